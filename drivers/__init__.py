@@ -1,0 +1,1 @@
+"""Current sources, voltmeters, their serial link and their emulators. No Qt, no eitgui."""

@@ -1,0 +1,18 @@
+"""Emulators that speak each instrument's protocol over a pseudo-terminal (Linux and macOS)."""
+
+from drivers.emulators.device import Device
+from drivers.emulators.keithley622x import Emulated6220, Emulated6221
+from drivers.emulators.keithley2400 import Emulated2400
+from drivers.emulators.multimeters import Emulated2000, Emulated34401A
+from drivers.emulators.spectra import EmulatedSpectra
+from drivers.emulators.sr830 import EmulatedSR830
+
+DEVICES: dict[str, type[Device]] = {
+    "keithley2400": Emulated2400,
+    "keithley6220": Emulated6220,
+    "keithley6221": Emulated6221,
+    "hp34401a": Emulated34401A,
+    "keithley2000": Emulated2000,
+    "sr830": EmulatedSR830,
+    "spectra": EmulatedSpectra,
+}

@@ -1,0 +1,44 @@
+"""Find an object in a tank from a handful of readings. These names are the script interface."""
+
+from drivers.contracts import CurrentSource, Drive, Voltmeter
+from drivers.errors import BadReadingError, InstrumentError
+from drivers.link import SerialSettings
+from drivers.serial_instrument import SerialInstrument
+from eitgui.api import open_session, solve, suggest
+from eitgui.design.planner import Preferences, Suggestion
+from eitgui.errors import InputError
+from eitgui.formats.load import load
+from eitgui.formats.options import ReadOptions
+from eitgui.inference.assumptions import Assumptions
+from eitgui.inference.estimate import Estimate
+from eitgui.physics.placement import Placement
+from eitgui.physics.readings import Dipoles, Readings
+from eitgui.session.recording import Recording
+from eitgui.session.session import Session
+from eitgui.version import VERSION
+
+__version__ = VERSION
+__all__ = [
+    "Assumptions",
+    "BadReadingError",
+    "CurrentSource",
+    "Dipoles",
+    "Drive",
+    "Estimate",
+    "InputError",
+    "InstrumentError",
+    "Placement",
+    "Preferences",
+    "ReadOptions",
+    "Readings",
+    "Recording",
+    "SerialInstrument",
+    "SerialSettings",
+    "Session",
+    "Suggestion",
+    "Voltmeter",
+    "load",
+    "open_session",
+    "solve",
+    "suggest",
+]

@@ -1,0 +1,51 @@
+"""The functions that scripts call."""
+
+from pathlib import Path
+
+from eitgui.design.planner import Preferences, Suggestion, suggest_next
+from eitgui.formats.toml_settings import load_profile
+from eitgui.inference.assumptions import Assumptions
+from eitgui.inference.estimate import Estimate
+from eitgui.inference.posterior import infer
+from eitgui.inference.problem import Problem
+from eitgui.inference.solve import Method, solve_data
+from eitgui.inference.summary import summarise
+from eitgui.physics.readings import Data
+from eitgui.session.recording import Recording
+from eitgui.session.session import Session
+
+
+def _recording(source: Recording | Data) -> Recording:
+    return source if isinstance(source, Recording) else Recording("", [source])
+
+
+def solve(
+    source: Recording | Data,
+    *,
+    frame: int = 1,
+    method: Method = "bayes",
+    assumptions: Assumptions | None = None,
+    seed: int = 0,
+) -> Estimate:
+    """The estimate from every reading of one frame."""
+    recording = _recording(source)
+    return solve_data(recording.frame(frame), assumptions or recording.assumptions, method, seed)
+
+
+def suggest(
+    source: Recording | Data,
+    *,
+    frame: int = 1,
+    preferences: Preferences | None = None,
+    assumptions: Assumptions | None = None,
+    seed: int = 0,
+) -> Suggestion | None:
+    """The best of the rows that have no object reading yet, or None if there is no such row."""
+    recording = _recording(source)
+    posterior = infer(Problem(recording.frame(frame), assumptions or recording.assumptions), seed)
+    return suggest_next(posterior, summarise(posterior), preferences or Preferences())
+
+
+def open_session(bench: Path | str, path: Path | str | None = None) -> Session:
+    """A session on a profile, named or in a file. With a path, it is recorded or continued there."""
+    return Session(load_profile(bench), path)

@@ -1,0 +1,1 @@
+"""From instruments to readings: reversal, settling, repeats and limits."""

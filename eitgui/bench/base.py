@@ -1,0 +1,68 @@
+"""The one interface behind which every bench sits."""
+
+import math
+import statistics
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from drivers.errors import InstrumentError
+from eitgui.bench.profile import ReadingSettings
+from eitgui.physics.placement import Placement
+
+Output = Literal["off", "on", "unknown"]
+
+
+class CurrentMayFlowError(InstrumentError):
+    """The source did not confirm that it is off."""
+
+    def __init__(self, cause: BaseException) -> None:
+        super().__init__(
+            "CURRENT MAY STILL FLOW. Switch the source off at its front panel before you touch "
+            f"the tank. {cause}"
+        )
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """Raw samples. On DC they come in pairs of opposite current, which cancels any offset."""
+
+    amps: tuple[float, ...]
+    volts: tuple[float, ...]
+
+    @property
+    def _repeats_ohm(self) -> list[float]:
+        ohms = [volt / amp for volt, amp in zip(self.volts, self.amps, strict=True)]
+        if min(self.amps) < 0 < max(self.amps):
+            return [
+                (first + second) / 2 for first, second in zip(ohms[::2], ohms[1::2], strict=True)
+            ]
+        return ohms
+
+    @property
+    def ohm(self) -> float:
+        return statistics.fmean(self._repeats_ohm)
+
+    @property
+    def error_ohm(self) -> float:
+        """The standard error; 0 if there was one repeat."""
+        repeats = self._repeats_ohm
+        return statistics.stdev(repeats) / math.sqrt(len(repeats)) if len(repeats) > 1 else 0.0
+
+
+class Bench(ABC):
+    identities: tuple[str, ...] = ()
+    output: Output = "off"
+    switches = False  # it moves its own leads, with no hand
+    placements: Sequence[Placement] = ()  # all that it can switch to, if that is fixed
+
+    @abstractmethod
+    def measure(self, placement: Placement, settings: ReadingSettings) -> Measurement:
+        """Take one reading. The current is off when this returns or raises."""
+
+    def object_inserted(self) -> None:  # noqa: B027 - most benches need not know
+        """The tank has changed."""
+
+    def close(self) -> None:  # noqa: B027 - nothing to release by default
+        """Switch off and release the instruments."""

@@ -1,0 +1,67 @@
+"""Open the bench that a profile describes."""
+
+import threading
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import Any
+
+from drivers.contracts import CurrentSource, SwitchedRing, Voltmeter
+from drivers.link import Link, TrafficLog
+from drivers.registry import find_driver
+from drivers.serial_instrument import SerialInstrument
+from eitgui.bench.base import Bench
+from eitgui.bench.pair import PairBench
+from eitgui.bench.profile import BY_HAND, Connection, Profile
+from eitgui.bench.ring import RingBench
+from eitgui.bench.simulated import SimulatedBench
+from eitgui.bench.typed import TypedBench
+from eitgui.errors import InputError
+from eitgui.settings import to_table
+
+
+def _open(connection: Connection, stop: threading.Event, log: TrafficLog) -> SerialInstrument:
+    driver = find_driver(connection.driver)
+    if not connection.port:
+        raise InputError(f"the bench profile gives no port for the {driver.name}")
+    changes: dict[str, Any] = to_table(connection)
+    del changes["driver"], changes["port"]
+    if connection.terminator:
+        changes["terminator"] = (
+            connection.terminator.upper().replace("CR", "\r").replace("LF", "\n")
+        )
+    if connection.parity:
+        changes["parity"] = connection.parity.upper()
+    return driver(Link(connection.port, replace(driver.serial_settings, **changes), stop, log))
+
+
+def open_bench(
+    profile: Profile, stop: threading.Event, log: TrafficLog, readings_so_far: int = 0
+) -> Bench:
+    """Identified, switched off and configured. If that fails, no port stays open."""
+    if profile.source.driver == BY_HAND:
+        return TypedBench(profile.limits)
+    if profile.is_simulated:
+        simulated = SimulatedBench(profile, stop, readings_so_far)
+        simulated.connect(profile.reading)
+        return simulated
+    with ExitStack() as on_failure:
+        source = meter = _open(profile.source, stop, log)
+        on_failure.callback(source.close)
+        named = (profile.meter.driver, profile.meter.port)
+        if profile.meter.driver and named != (profile.source.driver, profile.source.port):
+            meter = _open(profile.meter, stop, log)
+            on_failure.callback(meter.close)
+        bench: Bench
+        if isinstance(source, SwitchedRing) and source is meter:
+            bench = RingBench(source, profile.electrodes.ring_deg)
+            bench.connect()
+        elif isinstance(source, CurrentSource) and isinstance(meter, Voltmeter):
+            bench = PairBench(source, meter, profile.limits, stop)
+            bench.connect(profile.reading)
+        else:
+            raise InputError(
+                f"a bench needs a current source and a voltmeter, but the profile gives the "
+                f"{source.name} as source and the {meter.name} as meter"
+            )
+        on_failure.pop_all()
+        return bench

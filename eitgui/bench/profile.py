@@ -1,0 +1,223 @@
+"""A bench profile: the tank, its electrodes, the instruments and their limits."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from eitgui.design.planner import Preferences
+from eitgui.errors import InputError
+from eitgui.inference.assumptions import Assumptions, conductivity_ratio
+from eitgui.physics.arrays import Floats
+from eitgui.physics.boundary_integral import Anomaly
+from eitgui.physics.ellipse import Ellipse
+from eitgui.physics.placement import Placement, ring_angles_deg, wrap_deg
+
+PROFILE_VERSION = 1
+SIMULATED, BY_HAND = "simulated", "manual"
+
+
+def _require(condition: bool, message: str) -> None:
+    if not condition:
+        raise InputError(message)
+
+
+def _require_positive(settings: object, *names: str) -> None:
+    for name in names:
+        _require(getattr(settings, name) > 0, f"{name} must be above 0")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tank:
+    radius_mm: float = 100.0
+    depth_mm: float = 30.0
+    conductivity_s_per_m: float = 0.2
+
+    def __post_init__(self) -> None:
+        _require_positive(self, "radius_mm", "depth_mm", "conductivity_s_per_m")
+
+    @property
+    def sheet_siemens(self) -> float:
+        return self.conductivity_s_per_m * self.depth_mm / 1000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Electrodes:
+    kind: Literal["ring", "probe"] = "ring"
+    count: int = 16
+    first_deg: float = 0.0  # where electrode 1 is, counter-clockwise from the right
+    clockwise: bool = False
+    angles_deg: tuple[float, ...] = ()  # of an uneven ring; replaces the three above
+    baseline: Literal["auto", "symmetry", "short", "sweep"] = "auto"
+    drive_span_deg: float = 30.0
+    sense_span_deg: float = 10.0
+    terminals: Literal["four", "two", "both"] = "four"  # of a probe
+
+    def __post_init__(self) -> None:
+        _require(8 <= (len(self.angles_deg) or self.count) <= 64, "a ring has 8 to 64 electrodes")
+        distinct = len(np.unique(wrap_deg(self.angles_deg))) == len(self.angles_deg)
+        _require(distinct, "angles_deg has two electrodes at one angle")
+        _require(
+            0.1 <= self.sense_span_deg < self.drive_span_deg <= 120,
+            "a probe needs 0.1 ≤ sense_span_deg < drive_span_deg ≤ 120",
+        )
+        _require(
+            not (self.angles_deg and self.baseline == "symmetry"),
+            "an uneven ring has no symmetry; use baseline = short or sweep",
+        )
+
+    @property
+    def ring_deg(self) -> Floats:
+        """The angle of each electrode in order of its number; none for a probe."""
+        if self.kind == "probe":
+            return np.zeros(0)
+        if self.angles_deg:
+            return wrap_deg(self.angles_deg)
+        return ring_angles_deg(self.count, self.first_deg, self.clockwise)
+
+    def probe_at(self, angle_deg: float, two_terminal: bool = False) -> Placement:
+        two_terminal = self.terminals == "two" or (two_terminal and self.terminals == "both")
+        sense_span_deg = self.drive_span_deg if two_terminal else self.sense_span_deg
+        return Placement.probe(round(angle_deg, 2), self.drive_span_deg, sense_span_deg)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Connection:
+    """An instrument. Serial settings left out are the instrument's factory ones."""
+
+    driver: str = ""
+    port: str = ""
+    baud: int | None = None
+    data_bits: int | None = None
+    parity: str | None = None
+    stop_bits: int | None = None
+    terminator: str | None = None  # CR, LF, CRLF or LFCR
+    timeout_s: float | None = None
+
+    def __post_init__(self) -> None:
+        _require(self.baud is None or 50 <= self.baud <= 4_000_000, "baud must be 50 to 4000000")
+        _require(self.data_bits in (None, 7, 8), "data_bits must be 7 or 8")
+        _require((self.parity or "N").upper() in ("N", "E", "O"), "parity must be N, E or O")
+        _require(self.stop_bits in (None, 1, 2), "stop_bits must be 1 or 2")
+        endings = ("CR", "LF", "CRLF", "LFCR")
+        known = (self.terminator or "CR").upper() in endings
+        _require(known, f"terminator must be one of {', '.join(endings)}")
+        _require(self.timeout_s is None or 0 < self.timeout_s <= 600, "timeout_s must be 0 to 600")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadingSettings:
+    current_ma: float = 1.0  # rms for a sine
+    compliance_v: float = 5.0
+    frequency_hz: float = 0.0  # 0 is DC, with reversal
+    settle_s: float = 0.1
+    repeats: int = 3
+
+    def __post_init__(self) -> None:
+        _require_positive(self, "current_ma", "compliance_v")
+        _require(self.frequency_hz >= 0, "frequency_hz must be 0 or more")
+        _require(0 <= self.settle_s <= 60, "settle_s must be from 0 to 60")
+        _require(1 <= self.repeats <= 100, "repeats must be from 1 to 100")
+
+    @property
+    def peak_ma(self) -> float:
+        return self.current_ma * (2**0.5 if self.frequency_hz else 1.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    current_ma: float = 5.0  # peak
+    compliance_v: float = 10.0
+
+    def __post_init__(self) -> None:
+        _require_positive(self, "current_ma", "compliance_v")
+
+    def check(self, reading: ReadingSettings) -> None:
+        _require(
+            reading.peak_ma <= self.current_ma,
+            f"a peak current of {reading.peak_ma:.4g} mA is over this bench's limit of "
+            f"{self.current_ma:g} mA",
+        )
+        _require(
+            reading.compliance_v <= self.compliance_v,
+            f"a compliance of {reading.compliance_v:g} V is over this bench's limit of "
+            f"{self.compliance_v:g} V",
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Phantom:
+    """A simulated object, in tank radii."""
+
+    x: float = 0.4
+    y: float = 0.5
+    a1: float = 0.08
+    a2: float = 0.04
+    orientation_deg: float = 45.0
+    material: str = "insulator"
+
+    def __post_init__(self) -> None:
+        _require(min(self.a1, self.a2) >= 0.005, "a1 and a2 must be 0.005 or more")
+        _require(self.anomaly.ellipse.reach < 0.99, "the object must be inside the tank")
+
+    @property
+    def anomaly(self) -> Anomaly:
+        ratio = conductivity_ratio(self.material)
+        if ratio is None:
+            raise InputError("a simulated object needs a material")
+        return Anomaly(Ellipse(self.x, self.y, self.a1, self.a2, self.orientation_deg), ratio)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulation:
+    """The truth of a simulated tank. No estimator sees it."""
+
+    objects: tuple[Phantom, ...] = ()
+    model: Literal["linearized", "exact"] = "exact"
+    relative_noise: float = 0.0  # of the object's signal
+    noise_v: float = 0.0
+    offset_v: float = 0.0
+    drift: float = 0.0  # relative change of the water when the object goes in
+    contact_ohm: float = 100.0
+    contact_drift: float = 0.0
+    loose_electrode: int | None = None  # its lead comes off when the object goes in
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        for name in ("relative_noise", "noise_v", "contact_ohm", "contact_drift", "seed"):
+            _require(getattr(self, name) >= 0, f"{name} must be 0 or more")
+        _require(abs(self.drift) < 0.5, "drift must be between -0.5 and 0.5")
+        finite = all(np.isfinite(each.anomaly.conductivity_ratio) for each in self.objects)
+        _require(finite or self.model == "exact", "a conductor needs the exact model")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Profile:
+    """With no meter named, the source is the meter too."""
+
+    version: int = PROFILE_VERSION
+    name: str = "Bench"
+    tank: Tank = field(default_factory=Tank)
+    electrodes: Electrodes = field(default_factory=Electrodes)
+    source: Connection = field(default_factory=Connection)
+    meter: Connection = field(default_factory=Connection)
+    reading: ReadingSettings = field(default_factory=ReadingSettings)
+    limits: Limits = field(default_factory=Limits)
+    assumptions: Assumptions = field(default_factory=Assumptions)
+    design: Preferences = field(default_factory=Preferences)
+    simulation: Simulation = field(default_factory=Simulation)
+
+    def __post_init__(self) -> None:
+        _require(
+            self.version == PROFILE_VERSION,
+            f"this is a version {self.version} profile; update eitgui to open it",
+        )
+        _require(bool(self.source.driver), "source.driver is missing")
+        self.limits.check(self.reading)
+        loose = self.simulation.loose_electrode
+        on_ring = loose is None or 1 <= loose <= len(self.electrodes.ring_deg)
+        _require(on_ring, "simulation.loose_electrode must be an electrode of the ring")
+
+    @property
+    def is_simulated(self) -> bool:
+        return self.source.driver == SIMULATED

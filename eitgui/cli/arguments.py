@@ -1,0 +1,125 @@
+"""Flags that several commands share."""
+
+import argparse
+from collections.abc import Callable
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any, NoReturn, get_args
+
+from eitgui.design.gain import Goal
+from eitgui.design.planner import Preferences
+from eitgui.errors import InputError
+from eitgui.formats.load import load
+from eitgui.formats.options import Order, ReadOptions
+from eitgui.session.recording import Recording
+from eitgui.settings import parse_number
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation that works today would break when a flag is added.
+        layout = argparse.RawDescriptionHelpFormatter
+        super().__init__(allow_abbrev=False, formatter_class=layout, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def number(text: str) -> float:
+    try:
+        return parse_number(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def at_least(lowest: int) -> Callable[[str], int]:
+    def whole_number(text: str) -> int:
+        if not (text.isascii() and text.isdigit() and int(text) >= lowest):
+            raise argparse.ArgumentTypeError(f"{text!r} must be a whole number of {lowest} or more")
+        return int(text)
+
+    return whole_number
+
+
+def add_seed(parser: Parser) -> None:
+    parser.add_argument("--seed", type=at_least(0), default=0, metavar="S")
+
+
+def add_json(parser: Parser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def add_force(parser: Parser) -> None:
+    parser.add_argument("--force", action="store_true", help="replace output files that exist")
+
+
+def add_file(parser: Parser, optional: bool = False, all_frames: bool = False) -> None:
+    def frame(text: str) -> int | str:
+        return text if all_frames and text == "all" else at_least(1)(text)
+
+    parser.add_argument("file", type=Path, metavar="FILE", nargs="?" if optional else None)
+    add = parser.add_argument_group("reading the file").add_argument
+    add("--baseline", type=Path, metavar="FILE", help="the empty tank")
+    add("--frame", type=frame, default=1, metavar="K", help="from 1" + ", or all" * all_frames)
+    add("--baseline-frame", type=at_least(1), metavar="K", help="the frame of the empty tank")
+    add("--electrodes", type=at_least(4), metavar="N", help="how many the ring has")
+    add("--first-deg", type=number, metavar="DEG", help="the angle of the first electrode")
+    add("--clockwise", action="store_true", help="electrodes are numbered clockwise")
+    add("--order", choices=get_args(Order), help="of an unlabelled vector")
+    add("--drive-span", type=at_least(1), metavar="N", help="electrodes from source to sink")
+    add("--variable", metavar="NAME", help="the MAT variable or sheet with the object")
+    add("--baseline-variable", metavar="NAME", help="the MAT variable with the empty tank")
+    add("--frequency", type=at_least(1), metavar="K", help="which of a Sciospec frame's")
+    add("--radius-mm", type=number, metavar="MM", help="the tank's, for answers in millimetres")
+    add = parser.add_argument_group("assumptions (lengths in tank radii)").add_argument
+    add("--material", help="insulator, conductor, or a conductivity ratio")
+    add("--linearized", action="store_true", default=None, help="the paper's weak-contrast model")
+    add("--noise", type=number, metavar="SD", help="in ohms, or in g; learnt if not given")
+    add("--relative-noise", type=number, metavar="SD", help="as a share of the signal")
+    add("--drift-sd", type=number, metavar="SD", help="of the water since the baseline")
+    add("--sheet-siemens", type=number, metavar="S", help="conductivity times depth")
+    for name in ("centre_x", "centre_y", "centre_sd", "radius", "radius_log_sd", "aspect_log_sd"):
+        add(f"--prior-{name.replace('_', '-')}", dest=name, type=number, metavar="X")
+
+
+def add_preferences(parser: Parser) -> None:
+    add = parser.add_argument_group("design").add_argument
+    add("--goal", choices=get_args(Goal), default="location")
+    add("--blocked", type=number, nargs=2, action="append", default=[], metavar=("FROM", "TO"),
+        help="an arc in degrees, counter-clockwise, that no electrode may use")  # fmt: skip
+    add("--dead", type=number, action="append", default=[], metavar="DEG", help="a dead electrode")
+    add("--lead-cost", type=number, default=0.0, metavar="NATS", help="of moving one lead")
+
+
+def preferences(arguments: argparse.Namespace) -> Preferences:
+    return Preferences(
+        goal=arguments.goal,
+        blocked_arcs_deg=tuple(map(tuple, arguments.blocked)),
+        dead_electrodes_deg=tuple(arguments.dead),
+        lead_cost_nats=arguments.lead_cost,
+    )
+
+
+def _given(kind: Any, arguments: argparse.Namespace) -> dict[str, Any]:
+    values = {each.name: getattr(arguments, each.name, None) for each in fields(kind)}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def read_options(arguments: argparse.Namespace) -> ReadOptions:
+    return ReadOptions(**_given(ReadOptions, arguments))
+
+
+def recording(arguments: argparse.Namespace) -> Recording:
+    loaded = load(arguments.file, arguments.baseline, read_options(arguments))
+    stated = _given(loaded.assumptions, arguments)
+    return replace(loaded, assumptions=replace(loaded.assumptions, **stated))
+
+
+def check_outputs(arguments: argparse.Namespace, *paths: Path | None) -> None:
+    """Before any work is done: no input, and nothing else unasked, may be overwritten."""
+    inputs = [getattr(arguments, name, None) for name in ("file", "baseline")]
+    for path in filter(None, paths):
+        if path.exists() and any(each and each.exists() and path.samefile(each) for each in inputs):
+            raise InputError(f"{path}: this is an input; choose another name for the output")
+        if path.is_file() and path.stat().st_size and not arguments.force:
+            raise InputError(f"{path}: exists; add --force to replace it")

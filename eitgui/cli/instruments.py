@@ -1,0 +1,66 @@
+"""List serial ports, and serve emulated instruments."""
+
+import sys
+import time
+from argparse import Namespace
+from contextlib import ExitStack
+from typing import get_args
+
+from drivers.emulators import DEVICES
+from drivers.emulators.terminal import Emulator, Fault
+from drivers.link import list_ports
+from eitgui.bench.simulated import SimulatedTank
+from eitgui.cli.arguments import Parser
+from eitgui.errors import InputError
+from eitgui.formats.toml_settings import load_profile
+from eitgui.session.words import parse_placement
+
+_ORDERS = f"type: move PLACEMENT, insert, heal, or one of {', '.join(get_args(Fault))}"
+
+
+def _ports(_: Namespace) -> None:
+    ports = list_ports()
+    for device, description in ports:
+        print(f"{device}\t{description}")
+    if not ports:
+        print("No serial ports were found.", file=sys.stderr)
+
+
+def add_ports(parser: Parser) -> None:
+    parser.set_defaults(run=_ports)
+
+
+def _emulate(arguments: Namespace) -> None:
+    profile = load_profile(arguments.bench)
+    tank = SimulatedTank(profile)
+    with ExitStack() as stack:
+        devices = [DEVICES[name](tank.circuit) for name in arguments.instrument]
+        for meter in devices[1:]:
+            meter.wired_as_meter = True
+        emulators = [stack.enter_context(Emulator(device)) for device in devices]
+        print("\n".join(emulator.port for emulator in emulators), flush=True)
+        for line in sys.stdin if arguments.interactive else ():
+            order, _, rest = line.strip().partition(" ")
+            try:
+                if order == "move":
+                    tank.move(parse_placement(rest, profile.electrodes))
+                elif order == "insert":
+                    tank.insert_object()
+                elif order in (*get_args(Fault), "heal"):
+                    for emulator in emulators:
+                        emulator.heal() if order == "heal" else emulator.inject(order)
+                else:
+                    raise InputError(_ORDERS)
+                print("ok", flush=True)
+            except InputError as error:
+                print(error, flush=True)
+        while True:
+            time.sleep(3600)
+
+
+def add_emulate(parser: Parser) -> None:
+    add = parser.add_argument
+    add("instrument", nargs="+", choices=DEVICES, help="the source first; all share one tank")
+    add("--bench", default="simulated-ring", metavar="PROFILE", help="gives the simulated tank")
+    add("--interactive", action="store_true", help=f"take orders on standard input; {_ORDERS}")
+    parser.set_defaults(run=_emulate)

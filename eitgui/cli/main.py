@@ -1,0 +1,72 @@
+"""Dispatch to a command, and turn failures into one line and an exit status."""
+
+import io
+import signal
+import sys
+from collections.abc import Sequence
+from types import FrameType
+
+from drivers.errors import InstrumentError
+from eitgui.cli import design, instruments, measure, paper, simulate, solve, window
+from eitgui.cli.arguments import Parser
+from eitgui.errors import InputError
+from eitgui.version import VERSION
+
+UNUSABLE_INPUT, INSTRUMENT_FAULT = 2, 3
+_COMMANDS = {
+    "solve": (solve.add_solve, "estimate from every reading in a file"),
+    "replay": (solve.add_replay, "take a recording's readings one at a time, as on a bench"),
+    "report": (solve.add_report, "write a self-contained HTML report"),
+    "measure": (measure.add_measure, "run a guided session in the terminal"),
+    "design": (design.add_design, "say where to measure next"),
+    "simulate": (simulate.add_simulate, "write a table of simulated readings"),
+    "emulate": (instruments.add_emulate, "serve emulated instruments on pseudo-terminals"),
+    "ports": (instruments.add_ports, "list the serial ports"),
+    "paper": (paper.add_paper, "work out the paper's tables and designs again"),
+}
+
+
+def _parser(command: str | None) -> Parser:
+    if command:
+        add_arguments, summary = _COMMANDS[command]
+        parser = Parser(prog=f"eitgui {command}", description=summary)
+        add_arguments(parser)
+        return parser
+    listing = "\n".join(f"  {name:10}{summary}" for name, (_, summary) in _COMMANDS.items())
+    parser = Parser(
+        prog="eitgui",
+        description="Open the window on FILE, or on the simulated bench.",
+        epilog=f"commands (see eitgui COMMAND --help):\n{listing}",
+    )
+    parser.add_argument("--version", action="version", version=f"eitgui {VERSION}")
+    window.add_window(parser)
+    return parser
+
+
+def _leave_cleanly(number: int, _: FrameType | None) -> None:
+    """Unwind, which switches the current off. A second signal must not cut that short."""
+    for each in window.ENDING_SIGNALS:
+        signal.signal(each, signal.SIG_IGN)
+    raise SystemExit(128 + number)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # ° and Ω on any console
+    command = words.pop(0) if words and words[0] in _COMMANDS else None
+    before = {each: signal.signal(each, _leave_cleanly) for each in window.ENDING_SIGNALS}
+    try:
+        arguments = _parser(command).parse_args(words)
+        arguments.run(arguments)
+        sys.stdout.flush()
+    except (InputError, InstrumentError) as error:
+        print("eitgui:", " ".join(str(error).splitlines()), file=sys.stderr)
+        return UNUSABLE_INPUT if isinstance(error, InputError) else INSTRUMENT_FAULT
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        sys.stdout = io.StringIO()
+    finally:
+        for each, handler in before.items():
+            signal.signal(each, handler)
+    return 0

@@ -1,0 +1,46 @@
+"""A table of readings from a simulated bench."""
+
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+
+from eitgui.cli import arguments as flags
+from eitgui.errors import InputError
+from eitgui.formats.export import export_readings
+from eitgui.formats.toml_settings import load_profile
+from eitgui.physics.placement import Placement
+from eitgui.physics.readings import Readings
+from eitgui.session.session import Session
+
+
+def _simulate(arguments: Namespace) -> None:
+    flags.check_outputs(arguments, arguments.output)
+    profile = load_profile(arguments.bench)
+    if not profile.is_simulated:
+        raise InputError(f"{arguments.bench}: this is not a simulated bench")
+    simulation = replace(profile.simulation, seed=arguments.seed)
+    with Session(replace(profile, simulation=simulation)) as session:
+        session.prepare()
+        if profile.electrodes.kind == "probe":
+            placements = [profile.electrodes.probe_at(angle) for angle in arguments.angles]
+        else:
+            placements = [Placement.of(row) for row in session.baselines.candidates_deg]
+        for placement in placements:
+            session.measure(placement)
+        recording = session.recording()
+    data = recording.frame()
+    if isinstance(data, Readings):
+        columns = data.placements_deg, data.baseline_ohm, data.object_ohm, data.error_ohm
+        data = Readings(*(column[data.taken] for column in columns))
+    export_readings(replace(recording, frames=[data]), arguments.output)
+    print(f"Wrote {len(placements)} simulated readings to {arguments.output}")
+
+
+def add_simulate(parser: flags.Parser) -> None:
+    add = parser.add_argument
+    add("--bench", default="simulated", metavar="PROFILE")
+    add("--angles", type=flags.number, nargs="+", default=[0, 90, 270, 180, 45], help="of a probe")
+    add("--output", type=Path, required=True, metavar="FILE")
+    flags.add_force(parser)
+    flags.add_seed(parser)
+    parser.set_defaults(run=_simulate)

@@ -1,0 +1,138 @@
+"""The commands that estimate from a file: solve, replay and report."""
+
+import json
+import sys
+from argparse import Namespace
+from pathlib import Path
+from typing import Any, get_args
+
+from eitgui.cli import arguments as flags
+from eitgui.cli.arguments import Parser
+from eitgui.errors import InputError
+from eitgui.formats import export
+from eitgui.formats.files import naming, write_text
+from eitgui.formats.report import REPORT_MARK, render_report
+from eitgui.inference.estimate import Estimate
+from eitgui.inference.newton import NewtonSettings
+from eitgui.inference.posterior import Posterior, infer
+from eitgui.inference.problem import Problem
+from eitgui.inference.solve import Method, solve_data
+from eitgui.session import words
+from eitgui.session.recording import Recording, track
+from eitgui.session.replay import Replay, Strategy
+
+
+def print_estimate(estimate: Estimate, recording: Recording, as_json: bool, **more: Any) -> None:
+    if as_json:
+        print(json.dumps(export.estimate_record(estimate, recording) | more))
+        return
+    print(f"{words.HEADLINES[estimate.verdict]} ({estimate.verdict}; {estimate.readings} readings)")
+    print(words.describe_estimate(estimate, recording.radius_mm, recording.ring_deg))
+    for note in recording.notes + estimate.notes:
+        print(f"Note: {note}")
+    if estimate.suspect_rows:
+        shown = ", ".join(map(str, estimate.suspect_rows[:10]))
+        print(f"Suspect rows, from 0: {shown}{', …' * (len(estimate.suspect_rows) > 10)}")
+
+
+def _posterior(recording: Recording, arguments: Namespace) -> Posterior:
+    return infer(Problem(recording.frame(arguments.frame), recording.assumptions), arguments.seed)
+
+
+def _solve_all_frames(recording: Recording, arguments: Namespace) -> None:
+    from tqdm import tqdm
+
+    if arguments.method != "bayes" or arguments.export_readings or arguments.export_samples:
+        raise InputError("--frame all gives only the table of bayes estimates")
+    following = track(recording, recording.assumptions, arguments.seed)
+    estimates = list(tqdm(following, total=len(recording.frames), unit="frame", file=sys.stderr))
+    if arguments.output:
+        export.write_csv(arguments.output, export.track_rows(estimates))
+    if arguments.json:
+        records = [export.estimate_record(estimate, recording) for estimate in estimates]
+        print(json.dumps({"frames": [{"frame": k, **each} for k, each in enumerate(records, 1)]}))
+        return
+    for note in recording.notes:
+        print(f"Note: {note}", file=sys.stderr)
+    if not arguments.output:
+        print(export.csv_text(export.track_rows(estimates)), end="")
+
+
+def _solve(arguments: Namespace) -> None:
+    flags.check_outputs(
+        arguments, arguments.output, arguments.export_readings, arguments.export_samples
+    )
+    recording = flags.recording(arguments)
+    with naming(arguments.file):
+        if arguments.frame == "all":
+            _solve_all_frames(recording, arguments)
+            return
+        newton = NewtonSettings(arguments.step_size, arguments.cutoff)
+        data = recording.frame(arguments.frame)
+        estimate = solve_data(data, recording.assumptions, arguments.method, arguments.seed, newton)
+    if arguments.output:
+        export.export_estimate(estimate, recording, arguments.output)
+    if arguments.export_readings:
+        export.export_readings(recording, arguments.export_readings, arguments.frame)
+    if arguments.export_samples:
+        export.export_samples(_posterior(recording, arguments), arguments.export_samples)
+    print_estimate(estimate, recording, arguments.json)
+
+
+def add_solve(parser: Parser) -> None:
+    flags.add_file(parser, all_frames=True)
+    add = parser.add_argument
+    add("--method", choices=get_args(Method), default="bayes")
+    add("--step-size", type=flags.number, default=NewtonSettings.step_size, help="for newton")
+    add("--cutoff", type=flags.number, default=NewtonSettings.cutoff, help="for newton")
+    add("--output", type=Path, metavar="FILE", help="write the estimate: .json, or else CSV")
+    add("--export-readings", type=Path, metavar="FILE", help="write the native table")
+    add("--export-samples", type=Path, metavar="FILE", help="write the posterior's samples")
+    flags.add_force(parser)
+    flags.add_seed(parser)
+    flags.add_json(parser)
+    parser.set_defaults(run=_solve)
+
+
+def _replay(arguments: Namespace) -> None:
+    recording, preferences = flags.recording(arguments), flags.preferences(arguments)
+    with naming(arguments.file):
+        replay = Replay(recording, arguments.frame, arguments.seed, arguments.strategy, preferences)
+        replay.take(arguments.readings)
+        estimate = replay.analyse().estimate
+    entries = replay.entries()
+    for count, entry in enumerate([] if arguments.json else entries, start=1):
+        print(f"{count:3}  {words.describe_placement(entry.angles_deg, recording.ring_deg)}")
+    placements = [entry.angles_deg for entry in entries]
+    print_estimate(estimate, recording, arguments.json, rows=replay.rows, placements_deg=placements)
+
+
+def add_replay(parser: Parser) -> None:
+    flags.add_file(parser)
+    parser.add_argument("--readings", type=flags.at_least(1), required=True, metavar="N")
+    parser.add_argument("--strategy", choices=get_args(Strategy), default="adaptive")
+    flags.add_preferences(parser)
+    flags.add_seed(parser)
+    flags.add_json(parser)
+    parser.set_defaults(run=_replay)
+
+
+def _report(arguments: Namespace) -> None:
+    output = arguments.output
+    with naming(output):
+        replaces_report = output.is_file() and REPORT_MARK.encode() in output.read_bytes()[:400]
+    arguments.force |= replaces_report
+    flags.check_outputs(arguments, output)
+    recording = flags.recording(arguments)
+    with naming(arguments.file):
+        page = render_report(recording, _posterior(recording, arguments), arguments.frame)
+    write_text(output, page)
+    print(f"{'Replaced' if replaces_report else 'Wrote'} {output}")
+
+
+def add_report(parser: Parser) -> None:
+    flags.add_file(parser)
+    parser.add_argument("--output", type=Path, default=Path("report.html"), metavar="FILE")
+    flags.add_force(parser)
+    flags.add_seed(parser)
+    parser.set_defaults(run=_report)

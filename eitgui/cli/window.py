@@ -1,0 +1,31 @@
+"""Open the window."""
+
+import signal
+from argparse import Namespace
+from contextlib import suppress
+
+from eitgui.cli import arguments as flags
+from eitgui.cli.qt_support import HEADLESS, check_window_can_open
+from eitgui.formats.files import naming
+from eitgui.formats.options import MissingOptionError
+
+ENDING_SIGNALS = [
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
+]
+
+
+def _open(arguments: Namespace) -> None:
+    recording = None
+    if arguments.file:
+        with suppress(MissingOptionError), naming(arguments.file):  # the window will ask
+            recording = flags.recording(arguments)
+            recording.frame(arguments.frame)
+    check_window_can_open()
+    from eitgui.ui import app
+
+    app.run(recording or arguments.file, arguments.frame, ENDING_SIGNALS, HEADLESS)
+
+
+def add_window(parser: flags.Parser) -> None:
+    flags.add_file(parser, optional=True)
+    parser.set_defaults(run=_open)

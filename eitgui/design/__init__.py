@@ -1,0 +1,1 @@
+"""Design criteria, and the choice of the next placement."""

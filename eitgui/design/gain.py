@@ -1,0 +1,77 @@
+"""The information that one more reading is expected to give about a goal."""
+
+from dataclasses import replace
+from itertools import combinations_with_replacement
+from typing import Literal
+
+import numpy as np
+
+from eitgui.inference.parameters import LOG_RADIUS, REFLECTION, SHAPE_COS, SHAPE_SIN, X, Y
+from eitgui.inference.posterior import Posterior
+from eitgui.physics.arrays import Floats, Integers
+
+Goal = Literal["location", "shape"]
+
+_UNKNOWNS = {"location": [X, Y, LOG_RADIUS], "shape": [SHAPE_COS, SHAPE_SIN]}
+_PARTICLES = 240
+_ROWS_AT_ONCE = 4096
+
+
+def _goal_basis(population: Floats, unknowns: list[int]) -> Floats:
+    """Orthonormal columns that span smooth functions of the goal's unknowns."""
+    values = population[unknowns]
+    values = values - np.median(values, axis=1, keepdims=True)
+    values = np.arcsinh(values / (np.abs(values).mean(axis=1, keepdims=True) * 2 + 1e-300))
+    columns = [np.ones(values.shape[1])]
+    for degree in range(1, 4 if len(unknowns) <= 3 else 3):
+        columns += [
+            values[list(factors)].prod(axis=0)
+            for factors in combinations_with_replacement(range(len(unknowns)), degree)
+        ]
+    basis = np.array(columns)
+    conductive = population[REFLECTION] > 0
+    if 0 < conductive.mean() < 1:
+        basis = np.vstack([basis, basis[: 1 + len(unknowns) * 3] * conductive])
+    vectors, strengths, _ = np.linalg.svd(basis.T, full_matrices=False)
+    return np.asarray(vectors[:, strengths > 1e-6 * strengths[0]], dtype=np.float32)
+
+
+def expected_gain(posterior: Posterior, rows: Integers, goal: Goal = "location") -> Floats:
+    """Nats for each row of the data: half the log of predictive over unexplained variance.
+
+    Unexplained is the noise, plus the spread that remains when the goal's unknowns are known.
+    """
+    problem, count = posterior.problem, posterior.population.shape[1]
+    chosen = np.linspace(0, count - 1, min(_PARTICLES, count)).astype(int)
+    population, drifts = (
+        posterior.population[:, chosen],
+        posterior.drifts[chosen].astype(np.float32),
+    )
+    few = slice(None, None, 9)
+    basis = _goal_basis(population, _UNKNOWNS[goal])
+    gains = []
+    for start in range(0, len(rows), _ROWS_AT_ONCE):
+        channels = problem.row_channels.select(rows[start : start + _ROWS_AT_ONCE])
+        floor = channels.relative_variance + problem.relative_floor**2
+        channels = replace(channels, relative_variance=floor)
+        change, envelope = channels.respond(population, problem.accuracy)
+        change, baseline = (
+            np.ascontiguousarray(change, np.float32),
+            channels.baseline.astype(np.float32),
+        )
+        predicted = change + drifts * (baseline[:, None] + change)
+        # Compressing the tails keeps a few huge predictions from passing for information.
+        predicted -= np.median(predicted[:, few], axis=1, keepdims=True)
+        width = 2 * np.abs(predicted[:, few]).mean(axis=1, keepdims=True) + 1e-18
+        predicted /= width
+        squeeze = 1 / np.sqrt(1 + np.abs(predicted))
+        predicted *= squeeze
+        slope = squeeze[:, few] * (1 + squeeze[:, few] ** 2) / 2 / width
+        variance = channels.variance(population[:, few], envelope[:, few])
+        scatter = np.exp(np.log(variance * slope**2).mean(axis=1))
+        predicted -= predicted.mean(axis=1, keepdims=True)
+        total = np.einsum("rn,rn->r", predicted, predicted)
+        rest = np.maximum(total - ((predicted @ basis) ** 2).sum(axis=1), 1e-6 * total)
+        total, rest = total / (len(chosen) - 1), rest / (len(chosen) - basis.shape[1])
+        gains.append(0.5 * np.log((total + scatter) / (rest + scatter)))
+    return np.maximum(np.concatenate([np.zeros(0), *gains]), 0.0)

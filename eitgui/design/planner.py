@@ -1,0 +1,137 @@
+"""The next placement, and when to stop."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from eitgui.design.gain import Goal, expected_gain
+from eitgui.design.lookahead import READINGS_FOR_SHAPE, shape_outlook
+from eitgui.design.second_object import exposure
+from eitgui.errors import InputError
+from eitgui.inference.estimate import Estimate
+from eitgui.inference.posterior import Posterior
+from eitgui.inference.problem import Problem
+from eitgui.physics.arrays import Floats, Integers, Mask
+from eitgui.physics.placement import distinct_rows, turn_deg
+from eitgui.physics.readings import Data, Dipoles
+
+_NOTHING_TO_GAIN_NATS = 0.03
+_CHECKS_AFTER = (7, 9, 11)  # readings
+_WORTH_A_CHECK = 0.04  # share of the tank
+_FEWEST_TO_STOP = 8
+_FEWEST_TO_GIVE_UP = 16
+
+
+@dataclass(frozen=True, kw_only=True)
+class Preferences:
+    """What the operator wants from the next reading, and where electrodes cannot go."""
+
+    goal: Goal = "location"
+    precision: float = 0.03  # tank radii, from the middle of the 95% region to its edge
+    orientation_precision_deg: float = 10.0
+    lead_cost_nats: float = 0.0  # gain given up to leave one lead where it is
+    blocked_arcs_deg: tuple[tuple[float, float], ...] = ()  # each counter-clockwise, from and to
+    dead_electrodes_deg: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.goal not in ("location", "shape"):
+            raise InputError(f"goal {self.goal!r} must be location or shape")
+        if not (self.precision > 0 and self.orientation_precision_deg > 0):
+            raise InputError("the precision to stop at must be above 0")
+        if not 0 <= self.lead_cost_nats < math.inf:
+            raise InputError("lead_cost_nats must be 0 or more")
+
+    def permits(self, angles_deg: Floats) -> Mask:
+        """Which rows of angles avoid the blocked arcs and dead electrodes."""
+        barred = np.zeros(angles_deg.shape, dtype=bool)
+        for start_deg, end_deg in self.blocked_arcs_deg:
+            width_deg = 360 if end_deg - start_deg >= 360 else (end_deg - start_deg) % 360
+            barred |= (angles_deg - start_deg) % 360 <= width_deg
+        for dead_deg in self.dead_electrodes_deg:
+            barred |= np.abs(turn_deg(dead_deg, angles_deg)) < 1e-3
+        return np.asarray(~barred.any(axis=1))
+
+
+@dataclass(frozen=True, eq=False)
+class Suggestion:
+    """Where to measure next. `stop` says why there is no need to, if there is none."""
+
+    row: int  # of the data
+    angles_deg: tuple[float, ...]  # a dipole's angle, or source, sink, plus and minus
+    gain_nats: float
+    is_check: bool  # chosen to expose a second object, not for its gain
+    stop: str | None
+    candidate_angles_deg: Floats
+    candidate_gains_nats: Floats
+
+
+def row_angles_deg(data: Data) -> Floats:
+    return data.angles_deg[:, None] if isinstance(data, Dipoles) else data.placements_deg
+
+
+def open_rows(problem: Problem, usable: Mask, one_of_each: bool = True) -> Integers:
+    """Usable rows not yet taken. Those that repeat a taken one come up only when no other is."""
+    _, channel = distinct_rows(problem.row_channels.angles_deg)
+    free = usable & ~problem.data.taken & np.isfinite(problem.row_channels.baseline)
+    fresh = np.flatnonzero(free & ~np.isin(channel, channel[problem.rows]))
+    if not len(fresh):
+        return np.flatnonzero(free)
+    return fresh[np.unique(channel[fresh], return_index=True)[1]] if one_of_each else fresh
+
+
+def _reason_to_stop(
+    estimate: Estimate, preferences: Preferences, gain_nats: float, fewest: int
+) -> str | None:
+    if estimate.readings < fewest:
+        return None
+    if estimate.verdict == "ok" and estimate.region:
+        low_deg, high_deg = estimate.intervals["orientation_deg"]
+        if preferences.goal == "location" and estimate.region.a1 <= preferences.precision:
+            return "The precision you asked for is reached."
+        if preferences.goal == "shape":
+            if (high_deg - low_deg) / 2 <= preferences.orientation_precision_deg:
+                return "The orientation is as precise as you asked."
+            if estimate.intervals["aspect"][1] < 1.15:
+                return "The anomaly is round, so it has no orientation to find."
+    settled = estimate.verdict in ("no_anomaly", "poor_fit")
+    if gain_nats < _NOTHING_TO_GAIN_NATS or (settled and estimate.readings >= _FEWEST_TO_GIVE_UP):
+        return "More readings would add almost nothing."
+    return None
+
+
+def suggest_next(
+    posterior: Posterior,
+    estimate: Estimate,
+    preferences: Preferences,
+    available: Mask | None = None,
+    leads_deg: tuple[float, ...] | None = None,
+) -> Suggestion | None:
+    """The best row not yet taken, or None if there is none. `leads_deg` is where the leads are."""
+    problem = posterior.problem
+    angles_deg = row_angles_deg(problem.data)
+    usable = preferences.permits(angles_deg) & (True if available is None else available)
+    weigh_leads = leads_deg is not None and preferences.lead_cost_nats > 0
+    rows = open_rows(problem, usable, one_of_each=not weigh_leads)
+    if not len(rows):
+        return None
+    too_early = len(problem) < READINGS_FOR_SHAPE
+    if preferences.goal == "shape" and too_early and len(problem) >= 2 and problem.drift_sd == 0:
+        gains = shape_outlook(posterior, rows)
+    else:
+        gains = expected_gain(posterior, rows, "location" if too_early else preferences.goal)
+    merit = gains
+    if weigh_leads:
+        moved = (np.abs(turn_deg(np.array(leads_deg), angles_deg[rows])) > 1e-3).sum(axis=1)
+        merit = gains - preferences.lead_cost_nats * moved
+    best, is_check = int(np.argmax(merit)), False
+    papers_setting = problem.channels.are_dipoles or problem.assumptions.linearized
+    if len(problem) in _CHECKS_AFTER and not papers_setting and estimate.verdict != "no_anomaly":
+        exposed = exposure(posterior, rows)
+        if exposed.max() > _WORTH_A_CHECK:
+            best, is_check = int(np.argmax(exposed)), True
+    fewest = 3 if papers_setting else _FEWEST_TO_STOP
+    stop = None if is_check else _reason_to_stop(estimate, preferences, gains.max(), fewest)
+    row = int(rows[best])
+    chosen_deg = tuple(angles_deg[row].tolist())
+    return Suggestion(row, chosen_deg, float(gains[best]), is_check, stop, angles_deg[rows], gains)

@@ -1,0 +1,5 @@
+"""The error that every layer raises for input it cannot use."""
+
+
+class InputError(ValueError):
+    """Unusable input. The message is one line that names the place and the cause."""

@@ -1,0 +1,152 @@
+"""Readings, estimates, samples and training results as CSV or JSON."""
+
+import csv
+import io
+import json
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from eitgui.formats.files import write_text
+from eitgui.formats.table import LEADS
+from eitgui.inference.estimate import Estimate, kind_of
+from eitgui.inference.parameters import REFLECTION
+from eitgui.inference.posterior import Posterior
+from eitgui.inference.summary import marginals
+from eitgui.physics.readings import Dipoles
+from eitgui.session.debrief import Debrief
+from eitgui.session.recording import Recording
+from eitgui.session.words import electrode_number, nearest_electrode
+from eitgui.settings import to_table
+
+_UNITS = {
+    "x": "tank radii",
+    "y": "tank radii",
+    "radius": "tank radii",
+    "orientation_deg": "degrees",
+}
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, str):
+        # A spreadsheet would run such text as a formula.
+        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+    return "" if value is None or (isinstance(value, float) and math.isnan(value)) else value
+
+
+def csv_text(rows: Iterable[Sequence[object]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in rows)
+    return text.getvalue()
+
+
+def write_csv(path: Path, rows: Iterable[Sequence[object]]) -> None:
+    """A byte-order mark is added only where Excel needs it: for text beyond ASCII."""
+    text = csv_text(rows)
+    write_text(path, text, "utf-8" if text.isascii() else "utf-8-sig")
+
+
+def export_readings(recording: Recording, path: Path, frame: int = 1) -> None:
+    """The native table. Rows with only a baseline stay, since they too shape the estimate."""
+    data, columns = recording.frame(frame), dict[str, list[Any]]()
+    if isinstance(data, Dipoles):
+        columns = {
+            "angle_deg": data.angles_deg[data.taken].tolist(),
+            "g": data.g[data.taken].tolist(),
+        }
+    else:
+        by_lead = list(zip(LEADS, data.placements_deg.T.tolist(), strict=True))
+        columns = {f"{lead}_deg": angles for lead, angles in by_lead}
+        columns["baseline_ohm"] = data.baseline_ohm.tolist()
+        columns["object_ohm"] = data.object_ohm.tolist()
+        columns["error_ohm"] = data.error_ohm.tolist()
+        for lead, angles in by_lead if len(recording.ring_deg) else ():
+            columns[f"{lead}_electrode"] = [electrode_number(a, recording.ring_deg) for a in angles]
+    blanks = [None] * (len(next(iter(columns.values()))) - 1)
+    notes = " | ".join(text for name, text in recording.bench if name == "Note")
+    columns["tank_radius_mm"] = [recording.radius_mm, *blanks]
+    columns["assumptions"] = [json.dumps(to_table(recording.assumptions)), *blanks]
+    columns["notes"] = [notes, *blanks]
+    write_csv(path, [list(columns), *zip(*columns.values(), strict=False)])
+
+
+def estimate_record(estimate: Estimate, recording: Recording) -> dict[str, Any]:
+    """The estimate's JSON object, with what the recording adds to it."""
+    return replace(estimate, notes=recording.notes + estimate.notes).to_dict() | {
+        "source": recording.name,
+        "tank_radius_mm": recording.radius_mm,
+        "nearest_electrode": nearest_electrode(estimate, recording.ring_deg),
+    }
+
+
+def export_estimate(estimate: Estimate, recording: Recording, path: Path) -> None:
+    """JSON if the name ends in .json, else CSV."""
+    record = estimate_record(estimate, recording)
+    if path.suffix.lower() == ".json":
+        write_text(path, json.dumps(record, indent=2) + "\n")
+        return
+    rows: list[Sequence[object]] = [("quantity", "value", "low_95", "high_95", "unit")]
+    for name in ("source", "verdict", "kind", "readings", "nearest_electrode"):
+        rows.append((name, record[name], None, None, "count" if name == "readings" else "label"))
+    if shape := estimate.ellipse:
+        values = {"x": shape.x, "y": shape.y, "radius": shape.radius, "drift": estimate.drift}
+        if estimate.has_shape:
+            values |= {"aspect": shape.a1 / shape.a2, "orientation_deg": shape.orientation_deg}
+        for name, value in values.items():
+            numbers = (value, *estimate.intervals.get(name, (math.nan, math.nan)))
+            rows.append((name, *numbers, _UNITS.get(name, "ratio")))
+            if recording.radius_mm and name in ("x", "y", "radius"):
+                rows.append(
+                    (f"{name}_mm", *(np.array(numbers) * recording.radius_mm).tolist(), "mm")
+                )
+        rows.append(("area", shape.area, None, None, "tank radii squared"))
+    write_csv(path, rows)
+
+
+def export_samples(posterior: Posterior, path: Path) -> None:
+    samples = marginals(posterior, 90.0)
+    names = ["x_radii", "y_radii", "radius_radii", "aspect_ratio", "orientation_deg", "drift_ratio"]
+    kinds = [kind_of(sign) for sign in posterior.population[REFLECTION]]
+    columns = [values.tolist() for values in samples.values()]
+    write_csv(path, [[*names, "kind"], *zip(*columns, kinds, strict=True)])
+
+
+def track_rows(estimates: Sequence[Estimate]) -> list[Sequence[object]]:
+    rows: list[Sequence[object]] = [
+        ("frame", "verdict", "kind", "x_radii", "y_radii", "radius_radii", "region_95_radii")
+    ]
+    for number, estimate in enumerate(estimates, start=1):
+        shape, region = estimate.ellipse, estimate.region
+        lengths = [
+            shape and shape.x,
+            shape and shape.y,
+            shape and shape.radius,
+            region and region.a1,
+        ]
+        rounded = [None if length is None else round(length, 5) for length in lengths]
+        rows.append((number, estimate.verdict, estimate.kind, *rounded))
+    return rows
+
+
+def export_debrief(result: Debrief, path: Path) -> None:
+    record = {
+        "format": "eitgui-result",
+        "version": 1,
+        "scenario": result.title,
+        "seed": result.seed,
+        "score": result.score,
+        "length_unit": "tank radii",
+        "claim": result.answer.claim,
+        "answer": to_table(result.answer.ellipse),
+        "truth": to_table(result.truth),
+        "marks": [mark._asdict() for mark in result.marks],
+        "moves": [
+            {"student": own and own._asdict(), "planner": planned and planned._asdict()}
+            for own, planned in result.moves
+        ],
+    }
+    write_text(path, json.dumps(record, indent=2) + "\n")

@@ -1,0 +1,97 @@
+"""Bytes and text from disk, within limits; and writing that never leaves half a file."""
+
+import codecs
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from eitgui.errors import InputError
+
+MOST_BYTES = 100_000_000
+MOST_ROWS = 200_000
+MOST_VALUES = 25_000_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+
+
+@contextmanager
+def naming(path: Path | str) -> Iterator[None]:
+    """Put the file's name in front of any complaint about it."""
+    try:
+        yield
+    except InputError as error:
+        if str(error).startswith(f"{path}:"):
+            raise
+        raise type(error)(f"{path}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror or error}") from None
+
+
+def read_bytes(path: Path) -> bytes:
+    too_large = InputError(f"the file is over the limit of {MOST_BYTES // 10**6} MB")
+    if path.stat().st_size > MOST_BYTES:
+        raise too_large
+    with path.open("rb") as file:
+        content = file.read(MOST_BYTES + 1)  # a pipe has no size
+    if len(content) > MOST_BYTES:
+        raise too_large
+    if not content.strip():
+        raise InputError("the file is empty")
+    return content
+
+
+def _encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    start = content[:400]
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if start[offset::2].count(0) > len(start) / 3 and start[1 - offset :: 2].count(0) < 4:
+            return encoding
+    return "utf-8"
+
+
+def decode_text(content: bytes) -> str:
+    """With LF line ends. Code pages agree on digits and column names, so any of them reads."""
+    encoding = _encoding(content)
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding != "utf-8":
+            raise InputError(
+                f"byte {error.start}: not valid {encoding}; is it cut short?"
+            ) from None
+        text = content.decode("cp1252", errors="replace")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+    if found := _CONTROL.search(text):
+        line = text.count("\n", 0, found.start()) + 1
+        raise InputError(f"line {line}: binary data, and of no format that eitgui reads")
+    if not text.strip():
+        raise InputError("the file is empty")
+    if re.match(r"\s*<(!doctype|html|\?xml|head|body|!--)", text, re.IGNORECASE):
+        raise InputError("line 1: this is an HTML or XML page, not data; download the raw file")
+    if text.count("\n") > MOST_ROWS:
+        raise InputError(f"the file is over the limit of {MOST_ROWS} rows")
+    return text
+
+
+def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
+    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    with naming(path):
+        if path.is_file():
+            with path.open("rb") as existing:
+                if b'"eitsession"' in existing.read(32):
+                    raise InputError("holds a session, which is never overwritten")
+        try:
+            draft.write_bytes(text.encode(encoding, errors="replace"))
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)

@@ -1,0 +1,48 @@
+"""What the user states where a file does not."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from eitgui.errors import InputError
+from eitgui.physics.arrays import Floats
+from eitgui.physics.placement import ring_angles_deg
+
+Order = Literal["eidors", "rotated"]
+
+
+class MissingOptionError(InputError):
+    """The file may be sound, but the user must say more about it."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """None leaves it to the file. Frames and frequencies count from 1."""
+
+    baseline_frame: int | None = None
+    electrodes: int | None = None
+    first_deg: float | None = None  # the first electrode, counter-clockwise from the right
+    clockwise: bool = False
+    order: Order | None = None  # of an unlabelled vector
+    drive_span: int | None = None  # electrodes from source to sink, in an unlabelled vector
+    variable: str | None = None
+    baseline_variable: str | None = None
+    frequency: int | None = None
+    radius_mm: float | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("baseline_frame", "drive_span", "frequency", "radius_mm"):
+            value = getattr(self, name)
+            if value is not None and not 0 < value < math.inf:
+                raise InputError(f"{name} must be above 0")
+        if self.electrodes is not None and not 4 <= self.electrodes <= 256:
+            raise InputError("electrodes must be from 4 to 256")
+        if self.first_deg is not None and not math.isfinite(self.first_deg):
+            raise InputError("first_deg must be a finite number")
+
+    def ring(self, count: int, usual_first_deg: float = 0.0) -> tuple[Floats, str]:
+        """The electrodes' angles, and a note that says how they were laid out."""
+        first_deg = usual_first_deg if self.first_deg is None else self.first_deg
+        direction = "clockwise" if self.clockwise else "counter-clockwise"
+        note = f"{count} electrodes, the first at {first_deg:g}°, numbered {direction}."
+        return ring_angles_deg(count, first_deg, self.clockwise), note

@@ -1,0 +1,104 @@
+"""A session or recording as one self-contained page."""
+
+from datetime import date
+
+import numpy as np
+
+from eitgui.design.planner import row_angles_deg
+from eitgui.formats import svg
+from eitgui.inference.assumptions import Assumptions
+from eitgui.inference.posterior import Posterior
+from eitgui.inference.residuals import row_residuals
+from eitgui.inference.summary import region_radius, summarise
+from eitgui.physics.readings import Dipoles
+from eitgui.progress import Progress, unwatched
+from eitgui.resource_files import resource
+from eitgui.session import words
+from eitgui.session.convergence import posteriors_along, telling_counts
+from eitgui.session.recording import Recording
+from eitgui.version import VERSION
+
+REPORT_MARK = '<meta name="generator" content="eitgui'
+_MOST_ROWS_LISTED = 150
+
+
+def _assumption_rows(assumptions: Assumptions, dipoles: bool) -> list[tuple[str, str]]:
+    noise, relative = assumptions.noise, assumptions.relative_noise
+    centre = f"({assumptions.centre_x:g}, {assumptions.centre_y:g}) ± {assumptions.centre_sd} radii"
+    return [
+        ("Model", f"one ellipse, {'linearized' if dipoles or assumptions.linearized else 'exact'}"),
+        ("Material", assumptions.material),
+        ("Prior centre", centre if assumptions.centre_sd else "anywhere in the tank"),
+        ("Prior radius", f"{assumptions.radius:g} radii, log sd {assumptions.radius_log_sd:g}"),
+        ("Drift", "none" if dipoles else f"sd {100 * assumptions.drift_sd:g} %"),
+        ("Noise", "learnt" if noise is None else f"{noise:g} {'(in g)' if dipoles else 'Ω'}"),
+        ("Relative noise", "learnt" if relative is None else f"{100 * relative:g} %"),
+    ]
+
+
+def _reading_table(posterior: Posterior, recording: Recording) -> tuple[list[str], list[list[str]]]:
+    """All readings, or if there are many, those that fit worst."""
+    data, rows, residuals = posterior.problem.data, posterior.problem.rows, row_residuals(posterior)
+    if isinstance(data, Dipoles):
+        columns = {"g (dimensionless)": data.g}
+    else:
+        columns = {"Baseline (Ω)": data.baseline_ohm, "Object (Ω)": data.object_ohm}
+    listed = np.arange(len(rows))
+    if len(rows) > _MOST_ROWS_LISTED:
+        listed = np.sort(np.argsort(-np.abs(residuals))[:20])
+    table = [
+        [
+            str(rows[index] + 1),
+            words.describe_placement(
+                row_angles_deg(data)[rows[index]].tolist(), recording.ring_deg
+            ),
+            *(f"{values[rows[index]]:.5g}" for values in columns.values()),
+            f"{residuals[index]:+.1f}",
+        ]
+        for index in listed
+    ]
+    return ["No.", "Placement", *columns, "Residual (sd)"], table
+
+
+def render_report(
+    recording: Recording, posterior: Posterior, frame: int = 1, progress: Progress = unwatched
+) -> str:
+    import jinja2
+
+    problem, estimate = posterior.problem, summarise(posterior)
+    factor, unit = words.length_unit(recording.radius_mm)
+    counts = telling_counts(len(problem.rows))
+    earlier = posteriors_along(
+        problem.data, problem.assumptions, problem.rows.tolist(), counts[:-1], progress
+    )
+    regions = [region_radius(each) * factor for each in [*earlier, posterior][: len(counts)]]
+    headings, readings = _reading_table(posterior, recording)
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    return environment.from_string(resource("report.html").read_text("utf-8")).render(
+        recording=recording,
+        frame=frame if len(recording.frames) > 1 else None,
+        estimate=estimate,
+        headline=words.HEADLINES[estimate.verdict],
+        summary=words.describe_estimate(estimate, recording.radius_mm, recording.ring_deg),
+        quantities=words.quantities(estimate, recording.radius_mm),
+        disc=svg.disc(
+            estimate,
+            np.unique(problem.channels.angles_deg),
+            recording.ring_deg,
+            f"{factor:g} mm" if recording.radius_mm else "1",
+        ),
+        convergence=svg.chart(
+            np.array(counts), np.array(regions), ("readings (count)", f"95% region ({unit})"), True
+        ),
+        residuals=svg.chart(
+            problem.rows + 1.0,
+            row_residuals(posterior),
+            ("reading (number)", "residual (sd)"),
+            False,
+        ),
+        headings=headings,
+        readings=readings,
+        assumptions=_assumption_rows(problem.assumptions, problem.channels.are_dipoles),
+        version=VERSION,
+        today=date.today().isoformat(),
+    )

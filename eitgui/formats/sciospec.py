@@ -1,0 +1,74 @@
+"""Sciospec's text frames (.eit)."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from eitgui.errors import InputError
+from eitgui.formats.frames import Frames
+from eitgui.formats.options import ReadOptions
+
+_START = re.compile(r"\s*(9|1\d|2\d)[ \t]*\n(.*\n){1,2}\d{4}\.\d\d\.\d\d")
+
+
+def is_sciospec(text: str) -> bool:
+    return bool(_START.match(text))
+
+
+def _numbers(lines: list[str], index: int) -> list[float]:
+    if index >= len(lines):
+        raise InputError(f"line {index + 1}: the frame is cut short")
+    try:
+        fields = lines[index].rpartition(":")[2]
+        separated = fields.replace(",", " " if ":" in lines[index] else ".")
+        numbers = [float(field) for field in separated.split()]
+    except ValueError:
+        numbers = []
+    if not numbers or not np.isfinite(numbers).all():
+        raise InputError(f"line {index + 1}: {lines[index][:40]!r} is not all numbers")
+    return numbers
+
+
+def read_sciospec(text: str, options: ReadOptions) -> Frames:
+    lines = text.strip().split("\n")
+    header = int(lines[0])
+    versioned = header > 9
+    frequencies, amps = (_numbers(lines, index + versioned)[0] for index in (6, 7))
+    frequency = options.frequency or 1
+    if not (frequency <= frequencies and amps > 0):
+        raise InputError(f"line {7 + versioned}: it has {frequencies:g} frequencies at {amps:g} A")
+    if header >= 14 and _numbers(lines, 13)[0] != 1:
+        raise InputError("line 14: only single-ended frames are supported")
+
+    drives, potentials = [], []
+    step = int(frequencies) + 1
+    for index in range(header, max(len(lines), header + 1), step):
+        pair, values = _numbers(lines, index), _numbers(lines, index + frequency)
+        if len(pair) != 2 or pair[0] == pair[1] or not 1 <= min(pair) <= max(pair) <= 256:
+            raise InputError(f"line {index + 1}: expected the two electrodes of a drive")
+        if len(values) % 2 or (potentials and len(values) != 2 * len(potentials[0])):
+            raise InputError(f"line {index + frequency + 1}: too few values; it is cut short")
+        drives.append([int(number) for number in pair])
+        potentials.append(values[::2])
+    width = len(potentials[0])
+    columns = _numbers(lines, 17) if header >= 18 else list(range(1, width + 1))
+    wired = _numbers(lines, 16) if header >= 18 else list(range(1, int(np.max(drives)) + 1))
+    if len(columns) != width or not set(np.ravel(drives)) <= set(wired) <= set(columns):
+        raise InputError(f"line {header + 2}: the values do not fit the channels in the header")
+
+    count = len(wired)
+    volts = np.array(potentials)[:, [columns.index(channel) for channel in wired]]
+    electrodes = np.array(
+        [
+            (wired.index(a), wired.index(b), m, (m + 1) % count)
+            for a, b in drives
+            for m in range(count)
+        ]
+    )
+    ohms = (volts - np.roll(volts, -1, axis=1)).reshape(1, -1) / amps
+    frames = Frames.on_ring(electrodes, ohms, count, options)
+    if frequencies > 1:
+        note = f"Frequency {frequency} of {frequencies:g} is used."
+        return replace(frames, notes=(*frames.notes, note))
+    return frames

@@ -1,0 +1,18 @@
+"""A session file as a recording. Reading takes no lock, so it works while the session runs."""
+
+from dataclasses import replace
+
+from eitgui.session.journal import decode
+from eitgui.session.recording import Recording
+from eitgui.session.state import SessionState
+from eitgui.session.stored import recording_of
+
+
+def is_session(content: bytes) -> bool:
+    return content.lstrip(b"\xef\xbb\xbf \r\n").startswith(b"{") and b"eitsession" in content[:4096]
+
+
+def read_session(content: bytes, name: str) -> Recording:
+    events, torn = decode(content)
+    recording = recording_of(SessionState.of(events), name)
+    return replace(recording, notes=("The unfinished last line was passed over.",) if torn else ())

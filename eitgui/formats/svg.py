@@ -1,0 +1,99 @@
+"""The report's drawings, as SVG that needs no display."""
+
+import math
+from collections.abc import Sequence
+from html import escape
+
+import numpy as np
+
+from eitgui.inference.estimate import Estimate
+from eitgui.physics.arrays import Complexes, Floats
+from eitgui.physics.placement import rim_point
+
+_BLUE, _ORANGE, _GREY = "#0072b2", "#d55e00", "#666"
+_LEFT, _RIGHT, _TOP, _BOTTOM = 58, 350, 12, 190
+
+
+def _text(x: float, y: float, words: str, more: str = 'text-anchor="middle"') -> str:
+    return f'<text x="{x:.1f}" y="{y + 4:.1f}" {more}>{escape(words)}</text>'
+
+
+def _picture(view_box: str, title: str, parts: Sequence[str]) -> str:
+    return (
+        f'<svg viewBox="{view_box}" role="img" font-size="11" font-family="sans-serif">'
+        f"<title>{escape(title)}</title>{''.join(parts)}</svg>"
+    )
+
+
+def _polygon(points: Complexes, style: str) -> str:
+    corners = " ".join(f"{150 * z.real:.1f},{-150 * z.imag:.1f}" for z in points)
+    return f'<polygon points="{corners}" {style}/>'
+
+
+def disc(estimate: Estimate, used_deg: Floats, ring_deg: Floats, radius_label: str) -> str:
+    parts = [
+        '<circle r="150" fill="#f2f7fb" stroke="#222" stroke-width="1.5"/>',
+        '<path d="M-150 0H150M0 -150V150" stroke="#ccd"/>',
+        _text(0, 190, f"x right, y up; tank radius {radius_label}"),
+    ]
+    for z in rim_point(used_deg):
+        parts.append(f'<circle cx="{150 * z.real:.1f}" cy="{-150 * z.imag:.1f}" r="3.5"/>')
+    labels = [(angle, str(number)) for number, angle in enumerate(ring_deg, start=1)]
+    for angle_deg, label in labels or [(angle, f"{angle}°") for angle in range(0, 360, 45)]:
+        z = 168 * complex(rim_point(angle_deg))
+        parts.append(_text(z.real, -z.imag, label))
+    if estimate.ellipse and estimate.verdict == "ok":
+        fill = f'fill="{_BLUE}" fill-opacity=".2" stroke="{_BLUE}" stroke-width="2"'
+        parts.append(_polygon(estimate.ellipse.outline(), fill))
+    if estimate.region and estimate.verdict in ("ok", "underdetermined"):
+        outline = estimate.region.outline()
+        dashes = f'fill="none" stroke="{_ORANGE}" stroke-width="1.6" stroke-dasharray="4 2"'
+        parts.append(_polygon(outline / np.maximum(np.abs(outline), 1), dashes))
+    return _picture("-190 -185 380 390", "The tank and the estimate", parts)
+
+
+def _ticks(low: float, high: float, logarithmic: bool) -> list[float]:
+    if logarithmic:
+        steps = (1, 2, 5) if high - low < 2.5 else (1,)
+        powers = range(math.floor(low), math.ceil(high) + 1)
+        ticks = [power + math.log10(step) for power in powers for step in steps]
+    else:
+        rough = (high - low) / 6
+        step = min(
+            s for k in (1, 2, 5, 10) if (s := k * 10.0 ** math.floor(math.log10(rough))) >= rough
+        )
+        ticks = [step * k for k in range(math.floor(low / step), math.ceil(high / step) + 1)]
+    return [tick for tick in ticks if low <= tick <= high]
+
+
+def chart(x: Floats, y: Floats, labels: tuple[str, str], log_line: bool) -> str:
+    """A line on logarithmic axes, or dots on linear ones."""
+    if not len(x):
+        return "<p>No readings.</p>"
+    parts, pixels = [], []
+    for values, (start, end) in ((x, (_LEFT, _RIGHT)), (y, (_BOTTOM, _TOP))):
+        values = np.log10(values) if log_line else values
+        margin = max(0.06 * float(np.ptp(values)), 0.2 if log_line else 1.0)
+        low, high = float(values.min()) - margin, float(values.max()) + margin
+        pixels.append(np.interp(values, (low, high), (start, end)))
+        for tick in _ticks(low, high, log_line):
+            at, label = (
+                np.interp(tick, (low, high), (start, end)),
+                f"{10**tick if log_line else tick:.4g}",
+            )
+            if start == _LEFT:
+                parts.append(f'<path d="M{at:.1f} {_TOP}V{_BOTTOM}" stroke="#e3e3e3"/>')
+                parts.append(_text(float(at), _BOTTOM + 11, label))
+            else:
+                parts.append(f'<path d="M{_LEFT} {at:.1f}H{_RIGHT}" stroke="#e3e3e3"/>')
+                parts.append(_text(_LEFT - 5, float(at), label, 'text-anchor="end"'))
+    points = [f"{px:.1f} {py:.1f}" for px, py in zip(*pixels, strict=True)]
+    dots, width = "".join(f"M{point}h0" for point in points), 5 if len(points) < 200 else 2
+    parts += [
+        f'<path d="M{_LEFT} {_TOP}V{_BOTTOM}H{_RIGHT}" fill="none" stroke="{_GREY}"/>',
+        f'<path d="M{"L".join(points)}" fill="none" stroke="{_BLUE}"/>' if log_line else "",
+        f'<path d="{dots}" stroke="{_BLUE}" stroke-width="{width}" stroke-linecap="round"/>',
+        _text((_LEFT + _RIGHT) / 2, _BOTTOM + 29, labels[0]),
+        _text(-(_TOP + _BOTTOM) / 2, 9, labels[1], 'text-anchor="middle" transform="rotate(-90)"'),
+    ]
+    return _picture("0 0 360 228", f"{labels[1]} against {labels[0]}", parts)

@@ -1,0 +1,54 @@
+"""Bench profiles and training scenarios, which are TOML."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import TypeVar
+
+from eitgui.bench.profile import Profile
+from eitgui.errors import InputError
+from eitgui.formats.files import decode_text, naming, read_bytes, write_text
+from eitgui.resource_files import resource
+from eitgui.session.scenario import Scenario
+from eitgui.settings import from_table, to_table
+
+T = TypeVar("T")
+
+
+def built_in(folder: str) -> dict[str, Path]:
+    """The files that ship in `profiles` or `scenarios`, by name."""
+    return {path.stem: path for path in sorted(resource(folder).glob("*.toml"))}
+
+
+def _load(kind: type[T], source: Path | str, folder: str) -> T:
+    path = built_in(folder).get(source, Path(source)) if isinstance(source, str) else source
+    with naming(path):
+        if not path.exists():
+            raise InputError(f"no such file; the built-in ones are {', '.join(built_in(folder))}")
+        text = decode_text(read_bytes(path))
+        try:
+            return from_table(kind, tomllib.loads(text))
+        except tomllib.TOMLDecodeError as error:
+            place = re.search(r"line (\d+)", str(error))
+            line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
+            hint = "; write decimals with a point" if re.search(r"=\s*-?\d+,\d", line) else ""
+            hint = "; use straight quotes" if re.search("[“”‘’„]", line) else hint
+            raise InputError(f"{error}{hint}") from None
+
+
+def load_profile(source: Path | str) -> Profile:
+    """From a file, or by the name of a built-in profile."""
+    return _load(Profile, source, "profiles")
+
+
+def load_scenario(source: Path | str) -> Scenario:
+    return _load(Scenario, source, "scenarios")
+
+
+def save_profile(profile: Profile, path: Path) -> None:
+    import tomli_w
+
+    table = to_table(profile)
+    if not profile.is_simulated:
+        del table["simulation"]
+    write_text(path, tomli_w.dumps(table))

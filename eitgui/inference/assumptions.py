@@ -1,0 +1,76 @@
+"""What the operator can state before measuring: material, prior and noise."""
+
+import math
+from dataclasses import dataclass
+
+from eitgui.errors import InputError
+from eitgui.physics.small_object import reflection
+
+_NAMED_RATIOS = {"insulator": 0.0, "plastic": 0.0, "conductor": math.inf, "metal": math.inf}
+
+
+def conductivity_ratio(material: str) -> float | None:
+    """κ for a material's name or a number; None for "unknown"."""
+    name = material.strip().lower()
+    if name == "unknown":
+        return None
+    try:
+        ratio = _NAMED_RATIOS[name] if name in _NAMED_RATIOS else float(name.replace(",", "."))
+    except ValueError:
+        ratio = math.nan
+    if not ratio >= 0 or ratio == 1:
+        raise InputError(
+            f"material {material!r} must be unknown, insulator, conductor, "
+            "or a conductivity ratio of 0 or more that is not 1"
+        )
+    return ratio
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assumptions:
+    """Lengths are in tank radii. None means unknown: the readings decide."""
+
+    material: str = "unknown"  # insulator, conductor, or a conductivity ratio such as "1.1"
+    linearized: bool = False  # the paper's weak-contrast model; needs a ratio
+    centre_x: float = 0.0
+    centre_y: float = 0.0
+    centre_sd: float | None = None  # None is anywhere in the tank
+    radius: float = 0.15  # the prior's median
+    radius_log_sd: float = 0.8
+    aspect_log_sd: float = 0.35
+    round_share: float = 0.5  # the chance that it is nearly round, as most phantoms are
+    drift_sd: float = 0.05  # relative change of the water since the baseline
+    noise: float | None = None  # of object less baseline: in ohms, or in g for dipole data
+    relative_noise: float | None = None  # the part that grows with the signal
+    sheet_siemens: float | None = None  # conductivity times depth, for two-terminal readings
+
+    def __post_init__(self) -> None:
+        ratio = self.ratio
+        if self.linearized and (ratio is None or math.isinf(ratio)):
+            raise InputError("the linearized model needs the material as a ratio, such as 1.1")
+        if not math.hypot(self.centre_x, self.centre_y) < 1:
+            raise InputError("the prior centre must be inside the tank")
+        if not 0.01 <= self.radius <= 0.6:
+            raise InputError("the prior radius must be from 0.01 to 0.6 tank radii")
+        if not 0 <= self.round_share <= 1:
+            raise InputError("round_share must be from 0 to 1")
+        for name in ("centre_sd", "radius_log_sd", "aspect_log_sd", "sheet_siemens"):
+            value = getattr(self, name)
+            if value is not None and not 0 < value < math.inf:
+                raise InputError(f"{name} must be a number above 0")
+        for name in ("drift_sd", "noise", "relative_noise"):
+            value = getattr(self, name)
+            if value is not None and not 0 <= value < math.inf:
+                raise InputError(f"{name} must be a number of 0 or more")
+
+    @property
+    def ratio(self) -> float | None:
+        return conductivity_ratio(self.material)
+
+    @property
+    def reflections(self) -> tuple[float, ...]:
+        """The values of μ that the material allows."""
+        ratio = self.ratio
+        if ratio is None:
+            return (-1.0, 1.0)
+        return ((ratio - 1) / 2 if self.linearized else reflection(ratio),)

@@ -1,0 +1,72 @@
+"""Heavy-tailed scatter with a constant part and a part that grows with the signal."""
+
+import math
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from eitgui.physics.arrays import Floats
+
+DEGREES = 5.0  # of Student's t
+_LOG_NORMALISER = (
+    math.lgamma((DEGREES + 1) / 2) - math.lgamma(DEGREES / 2) - math.log(math.pi * DEGREES) / 2
+)
+SMALLEST_SCALE = 1e-13
+
+
+def log_density(residual: Floats, variance: Floats) -> Floats:
+    """Summed over axis 0."""
+    tails = np.log1p(residual * residual / (DEGREES * variance)).sum(axis=0)
+    spread = np.log(variance).sum(axis=0)
+    return np.asarray(len(residual) * _LOG_NORMALISER - spread / 2 - (DEGREES + 1) / 2 * tails)
+
+
+def robust_weights(residual: Floats, variance: Floats) -> Floats:
+    """Least-squares weights whose fixed point is the t fit."""
+    return np.asarray((DEGREES + 1) / (DEGREES * variance + residual * residual))
+
+
+def robust_sd(values: Floats) -> float:
+    return 1.4826 * float(np.median(np.abs(values)))
+
+
+def root_mean_square(values: Floats) -> float:
+    return math.sqrt(float(np.mean(np.square(values))))
+
+
+def fit_scales(
+    residual: Floats, parts: Floats, known_variance: Floats, start: Floats, rounds: int = 8
+) -> Floats:
+    """The scales in variance = known + Σ scale²·part that suit the residual best."""
+    squares = np.square(start)
+    for _ in range(rounds):
+        variance = known_variance + squares @ parts + SMALLEST_SCALE**2
+        seen = parts @ (robust_weights(residual, variance) * residual**2 / variance)
+        squares = squares * seen / (parts @ (1 / variance) + 1e-300)
+    return np.asarray(np.maximum(np.sqrt(squares), SMALLEST_SCALE))
+
+
+class ScalePrior(NamedTuple):
+    """A mixture of log-normal beliefs about a scale, each (weight, median, sd of the log)."""
+
+    beliefs: tuple[tuple[float, float, float], ...]
+    given: float | None = None
+
+    @classmethod
+    def fixed(cls, value: float) -> Self:
+        value = max(value, SMALLEST_SCALE)
+        return cls(((1.0, value, 0.03),), value)
+
+    def _columns(self) -> tuple[Floats, Floats, Floats]:
+        weight, median, sd = np.array(self.beliefs).T
+        return weight / weight.sum(), np.log(median), sd
+
+    def draw_logs(self, rng: np.random.Generator, count: int) -> Floats:
+        weight, mean, sd = self._columns()
+        chosen = rng.choice(len(weight), count, p=weight)
+        return np.asarray(mean[chosen] + sd[chosen] * rng.standard_normal(count))
+
+    def log_density(self, logs: Floats) -> Floats:
+        weight, mean, sd = (column[:, None] for column in self._columns())
+        density = weight / (sd * math.sqrt(2 * math.pi)) * np.exp(-0.5 * ((logs - mean) / sd) ** 2)
+        return np.asarray(np.log(density.sum(axis=0) + 1e-300))

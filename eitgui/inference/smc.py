@@ -1,0 +1,117 @@
+"""Sequential Monte Carlo: carry particles from one posterior to the next by tempering and moves."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from eitgui.inference.parameters import CONTINUOUS, LOG_NOISE, LOG_RELATIVE, allowed
+from eitgui.inference.problem import Problem
+from eitgui.inference.proposal import MixtureProposal
+from eitgui.physics.arrays import Floats, Integers
+from eitgui.physics.multipole import Response
+from eitgui.progress import Progress
+
+_KEPT_SHARE = 0.45  # of the effective sample size, at each step of temperature
+_MOST_STAGES = 80
+
+LogDensities = Callable[[Floats], Floats]
+
+
+class Effort(NamedTuple):
+    particles: int
+    sweeps: int  # at each temperature
+    final_sweeps: int
+
+
+def bridge(new: Problem, old: Problem | None, old_channels: Integers | None) -> LogDensities:
+    """A function from particles to two rows: their log density at the start and at the end.
+
+    With no old problem the start is the prior. Otherwise the old channels are among the new.
+    """
+
+    def log_densities(population: Floats) -> Floats:
+        densities = np.full((2, population.shape[1]), -1e30)
+        inside = allowed(population) & (np.abs(population[[LOG_NOISE, LOG_RELATIVE]]) < 40).all(0)
+        population = population[:, inside]
+        response = new.channels.respond(population, new.accuracy)
+        start = new.log_prior(population)
+        end = start + new.score(population, response).log_likelihood
+        if old is not None:
+            shared = Response(*(part[old_channels] for part in response))
+            start = old.log_prior(population) + old.score(population, shared).log_likelihood
+        densities[:, inside] = np.nan_to_num([start, end], nan=-1e30, neginf=-1e30)
+        return densities
+
+    return log_densities
+
+
+def _effective_share(log_weights: Floats) -> float:
+    weights = np.exp(log_weights - log_weights.max())
+    return float(weights.sum() ** 2 / (weights @ weights) / len(weights))
+
+
+def _next_step(log_ratio: Floats, remaining: float) -> float:
+    if _effective_share(remaining * log_ratio) >= _KEPT_SHARE:
+        return remaining
+    low, high = -30.0, float(np.log(remaining))
+    for _ in range(14):
+        middle = (low + high) / 2
+        if _effective_share(np.exp(middle) * log_ratio) >= _KEPT_SHARE:
+            low = middle
+        else:
+            high = middle
+    return float(np.exp(low))
+
+
+def _resample(weights: Floats, rng: np.random.Generator) -> Integers:
+    marks = (rng.random() + np.arange(len(weights))) / len(weights) * weights.sum()
+    return np.minimum(np.searchsorted(np.cumsum(weights), marks), len(weights) - 1)
+
+
+def _differential_move(population: Floats, rng: np.random.Generator) -> Floats:
+    """Step along the difference of two other particles, at a length drawn over a wide range."""
+    count = population.shape[1]
+    first, second = rng.integers(count, size=(2, count))
+    length = np.exp(rng.uniform(np.log(0.04), np.log(0.8), count))
+    moved = population.copy()
+    moved[CONTINUOUS] += length * (population[CONTINUOUS, first] - population[CONTINUOUS, second])
+    return moved
+
+
+def temper(
+    population: Floats,
+    log_densities: LogDensities,
+    effort: Effort,
+    rng: np.random.Generator,
+    progress: Progress,
+) -> tuple[Floats, float]:
+    """Equally weighted particles of the end density, and the log of end over start evidence."""
+    count, heat, log_evidence = population.shape[1], 0.0, 0.0
+    densities = log_densities(population)
+    for stage in range(_MOST_STAGES):
+        progress(heat)
+        log_ratio = densities[1] - densities[0]
+        step = 1 - heat if stage == _MOST_STAGES - 1 else _next_step(log_ratio, 1 - heat)
+        done = step == 1 - heat
+        heat += step
+        weights = np.exp(step * (log_ratio - log_ratio.max()))
+        log_evidence += step * log_ratio.max() + np.log(weights.mean())
+        chosen = _resample(weights, rng)
+        population, densities = population[:, chosen], densities[:, chosen]
+
+        blend = np.array([1 - heat, heat])
+        for sweep in range(effort.final_sweeps if done else effort.sweeps):
+            if sweep % 3 == 0:
+                mixture = MixtureProposal(population, rng)
+            if sweep % 3 == 1:
+                proposed, correction = _differential_move(population, rng), np.zeros(count)
+            else:
+                proposed = mixture.draw(rng, count)
+                correction = mixture.log_density(population) - mixture.log_density(proposed)
+            theirs = log_densities(proposed)
+            accept = -rng.exponential(size=count) < blend @ (theirs - densities) + correction
+            population[:, accept], densities[:, accept] = proposed[:, accept], theirs[:, accept]
+        if done:
+            break
+    return population, float(log_evidence)

@@ -1,0 +1,123 @@
+"""Many ellipses at once, by a series in their Faber polynomials (see docs/method.md).
+
+In that basis an ellipse in open water scatters each order by itself. The tank wall couples the
+orders through a few powers of a Möbius map, which are eliminated one at a time.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from eitgui.physics.arrays import Complexes, Floats
+from eitgui.physics.ellipse import Ellipse, Ellipses
+from eitgui.physics.placement import Wiring
+
+
+class Accuracy(NamedTuple):
+    orders: int
+    wall_orders: int
+    single_precision: bool
+
+
+ROUGH = Accuracy(orders=5, wall_orders=2, single_precision=True)
+QUICK = Accuracy(orders=8, wall_orders=3, single_precision=True)
+EXACT = Accuracy(orders=24, wall_orders=8, single_precision=False)
+_NARROWEST_IN_SINGLE_PRECISION = 0.03
+
+
+class Response(NamedTuple):
+    """Arrays shaped (placements, ellipses), in units of s·Z."""
+
+    change: Floats
+    envelope: Floats  # the change if drive and sense fields lined up; it scales the model's error
+
+
+def _powers(base: Complexes, count: int) -> Complexes:
+    powers = np.empty((count, *base.shape), dtype=base.dtype)
+    powers[0] = base
+    for order in range(1, count):
+        np.multiply(powers[order - 1], base, out=powers[order])
+    return powers
+
+
+@cache
+def _fourier_rows(orders: int, nodes: int) -> Complexes:
+    angles = np.outer(np.arange(1, orders + 1), np.arange(nodes)) * 2 * np.pi / nodes
+    return np.asarray(np.exp(-1j * angles) / nodes)
+
+
+def _wall_modes(ellipses: Ellipses, accuracy: Accuracy) -> Floats:
+    """Faber coefficients of the wall's harmonics, shaped (2·orders, 2·wall orders, ellipses)."""
+    nodes = 2 * accuracy.orders + 2
+    outline = ellipses.outlines(nodes)
+    mapped = (outline - ellipses.centre) / (1 - ellipses.centre.conj() * outline)
+    rows = _fourier_rows(accuracy.orders, nodes).astype(mapped.dtype)
+    modes = rows @ _powers(mapped, accuracy.wall_orders)
+    order = np.arange(1, accuracy.wall_orders + 1, dtype=ellipses.a1.dtype)
+    modes = (modes / np.sqrt(2 * np.pi * order)[:, None, None]).transpose(1, 0, 2)
+    modes = np.concatenate([modes, -1j * modes], axis=1)
+    return np.concatenate([modes.real, modes.imag])
+
+
+def _eliminate_wall(incident: Floats, wall: Floats, sign: Floats) -> Floats:
+    """Rows whose products add the wall's share: L⁻¹·Tᵀf, where L·Lᵀ = 1 + sign·TᵀT."""
+    count = wall.shape[1]
+    gram = sign * np.einsum("kpn,kqn->pqn", wall, wall)
+    rows = np.einsum("kpn,ken->pen", wall, incident)
+    for step in range(count):
+        # The floor only matters for an ellipse that crosses the rim, which the prior rejects.
+        scale = 1 / np.sqrt(np.maximum(1 + gram[step, step], 1e-3))
+        column = gram[step + 1 :, step] * scale
+        rows[step] *= scale
+        rows[step + 1 :] -= column[:, None] * rows[step]
+        gram[step + 1 :, step + 1 :] -= column[:, None] * column
+    return np.asarray(rows)
+
+
+def series_response(
+    ellipses: Ellipses,
+    reflection: Floats,
+    wiring: Wiring,
+    accuracy: Accuracy = EXACT,
+    linearized: bool = False,
+) -> Response:
+    """`reflection` is μ for each ellipse; in the linearized model it stands for γ/2."""
+    points = wiring.points
+    if accuracy.single_precision and wiring.narrowest_pair > _NARROWEST_IN_SINGLE_PRECISION:
+        ellipses, points = ellipses.single_precision(), points.astype(np.complex64)
+    mu = reflection.astype(ellipses.a1.dtype)
+    sign = np.sign(mu)
+    order = np.arange(1, accuracy.orders + 1, dtype=mu.dtype)[:, None]
+    flat = _powers(ellipses.flattening, accuracy.orders)
+    strength = 2 * np.pi * order * np.abs(mu) * (1 - flat * flat)
+    skew = 0 if linearized else mu * flat
+    weight = np.sqrt(np.concatenate([strength / (1 - skew), strength / (1 + skew)]))
+
+    powers = _powers(ellipses.exterior_coordinate(points), accuracy.orders)
+    incident = wiring.by_pair(np.concatenate([powers.real, powers.imag]))
+    incident *= (weight / (np.pi * np.concatenate([order, order])))[:, None]
+    size = np.sqrt(np.einsum("kpn,kpn->pn", incident, incident))
+    drive, sense = -sign * incident, incident
+    if not linearized:
+        echo = _eliminate_wall(incident, _wall_modes(ellipses, accuracy) * weight[:, None], sign)
+        drive, sense = np.concatenate([drive, echo]), np.concatenate([sense, echo])
+    return Response(wiring.contract(drive, sense), size[wiring.drive_of] * size[wiring.sense_of])
+
+
+def linearized_change(ellipse: Ellipse, contrast: float, placements_deg: ArrayLike) -> Floats:
+    """s·ΔZ = −γ·∫Re(F_ab·conj F_mn) over the ellipse."""
+    accuracy = EXACT._replace(orders=200)
+    half = np.array([contrast / 2])
+    wiring = Wiring(placements_deg)
+    return series_response(ellipse.as_batch(), half, wiring, accuracy, linearized=True).change[:, 0]
+
+
+def harmonic_products(ellipse: Ellipse, wiring: Wiring, orders: int) -> Floats:
+    """Every pattern that low multipoles at this ellipse could add, shaped (placements, patterns)."""
+    powers = _powers(ellipse.as_batch().exterior_coordinate(wiring.points), orders)
+    pairs = wiring.by_pair(np.concatenate([powers.real, powers.imag])[..., 0])
+    drive, sense = pairs[:, wiring.drive_of], pairs[:, wiring.sense_of]
+    first, second = np.triu_indices(2 * orders)
+    return np.asarray((drive[first] * sense[second] + drive[second] * sense[first]).T)

@@ -1,0 +1,152 @@
+"""Placements of four electrodes, and what they read in an empty tank.
+
+An array of placements has a row (source, sink, plus, minus) of degrees for each.
+"""
+
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from eitgui.physics.arrays import Complexes, Floats, Integers, Mask
+
+_ANGLE_DECIMALS = 6
+
+
+class Placement(NamedTuple):
+    """Current enters at source and leaves at sink; the voltage is U(plus) − U(minus)."""
+
+    source_deg: float
+    sink_deg: float
+    plus_deg: float
+    minus_deg: float
+
+    @classmethod
+    def of(cls, angles_deg: ArrayLike) -> Self:
+        return cls(*wrap_deg(angles_deg).tolist())
+
+    @classmethod
+    def probe(cls, angle_deg: float, drive_span_deg: float, sense_span_deg: float) -> Self:
+        """Both pairs centred on one angle. Equal spans make it a two-terminal dipole."""
+        drive, sense = drive_span_deg / 2, sense_span_deg / 2
+        return cls.of(angle_deg + np.array([-drive, drive, -sense, sense]))
+
+    @property
+    def middle_deg(self) -> float:
+        """The angle halfway between source and sink: where a probe sits."""
+        return float(wrap_deg(self.source_deg + turn_deg(self.source_deg, self.sink_deg) / 2))
+
+
+def wrap_deg(angles_deg: ArrayLike) -> Floats:
+    """Angles in [0°, 360°), rounded so that equal electrodes compare equal."""
+    return np.asarray(np.round(np.asarray(angles_deg, dtype=float) % 360, _ANGLE_DECIMALS) % 360)
+
+
+def turn_deg(from_deg: ArrayLike, to_deg: ArrayLike) -> Floats:
+    """The shorter turn between angles, positive counter-clockwise."""
+    return np.asarray((np.subtract(to_deg, from_deg) + 180) % 360 - 180)
+
+
+def rim_point(angles_deg: ArrayLike) -> Complexes:
+    return np.asarray(np.exp(1j * np.radians(angles_deg)))
+
+
+def ring_angles_deg(count: int, first_deg: float = 0.0, clockwise: bool = False) -> Floats:
+    return wrap_deg(first_deg + (-360 if clockwise else 360) / count * np.arange(count))
+
+
+def as_rows(placements_deg: ArrayLike) -> Floats:
+    return wrap_deg(placements_deg).reshape(-1, 4)
+
+
+def senses_on_drive(placements_deg: ArrayLike) -> Mask:
+    """Which placements measure on a driven electrode, and so include its contact impedance."""
+    rows = as_rows(placements_deg)
+    return np.asarray((rows[:, :2, None] == rows[:, None, 2:]).any(axis=(1, 2)))
+
+
+def empty_tank(placements_deg: ArrayLike, contact_radius: float = 0.0) -> Floats:
+    """s·Z0 for point electrodes. Infinite on a driven electrode unless it is given a radius."""
+    a, b, m, n = rim_point(as_rows(placements_deg)).T
+    gaps = np.maximum(np.abs([m - b, n - a, m - a, n - b]), contact_radius)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.asarray(np.log(gaps[0] * gaps[1] / (gaps[2] * gaps[3])) / np.pi)
+
+
+def pair_field(source_deg: ArrayLike, sink_deg: ArrayLike, points: ArrayLike) -> Complexes:
+    """u_x − i·u_y of unit current through a pair."""
+    z = np.asarray(points)
+    return np.asarray((1 / (z - rim_point(sink_deg)) - 1 / (z - rim_point(source_deg))) / np.pi)
+
+
+def pair_potential(source_deg: ArrayLike, sink_deg: ArrayLike, points: ArrayLike) -> Floats:
+    z = np.asarray(points)
+    ratio = np.abs(z - rim_point(sink_deg)) / np.abs(z - rim_point(source_deg))
+    return np.asarray(np.log(ratio) / np.pi)
+
+
+def sensitivity(placement: Placement, points: ArrayLike) -> Floats:
+    """Re(F_ab·conj F_mn): the fall in s·Z for each unit of contrast times area."""
+    drive, sense = pair_field(*placement[:2], points), pair_field(*placement[2:], points)
+    return np.asarray((drive * sense.conj()).real)
+
+
+def distinct_rows(rows: Floats) -> tuple[Floats, Integers]:
+    """The distinct rows in sorted order, and each row's index among them."""
+    order = np.lexsort(rows.T[::-1])
+    ordered = rows[order]
+    starts = np.ones(len(rows), dtype=bool)
+    starts[1:] = (ordered[1:] != ordered[:-1]).any(axis=1)
+    index = np.empty(len(rows), dtype=np.intp)
+    index[order] = np.cumsum(starts) - 1
+    return ordered[starts], index
+
+
+def canonical(placements_deg: ArrayLike) -> tuple[Floats, Floats]:
+    """One spelling for placements that read alike by polarity or reciprocity, and the sign."""
+    pairs = as_rows(placements_deg).reshape(-1, 2, 2)
+    sign = np.where(pairs[:, :, 0] < pairs[:, :, 1], 1.0, -1.0).prod(axis=1)
+    pairs = np.sort(pairs, axis=2)
+    drive, sense = pairs[:, 0], pairs[:, 1]
+    swap = np.where(
+        drive[:, 0] == sense[:, 0], drive[:, 1] > sense[:, 1], drive[:, 0] > sense[:, 0]
+    )
+    return np.where(swap[:, None, None], pairs[:, ::-1], pairs).reshape(-1, 4), sign
+
+
+class Wiring:
+    """Placements factored into distinct electrodes and pairs, so that models work on each once.
+
+    Its methods take features shaped (feature, electrode or pair, batch).
+    """
+
+    def __init__(self, placements_deg: ArrayLike) -> None:
+        self.angles_deg, electrodes = np.unique(as_rows(placements_deg), return_inverse=True)
+        self.points = rim_point(self.angles_deg)
+        self.electrodes: Integers = electrodes.reshape(-1, 4)
+        self.pairs, pair_of = distinct_rows(self.electrodes.reshape(-1, 2))
+        self.drive_of, self.sense_of = pair_of[0::2], pair_of[1::2]
+
+    def __len__(self) -> int:
+        return len(self.electrodes)
+
+    @cached_property
+    def narrowest_pair(self) -> float:
+        """The shortest chord between the two electrodes of a pair."""
+        ends = self.points[self.pairs]
+        return float(np.abs(ends[:, 0] - ends[:, 1]).min(initial=2.0))
+
+    def by_pair(self, by_electrode: Floats) -> Floats:
+        differences = by_electrode.take(self.pairs[:, 0], axis=1)
+        differences -= by_electrode.take(self.pairs[:, 1], axis=1)
+        return differences
+
+    def contract(self, drive: Floats, sense: Floats) -> Floats:
+        """Σ over features of drive pair times sense pair, shaped (placements, batch)."""
+        if len(self.pairs) ** 2 <= 8 * len(self):
+            every_pairing = drive.transpose(2, 1, 0).copy() @ sense.transpose(2, 0, 1).copy()
+            flat = every_pairing.reshape(len(every_pairing), -1)
+            return np.asarray(flat.take(self.drive_of * len(self.pairs) + self.sense_of, axis=1).T)
+        drive, sense = drive.take(self.drive_of, axis=1), sense.take(self.sense_of, axis=1)
+        return np.asarray(np.einsum("krn,krn->rn", drive, sense))

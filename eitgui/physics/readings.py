@@ -1,0 +1,92 @@
+"""The two kinds of data: the paper's dipoles, and four-terminal readings."""
+
+from copy import copy
+from dataclasses import dataclass, field, replace
+from typing import Self, TypeAlias
+
+import numpy as np
+
+from eitgui.errors import InputError
+from eitgui.physics.arrays import Floats, Integers, Mask
+from eitgui.physics.placement import as_rows, wrap_deg
+
+
+def _column(values: Floats, rows: int, name: str) -> Floats:
+    column = np.asarray(values, dtype=float)
+    if column.shape != (rows,):
+        raise InputError(f"{name} must hold one number for each of the {rows} rows")
+    if np.isinf(column).any():
+        raise InputError(f"{name} is infinite in row {np.isinf(column).argmax()}")
+    return column
+
+
+@dataclass(eq=False)
+class Dipoles:
+    """The paper's datum g at each dipole angle. NaN marks one that was not taken."""
+
+    angles_deg: Floats
+    g: Floats
+
+    def __post_init__(self) -> None:
+        if not np.isfinite(self.angles_deg).all():
+            raise InputError("every dipole angle must be a finite number")
+        self.angles_deg = wrap_deg(self.angles_deg).reshape(-1)
+        self.g = _column(self.g, len(self), "g")
+
+    def __len__(self) -> int:
+        return len(self.angles_deg)
+
+    @property
+    def taken(self) -> Mask:
+        return np.asarray(np.isfinite(self.g))
+
+    def keeping(self, rows: Integers | list[int]) -> Self:
+        """The same rows, with only these taken."""
+        return replace(self, g=np.where(np.isin(np.arange(len(self)), rows), self.g, np.nan))
+
+
+@dataclass(eq=False)
+class Readings:
+    """Transfer resistances without and with the object, a row for each placement.
+
+    A row whose `object_ohm` is NaN was not taken, but its baseline still tells about the tank.
+    `error_ohm` is any known standard error of object less baseline.
+    """
+
+    placements_deg: Floats
+    baseline_ohm: Floats
+    object_ohm: Floats
+    error_ohm: Floats = field(default_factory=lambda: np.zeros(0))
+
+    def __post_init__(self) -> None:
+        if np.size(self.placements_deg) % 4 or not np.isfinite(self.placements_deg).all():
+            raise InputError("every placement must be four finite angles")
+        self.placements_deg = as_rows(self.placements_deg)
+        self.baseline_ohm = _column(self.baseline_ohm, len(self), "baseline_ohm")
+        self.object_ohm = _column(self.object_ohm, len(self), "object_ohm")
+        known = self.error_ohm if np.size(self.error_ohm) else np.zeros(len(self))
+        self.error_ohm = np.nan_to_num(_column(known, len(self), "error_ohm"))
+        shorted = (self.placements_deg[:, 0::2] == self.placements_deg[:, 1::2]).any(axis=1)
+        if shorted.any():
+            raise InputError(f"row {shorted.argmax()} uses one electrode for both ends of a pair")
+
+    def __len__(self) -> int:
+        return len(self.placements_deg)
+
+    @property
+    def taken(self) -> Mask:
+        return np.asarray(np.isfinite(self.object_ohm) & np.isfinite(self.baseline_ohm))
+
+    def keeping(self, rows: Integers | list[int]) -> Self:
+        """The whole baseline, with only these object readings taken."""
+        kept = np.isin(np.arange(len(self)), rows)
+        return self.with_objects(np.where(kept, self.object_ohm, np.nan))
+
+    def with_objects(self, object_ohm: Floats) -> Self:
+        """Another frame, which shares this one's placements and baseline."""
+        frame = copy(self)
+        frame.object_ohm = _column(object_ohm, len(self), "object_ohm")
+        return frame
+
+
+Data: TypeAlias = Dipoles | Readings

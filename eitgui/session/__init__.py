@@ -1,0 +1,1 @@
+"""The loop of plan, measure, record and estimate; its state and its journal."""

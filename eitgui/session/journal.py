@@ -1,0 +1,132 @@
+"""An append-only file of JSON lines, each on disk before it counts."""
+
+import json
+import os
+import sys
+from contextlib import suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from eitgui.errors import InputError
+
+Event = dict[str, Any]
+SESSION_VERSION = 1
+SIGNATURE = b'{"format": "eitsession"'
+_WINDOWS_LOCK_OFFSET = 2**31 - 2  # past any data, so that readers are not locked out
+
+
+class JournalError(InputError):
+    """The session file cannot be written or read."""
+
+
+def stamped(kind: str, **fields: Any) -> Event:
+    event = {"event": kind, "time": datetime.now(UTC).isoformat(timespec="milliseconds"), **fields}
+    return (
+        {"format": "eitsession", "version": SESSION_VERSION, **event} if kind == "start" else event
+    )
+
+
+def encode(event: Event) -> bytes:
+    return json.dumps(event, allow_nan=False).encode("ascii") + b"\n"
+
+
+def decode(content: bytes) -> tuple[list[Event], bytes]:
+    """The events, and the torn last line if there is one."""
+    lines, events = content.removeprefix(b"\xef\xbb\xbf").rstrip(b"\r\n").split(b"\n"), []
+    torn = b""
+    for number, line in enumerate(lines, start=1):
+        try:
+            event = json.loads(line) if line.strip() else None
+        except (ValueError, RecursionError):
+            ours = events or SIGNATURE.startswith(line[: len(SIGNATURE)])
+            if number < len(lines) or not ours:
+                cause = "is damaged; mend or remove it" if ours else "does not start a session"
+                raise JournalError(f"line {number} {cause}") from None
+            torn, event = content[content.rindex(line) :], None
+        if event is not None:
+            if not isinstance(event, dict) or "event" not in event:
+                raise JournalError(f"line {number} is not a session event")
+            events.append(event)
+    if events and events[0].get("format") != "eitsession":
+        raise JournalError("line 1 does not start a session")
+    if events and events[0].get("version") != SESSION_VERSION:
+        version = events[0].get("version")
+        raise JournalError(f"line 1: this is a version {version} session; update eitgui to open it")
+    return events, torn
+
+
+def _lock(descriptor: int) -> None:
+    if sys.platform == "win32":
+        import msvcrt
+
+        os.lseek(descriptor, _WINDOWS_LOCK_OFFSET, os.SEEK_SET)
+        msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+    else:
+        import fcntl
+
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+
+def _sync_folder(path: Path) -> None:
+    """A new file is safe only once its folder is. Windows has no such call, and needs none."""
+    with suppress(OSError):
+        descriptor = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+class Journal:
+    """The one writer of a session file. The lock dies with the process."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            self._file = path.open("a+b", buffering=0)
+        except OSError as error:
+            raise JournalError(f"{path}: cannot be written: {error.strerror}") from error
+        try:
+            self.events = self._take_over()
+        except BaseException:
+            self._file.close()
+            raise
+
+    def _take_over(self) -> list[Event]:
+        try:
+            _lock(self._file.fileno())
+        except OSError as error:
+            raise JournalError(f"{self.path}: another program is writing this session") from error
+        self._file.seek(0)
+        content = self._file.readall()
+        try:
+            events, torn = decode(content)
+        except JournalError as error:
+            raise JournalError(f"{self.path}: {error}") from None
+        self._size = len(content) - len(torn) if events else 0
+        self._needs_line_end = bool(events) and not content[: self._size].endswith(b"\n")
+        if torn and events:
+            self.append(stamped("recovered", torn=torn.decode("ascii", errors="replace")))
+        _sync_folder(self.path)
+        return events
+
+    def append(self, *events: Event) -> None:
+        data = b"\n" * self._needs_line_end + b"".join(map(encode, events))
+        try:
+            self._file.truncate(self._size)  # drops what a failed or killed write left behind
+            written = 0
+            while written < len(data):
+                written += self._file.write(data[written:])
+            os.fsync(self._file.fileno())
+        except OSError as error:
+            with suppress(OSError):
+                self._file.truncate(self._size)
+            raise JournalError(
+                f"{self.path}: cannot be written: {error.strerror}. Earlier readings are safe; "
+                "free some space or save the session elsewhere, then take this one again"
+            ) from error
+        self._size, self._needs_line_end = self._size + len(data), False
+
+    def close(self) -> None:
+        self._file.close()

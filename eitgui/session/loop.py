@@ -1,0 +1,108 @@
+"""The loop that the window and the command line drive, whatever gives the readings."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from eitgui.design.planner import Preferences, Suggestion, suggest_next
+from eitgui.inference.assumptions import Assumptions
+from eitgui.inference.estimate import Estimate
+from eitgui.inference.posterior import Posterior, infer
+from eitgui.inference.problem import Problem
+from eitgui.inference.summary import summarise
+from eitgui.physics.arrays import Mask
+from eitgui.progress import Progress, unwatched
+from eitgui.session.recording import Recording
+
+Angles = tuple[float, ...]
+
+
+class Step(NamedTuple):
+    """What to do next, and the label of the button that does it."""
+
+    kind: Literal["connect", "check", "baseline", "insert", "measure", "done"]
+    text: str
+    action: str
+    angles_deg: Angles | None = None
+
+
+class Entry(NamedTuple):
+    """A reading as the table shows it."""
+
+    row: int  # of the data
+    angles_deg: Angles
+    excluded: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    posterior: Posterior
+    estimate: Estimate
+    suggestion: Suggestion | None
+
+
+class Loop(ABC):
+    """One thread at a time may use it."""
+
+    seed = 0
+    automatic = True  # it can take a reading with no hand
+
+    def __init__(self) -> None:
+        self._analysis: Analysis | None = None
+        self._stale = True
+        self.uncertainty: dict[int, float] = {}  # the 95% region's radius, by readings used
+
+    @abstractmethod
+    def recording(self) -> Recording:
+        """All that has been taken, as one frame. Nothing else reaches the estimator."""
+
+    @abstractmethod
+    def entries(self) -> list[Entry]: ...
+
+    @abstractmethod
+    def next_step(self) -> Step: ...
+
+    @abstractmethod
+    def advance(self, progress: Progress = unwatched) -> None:
+        """Do the next step."""
+
+    @abstractmethod
+    def set_excluded(self, entry: int, excluded: bool) -> None: ...
+
+    @abstractmethod
+    def assume(self, assumptions: Assumptions, preferences: Preferences) -> None: ...
+
+    @property
+    @abstractmethod
+    def preferences(self) -> Preferences: ...
+
+    @abstractmethod
+    def _available(self, rows: int) -> Mask:
+        """Which rows of the data may be measured next."""
+
+    def _leads_deg(self) -> Angles | None:
+        entries = self.entries()
+        return entries[-1].angles_deg if entries else None
+
+    def close(self) -> None:  # noqa: B027 - nothing to release by default
+        """Release the bench and the file."""
+
+    def analyse(self, progress: Progress = unwatched) -> Analysis:
+        """The estimate and the suggestion, worked out again only if something has changed."""
+        if self._analysis and not self._stale:
+            return self._analysis
+        recording = self.recording()
+        data, previous = recording.frame(), self._analysis.posterior if self._analysis else None
+        problem = Problem(data, recording.assumptions, previous.problem if previous else None)
+        posterior = infer(problem, self.seed, previous, progress)
+        estimate = summarise(posterior)
+        suggestion = suggest_next(
+            posterior, estimate, self.preferences, self._available(len(data)), self._leads_deg()
+        )
+        self.uncertainty = {
+            n: size for n, size in self.uncertainty.items() if n < estimate.readings
+        }
+        if estimate.region:
+            self.uncertainty[estimate.readings] = estimate.region.a1
+        self._analysis, self._stale = Analysis(posterior, estimate, suggestion), False
+        return self._analysis

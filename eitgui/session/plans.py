@@ -1,0 +1,89 @@
+"""Which placements a bench measures before the object goes in, and may measure after."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from eitgui.bench.profile import Electrodes, Profile
+from eitgui.physics.arrays import Floats
+from eitgui.physics.placement import Placement, as_rows, senses_on_drive
+
+Indices = tuple[int, int, int, int]
+
+
+def baseline_style(profile: Profile, switches: bool) -> str:
+    electrodes = profile.electrodes
+    if electrodes.kind == "probe":
+        return "symmetry"
+    if electrodes.baseline != "auto":
+        return electrodes.baseline
+    return "sweep" if switches else "short" if electrodes.angles_deg else "symmetry"
+
+
+def _on_ring(electrodes: Electrodes, indices: Iterable[Indices]) -> list[Placement]:
+    ring_deg = electrodes.ring_deg
+    rows = ring_deg[np.array(list(indices)) % len(ring_deg)]
+    return list(dict.fromkeys(Placement.of(row) for row in rows[~senses_on_drive(rows)]))
+
+
+def families(electrodes: Electrodes) -> list[list[Placement]]:
+    """Placements that are rotations of each other, and so read alike in an empty tank."""
+    if electrodes.kind == "probe":
+        modes = (False, True) if electrodes.terminals == "both" else (False,)
+        return [[electrodes.probe_at(angle, mode) for angle in range(360)] for mode in modes]
+    count = len(electrodes.ring_deg)
+    narrow, wide = max(1, count // 16), count // 4
+    shapes = [(narrow, gap) for gap in range(2 * narrow, count // 2 + 1, narrow)]
+    shapes += [(wide, gap) for gap in range(wide + narrow, count // 2 + 1, narrow)]
+    return [
+        _on_ring(electrodes, ((k, k + span, k + gap, k + gap + span) for k in range(count)))
+        for span, gap in shapes
+    ]
+
+
+def _short_set(electrodes: Electrodes) -> list[Placement]:
+    """Eight close placements, eight middling and eight wide, spread round the ring."""
+    count = len(electrodes.ring_deg)
+    starts = np.arange(8) * count // 8
+    spans = (max(1, count // 16), count // 8 + (count < 16), count // 4 + (count < 16))
+    indices = [
+        (k, k + span, k + span + gap, k + 2 * span + gap)
+        for shift, (span, gap) in enumerate(zip(spans, (spans[0], spans[1], spans[0]), strict=True))
+        for k in starts + shift
+    ]
+    return _on_ring(electrodes, indices)
+
+
+def _sweep(electrodes: Electrodes) -> list[Placement]:
+    count = len(electrodes.ring_deg)
+    return _on_ring(
+        electrodes,
+        (
+            (a, a + span, m, m + 1)
+            for span in (1, count // 4)
+            for a in range(count)
+            for m in range(count)
+        ),
+    )
+
+
+def permitted(profile: Profile, placements: Sequence[Placement]) -> list[Placement]:
+    allowed = profile.design.permits(as_rows(placements))
+    return [placement for placement, ok in zip(placements, allowed, strict=True) if ok]
+
+
+def baseline_plan(profile: Profile, switches: bool, fixed: Sequence[Placement]) -> list[Placement]:
+    """`fixed` is all that the bench can switch to, or empty if it can take any placement."""
+    style = baseline_style(profile, switches)
+    if fixed:
+        return permitted(profile, fixed)
+    if style == "symmetry":
+        usable = (permitted(profile, family) for family in families(profile.electrodes))
+        return [family[0] for family in usable if family]
+    return permitted(profile, (_sweep if style == "sweep" else _short_set)(profile.electrodes))
+
+
+def candidates(electrodes: Electrodes, by_symmetry: bool, measured: Sequence[Placement]) -> Floats:
+    """Every placement that has a baseline, once."""
+    rotated = [each for family in families(electrodes) for each in family] if by_symmetry else []
+    return as_rows(list(dict.fromkeys([*measured, *rotated])))

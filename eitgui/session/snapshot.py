@@ -1,0 +1,139 @@
+"""A loop's state at one moment, ready to show and safe to hand to another thread."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from eitgui.bench.profile import Profile
+from eitgui.design.conditioning import Surface, conditioning_surface
+from eitgui.design.planner import Preferences
+from eitgui.inference import direct
+from eitgui.inference.estimate import Estimate
+from eitgui.inference.residuals import row_residuals
+from eitgui.inference.solve import as_dipoles
+from eitgui.inference.summary import marginals
+from eitgui.physics.arrays import Complexes, Floats
+from eitgui.physics.readings import Dipoles
+from eitgui.session import guide, layers
+from eitgui.session.exercise import Exercise
+from eitgui.session.loop import Analysis, Entry, Loop, Step
+from eitgui.session.recording import Recording
+from eitgui.session.replay import Replay
+from eitgui.session.scenario import Scenario
+from eitgui.session.session import Session
+
+
+class Located(NamedTuple):
+    """The paper's direct method, where the readings are dipoles."""
+
+    dipoles: Dipoles
+    estimate: Estimate
+    range_test: direct.RangeTest | None
+    stability: direct.Stability | None
+    circles: list[Complexes]
+    conditioning: Surface | None
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    recording: Recording
+    entries: list[Entry]
+    residuals: dict[int, float]  # by row of the data, in sds
+    analysis: Analysis
+    step: Step
+    preferences: Preferences
+    uncertainty: dict[int, float]
+    automatic: bool
+    located: Located | None
+    histograms: dict[str, tuple[Floats, Floats]]
+    density: layers.Field | None
+    rim_gain: tuple[Floats, Floats] | None
+    used_deg: Floats  # every electrode that a reading used
+    profile: Profile | None  # None for a recording
+    scenario: Scenario | None
+    warnings: list[str]
+    frame: int
+    frames: int
+
+    @property
+    def estimate(self) -> Estimate:
+        return self.analysis.estimate
+
+    @property
+    def measuring(self) -> bool:
+        """Whether a bench is ready to read wherever the operator says."""
+        return self.profile is not None and self.step.kind in ("measure", "done")
+
+    @property
+    def guided(self) -> bool:
+        """False while an exercise keeps the planner's choice back."""
+        return self.scenario is None or self.scenario.suggestions
+
+    @property
+    def is_sandbox(self) -> bool:
+        """A simulated bench whose truth the operator may see and change."""
+        return self.profile is not None and self.profile.is_simulated and self.scenario is None
+
+
+def _located(analysis: Analysis) -> Located | None:
+    problem = analysis.posterior.problem
+    dipoles = as_dipoles(problem) if len(problem) or problem.channels.are_dipoles else None
+    if dipoles is None:
+        return None
+    estimate, (angles_deg, g) = direct.locate(dipoles), direct.taken(dipoles)
+    test, stability, circles, surface = None, None, [], None
+    if len(np.unique(angles_deg)) >= 3 and g.all():
+        test, triple = direct.range_test(angles_deg, g), direct.spread_triple(angles_deg)
+        if len(np.unique(angles_deg[triple])) == 3 and test.same_sign:
+            circles = direct.two_circles(angles_deg[triple], g[triple])
+            stability = estimate.ellipse and direct.stability(
+                estimate.ellipse.centre, angles_deg[triple]
+            )
+    if estimate.ellipse:
+        surface = conditioning_surface(estimate.ellipse.centre, estimate.ellipse.area)
+    return Located(dipoles, estimate, test, stability, circles, surface)
+
+
+def _histograms(analysis: Analysis) -> dict[str, tuple[Floats, Floats]]:
+    if analysis.estimate.ellipse is None:
+        return {}
+    found = {}
+    for name, samples in marginals(
+        analysis.posterior, analysis.estimate.ellipse.orientation_deg
+    ).items():
+        low, high = np.quantile(samples, [0.004, 0.996])
+        if high - low > 1e-12:
+            counts, edges = np.histogram(samples, 24, (low, high))
+            found[name] = edges, counts / counts.max()
+    return found
+
+
+def take_snapshot(loop: Loop) -> Snapshot:
+    analysis, recording = loop.analyse(), loop.recording()
+    problem, suggestion = analysis.posterior.problem, analysis.suggestion
+    session = loop if isinstance(loop, Session) else None
+    replay = loop if isinstance(loop, Replay) else None
+    on_ring = session is None or session.profile.electrodes.kind == "ring"
+    in_doubt = analysis.estimate.ellipse and analysis.estimate.verdict != "poor_fit"
+    residuals = row_residuals(analysis.posterior).tolist()
+    return Snapshot(
+        recording=recording,
+        entries=loop.entries(),
+        residuals=dict(zip(problem.rows.tolist(), residuals, strict=True)),
+        analysis=analysis,
+        step=loop.next_step(),
+        preferences=loop.preferences,
+        uncertainty=dict(loop.uncertainty),
+        automatic=loop.automatic,
+        located=_located(analysis),
+        histograms=_histograms(analysis),
+        density=layers.density_field(analysis.posterior) if in_doubt else None,
+        rim_gain=layers.rim_gain(suggestion, on_ring) if suggestion else None,
+        used_deg=np.unique(problem.channels.angles_deg),
+        profile=session.profile if session else None,
+        scenario=loop.scenario if isinstance(loop, Exercise) else None,
+        warnings=guide.warnings(session.state, session.bench) if session else [],
+        frame=replay.frame if replay else 1,
+        frames=len(replay.source.frames) if replay else 1,
+    )
