@@ -72,7 +72,7 @@ def explain_open_failure(port: str, error: Exception) -> PortError:
     return PortError(f"Port {port} cannot be opened ({text}). Check its name and serial settings.")
 
 
-def _open(port: str, settings: SerialSettings) -> serial.SerialBase:
+def _open(port: str, settings: SerialSettings) -> serial.Serial:
     # A pseudo-terminal has no framing, and Linux can refuse to give it one.
     framed = not port.startswith("/dev/pts/")
     try:

@@ -47,5 +47,5 @@ def suggest(
 
 
 def open_session(bench: Path | str, path: Path | str | None = None) -> Session:
-    """A session on a profile, named or in a file. With a path, it is recorded or continued there."""
+    """A session on a profile, named or in a file. It is recorded, or continued, at `path`."""
     return Session(load_profile(bench), path)

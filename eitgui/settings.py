@@ -6,7 +6,7 @@ import math
 import re
 import types
 from collections.abc import Mapping
-from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
+from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from eitgui.errors import InputError
 
@@ -24,7 +24,7 @@ def parse_number(text: str) -> float:
 
 def required_type(annotation: Any) -> Any:
     """The type without its `| None`."""
-    if isinstance(annotation, types.UnionType):
+    if get_origin(annotation) in (types.UnionType, Union):
         return next(option for option in get_args(annotation) if option is not type(None))
     return annotation
 

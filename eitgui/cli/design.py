@@ -28,10 +28,11 @@ def _next(arguments: Namespace) -> tuple[dict[str, object], str]:
         if found is None:
             raise InputError("no row is left to suggest; add rows whose object reading is empty")
     where = describe_placement(found.angles_deg, recording.ring_deg)
+    enough = f" You can stop: {found.stop}." if found.stop else ""
     record = {"angles_deg": found.angles_deg, "gain_nats": found.gain_nats, "stop": found.stop}
     return {
         **record
-    }, f"Next: {where}; expected gain {found.gain_nats:.2f} nats. {found.stop or ''}"
+    }, f"Next: {where}; expected gain {found.gain_nats:.2f} nats.{enough}"
 
 
 def _design(arguments: Namespace) -> None:

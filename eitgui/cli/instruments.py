@@ -4,7 +4,7 @@ import sys
 import time
 from argparse import Namespace
 from contextlib import ExitStack
-from typing import get_args
+from typing import cast, get_args
 
 from drivers.emulators import DEVICES
 from drivers.emulators.terminal import Emulator, Fault
@@ -48,7 +48,7 @@ def _emulate(arguments: Namespace) -> None:
                     tank.insert_object()
                 elif order in (*get_args(Fault), "heal"):
                     for emulator in emulators:
-                        emulator.heal() if order == "heal" else emulator.inject(order)
+                        emulator.heal() if order == "heal" else emulator.inject(cast(Fault, order))
                 else:
                     raise InputError(_ORDERS)
                 print("ok", flush=True)

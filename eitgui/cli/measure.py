@@ -42,9 +42,6 @@ def _needs_operator(session: Session, step: Step) -> bool:
 
 def _with_operator(session: Session, step: Step) -> None:
     measuring = step.kind in ("measure", "done")
-    if step.kind == "done" and step.angles_deg:
-        where = describe_placement(step.angles_deg, session.profile.electrodes.ring_deg)
-        step = step._replace(text=f"Move to: {where}")
     other = (
         ", or type where they really are"
         if measuring

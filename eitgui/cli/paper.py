@@ -6,7 +6,7 @@ import numpy as np
 
 from eitgui.cli.arguments import Parser, at_least
 from eitgui.design import paper
-from eitgui.design.conditioning import conditioning_surface
+from eitgui.design.conditioning import SymmetricDesign, conditioning_surface
 from eitgui.design.utility import NormalPrior, laplace_utility, nested_utility, utility_surface
 
 
@@ -16,30 +16,27 @@ def _table_2(draws: int) -> None:
     for noise in (0.0, *paper.TABLE_2_NOISES):
         row = paper.table_2_row(noise, draws)
         first, second = (" ".join(f"{x:.4f}" for x in part) for part in (row.step_1, row.step_2))
-        print(
-            f"{noise:<8.1e} | {first}  | {second} | {row.orientation_error_deg:6.1f}° | {row.diverged}"
-        )
+        error = f"{row.orientation_error_deg:6.1f}°"
+        print(f"{noise:<8.1e} | {first}  | {second} | {error} | {row.diverged}")
+
+
+def _optimum(best: SymmetricDesign) -> str:
+    return f"φ = {best.phi_deg:.2f}°, ψ = {best.psi_deg:.1f}°, value {best.value:.4g}"
 
 
 def _designs() -> None:
-    prior = NormalPrior()
-    best = conditioning_surface(prior.centre, prior.area).best
-    print(
-        f"\nDeterministic optimum: φ = {best.phi_deg:.2f}°, ψ = {best.psi_deg:.1f}°, value {best.value:.5f}"
-    )
-    best = utility_surface(prior).best
-    print(
-        f"Bayesian optimum (Laplace): φ = {best.phi_deg:.2f}°, ψ = {best.psi_deg:.1f}°, {best.value:.1f} nats"
-    )
-    rng = np.random.default_rng(0)
-    outer, inner = prior.draw(rng, 300), prior.draw(rng, 30_000)
-    rng.shuffle(inner)
+    prior, rng = NormalPrior(), np.random.default_rng(0)
+    conditioned = conditioning_surface(prior.centre, prior.area).best
+    print(f"\nDeterministic optimum: {_optimum(conditioned)}")
+    print(f"Bayesian optimum (Laplace): {_optimum(utility_surface(prior).best)} nats")
+    outer, inner = prior.draw(rng, 300), rng.permutation(prior.draw(rng, 30_000))
     for name, design in paper.TABLE_1_DESIGNS.items():
         angles_deg, noise = np.array(design.angles_deg), paper.TABLE_1_NOISE
-        nested = (nested_utility(outer, inner[:size], angles_deg, noise) for size in (1000, 30_000))
+        sound = laplace_utility(prior, outer, angles_deg, noise)
+        few, many = (nested_utility(outer, inner[:n], angles_deg, noise) for n in (1000, 30_000))
         print(
-            f"The paper's {name} design: Laplace {laplace_utility(prior, outer, angles_deg, noise):.1f} nats; "
-            "nested {:.4g} with 1000 inner draws, {:.4g} with 30000".format(*nested)
+            f"The paper's {name} design: Laplace {sound:.1f} nats; "
+            f"nested {few:.4g} with 1000 inner draws, {many:.4g} with 30000"
         )
 
 

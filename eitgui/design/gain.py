@@ -62,11 +62,11 @@ def expected_gain(posterior: Posterior, rows: Integers, goal: Goal = "location")
         predicted = change + drifts * (baseline[:, None] + change)
         # Compressing the tails keeps a few huge predictions from passing for information.
         predicted -= np.median(predicted[:, few], axis=1, keepdims=True)
-        width = 2 * np.abs(predicted[:, few]).mean(axis=1, keepdims=True) + 1e-18
+        width = 1.5 * np.median(np.abs(predicted[:, few]), axis=1, keepdims=True) + 1e-18
         predicted /= width
-        squeeze = 1 / np.sqrt(1 + np.abs(predicted))
-        predicted *= squeeze
-        slope = squeeze[:, few] * (1 + squeeze[:, few] ** 2) / 2 / width
+        root = np.sqrt(1 + predicted * predicted)
+        predicted = np.copysign(np.log(np.abs(predicted) + root), predicted)  # a quick arcsinh
+        slope = 1 / (root[:, few] * width)
         variance = channels.variance(population[:, few], envelope[:, few])
         scatter = np.exp(np.log(variance * slope**2).mean(axis=1))
         predicted -= predicted.mean(axis=1, keepdims=True)
@@ -74,4 +74,4 @@ def expected_gain(posterior: Posterior, rows: Integers, goal: Goal = "location")
         rest = np.maximum(total - ((predicted @ basis) ** 2).sum(axis=1), 1e-6 * total)
         total, rest = total / (len(chosen) - 1), rest / (len(chosen) - basis.shape[1])
         gains.append(0.5 * np.log((total + scatter) / (rest + scatter)))
-    return np.maximum(np.concatenate([np.zeros(0), *gains]), 0.0)
+    return np.concatenate([np.zeros(0), *gains]).clip(min=0)

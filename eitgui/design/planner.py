@@ -88,15 +88,15 @@ def _reason_to_stop(
     if estimate.verdict == "ok" and estimate.region:
         low_deg, high_deg = estimate.intervals["orientation_deg"]
         if preferences.goal == "location" and estimate.region.a1 <= preferences.precision:
-            return "The precision you asked for is reached."
+            return "precise enough"
         if preferences.goal == "shape":
             if (high_deg - low_deg) / 2 <= preferences.orientation_precision_deg:
-                return "The orientation is as precise as you asked."
+                return "precise enough"
             if estimate.intervals["aspect"][1] < 1.15:
-                return "The anomaly is round, so it has no orientation to find."
+                return "it is round"
     settled = estimate.verdict in ("no_anomaly", "poor_fit")
     if gain_nats < _NOTHING_TO_GAIN_NATS or (settled and estimate.readings >= _FEWEST_TO_GIVE_UP):
-        return "More readings would add almost nothing."
+        return "nothing more to gain"
     return None
 
 

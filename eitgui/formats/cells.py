@@ -44,7 +44,7 @@ def workbook_sheets(content: bytes) -> dict[str, list[Row]]:
         with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             for sheet in book.worksheets:
-                sheet.reset_dimensions()  # type: ignore[attr-defined]  # some writers misstate them
+                sheet.reset_dimensions()  # some writers misstate them
                 rows = sheets[sheet.title] = []
                 for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
                     if number > MOST_ROWS:
@@ -81,7 +81,7 @@ class NumberStyle:
     """Reads 1,234 as the rest of the table shows that it is meant, or refuses to."""
 
     def __init__(self, cells: Iterable[Cell], delimiter: str) -> None:
-        proven, seen = set(), set()
+        proven, seen = set[str](), set[str]()
         for cell in cells:
             if isinstance(cell, str) and (marks := {".", ","} & set(cell)) - proven:
                 seen |= marks

@@ -121,12 +121,8 @@ def track_rows(estimates: Sequence[Estimate]) -> list[Sequence[object]]:
     ]
     for number, estimate in enumerate(estimates, start=1):
         shape, region = estimate.ellipse, estimate.region
-        lengths = [
-            shape and shape.x,
-            shape and shape.y,
-            shape and shape.radius,
-            region and region.a1,
-        ]
+        lengths: list[float | None] = [shape.x, shape.y, shape.radius] if shape else [None] * 3
+        lengths.append(region.a1 if region else None)
         rounded = [None if length is None else round(length, 5) for length in lengths]
         rows.append((number, estimate.verdict, estimate.kind, *rounded))
     return rows

@@ -99,4 +99,5 @@ def with_baseline(
         options.radius_mm or frames.radius_mm,
         frames.assumptions,
         tuple(notes),
+        layout_assumed=bool(frames.notes),
     )

@@ -43,14 +43,14 @@ def _check_elements(content: bytes) -> None:
 
 def _numeric_arrays(content: bytes) -> dict[str, Floats]:
     from scipy.io import loadmat
-    from scipy.sparse import issparse
 
     if content.startswith(b"MATLAB 7.3"):
         raise InputError("MAT version 7.3 is not supported; in MATLAB, save it again with -v7")
     _check_elements(content)
     try:
         with warnings.catch_warnings(action="error"):
-            variables: dict[str, Any] = loadmat(io.BytesIO(content), simplify_cells=True)
+            stream: Any = io.BytesIO(content)
+            variables: dict[str, Any] = loadmat(stream, simplify_cells=True)
     except Exception as error:  # scipy raises many kinds for a damaged file
         raise InputError(f"not a readable MAT file ({error}); is it cut short?") from error
     arrays = {}
@@ -60,7 +60,8 @@ def _numeric_arrays(content: bytes) -> dict[str, Floats]:
             frames = [np.ravel(each.get("meas", [])) for each in value]
             value = np.array(frames) if len({len(frame) for frame in frames}) == 1 else None
         value = value.get("meas") if isinstance(value, dict) else value
-        value = value.toarray() if issparse(value) and np.prod(value.shape) < MOST_VALUES else value
+        if value is not None and hasattr(value, "toarray") and np.prod(value.shape) < MOST_VALUES:
+            value = value.toarray()
         if isinstance(value, np.ndarray) and value.dtype.kind in "iufc":
             arrays[name] = value
     return arrays

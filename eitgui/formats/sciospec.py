@@ -41,7 +41,8 @@ def read_sciospec(text: str, options: ReadOptions) -> Frames:
     if header >= 14 and _numbers(lines, 13)[0] != 1:
         raise InputError("line 14: only single-ended frames are supported")
 
-    drives, potentials = [], []
+    drives: list[list[int]] = []
+    potentials: list[list[float]] = []
     step = int(frequencies) + 1
     for index in range(header, max(len(lines), header + 1), step):
         pair, values = _numbers(lines, index), _numbers(lines, index + frequency)
@@ -52,8 +53,8 @@ def read_sciospec(text: str, options: ReadOptions) -> Frames:
         drives.append([int(number) for number in pair])
         potentials.append(values[::2])
     width = len(potentials[0])
-    columns = _numbers(lines, 17) if header >= 18 else list(range(1, width + 1))
-    wired = _numbers(lines, 16) if header >= 18 else list(range(1, int(np.max(drives)) + 1))
+    columns = _numbers(lines, 17) if header >= 18 else np.arange(1.0, width + 1).tolist()
+    wired = _numbers(lines, 16) if header >= 18 else np.arange(1.0, np.max(drives) + 1).tolist()
     if len(columns) != width or not set(np.ravel(drives)) <= set(wired) <= set(columns):
         raise InputError(f"line {header + 2}: the values do not fit the channels in the header")
 

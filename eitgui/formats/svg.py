@@ -52,16 +52,18 @@ def disc(estimate: Estimate, used_deg: Floats, ring_deg: Floats, radius_label: s
     return _picture("-190 -185 380 390", "The tank and the estimate", parts)
 
 
-def _ticks(low: float, high: float, logarithmic: bool) -> list[float]:
-    if logarithmic:
-        steps = (1, 2, 5) if high - low < 2.5 else (1,)
+def round_ticks(low: float, high: float, logarithmic: bool, most: int = 6) -> list[float]:
+    """Round values in a range. On a logarithmic axis, range and ticks are powers of ten."""
+    if not 0 < high - low < math.inf:
+        return []
+    rough = (high - low) / most
+    if logarithmic and rough < 0.45:
         powers = range(math.floor(low), math.ceil(high) + 1)
-        ticks = [power + math.log10(step) for power in powers for step in steps]
+        ticks = [power + math.log10(step) for power in powers for step in (1, 2, 5)]
     else:
-        rough = (high - low) / 6
-        step = min(
-            s for k in (1, 2, 5, 10) if (s := k * 10.0 ** math.floor(math.log10(rough))) >= rough
-        )
+        decade = 10.0 ** math.floor(math.log10(rough))
+        step = min(k * decade for k in (1, 2, 5, 10) if k * decade >= rough)
+        step = max(step, 1) if logarithmic else step
         ticks = [step * k for k in range(math.floor(low / step), math.ceil(high / step) + 1)]
     return [tick for tick in ticks if low <= tick <= high]
 
@@ -76,7 +78,7 @@ def chart(x: Floats, y: Floats, labels: tuple[str, str], log_line: bool) -> str:
         margin = max(0.06 * float(np.ptp(values)), 0.2 if log_line else 1.0)
         low, high = float(values.min()) - margin, float(values.max()) + margin
         pixels.append(np.interp(values, (low, high), (start, end)))
-        for tick in _ticks(low, high, log_line):
+        for tick in round_ticks(low, high, log_line):
             at, label = (
                 np.interp(tick, (low, high), (start, end)),
                 f"{10**tick if log_line else tick:.4g}",

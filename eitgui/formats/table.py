@@ -101,7 +101,7 @@ class _Table:
                 values.append(self._style.number(cells[position]))
             except InputError as error:
                 raise InputError(f"line {line}, column {name}: {error}") from None
-        column = factor * np.array(values)
+        column: Floats = factor * np.array(values)
         self.refuse(np.isnan(column) & (not gaps), f"column {name} has no value")
         return column
 
@@ -120,8 +120,8 @@ class _Table:
         return None
 
     def assumptions(self) -> Assumptions:
-        position = self.header.get("assumptions", (None,))[0]
-        for line, cells in self.rows if position is not None else ():
+        position, _ = self.header.get("assumptions", (0, 1.0))
+        for line, cells in self.rows if "assumptions" in self.header else ():
             if str(cells[position]).lstrip().startswith("{"):
                 try:
                     return from_table(Assumptions, json.loads(str(cells[position])))
@@ -236,4 +236,4 @@ def read_workbook(content: bytes, name: str, options: ReadOptions) -> Frames | R
         )
     if not tables:
         raise no_header()
-    return _interpret(*tables.values(), name, options)
+    return _interpret(next(iter(tables.values())), name, options)

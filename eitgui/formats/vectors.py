@@ -18,7 +18,7 @@ from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.readings import Readings
 from eitgui.session.recording import Recording
 
-_BASELINE_NAME = re.compile(r"ref|hom|base|empty|^v_?[h0]$", re.IGNORECASE)
+BASELINE_NAME = re.compile(r"ref|hom|base|empty|^v_?[h0]$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -29,17 +29,17 @@ class Arrays:
 
 
 class Layout(NamedTuple):
-    count: int
+    ring_size: int
     drive_span: int
     order: Order
     with_driven: bool
 
     def electrodes(self) -> Integers:
-        source, plus = np.divmod(np.arange(self.count**2), self.count)
+        source, plus = np.divmod(np.arange(self.ring_size**2), self.ring_size)
         plus = plus + source * (self.order == "rotated")
-        rows = np.column_stack([source, source + self.drive_span, plus, plus + 1]) % self.count
+        rows = np.column_stack([source, source + self.drive_span, plus, plus + 1]) % self.ring_size
         driven = (rows[:, :2, None] == rows[:, None, 2:]).any(axis=(1, 2))
-        return rows if self.with_driven else rows[~driven]
+        return np.asarray(rows if self.with_driven else rows[~driven])
 
 
 def _layouts(length: int, options: ReadOptions) -> Iterator[Layout]:
@@ -83,10 +83,10 @@ def _pick(
     if wanted:
         return wanted
     others = [name for name in usable if name not in (options.variable, options.baseline_variable)]
-    named = [name for name in others if bool(_BASELINE_NAME.search(name)) == as_baseline]
+    named = [name for name in others if bool(BASELINE_NAME.search(name)) == as_baseline]
     if len(named) > 1:
         raise MissingOptionError(
-            f"it holds {', '.join(named)}; say which is which with --variable and --baseline-variable"
+            f"it holds {', '.join(named)}; choose with --variable and --baseline-variable"
         )
     return named[0] if named else None
 
@@ -101,7 +101,7 @@ def _only(arrays: Arrays, wanted: str | None, as_baseline: bool, options: ReadOp
 def _confirmed_layout(baseline: Floats, options: ReadOptions) -> Layout:
     misfits = {}
     for layout in _layouts(len(baseline), options):
-        frames = Frames.on_ring(layout.electrodes(), baseline[None], layout.count, options)
+        frames = Frames.on_ring(layout.electrodes(), baseline[None], layout.ring_size, options)
         calibration = calibrate(Readings(frames.placements_deg, *frames.ohms, *frames.ohms), 1.0)
         if calibration.matches_model and calibration.misfit is not None:
             misfits[layout] = calibration.misfit
@@ -138,7 +138,7 @@ def pair_vectors(
     )
     layout = _confirmed_layout(baseline, options)
     frames, empty_frames = (
-        Frames.on_ring(layout.electrodes(), ohms, layout.count, options)
+        Frames.on_ring(layout.electrodes(), ohms, layout.ring_size, options)
         for ohms in (values, baselines)
     )
     note = (

@@ -29,7 +29,7 @@ _SEARCH_ROWS = 300
 _START_RADIUS = 0.06
 _STEP = 1e-6
 # Errors that a fit absorbs without trace on a real tank: electrodes half a degree out of place,
-# and a conductance that wide electrodes blur by several per cent. No count of readings lessens them.
+# and a conductance that wide electrodes blur by several per cent. More readings cannot help.
 _UNSEEN_ERRORS = np.array([0.005, 0.005, 0.025, 0.03, 0.03, 0.0])
 
 
@@ -199,7 +199,7 @@ def covariance(problem: Problem, fit: Fit, structure: float) -> Floats:
     influence = scores * noise.robust_weights(scores, np.ones(1))
     steepness = (noise.DEGREES + 1) * (noise.DEGREES - scores**2) / (noise.DEGREES + scores**2) ** 2
     spare = max(len(problem) - UNKNOWNS, 1)
-    spread = (influence @ influence) / spare / max(steepness.mean(), 0.2) ** 2
+    spread = float(influence @ influence / spare / max(steepness.mean(), 0.2) ** 2)
     if problem.noise_prior.given is not None or spread < 0.3:
         spread = max(spread, 1.0)
     # White noise reaches a ratio of 2 by chance; that much is no reason to widen.

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -123,7 +123,7 @@ def _of_particles(
 def about_best_fit(problem: Problem, rng: np.random.Generator, progress: Progress) -> Posterior:
     fit = fitting.best_fit(problem, progress)
     structure = fitting.structure_ratio(problem, fit)
-    normal = rng.standard_normal((fitting.UNKNOWNS, _NORMAL_DRAWS // 2))
+    normal: Floats = rng.standard_normal((fitting.UNKNOWNS, _NORMAL_DRAWS // 2))
     # Mirrored, whitened draws have exactly the fit's mean and covariance.
     normal = np.linalg.solve(np.linalg.cholesky(normal @ normal.T / normal.shape[1]), normal)
     root = np.linalg.cholesky(fitting.covariance(problem, fit, structure))
@@ -161,7 +161,7 @@ def infer(
     previous: Posterior | None = None,
     progress: Progress = unwatched,
 ) -> Posterior:
-    """Given the posterior of fewer of the same readings, it goes on from there, which is quicker."""
+    """Given the posterior of fewer of the same readings, it goes on from there to save time."""
     _keep_work_arrays_in_memory()
     rng = np.random.default_rng([seed, len(problem.rows)])
     if not len(problem):

@@ -66,7 +66,7 @@ def _next_step(log_ratio: Floats, remaining: float) -> float:
 
 def _resample(weights: Floats, rng: np.random.Generator) -> Integers:
     marks = (rng.random() + np.arange(len(weights))) / len(weights) * weights.sum()
-    return np.minimum(np.searchsorted(np.cumsum(weights), marks), len(weights) - 1)
+    return np.asarray(np.searchsorted(np.cumsum(weights)[:-1], marks))
 
 
 def _differential_move(population: Floats, rng: np.random.Generator) -> Floats:

@@ -69,8 +69,8 @@ def _notes(posterior: Posterior, left: Leftovers) -> tuple[str, ...]:
         )
     if left.suspect_rows:
         notes.append(
-            f"{len(left.suspect_rows)} of the readings lie far from the rest and count for "
-            "little: repeat or exclude them."
+            f"Readings far from the rest: {len(left.suspect_rows)}. They count for little; "
+            "repeat or exclude them."
         )
     if calibration and problem.real_tank and len(problem) < 20:
         notes.append("So few readings can miss a second object near the first.")

@@ -97,7 +97,9 @@ def judge(posterior: Posterior, left: Leftovers, region_radius: float) -> tuple[
     if _passes_signal_off_as_noise(posterior):
         return ("poor_fit", _SEVERAL) if count >= 8 else ("underdetermined", _UNSURE)
 
-    nothing_seen = count >= 6 and posterior.log_odds < _DOUBTFUL_LOG_ODDS
+    # A small central object looks like drift until about ten readings have parted them.
+    hasty = count < 10 and problem.drift_sd > 0
+    nothing_seen = count >= 6 and posterior.log_odds < (-1 if hasty else _DOUBTFUL_LOG_ODDS)
     nothing_seen |= count >= 3 and posterior.log_odds < -_DOUBTFUL_LOG_ODDS
     # Real empty tanks differ from their baseline by faint patterns that no object fits.
     faint = count >= 20 and left.misfit > 0.5 and left.signal < 0.02 * level

@@ -115,7 +115,7 @@ def linearized_change(ellipse: Ellipse, contrast: float, placements_deg: ArrayLi
 
 
 def harmonic_products(ellipse: Ellipse, wiring: Wiring, orders: int) -> Floats:
-    """Every pattern that low multipoles at this ellipse could add, shaped (placements, patterns)."""
+    """What low multipoles at this ellipse could add, shaped (placements, patterns)."""
     powers = _powers(ellipse.as_batch().exterior_coordinate(wiring.points), orders)
     pairs = wiring.by_pair(np.concatenate([powers.real, powers.imag])[..., 0])
     drive, sense = pairs[:, wiring.drive_of], pairs[:, wiring.sense_of]

@@ -33,6 +33,10 @@ class Placement(NamedTuple):
         return cls.of(angle_deg + np.array([-drive, drive, -sense, sense]))
 
     @property
+    def is_two_terminal(self) -> bool:
+        return self[:2] == self[2:]
+
+    @property
     def middle_deg(self) -> float:
         """The angle halfway between source and sink: where a probe sits."""
         return float(wrap_deg(self.source_deg + turn_deg(self.source_deg, self.sink_deg) / 2))

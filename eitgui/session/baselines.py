@@ -49,6 +49,9 @@ class Baselines:
         calibration = calibrate(alone, session_assumptions(profile).sheet_siemens)
         self._sheet_siemens, self._unsigned = calibration.sheet_siemens, calibration.magnitudes
         self._polarity = float(np.sign(np.median(calibration.per_ohm))) if len(ohms) else 1.0
+        # Where the measured baselines fit the ideal tank, so will the others.
+        self._realness = 1 - calibration.idealness
+        self._misfit_ohm = (calibration.misfit or 0.0) / calibration.sheet_siemens
         self._own: dict[Key, list[tuple[float, float]]] = defaultdict(list)
         self._alike: dict[Key, list[tuple[float, float]]] = defaultdict(list)
         self._rotated: dict[Key, list[tuple[float, float]]] = defaultdict(list)
@@ -75,9 +78,9 @@ class Baselines:
             if not np.isfinite(model_ohm):
                 return np.nan, 0.0
             signed_ohm = abs(model_ohm) if self._unsigned else self._polarity * model_ohm
-            values, relative_error = [(signed_ohm, 0.0)], _MODEL_ERROR
+            values, relative_error = [(signed_ohm, self._misfit_ohm)], _MODEL_ERROR
         ohm, error_ohm = np.mean(values, axis=0).tolist()
-        return ohm, float(np.hypot(error_ohm, relative_error * ohm))
+        return ohm, float(np.hypot(error_ohm, self._realness * relative_error * ohm))
 
     def look_up(self, placements_deg: Floats) -> Floats:
         """Rows of ohms and their error; NaN for a two-terminal placement with no baseline."""

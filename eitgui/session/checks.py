@@ -13,10 +13,6 @@ _RECIPROCITY = 0.03
 _WORST_OVER_TYPICAL = 2.0
 
 
-def is_contact_check(placement: Placement) -> bool:
-    return placement[:2] == placement[2:]
-
-
 def check_plan(profile: Profile, switches: bool) -> list[Placement]:
     """Two-terminal readings for the contacts, then one reading and its reciprocal.
 
@@ -26,7 +22,7 @@ def check_plan(profile: Profile, switches: bool) -> list[Placement]:
     if not usable:
         return []
     first = usable[0]
-    if is_contact_check(first):
+    if first.is_two_terminal:
         return [first]
     ring_deg = profile.electrodes.ring_deg.tolist()
     pairs = list(zip(ring_deg[::2], (ring_deg * 2)[1::2], strict=False)) if switches else []
@@ -37,7 +33,7 @@ def check_plan(profile: Profile, switches: bool) -> list[Placement]:
 def findings(profile: Profile, checks: Sequence[Taken]) -> list[str]:
     """What is wrong, each with its remedy."""
     found = []
-    contacts = [check for check in checks if is_contact_check(check.placement)]
+    contacts = [check for check in checks if check.placement.is_two_terminal]
     for check in contacts:
         typical_ohm = statistics.median(abs(each.ohm) for each in contacts)
         needed_v = abs(check.ohm) * profile.reading.peak_ma / 1000
@@ -48,7 +44,7 @@ def findings(profile: Profile, checks: Sequence[Taken]) -> list[str]:
             found.append(f"Poor contact at {pair} ({check.ohm:.0f} Ω): clean those electrodes.")
         elif needed_v > 0.8 * profile.reading.compliance_v:
             found.append(f"Driving {pair} is close to compliance: lower the current.")
-    others = [check.ohm for check in checks if not is_contact_check(check.placement)]
+    others = [check.ohm for check in checks if not check.placement.is_two_terminal]
     if len(others) >= 2:
         gap = abs(others[-1] - others[-2]) / max(abs(others[-1]), abs(others[-2]), 1e-30)
         if gap > _RECIPROCITY:

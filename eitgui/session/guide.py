@@ -3,7 +3,7 @@
 from eitgui.bench.base import Bench
 from eitgui.design.planner import Suggestion
 from eitgui.physics.placement import Placement
-from eitgui.session.checks import check_plan, findings, is_contact_check
+from eitgui.session.checks import check_plan, findings
 from eitgui.session.loop import Step
 from eitgui.session.plans import baseline_plan
 from eitgui.session.state import SessionState
@@ -17,7 +17,7 @@ TWO_TERMINAL_WARNING = (
 
 def _step(kind: str, state: SessionState, bench: Bench, placement: Placement, count: str) -> Step:
     if kind == "check":
-        what = "Contact check" if is_contact_check(placement) else "Reciprocity check"
+        what = "Contact check" if placement.is_two_terminal else "Reciprocity check"
         together = "Empty the tank of objects, then check the contacts."
     else:
         what, together = "Baseline", "With no object in the tank, take the baseline."
@@ -55,7 +55,7 @@ def preparation(state: SessionState, bench: Bench | None) -> list[Step]:
 def measuring(state: SessionState, suggestion: Suggestion, placement: Placement) -> Step:
     where = describe_placement(placement, state.profile.electrodes.ring_deg)
     if suggestion.stop:
-        return Step("done", f"Done. {suggestion.stop}", "Measure once more", placement)
+        return Step("done", f"Done: {suggestion.stop}. For more: {where}", "Measure again", placement)
     purpose = " (looks for a second object)" if suggestion.is_check else ""
     return Step("measure", f"Move to: {where}{purpose}", "Measure", placement)
 

@@ -33,7 +33,8 @@ def encode(event: Event) -> bytes:
 
 def decode(content: bytes) -> tuple[list[Event], bytes]:
     """The events, and the torn last line if there is one."""
-    lines, events = content.removeprefix(b"\xef\xbb\xbf").rstrip(b"\r\n").split(b"\n"), []
+    lines = content.removeprefix(b"\xef\xbb\xbf").rstrip(b"\r\n").split(b"\n")
+    events: list[Event] = []
     torn = b""
     for number, line in enumerate(lines, start=1):
         try:

@@ -25,6 +25,7 @@ class Field(NamedTuple):
     label: str
     top_left: complex = -1 + 1j
     bottom_right: complex = 1 - 1j
+    is_density: bool = False
 
 
 @cache
@@ -66,7 +67,7 @@ def density_field(posterior: Posterior) -> Field:
     (left, right), (bottom, top) = edges
     label = "posterior density (per radius²)"
     return Field(
-        values, 0.0, float(values.max()), label, complex(left, top), complex(right, bottom)
+        values, 0.0, float(values.max()), label, complex(left, top), complex(right, bottom), True
     )
 
 

@@ -76,6 +76,10 @@ class Loop(ABC):
     @abstractmethod
     def preferences(self) -> Preferences: ...
 
+    @property
+    @abstractmethod
+    def assumptions(self) -> Assumptions: ...
+
     @abstractmethod
     def _available(self, rows: int) -> Mask:
         """Which rows of the data may be measured next."""

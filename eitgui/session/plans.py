@@ -44,12 +44,12 @@ def families(electrodes: Electrodes) -> list[list[Placement]]:
 def _short_set(electrodes: Electrodes) -> list[Placement]:
     """Eight close placements, eight middling and eight wide, spread round the ring."""
     count = len(electrodes.ring_deg)
-    starts = np.arange(8) * count // 8
+    starts = [eighth * count // 8 for eighth in range(8)]
     spans = (max(1, count // 16), count // 8 + (count < 16), count // 4 + (count < 16))
     indices = [
         (k, k + span, k + span + gap, k + 2 * span + gap)
         for shift, (span, gap) in enumerate(zip(spans, (spans[0], spans[1], spans[0]), strict=True))
-        for k in starts + shift
+        for k in (start + shift for start in starts)
     ]
     return _on_ring(electrodes, indices)
 

@@ -25,6 +25,8 @@ class Recording:
     notes: tuple[str, ...] = ()  # what the reader assumed or left out
     bench: tuple[tuple[str, str], ...] = ()  # names and values, for the report
 
+    layout_assumed: bool = False  # the file does not say where its electrodes are
+
     def frame(self, number: int = 1) -> Data:
         """Frames count from 1."""
         if not 1 <= number <= len(self.frames):

@@ -38,6 +38,10 @@ class Replay(Loop):
     def preferences(self) -> Preferences:
         return self._preferences
 
+    @property
+    def assumptions(self) -> Assumptions:
+        return self.source.assumptions
+
     def assume(self, assumptions: Assumptions, preferences: Preferences) -> None:
         self.source = replace(self.source, assumptions=assumptions)
         self._preferences, self._stale = preferences, True
@@ -78,7 +82,7 @@ class Replay(Loop):
             return Step("done", text, "Replay step by step")
         where = describe_placement(suggestion.angles_deg, self.source.ring_deg)
         if suggestion.stop:
-            return Step("done", suggestion.stop, "Take another", suggestion.angles_deg)
+            return Step("done", f"Done: {suggestion.stop}.", "Take another", suggestion.angles_deg)
         return Step("measure", f"Next: {where}", "Take reading", suggestion.angles_deg)
 
     def advance(self, progress: Progress = unwatched) -> None:

@@ -7,9 +7,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from drivers.errors import PortError
+from drivers.errors import InstrumentError, PortError
 from drivers.link import TrafficLog
-from eitgui.bench.base import Bench, CurrentMayFlowError
+from eitgui.bench.base import Bench, CurrentMayFlowError, Output
 from eitgui.bench.connect import open_bench
 from eitgui.bench.profile import Profile
 from eitgui.design.planner import Preferences
@@ -36,6 +36,7 @@ class Session(Loop):
         self.stop = threading.Event()  # any thread may set it; clear it to measure again
         self.traffic = TrafficLog()
         self.bench: Bench | None = None
+        self._unconfirmed: CurrentMayFlowError | None = None
         self._baselines: Baselines | None = None
         self._journal = Journal(Path(path)) if path else None
         try:
@@ -60,6 +61,16 @@ class Session(Loop):
     @property
     def path(self) -> Path | None:
         return self._journal.path if self._journal else None
+
+    @property
+    def output(self) -> Output:
+        """Safe to read from any thread."""
+        bench = self.bench
+        return "unknown" if self._unconfirmed else bench.output if bench else "off"
+
+    @property
+    def assumptions(self) -> Assumptions:
+        return self.profile.assumptions
 
     def _write(self, event: Event) -> None:
         if self._journal:
@@ -119,7 +130,13 @@ class Session(Loop):
 
     def connect(self) -> None:
         self.disconnect()
-        self.bench = open_bench(self.profile, self.stop, self.traffic, len(self.state.readings))
+        try:
+            self.bench = open_bench(self.profile, self.stop, self.traffic, len(self.state.readings))
+        except InstrumentError as error:
+            if self._unconfirmed:
+                raise CurrentMayFlowError(error) from error
+            raise
+        self._unconfirmed = None
         self.automatic = self.bench.switches
         if self.state.inserted:
             self.bench.object_inserted()
@@ -127,16 +144,23 @@ class Session(Loop):
 
     def disconnect(self) -> None:
         bench, self.bench = self.bench, None
-        if bench:
-            bench.close()
+        try:
+            if bench:
+                bench.close()
+        except CurrentMayFlowError as error:
+            self._unconfirmed = error
+            raise
 
     def _take(self, role: Role, placement: Placement) -> Taken:
         if self.bench is None:
             raise InputError("connect to the bench first")
         try:
             raw = self.bench.measure(placement, self.profile.reading)
-        except (PortError, CurrentMayFlowError):
-            self.disconnect()  # connecting again is what confirms that the source is off
+        except CurrentMayFlowError as error:
+            self.disconnect()  # it tries once more, and raises the warning unless that works
+            raise InstrumentError(f"{error.__cause__} The current is off.") from error
+        except PortError:
+            self.disconnect()
             raise
         self._record(role, placement_deg=list(placement), amps=raw.amps, volts=raw.volts)
         return self.state.taken[role][-1]
@@ -229,8 +253,11 @@ class Session(Loop):
             self.advance(progress)
 
     def close(self) -> None:
+        """Raises `CurrentMayFlowError` if the source never confirmed that it is off."""
         try:
             self.disconnect()
+            if self._unconfirmed:
+                raise self._unconfirmed
         finally:
             if self._journal:
                 self._journal.close()

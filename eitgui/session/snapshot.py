@@ -14,6 +14,7 @@ from eitgui.inference.residuals import row_residuals
 from eitgui.inference.solve import as_dipoles
 from eitgui.inference.summary import marginals
 from eitgui.physics.arrays import Complexes, Floats
+from eitgui.physics.placement import Placement
 from eitgui.physics.readings import Dipoles
 from eitgui.session import guide, layers
 from eitgui.session.exercise import Exercise
@@ -66,6 +67,19 @@ class Snapshot:
         return self.profile is not None and self.step.kind in ("measure", "done")
 
     @property
+    def resting_placement(self) -> Placement:
+        """Where the leads of a bench are when nothing is suggested or chosen."""
+        assert self.profile is not None
+        if self.entries:
+            return Placement(*self.entries[-1].angles_deg)
+        electrodes = self.profile.electrodes
+        return (
+            electrodes.probe_at(0)
+            if electrodes.kind == "probe"
+            else Placement.of(electrodes.ring_deg[:4])
+        )
+
+    @property
     def guided(self) -> bool:
         """False while an exercise keeps the planner's choice back."""
         return self.scenario is None or self.scenario.suggestions
@@ -87,9 +101,8 @@ def _located(analysis: Analysis) -> Located | None:
         test, triple = direct.range_test(angles_deg, g), direct.spread_triple(angles_deg)
         if len(np.unique(angles_deg[triple])) == 3 and test.same_sign:
             circles = direct.two_circles(angles_deg[triple], g[triple])
-            stability = estimate.ellipse and direct.stability(
-                estimate.ellipse.centre, angles_deg[triple]
-            )
+            if estimate.ellipse:
+                stability = direct.stability(estimate.ellipse.centre, angles_deg[triple])
     if estimate.ellipse:
         surface = conditioning_surface(estimate.ellipse.centre, estimate.ellipse.area)
     return Located(dipoles, estimate, test, stability, circles, surface)
@@ -130,7 +143,7 @@ def take_snapshot(loop: Loop) -> Snapshot:
         histograms=_histograms(analysis),
         density=layers.density_field(analysis.posterior) if in_doubt else None,
         rim_gain=layers.rim_gain(suggestion, on_ring) if suggestion else None,
-        used_deg=np.unique(problem.channels.angles_deg),
+        used_deg=np.unique(problem.channels.angles_deg.round(1)),
         profile=session.profile if session else None,
         scenario=loop.scenario if isinstance(loop, Exercise) else None,
         warnings=guide.warnings(session.state, session.bench) if session else [],

@@ -7,10 +7,10 @@ import numpy as np
 
 from eitgui.bench.profile import Electrodes
 from eitgui.errors import InputError
-from eitgui.settings import parse_number
 from eitgui.inference.estimate import Estimate
 from eitgui.physics.arrays import Floats
 from eitgui.physics.placement import Placement, turn_deg
+from eitgui.settings import parse_number
 
 HEADLINES = {
     "ok": "Found one anomaly",

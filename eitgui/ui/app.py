@@ -1,0 +1,84 @@
+"""Start Qt and the window, and see that every way out switches the current off."""
+
+import gc
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import pyqtgraph as pg
+from PySide6.QtCore import QMessageLogContext, QSettings, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtWidgets import QApplication
+
+from eitgui.formats.toml_settings import load_profile
+from eitgui.session.recording import Recording
+from eitgui.ui import operations
+from eitgui.ui.window import MainWindow
+
+# Python's default lets the worker hold the interpreter for 5 ms at each call that Qt makes into it.
+_THREAD_SWITCH_S = 0.0002
+
+
+def open_window(
+    settings: QSettings, start: Recording | Path | None = None, frame: int = 1
+) -> MainWindow:
+    """On a recording, or on the simulated bench. A path is opened as if it had been dropped."""
+    if QApplication.style().name() != "fusion":
+        QApplication.setStyle("Fusion")
+    pg.setConfigOptions(antialias=True)
+    sys.setswitchinterval(_THREAD_SWITCH_S)
+    window = MainWindow(settings)
+    window.show()
+    if isinstance(start, Recording):
+        operations.show_recording(window.controller, start, frame)
+    else:
+        operations.practise(window.controller, load_profile("simulated"))
+        window.files.open(start)
+    return window
+
+
+def _start_qt(headless_advice: str) -> QApplication:
+    def report(kind: QtMsgType, _: QMessageLogContext, text: str) -> None:
+        if kind == QtMsgType.QtFatalMsg:
+            print(
+                f"eitgui: Qt cannot use this display. {headless_advice}",
+                file=sys.stderr,
+                flush=True,
+            )
+            os._exit(2)  # Qt would abort as soon as this returns
+        if "xcb-cursor0" not in text:  # Qt says so whatever the cause, and it was checked before
+            print(text, file=sys.stderr)
+
+    qInstallMessageHandler(report)
+    application = QApplication(["eitgui"])
+    qInstallMessageHandler(None)
+    return application
+
+
+def run(
+    start: Recording | Path | None, frame: int, ending_signals: Sequence[int], headless_advice: str
+) -> None:
+    application = _start_qt(headless_advice)
+    window = open_window(QSettings("eitgui", "eitgui"), start, frame)
+
+    def end(*_: object) -> None:
+        window.warn_in_a_dialog = False
+        window.controller.stop()
+        QTimer.singleShot(0, lambda: application.exit(0))
+
+    def unexpected(_: type[BaseException], error: BaseException, __: object) -> None:
+        window.controller.stop()
+        window.controller.report(error)
+
+    for number in ending_signals:
+        signal.signal(number, end)  # the lamp's timer gives Python the chance to run it
+    sys.excepthook = unexpected
+    gc.freeze()  # the collector need not walk the libraries again, which would stall the window
+    try:
+        application.exec()
+    finally:
+        sys.excepthook = sys.__excepthook__
+        window.close()
+    if window.unconfirmed:
+        raise window.unconfirmed

@@ -1,0 +1,185 @@
+"""The picture of the tank: what is in it, and how each part is drawn."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QImage, QPainter, QPainterPath
+
+from eitgui.physics.ellipse import Ellipse
+from eitgui.physics.placement import Placement
+from eitgui.session.layers import Field
+from eitgui.session.loop import Angles
+from eitgui.session.snapshot import Snapshot
+from eitgui.session.words import length_unit
+from eitgui.ui.disc_painter import DASHED, DOTTED, SOLID, DiscPainter, field_image, polar
+from eitgui.ui.theme import colour
+
+LEAD_NAMES = ("I+", "I−", "V+", "V−")
+_RECENT_PLACEMENTS = 12
+_GAIN_HEIGHT = 0.09
+
+
+@dataclass
+class Scene:
+    snapshot: Snapshot | None = None
+    layers: set[str] = field(default_factory=set)
+    fields: list[tuple[Field, QImage]] = field(default_factory=list)
+    placement: Angles | None = None
+    placement_is_own: bool = False
+    truths: tuple[Ellipse, ...] = ()
+    handles: list[complex] = field(default_factory=list)
+    path: list[complex] = field(default_factory=list)
+
+    @property
+    def on_ring(self) -> bool:
+        profile = self.snapshot.profile if self.snapshot else None
+        return profile is None or profile.electrodes.kind == "ring"
+
+
+def lead_positions(angles_deg: Angles) -> list[complex]:
+    """A sense lead on a driven electrode is drawn further in, so that both can be grabbed."""
+    return [
+        polar(0.88 if angle in angles_deg[:index] else 1.0, angle)
+        for index, angle in enumerate(angles_deg)
+    ]
+
+
+def _tank(pen: DiscPainter, scene: Scene) -> None:
+    pen.style(colour("grid"), 1, fill=colour("water"))
+    pen.circle(0, pen.scale)
+    pen.line([-1, 1])
+    pen.line([-1j, 1j])
+    pen.style(colour("grid"), 1)
+    pen.circle(0, pen.scale / 2)
+    inside = QPainterPath()
+    inside.addEllipse(pen.at(0), pen.scale, pen.scale)
+    pen.painter.setClipPath(inside)
+    for layer, image in scene.fields:
+        pen.image(layer, image)
+
+
+def _estimate(pen: DiscPainter, scene: Scene, snapshot: Snapshot) -> None:
+    if "circles" in scene.layers and snapshot.located:
+        pen.style(colour("text", 150), 1.2)
+        for arc in snapshot.located.circles:
+            for piece in np.split(arc, np.flatnonzero(np.isnan(arc))):
+                pen.line(piece[~np.isnan(piece)].tolist()) if len(piece) > 2 else None
+    pen.style(colour("estimate", 170), 1.5)
+    pen.line(scene.path)
+    estimate = snapshot.estimate
+    if estimate.ellipse and estimate.verdict == "ok":
+        pen.style(colour("estimate"), 2.2, fill=colour("estimate", 55))
+        pen.polygon(estimate.ellipse.outline(64).tolist())
+    if estimate.region and estimate.verdict in ("ok", "underdetermined"):
+        pen.style(colour("region"), 2, DASHED if estimate.region.a1 > 0.04 else SOLID)
+        pen.polygon(estimate.region.outline(64).tolist())
+    for truth in scene.truths:
+        pen.style(colour("truth"), 2.2, DOTTED)
+        pen.polygon(truth.outline(64).tolist())
+    pen.style(colour("truth"), 1.3, fill=colour("base"))
+    for handle in scene.handles[1:]:
+        pen.circle(handle, 3.5)
+
+
+def _taken(pen: DiscPainter, scene: Scene, snapshot: Snapshot) -> None:
+    recent = [entry for entry in snapshot.entries[-_RECENT_PLACEMENTS:] if not entry.excluded]
+    if scene.on_ring and len(snapshot.entries) <= 5 * _RECENT_PLACEMENTS:
+        for entry in recent:
+            ends = [polar(1, angle) for angle in entry.angles_deg]
+            for pair, dashes in ((ends[:2], SOLID), (ends[2:], DASHED)):
+                pen.style(colour("text", 70), 1, dashes)
+                pen.line(pair)
+    pen.style(colour("text"), 1.3, fill=colour("base"))
+    for angle_deg in snapshot.recording.ring_deg.tolist():
+        pen.circle(polar(1, angle_deg), 4.5)
+    pen.style(colour("text"), 1, fill=colour("text"))
+    for angle_deg in snapshot.used_deg.tolist():
+        pen.circle(polar(1, angle_deg), 4)
+
+
+def _rim(pen: DiscPainter, scene: Scene, snapshot: Snapshot) -> None:
+    if "gain" in scene.layers and snapshot.rim_gain and snapshot.guided:
+        angles_deg, gains = snapshot.rim_gain
+        heights = _GAIN_HEIGHT * gains / max(gains.max(), 0.1)
+        pen.style(colour("suggestion", 110), 9 if len(gains) < 70 else pen.scale * 0.0175)
+        flat_ended = pen.painter.pen()
+        flat_ended.setCapStyle(Qt.PenCapStyle.FlatCap)
+        pen.painter.setPen(flat_ended)
+        for angle_deg, height in zip(angles_deg.tolist(), heights.tolist(), strict=True):
+            pen.line([polar(1.01, angle_deg), polar(1.01 + height, angle_deg)])
+    pen.style(colour("text"), 2)
+    pen.circle(0, pen.scale)
+    pen.style(colour("text", 110), 9)
+    for start_deg, end_deg in snapshot.preferences.blocked_arcs_deg:
+        turn = np.linspace(start_deg, start_deg + (end_deg - start_deg) % 360, 40)
+        pen.line(polar(1, angle) for angle in turn)
+    ring_deg = snapshot.recording.ring_deg.tolist()
+    labels = [(angle, str(number)) for number, angle in enumerate(ring_deg, start=1)]
+    for angle_deg, text in labels or [(angle, f"{angle}°") for angle in range(0, 360, 45)]:
+        dead = angle_deg in snapshot.preferences.dead_electrodes_deg
+        pen.text(polar(1.16, angle_deg), f"✕{text}" if dead else text, colour("text"))
+
+
+def _next_placement(pen: DiscPainter, scene: Scene, angles_deg: Angles) -> None:
+    ink = colour("text" if scene.placement_is_own else "suggestion")
+    if len(angles_deg) == 1 or not scene.on_ring:
+        middle_deg = angles_deg[0] if len(angles_deg) == 1 else Placement(*angles_deg).middle_deg
+        pen.style(colour("base"), 1, fill=ink)
+        pen.polygon(
+            polar(radius, middle_deg + turn) for radius, turn in ((0.99, 0), (1.11, 3), (1.11, -3))
+        )
+        for angle_deg in angles_deg:
+            pen.circle(polar(1, angle_deg), 4)
+        return
+    ends = lead_positions(angles_deg)
+    for pair, dashes in ((ends[:2], SOLID), (ends[2:], DASHED)):
+        pen.style(ink, 2, dashes)
+        pen.line(pair)
+    for index, (end, name) in enumerate(zip(ends, LEAD_NAMES, strict=True)):
+        pen.style(ink, 2, fill=ink if index < 2 else colour("base"))
+        pen.circle(end, 12)
+        pen.text(end, name, colour("base") if index < 2 else ink)
+
+
+def _legend(painter: QPainter, scene: Scene, snapshot: Snapshot, area: QRectF) -> None:
+    pen, line_px = DiscPainter(painter, area.topLeft(), 1.0), painter.fontMetrics().height()
+    keys = [("estimate", SOLID, "estimate"), ("region", DASHED, "95% region")]
+    keys += [("truth", DOTTED, "truth")] * bool(scene.truths)
+    keys += [("suggestion", SOLID, "suggestion")] * bool(
+        snapshot.guided and snapshot.step.angles_deg
+    )
+    for index, (name, dashes, text) in enumerate(keys):
+        down = line_px * (index + 0.9)
+        pen.style(colour(name), 7 if name == "suggestion" else 2, dashes)
+        pen.line([complex(8, -down), complex(26, -down)])
+        painter.setPen(colour("text"))
+        painter.drawText(QPointF(34, down + line_px / 4), text)
+    factor, unit = length_unit(snapshot.recording.radius_mm)
+    notes = "x right, y up\n" + (f"radius {factor:g} {unit}" if unit == "mm" else "radius 1")
+    if "gain" in scene.layers and snapshot.rim_gain and snapshot.guided:
+        notes += f"\ngain ≤ {snapshot.rim_gain[1].max():.2f} nats"
+    inner, align = area.adjusted(8, 6, -8, -6), Qt.AlignmentFlag
+    painter.drawText(inner, align.AlignTop | align.AlignRight, notes)
+    for index, (layer, _) in enumerate(scene.fields):
+        bar = QRectF(
+            inner.right() - 110 if index else inner.left(), inner.bottom() - line_px - 9, 110, 8
+        )
+        painter.drawImage(bar, field_image(layer, np.linspace(layer.low, layer.high, 64)[None]))
+        side = align.AlignRight if index else align.AlignLeft
+        painter.drawText(inner, align.AlignBottom | side, layer.label)
+        above = bar.adjusted(0, -line_px, 0, 0)
+        painter.drawText(above, align.AlignLeft, f"{layer.low:.2g}")
+        painter.drawText(above, align.AlignRight, f"{float(f'{layer.high:.2g}'):g}")
+
+
+def paint_scene(pen: DiscPainter, scene: Scene, area: QRectF) -> None:
+    _tank(pen, scene)
+    if snapshot := scene.snapshot:
+        _estimate(pen, scene, snapshot)
+        pen.painter.setClipping(False)
+        _rim(pen, scene, snapshot)
+        _taken(pen, scene, snapshot)
+        if scene.placement:
+            _next_placement(pen, scene, scene.placement)
+        _legend(pen.painter, scene, snapshot, area)

@@ -1,0 +1,101 @@
+"""Pick, edit and save a bench profile."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from PySide6.QtWidgets import QComboBox, QTabWidget, QWidget
+
+from drivers.link import list_ports
+from drivers.registry import driver_names
+from eitgui.bench.profile import BY_HAND, SIMULATED, Phantom, Profile, Simulation
+from eitgui.formats.toml_settings import built_in, load_profile, save_profile
+from eitgui.settings import from_table
+from eitgui.ui import file_prompts
+from eitgui.ui.forms import FormDialog, SettingsForm
+from eitgui.ui.terms import MATERIALS
+from eitgui.ui.widgets import button, label, row
+
+_SECTIONS = ("source", "meter", "tank", "electrodes", "reading", "limits", "assumptions", "design")
+
+
+class ProfileDialog(FormDialog):
+    def __init__(
+        self, parent: QWidget, profile: Profile, apply: Callable[[Profile], object]
+    ) -> None:
+        self._tabs, self._holder = QTabWidget(), row()
+        self.ready_made = QComboBox()
+        self.ready_made.setPlaceholderText("Ready-made profiles")
+        for name in built_in("profiles"):
+            self.ready_made.addItem(load_profile(name).name, name)
+        self.ready_made.activated.connect(
+            lambda: self._show(load_profile(self.ready_made.currentData()))
+        )
+        opener = button("Open…", lambda: self.attempt(self._open))
+        saver = button("Save as…", lambda: self.attempt(self._save))
+        caution = label("For phantoms only. Never connect a person or an animal.")
+        parts = [row(self.ready_made, opener, saver), self._holder, self._tabs, caution]
+        super().__init__(parent, "Bench profile", parts, lambda: apply(self.profile()))
+        self.setMinimumWidth(660)
+        self.forms: dict[str, SettingsForm] = {}
+        self._show(profile)
+
+    def _show(self, profile: Profile) -> None:
+        self._tabs.clear()
+        for form in self.forms.values():
+            form.hide()
+            form.deleteLater()
+        offers = {
+            "driver": [*driver_names(), BY_HAND, SIMULATED],
+            "port": [device for device, _ in list_ports()],
+            "material": MATERIALS,
+        }
+        self.forms = {name: SettingsForm(getattr(profile, name), offers) for name in _SECTIONS}
+        for name, form in self.forms.items():
+            self._tabs.addTab(form, name.title())
+        self.forms[""] = SettingsForm(profile)
+        layout = self._holder.layout()
+        assert layout is not None
+        layout.addWidget(self.forms[""])
+
+    def profile(self) -> Profile:
+        sections = {name: self.forms[name].table() for name in _SECTIONS}
+        return from_table(Profile, self.forms[""].table() | sections)
+
+    def _open(self) -> None:
+        if path := file_prompts.ask_to_open(self, "Open a profile", file_prompts.SETTINGS):
+            self._show(load_profile(path))
+
+    def _save(self) -> None:
+        profile = self.profile()
+        if path := file_prompts.ask_to_save(
+            self, "Save the profile", "bench.toml", file_prompts.SETTINGS
+        ):
+            save_profile(profile, path)
+
+
+class SimulatorDialog(FormDialog):
+    """The simulated object and tank. The estimator is told the material and the model."""
+
+    def __init__(
+        self, parent: QWidget, profile: Profile, apply: Callable[[Profile], object]
+    ) -> None:
+        self._profile = profile
+        first = next(iter(profile.simulation.objects), Phantom())
+        self.object_form = SettingsForm(first, {"material": MATERIALS[1:]})
+        self.tank_form = SettingsForm(profile.simulation)
+        parts = [row(self.object_form, self.tank_form)]
+        super().__init__(parent, "Simulator", parts, lambda: apply(self._edited()))
+
+    def _edited(self) -> Profile:
+        table, phantom = self.tank_form.table(), self.object_form.table()
+        table["objects"] = [phantom, *table["objects"][1:]]
+        simulation, assumptions = from_table(Simulation, table), self._profile.assumptions
+        if assumptions.ratio is not None or simulation.model == "linearized":
+            assumptions = replace(
+                assumptions,
+                material=simulation.objects[0].material,
+                linearized=simulation.model == "linearized",
+            )
+        if assumptions.relative_noise is not None:
+            assumptions = replace(assumptions, relative_noise=simulation.relative_noise)
+        return replace(self._profile, simulation=simulation, assumptions=assumptions)

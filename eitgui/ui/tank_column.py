@@ -1,0 +1,138 @@
+"""The middle of the window: layer switches, the disc, the frame slider and the answer."""
+
+from functools import partial
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import QLabel, QSlider, QVBoxLayout, QWidget
+
+from eitgui.physics.ellipse import Ellipse
+from eitgui.progress import Progress
+from eitgui.session import words
+from eitgui.session.recording import track
+from eitgui.session.replay import Replay
+from eitgui.ui import operations
+from eitgui.ui.controller import Controller
+from eitgui.ui.disc_view import DiscView
+from eitgui.ui.theme import enlarge
+from eitgui.ui.widgets import button, check_box, label, row
+
+_LAYERS = {
+    "potential": "The voltage that the next placement sets up in the empty tank",
+    "sensitivity": "Where a small object would change that reading most, on a log scale",
+    "circles": "The paper's two circles, from three dipoles; the centre is where they cross",
+    "density": "Where the centre probably is",
+    "gain": "The information to expect from a reading at each place on the rim",
+    "truth": "The simulated object. Drag it, or drag its two handles to shape it.",
+}
+_EXCLUSIVE = {"potential": "sensitivity", "sensitivity": "potential"}
+_MARKS = {"ok": "✔", "no_anomaly": "○", "underdetermined": "…", "poor_fit": "✖"}
+
+
+class TankColumn(QWidget):
+    def __init__(self, controller: Controller) -> None:
+        super().__init__()
+        self._controller, self.disc = controller, DiscView(controller)
+        self.layers = {
+            name: check_box(name.title(), partial(self._switch_layer, name), tip)
+            for name, tip in _LAYERS.items()
+        }
+        self.slider, self._frame_label = QSlider(Qt.Orientation.Horizontal), QLabel()
+        self.slider.setAccessibleName("Frame")
+        self.slider.valueChanged.connect(self._follow_slider)
+        self.track_button = button("Track", self._track, "Solve every frame and draw the path")
+        self._frames = row(self._frame_label, self.slider, self.track_button)
+        self.headline, self.answer, self.notes = label(), label(), label()
+        self.answer.setToolTip("± is a 95% interval")
+        enlarge(self.headline, 1.35)
+        enlarge(self.answer, 1.15, bold=False)
+        self.answer.setMinimumHeight(2 * self.answer.fontMetrics().height())
+        # Room is kept for the usual text, so that the disc does not jump between readings.
+        self.notes.setMinimumHeight(2 * self.notes.fontMetrics().height())
+        for text in (self.answer, self.notes):
+            text.setAlignment(Qt.AlignmentFlag.AlignTop)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(4, 0, 4, 0)
+        layout.setSpacing(3)
+        for widget in (
+            row(*self.layers.values(), None),
+            self.disc,
+            self._frames,
+            self.headline,
+            self.answer,
+            self.notes,
+        ):
+            layout.addWidget(widget, 1 if widget is self.disc else 0)
+        self._frames.hide()
+        self._wanted_frame: int | None = None
+        controller.changed.connect(self._refresh)
+        controller.switched.connect(self._forget)
+        controller.worker.busy_changed.connect(self._catch_up_with_slider)
+
+    def show_layers(self, names: set[str]) -> None:
+        for name, box in self.layers.items():
+            box.setChecked(name in names)
+        self.disc.set_layers(names)
+
+    def _switch_layer(self, name: str, on: bool) -> None:
+        names = self.disc.scene.layers - {name}
+        self.show_layers(names - {_EXCLUSIVE.get(name)} | {name} if on else names)
+
+    def reveal(self, truths: tuple[Ellipse, ...]) -> None:
+        self.disc.revealed = truths
+        self.disc.rebuild()
+
+    def _forget(self) -> None:
+        self.disc.scene.path = []
+        self.reveal(())
+
+    def _refresh(self) -> None:
+        snapshot = self._controller.snapshot
+        if snapshot is None:
+            return
+        estimate, recording = snapshot.estimate, snapshot.recording
+        count = f"{estimate.readings} reading{'s' * (estimate.readings != 1)}"
+        self.headline.setText(
+            f"{_MARKS[estimate.verdict]} {words.HEADLINES[estimate.verdict]} ({count})"
+        )
+        answer = words.describe_estimate(estimate, recording.radius_mm, recording.ring_deg)
+        self.answer.setText(answer.replace(" ± ", "\xa0±\xa0").replace(" mm", "\xa0mm"))
+        notes = [f"⚠ {warning}" for warning in snapshot.warnings] + list(estimate.notes)
+        self.notes.setText(" ".join(notes))
+        self.notes.setToolTip("\n".join(recording.notes))
+        self.layers["truth"].setVisible(snapshot.is_sandbox)
+        self.layers["circles"].setEnabled(snapshot.located is not None)
+        self._frames.setVisible(snapshot.frames > 1)
+        self._frame_label.setText(f"Frame {snapshot.frame} of {snapshot.frames}")
+        if self._wanted_frame is None:
+            with QSignalBlocker(self.slider):
+                self.slider.setRange(1, snapshot.frames)
+                self.slider.setValue(snapshot.frame)
+
+    def _follow_slider(self, frame: int) -> None:
+        self._wanted_frame = frame
+        self._catch_up_with_slider()
+
+    def _catch_up_with_slider(self) -> None:
+        """Only the latest position is solved, so that dragging never queues up work."""
+        replay, frame = self._controller.loop, self._wanted_frame
+        if frame and not self._controller.worker.busy:
+            self._wanted_frame = None
+            if isinstance(replay, Replay):
+                operations.show_recording(self._controller, replay.source, frame, quietly=True)
+
+    def _track(self) -> None:
+        def work(progress: Progress) -> list[complex]:
+            path = []
+            for index, estimate in enumerate(track(source, source.assumptions)):
+                progress(index / len(source.frames))
+                if estimate.ellipse and estimate.verdict == "ok":
+                    path.append(estimate.ellipse.centre)
+            return path
+
+        def show(path: list[complex]) -> None:
+            self.disc.scene.path = path
+            self.disc.update()
+
+        if isinstance(self._controller.loop, Replay):
+            source = self._controller.loop.source
+            self._controller.compute("Tracking", work, show)

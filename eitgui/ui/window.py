@@ -1,0 +1,201 @@
+"""The main window: it lays the parts out and remembers how they were left."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSettings, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeySequence, QShortcut
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QLabel,
+    QMainWindow,
+    QMessageBox,
+    QProgressBar,
+    QSplitter,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from eitgui.bench.base import CurrentMayFlowError
+from eitgui.formats.vectors import BASELINE_NAME
+from eitgui.resource_files import resource
+from eitgui.ui import operations
+from eitgui.ui.bench_panel import BenchPanel
+from eitgui.ui.controller import Controller
+from eitgui.ui.design_panel import DesignPanel
+from eitgui.ui.exercise_panel import ExercisePanel
+from eitgui.ui.file_actions import FileActions
+from eitgui.ui.guide_bar import GuideBar
+from eitgui.ui.locate_panel import LocatePanel
+from eitgui.ui.menus import Menus
+from eitgui.ui.readings_table import ReadingsTable
+from eitgui.ui.refine_panel import RefinePanel
+from eitgui.ui.tank_column import TankColumn
+from eitgui.ui.theme import apply_theme
+from eitgui.ui.training_dialogs import CourseDialog
+from eitgui.ui.welcome import Welcome
+from eitgui.ui.widgets import Entry, button
+
+_FIRST_LAYERS = "circles density gain truth"
+
+
+def _column(*widgets: QWidget, stretching: QWidget, margin: int = 0) -> QWidget:
+    holder = QWidget()
+    layout = QVBoxLayout(holder)
+    layout.setContentsMargins(margin, margin, margin, 0)
+    for widget in widgets:
+        layout.addWidget(widget, int(widget is stretching))
+    return holder
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, settings: QSettings) -> None:
+        super().__init__()
+        self._settings, self.theme = settings, str(settings.value("theme", "system"))
+        self.warn_in_a_dialog = True  # not when a signal ends the program: nobody may be there
+        self.unconfirmed: CurrentMayFlowError | None = None
+        apply_theme(self.theme)
+        self.setWindowTitle("eitgui")
+        self.setWindowIcon(QIcon(str(resource("icon.svg"))))
+        self.setAcceptDrops(True)
+        controller = self.controller = Controller(self)
+        self.files = FileActions(self, controller, settings)
+        self.welcome, self.guide, self.tank = (
+            Welcome(),
+            GuideBar(controller),
+            TankColumn(controller),
+        )
+        self.bench, self.exercise = BenchPanel(controller), ExercisePanel(controller)
+        self.table, self.tabs = ReadingsTable(controller), QTabWidget()
+        self.locate, self.refine, self.design = (
+            LocatePanel(controller),
+            RefinePanel(controller),
+            DesignPanel(controller),
+        )
+        self._lay_out()
+        self._offer_uses()
+        self._show_progress()
+        self.menus = Menus(self)
+
+        self.table.measure_requested.connect(self.guide.do_next_step)
+        self.guide.commit_requested.connect(self.exercise.commit)
+        self.exercise.revealed.connect(self.tank.reveal)
+        controller.changed.connect(self._follow_snapshot)
+        for key, action in ((Qt.Key.Key_Space, self._space), (Qt.Key.Key_Escape, controller.stop)):
+            QShortcut(QKeySequence(key), self, action).setAutoRepeat(False)
+        self._restore()
+        self.tank.disc.setFocus()
+
+    def _lay_out(self) -> None:
+        for panel, title in (
+            (self.locate, "Locate"),
+            (self.refine, "Refine"),
+            (self.design, "Design"),
+        ):
+            self.tabs.addTab(panel, title)
+        self._splitter = QSplitter()
+        self._splitter.setChildrenCollapsible(False)
+        for part in (
+            _column(self.exercise, self.bench, self.table, stretching=self.table),
+            self.tank,
+            self.tabs,
+        ):
+            self._splitter.addWidget(part)
+        self._splitter.setStretchFactor(1, 1)
+        self.tabs.setMinimumWidth(390)
+        self.setCentralWidget(
+            _column(self.welcome, self.guide, self._splitter, stretching=self._splitter, margin=8)
+        )
+
+    def _offer_uses(self) -> None:
+        self.welcome.offer("Practise", "Eight exercises, no hardware", self.choose_exercise)
+        self.welcome.offer(
+            "Measure on a bench", "Your instruments, step by step", self.files.new_session
+        )
+        self.welcome.offer(
+            "Open a recording", "Or drop a file on this window", self.files.open_recording
+        )
+        if path := self.files.unfinished:
+            self.welcome.offer(
+                "Continue the last session",
+                path.name[-30:],
+                lambda: self.files.continue_session(path),
+            )
+
+    def _show_progress(self) -> None:
+        def follow() -> None:
+            doing.setText(f"{worker.label}…" if worker.busy else "")
+            bar.reset()
+            for widget in (bar, self.cancel):
+                widget.setVisible(worker.busy)
+
+        worker, doing, bar = self.controller.worker, QLabel(), QProgressBar()
+        self.cancel = button("Cancel", self.controller.stop)
+        bar.setMaximumWidth(180)
+        self.statusBar().setFixedHeight(self.cancel.sizeHint().height() + 4)
+        for widget in (doing, bar, self.cancel):
+            self.statusBar().addPermanentWidget(widget)
+        worker.busy_changed.connect(follow)
+        worker.progressed.connect(bar.setValue)
+
+    def _restore(self) -> None:
+        self.resize(1340, 690)
+        self._splitter.setSizes([310, 610, 400])
+        geometry, sizes = self._settings.value("geometry"), self._settings.value("splitter")
+        if isinstance(geometry, QByteArray) and isinstance(sizes, QByteArray):
+            self.restoreGeometry(geometry)
+            self._splitter.restoreState(sizes)
+        self.tank.show_layers(set(str(self._settings.value("layers", _FIRST_LAYERS)).split()))
+
+    def _follow_snapshot(self) -> None:
+        snapshot, session = self.controller.snapshot, self.controller.session
+        if snapshot is None:
+            return
+        self.setWindowTitle(f"{snapshot.recording.name} – eitgui")
+        if snapshot.entries or not snapshot.is_sandbox or (session and session.path):
+            self.welcome.hide()
+        kept = f"Every reading is saved to {session.path}" if session and session.path else ""
+        self.statusBar().showMessage(kept or " ".join(snapshot.recording.notes))
+
+    def _space(self) -> None:
+        """A button reached by Tab keeps its Space. A number being typed is taken first."""
+        focused = QApplication.focusWidget()
+        if isinstance(focused, QAbstractButton):
+            focused.click()
+        elif not isinstance(focused, Entry) or focused.commit():
+            self.guide.do_next_step()
+
+    def choose_exercise(self) -> None:
+        CourseDialog(
+            self, lambda scenario, seed: operations.train(self.controller, scenario, seed)
+        ).open()
+
+    def set_theme(self, name: str) -> None:
+        self.theme = name
+        apply_theme(name)
+        self.controller.changed.emit()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        """Of two files, one is offered as the baseline of the other."""
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        paths.sort(key=lambda path: bool(BASELINE_NAME.search(path.stem)))
+        self.files.open(*paths[:2])
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        for name, value in {
+            "geometry": self.saveGeometry(),
+            "splitter": self._splitter.saveState(),
+            "layers": " ".join(sorted(self.tank.disc.scene.layers)),
+            "theme": self.theme,
+        }.items():
+            self._settings.setValue(name, value)
+        try:
+            self.controller.close()
+        except CurrentMayFlowError as error:
+            self.unconfirmed = error
+            if self.warn_in_a_dialog:
+                QMessageBox.critical(self, "Current may still flow", str(error))

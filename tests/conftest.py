@@ -1,0 +1,50 @@
+import json
+import os
+import sys
+
+# Before numpy and Qt load: tests run in two processes, and need no display.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+
+import pytest
+
+from eitgui.cli.main import main
+from tests.tanks import TANKS
+
+
+@pytest.fixture
+def tanks():
+    if not TANKS.is_dir():
+        pytest.skip("the public tank recordings are not in ../shared/tanks")
+    return TANKS
+
+
+@pytest.fixture
+def pseudo_terminals():
+    if sys.platform == "win32":
+        pytest.skip("Windows has no pseudo-terminals")
+
+
+class CommandLine:
+    def __init__(self, capsys):
+        self._capsys = capsys
+
+    def run(self, *words):
+        status = main([str(word) for word in words])
+        self.out, self.err = self._capsys.readouterr()
+        return status
+
+    def json(self, *words):
+        assert self.run(*words, "--json") == 0, self.err
+        return json.loads(self.out)
+
+    def refusal(self, *words, status=2):
+        assert self.run(*words) == status, self.out
+        assert self.out == ""
+        assert len(self.err.splitlines()) == 1
+        return self.err
+
+
+@pytest.fixture
+def cli(capsys):
+    return CommandLine(capsys)

@@ -1,0 +1,107 @@
+"""Drive the window as an operator does: by clicks and keys. The screenshot script uses it too."""
+
+import time
+
+import numpy as np
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QImage
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QCheckBox
+
+from eitgui.ui.disc_painter import polar
+from eitgui.ui.theme import colour
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+def wait_until(condition, timeout_s=120):
+    deadline = time.monotonic() + timeout_s
+    QApplication.processEvents()
+    while not condition():
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.002)
+        QApplication.processEvents()
+
+
+def pixels(widget):
+    image = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGBA8888)
+    values = np.frombuffer(image.constBits(), np.uint8).reshape(image.height(), -1, 4)
+    return values[:, : image.width(), :3].astype(int)
+
+
+def inked(widget, ink):
+    """The (x, y) of each pixel that is close to a theme colour."""
+    near = np.abs(pixels(widget) - colour(ink).getRgb()[:3]).sum(axis=2) < 45
+    return np.argwhere(near)[:, ::-1]
+
+
+class Operator:
+    def __init__(self, window):
+        self.window, self.controller, self.disc = window, window.controller, window.tank.disc
+        self.settle()
+
+    @property
+    def snapshot(self):
+        return self.controller.snapshot
+
+    @property
+    def banner(self):
+        return self.window.guide.banner.text()
+
+    def settle(self):
+        wait_until(lambda: not self.controller.worker.busy)
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        QApplication.processEvents()
+
+    def click(self, widget):
+        assert widget.isVisible()
+        assert widget.isEnabled()
+        at = widget.rect().center()
+        if isinstance(widget, QCheckBox):
+            at.setX(8)
+        QTest.mouseClick(widget, LEFT, pos=at)
+        self.settle()
+
+    def press(self, key, wait=True, modifier=Qt.KeyboardModifier.NoModifier):
+        self.window.activateWindow()
+        wait_until(self.window.isActiveWindow)
+        QTest.keyClick(QApplication.focusWidget() or self.window, key, modifier)
+        if wait:
+            self.settle()
+
+    def space(self, times=1):
+        for _ in range(times):
+            self.press(Qt.Key.Key_Space)
+
+    def type_into(self, field, text):
+        field.setFocus()
+        field.selectAll()
+        QTest.keyClicks(field, text)
+        QTest.keyClick(field, Qt.Key.Key_Return)
+        self.settle()
+
+    def drag(self, start, end):
+        start, end = (self.disc.pixel_of(z).toPoint() for z in (start, end))
+        QTest.mousePress(self.disc, LEFT, pos=start)
+        QTest.mouseMove(self.disc, end)
+        QTest.mouseRelease(self.disc, LEFT, pos=end)
+        self.settle()
+
+    def measure_dipoles(self, *angles_deg):
+        for angle_deg in angles_deg:
+            self.drag(polar(1, angle_deg), polar(1, angle_deg))
+            self.click(self.window.guide.primary)
+
+    def menu(self, name):
+        assert self.window.menus.actions[name].isEnabled()
+        self.window.menus.actions[name].trigger()
+        self.settle()
+
+    def open_tab(self, panel):
+        bar = self.window.tabs.tabBar()
+        QTest.mouseClick(bar, LEFT, pos=bar.tabRect(self.window.tabs.indexOf(panel)).center())
+        self.settle()
+
+    def dialog(self, kind):
+        (found,) = [each for each in self.window.findChildren(kind) if each.isVisible()]
+        return found

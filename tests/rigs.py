@@ -1,0 +1,58 @@
+"""Emulated instruments on one simulated tank, with a profile that points at them."""
+
+from contextlib import ExitStack
+from dataclasses import replace
+
+from drivers.emulators import DEVICES
+from drivers.emulators.terminal import Emulator
+from eitgui.bench.profile import Connection, ReadingSettings
+from eitgui.bench.simulated import SimulatedTank
+from eitgui.formats.toml_settings import load_profile
+from eitgui.physics.placement import Placement
+
+ADJACENT = Placement(0.0, 22.5, 45.0, 67.5)
+
+
+class Rig(ExitStack):
+    def __init__(self, source, meter=None, frequency_hz=0.0, timeout_s=5.0, **changes):
+        super().__init__()
+        simulated = replace(load_profile("simulated-ring"), **changes)
+        self.truth = simulated.simulation.objects[0].anomaly.ellipse
+        self.tank = SimulatedTank(simulated)
+        self.circuit = self.tank.circuit
+        self.names, self.emulators = [name for name in (source, meter) if name], []
+        self.plug_in()
+        self.profile = replace(
+            simulated,
+            reading=ReadingSettings(frequency_hz=frequency_hz, settle_s=0.0, repeats=2),
+            source=Connection(driver=source, timeout_s=timeout_s),
+            meter=Connection(driver=meter or "", timeout_s=timeout_s),
+        )
+        self.profile = self.with_ports(self.profile)
+
+    def plug_in(self):
+        """Fresh ports, on the same instruments if there were any."""
+        devices = [each.device for each in self.emulators] or [DEVICES[n](self.circuit) for n in self.names]
+        devices[-1].wired_as_meter = len(devices) > 1
+        self.emulators = [self.enter_context(Emulator(device)) for device in devices]
+        self.source, self.meter = self.emulators[0], self.emulators[-1]
+
+    def with_ports(self, profile):
+        return replace(
+            profile,
+            source=replace(profile.source, port=self.source.port),
+            meter=replace(profile.meter, port=self.meter.port if profile.meter.driver else ""),
+        )
+
+    def obey(self, step):
+        """Do what a step asks of the operator, who must never find the current on."""
+        assert self.circuit.asked_amp == 0
+        if step.kind == "insert":
+            self.tank.insert_object()
+        elif step.angles_deg:
+            self.tank.move(Placement(*step.angles_deg))
+
+    def run(self, session, readings):
+        while len(session.state.readings) < readings:
+            self.obey(session.next_step())
+            session.advance()

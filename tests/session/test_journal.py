@@ -1,0 +1,165 @@
+import errno
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from eitgui import InputError, Session, load, open_session, solve
+from eitgui.formats.toml_settings import load_profile
+from eitgui.session.journal import JournalError
+
+SAMPLES = Path(__file__).parent.parent / "samples"
+WRITER = """
+import sys, eitgui
+with eitgui.open_session("simulated", sys.argv[1]) as session:
+    session.prepare()
+    for angle in range(2000):
+        taken = session.measure(session.profile.electrodes.probe_at(angle))
+        print(repr(taken.ohm), flush=True)
+    sys.stdin.read()
+"""
+
+
+def measure(session, *angles_deg):
+    session.prepare()
+    return [session.measure(session.profile.electrodes.probe_at(angle)).ohm for angle in angles_deg]
+
+
+def ohms_in(path):
+    with Session(None, path) as session:
+        return [taken.ohm for taken in session.state.readings]
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "run.eitsession"
+
+
+@pytest.mark.parametrize("batch", range(4))
+def test_a_hundred_kills_lose_nothing_acknowledged(tmp_path, batch):
+    rng = np.random.default_rng(batch)
+    for kill in range(25):
+        path = tmp_path / f"{kill // 5}.eitsession"  # each file is killed and continued five times
+        before = len(ohms_in(path)) if path.exists() else 0
+        pipes = {"stdout": subprocess.PIPE, "stdin": subprocess.PIPE, "text": True}
+        with subprocess.Popen([sys.executable, "-c", WRITER, path], **pipes) as writer:
+            lines = [writer.stdout.readline() for _ in range(rng.integers(1, 8))]
+            assert load(path).frame().taken.sum() >= before + len(lines)  # read while it writes
+            time.sleep(rng.uniform(0, 0.003))
+            writer.kill()
+            lines += writer.stdout.readlines()
+        acknowledged = [float(line) for line in lines if line.endswith("\n")]
+        assert ohms_in(path)[before : before + len(acknowledged)] == acknowledged
+
+
+def test_a_last_line_torn_anywhere(path):
+    with open_session("simulated", path) as session:
+        ohms = measure(session, 0, 90, 180)
+    whole = path.read_bytes()
+    last = whole.rindex(b"\n", 0, -1) + 1
+    for end in [*range(last, len(whole), 13), len(whole) - 1]:
+        path.write_bytes(whole[:end])
+        kept = ohms if end == len(whole) - 1 else ohms[:2]
+        assert load(path).frame().taken.sum() == len(kept)
+        with Session(None, path) as session:
+            more = measure(session, 270)
+        assert ohms_in(path) == kept + more
+        assert path.read_bytes().startswith(whole[:last])
+        assert all(json.loads(line) for line in path.read_text().splitlines())
+
+
+def test_a_kill_before_the_first_line_ends(path):
+    path.write_bytes(b'{"format": "eitsess')
+    with open_session("simulated", path) as session:
+        ohms = measure(session, 0)
+    assert ohms_in(path) == ohms
+
+
+def test_a_reading_is_synced_before_it_counts_and_a_full_disk_loses_none(path, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    with open_session("simulated", path) as session:
+        ohms = measure(session, 0, 90)
+        with monkeypatch.context() as patch:
+            patch.setattr(os, "fsync", full)
+            with pytest.raises(JournalError, match=r"No space.*Earlier readings are safe"):
+                measure(session, 180)
+        assert (len(session.state.readings), session.output) == (2, "off")
+        ohms += measure(session, 180)
+    assert ohms_in(path) == ohms
+
+
+def test_a_write_cut_short_by_the_system(path):
+    resource = pytest.importorskip("resource")
+    with open_session("simulated", path) as session:
+        ohms = measure(session, 0)
+    limit = path.stat().st_size + 900
+    result = subprocess.run(
+        [sys.executable, "-c", f"import resource; resource.setrlimit({resource.RLIMIT_FSIZE}, ({limit}, {limit}))\n{WRITER}", path],
+        capture_output=True, text=True, check=False,
+    )
+    assert "Earlier readings are safe" in result.stderr
+    assert ohms_in(path) == ohms + [float(line) for line in result.stdout.split()]
+
+
+def test_a_second_writer_is_refused(path):
+    with open_session("simulated", path), pytest.raises(JournalError, match="another program"):
+        open_session("simulated", path)
+
+
+@pytest.mark.parametrize("content", [b"my notes", b"a,b\n1,2\n", b'{"a": 1}\n'])
+def test_another_file_is_never_overwritten(path, content):
+    path.write_bytes(content)
+    with pytest.raises(JournalError, match="line 1"):
+        open_session("simulated", path)
+    assert path.read_bytes() == content
+
+
+def test_another_bench_cannot_continue_it(path):
+    with open_session("simulated", path) as session:
+        measure(session, 0)
+    with pytest.raises(InputError, match="start a new session"):
+        open_session("simulated-ring", path)
+
+
+def test_damage_in_the_middle_and_a_newer_version_are_named(path):
+    with open_session("simulated", path) as session:
+        measure(session, 0)
+    whole = path.read_bytes()
+    path.write_bytes(whole.replace(b'"connect"', b'"conn'))
+    with pytest.raises(InputError, match="line 2 is damaged"):
+        load(path)
+    path.write_bytes(whole.replace(b'"version": 1', b'"version": 2', 1))
+    with pytest.raises(InputError, match="version 2 session"):
+        load(path)
+
+
+def test_exclusions_and_notes_survive_saving_a_practice_session(path):
+    with open_session("simulated") as session:
+        measure(session, 0, 90, 180)
+        session.set_excluded(1, True)
+        session.save_as(path)
+        session.add_note("21 °C, 10 µA, 5 Ω")
+    recording = load(path)
+    assert recording.frame().taken[:3].tolist() == [True, False, True]
+    assert ("Note", "21 °C, 10 µA, 5 Ω") in recording.bench
+
+
+def test_version_1_samples_open_whole(path):
+    path.write_bytes((SAMPLES / "version-1.eitsession").read_bytes())
+    found = solve(load(path))
+    assert (found.verdict, found.readings) == ("ok", 10)
+    assert found.centre == pytest.approx((-0.35, 0.3), abs=0.03)
+    with Session(None, path) as session:
+        assert session.state.notes == ["21 °C"]
+        assert [taken.excluded for taken in session.state.readings].count(True) == 1
+        assert session.profile.tank.radius_mm == 100
+    profile = load_profile(SAMPLES / "version-1-profile.toml")
+    assert (profile.meter.driver, profile.source.baud, profile.electrodes.clockwise) == ("sr830", 57600, True)
+    assert profile.design.blocked_arcs_deg == ((80, 120),)

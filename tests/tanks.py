@@ -1,0 +1,85 @@
+"""Simulated tanks with known truth, and where the public recordings are."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+
+from eitgui import Readings, Recording, load
+from eitgui.inference.estimate import CHI_SQUARED_95
+from eitgui.physics.boundary_integral import Anomaly, exact_change
+from eitgui.physics.ellipse import Ellipse
+from eitgui.physics.placement import empty_tank, ring_angles_deg, senses_on_drive
+from eitgui.session.replay import Replay
+
+ROOT = Path(__file__).resolve().parent.parent
+TANKS = ROOT.parent / "shared" / "tanks"
+SHEET_SIEMENS = 0.02
+PLASTIC = Anomaly(Ellipse(0.35, -0.3, 0.24, 0.15, 60), 0.0)
+
+
+def ring_placements(count=16, span=1, ring_deg=None, keep_driven=False):
+    ring_deg = ring_angles_deg(count) if ring_deg is None else ring_deg
+    indices = np.array([(a, a + span, m, m + 1) for a in range(count) for m in range(count)])
+    rows = ring_deg[indices % count]
+    return rows if keep_driven else rows[~senses_on_drive(rows)]
+
+
+def simulate(anomalies=(PLASTIC,), placements=None, noise=2e-4, drift=0.02, seed=0):
+    placements = ring_placements() if placements is None else placements
+    errors = noise * np.random.default_rng(seed).standard_normal((2, len(placements)))
+    empty = empty_tank(placements, contact_radius=0.01)
+    filled = (1 + drift) * (empty + exact_change(anomalies, placements))
+    return Readings(placements, *(np.array([empty, filled]) + errors) / SHEET_SIEMENS)
+
+
+def random_tank(seed, placements=None):
+    """Plastic or metal, radius 0.1 to 0.25, aspect to 1.8, centre within 0.65, drift sd 2%."""
+    rng = np.random.default_rng([seed, 7])
+    while True:
+        centre = 0.65 * np.sqrt(rng.random()) * np.exp(2j * np.pi * rng.random())
+        radius, stretch = rng.uniform(0.1, 0.25), np.sqrt(rng.uniform(1, 1.8))
+        shape = Ellipse(centre.real, centre.imag, radius * stretch, radius / stretch, rng.uniform(0, 180))
+        if shape.reach < 0.92:
+            anomaly = Anomaly(shape, rng.choice([0, np.inf]))
+            return simulate([anomaly], placements, drift=rng.normal(0, 0.02), seed=seed), anomaly
+
+
+def miss(estimate, centre):
+    return abs(estimate.ellipse.centre - centre) if estimate.ellipse else np.inf
+
+
+def covers(estimate, centre, slack=0.0):
+    """Whether the 95% region holds the centre, or a point within `slack` of it."""
+    if estimate.ellipse is None:
+        return False
+    nearby = slack * np.linspace(0, 1, 8)[:, None] * np.exp(1j * np.linspace(0, 2 * np.pi, 48))
+    gaps = (centre + nearby - estimate.ellipse.centre).ravel()
+    gaps = np.array([gaps.real, gaps.imag])
+    return (gaps * np.linalg.solve(estimate.centre_cov, gaps)).sum(axis=0).min() <= CHI_SQUARED_95
+
+
+def replayed(source, readings, **settings):
+    replay = Replay(source if isinstance(source, Recording) else Recording("", [source]), **settings)
+    replay.take(readings)
+    return replay
+
+
+def write_table(path, readings):
+    header = "source_deg,sink_deg,plus_deg,minus_deg,baseline_ohm,object_ohm"
+    rows = np.column_stack([readings.placements_deg, readings.baseline_ohm, readings.object_ohm])
+    np.savetxt(path, rows, "%.10g", ",", header=header, comments="")
+    return path
+
+
+def ktc(name):
+    return load(TANKS / "ktc2023" / name, TANKS / "ktc2023" / "ref.mat")
+
+
+def ktc_truth(objects):
+    with (TANKS / "ktc2023" / "truth.csv").open() as file:
+        return [row for row in csv.DictReader(file) if int(row["objects"]) == objects]
+
+
+def true_centre(row):
+    return complex(float(row["x"]), float(row["y"]))
