@@ -34,6 +34,9 @@ class CommandLine:
         self.out, self.err = self._capsys.readouterr()
         return status
 
+    def prompts(self):
+        return self._capsys.readouterr().err
+
     def json(self, *words):
         assert self.run(*words, "--json") == 0, self.err
         return json.loads(self.out)

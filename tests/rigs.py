@@ -32,7 +32,9 @@ class Rig(ExitStack):
 
     def plug_in(self):
         """Fresh ports, on the same instruments if there were any."""
-        devices = [each.device for each in self.emulators] or [DEVICES[n](self.circuit) for n in self.names]
+        devices = [each.device for each in self.emulators] or [
+            DEVICES[n](self.circuit) for n in self.names
+        ]
         devices[-1].wired_as_meter = len(devices) > 1
         self.emulators = [self.enter_context(Emulator(device)) for device in devices]
         self.source, self.meter = self.emulators[0], self.emulators[-1]

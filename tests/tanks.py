@@ -39,7 +39,9 @@ def random_tank(seed, placements=None):
     while True:
         centre = 0.65 * np.sqrt(rng.random()) * np.exp(2j * np.pi * rng.random())
         radius, stretch = rng.uniform(0.1, 0.25), np.sqrt(rng.uniform(1, 1.8))
-        shape = Ellipse(centre.real, centre.imag, radius * stretch, radius / stretch, rng.uniform(0, 180))
+        shape = Ellipse(
+            centre.real, centre.imag, radius * stretch, radius / stretch, rng.uniform(0, 180)
+        )
         if shape.reach < 0.92:
             anomaly = Anomaly(shape, rng.choice([0, np.inf]))
             return simulate([anomaly], placements, drift=rng.normal(0, 0.02), seed=seed), anomaly
@@ -60,7 +62,9 @@ def covers(estimate, centre, slack=0.0):
 
 
 def replayed(source, readings, **settings):
-    replay = Replay(source if isinstance(source, Recording) else Recording("", [source]), **settings)
+    replay = Replay(
+        source if isinstance(source, Recording) else Recording("", [source]), **settings
+    )
     replay.take(readings)
     return replay
 

@@ -30,9 +30,7 @@ def _next(arguments: Namespace) -> tuple[dict[str, object], str]:
     where = describe_placement(found.angles_deg, recording.ring_deg)
     enough = f" You can stop: {found.stop}." if found.stop else ""
     record = {"angles_deg": found.angles_deg, "gain_nats": found.gain_nats, "stop": found.stop}
-    return {
-        **record
-    }, f"Next: {where}; expected gain {found.gain_nats:.2f} nats.{enough}"
+    return {**record}, f"Next: {where}; expected gain {found.gain_nats:.2f} nats.{enough}"
 
 
 def _design(arguments: Namespace) -> None:

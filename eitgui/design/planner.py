@@ -18,6 +18,7 @@ from eitgui.physics.readings import Data, Dipoles
 
 _NOTHING_TO_GAIN_NATS = 0.03
 _CHECKS_AFTER = (7, 9, 11)  # readings
+_SEARCH_BELOW_LOG_ODDS = 0.5  # with no sign of an anomaly, covering the tank comes first
 _WORTH_A_CHECK = 0.04  # share of the tank
 _FEWEST_TO_STOP = 8
 _FEWEST_TO_GIVE_UP = 16
@@ -60,7 +61,7 @@ class Suggestion:
     row: int  # of the data
     angles_deg: tuple[float, ...]  # a dipole's angle, or source, sink, plus and minus
     gain_nats: float
-    is_check: bool  # chosen to expose a second object, not for its gain
+    is_check: bool  # chosen to look where other readings have not, not for its gain
     stop: str | None
     candidate_angles_deg: Floats
     candidate_gains_nats: Floats
@@ -126,7 +127,8 @@ def suggest_next(
         merit = gains - preferences.lead_cost_nats * moved
     best, is_check = int(np.argmax(merit)), False
     papers_setting = problem.channels.are_dipoles or problem.assumptions.linearized
-    if len(problem) in _CHECKS_AFTER and not papers_setting and estimate.verdict != "no_anomaly":
+    searching = len(problem) >= 3 and posterior.log_odds < _SEARCH_BELOW_LOG_ODDS
+    if (searching or len(problem) in _CHECKS_AFTER) and not papers_setting:
         exposed = exposure(posterior, rows)
         if exposed.max() > _WORTH_A_CHECK:
             best, is_check = int(np.argmax(exposed)), True

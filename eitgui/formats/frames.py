@@ -9,7 +9,7 @@ from eitgui.formats.options import MissingOptionError, ReadOptions
 from eitgui.inference.assumptions import Assumptions
 from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.placement import distinct_rows, senses_on_drive
-from eitgui.physics.readings import Readings
+from eitgui.physics.readings import LARGEST_VALUE, Readings
 from eitgui.session.recording import Recording
 
 
@@ -39,7 +39,7 @@ class Frames:
             raise InputError(f"it has {count} electrodes, not {options.electrodes}")
         ring_deg, note = options.ring(count, usual_first_deg)
         usable = ~senses_on_drive(ring_deg[electrodes])
-        ohms = np.where(np.isfinite(ohms), ohms, np.nan)[:, usable]
+        ohms = np.where(np.abs(ohms) <= LARGEST_VALUE, ohms, np.nan)[:, usable]
         return cls(ring_deg[electrodes[usable]], ohms, ring_deg, (note,))
 
     def mean_ohm(self) -> Floats:

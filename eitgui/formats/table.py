@@ -13,9 +13,9 @@ from eitgui.formats.cells import DELIMITERS, Cell, NumberStyle, Row, text_rows, 
 from eitgui.formats.frames import Frames
 from eitgui.formats.options import MissingOptionError, ReadOptions
 from eitgui.inference.assumptions import Assumptions
-from eitgui.physics.arrays import Floats
-from eitgui.physics.placement import as_rows
-from eitgui.physics.readings import Dipoles
+from eitgui.physics.arrays import Floats, Integers
+from eitgui.physics.placement import as_rows, empty_tank, senses_on_drive
+from eitgui.physics.readings import LARGEST_VALUE, Dipoles
 from eitgui.session.recording import Recording
 from eitgui.settings import from_table
 
@@ -103,6 +103,7 @@ class _Table:
                 raise InputError(f"line {line}, column {name}: {error}") from None
         column: Floats = factor * np.array(values)
         self.refuse(np.isnan(column) & (not gaps), f"column {name} has no value")
+        self.refuse(np.abs(column) > LARGEST_VALUE, f"column {name} is out of range: an overload?")
         return column
 
     def ohms(self, *owners: str) -> Floats | None:
@@ -142,16 +143,27 @@ def _find(rows: Iterable[Row], delimiter: str) -> _Table | None:
     return None
 
 
-def _numbered(table: _Table, options: ReadOptions) -> tuple[Floats, Floats, str]:
+def _ring_size_is_plain(indices: Integers, ohms: Floats) -> bool:
+    """Every electrode is used, and the readings suit no larger ring of which they are a part."""
+    count, usable = int(indices.max()) + 1, np.isfinite(ohms) & ~senses_on_drive(indices)
+    if len(np.unique(indices)) < max(count, 8) or usable.sum() < count or not ohms[usable].any():
+        return False
+    indices, sizes = indices[usable][:500], np.abs(ohms[usable][:500])
+    models = [
+        np.abs(empty_tank(indices * 360 / ring)) + 1e-9 for ring in range(count, 2 * count + 33)
+    ]
+    misfits = [np.abs(model / model.sum() - sizes / sizes.sum()).sum() for model in models]
+    return bool(misfits[0] <= 1.3 * min(misfits) + 1e-6)
+
+
+def _numbered(table: _Table, ohms: Floats, options: ReadOptions) -> tuple[Floats, Floats, str]:
     numbers = np.column_stack([table.column(lead, gaps=False) for lead in LEADS])
     odd = (numbers != numbers.round()) | (numbers < 0) | (numbers > 256)
     table.refuse(odd.any(axis=1), "not an electrode number; for angles, name the column source_deg")
     first = int(numbers.min() > 0)
     count = options.electrodes or int(numbers.max()) + 1 - first
-    if not options.electrodes and len(np.unique(numbers)) < max(count, 8):
-        raise MissingOptionError(
-            "not every electrode is used, so give their number with --electrodes"
-        )
+    if not options.electrodes and not _ring_size_is_plain(numbers.astype(int) - first, ohms):
+        raise MissingOptionError("the rows do not show the size of the ring; give --electrodes")
     table.refuse((numbers - first >= count).any(axis=1), f"there are only {count} electrodes")
     ring_deg, note = options.ring(count)
     return ring_deg[numbers.astype(int) - first], ring_deg, f"{note} The file counts from {first}."
@@ -185,15 +197,18 @@ def _interpret(table: _Table, name: str, options: ReadOptions) -> Frames | Recor
             assumptions=table.assumptions(),
             notes=(f"{gaps} of {len(dipoles)} rows have no g.",) if gaps else (),
         )
+    baseline_ohm, object_ohm = table.ohms("baseline_"), table.ohms("object_", "")
+    if object_ohm is None:
+        raise InputError(f"line {table.line}: the column object_ohm is missing")
     if in_angles:
         rows = as_rows(np.column_stack([table.column(f"{lead}_deg", gaps=False) for lead in LEADS]))
         ring_deg, note = _labelled_ring(table, rows), ""
     else:
-        rows, ring_deg, note = _numbered(table, options)
+        rows, ring_deg, note = _numbered(
+            table, object_ohm if baseline_ohm is None else baseline_ohm, options
+        )
     table.refuse((rows[:, 0::2] == rows[:, 1::2]).any(axis=1), "a pair has one electrode twice")
-    baseline_ohm, object_ohm = table.ohms("baseline_"), table.ohms("object_", "")
-    if object_ohm is None:
-        raise InputError(f"line {table.line}: the column object_ohm is missing")
+
     error_ohm = table.ohms("error_")
     return Frames(
         rows,

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from eitgui.errors import InputError
-from eitgui.inference.noise import fit_scales, robust_sd, root_mean_square
+from eitgui.inference.noise import fit_scales, log_density, robust_sd, root_mean_square
 from eitgui.physics.arrays import Floats, Mask
 from eitgui.physics.placement import canonical, distinct_rows, empty_tank, senses_on_drive
 from eitgui.physics.readings import Data, Readings
 
 _FEWEST_TO_JUDGE = 8
+_GAIN_EVIDENCE = 5.0  # in log likelihood; with less, a gain would only be fitted noise
 _EXACT = 1e-7  # in s·Z: less scatter than this is a computed or copied baseline
 
 
@@ -28,6 +29,7 @@ class Calibration:
     )
     matches_model: bool = True
     noise_bound: float | None = None  # the meter's noise in s·Z is no more than about this
+    swamped: bool = False  # so noisy that the model is the better guide to what drift does
 
 
 def _ranks(values: Floats) -> Floats:
@@ -83,8 +85,9 @@ def calibrate(readings: Readings, sheet_siemens: float | None = None) -> Calibra
         ohms = ohms * per_ohm[usable]
     strong &= np.abs(model) >= np.median(np.abs(model[strong])) * (1 - 1e-6)
     ratios = ohms[strong] / model[strong]
-    sheet = 1 / float(np.median(np.abs(ratios)))
     polarity = -1.0 if np.mean(ratios < 0) > 0.5 else 1.0
+    # The floor is for signs so mixed up that they cancel.
+    sheet = 1 / float(max(np.median(polarity * ratios), 0.3 * np.median(np.abs(ratios))))
     per_ohm *= np.where(on_drive, sheet, polarity * sheet)
     if len(model) < _FEWEST_TO_JUDGE or len(np.unique(np.abs(model).round(6))) < 3:
         return Calibration(sheet, per_ohm, gain_variance, on_drive, unsigned)
@@ -97,14 +100,28 @@ def calibrate(readings: Readings, sheet_siemens: float | None = None) -> Calibra
     parts = np.array([np.ones(len(model)), model**2])
     start = np.array([misfit, misfit / typical]) + 1e-9
     offset_sd, gain_sd = fit_scales(gap, parts, np.zeros(len(gap)), start, rounds=30)
+    no_gain = fit_scales(gap, parts[:1], np.zeros(len(gap)), start[:1], rounds=30)
+    with_gain = log_density(gap, offset_sd**2 + gain_sd**2 * parts[1])
+    if with_gain < log_density(gap, no_gain**2 * parts[0]) + _GAIN_EVIDENCE:
+        offset_sd, gain_sd = no_gain[0], 0.0
     spread = gain_sd**2 * model**2 + offset_sd**2
     per_ohm[usable] /= np.clip(1 + gain_sd**2 * model * gap / spread, 0.1, 10)
     gain_variance[usable] = gain_sd**2 * offset_sd**2 / spread
     matches = _follows_model(measured, model)
     idealness = 1 / (1 + float(gain_sd / 0.006) ** 6 + (misfit / typical / 0.03) ** 6)
     bound = _noise_bound(readings.placements_deg[usable], measured, misfit)
+    swamped = gain_sd == 0 and (bound or 0.0) > 0.15 * typical
     return Calibration(
-        sheet, per_ohm, gain_variance, on_drive, unsigned, misfit, idealness, matches, bound
+        sheet,
+        per_ohm,
+        gain_variance,
+        on_drive,
+        unsigned,
+        misfit,
+        idealness,
+        matches,
+        bound,
+        swamped,
     )
 
 

@@ -11,7 +11,7 @@ from eitgui.inference.parameters import LOG_NOISE, LOG_RELATIVE, REFLECTION, to_
 from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.dipole import kernel_integral
 from eitgui.physics.multipole import Accuracy, Response, series_response
-from eitgui.physics.placement import Wiring, canonical
+from eitgui.physics.placement import Wiring, canonical, empty_tank
 from eitgui.physics.readings import Data, Dipoles
 
 # Contact impedance moves by about this share of a reading that includes it.
@@ -83,6 +83,10 @@ def channels_and_signals(
     angles_deg, sign = canonical(data.placements_deg)
     per_ohm = sign * calibration.per_ohm
     baseline = data.baseline_ohm * per_ohm
+    if calibration.swamped:
+        baseline = np.where(
+            calibration.on_drive | np.isnan(baseline), baseline, empty_tank(angles_deg)
+        )
     known_variance = (data.error_ohm * per_ohm) ** 2
     # Alone, two-terminal readings have their scatter learnt; among better ones they must not lead.
     if not calibration.on_drive.all():

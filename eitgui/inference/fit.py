@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cache
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from eitgui.inference.parameters import (
     REFLECTION,
     allowed,
     prior_moments,
+    spread_discs,
     to_ellipse,
 )
 from eitgui.inference.problem import Problem
@@ -44,21 +44,11 @@ class Fit:
     log_posterior: float
 
 
-@cache
-def _start_grid() -> Floats:
-    """Small discs spread evenly over the tank, along a sunflower spiral."""
-    index = np.arange(150)
-    centres = 0.9 * np.sqrt(index / 149) * np.exp(2.399963j * index)
-    grid = np.zeros((8, len(index)))
-    grid[:3] = centres.real, centres.imag, np.full(len(index), math.log(_START_RADIUS))
-    return grid
-
-
 def _starts(problem: Problem) -> list[Floats]:
     """For each kind, the grid point that explains the signal best with free size and drift."""
     rows = np.random.default_rng(0).permutation(len(problem))[:_SEARCH_ROWS]
     channels = replace(problem.channels.select(rows), magnitudes=False)
-    grid = _start_grid().copy()
+    grid = spread_discs(count=150, reach=0.9, radius=_START_RADIUS)
     grid[REFLECTION] = problem.reflections[-1]
     shape = channels.respond(grid, ROUGH).change.astype(float)
     signal, level = problem.signals[rows, None], channels.baseline[:, None] * (problem.drift_sd > 0)

@@ -79,3 +79,11 @@ def draw_geometry(assumptions: Assumptions, rng: np.random.Generator, count: int
         if kept.shape[1] >= count:
             return kept[:, :count]
     raise InputError("the prior puts the anomaly outside the tank; move it in or make it smaller")
+
+
+def spread_discs(count: int, reach: float, radius: float) -> Floats:
+    """A population of equal discs, spread evenly along a sunflower spiral."""
+    index, discs = np.arange(count), np.zeros((8, count))
+    centres = reach * np.sqrt(index / (count - 1)) * np.exp(2.399963j * index)
+    discs[X], discs[Y], discs[LOG_RADIUS] = centres.real, centres.imag, math.log(radius)
+    return discs

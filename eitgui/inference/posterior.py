@@ -11,7 +11,7 @@ import numpy as np
 from eitgui.inference import fit as fitting
 from eitgui.inference import noise
 from eitgui.inference.parameters import GEOMETRY, LOG_NOISE, allowed
-from eitgui.inference.problem import TYPICAL_NOISE, Problem
+from eitgui.inference.problem import Problem
 from eitgui.inference.smc import Effort, bridge, temper
 from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.placement import distinct_rows
@@ -40,12 +40,10 @@ class Posterior:
 
     @property
     def noise_excess(self) -> float:
-        """The learnt noise, over the most that the baseline would lead one to expect."""
-        calibration = self.problem.calibration
-        if calibration is None or self.problem.noise_prior.given is not None:
+        """The learnt noise over the plausible noise; 0 where none is learnt against a baseline."""
+        if self.problem.calibration is None or self.problem.noise_prior.given is not None:
             return 0.0
-        expected = max(3 * TYPICAL_NOISE, calibration.noise_bound or 0.0)
-        return float(np.exp(np.median(self.population[LOG_NOISE]))) / expected
+        return float(np.exp(np.median(self.population[LOG_NOISE]))) / self.problem.plausible_noise
 
     @property
     def strained(self) -> bool:
@@ -174,7 +172,9 @@ def infer(
     # tried another way. A lost mode can only lower the evidence: the highest is the one to keep.
     onwards = _onwards(problem, previous, rng, progress)
     tries = [onwards] if onwards else []
-    for floors in (_EASING, ()):
+    # Data that have not fitted before are given another try only now and then.
+    hopeless = onwards and previous and previous.strained and len(problem) % 4
+    for floors in () if hopeless else (_EASING,) if onwards else (_EASING, ()):
         if not tries or tries[-1].strained:
             tries.append(_afresh(problem, floors, rng, progress))
     return max(tries, key=lambda posterior: posterior.log_odds)

@@ -43,7 +43,7 @@ def _noise_prior(calibration: Calibration | None, repeat_sd: float | None) -> Sc
         if calibration.noise_bound is not None:
             # A real tank changes between baseline and object by more than its meter scatters.
             weight = 0.3 * (calibration.noise_bound > TYPICAL_NOISE) + 30 * calibration.idealness
-            beliefs.append((weight, 1.2 * calibration.noise_bound, 0.3))
+            beliefs.append((weight, 1.5 * calibration.noise_bound, 0.3))
     if repeat_sd:
         beliefs.append((3.0, repeat_sd, 0.7))
     return ScalePrior(tuple(beliefs))
@@ -111,6 +111,13 @@ class Problem:
 
     def __len__(self) -> int:
         return len(self.signals)
+
+    @property
+    def plausible_noise(self) -> float:
+        """The most scatter that the baseline and the readings' own errors lead one to expect."""
+        bound = self.calibration.noise_bound if self.calibration else None
+        known = math.sqrt(self.channels.known_variance.mean()) if len(self) else 0.0
+        return max(3 * TYPICAL_NOISE, bound or 0.0, known)
 
     def _repeat_sd(self) -> float | None:
         if len(self.rows) - len(self) < 3:

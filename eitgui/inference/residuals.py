@@ -62,12 +62,17 @@ def leftovers(posterior: Posterior) -> Leftovers:
     scores = posterior.residual / np.sqrt(posterior.variance)
     wild = _wild_channels(scores)
     tame = ~wild if not wild.all() else wild
-    residual = posterior.residual[tame]
-    signal = (problem.signals - np.median(posterior.drifts) * problem.channels.baseline)[tame]
+    # Readings known to be rough, such as those on driven electrodes, must not set the misfit.
+    known = problem.channels.known_variance
+    trust = 1 / np.sqrt(np.maximum(known / (4 * np.quantile(posterior.variance, 0.5)), 1))[tame]
+    residual = posterior.residual[tame] * trust
+    signal = (problem.signals - np.median(posterior.drifts) * problem.channels.baseline)[
+        tame
+    ] * trust
     lumpy = noise.root_mean_square(residual) > 3 * noise.robust_sd(residual)
     if fit is not None:
         # Judge by the least-squares misfit, which the robust fit exceeds by design.
-        jacobian = fit.jacobian[tame]
+        jacobian = fit.jacobian[tame] * trust[:, None]
         step = np.linalg.lstsq(jacobian, residual, rcond=1e-10)[0]
         if np.abs(step).max() < 0.3:
             residual = residual - jacobian @ step

@@ -4,6 +4,7 @@ import numpy as np
 
 from eitgui.inference import noise
 from eitgui.inference.estimate import Verdict
+from eitgui.inference.hiding_places import blind_share, leftover_score
 from eitgui.inference.parameters import REFLECTION
 from eitgui.inference.posterior import Posterior
 from eitgui.inference.problem import TYPICAL_NOISE, Problem
@@ -33,9 +34,29 @@ _ONE_DISAGREES = (
 )
 
 
-def _surrounds_tank(problem: Problem) -> bool:
+def _covers_tank(problem: Problem) -> bool:
     angles_deg = np.unique(problem.channels.angles_deg)
-    return bool(np.diff(angles_deg, append=angles_deg[0] + 360).max() <= 180)
+    if np.diff(angles_deg, append=angles_deg[0] + 360).max() > 180:
+        return False
+    if problem.channels.are_dipoles or len(problem) >= 20:
+        return True
+    return blind_share(problem, min(problem.noise_prior.given or 1.0, TYPICAL_NOISE)) < 0.1
+
+
+def _lost_the_baseline(problem: Problem, left: Leftovers) -> bool:
+    """The readings no longer follow the baseline, by more than drift or one object could do."""
+    level, calibration = problem.channels.baseline, problem.calibration
+    if calibration is None or not calibration.matches_model or not level.any() or len(problem) < 20:
+        return False
+    share = (
+        np.clip(problem.signals, *np.quantile(problem.signals, [0.02, 0.98]))
+        @ level
+        / (level @ level)
+    )
+    doubt = noise.root_mean_square(problem.signals - share * level) / np.linalg.norm(level)
+    return bool(
+        abs(share) > 0.2 + 3 * doubt and left.misfit > MOST_MISFIT and not calibration.swamped
+    )
 
 
 def _miswired(problem: Problem, left: Leftovers) -> bool:
@@ -59,6 +80,10 @@ def _explicable_scatter(problem: Problem) -> float:
     return 2 * known + 3 * TYPICAL_NOISE
 
 
+def _knows_noise(problem: Problem) -> bool:
+    return problem.calibration is not None and problem.calibration.noise_bound is not None
+
+
 def _fits_poorly(posterior: Posterior, left: Leftovers) -> bool:
     problem = posterior.problem
     count = len(problem)
@@ -67,19 +92,25 @@ def _fits_poorly(posterior: Posterior, left: Leftovers) -> bool:
         if np.quantile(np.abs(scores), 0.75) > 5:
             return True
     if posterior.fit is not None and not problem.channels.are_dipoles:
-        patterned = posterior.structure > 3 or left.lumpy
-        return patterned and left.misfit > MOST_MISFIT
+        # White noise may leave any share of a weak signal; a wrong model leaves a pattern.
+        return left.misfit > MOST_MISFIT and (
+            posterior.structure > 3
+            or left.lumpy
+            or (_knows_noise(problem) and posterior.noise_excess > 3)
+            or leftover_score(problem, posterior.residual, posterior.variance) > 5
+        )
     # A fit absorbs about five readings' worth of misfit; so few also scatter, hence the margin.
     misfit = left.misfit * np.sqrt(count / max(count - 5, count / 2))
     return bool(misfit > 1.2 * MOST_MISFIT and left.residual > _explicable_scatter(problem))
 
 
-def _passes_signal_off_as_noise(posterior: Posterior) -> bool:
+def _passes_signal_off_as_noise(posterior: Posterior, left: Leftovers) -> bool:
     """Few readings of several objects fit best as noise, far more than the baseline showed."""
-    calibration = posterior.problem.calibration
-    if posterior.fit is not None or calibration is None or calibration.noise_bound is None:
+    if posterior.fit is not None or not _knows_noise(posterior.problem):
         return False
-    return posterior.noise_excess > (3 if posterior.log_odds < _SURE_LOG_ODDS else 4)
+    if posterior.log_odds < _SURE_LOG_ODDS and posterior.noise_excess > 1.5:
+        return left.signal > 3 * posterior.problem.plausible_noise
+    return posterior.noise_excess > 4
 
 
 def judge(posterior: Posterior, left: Leftovers, region_radius: float) -> tuple[Verdict, str]:
@@ -87,24 +118,21 @@ def judge(posterior: Posterior, left: Leftovers, region_radius: float) -> tuple[
     if _miswired(problem, left):
         return "poor_fit", _WIRING
     level = noise.root_mean_square(problem.channels.baseline)
-    drift, drift_sd = np.median(posterior.drifts), np.std(posterior.drifts)
-    if abs(drift) > 0.25 + 4 * drift_sd and left.misfit > MOST_MISFIT:
+    if _lost_the_baseline(problem, left):
         return "poor_fit", _CHANGED
     unexplained = posterior.log_odds < _SURE_LOG_ODDS or left.misfit > 0.5
     if unexplained and count >= 20 and left.lumpy and left.signal > 0.1 * level > 0:
         return "poor_fit", _CHANGED
 
-    if _passes_signal_off_as_noise(posterior):
+    if _passes_signal_off_as_noise(posterior, left):
         return ("poor_fit", _SEVERAL) if count >= 8 else ("underdetermined", _UNSURE)
 
-    # A small central object looks like drift until about ten readings have parted them.
-    hasty = count < 10 and problem.drift_sd > 0
-    nothing_seen = count >= 6 and posterior.log_odds < (-1 if hasty else _DOUBTFUL_LOG_ODDS)
+    nothing_seen = count >= 6 and posterior.log_odds < _DOUBTFUL_LOG_ODDS
     nothing_seen |= count >= 3 and posterior.log_odds < -_DOUBTFUL_LOG_ODDS
     # Real empty tanks differ from their baseline by faint patterns that no object fits.
     faint = count >= 20 and left.misfit > 0.5 and left.signal < 0.02 * level
     nothing_seen |= faint and (problem.real_tank or posterior.structure > 3)
-    if nothing_seen and _surrounds_tank(problem):
+    if nothing_seen and _covers_tank(problem):
         return "no_anomaly", _EMPTY
     if nothing_seen or posterior.log_odds < _SURE_LOG_ODDS:
         return "underdetermined", _UNSURE

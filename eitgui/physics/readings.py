@@ -10,13 +10,15 @@ from eitgui.errors import InputError
 from eitgui.physics.arrays import Floats, Integers, Mask
 from eitgui.physics.placement import as_rows, wrap_deg
 
+LARGEST_VALUE = 1e15  # beyond any reading in any unit, and below the 9.9e37 of an overload
+
 
 def _column(values: Floats, rows: int, name: str) -> Floats:
     column = np.asarray(values, dtype=float)
     if column.shape != (rows,):
         raise InputError(f"{name} must hold one number for each of the {rows} rows")
-    if np.isinf(column).any():
-        raise InputError(f"{name} is infinite in row {np.isinf(column).argmax()}")
+    if (huge := np.abs(column) > LARGEST_VALUE).any():
+        raise InputError(f"{name} is {column[huge][0]:g} in row {huge.argmax()}: an overload?")
     return column
 
 

@@ -55,8 +55,10 @@ def preparation(state: SessionState, bench: Bench | None) -> list[Step]:
 def measuring(state: SessionState, suggestion: Suggestion, placement: Placement) -> Step:
     where = describe_placement(placement, state.profile.electrodes.ring_deg)
     if suggestion.stop:
-        return Step("done", f"Done: {suggestion.stop}. For more: {where}", "Measure again", placement)
-    purpose = " (looks for a second object)" if suggestion.is_check else ""
+        return Step(
+            "done", f"Done: {suggestion.stop}. For more: {where}", "Measure again", placement
+        )
+    purpose = " (checks a blind spot)" if suggestion.is_check else ""
     return Step("measure", f"Move to: {where}{purpose}", "Measure", placement)
 
 

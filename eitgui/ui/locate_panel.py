@@ -74,7 +74,9 @@ class LocatePanel(Panel):
         }
         nothing, located = np.zeros(0), snapshot.density is not None
         self.caption.setText(
-            "Probable values, with 95% intervals between the dashes:" if located else "Probable values appear here once the readings point to one anomaly."
+            "Probable values, with 95% intervals between the dashes:"
+            if located
+            else "Probable values appear here once the readings point to one anomaly."
         )
         self.uncertainty.setVisible(bool(snapshot.uncertainty))
         for name, (text, scale) in axes.items():

@@ -13,8 +13,8 @@ from PySide6.QtWidgets import QWidget
 
 from eitgui.design.conditioning import Surface
 from eitgui.errors import InputError
-from eitgui.physics.arrays import Floats
 from eitgui.formats.svg import round_ticks
+from eitgui.physics.arrays import Floats
 from eitgui.session.words import rounded
 from eitgui.ui.disc_view import DiscView
 from eitgui.ui.theme import colour
@@ -39,7 +39,9 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
     """`title` names it in the menu of plots to save."""
 
     def __init__(self, title: str, x_label: str, y_label: str = "", log_y: bool = False) -> None:
-        super().__init__(enableMenu=False, axisItems={side: _Axis(side) for side in ("bottom", "left")})
+        super().__init__(
+            enableMenu=False, axisItems={side: _Axis(side) for side in ("bottom", "left")}
+        )
         self.title, self._labels = title, {"bottom": x_label, "left": y_label}
         self.setAccessibleName(title)
         self.setToolTip(title)
@@ -76,7 +78,9 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
     ) -> None:
         self.relabel()
         if names:
-            self.setYRange(min(0, np.min([y for _, y in curves])), 1.6 * np.max([y for _, y in curves]))
+            self.setYRange(
+                min(0, np.min([y for _, y in curves])), 1.6 * np.max([y for _, y in curves])
+            )
             self.addLegend(offset=(4, 1), colCount=len(names)).setLabelTextColor(colour("text"))
         for index in range(len(self._curves), len(curves)):
             self._curves.append(self.plot(name=names[index] if names else None))

@@ -54,7 +54,7 @@ class Entry(QLineEdit):
         super().__init__()
         self.setToolTip(tip)
         self.setAccessibleName(tip)
-        self.one_word, self._action = one_word, action
+        self.one_word, self._action, self._in_force = one_word, action, ""
         self.editingFinished.connect(self.commit)
 
     def commit(self) -> bool:
@@ -62,9 +62,13 @@ class Entry(QLineEdit):
         if not self.isModified():
             return True
         self.setModified(False)
-        return self._action(self.text()) is not False
+        if self._action(self.text()) is False:
+            self.setText(self._in_force or self.text())  # never show a value that is not in force
+            return False
+        return True
 
     def show_text(self, text: str) -> None:
+        self._in_force = text
         if not self.isModified():
             self.setText(text)
 

@@ -90,7 +90,9 @@ def test_the_standard_error_is_calibrated():
         session.connect()
         taken = [session.bench.measure(ADJACENT, session.profile.reading) for _ in range(300)]
     scatter = np.std([each.ohm for each in taken])
-    assert np.sqrt(np.mean([each.error_ohm**2 for each in taken])) == pytest.approx(scatter, rel=0.15)
+    assert np.sqrt(np.mean([each.error_ohm**2 for each in taken])) == pytest.approx(
+        scatter, rel=0.15
+    )
 
 
 def test_the_same_ohms_at_10_microamps_and_1_milliamp():
@@ -98,7 +100,9 @@ def test_the_same_ohms_at_10_microamps_and_1_milliamp():
     profile = replace(profile, simulation=replace(profile.simulation, noise_v=0))
     bench = open_bench(profile, threading.Event(), TrafficLog())
     for current_ma in (0.01, 1.0):
-        assert bench.measure(ADJACENT, replace(profile.reading, current_ma=current_ma)).ohm == pytest.approx(OHM)
+        assert bench.measure(
+            ADJACENT, replace(profile.reading, current_ma=current_ma)
+        ).ohm == pytest.approx(OHM)
 
 
 def test_simulated_noise_is_seeded():
@@ -115,7 +119,9 @@ def test_one_and_a_half_is_never_fifteen(text):
     assert parse_number(text) == 1.5
 
 
-@pytest.mark.parametrize("text", ["", "1 5", "1_5", "1.5.0", "1,000.5", "nan", "inf", "1e999", "1.5 A"])
+@pytest.mark.parametrize(
+    "text", ["", "1 5", "1_5", "1.5.0", "1,000.5", "nan", "inf", "1e999", "1.5 A"]
+)
 def test_anything_else_is_refused(text):
     with pytest.raises(InputError, match="not a number"):
         parse_number(text)

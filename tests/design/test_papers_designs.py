@@ -30,7 +30,11 @@ def test_nested_estimator_is_right_for_a_poor_design_and_biased_for_a_good_one()
     assert laplace_utility(prior, outer, WORST, 2.5e-4) == pytest.approx(2.3, abs=0.15)
     assert nested_utility(outer, inner, WORST, 2.5e-4) == pytest.approx(2.3, abs=0.2)
     assert laplace_utility(prior, outer, BEST, 2.5e-4) == pytest.approx(16, abs=1)
-    assert nested_utility(outer, inner[:500], BEST, 2.5e-4) > nested_utility(outer, inner, BEST, 2.5e-4) > 45
+    assert (
+        nested_utility(outer, inner[:500], BEST, 2.5e-4)
+        > nested_utility(outer, inner, BEST, 2.5e-4)
+        > 45
+    )
 
 
 def test_table_1():

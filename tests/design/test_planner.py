@@ -13,7 +13,13 @@ from tests.tanks import PLASTIC, miss, random_tank, replayed, ring_placements, s
 
 def test_gain_matches_the_linear_gaussian_value():
     narrow = Assumptions(
-        centre_x=0.3, centre_sd=0.01, radius=0.05, radius_log_sd=0.02, aspect_log_sd=1e-3, noise=3e-4, relative_noise=0
+        centre_x=0.3,
+        centre_sd=0.01,
+        radius=0.05,
+        radius_log_sd=0.02,
+        aspect_log_sd=1e-3,
+        noise=3e-4,
+        relative_noise=0,
     )
     angles_deg, area = np.arange(0, 360, 30.0), np.pi * 0.05**2
     # Two readings at the far side settle the sign and little else.
@@ -22,13 +28,20 @@ def test_gain_matches_the_linear_gaussian_value():
     found = suggest(Dipoles(np.append(angles_deg, [175, 185]), g), assumptions=narrow)
     slopes = dipole.first_order_jacobian(0.3, area, found.candidate_angles_deg[:, 0])
     spread = np.linalg.norm(slopes * [0.04 * area, 0.01, 0.01], axis=1)
-    assert found.candidate_gains_nats == pytest.approx(0.5 * np.log1p((spread / 3e-4) ** 2), abs=0.2)
+    assert found.candidate_gains_nats == pytest.approx(
+        0.5 * np.log1p((spread / 3e-4) ** 2), abs=0.2
+    )
 
 
 def test_adaptive_beats_random():
     tanks = [random_tank(seed) for seed in range(8)]
     adaptive, random = (
-        np.median([miss(replayed(data, 8, strategy=way).analyse().estimate, truth.ellipse.centre) for data, truth in tanks])
+        np.median(
+            [
+                miss(replayed(data, 8, strategy=way).analyse().estimate, truth.ellipse.centre)
+                for data, truth in tanks
+            ]
+        )
         for way in ("adaptive", "random")
     )
     assert adaptive < random / 2
@@ -76,6 +89,11 @@ def test_five_dipoles_for_shape():
     for seed in range(7):
         g = dipole.kernel_integral(ELLIPSE.as_batch(), angles_deg)[:, 0]
         data = Dipoles(angles_deg, g * np.random.default_rng(seed).normal(1, 0.0045, len(g)))
-        replay = replayed(Recording("", [data], assumptions=known), 5, seed=seed, preferences=Preferences(goal="shape"))
+        replay = replayed(
+            Recording("", [data], assumptions=known),
+            5,
+            seed=seed,
+            preferences=Preferences(goal="shape"),
+        )
         gaps_deg.append(orientation_gap_deg(replay.analyse().estimate.ellipse.orientation_deg, 45))
     assert np.median(gaps_deg) < 12

@@ -19,7 +19,12 @@ def device(name):
 
 
 def adapter(rig, emulator):
-    made = SerialAdapter(emulator.port, timeout=5, write_termination="\n", read_termination=emulator.device.terminator)
+    made = SerialAdapter(
+        emulator.port,
+        timeout=5,
+        write_termination="\n",
+        read_termination=emulator.device.terminator,
+    )
     rig.callback(made.close)
     return made
 
@@ -75,7 +80,9 @@ class TestPyMeasure:
 def test_long_short_and_compound_forms():
     meter = device("keithley2400")
     assert meter.handle("source:function current;:SOUR:CURRent:LEV:IMM 2e-3;*OPC?") == ["1"]
-    assert meter.handle(":SENS:VOLT:PROT 7;NPLC 2;NPLC?;:SOUR:CURR?") == ["+2.000000E+00;+2.000000E-03"]
+    assert meter.handle(":SENS:VOLT:PROT 7;NPLC 2;NPLC?;:SOUR:CURR?") == [
+        "+2.000000E+00;+2.000000E-03"
+    ]
     assert meter.handle("SYST:ERR?") == ['0,"No error"']
 
 
@@ -101,7 +108,11 @@ def test_errors_are_queued_and_not_answered(name, command, code):
 def test_2400_compliance_bits_and_field_order():
     meter = device("keithley2400")
     meter.handle(":SOUR:FUNC CURR;:SOUR:CURR 1e-2;:SENS:FUNC 'VOLT';:FORM:ELEM STAT,VOLT;:OUTP ON")
-    for setting, bits in ((":VOLT:PROT 5", 0), (":VOLT:PROT 1", 8), (":VOLT:PROT 5;RANG 0.2", 65536)):
+    for setting, bits in (
+        (":VOLT:PROT 5", 0),
+        (":VOLT:PROT 1", 8),
+        (":VOLT:PROT 5;RANG 0.2", 65536),
+    ):
         volt, status = map(float, meter.handle(f"{setting};:READ?")[0].split(","))
         assert int(status) & (8 | 65536) == bits
         assert volt == pytest.approx({0: 2.1, 8: 1.0, 65536: 0.21}[bits])

@@ -37,8 +37,15 @@ def test_6221_transcript_for_a_sine():
         source.switch_on(1e-3)
         source.switch_off()
         assert list(rig.source.received) == [
-            "STAT:MEAS?", "SOUR:WAVE:ABOR", "SOUR:WAVE:AMPL 0.001414214", "SOUR:WAVE:ARM", "SOUR:WAVE:INIT", "OUTP:STAT?",
-            "SOUR:WAVE:ABOR", "SOUR:CLE:IMM", "OUTP:STAT?",
+            "STAT:MEAS?",
+            "SOUR:WAVE:ABOR",
+            "SOUR:WAVE:AMPL 0.001414214",
+            "SOUR:WAVE:ARM",
+            "SOUR:WAVE:INIT",
+            "OUTP:STAT?",
+            "SOUR:WAVE:ABOR",
+            "SOUR:CLE:IMM",
+            "OUTP:STAT?",
         ]
         assert rig.source.device.errors == []
 
@@ -118,6 +125,8 @@ def test_the_documented_plug_in(tmp_path, monkeypatch, pseudo_terminals):
         profile = replace(rig.profile, meter=replace(rig.profile.meter, driver="my_meter"))
         with Session(profile) as session:
             session.connect()
-            assert session.bench.measure(ADJACENT, profile.reading).ohm == pytest.approx(-15.97, abs=0.2)
+            assert session.bench.measure(ADJACENT, profile.reading).ohm == pytest.approx(
+                -15.97, abs=0.2
+            )
     with pytest.raises(InstrumentError, match="No driver is called"):
         find_driver("nothing")

@@ -40,7 +40,7 @@ def test_first_order_data_invert_exactly_and_lie_on_both_circles(seed):
         ([0, 360, 90], [1, 1, 2], "underdetermined"),
         ([0, 90, 180], [0, 0, 0], "no_anomaly"),
         ([0, 90, 180], [0.01, -0.02, 0.01], "poor_fit"),
-        ([0, 10, 20], [0.01, 1, 0.01], "poor_fit"),
+        ([0, 120, 240], [1, 1, 0.01], "poor_fit"),
     ],
 )
 def test_data_without_an_answer(angles_deg, g, verdict):
@@ -50,7 +50,9 @@ def test_data_without_an_answer(angles_deg, g, verdict):
 
 def test_newton_is_exact_without_noise():
     run = refine(Dipoles(ANGLES_DEG, G))
-    assert_allclose(list(vars(run.estimate.ellipse).values()), [0.4, 0.5, 0.08, 0.04, 45], rtol=1e-6)
+    assert_allclose(
+        list(vars(run.estimate.ellipse).values()), [0.4, 0.5, 0.08, 0.04, 45], rtol=1e-6
+    )
     assert run.residuals[-1] < 1e-9
     assert len(run.iterates) == len(run.singular_values) == len(run.residuals)
 
@@ -64,7 +66,10 @@ def test_table_2(noise, expected_deg):
 
 def test_divergence_gives_no_answer():
     rng = np.random.default_rng(0)
-    runs = [refine(Dipoles(ANGLES_DEG, G * rng.normal(1, 0.08, 5)), NewtonSettings(1.0)) for _ in range(20)]
+    runs = [
+        refine(Dipoles(ANGLES_DEG, G * rng.normal(1, 0.08, 5)), NewtonSettings(1.0))
+        for _ in range(20)
+    ]
     diverged = [run.estimate for run in runs if "diverged" in run.estimate.advice]
     assert diverged
     assert all((each.verdict, each.ellipse) == ("poor_fit", None) for each in diverged)
@@ -74,7 +79,9 @@ def test_divergence_gives_no_answer():
 
 def test_linearization_hides_in_the_shape():
     placements = [Placement.probe(angle, 0.05, 0.05) for angle in ANGLES_DEG]
-    g = exact_change([Anomaly(ELLIPSE, 1.1)], placements) / dipole.ohms_per_datum(placements, 1, 0.1)
+    g = exact_change([Anomaly(ELLIPSE, 1.1)], placements) / dipole.ohms_per_datum(
+        placements, 1, 0.1
+    )
     found = refine(Dipoles(ANGLES_DEG, g)).estimate.ellipse
     assert_allclose([found.a1, found.a2], [0.061, 0.050], atol=1e-3)
 

@@ -11,7 +11,14 @@ from eitgui.physics.boundary_integral import Anomaly
 from eitgui.physics.ellipse import Ellipse, orientation_gap_deg
 from eitgui.physics.placement import ring_angles_deg
 from tests.tanks import (
-    PLASTIC, SHEET_SIEMENS, covers, miss, random_tank, replayed, ring_placements, simulate,
+    PLASTIC,
+    SHEET_SIEMENS,
+    covers,
+    miss,
+    random_tank,
+    replayed,
+    ring_placements,
+    simulate,
 )
 
 TRUTH = PLASTIC.ellipse
@@ -35,7 +42,9 @@ def test_a_circle_has_no_orientation():
 
 def test_size_needs_the_material():
     readings = simulate([Anomaly(TRUTH, 3.0)])
-    assert solve(readings, assumptions=Assumptions(material="3")).area == pytest.approx(TRUTH.area, rel=0.03)
+    assert solve(readings, assumptions=Assumptions(material="3")).area == pytest.approx(
+        TRUTH.area, rel=0.03
+    )
     assumed = solve(readings)
     assert assumed.area < 0.7 * TRUTH.area
     assert any("assumes" in note for note in assumed.notes)
@@ -70,8 +79,14 @@ def test_row_order_polarity_and_current_do_not_matter(rows):
     readings = readings.keeping(np.random.default_rng(0).permutation(208)[:rows])
     order = np.random.default_rng(1).permutation(208)
     flip = np.where(np.arange(208) % 3, 1.0, -1.0)
-    placements = np.where(flip[:, None] < 0, readings.placements_deg[:, [0, 1, 3, 2]], readings.placements_deg)
-    changed = Readings(placements[order], (readings.baseline_ohm * flip)[order] * 100, (readings.object_ohm * flip)[order] * 100)
+    placements = np.where(
+        flip[:, None] < 0, readings.placements_deg[:, [0, 1, 3, 2]], readings.placements_deg
+    )
+    changed = Readings(
+        placements[order],
+        (readings.baseline_ohm * flip)[order] * 100,
+        (readings.object_ohm * flip)[order] * 100,
+    )
     first = solve(readings, seed=3)
     assert solve(readings, seed=3).centre == first.centre
     assert miss(solve(changed, seed=3), first.ellipse.centre) < 0.25 * first.region.a1
@@ -89,7 +104,9 @@ def test_magnitudes_only(span):
 def test_a_gain_for_each_channel(per_row):
     clean, gains = simulate(), np.random.default_rng(0).uniform(0.6, 1.5, 208)
     gains = gains if per_row else gains[(clean.placements_deg[:, 2] / 22.5).astype(int)]
-    found = solve(Readings(clean.placements_deg, clean.baseline_ohm * gains, clean.object_ohm * gains))
+    found = solve(
+        Readings(clean.placements_deg, clean.baseline_ohm * gains, clean.object_ohm * gains)
+    )
     assert found.verdict == "ok"
     assert miss(found, TRUTH.centre) < 0.01
 
@@ -97,7 +114,9 @@ def test_a_gain_for_each_channel(per_row):
 def test_offsets_that_cancel_in_the_difference():
     clean = simulate(drift=0)
     offsets = np.random.default_rng(0).normal(0, 0.004 / SHEET_SIEMENS, 208)
-    found = solve(Readings(clean.placements_deg, clean.baseline_ohm + offsets, clean.object_ohm + offsets))
+    found = solve(
+        Readings(clean.placements_deg, clean.baseline_ohm + offsets, clean.object_ohm + offsets)
+    )
     assert miss(found, TRUTH.centre) < 0.01
 
 
@@ -112,7 +131,9 @@ def test_a_thousand_sigma_outlier_is_named_and_changes_little(rows):
     assert np.isfinite(suggest(readings).candidate_gains_nats).all()
 
 
-@pytest.mark.parametrize("assumptions", [Assumptions(), Assumptions(noise=1e-12), Assumptions(noise=0, relative_noise=0)])
+@pytest.mark.parametrize(
+    "assumptions", [Assumptions(), Assumptions(noise=1e-12), Assumptions(noise=0, relative_noise=0)]
+)
 @pytest.mark.parametrize("rows", [1, 9, 200])
 def test_no_noise_at_all_stays_finite(assumptions, rows):
     readings = simulate(noise=0).keeping(np.random.default_rng(0).permutation(208)[:rows])
@@ -154,7 +175,9 @@ def test_coverage_with_dipoles_of_unknown_noise(count):
 def test_two_terminal_readings_need_the_conductance():
     placements = np.array([Placement.probe(angle, 22.5, 22.5) for angle in range(0, 360, 20)])
     readings = simulate(placements=placements, drift=0)
-    readings = replace(readings, baseline_ohm=readings.baseline_ohm + 200, object_ohm=readings.object_ohm + 200)
+    readings = replace(
+        readings, baseline_ohm=readings.baseline_ohm + 200, object_ohm=readings.object_ohm + 200
+    )
     with pytest.raises(InputError, match="sheet-siemens"):
         solve(readings)
     found = solve(readings, assumptions=Assumptions(sheet_siemens=SHEET_SIEMENS))

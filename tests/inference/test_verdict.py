@@ -46,7 +46,9 @@ def test_two_objects(ratio):
 
 def test_rows_with_the_wrong_labels():
     readings, order = simulate(), np.random.default_rng(0).permutation(208)
-    both = Readings(readings.placements_deg, readings.baseline_ohm[order], readings.object_ohm[order])
+    both = Readings(
+        readings.placements_deg, readings.baseline_ohm[order], readings.object_ohm[order]
+    )
     assert solve(both).verdict == "poor_fit"
     assert "order" in solve(both).advice
     assert solve(readings.with_objects(readings.object_ohm[order])).verdict == "poor_fit"
@@ -78,7 +80,10 @@ def test_real_single_objects(tanks, method):
         assert (found.verdict, found.kind) == ("ok", row["kind"])
         assert covers(found, true_centre(row), slack=0.015)
         if row["file"] == "level3_2.mat":
-            assert orientation_gap_deg(found.ellipse.orientation_deg, float(row["orientation_deg"])) < 15
+            assert (
+                orientation_gap_deg(found.ellipse.orientation_deg, float(row["orientation_deg"]))
+                < 15
+            )
         misses.append(miss(found, true_centre(row)))
     assert np.median(misses) <= 0.015
 

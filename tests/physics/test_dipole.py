@@ -33,7 +33,10 @@ def test_kernel_integral_of_a_thin_ellipse_by_the_rim():
 
 def test_kernel_is_the_squared_gradient_of_the_potential():
     z, step = 0.2 - 0.4j, 1e-6
-    slopes = [(dipole.potential(30, z + h) - dipole.potential(30, z - h)) / (2 * step) for h in (step, 1j * step)]
+    slopes = [
+        (dipole.potential(30, z + h) - dipole.potential(30, z - h)) / (2 * step)
+        for h in (step, 1j * step)
+    ]
     assert np.square(slopes).sum() == pytest.approx(dipole.kernel(30, z), rel=1e-8)
     assert dipole.potential(0, 0.5j) == pytest.approx(0.4)
 
@@ -44,7 +47,10 @@ def test_second_order_jacobian():
     assert_allclose(singular[:4], [18.48, 0.7773, 0.2332, 3.01e-3], rtol=2e-3)
     assert singular[4] == pytest.approx(1.7e-5, rel=0.03)
     for column, step in enumerate(1e-6 * np.diag([1, 1, 1, 1, 180 / np.pi])):
-        up, down = (dipole.second_order(Ellipse(*(astuple(ELLIPSE) + s * step)), ANGLES_DEG) for s in (1, -1))
+        up, down = (
+            dipole.second_order(Ellipse(*(astuple(ELLIPSE) + s * step)), ANGLES_DEG)
+            for s in (1, -1)
+        )
         assert_allclose(jacobian[:, column], (up - down) / 2e-6, rtol=1e-5, atol=1e-9)
 
 

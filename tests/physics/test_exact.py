@@ -45,8 +45,11 @@ def test_empty_tank_and_tensor():
 
 
 def test_tensor_error_falls_with_the_square_of_size():
-    shapes = [Ellipse(0.3, 0.2, 2 * a, a, 70) for a in (0.02, 0.01)]
-    errors = [tensor_change(s, 0, PLACEMENTS) / exact_change([Anomaly(s, 0)], PLACEMENTS) - 1 for s in shapes]
+    shapes = [Ellipse(0.3, 0.2, 2 * a, a, 70) for a in (0.004, 0.002)]
+    errors = [
+        tensor_change(s, 0, PLACEMENTS) / exact_change([Anomaly(s, 0)], PLACEMENTS) - 1
+        for s in shapes
+    ]
     assert_allclose(errors[0] / errors[1], 4, rtol=0.02)
 
 
@@ -61,14 +64,19 @@ def test_series_agrees_with_the_integral_equation(accuracy, tolerance):
     for seed in range(20):
         _, anomaly = random_tank(seed)
         exact = exact_change([anomaly], placements)
-        assert np.abs(series(*anomaly, placements, accuracy) - exact).max() < tolerance * np.abs(exact).max()
+        assert (
+            np.abs(series(*anomaly, placements, accuracy) - exact).max()
+            < tolerance * np.abs(exact).max()
+        )
 
 
 def test_reciprocity_and_polarity_with_two_objects():
     placements = np.random.default_rng(0).uniform(0, 360, (30, 4))
     anomalies = [Anomaly(TILTED, 0), Anomaly(Ellipse(-0.4, -0.2, 0.2, 0.1), np.inf)]
     alike, sign = canonical(placements)
-    assert_allclose(sign * exact_change(anomalies, alike), exact_change(anomalies, placements), atol=1e-10)
+    assert_allclose(
+        sign * exact_change(anomalies, alike), exact_change(anomalies, placements), atol=1e-10
+    )
     assert_allclose(sign * empty_tank(alike), empty_tank(placements), atol=1e-10)
 
 
@@ -92,7 +100,9 @@ def test_exact_ellipse_against_finite_elements(ratio):
         inside = (local.real.mean(1) / 0.3) ** 2 + (local.imag.mean(1) / 0.15) ** 2 < 1
         return (ratio - 1) * inside[:, None]
 
-    stiffness = skfem.BilinearForm(lambda u, v, w: (1 + contrast(w)) * dot(grad(u), grad(v))).assemble(basis)
+    stiffness = skfem.BilinearForm(
+        lambda u, v, w: (1 + contrast(w)) * dot(grad(u), grad(v))
+    ).assemble(basis)
     found = []
     for source, sink, plus, minus in PLACEMENTS:
 

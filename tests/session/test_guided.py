@@ -42,7 +42,9 @@ def test_the_error_of_a_baseline_by_symmetry_is_modelled():
     shifts_deg = np.random.default_rng(0).normal(0, 0.25, 16)
     with Rig("keithley2400") as rig, Session(rig.profile) as session:
         move = rig.tank.move
-        rig.tank.move = lambda leads: move(Placement.of([a + shifts_deg[round(a / 22.5)] for a in leads]))
+        rig.tank.move = lambda leads: move(
+            Placement.of([a + shifts_deg[round(a / 22.5)] for a in leads])
+        )
         rig.run(session, 14)
         found = session.analyse().estimate
     assert found.verdict == "ok"
@@ -50,7 +52,10 @@ def test_the_error_of_a_baseline_by_symmetry_is_modelled():
 
 
 def test_a_spectra_sweeps_by_itself():
-    with Rig("spectra", tank=Tank(conductivity_s_per_m=0.05)) as rig, Session(rig.profile) as session:
+    with (
+        Rig("spectra", tank=Tank(conductivity_s_per_m=0.05)) as rig,
+        Session(rig.profile) as session,
+    ):
         rig.run(session, 12)
         assert len(session.state.taken["baseline"]) == 192
         assert miss(session.analyse().estimate, rig.truth.centre) < 0.04
@@ -84,7 +89,9 @@ def test_checks_find_swapped_leads_and_broken_reciprocity():
 
 
 def test_two_terminal_mode_warns():
-    profile = replace(load_profile("simulated-ring"), electrodes=Electrodes(kind="probe", terminals="two"))
+    profile = replace(
+        load_profile("simulated-ring"), electrodes=Electrodes(kind="probe", terminals="two")
+    )
     with Session(profile) as session:
         assert "contact impedance" in guide.warnings(session.state, None)[0]
 
@@ -106,7 +113,9 @@ def test_two_terminal_mode_warns():
         (("keithley6221", "sr830", 10_000), "meter", "SNAP?"),
     ],
 )
-def test_every_fault_ends_off_or_warned_and_loses_nothing(tmp_path, names, struck, command, fault, cause, remedy):
+def test_every_fault_ends_off_or_warned_and_loses_nothing(
+    tmp_path, names, struck, command, fault, cause, remedy
+):
     path, probe = tmp_path / "run.eitsession", Electrodes(kind="probe")
     with Rig(*names, timeout_s=0.7, electrodes=probe) as rig, Session(rig.profile, path) as session:
         session.skip_checks()

@@ -101,8 +101,15 @@ def test_a_write_cut_short_by_the_system(path):
         ohms = measure(session, 0)
     limit = path.stat().st_size + 900
     result = subprocess.run(
-        [sys.executable, "-c", f"import resource; resource.setrlimit({resource.RLIMIT_FSIZE}, ({limit}, {limit}))\n{WRITER}", path],
-        capture_output=True, text=True, check=False,
+        [
+            sys.executable,
+            "-c",
+            f"import resource; resource.setrlimit({resource.RLIMIT_FSIZE}, ({limit}, {limit}))\n{WRITER}",
+            path,
+        ],
+        capture_output=True,
+        text=True,
+        check=False,
     )
     assert "Earlier readings are safe" in result.stderr
     assert ohms_in(path) == ohms + [float(line) for line in result.stdout.split()]
@@ -161,5 +168,9 @@ def test_version_1_samples_open_whole(path):
         assert [taken.excluded for taken in session.state.readings].count(True) == 1
         assert session.profile.tank.radius_mm == 100
     profile = load_profile(SAMPLES / "version-1-profile.toml")
-    assert (profile.meter.driver, profile.source.baud, profile.electrodes.clockwise) == ("sr830", 57600, True)
+    assert (profile.meter.driver, profile.source.baud, profile.electrodes.clockwise) == (
+        "sr830",
+        57600,
+        True,
+    )
     assert profile.design.blocked_arcs_deg == ((80, 120),)

@@ -66,7 +66,11 @@ def test_budget_hints_and_the_saved_result(tmp_path):
     export_debrief(result, tmp_path / "result.json")
     saved = json.loads((tmp_path / "result.json").read_text())
     assert (saved["seed"], saved["score"], len(saved["moves"])) == (2, result.score, 3)
-    assert [mark["points"] for mark in saved["marks"] if mark["name"] != "Information"] == [0, 0, -4]
+    assert [mark["points"] for mark in saved["marks"] if mark["name"] != "Information"] == [
+        0,
+        0,
+        -4,
+    ]
 
 
 def test_the_loose_lead_hits_compliance():

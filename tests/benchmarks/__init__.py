@@ -1,0 +1,1 @@
+"""Measured accuracy and speed. Run with: python run.py benchmark [NAME ...]"""

@@ -1,0 +1,38 @@
+import os
+import platform
+import sys
+
+from tests.benchmarks import accuracy, comparison, screenshots, speed, window
+from tests.tanks import TANKS
+
+SIMULATED = [
+    accuracy.simulated_ellipses,
+    accuracy.papers_ellipse,
+    accuracy.empty_tanks,
+    speed.scaling,
+    window.launch,
+    window.responsiveness,
+    window.long_session,
+]
+REAL = [
+    accuracy.ktc_replay,
+    accuracy.ktc_verdicts,
+    accuracy.iirc_replay,
+    comparison.pyeit,
+    speed.step,
+    speed.tracking,
+]
+FOR_THE_DOCS = [accuracy.error_plot, screenshots.screenshots]
+
+by_name = {each.__name__: each for each in REAL + SIMULATED + FOR_THE_DOCS}
+if unknown := set(sys.argv[1:]) - set(by_name):
+    sys.exit(f"No benchmark is called {unknown.pop()}. Choose from: {', '.join(by_name)}")
+print(
+    f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+)
+for benchmark in [by_name[name] for name in sys.argv[1:]] or REAL + SIMULATED:
+    print(f"\n{benchmark.__name__}: {benchmark.__doc__}")
+    if benchmark in (*REAL, accuracy.error_plot) and not TANKS.is_dir():
+        print("  skipped: the public tank recordings are not in ../shared/tanks")
+    else:
+        benchmark()
