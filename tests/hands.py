@@ -50,6 +50,7 @@ class Operator:
 
     def settle(self):
         wait_until(lambda: not self.controller.worker.busy)
+        wait_until(lambda: not self.window.tabs.currentWidget().redraw.isActive())
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         QApplication.processEvents()
 

@@ -231,6 +231,8 @@ class Profile:
         )
         _require(bool(self.source.driver), "source.driver is missing")
         self.limits.check(self.reading)
+        wide_probe = self.electrodes.kind == "probe" and self.assumptions.electrode_width_deg > 0
+        _require(not wide_probe, "assumptions.electrode_width_deg is for rings only")
         loose = self.simulation.loose_electrode
         on_ring = loose is None or 1 <= loose <= len(self.electrodes.ring_deg)
         _require(on_ring, "simulation.loose_electrode must be an electrode of the ring")

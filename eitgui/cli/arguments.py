@@ -77,6 +77,7 @@ def add_file(parser: Parser, optional: bool = False, all_frames: bool = False) -
     add("--noise", type=number, metavar="SD", help="in ohms, or in g; learnt if not given")
     add("--relative-noise", type=number, metavar="SD", help="as a share of the signal")
     add("--drift-sd", type=number, metavar="SD", help="of the water since the baseline")
+    add("--electrode-width-deg", type=number, metavar="DEG", help="of a ring's electrodes")
     add("--sheet-siemens", type=number, metavar="S", help="conductivity times depth")
     for name in ("centre_x", "centre_y", "centre_sd", "radius", "radius_log_sd", "aspect_log_sd"):
         add(f"--prior-{name.replace('_', '-')}", dest=name, type=number, metavar="X")

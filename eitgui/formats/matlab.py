@@ -14,9 +14,10 @@ from eitgui.formats.files import MOST_VALUES
 from eitgui.formats.frames import Frames
 from eitgui.formats.options import ReadOptions
 from eitgui.formats.vectors import Arrays
+from eitgui.inference.assumptions import Assumptions
 from eitgui.physics.arrays import Floats, Integers
 
-_KTC_FIRST_DEG, _KTC_RADIUS_MM = 90.0, 115.0
+_KTC_FIRST_DEG, _KTC_WIDTH_DEG, _KTC_RADIUS_MM = 90.0, 5.625, 115.0
 _COMPRESSED = 15
 
 
@@ -108,6 +109,8 @@ def read_mat(content: bytes, options: ReadOptions) -> Frames | Arrays:
         if f"Inj{suffix}" in arrays:
             names = (f"Inj{suffix}", "Mpat", f"Uel{suffix}")
             return replace(
-                _patterned(arrays, names, options, _KTC_FIRST_DEG), radius_mm=_KTC_RADIUS_MM
+                _patterned(arrays, names, options, _KTC_FIRST_DEG),
+                radius_mm=_KTC_RADIUS_MM,
+                assumptions=Assumptions(electrode_width_deg=_KTC_WIDTH_DEG),
             )
     return Arrays(arrays)

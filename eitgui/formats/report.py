@@ -27,6 +27,7 @@ def _assumption_rows(assumptions: Assumptions, dipoles: bool) -> list[tuple[str,
     centre = f"({assumptions.centre_x:g}, {assumptions.centre_y:g}) ± {assumptions.centre_sd} radii"
     return [
         ("Model", f"one ellipse, {'linearized' if dipoles or assumptions.linearized else 'exact'}"),
+        ("Electrode width", f"{assumptions.electrode_width_deg:g}°"),
         ("Material", assumptions.material),
         ("Prior centre", centre if assumptions.centre_sd else "anywhere in the tank"),
         ("Prior radius", f"{assumptions.radius:g} radii, log sd {assumptions.radius_log_sd:g}"),

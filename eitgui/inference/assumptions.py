@@ -44,6 +44,8 @@ class Assumptions:
     relative_noise: float | None = None  # the part that grows with the signal
     sheet_siemens: float | None = None  # conductivity times depth, for two-terminal readings
 
+    electrode_width_deg: float = 0.0  # of each electrode of a ring
+
     def __post_init__(self) -> None:
         ratio = self.ratio
         if self.linearized and (ratio is None or math.isinf(ratio)):
@@ -58,7 +60,7 @@ class Assumptions:
             value = getattr(self, name)
             if value is not None and not 0 < value < math.inf:
                 raise InputError(f"{name} must be a number above 0")
-        for name in ("drift_sd", "noise", "relative_noise"):
+        for name in ("drift_sd", "electrode_width_deg", "noise", "relative_noise"):
             value = getattr(self, name)
             if value is not None and not 0 <= value < math.inf:
                 raise InputError(f"{name} must be a number of 0 or more")

@@ -10,8 +10,9 @@ from eitgui.inference.calibration import Calibration
 from eitgui.inference.parameters import LOG_NOISE, LOG_RELATIVE, REFLECTION, to_ellipses
 from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.dipole import kernel_integral
+from eitgui.physics.ellipse import Ellipses
 from eitgui.physics.multipole import Accuracy, Response, series_response
-from eitgui.physics.placement import Wiring, canonical, empty_tank
+from eitgui.physics.placement import Wiring, apparent_radius, canonical, empty_tank
 from eitgui.physics.readings import Data, Dipoles
 
 # Contact impedance moves by about this share of a reading that includes it.
@@ -29,6 +30,7 @@ class Channels:
     repeats: Floats
     magnitudes: bool = False
     linearized: bool = False
+    apparent_radius: float = 1.0
 
     def __len__(self) -> int:
         return len(self.angles_deg)
@@ -56,8 +58,13 @@ class Channels:
         if self.are_dipoles:
             size = kernel_integral(ellipses, self.angles_deg[:, 0])
             return Response(np.sign(reflection) * size, size)
+        centre, a1, a2 = (length / self.apparent_radius for length in ellipses[:3])
         change, envelope = series_response(
-            ellipses, reflection, self.wiring, accuracy, self.linearized
+            Ellipses(centre, a1, a2, ellipses.heading),
+            reflection,
+            self.wiring,
+            accuracy,
+            self.linearized,
         )
         if self.magnitudes:
             baseline = self.baseline[:, None].astype(change.dtype)
@@ -99,5 +106,6 @@ def channels_and_signals(
         ones,
         calibration.magnitudes,
         assumptions.linearized,
+        apparent_radius(max(len(np.unique(angles_deg)), 1), assumptions.electrode_width_deg),
     )
     return channels, (data.object_ohm - data.baseline_ohm) * per_ohm

@@ -103,12 +103,17 @@ def two_circles(angles_deg: Floats, g: Floats) -> list[Complexes]:
 
     Equal data give a straight line, so each is traced as the image of a circle under a Möbius map.
     """
-    points, turn = rim_point(angles_deg), np.exp(1j * np.linspace(0, 2 * np.pi, 721))
+    points, turn = (
+        rim_point(angles_deg),
+        np.exp(1j * np.linspace(0, 2 * np.pi, 720, endpoint=False)),
+    )
     arcs = []
     for index in (0, 1):
         ratio = abs(g[2] / g[index]) ** 0.25 * turn * np.exp(1e-9j)
         circle = (points[index] - ratio * points[2]) / (1 - ratio)
-        arcs.append(np.where(np.abs(circle) <= 1, circle, np.nan))
+        inside = np.abs(circle) <= 1
+        start = int(np.argmax(inside & ~np.roll(inside, 1)))
+        arcs.append(np.roll(circle, -start)[np.roll(inside, -start)])
     return arcs
 
 

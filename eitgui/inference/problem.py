@@ -43,7 +43,7 @@ def _noise_prior(calibration: Calibration | None, repeat_sd: float | None) -> Sc
         if calibration.noise_bound is not None:
             # A real tank changes between baseline and object by more than its meter scatters.
             weight = 0.3 * (calibration.noise_bound > TYPICAL_NOISE) + 30 * calibration.idealness
-            beliefs.append((weight, 1.5 * calibration.noise_bound, 0.3))
+            beliefs.append((weight, 1.3 * calibration.noise_bound, 0.3))
     if repeat_sd:
         beliefs.append((3.0, repeat_sd, 0.7))
     return ScalePrior(tuple(beliefs))

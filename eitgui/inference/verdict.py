@@ -104,13 +104,14 @@ def _fits_poorly(posterior: Posterior, left: Leftovers) -> bool:
     return bool(misfit > 1.2 * MOST_MISFIT and left.residual > _explicable_scatter(problem))
 
 
-def _passes_signal_off_as_noise(posterior: Posterior, left: Leftovers) -> bool:
-    """Few readings of several objects fit best as noise, far more than the baseline showed."""
-    if posterior.fit is not None or not _knows_noise(posterior.problem):
-        return False
-    if posterior.log_odds < _SURE_LOG_ODDS and posterior.noise_excess > 1.5:
-        return left.signal > 3 * posterior.problem.plausible_noise
-    return posterior.noise_excess > 4
+def _too_loud_for_noise(posterior: Posterior, left: Leftovers) -> bool:
+    """Few readings can always be put down to noise, but not to far more than the baseline had."""
+    problem = posterior.problem
+    return (
+        posterior.fit is None
+        and _knows_noise(problem)
+        and left.signal > 3 * problem.plausible_noise
+    )
 
 
 def judge(posterior: Posterior, left: Leftovers, region_radius: float) -> tuple[Verdict, str]:
@@ -124,8 +125,14 @@ def judge(posterior: Posterior, left: Leftovers, region_radius: float) -> tuple[
     if unexplained and count >= 20 and left.lumpy and left.signal > 0.1 * level > 0:
         return "poor_fit", _CHANGED
 
-    if _passes_signal_off_as_noise(posterior, left):
-        return ("poor_fit", _SEVERAL) if count >= 8 else ("underdetermined", _UNSURE)
+    if _too_loud_for_noise(posterior, left):
+        unsure = posterior.log_odds < _SURE_LOG_ODDS
+        if posterior.noise_excess > (1.5 if unsure else 4) or (
+            unsure and _fits_poorly(posterior, left)
+        ):
+            return ("poor_fit", _SEVERAL) if count >= 8 else ("underdetermined", _UNSURE)
+        if unsure:
+            return "underdetermined", _UNSURE
 
     nothing_seen = count >= 6 and posterior.log_odds < _DOUBTFUL_LOG_ODDS
     nothing_seen |= count >= 3 and posterior.log_odds < -_DOUBTFUL_LOG_ODDS

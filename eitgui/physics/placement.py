@@ -3,6 +3,7 @@
 An array of placements has a row (source, sink, plus, minus) of degrees for each.
 """
 
+import math
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -76,6 +77,16 @@ def empty_tank(placements_deg: ArrayLike, contact_radius: float = 0.0) -> Floats
     gaps = np.maximum(np.abs([m - b, n - a, m - a, n - b]), contact_radius)
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.asarray(np.log(gaps[0] * gaps[1] / (gaps[2] * gaps[3])) / np.pi)
+
+
+def apparent_radius(electrodes: int, width_deg: float) -> float:
+    """How large the tank seems from within, when a ring of wide electrodes shunts its wall.
+
+    Conducting strips of width w and pitch p pass as much current along the wall as a further
+    (p/π)·ln sec(πw/2p) of water would.
+    """
+    cover = min(electrodes * width_deg / 360, 0.9)
+    return 1 - 2 / electrodes * math.log(math.cos(math.pi / 2 * cover))
 
 
 def pair_field(source_deg: ArrayLike, sink_deg: ArrayLike, points: ArrayLike) -> Complexes:

@@ -143,7 +143,7 @@ def take_snapshot(loop: Loop) -> Snapshot:
         histograms=_histograms(analysis),
         density=layers.density_field(analysis.posterior) if in_doubt else None,
         rim_gain=layers.rim_gain(suggestion, on_ring) if suggestion else None,
-        used_deg=np.unique(problem.channels.angles_deg.round(1)),
+        used_deg=np.unique(problem.channels.angles_deg.round(2 if on_ring else 0)),
         profile=session.profile if session else None,
         scenario=loop.scenario if isinstance(loop, Exercise) else None,
         warnings=guide.warnings(session.state, session.bench) if session else [],

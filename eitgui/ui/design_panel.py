@@ -131,7 +131,7 @@ class DesignPanel(Panel):
     def _compute_utility(self) -> None:
         def show(surface: Surface) -> None:
             self._utility = surface
-            self.refresh()
+            self.refresh_soon()
 
         found = self._shown.estimate.ellipse if self._shown else None
         prior = NormalPrior(found.area, found.centre, found.area / 2) if found else NormalPrior()
@@ -187,6 +187,10 @@ class DesignPanel(Panel):
         )
         for plot, each in ((self.conditioning, surface), (self.utility, self._utility)):
             plot.setVisible(each is not None)
-            plot.show_surface(each)
+            if each:
+                plot.show_surface(each)
         self.gain.setVisible(not (surface and self._utility))
-        self.gain.show_curves([snapshot.rim_gain] if snapshot.rim_gain and snapshot.guided else [])
+        if self.gain.isVisible():
+            self.gain.show_curves(
+                [snapshot.rim_gain] if snapshot.rim_gain and snapshot.guided else []
+            )

@@ -1,7 +1,7 @@
 """Drawing in tank coordinates."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 
 import numpy as np
@@ -68,6 +68,12 @@ class DiscPainter:
 
     def circle(self, z: complex, radius_px: float) -> None:
         self.painter.drawEllipse(self.at(z), radius_px, radius_px)
+
+    def dots(self, points: Sequence[complex], ink: QColor) -> None:
+        """Round while they are few; hundreds of round dots take too long to draw."""
+        cap = Qt.PenCapStyle.RoundCap if len(points) <= 64 else Qt.PenCapStyle.SquareCap
+        self.painter.setPen(QPen(ink, 9 if len(points) <= 64 else 4, SOLID, cap))
+        self.painter.drawPoints(QPolygonF([self.at(z) for z in points]))
 
     def text(self, z: complex, words: str, ink: QColor) -> None:
         self.painter.setPen(ink)

@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QImage, QPainter, QPainterPath
 
 from eitgui.physics.ellipse import Ellipse
-from eitgui.physics.placement import Placement
+from eitgui.physics.placement import Placement, rim_point
 from eitgui.session.layers import Field
 from eitgui.session.loop import Angles
 from eitgui.session.snapshot import Snapshot
@@ -61,10 +61,9 @@ def _tank(pen: DiscPainter, scene: Scene) -> None:
 
 def _estimate(pen: DiscPainter, scene: Scene, snapshot: Snapshot) -> None:
     if "circles" in scene.layers and snapshot.located:
-        pen.style(colour("text", 150), 1.2)
+        pen.style(colour("text", 190), 1)
         for arc in snapshot.located.circles:
-            for piece in np.split(arc, np.flatnonzero(np.isnan(arc))):
-                pen.line(piece[~np.isnan(piece)].tolist()) if len(piece) > 2 else None
+            pen.line(arc.tolist())
     pen.style(colour("estimate", 170), 1.5)
     pen.line(scene.path)
     estimate = snapshot.estimate
@@ -93,21 +92,27 @@ def _taken(pen: DiscPainter, scene: Scene, snapshot: Snapshot) -> None:
     pen.style(colour("text"), 1.3, fill=colour("base"))
     for angle_deg in snapshot.recording.ring_deg.tolist():
         pen.circle(polar(1, angle_deg), 4.5)
-    pen.style(colour("text"), 1, fill=colour("text"))
-    for angle_deg in snapshot.used_deg.tolist():
-        pen.circle(polar(1, angle_deg), 4)
+    pen.dots(rim_point(snapshot.used_deg).tolist(), colour("text"))
 
 
 def _rim(pen: DiscPainter, scene: Scene, snapshot: Snapshot) -> None:
     if "gain" in scene.layers and snapshot.rim_gain and snapshot.guided:
         angles_deg, gains = snapshot.rim_gain
         heights = _GAIN_HEIGHT * gains / max(gains.max(), 0.1)
-        pen.style(colour("suggestion", 110), 9 if len(gains) < 70 else pen.scale * 0.0175)
-        flat_ended = pen.painter.pen()
-        flat_ended.setCapStyle(Qt.PenCapStyle.FlatCap)
-        pen.painter.setPen(flat_ended)
-        for angle_deg, height in zip(angles_deg.tolist(), heights.tolist(), strict=True):
-            pen.line([polar(1.01, angle_deg), polar(1.01 + height, angle_deg)])
+        pen.style(colour("suggestion", 110), 9)
+        if len(gains) < 70:
+            for angle_deg, height in zip(angles_deg.tolist(), heights.tolist(), strict=True):
+                pen.line([polar(1.02, angle_deg), polar(1 + max(height, 0.02), angle_deg)])
+        else:
+            # A probe's angles make one band, which drops to the rim where they are blocked.
+            turn_deg = np.arange(0, 361, 2)
+            offered = np.abs(turn_deg[:, None] - angles_deg).min(axis=1) < 3
+            edge = (1 + offered * np.interp(turn_deg, angles_deg, heights, period=360)) * rim_point(
+                turn_deg
+            )
+            pen.painter.setPen(Qt.PenStyle.NoPen)
+            pen.painter.setBrush(colour("suggestion", 110))
+            pen.polygon([*edge.tolist(), *rim_point(turn_deg[::-2]).tolist()])
     pen.style(colour("text"), 2)
     pen.circle(0, pen.scale)
     pen.style(colour("text", 110), 9)

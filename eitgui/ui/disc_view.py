@@ -5,8 +5,7 @@ import math
 from dataclasses import replace
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter
 
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.placement import Placement
@@ -15,14 +14,14 @@ from eitgui.ui import operations
 from eitgui.ui.controller import Controller
 from eitgui.ui.disc_painter import DiscPainter, field_image, polar
 from eitgui.ui.disc_scene import Scene, lead_positions, paint_scene
-from eitgui.ui.theme import colour
+from eitgui.ui.picture import Picture
 
 _GRAB_PX = 9
 _RIM_BAND = (0.82, 1.3)
 _FURTHEST_REACH, _THINNEST = 0.97, 0.02
 
 
-class DiscView(QWidget):
+class DiscView(Picture):
     def __init__(self, controller: Controller) -> None:
         super().__init__()
         self._controller, self.scene = controller, Scene()
@@ -89,13 +88,7 @@ class DiscView(QWidget):
                 first.centre + step for step in (0, first.a1 * along, first.a2 * across)
             ]
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
-            self.paint_on(painter)
-
     def paint_on(self, painter: QPainter) -> None:
-        painter.setFont(self.font())
-        painter.fillRect(self.rect(), colour("base"))
         painter.setRenderHints(
             QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform
         )

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSettings
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QGraphicsView, QWidget
 
 from eitgui.bench.profile import Profile
 from eitgui.errors import InputError
@@ -22,7 +22,7 @@ from eitgui.session.snapshot import Snapshot
 from eitgui.ui import file_prompts, operations
 from eitgui.ui.controller import Controller
 from eitgui.ui.import_dialog import ImportDialog
-from eitgui.ui.plots import save_picture
+from eitgui.ui.picture import Picture, save_picture
 from eitgui.ui.profile_dialog import ProfileDialog
 
 _MOST_RECENT = 8
@@ -155,7 +155,7 @@ class FileActions:
                 lambda _: self._controller.message.emit("note", f"Saved {path}"),
             )
 
-    def export_picture(self, widget: QWidget) -> None:
+    def export_picture(self, widget: Picture | QGraphicsView) -> None:
         if path := file_prompts.ask_to_save(
             self._window, "Save the plot", "plot.png", "PNG or SVG (*.png *.svg)"
         ):

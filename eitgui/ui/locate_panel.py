@@ -5,8 +5,9 @@ from PySide6.QtWidgets import QGridLayout
 
 from eitgui.session import words
 from eitgui.session.snapshot import Located, Snapshot
+from eitgui.ui.histogram import Histogram
 from eitgui.ui.panel import Panel
-from eitgui.ui.plots import Histogram, Plot
+from eitgui.ui.plots import Plot
 from eitgui.ui.widgets import label
 
 _DIRECT_TIP = (
@@ -83,7 +84,7 @@ class LocatePanel(Panel):
             known = name in snapshot.histograms and located
             edges, heights = snapshot.histograms[name] if known else (nothing, nothing)
             ends = [end * scale for end in snapshot.estimate.intervals[name]] if known else []
-            self.marginals[name].setVisible(known)
+
             self.marginals[name].show_bars(text, edges * scale, heights, ends)
         self.uncertainty.relabel(left=f"95% region ({unit})")
         sizes = [size * factor for size in snapshot.uncertainty.values()]

@@ -5,7 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QLineEdit, QMenu, QMessageBox, QWidget
+from PySide6.QtWidgets import QGraphicsView, QLineEdit, QMenu, QMessageBox
 
 from eitgui.formats.toml_settings import load_profile
 from eitgui.resource_files import resource
@@ -13,7 +13,7 @@ from eitgui.session.replay import Replay
 from eitgui.ui import operations
 from eitgui.ui.file_actions import EXPORTS
 from eitgui.ui.forms import FormDialog, edit_settings
-from eitgui.ui.plots import Plot
+from eitgui.ui.picture import Picture
 from eitgui.ui.profile_dialog import ProfileDialog, SimulatorDialog
 from eitgui.ui.theme import THEMES
 from eitgui.ui.traffic_dialog import TrafficDialog
@@ -84,7 +84,10 @@ class Menus:
 
     def _list_plots(self) -> None:
         self.pictures.clear()
-        plots: list[QWidget] = [self._window.tank.disc, *self._window.tabs.findChildren(Plot)]
+        plots: list[Picture | QGraphicsView] = [
+            *self._window.findChildren(Picture),
+            *self._window.tabs.findChildren(QGraphicsView),
+        ]
         for widget in plots:
             if widget.isVisible():
                 self._add(

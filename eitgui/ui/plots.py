@@ -1,22 +1,14 @@
 """Plots that follow the theme, hold still, and can be saved."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QPainter
-from PySide6.QtSvg import QSvgGenerator
-from PySide6.QtWidgets import QWidget
 
 from eitgui.design.conditioning import Surface
-from eitgui.errors import InputError
 from eitgui.formats.svg import round_ticks
-from eitgui.physics.arrays import Floats
-from eitgui.session.words import rounded
-from eitgui.ui.disc_view import DiscView
 from eitgui.ui.theme import colour
 
 _INKS = ("estimate", "region", "suggestion", "truth", "text")
@@ -47,6 +39,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self.setToolTip(title)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setMinimumSize(60, 60)
+
         self.setMouseEnabled(False, False)
         self.hideButtons()
         self.showAxis("left", bool(y_label))
@@ -98,35 +91,13 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             )
 
 
-class Histogram(Plot):
-    """A marginal, with its 95% interval between dashed lines."""
-
-    def __init__(self, title: str) -> None:
-        super().__init__(title, title)
-        self._bars = pg.PlotCurveItem()
-        self._ends = pg.PlotCurveItem()
-        self.addItem(self._bars)
-        self.addItem(self._ends)
-
-    def show_bars(self, text: str, edges: Floats, heights: Floats, ends: Sequence[float]) -> None:
-        self.relabel(bottom=text)
-        fill = {"fillLevel": 0, "brush": colour("estimate", 130), "pen": None}
-        self._bars.setData(edges.repeat(2)[1:-1], heights.repeat(2), **fill)
-        dashes = pg.mkPen(colour("region"), width=1.5, style=Qt.PenStyle.DashLine)
-        self._ends.setData(
-            np.repeat(ends, 2), np.tile([0, 1], len(ends)), connect="pairs", pen=dashes
-        )
-        self.getAxis("bottom").setTicks([[(end, rounded(end, np.ptp(ends) / 2)) for end in ends]])
-        if len(edges):
-            self.setRange(xRange=(edges[0], edges[-1]), yRange=(0, 1), padding=0.14)
-
-
 class SurfacePlot(Plot):
     """A design criterion over (φ, ψ), with a colour bar and a cross at its optimum."""
 
     def __init__(self, title: str, scale_label: str) -> None:
         super().__init__(title, "φ (°)", "ψ (°)")
         self._image, self._scale_label = pg.ImageItem(), scale_label
+        self._shown: object = None
         self._best = pg.ScatterPlotItem(symbol="+", size=13, brush="w", pen="k")
         self.addItem(self._image)
         self.addItem(self._best)
@@ -139,35 +110,15 @@ class SurfacePlot(Plot):
         for side, ticks_deg in (("bottom", (0, 90, 180, 270)), ("left", (0, 60, 120, 180))):
             self.getAxis(side).setTicks([[(tick, str(tick)) for tick in ticks_deg]])
 
-    def show_surface(self, surface: Surface | None) -> None:
+    def show_surface(self, surface: Surface) -> None:
+        if (surface.best, colour("text").name()) == self._shown:
+            return
+        self._shown = surface.best, colour("text").name()
         self.relabel()
         self._bar.axis.setTextPen(colour("text"))
         self._bar.getAxis("left").setLabel(self._scale_label, color=colour("text").name())
-        for item in (self._image, self._best, self._bar):
-            item.setVisible(surface is not None)
-        if surface:
-            self._image.setImage(surface.values, autoLevels=False)
-            step_deg = surface.phi_deg[1] - surface.phi_deg[0]
-            self._image.setRect(QRectF(surface.phi_deg[0] - step_deg / 2, 0, 360, 180))
-            self._bar.setLevels((0.0, float(surface.values.max())))
-            self._best.setData([surface.best.phi_deg], [surface.best.psi_deg])
-
-
-def save_picture(widget: QWidget, path: Path) -> None:
-    """SVG if the name ends in .svg, else PNG."""
-    if path.suffix.lower() != ".svg":
-        saved = widget.grab().save(str(path), "PNG")
-    else:
-        generator, painter = QSvgGenerator(), QPainter()
-        generator.setFileName(str(path))
-        generator.setSize(widget.size())
-        generator.setViewBox(widget.rect())
-        generator.setResolution(widget.logicalDpiX())
-        if saved := painter.begin(generator):
-            if isinstance(widget, DiscView):
-                widget.paint_on(painter)
-            elif isinstance(widget, Plot):
-                widget.render(painter)
-            painter.end()
-    if not saved:
-        raise InputError(f"{path}: cannot be written; choose another folder")
+        self._image.setImage(surface.values, autoLevels=False)
+        step_deg = surface.phi_deg[1] - surface.phi_deg[0]
+        self._image.setRect(QRectF(surface.phi_deg[0] - step_deg / 2, 0, 360, 180))
+        self._bar.setLevels((0.0, float(surface.values.max())))
+        self._best.setData([surface.best.phi_deg], [surface.best.psi_deg])

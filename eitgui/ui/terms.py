@@ -47,6 +47,10 @@ TERMS = {
         "Sheet conductance (S)",
         "Conductivity times depth, for two-terminal readings",
     ),
+    "electrode_width_deg": (
+        "Ring electrode width (°)",
+        "Wide electrodes make an object seem central",
+    ),
     "goal": ("Goal", "What the suggestions should find out"),
     "precision": ("Stop at region (radii)", "The radius of the 95% region that is enough"),
     "orientation_precision_deg": ("Stop at orientation (°)", "The half-width that is enough"),

@@ -7,10 +7,8 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyS
 from PySide6.QtWidgets import (
     QAbstractButton,
     QApplication,
-    QLabel,
     QMainWindow,
     QMessageBox,
-    QProgressBar,
     QSplitter,
     QTabWidget,
     QVBoxLayout,
@@ -21,6 +19,7 @@ from eitgui.bench.base import CurrentMayFlowError
 from eitgui.formats.vectors import BASELINE_NAME
 from eitgui.resource_files import resource
 from eitgui.ui import operations
+from eitgui.ui.activity import Activity
 from eitgui.ui.bench_panel import BenchPanel
 from eitgui.ui.controller import Controller
 from eitgui.ui.design_panel import DesignPanel
@@ -35,7 +34,7 @@ from eitgui.ui.tank_column import TankColumn
 from eitgui.ui.theme import apply_theme
 from eitgui.ui.training_dialogs import CourseDialog
 from eitgui.ui.welcome import Welcome
-from eitgui.ui.widgets import Entry, button
+from eitgui.ui.widgets import Entry
 
 _FIRST_LAYERS = "circles density gain truth"
 
@@ -75,7 +74,9 @@ class MainWindow(QMainWindow):
         )
         self._lay_out()
         self._offer_uses()
-        self._show_progress()
+        self.activity = Activity(controller)
+        self.statusBar().setFixedHeight(self.activity.sizeHint().height() + 4)
+        self.statusBar().addPermanentWidget(self.activity)
         self.menus = Menus(self)
 
         self.table.measure_requested.connect(self.guide.do_next_step)
@@ -122,22 +123,6 @@ class MainWindow(QMainWindow):
                 path.name[-30:],
                 lambda: self.files.continue_session(path),
             )
-
-    def _show_progress(self) -> None:
-        def follow() -> None:
-            doing.setText(f"{worker.label}…" if worker.busy else "")
-            bar.reset()
-            for widget in (bar, self.cancel):
-                widget.setVisible(worker.busy)
-
-        worker, doing, bar = self.controller.worker, QLabel(), QProgressBar()
-        self.cancel = button("Cancel", self.controller.stop)
-        bar.setMaximumWidth(180)
-        self.statusBar().setFixedHeight(self.cancel.sizeHint().height() + 4)
-        for widget in (doing, bar, self.cancel):
-            self.statusBar().addPermanentWidget(widget)
-        worker.busy_changed.connect(follow)
-        worker.progressed.connect(bar.setValue)
 
     def _restore(self) -> None:
         self.resize(1340, 690)

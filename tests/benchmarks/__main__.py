@@ -28,7 +28,9 @@ by_name = {each.__name__: each for each in REAL + SIMULATED + FOR_THE_DOCS}
 if unknown := set(sys.argv[1:]) - set(by_name):
     sys.exit(f"No benchmark is called {unknown.pop()}. Choose from: {', '.join(by_name)}")
 print(
-    f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+    platform.system(),
+    platform.machine(),
+    f"{os.cpu_count()} cores, Python {sys.version.split()[0]}",
 )
 for benchmark in [by_name[name] for name in sys.argv[1:]] or REAL + SIMULATED:
     print(f"\n{benchmark.__name__}: {benchmark.__doc__}")

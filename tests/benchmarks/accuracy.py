@@ -112,7 +112,7 @@ def simulated_ellipses():
 
 
 def papers_ellipse():
-    """The paper's ellipse at noise 3.6e-3, five dipoles, 100 draws; orientation error in degrees."""
+    """The paper's ellipse at noise 3.6e-3, five dipoles, 100 draws; error of ξ in degrees."""
     angles_deg, sd = np.arange(0, 360, 1.0), 3.6e-3 * SD_PER_L1_NOISE
     exact = kernel_integral(ELLIPSE.as_batch(), angles_deg)[:, 0]
     draws = [

@@ -26,17 +26,16 @@ def _protocol(recording):
 
 def _centre(mesh, image, threshold):
     """The centroid of the elements beyond a share of the image's extreme."""
+    corners = mesh.node[mesh.element] @ [1, 1j, 0]
+    areas = np.abs(((corners[:, 1] - corners[:, 0]).conj() * (corners[:, 2] - corners[:, 0])).imag)
     image = image.real / image.real[np.abs(image.real).argmax()]
-    x, y = np.average(
-        mesh.elem_centers[:, :2], axis=0, weights=(image > threshold) * image * mesh.elem_areas
-    )
-    return complex(x, y)
+    return np.average(corners.mean(axis=1), weights=(image > threshold) * image * areas)
 
 
-def _image(solver, data, rows):
-    """With drift taken out first, which pyEIT does not do by itself."""
+def _image(solver, data, rows, undrift=False):
+    """pyEIT has no model of drift. `undrift` helps it by taking the drift out first."""
     baseline, filled = data.baseline_ohm[rows], data.object_ohm[rows]
-    return solver.solve(filled / np.median(filled / baseline), baseline)
+    return solver.solve(filled / (np.median(filled / baseline) if undrift else 1), baseline)
 
 
 def pyeit():
@@ -60,29 +59,31 @@ def pyeit():
     )
     ours_s = np.median([seconds(lambda row=row: solve(ktc(row["file"]))) for row in truths * 3])
 
-    errors = {}
+    errors, true = {}, [true_centre(row) for row in truths]
     for power, weight in product((0.0, 0.25, 0.5, 0.75, 1.0), 10.0 ** np.arange(-6, 3)):
         solver.H = solver._compute_h(solver.J, power, weight, "kotre")
-        images = [_image(solver, each.frame(), rows) for each in recordings]
-        for threshold in (0.25, 0.5, 0.75):
-            gaps = [
-                abs(_centre(mesh, image, threshold) - true_centre(row))
-                for image, row in zip(images, truths, strict=True)
+        for undrift, threshold in product((False, True), (0.25, 0.5, 0.75)):
+            centres = [
+                _centre(mesh, _image(solver, each.frame(), rows, undrift), threshold)
+                for each in recordings
             ]
-            errors[power, float(weight), threshold] = np.median(gaps)
-    best = min(errors, key=errors.get)
-    ours = np.median(
-        [miss(solve(each), true_centre(row)) for each, row in zip(recordings, truths, strict=True)]
+            errors[undrift, threshold, power, float(weight)] = np.abs(np.subtract(centres, true))
+    ours = [miss(solve(each), centre) for each, centre in zip(recordings, true, strict=True)]
+    show("our centre errors", np.round(ours, 4).tolist())
+    for name, keys in (
+        ("best regularisation", [key for key in errors if key[1] == 0.5]),
+        ("best regularisation and best threshold", list(errors)),
+    ):
+        best = min(keys, key=lambda key: np.median(errors[key]))
+        show(f"pyEIT, {name} (undrift, threshold, p, λ) = {best}", errors[best].round(4).tolist())
+        at_most("  our median against its median", np.median(ours), np.median(errors[best]))
+    held_out = [
+        min(errors.values(), key=lambda each, k=k: np.median(np.delete(each, k)))[k]
+        for k in range(len(true))
+    ]
+    at_most(
+        "ours against pyEIT tuned on the other four tanks", np.median(ours), np.median(held_out)
     )
-    show(
-        f"pyEIT's median centre error from {len(rows)} readings, (p, λ, threshold) = {best}",
-        errors[best],
-    )
-    show(
-        "the same at the usual threshold of a half",
-        min(e for key, e in errors.items() if key[2] == 0.5),
-    )
-    at_most("ours", ours, errors[best])
     show("pyEIT's mesh, set-up and solve, s", np.median(theirs_s))
     show("pyEIT for each further frame, ms", 1000 * further_s)
     show("ours, file to answer, s", ours_s)

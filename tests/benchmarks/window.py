@@ -88,7 +88,7 @@ def _longest_stall_ms(operator, action):
     def tick():
         ticks.append(time.perf_counter())
         idle.extend([True] * (not operator.controller.worker.busy))
-        if len(idle) > 20:
+        if len(idle) > 100:
             loop.quit()
 
     timer.setTimerType(Qt.TimerType.PreciseTimer)

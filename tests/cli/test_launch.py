@@ -18,7 +18,7 @@ from eitgui.ui import app
 from tests.hands import Operator, inked
 
 def run_instead():
-    (window,) = [each for each in QApplication.topLevelWidgets() if isinstance(each, app.MainWindow)]
+    (window,) = [each for each in QApplication.topLevelWidgets() if each.isVisible()]
     Operator(window).measure_dipoles(0, 90, 270)
     print(QApplication.platformName(), len(inked(window.tank.disc, "estimate")))
 
@@ -91,7 +91,8 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
         assert "!=6.9.1" in next((tmp_path / "site").glob("*/METADATA")).read_text("utf-8")
     script = (
         "from eitgui.cli.main import main; from eitgui.resource_files import resource\n"
-        "main('measure --bench simulated --session s --readings 3'.split()); main(['report', 's'])\n"
+        "main('measure --bench simulated --session s --readings 3'.split())\n"
+        "main(['report', 's'])\n"
         "print(resource('icon.svg').read_text(), resource())"
     )
     outside = {**os.environ, "PYTHONPATH": str(tmp_path / "site"), "PYTHONUTF8": "1"}

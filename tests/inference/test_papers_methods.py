@@ -28,7 +28,7 @@ def test_first_order_data_invert_exactly_and_lie_on_both_circles(seed):
     assert abs(found.ellipse.centre - centre) < 1e-7
     assert found.area == pytest.approx(0.01)
     for arc in direct.two_circles(angles_deg[:3], g[:3]):
-        assert np.nanmin(np.abs(arc - centre)) < 0.03
+        assert np.min(np.abs(arc - centre)) < 0.03
     stability = direct.stability(centre, angles_deg[:3])
     assert stability.actual <= stability.papers_bound / 16 * 1.42
 

@@ -2,16 +2,19 @@ import numpy as np
 import pytest
 import skfem
 from numpy.testing import assert_allclose
+from scipy.sparse import csr_matrix
+from scipy.sparse.linalg import spsolve
 from scipy.spatial import Delaunay
 from skfem.helpers import dot, grad
 
+from eitgui import Assumptions, Readings, solve
 from eitgui.physics.boundary_integral import Anomaly, exact_change
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.exact_disc import disc_change
 from eitgui.physics.multipole import EXACT, QUICK, ROUGH, linearized_change, series_response
 from eitgui.physics.placement import Wiring, canonical, empty_tank, pair_field
 from eitgui.physics.small_object import reflection, tensor_change
-from tests.tanks import random_tank, ring_placements
+from tests.tanks import miss, random_tank, ring_placements
 
 PLACEMENTS = np.array([[0, 22.5, 45, 67.5], [90, 270, 45, 135], [30, 60, 30, 60]])
 DISC, TILTED = Ellipse(0.4, 0.3, 0.2, 0.2), Ellipse(0.4, 0.3, 0.3, 0.15, 30)
@@ -114,3 +117,33 @@ def test_exact_ellipse_against_finite_elements(ratio):
         change = skfem.solve(*skfem.condense(stiffness, load.assemble(basis), D=np.array([0])))
         found.append(change[round(plus / 0.75)] - change[round(minus / 0.75)])
     assert_allclose(exact_change([Anomaly(TILTED, ratio)], PLACEMENTS), found, rtol=1e-3)
+
+
+def test_wide_electrodes_against_finite_elements():
+    """Each of 16 electrodes is one node of the mesh that spans half of its pitch."""
+    shape, placements = Ellipse(0.5, 0.2, 0.2, 0.2), ring_placements(span=4)
+    mesh = _fitted_mesh(shape)
+    basis, nodes = skfem.Basis(mesh, skfem.ElementTriP1()), np.arange(mesh.nvertices)
+    on_electrode = (nodes < 480) & ((nodes + 7) % 30 < 15)
+    _, merged = np.unique(
+        np.where(on_electrode, (nodes + 7) // 30 % 16, nodes + 16), return_inverse=True
+    )
+    join = csr_matrix((np.ones(len(nodes)), (nodes, merged)))
+    a, b, m, n = (placements / 22.5).astype(int).T
+
+    def transfer(ratio):
+        @skfem.BilinearForm
+        def form(u, v, w):
+            inside = np.abs((w.x[0] + 1j * w.x[1]).mean(1) - shape.centre) < 0.2
+            return np.where(inside, ratio, 1)[:, None] * dot(grad(u), grad(v))
+
+        grounded = (join.T @ form.assemble(basis) @ join)[:-1, :-1].tocsc()
+        volts = spsolve(grounded, np.eye(grounded.shape[0], 16))
+        return volts[m, a] - volts[n, a] - volts[m, b] + volts[n, b]
+
+    readings = Readings(placements, transfer(1.0), transfer(1e-6))
+    as_points, as_wide = (
+        miss(solve(readings, assumptions=Assumptions(electrode_width_deg=width)), shape.centre)
+        for width in (0, 11.25)
+    )
+    assert as_wide < 0.008 < 0.015 < as_points

@@ -96,7 +96,7 @@ def test_a_reading_is_synced_before_it_counts_and_a_full_disk_loses_none(path, m
 
 
 def test_a_write_cut_short_by_the_system(path):
-    resource = pytest.importorskip("resource")
+    pytest.importorskip("resource")
     with open_session("simulated", path) as session:
         ohms = measure(session, 0)
     limit = path.stat().st_size + 900
@@ -104,7 +104,7 @@ def test_a_write_cut_short_by_the_system(path):
         [
             sys.executable,
             "-c",
-            f"import resource; resource.setrlimit({resource.RLIMIT_FSIZE}, ({limit}, {limit}))\n{WRITER}",
+            f"import resource as r; r.setrlimit(r.RLIMIT_FSIZE, ({limit}, {limit}))\n{WRITER}",
             path,
         ],
         capture_output=True,

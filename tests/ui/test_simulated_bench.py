@@ -9,7 +9,7 @@ from eitgui.session import session as session_module
 from eitgui.ui.disc_painter import polar
 from eitgui.ui.forms import FormDialog
 from eitgui.ui.profile_dialog import SimulatorDialog
-from tests.hands import inked, pixels
+from tests.hands import inked, pixels, wait_until
 from tests.tanks import miss
 
 CONTROL = Qt.KeyboardModifier.ControlModifier
@@ -177,7 +177,8 @@ def test_long_work_can_be_cancelled(operator):
     operator.open_tab(design)
     design.estimator.setCurrentIndex(1)
     QTest.mouseClick(design.utility_button, Qt.MouseButton.LeftButton)
-    operator.click(operator.window.cancel)
+    wait_until(operator.window.activity.isVisible)
+    operator.click(operator.window.activity.cancel)
     assert (operator.banner, design.utility.isVisible()) == ("Stopped.", False)
 
 
