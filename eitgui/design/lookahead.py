@@ -6,7 +6,7 @@ about it. Each candidate is scored by the best set of five that it could become 
 
 import numpy as np
 
-from eitgui.inference.parameters import SHAPE_COS, prior_moments
+from eitgui.inference.parameters import SHAPE_COS, nudged, prior_moments
 from eitgui.inference.posterior import Posterior
 from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.multipole import QUICK
@@ -22,9 +22,9 @@ def _scaled_jacobians(posterior: Posterior, rows: Integers) -> Floats:
     problem = posterior.problem
     chosen = np.linspace(0, posterior.population.shape[1] - 1, _PARTICLES).astype(int)
     population = posterior.population[:, chosen]
-    nudged = population[:, :, None] + _STEP * np.eye(8, 6, k=1)[:, None]
+
     channels = problem.row_channels.select(rows)
-    response = channels.respond(nudged.reshape(8, -1), QUICK._replace(single_precision=False))
+    response = channels.respond(nudged(population, _STEP), QUICK._replace(single_precision=False))
     change, envelope = (part.reshape(len(rows), _PARTICLES, 6) for part in response)
     scale = np.sqrt(channels.variance(population, envelope[..., 0]))
     slopes = (change[..., 1:] - change[..., :1]) / (_STEP * scale[..., None])

@@ -20,6 +20,7 @@ from eitgui.session.recording import Recording
 from eitgui.settings import from_table
 
 LEADS = ("source", "sink", "plus", "minus")
+_COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A|#+$)")  # but not a spreadsheet's error value
 _HEADER_WITHIN = 100  # lines
 _UNITS = {
     **dict.fromkeys(("ohm", "ohms"), ("ohm", 1.0)),
@@ -73,7 +74,7 @@ class _Table:
         self.line, self.header, self.rows = top[0], header, []
         needed = 1 + max(position for position, _ in header.values())
         for line, cells in rows:
-            if not _filled(cells) or str(cells[0]).lstrip().startswith("#") or cells == top[1]:
+            if not _filled(cells) or _COMMENT.match(str(cells[0])) or cells == top[1]:
                 continue
             if delimiter and _filled(cells) > len(top[1]):
                 raise InputError(
@@ -226,7 +227,7 @@ def _interpret(table: _Table, name: str, options: ReadOptions) -> Frames | Recor
 def no_header() -> InputError:
     return InputError(
         "line 1: no known header; a table needs angle_deg and g, or source_deg, sink_deg, "
-        "plus_deg, minus_deg, baseline_ohm and object_ohm"
+        "plus_deg, minus_deg, baseline_ohm and object_ohm; a vector must be numbers only"
     )
 
 

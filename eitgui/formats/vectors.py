@@ -166,6 +166,15 @@ def read_npy(content: bytes) -> Arrays:
         raise InputError(f"not a whole .npy array ({error}); is it cut short?") from error
 
 
+def _number(field: str) -> complex:
+    """Brackets are numpy's for a complex number, but a spreadsheet's for a negative one."""
+    return (
+        complex(re.sub("i$", "j", field))
+        if field.rstrip(")").endswith(("i", "j"))
+        else float(field)
+    )
+
+
 def read_text_vectors(text: str) -> Arrays | None:
     """None unless the text starts with numbers."""
     decimal_comma = "." not in text and bool(
@@ -175,9 +184,9 @@ def read_text_vectors(text: str) -> Arrays | None:
     rows: list[list[complex]] = []
     for number, line in enumerate(text.split("\n"), start=1):
         line = line.replace(",", ".") if decimal_comma else line
-        fields = re.findall(r"[^\s,;()]+", re.split("[#%]", line)[0])
+        fields = re.findall(r'[^\s,;"]+', re.split("[#%]", line.replace("−", "-"))[0])
         try:
-            row = [complex(re.sub("i$", "j", field)) for field in fields]
+            row = [_number(field) for field in fields]
         except ValueError:
             if not rows:
                 return None

@@ -63,6 +63,41 @@ def _noise_bound(placements_deg: Floats, measured: Floats, misfit: float) -> flo
     return min(misfit, *bounds) if misfit > _EXACT else None
 
 
+def _shared_ratios(measured: Floats, model: Floats) -> Floats:
+    """Measured over model, where all rotations of a placement clearly share it; elsewhere 1.
+
+    That is the doing of the electrodes' size and height, close to the wall, and not of a gain.
+    """
+    sizes, family, counts = np.unique(
+        np.abs(model).round(6), return_inverse=True, return_counts=True
+    )
+    shared = np.ones(len(sizes))
+    for index in np.flatnonzero((counts >= _FEWEST_TO_JUDGE) & (sizes > 0)):
+        ratios = measured[family == index] / model[family == index]
+        middle, doubt = ratios.mean(), ratios.std() / math.sqrt(len(ratios) - 1)
+        if 5 * doubt < abs(middle - 1) < 0.6:
+            shared[index] = middle
+    return np.asarray(shared[family])
+
+
+def _gains(measured: Floats, expected: Floats) -> tuple[Floats, Floats, float]:
+    """Each row's gain, the variance of that, and the spread of all gains.
+
+    A gap in proportion to the reading is a gain, to be divided out. A constant one is an offset,
+    which cancels in the difference. Each row is shared between the two by their fitted sizes.
+    """
+    gap, nothing = measured - expected, np.zeros(len(measured))
+    parts = np.array([np.ones(len(gap)), expected**2])
+    start = robust_sd(gap) / np.array([1, root_mean_square(expected)]) + 1e-9
+    offset_sd, gain_sd = fit_scales(gap, parts, nothing, start, rounds=30)
+    alone_sd = fit_scales(gap, parts[:1], nothing, start[:1], rounds=30)
+    spread = gain_sd**2 * expected**2 + offset_sd**2
+    if log_density(gap, spread) < log_density(gap, alone_sd**2 * parts[0]) + _GAIN_EVIDENCE:
+        return nothing + 1, nothing, 0.0
+    gains = np.clip(1 + gain_sd**2 * expected * gap / spread, 0.1, 10)
+    return gains, gain_sd**2 * offset_sd**2 / spread, float(gain_sd)
+
+
 def calibrate(readings: Readings, sheet_siemens: float | None = None) -> Calibration:
     """`sheet_siemens` is used only if no four-terminal baseline can give it."""
     on_drive = senses_on_drive(readings.placements_deg)
@@ -93,35 +128,23 @@ def calibrate(readings: Readings, sheet_siemens: float | None = None) -> Calibra
         return Calibration(sheet, per_ohm, gain_variance, on_drive, unsigned)
 
     measured = polarity * sheet * ohms
-    gap = measured - model
-    misfit, typical = robust_sd(gap), root_mean_square(model)
-    # A gap in proportion to the reading is a gain, to be divided out. A constant one is an offset,
-    # which cancels in the difference. Each row is shared between the two by their fitted sizes.
-    parts = np.array([np.ones(len(model)), model**2])
-    start = np.array([misfit, misfit / typical]) + 1e-9
-    offset_sd, gain_sd = fit_scales(gap, parts, np.zeros(len(gap)), start, rounds=30)
-    no_gain = fit_scales(gap, parts[:1], np.zeros(len(gap)), start[:1], rounds=30)
-    with_gain = log_density(gap, offset_sd**2 + gain_sd**2 * parts[1])
-    if with_gain < log_density(gap, no_gain**2 * parts[0]) + _GAIN_EVIDENCE:
-        offset_sd, gain_sd = no_gain[0], 0.0
-    spread = gain_sd**2 * model**2 + offset_sd**2
-    per_ohm[usable] /= np.clip(1 + gain_sd**2 * model * gap / spread, 0.1, 10)
-    gain_variance[usable] = gain_sd**2 * offset_sd**2 / spread
-    matches = _follows_model(measured, model)
-    idealness = 1 / (1 + float(gain_sd / 0.006) ** 6 + (misfit / typical / 0.03) ** 6)
+    misfit, typical = robust_sd(measured - model), root_mean_square(model)
+    expected = model * _shared_ratios(measured, model)
+    gains, gain_variance[usable], gain_sd = _gains(measured, expected)
+    per_ohm[usable] /= gains
+    departure = math.hypot(gain_sd, root_mean_square(expected - model) / typical)
     bound = _noise_bound(readings.placements_deg[usable], measured, misfit)
-    swamped = gain_sd == 0 and (bound or 0.0) > 0.15 * typical
     return Calibration(
         sheet,
         per_ohm,
         gain_variance,
         on_drive,
-        unsigned,
-        misfit,
-        idealness,
-        matches,
-        bound,
-        swamped,
+        magnitudes=unsigned,
+        misfit=misfit,
+        idealness=1 / (1 + (departure / 0.006) ** 6 + (misfit / typical / 0.03) ** 6),
+        matches_model=_follows_model(measured, model),
+        noise_bound=bound,
+        swamped=gain_sd == 0 and (bound or 0.0) > 0.15 * typical,
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.calibration import Calibration
-from eitgui.inference.parameters import LOG_NOISE, LOG_RELATIVE, REFLECTION, to_ellipses
+from eitgui.inference.parameters import LOG_LEVEL, LOG_NOISE, LOG_RELATIVE, REFLECTION, to_ellipses
 from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.dipole import kernel_integral
 from eitgui.physics.ellipse import Ellipses
@@ -74,7 +74,8 @@ class Channels:
 
     def variance(self, population: Floats, envelope: Floats) -> Floats:
         """The squared scale of each channel's scatter, for each particle."""
-        constant = np.exp(2 * population[LOG_NOISE]) / self.repeats[:, None]
+        with_level = np.exp(2 * population[LOG_LEVEL]) * self.baseline[:, None] ** 2
+        constant = (np.exp(2 * population[LOG_NOISE]) + with_level) / self.repeats[:, None]
         relative = np.exp(2 * population[LOG_RELATIVE]) + self.relative_variance[:, None]
         return np.asarray(self.known_variance[:, None] + constant + relative * envelope**2)
 

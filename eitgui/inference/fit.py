@@ -9,11 +9,11 @@ from eitgui.inference import noise
 from eitgui.inference.channels import Channels
 from eitgui.inference.parameters import (
     GEOMETRY,
-    LOG_NOISE,
     LOG_RADIUS,
-    LOG_RELATIVE,
     REFLECTION,
+    SCALES,
     allowed,
+    nudged,
     prior_moments,
     spread_discs,
     to_ellipse,
@@ -81,7 +81,7 @@ def _linearise(
     channels: Channels, particle: Floats, drift: float, accuracy: Accuracy
 ) -> tuple[Floats, Floats, Floats]:
     """The predicted signal, its Jacobian and its envelope."""
-    change, envelope = channels.respond(particle[:, None] + _STEP * np.eye(8, 6, k=1), accuracy)
+    change, envelope = channels.respond(nudged(particle[:, None], _STEP), accuracy)
     level = channels.baseline + change[:, 0]
     by_geometry = (1 + drift) * (change[:, 1:] - change[:, :1]) / _STEP
     return change[:, 0] + drift * level, np.column_stack([by_geometry, level]), envelope[:, 0]
@@ -94,15 +94,26 @@ def prior_terms(problem: Problem) -> tuple[Floats, Floats]:
 
 
 def _learn_scales(problem: Problem, residual: Floats, envelope: Floats, share: float) -> Floats:
-    """The two noise scales. `share` is the part of the scatter that starts out as relative."""
+    """The three noise scales. With a `share` of 0, only the constant one is learnt."""
     channels = problem.channels
-    parts = np.array([1 / channels.repeats, envelope**2])
+    parts = np.array([1 / channels.repeats, envelope**2, channels.baseline**2 / channels.repeats])
     known = channels.known_variance + channels.relative_variance * envelope**2
-    given = np.array([problem.noise_prior.given or 0.0, problem.relative_prior.given or 0.0])
+    given = np.array([prior.given or 0.0 for prior in problem.scale_priors])
     size = noise.robust_sd(residual) + noise.SMALLEST_SCALE
-    start = np.array([size, share * size / noise.root_mean_square(envelope)]) * (given == 0)
-    learnt = noise.fit_scales(residual, parts, known + given**2 @ parts, start)
+    start = size * np.array([1, share, share]) / np.sqrt(parts.mean(axis=1) + 1e-30)
+    start *= (given == 0) & parts.any(axis=1)
+    learnt = noise.fit_scales(residual, parts, known + given**2 @ parts, start, rounds=12)
     return np.where(given > 0, given, learnt)
+
+
+def empty_log_likelihood(problem: Problem, drift: float) -> float:
+    """Of the best tank with nothing in it, starting from this drift."""
+    residual, best = problem.signals - drift * problem.channels.baseline, -math.inf
+    for _ in range(4):
+        logs = np.log(_learn_scales(problem, residual, np.zeros(len(problem)), share=1.0))
+        score = problem.score_empty(logs[:1], logs[2:])
+        residual, best = score.residual[:, 0], max(best, float(score.log_likelihood[0]))
+    return best
 
 
 def descend(problem: Problem, start: Floats, accuracy: Accuracy, steps: int) -> Fit:
@@ -110,10 +121,7 @@ def descend(problem: Problem, start: Floats, accuracy: Accuracy, steps: int) -> 
     channels, (mean, precision) = problem.channels, prior_terms(problem)
     particle, damping = start.copy(), 1e-4
     response = channels.respond(particle[:, None], accuracy)
-    particle[[LOG_NOISE, LOG_RELATIVE]] = (
-        np.log(noise.robust_sd(problem.signals) + noise.SMALLEST_SCALE),
-        -20,
-    )
+    particle[SCALES] = np.log(noise.robust_sd(problem.signals) + noise.SMALLEST_SCALE), -30, -30
     drift = float(problem.score(particle[:, None], response).drift[0])
     predicted, jacobian, envelope = _linearise(channels, particle, drift, accuracy)
 
@@ -123,9 +131,9 @@ def descend(problem: Problem, start: Floats, accuracy: Accuracy, steps: int) -> 
 
     for step in range(steps):
         residual = problem.signals - predicted
-        # Early on, a relative part would excuse the very readings that show where the object is.
+        # Early on, the other parts would excuse the very readings that show where the object is.
         scales = _learn_scales(problem, residual, envelope, share=0.0 if step < 3 else 1.0)
-        particle[[LOG_NOISE, LOG_RELATIVE]] = np.log(scales)
+        particle[SCALES] = np.log(scales)
         variance = channels.variance(particle[:, None], envelope[:, None])[:, 0]
         if step < 3:
             variance = variance + np.quantile(residual**2, 0.9)

@@ -1,4 +1,4 @@
-"""Heavy-tailed scatter with a constant part and a part that grows with the signal."""
+"""Heavy-tailed scatter whose scale is learnt in parts."""
 
 import math
 from typing import NamedTuple, Self
@@ -70,3 +70,14 @@ class ScalePrior(NamedTuple):
         weight, mean, sd = (column[:, None] for column in self._columns())
         density = weight / (sd * math.sqrt(2 * math.pi)) * np.exp(-0.5 * ((logs - mean) / sd) ** 2)
         return np.asarray(np.log(density.sum(axis=0) + 1e-300))
+
+    def quadrature(self, low: float, high: float, step: float = 0.25) -> tuple[Floats, Floats]:
+        """Logs of the scale, and the log of the prior's weight on each."""
+        if self.given is not None:
+            return np.log([self.given]), np.zeros(1)
+        logs = np.arange(math.log(low), math.log(high), step)
+        return logs, self.log_density(logs) + math.log(step)
+
+    def tamed(self) -> "ScalePrior":
+        """Without the wide belief that allows for anything."""
+        return self._replace(beliefs=tuple(belief for belief in self.beliefs if belief[2] < 3))

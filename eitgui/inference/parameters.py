@@ -12,7 +12,9 @@ from eitgui.inference.assumptions import Assumptions
 from eitgui.physics.arrays import Floats, Mask
 from eitgui.physics.ellipse import Ellipse, Ellipses
 
-X, Y, LOG_RADIUS, SHAPE_COS, SHAPE_SIN, LOG_NOISE, LOG_RELATIVE, REFLECTION = range(8)
+ROWS = 9
+X, Y, LOG_RADIUS, SHAPE_COS, SHAPE_SIN, LOG_NOISE, LOG_RELATIVE, LOG_LEVEL, REFLECTION = range(ROWS)
+SCALES = slice(LOG_NOISE, REFLECTION)  # of scatter: constant, with the signal, with the baseline
 GEOMETRY = slice(X, LOG_NOISE)
 CONTINUOUS = slice(X, REFLECTION)
 
@@ -20,6 +22,13 @@ _LOG_RADIUS_RANGE = (math.log(0.005), math.log(0.7))
 _LARGEST_LOG_ASPECT = math.log(8)
 _FURTHEST_REACH = 0.99
 _ROUND_SPREAD = 0.2  # of the spread in shape that other objects have
+
+
+def nudged(population: Floats, step: float) -> Floats:
+    """Each particle, then a copy stepped along each row of the geometry: for finite differences."""
+    return np.asarray(population[:, :, None] + step * np.eye(ROWS, 6, k=1)[:, None]).reshape(
+        ROWS, -1
+    )
 
 
 def to_ellipses(population: Floats) -> Ellipses:
@@ -83,7 +92,7 @@ def draw_geometry(assumptions: Assumptions, rng: np.random.Generator, count: int
 
 def spread_discs(count: int, reach: float, radius: float) -> Floats:
     """A population of equal discs, spread evenly along a sunflower spiral."""
-    index, discs = np.arange(count), np.zeros((8, count))
+    index, discs = np.arange(count), np.zeros((ROWS, count))
     centres = reach * np.sqrt(index / (count - 1)) * np.exp(2.399963j * index)
     discs[X], discs[Y], discs[LOG_RADIUS] = centres.real, centres.imag, math.log(radius)
     return discs

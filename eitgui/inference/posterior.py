@@ -10,7 +10,7 @@ import numpy as np
 
 from eitgui.inference import fit as fitting
 from eitgui.inference import noise
-from eitgui.inference.parameters import GEOMETRY, LOG_NOISE, allowed
+from eitgui.inference.parameters import GEOMETRY, LOG_LEVEL, LOG_NOISE, allowed
 from eitgui.inference.problem import Problem
 from eitgui.inference.smc import Effort, bridge, temper
 from eitgui.physics.arrays import Floats, Integers
@@ -43,7 +43,9 @@ class Posterior:
         """The learnt noise over the plausible noise; 0 where none is learnt against a baseline."""
         if self.problem.calibration is None or self.problem.noise_prior.given is not None:
             return 0.0
-        return float(np.exp(np.median(self.population[LOG_NOISE]))) / self.problem.plausible_noise
+        constant, level = np.exp(self.population[[LOG_NOISE, LOG_LEVEL]])
+        typical = np.hypot(constant, level * np.median(np.abs(self.problem.channels.baseline)))
+        return float(np.median(typical)) / self.problem.plausible_noise
 
     @property
     def strained(self) -> bool:
@@ -133,11 +135,7 @@ def about_best_fit(problem: Problem, rng: np.random.Generator, progress: Progres
         population[GEOMETRY] -= steps[:5] * (1 - 1e-3)
         inside[:] = True
 
-    centred = problem.signals - fit.drift * problem.channels.baseline
-    levels = [noise.robust_sd(centred), noise.robust_sd(problem.signals)]
-    logs = np.log(np.outer(levels, np.geomspace(0.5, 2, 15)).ravel() + noise.SMALLEST_SCALE)
-    given = problem.noise_prior.given
-    empty = problem.score_empty(logs if given is None else np.log([given])).log_likelihood.max()
+    empty = fitting.empty_log_likelihood(problem, fit.drift)
     # Five free numbers gain about this much on noise alone, somewhere in the tank.
     chance = 6 + math.log(len(problem))
     log_odds = float(noise.log_density(fit.residual, fit.variance) - empty - chance)

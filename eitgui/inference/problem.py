@@ -13,8 +13,10 @@ from eitgui.inference.calibration import Calibration, calibrate, calibrate_alike
 from eitgui.inference.channels import channels_and_signals
 from eitgui.inference.noise import ScalePrior
 from eitgui.inference.parameters import (
+    LOG_LEVEL,
     LOG_NOISE,
-    LOG_RELATIVE,
+    ROWS,
+    SCALES,
     draw_geometry,
     geometry_log_prior,
 )
@@ -54,6 +56,14 @@ def _relative_prior(calibration: Calibration | None) -> ScalePrior:
         return ScalePrior(((1.0, 5e-3, 1.3),))
     ideal = 0.97 * calibration.idealness
     return ScalePrior(((1.001 - ideal, 0.04, 0.8), (ideal + 0.001, 2e-4, 0.8)))
+
+
+def _level_prior(calibration: Calibration | None, assumptions: Assumptions) -> ScalePrior:
+    """Of scatter in proportion to the whole reading, as when a gain wanders."""
+    if calibration is None or assumptions.noise is not None:
+        return ScalePrior.fixed(0.0)
+    ideal = 0.97 * calibration.idealness
+    return ScalePrior(((ideal + 0.01, 2e-5, 0.7), (0.97 - ideal, 2e-3, 1.0), (0.02, 3e-3, 3.0)))
 
 
 class Problem:
@@ -97,6 +107,7 @@ class Problem:
             if assumptions.relative_noise is None
             else ScalePrior.fixed(assumptions.relative_noise)
         )
+        self.level_prior = _level_prior(self.calibration, assumptions)
         self.relative_floor = self._relative_floor(len(repeats))
         self.channels = replace(
             taken,
@@ -111,6 +122,10 @@ class Problem:
 
     def __len__(self) -> int:
         return len(self.signals)
+
+    @property
+    def scale_priors(self) -> tuple[ScalePrior, ScalePrior, ScalePrior]:
+        return self.noise_prior, self.relative_prior, self.level_prior
 
     @property
     def plausible_noise(self) -> float:
@@ -136,25 +151,22 @@ class Problem:
         """With this much more relative error, and no appeal to outlandish noise."""
         eased, variance = copy(self), self.channels.relative_variance + floor**2
         eased.channels = replace(self.channels, relative_variance=variance)
-        eased.noise_prior = ScalePrior(tuple(b for b in self.noise_prior.beliefs if b[2] < 3))
+        eased.noise_prior, eased.level_prior = self.noise_prior.tamed(), self.level_prior.tamed()
         return eased
 
     def draw_prior(self, rng: np.random.Generator, count: int) -> Floats:
         return np.vstack(
             [
                 draw_geometry(self.assumptions, rng, count),
-                self.noise_prior.draw_logs(rng, count),
-                self.relative_prior.draw_logs(rng, count),
+                *(prior.draw_logs(rng, count) for prior in self.scale_priors),
                 rng.choice(self.reflections, count),
             ]
         )
 
     def log_prior(self, population: Floats) -> Floats:
-        return np.asarray(
-            geometry_log_prior(population, self.assumptions)
-            + self.noise_prior.log_density(population[LOG_NOISE])
-            + self.relative_prior.log_density(population[LOG_RELATIVE])
-        )
+        scales = zip(self.scale_priors, population[SCALES], strict=True)
+        geometry = geometry_log_prior(population, self.assumptions)
+        return np.asarray(geometry + sum(prior.log_density(logs) for prior, logs in scales))
 
     def score(self, population: Floats, response: Response) -> Score:
         """The likelihood of each particle, with drift integrated out about its robust fit."""
@@ -177,17 +189,17 @@ class Problem:
             residual = left
         return Score(noise.log_density(residual, variance) - penalty, drift, residual, variance)
 
-    def score_empty(self, log_noise: Floats) -> Score:
-        """The same for a tank with nothing in it, at each noise level."""
-        population = np.zeros((8, len(log_noise)))
-        population[LOG_NOISE] = log_noise
+    def score_empty(self, log_noise: Floats, log_level: Floats) -> Score:
+        """The same for a tank with nothing in it, at each pair of noise scales."""
+        population = np.zeros((ROWS, len(log_noise)))
+        population[LOG_NOISE], population[LOG_LEVEL] = log_noise, log_level
         nothing = np.zeros((len(self), len(log_noise)))
         return self.score(population, Response(nothing, nothing))
 
     def empty_log_evidence(self) -> float:
-        given = self.noise_prior.given
-        if given is not None:
-            return float(self.score_empty(np.log([given])).log_likelihood[0])
-        logs, step = np.linspace(math.log(noise.SMALLEST_SCALE), math.log(1e3), 350, retstep=True)
-        terms = self.score_empty(logs).log_likelihood + self.noise_prior.log_density(logs)
-        return float(np.logaddexp.reduce(terms) + math.log(step))
+        size = noise.root_mean_square(self.signals) + noise.SMALLEST_SCALE
+        noises, noise_weights = self.noise_prior.quadrature(min(size / 30, 1e-5), 10 * size + 1e-2)
+        levels, level_weights = self.level_prior.quadrature(1e-6, 1.0, step=0.8)
+        score = self.score_empty(noises.repeat(len(levels)), np.tile(levels, len(noises)))
+        weights = np.add.outer(noise_weights, level_weights).ravel()
+        return float(np.logaddexp.reduce(score.log_likelihood + weights))

@@ -6,7 +6,7 @@ from eitgui.inference.parameters import CONTINUOUS, REFLECTION
 from eitgui.physics.arrays import Floats, Integers
 
 _DEGREES = 7.0
-_SIZE = 7
+_SIZE = REFLECTION  # the number of continuous rows
 _PARTICLES_PER_CLUSTER = 110
 
 

@@ -69,7 +69,7 @@ def leftovers(posterior: Posterior) -> Leftovers:
     signal = (problem.signals - np.median(posterior.drifts) * problem.channels.baseline)[
         tame
     ] * trust
-    lumpy = noise.root_mean_square(residual) > 3 * noise.robust_sd(residual)
+    lumpy = noise.root_mean_square(scores[tame]) > 3 * noise.robust_sd(scores[tame])
     if fit is not None:
         # Judge by the least-squares misfit, which the robust fit exceeds by design.
         jacobian = fit.jacobian[tame] * trust[:, None]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eitgui.inference.parameters import CONTINUOUS, LOG_NOISE, LOG_RELATIVE, allowed
+from eitgui.inference.parameters import CONTINUOUS, SCALES, allowed
 from eitgui.inference.problem import Problem
 from eitgui.inference.proposal import MixtureProposal
 from eitgui.physics.arrays import Floats, Integers
@@ -32,7 +32,7 @@ def bridge(new: Problem, old: Problem | None, old_channels: Integers | None) -> 
 
     def log_densities(population: Floats) -> Floats:
         densities = np.full((2, population.shape[1]), -1e30)
-        inside = allowed(population) & (np.abs(population[[LOG_NOISE, LOG_RELATIVE]]) < 40).all(0)
+        inside = allowed(population) & (np.abs(population[SCALES]) < 40).all(0)
         population = population[:, inside]
         response = new.channels.respond(population, new.accuracy)
         start = new.log_prior(population)

@@ -52,7 +52,7 @@ class SessionState:
         return self.taken["reading"]
 
     def apply(self, event: Event) -> None:
-        """Events of an unknown kind are passed over."""
+
         match event["event"]:
             case "check" | "baseline" | "reading" as role:
                 raw = Measurement(tuple(event["amps"]), tuple(event["volts"]))
@@ -76,3 +76,5 @@ class SessionState:
                 self.checks_skipped = True
             case "insert":
                 self.inserted = True
+            case other if other not in ("start", "recovered"):
+                raise ValueError(f"no event is called {other!r}")

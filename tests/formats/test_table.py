@@ -156,6 +156,8 @@ def test_the_table_decides_what_a_mark_means(tmp_path, text, g):
         (b"angle_deg,g\n0,0.1\n90", "line 3: too few values"),
         (b"angle_deg,g\n0,0,1\n90,0,2", "line 2: more values"),
         (b"angle_deg\tg\n0\t1,250\n90\t2,500", "line 2, column g: '1,250' is ambiguous"),
+        (b"angle_deg,g\n#REF!,0.1\n90,0.2", "line 2, column angle_deg"),
+        (b"angle_deg,g\n0,9.9e37", "an overload"),
         (b"angle_deg,g,G\n0,1,2", "two columns"),
         (b"a,b\nx,y\n", "no known header"),
         (

@@ -153,3 +153,9 @@ def test_bad_profiles(tmp_path, text, cause):
     (tmp_path / "p.toml").write_text(f'source.driver = "manual"\n{text}')
     with pytest.raises(InputError, match=rf"p\.toml.*{cause}"):
         load_profile(tmp_path / "p.toml")
+
+
+def test_a_profile_in_an_unknown_code_page_is_reported(tmp_path):
+    (tmp_path / "p.toml").write_bytes('source.driver = "manual"\nname = "Стенд"'.encode("cp1251"))
+    with pytest.raises(InputError, match=r"line 2.*UTF-8"):
+        load_profile(tmp_path / "p.toml")

@@ -16,6 +16,15 @@ def test_an_empty_tank_however_noisy(noise):
         assert (found.verdict, found.centre) == ("no_anomaly", None)
 
 
+@pytest.mark.parametrize("share", [1e-3, 0.01, 0.05])
+def test_an_empty_tank_with_noise_in_proportion_to_each_reading(share):
+    clean = simulate([], noise=1e-6)
+    for seed in range(10):
+        gains = np.random.default_rng(seed).normal(1, share, (2, 208))
+        noisy = Readings(clean.placements_deg, *(gains * [clean.baseline_ohm, clean.object_ohm]))
+        assert solve(noisy).verdict == "no_anomaly"
+
+
 def test_an_empty_tank_after_twelve_readings():
     assert replayed(simulate([]), 12).analyse().estimate.verdict == "no_anomaly"
 
