@@ -3,12 +3,14 @@
 python run.py              open the window on the simulated bench
 python run.py test         run the tests; further arguments go to pytest
 python run.py lint         ruff, mypy and import-linter
-python run.py benchmark    measure accuracy and speed
+python run.py oldest       the drawing tests, on the oldest versions that are allowed
+python run.py benchmark     measure accuracy and speed
 python run.py ARGUMENTS    any eitgui command, such as: solve FILE
 """
 
 import hashlib
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -19,7 +21,7 @@ ENVIRONMENT = ROOT / ".venv"
 PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(PROGRAMS / ("python.exe" if os.name == "nt" else "python"))
 OLDEST_PYTHON = (3, 11)
-EXTRAS = {"test": "[test]", "lint": "[lint]", "benchmark": "[test,benchmark]"}
+EXTRAS = {"test": "[test]", "oldest": "[test]", "lint": "[lint]", "benchmark": "[test,benchmark]"}
 
 
 def set_up(command: "list[str]", remedy: str) -> None:
@@ -53,13 +55,30 @@ def lint() -> int:
     return max(subprocess.call([str(PROGRAMS / name), *rest], cwd=ROOT) for name, *rest in commands)
 
 
+def oldest() -> int:
+    """The lower bounds in pyproject.toml go into a folder that comes first on the path."""
+    listed = (ROOT / "pyproject.toml").read_text("utf-8").split("[project.optional")[0]
+    bounds = re.findall(r'"(numpy|scipy|pyqtgraph|PySide6-Essentials)>=([\d.]+)', listed)
+    if sys.version_info >= (3, 13):
+        print("The oldest versions have no wheels for this Python; use 3.11 or 3.12.")
+        return 0
+    pins = [f"{name}=={version}" for name, version in bounds]
+    folder = ENVIRONMENT / "-".join(["oldest", *(version for _, version in bounds)])
+    if not folder.exists():
+        command = [PYTHON, "-m", "pip", "install", "--quiet", "--target", str(folder), *pins]
+        set_up(command, "the oldest versions did not install. Check the network.")
+    tests = ["tests/ui/test_simulated_bench.py", "-k", "three_dipoles or heat_maps"]
+    first_on_path = {**os.environ, "PYTHONPATH": str(folder)}
+    return subprocess.call([PYTHON, "-m", "pytest", *tests], cwd=ROOT, env=first_on_path)
+
+
 def main(arguments: "list[str]") -> int:
     if sys.version_info < OLDEST_PYTHON:
         sys.exit("run.py: eitgui needs Python 3.11 or later.")
     task = arguments[0] if arguments else ""
     install(EXTRAS.get(task, ""))
-    if task == "lint":
-        return lint()
+    if task in ("lint", "oldest"):
+        return lint() if task == "lint" else oldest()
     if task in EXTRAS:
         module = ["pytest", "-n", "2"] if task == "test" else ["tests.benchmarks"]
         return subprocess.call([PYTHON, "-m", *module, *arguments[1:]], cwd=ROOT)

@@ -6,6 +6,7 @@ from drivers.serial_instrument import SerialInstrument, Setting
 
 _CURRENT = Setting("current in A", ":SOUR:CURR", -1.05, 1.05)
 _COMPLIANCE = Setting("compliance in V", ":SENS:VOLT:PROT", 2e-4, 210)
+_PROTECTION = Setting("voltage protection in V", ":SOUR:VOLT:PROT", 20, 210)
 _OVER_RANGE = 1
 _LIMITING = 8 | 16 | 65536  # compliance, over-voltage protection, range compliance
 
@@ -23,6 +24,8 @@ class Keithley2400(SerialInstrument, CurrentSource, Voltmeter):
         self.send("*RST", "*CLS", ":SOUR:FUNC CURR", ":SOUR:CURR:RANG:AUTO ON", ":SOUR:CURR 0")
         self.send(':SENS:FUNC "VOLT"', ":SENS:VOLT:RANG:AUTO ON", ":SENS:VOLT:NPLC 1")
         self.set(_COMPLIANCE, drive.compliance_volt)
+        # With remote sense, compliance watches the sense pair. This limits the drive pair.
+        self.set(_PROTECTION, max(drive.compliance_volt, _PROTECTION.lowest))
         # In one role alone its sense terminals are open, and remote sense would drive it up.
         self.send(f":SYST:RSEN {'ON' if drive.sources and drive.senses else 'OFF'}")
         if not drive.sources:

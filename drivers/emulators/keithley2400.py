@@ -24,6 +24,7 @@ class Emulated2400(ScpiDevice):
         "current": Register(f":SOURce:CURRent{_LEVEL}", 0.0, -1.05, 1.05),
         "source_range": Register(":SOURce:CURRent:RANGe", 1e-4, -1.05, 1.05),
         "source_auto": Register(":SOURce:CURRent:RANGe:AUTO", True),
+        "protection": Register(":SOURce:VOLTage:PROTection[:LEVel]", 210.0, -210, 210),
         "auto_off": Register(":SOURce:CLEar:AUTO", False),
         "delay": Register(":SOURce:DELay", 0.001, 0, 9999),
         "compliance": Register("[:SENSe]:VOLTage[:DC]:PROTection[:LEVel]", 21.0, -210, 210),

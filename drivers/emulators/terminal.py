@@ -19,20 +19,26 @@ _GARBAGE = b"\xfe\x8d#\xf0?\x1b\xa7"
 _MOST_UNSENT = 200_000
 
 
+def _open_terminal() -> tuple[int, int, str]:
+    """Our end, the far end (held open so that programs can come and go), and its name."""
+    if sys.platform == "win32":
+        raise InstrumentError("Emulators need pseudo-terminals. Use the simulated bench.")
+    import tty
+
+    near, far = os.openpty()
+    tty.setraw(far)
+    os.set_blocking(near, False)
+    return near, far, os.ttyname(far)
+
+
 class Emulator:
     """A running device. `port` is the name to open."""
 
     def __init__(self, device: Device) -> None:
-        if sys.platform == "win32":
-            raise InstrumentError("Emulators need pseudo-terminals. Use the simulated bench.")
-        import tty
-
         self.device = device
         self.received: deque[str] = deque(maxlen=10_000)
-        self._near, self._far = os.openpty()
-        tty.setraw(self._far)
-        os.set_blocking(self._near, False)
-        self.port = os.ttyname(self._far)
+        self._near, self._far, self.port = _open_terminal()
+
         self._fault: Fault | None = None
         self._armed: tuple[Fault, str] | None = None
         self._delay_s = self._hold_until = 0.0

@@ -31,6 +31,7 @@ class Channels:
     magnitudes: bool = False
     linearized: bool = False
     apparent_radius: float = 1.0
+    stress_detail: bool = False
 
     def __len__(self) -> int:
         return len(self.angles_deg)
@@ -65,6 +66,7 @@ class Channels:
             self.wiring,
             accuracy,
             self.linearized,
+            self.stress_detail,
         )
         if self.magnitudes:
             baseline = self.baseline[:, None].astype(change.dtype)
@@ -108,5 +110,6 @@ def channels_and_signals(
         calibration.magnitudes,
         assumptions.linearized,
         apparent_radius(max(len(np.unique(angles_deg)), 1), assumptions.electrode_width_deg),
+        stress_detail=assumptions.relative_noise is None,
     )
     return channels, (data.object_ohm - data.baseline_ohm) * per_ohm

@@ -82,8 +82,13 @@ def series_response(
     wiring: Wiring,
     accuracy: Accuracy = EXACT,
     linearized: bool = False,
+    stress_detail: bool = False,
 ) -> Response:
-    """`reflection` is μ for each ellipse; in the linearized model it stands for γ/2."""
+    """`reflection` is μ for each ellipse; in the linearized model it stands for γ/2.
+
+    `stress_detail` weights the envelope by order: a real outline differs from an ellipse mostly
+    in fine detail, which only nearby electrodes see.
+    """
     points = wiring.points
     if accuracy.single_precision and wiring.narrowest_pair > _NARROWEST_IN_SINGLE_PRECISION:
         ellipses, points = ellipses.single_precision(), points.astype(np.complex64)
@@ -98,7 +103,8 @@ def series_response(
     powers = _powers(ellipses.exterior_coordinate(points), accuracy.orders)
     incident = wiring.by_pair(np.concatenate([powers.real, powers.imag]))
     incident *= (weight / (np.pi * np.concatenate([order, order])))[:, None]
-    size = np.sqrt(np.einsum("kpn,kpn->pn", incident, incident))
+    stressed = incident * np.concatenate([order, order])[:, None] if stress_detail else incident
+    size = np.sqrt(np.einsum("kpn,kpn->pn", stressed, stressed))
     drive, sense = -sign * incident, incident
     if not linearized:
         echo = _eliminate_wall(incident, _wall_modes(ellipses, accuracy) * weight[:, None], sign)

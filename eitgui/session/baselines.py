@@ -13,8 +13,8 @@ from eitgui.physics.arrays import Floats
 from eitgui.physics.dipole import ohms_per_datum
 from eitgui.physics.placement import Placement, as_rows, empty_tank, turn_deg, wrap_deg
 from eitgui.physics.readings import Data, Dipoles, Readings
-from eitgui.session.plans import baseline_style, candidates
-from eitgui.session.state import Taken
+from eitgui.session.plans import candidates
+from eitgui.session.state import SessionState, Taken
 
 # Relative errors of a baseline that was not itself measured.
 _ROTATED_RING_ERROR = 0.02
@@ -41,7 +41,8 @@ def session_assumptions(profile: Profile) -> Assumptions:
 
 
 class Baselines:
-    def __init__(self, profile: Profile, measured: Sequence[Taken]) -> None:
+    def __init__(self, state: SessionState) -> None:
+        profile, measured = state.profile, state.taken["baseline"]
         self._profile = profile
         placements = [taken.placement for taken in measured]
         ohms = np.array([taken.ohm for taken in measured])
@@ -62,9 +63,7 @@ class Baselines:
                 self._alike[spelling].append(value)
                 for key in {_unrotated(spelling), _unrotated(spelling, mirror=-1)}:
                     self._rotated[key].append(value)
-        # A sweep leaves hundreds of baselines, and needs no symmetry.
-        by_symmetry = baseline_style(profile, len(measured) > 30) == "symmetry" and bool(measured)
-        self.candidates_deg = candidates(profile.electrodes, by_symmetry, placements)
+        self.candidates_deg = candidates(profile.electrodes, state.by_symmetry, placements)
         self._found: dict[Key, tuple[float, float]] = {}
 
     def _work_out(self, key: Key) -> tuple[float, float]:

@@ -38,7 +38,7 @@ def preparation(state: SessionState, bench: Bench | None) -> list[Step]:
     unchecked = not (state.checks_skipped or bench.placements or state.taken["baseline"])
     plans = {
         "check": check_plan(profile, bench.switches) if unchecked else [],
-        "baseline": baseline_plan(profile, bench.switches, bench.placements),
+        "baseline": baseline_plan(profile, bench),
     }
     for kind, plan in plans.items():
         done = {taken.placement for taken in state.taken[kind]}

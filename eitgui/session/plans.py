@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from eitgui.bench.base import Bench
 from eitgui.bench.profile import Electrodes, Profile
 from eitgui.physics.arrays import Floats
 from eitgui.physics.placement import Placement, as_rows, senses_on_drive
@@ -11,13 +12,15 @@ from eitgui.physics.placement import Placement, as_rows, senses_on_drive
 Indices = tuple[int, int, int, int]
 
 
-def baseline_style(profile: Profile, switches: bool) -> str:
+def baseline_style(profile: Profile, bench: Bench) -> str:
     electrodes = profile.electrodes
+    if bench.placements:
+        return "sweep"
     if electrodes.kind == "probe":
         return "symmetry"
     if electrodes.baseline != "auto":
         return electrodes.baseline
-    return "sweep" if switches else "short" if electrodes.angles_deg else "symmetry"
+    return "sweep" if bench.switches else "short" if electrodes.angles_deg else "symmetry"
 
 
 def _on_ring(electrodes: Electrodes, indices: Iterable[Indices]) -> list[Placement]:
@@ -72,11 +75,10 @@ def permitted(profile: Profile, placements: Sequence[Placement]) -> list[Placeme
     return [placement for placement, ok in zip(placements, allowed, strict=True) if ok]
 
 
-def baseline_plan(profile: Profile, switches: bool, fixed: Sequence[Placement]) -> list[Placement]:
-    """`fixed` is all that the bench can switch to, or empty if it can take any placement."""
-    style = baseline_style(profile, switches)
-    if fixed:
-        return permitted(profile, fixed)
+def baseline_plan(profile: Profile, bench: Bench) -> list[Placement]:
+    style = baseline_style(profile, bench)
+    if bench.placements:
+        return permitted(profile, bench.placements)
     if style == "symmetry":
         usable = (permitted(profile, family) for family in families(profile.electrodes))
         return [family[0] for family in usable if family]

@@ -22,6 +22,7 @@ from eitgui.session import guide
 from eitgui.session.baselines import Baselines
 from eitgui.session.journal import Event, Journal, JournalError, stamped
 from eitgui.session.loop import Entry, Loop, Step
+from eitgui.session.plans import baseline_style
 from eitgui.session.recording import Recording
 from eitgui.session.state import Role, SessionState, Taken
 from eitgui.session.stored import recording_of
@@ -82,7 +83,7 @@ class Session(Loop):
         self._write(event)
         self.state.apply(event)
         self._stale = self._stale or kind not in ("note", "connect")
-        if kind in ("baseline", "profile"):
+        if kind in ("baseline", "insert", "profile"):
             self._baselines = None
 
     def save_as(self, path: Path) -> None:
@@ -201,7 +202,7 @@ class Session(Loop):
     @property
     def baselines(self) -> Baselines:
         if self._baselines is None:
-            self._baselines = Baselines(self.profile, self.state.taken["baseline"])
+            self._baselines = Baselines(self.state)
         return self._baselines
 
     def recording(self) -> Recording:
@@ -237,7 +238,7 @@ class Session(Loop):
             self.connect()
         elif steps[0].kind == "insert" and self.bench:
             self.bench.object_inserted()
-            self._record("insert")
+            self._record("insert", baseline=baseline_style(self.profile, self.bench))
         elif steps[0].angles_deg is None:
             raise InputError("every placement is blocked; free an arc or an electrode")
         for index, (kind, _, _, angles_deg) in enumerate(steps if self.automatic else steps[:1]):

@@ -32,6 +32,7 @@ class SessionState:
     notes: list[str] = field(default_factory=list)
     checks_skipped: bool = False
     inserted: bool = False
+    by_symmetry: bool = False  # each baseline stands for all its rotations
     leads: Placement | None = None
 
     @classmethod
@@ -75,6 +76,6 @@ class SessionState:
             case "skip_checks":
                 self.checks_skipped = True
             case "insert":
-                self.inserted = True
+                self.inserted, self.by_symmetry = True, event["baseline"] == "symmetry"
             case other if other not in ("start", "recovered"):
                 raise ValueError(f"no event is called {other!r}")

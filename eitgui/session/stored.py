@@ -27,7 +27,7 @@ def _bench_details(state: SessionState) -> tuple[tuple[str, str], ...]:
 
 def recording_of(state: SessionState, name: str, baselines: Baselines | None = None) -> Recording:
     profile = state.profile
-    baselines = baselines or Baselines(profile, state.taken["baseline"])
+    baselines = baselines or Baselines(state)
     return Recording(
         name,
         [baselines.data(state.readings)],

@@ -120,6 +120,8 @@ class Controller(QObject):
 
     def _refresh(self, then: Callable[[], object] | None) -> None:
         def show(snapshot: Snapshot | None) -> None:
+            if snapshot and self.snapshot and len(snapshot.entries) < len(self.snapshot.entries):
+                self.undo_stack.clear()  # a replay began again: its steps name other readings
             self.snapshot, switched, self._switched = snapshot, self._switched, False
             if self._was_unknown and self.output == "off" and not switched:
                 self.message.emit("note", "The source confirms that it is off.")

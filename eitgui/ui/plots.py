@@ -42,6 +42,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
 
         self.setMouseEnabled(False, False)
         self.hideButtons()
+        self.getPlotItem().layout.setContentsMargins(1, 6, 10, 1)  # room for the last tick's label
         self.showAxis("left", bool(y_label))
         for side in self._labels:
             self.getAxis(side).enableAutoSIPrefix(False)
