@@ -63,7 +63,7 @@ def _level_prior(calibration: Calibration | None, assumptions: Assumptions) -> S
     if calibration is None or assumptions.noise is not None:
         return ScalePrior.fixed(0.0)
     ideal = 0.97 * calibration.idealness
-    return ScalePrior(((ideal + 0.01, 2e-5, 0.7), (0.97 - ideal, 2e-3, 1.0), (0.02, 3e-3, 3.0)))
+    return ScalePrior(((ideal + 0.01, 2e-5, 0.7), (0.97 - ideal, 1e-3, 1.2), (0.02, 3e-3, 3.0)))
 
 
 class Problem:

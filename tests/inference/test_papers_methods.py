@@ -30,7 +30,7 @@ def test_first_order_data_invert_exactly_and_lie_on_both_circles(seed):
     for arc in direct.two_circles(angles_deg[:3], g[:3]):
         assert np.min(np.abs(arc - centre)) < 0.03
     stability = direct.stability(centre, angles_deg[:3])
-    assert stability.actual <= stability.papers_bound / 16 * 1.42
+    assert stability.actual <= stability.papers_bound / 16
 
 
 @pytest.mark.parametrize(
