@@ -1,45 +1,32 @@
 """MAT files: the ktc2023 and kit4 archives' layouts, or loose arrays."""
 
 import io
-import struct
 import warnings
-import zlib
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from eitgui.errors import InputError
-from eitgui.formats.files import MOST_VALUES
 from eitgui.formats.frames import Frames
+from eitgui.formats.mat_structure import check_structure
 from eitgui.formats.options import ReadOptions
 from eitgui.formats.vectors import Arrays
 from eitgui.inference.assumptions import Assumptions
 from eitgui.physics.arrays import Floats, Integers
 
 _KTC_FIRST_DEG, _KTC_WIDTH_DEG, _KTC_RADIUS_MM = 90.0, 5.625, 115.0
-_COMPRESSED = 15
 
 
-def _check_elements(content: bytes) -> None:
-    """Find a cut, damaged or huge variable before the parser meets it."""
-    byte_order, position, room = "<" if content[126:128] == b"IM" else ">", 128, 8 * MOST_VALUES
-    while position + 8 <= len(content):
-        kind, size = struct.unpack_from(f"{byte_order}II", content, position)
-        body = content[position + 8 : position + 8 + size]
-        if len(body) < size:
-            raise InputError(
-                f"byte {position}: a variable runs past the end; the file is cut short"
-            )
-        try:
-            room -= (
-                len(zlib.decompressobj().decompress(body, room)) if kind == _COMPRESSED else size
-            )
-        except zlib.error as error:
-            raise InputError(f"byte {position}: a variable is damaged ({error})") from None
-        if room <= 0:
-            raise InputError(f"unpacked, it is over the limit of {8 * MOST_VALUES // 10**6} MB")
-        position += 8 + size
+def _dense(name: str, sparse: Any) -> Floats:
+    """By numpy, which checks its indices. `toarray` does not, and crashes on damaged ones."""
+    dense = np.zeros(sparse.shape, dtype=sparse.dtype)
+    try:
+        columns = np.repeat(np.arange(sparse.shape[1]), np.diff(sparse.indptr))
+        dense[sparse.indices[: len(columns)], columns] = sparse.data[: len(columns)]
+    except (ValueError, IndexError) as error:
+        raise InputError(f"variable {name}: it is damaged ({error})") from None
+    return dense
 
 
 def _numeric_arrays(content: bytes) -> dict[str, Floats]:
@@ -47,7 +34,7 @@ def _numeric_arrays(content: bytes) -> dict[str, Floats]:
 
     if content.startswith(b"MATLAB 7.3"):
         raise InputError("MAT version 7.3 is not supported; in MATLAB, save it again with -v7")
-    _check_elements(content)
+    check_structure(content)
     try:
         with warnings.catch_warnings(action="error"):
             stream: Any = io.BytesIO(content)
@@ -61,8 +48,8 @@ def _numeric_arrays(content: bytes) -> dict[str, Floats]:
             frames = [np.ravel(each.get("meas", [])) for each in value]
             value = np.array(frames) if len({len(frame) for frame in frames}) == 1 else None
         value = value.get("meas") if isinstance(value, dict) else value
-        if value is not None and hasattr(value, "toarray") and np.prod(value.shape) < MOST_VALUES:
-            value = value.toarray()
+        if hasattr(value, "indptr"):
+            value = _dense(name, value)
         if isinstance(value, np.ndarray) and value.dtype.kind in "iufc":
             arrays[name] = value
     return arrays

@@ -136,8 +136,8 @@ def about_best_fit(problem: Problem, rng: np.random.Generator, progress: Progres
         inside[:] = True
 
     empty = fitting.empty_log_likelihood(problem, fit.drift)
-    # Five free numbers gain about this much on noise alone, somewhere in the tank.
-    chance = 6 + math.log(len(problem))
+    # An ellipse and its own noise scale can gain about this much on noise alone.
+    chance = 9 + math.log(len(problem))
     log_odds = float(noise.log_density(fit.residual, fit.variance) - empty - chance)
     return Posterior(
         problem,

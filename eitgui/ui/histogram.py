@@ -25,6 +25,7 @@ class Histogram(Picture):
 
     def show_bars(self, label: str, edges: Floats, heights: Floats, ends: Sequence[float]) -> None:
         self._label, self._edges, self._heights, self._ends = label, edges, heights, ends
+        self.setEnabled(bool(len(heights)))
         self.update()
 
     def paint_on(self, painter: QPainter) -> None:

@@ -89,7 +89,7 @@ class Menus:
             *self._window.tabs.findChildren(QGraphicsView),
         ]
         for widget in plots:
-            if widget.isVisible():
+            if widget.isVisible() and widget.isEnabled():
                 self._add(
                     self.pictures,
                     widget.accessibleName(),

@@ -4,6 +4,7 @@ from contextlib import suppress
 import numpy as np
 import pytest
 from scipy.io import savemat
+from scipy.sparse import csc_matrix
 
 from drivers.emulators.spectra import EmulatedSpectra
 from drivers.simulated import Circuit
@@ -178,7 +179,8 @@ def sample_bytes(kind, folder):
     empty, filled = vectors(full=True)
     stream = io.BytesIO()
     if kind in ("mat", "compressed mat"):
-        savemat(stream, {"vh": empty, "vi": filled}, do_compression=kind != "mat")
+        extras = {"s": {"text": "a", "cells": [[1], "b"]}, "pattern": csc_matrix(np.eye(3))}
+        savemat(stream, {**extras, "vh": empty, "vi": filled}, do_compression=kind != "mat")
     elif kind == "npy":
         np.save(stream, np.array([empty, filled]))
     elif kind == "table":

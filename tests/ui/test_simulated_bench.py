@@ -2,12 +2,11 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QLineEdit
 
 from eitgui import Placement
 from eitgui.session import session as session_module
 from eitgui.ui.disc_painter import polar
-from eitgui.ui.forms import FormDialog
+from eitgui.ui.forms import FormDialog, SettingsForm
 from eitgui.ui.profile_dialog import SimulatorDialog
 from tests.hands import inked, pixels, wait_until
 from tests.tanks import miss
@@ -166,7 +165,7 @@ def test_bad_entries_are_refused_visibly(operator):
     assert operator.window.bench.current.text() == "1"
     operator.menu("Assumptions")
     dialog = operator.dialog(FormDialog)
-    dialog.findChild(QLineEdit).setText("cheese")
+    dialog.findChild(SettingsForm).editors["material"].setCurrentText("cheese")
     operator.click(dialog.ok)
     assert "material" in dialog.complaint.text()
 
