@@ -1,6 +1,7 @@
 """Heavy-tailed scatter whose scale is learnt in parts."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -46,6 +47,12 @@ def fit_scales(
     return np.asarray(np.maximum(np.sqrt(squares), SMALLEST_SCALE))
 
 
+@lru_cache(maxsize=64)
+def _columns(beliefs: tuple[tuple[float, float, float], ...]) -> tuple[Floats, Floats, Floats]:
+    weight, median, sd = np.array(beliefs).T
+    return weight / weight.sum(), np.log(median), sd
+
+
 class ScalePrior(NamedTuple):
     """A mixture of log-normal beliefs about a scale, each (weight, median, sd of the log)."""
 
@@ -57,17 +64,13 @@ class ScalePrior(NamedTuple):
         value = max(value, SMALLEST_SCALE)
         return cls(((1.0, value, 0.03),), value)
 
-    def _columns(self) -> tuple[Floats, Floats, Floats]:
-        weight, median, sd = np.array(self.beliefs).T
-        return weight / weight.sum(), np.log(median), sd
-
     def draw_logs(self, rng: np.random.Generator, count: int) -> Floats:
-        weight, mean, sd = self._columns()
+        weight, mean, sd = _columns(self.beliefs)
         chosen = rng.choice(len(weight), count, p=weight)
         return np.asarray(mean[chosen] + sd[chosen] * rng.standard_normal(count))
 
     def log_density(self, logs: Floats) -> Floats:
-        weight, mean, sd = (column[:, None] for column in self._columns())
+        weight, mean, sd = (column[:, None] for column in _columns(self.beliefs))
         density = weight / (sd * math.sqrt(2 * math.pi)) * np.exp(-0.5 * ((logs - mean) / sd) ** 2)
         return np.asarray(np.log(density.sum(axis=0) + 1e-300))
 

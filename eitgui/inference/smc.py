@@ -39,7 +39,8 @@ def bridge(new: Problem, old: Problem | None, old_channels: Integers | None) -> 
         end = start + new.score(population, response).log_likelihood
         if old is not None:
             shared = Response(*(part[old_channels] for part in response))
-            start = old.log_prior(population) + old.score(population, shared).log_likelihood
+            prior = start if old.scale_priors == new.scale_priors else old.log_prior(population)
+            start = prior + old.score(population, shared).log_likelihood
         densities[:, inside] = np.nan_to_num([start, end], nan=-1e30, neginf=-1e30)
         return densities
 

@@ -102,10 +102,9 @@ def summarise(posterior: Posterior, method: str = "bayes") -> Estimate:
         return estimate
 
     ellipse = to_ellipse(population[:, core].mean(axis=1))
-    intervals = {
-        name: (float(np.quantile(samples, 0.025)), float(np.quantile(samples, 0.975)))
-        for name, samples in marginals(posterior, ellipse.orientation_deg).items()
-    }
+    samples = marginals(posterior, ellipse.orientation_deg)
+    lows, highs = np.quantile(list(samples.values()), [0.025, 0.975], axis=1).tolist()
+    intervals = dict(zip(samples, zip(lows, highs, strict=True), strict=True))
     resolved = bool(
         verdict == "ok"
         and np.ptp(intervals["orientation_deg"]) < _WIDEST_RESOLVED_TURN_DEG
