@@ -95,6 +95,8 @@ class NumberStyle:
         """NaN for a gap."""
         if not isinstance(cell, str):
             return cell
+        if self._mark == "." and _PLAIN.fullmatch(cell) and abs(plain := float(cell)) < 1e100:
+            return plain  # the usual case, several times quicker
         text = _tidy(cell)
         if text.lower() in ("", "nan"):
             return math.nan

@@ -44,6 +44,15 @@ class Channels:
     def wiring(self) -> Wiring:
         return Wiring(self.angles_deg)
 
+    @cached_property
+    def _pieces(self) -> list["Channels"]:
+        """Rows that share no electrodes gain nothing from one pass, and overflow the cache."""
+        if self.are_dipoles or len(self.wiring.points) <= 1500:
+            return []
+        return [
+            self.select(rows) for rows in np.array_split(np.arange(len(self)), len(self) // 150)
+        ]
+
     def select(self, rows: Integers) -> "Channels":
         return replace(
             self,
@@ -55,6 +64,9 @@ class Channels:
         )
 
     def respond(self, population: Floats, accuracy: Accuracy) -> Response:
+        if self._pieces:
+            parts = [piece.respond(population, accuracy) for piece in self._pieces]
+            return Response(*map(np.concatenate, zip(*parts, strict=True)))
         ellipses, reflection = to_ellipses(population), population[REFLECTION]
         if self.are_dipoles:
             size = kernel_integral(ellipses, self.angles_deg[:, 0])

@@ -35,6 +35,12 @@ def test_all_readings_give_the_ellipse_its_kind_and_the_drift(method, ratio, kin
     assert found.drift == pytest.approx(0.07, abs=2e-3)
 
 
+def test_hundreds_of_placements_that_share_no_electrode():
+    found = solve(simulate(placements=np.random.default_rng(0).uniform(0, 360, (500, 4))))
+    assert found.verdict == "ok"
+    assert miss(found, TRUTH.centre) < 0.002
+
+
 def test_a_circle_has_no_orientation():
     found = solve(simulate([Anomaly(Ellipse(0.3, 0.1, 0.2, 0.2), 0)]))
     assert (found.verdict, found.shape_resolved) == ("ok", False)
