@@ -138,7 +138,7 @@ def papers_ellipse():
             f"median, adaptive, noise {name}", median_gap(run.analyse().estimate for run in runs), 8
         )
     show(
-        "median, the paper's angles",
+        "median, the paper's angles (one lies along the true axis, which flatters them)",
         median_gap(solve(data.keeping(ANGLES_DEG), assumptions=given) for data in draws),
     )
 
