@@ -65,7 +65,17 @@ def oldest() -> int:
     pins = [f"{name}=={version}" for name, version in bounds]
     folder = ENVIRONMENT / "-".join(["oldest", *(version for _, version in bounds)])
     if not folder.exists():
-        command = [PYTHON, "-m", "pip", "install", "--quiet", "--target", str(folder), *pins]
+        command = [
+            PYTHON,
+            "-m",
+            "pip",
+            "install",
+            "--quiet",
+            "--no-warn-conflicts",
+            "--target",
+            str(folder),
+            *pins,
+        ]
         set_up(command, "the oldest versions did not install. Check the network.")
     tests = ["tests/ui/test_simulated_bench.py", "-k", "three_dipoles or heat_maps"]
     first_on_path = {**os.environ, "PYTHONPATH": str(folder)}
