@@ -11,7 +11,7 @@ from eitgui.inference.assumptions import Assumptions, conductivity_ratio
 from eitgui.physics.arrays import Floats
 from eitgui.physics.boundary_integral import Anomaly
 from eitgui.physics.ellipse import Ellipse
-from eitgui.physics.placement import Placement, ring_angles_deg, turn_deg, wrap_deg
+from eitgui.physics.placement import Placement, nearest_index, ring_angles_deg, wrap_deg
 
 PROFILE_VERSION = 1
 SIMULATED, BY_HAND = "simulated", "manual"
@@ -80,21 +80,18 @@ class Electrodes:
         sense_span_deg = self.drive_span_deg if two_terminal else self.sense_span_deg
         return Placement.probe(round(angle_deg, 2), self.drive_span_deg, sense_span_deg)
 
-    def _nearest(self, angle_deg: float) -> int:
-        return int(np.abs(turn_deg(angle_deg, self.ring_deg)).argmin())
-
     def moved(self, leads: Placement, lead: int, angle_deg: float) -> Placement:
         """With the probe at this angle, or one lead on the nearest electrode if that is free."""
         if self.kind == "probe":
             return self.probe_at(round(angle_deg), leads.is_two_terminal)
-        target_deg = float(self.ring_deg[self._nearest(angle_deg)])
+        target_deg = float(self.ring_deg[nearest_index(angle_deg, self.ring_deg)])
         return leads if target_deg in leads else leads._replace(**{leads._fields[lead]: target_deg})
 
     def turned(self, leads: Placement, steps: int) -> Placement:
         """All leads moved on by so many electrodes, or the probe by five degrees each."""
         if self.kind == "probe":
             return self.probe_at(leads.middle_deg + 5 * steps, leads.is_two_terminal)
-        indices = np.array([self._nearest(angle) for angle in leads]) + steps
+        indices = np.array([nearest_index(angle, self.ring_deg) for angle in leads]) + steps
         return Placement.of(self.ring_deg.take(indices, mode="wrap"))
 
 

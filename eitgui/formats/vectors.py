@@ -15,6 +15,7 @@ from eitgui.formats.frames import Frames, missing_baseline, one_frame, with_base
 from eitgui.formats.options import MissingOptionError, Order, ReadOptions
 from eitgui.inference.calibration import calibrate
 from eitgui.physics.arrays import Floats, Integers
+from eitgui.physics.placement import senses_on_drive
 from eitgui.physics.readings import Readings
 from eitgui.session.recording import Recording
 
@@ -38,8 +39,7 @@ class Layout(NamedTuple):
         source, plus = np.divmod(np.arange(self.ring_size**2), self.ring_size)
         plus = plus + source * (self.order == "rotated")
         rows = np.column_stack([source, source + self.drive_span, plus, plus + 1]) % self.ring_size
-        driven = (rows[:, :2, None] == rows[:, None, 2:]).any(axis=(1, 2))
-        return np.asarray(rows if self.with_driven else rows[~driven])
+        return np.asarray(rows if self.with_driven else rows[~senses_on_drive(rows)])
 
 
 def _layouts(length: int, options: ReadOptions) -> Iterator[Layout]:

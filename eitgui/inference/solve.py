@@ -14,7 +14,7 @@ from eitgui.inference.posterior import about_best_fit, infer
 from eitgui.inference.problem import Problem
 from eitgui.inference.summary import summarise
 from eitgui.physics.dipole import ohms_per_datum
-from eitgui.physics.placement import turn_deg
+from eitgui.physics.placement import halfway_deg, turn_deg
 from eitgui.physics.readings import Data, Dipoles
 from eitgui.progress import Progress, unwatched
 
@@ -29,7 +29,7 @@ def as_dipoles(problem: Problem) -> Dipoles | None:
         return data
     placements = data.placements_deg[problem.rows]
     spans = turn_deg(placements[:, 0::2], placements[:, 1::2])
-    middles = placements[:, 0::2] + spans / 2
+    middles = halfway_deg(placements[:, 0::2], placements[:, 1::2])
     concentric = np.abs(turn_deg(middles[:, 0], middles[:, 1])) < 1e-3
     if not concentric.all() or (np.abs(spans) > _WIDEST_DIPOLE_DEG).any():
         return None

@@ -40,7 +40,7 @@ class Placement(NamedTuple):
     @property
     def middle_deg(self) -> float:
         """The angle halfway between source and sink: where a probe sits."""
-        return float(wrap_deg(self.source_deg + turn_deg(self.source_deg, self.sink_deg) / 2))
+        return float(wrap_deg(halfway_deg(self.source_deg, self.sink_deg)))
 
 
 def wrap_deg(angles_deg: ArrayLike) -> Floats:
@@ -51,6 +51,15 @@ def wrap_deg(angles_deg: ArrayLike) -> Floats:
 def turn_deg(from_deg: ArrayLike, to_deg: ArrayLike) -> Floats:
     """The shorter turn between angles, positive counter-clockwise."""
     return np.asarray((np.subtract(to_deg, from_deg) + 180) % 360 - 180)
+
+
+def halfway_deg(from_deg: ArrayLike, to_deg: ArrayLike) -> Floats:
+    """The middle of the shorter turn, not wrapped."""
+    return np.asarray(np.add(from_deg, turn_deg(from_deg, to_deg) / 2))
+
+
+def nearest_index(angle_deg: float, ring_deg: Floats) -> int:
+    return int(np.abs(turn_deg(angle_deg, ring_deg)).argmin())
 
 
 def rim_point(angles_deg: ArrayLike) -> Complexes:

@@ -11,7 +11,7 @@ from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.calibration import calibrate
 from eitgui.physics.arrays import Floats
 from eitgui.physics.dipole import ohms_per_datum
-from eitgui.physics.placement import Placement, as_rows, empty_tank, turn_deg, wrap_deg
+from eitgui.physics.placement import Placement, as_rows, empty_tank, halfway_deg, wrap_deg
 from eitgui.physics.readings import Data, Dipoles, Readings
 from eitgui.session.plans import candidates
 from eitgui.session.state import SessionState, Taken
@@ -100,7 +100,7 @@ class Baselines:
         assumptions = self._profile.assumptions
         if self._profile.electrodes.kind == "probe" and assumptions.linearized:
             contrast = 2 * abs(assumptions.reflections[0])
-            middles_deg = placements[:, 0] + turn_deg(placements[:, 0], placements[:, 1]) / 2
+            middles_deg = halfway_deg(placements[:, 0], placements[:, 1])
             per_datum = ohms_per_datum(placements, self._polarity * self._sheet_siemens, contrast)
             return Dipoles(wrap_deg(middles_deg), (object_ohm - baseline_ohm) / per_datum)
         own_ohm = [each.error_ohm for each in readings]

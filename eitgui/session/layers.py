@@ -10,7 +10,7 @@ from eitgui.inference.parameters import X, Y
 from eitgui.inference.posterior import Posterior
 from eitgui.physics import dipole
 from eitgui.physics.arrays import Complexes, Floats
-from eitgui.physics.placement import Placement, pair_potential, sensitivity, turn_deg
+from eitgui.physics.placement import Placement, halfway_deg, pair_potential, sensitivity
 from eitgui.session.loop import Angles
 
 _PIXELS = 160
@@ -75,8 +75,7 @@ def rim_gain(suggestion: Suggestion, on_ring: bool) -> tuple[Floats, Floats]:
     """Angles, and the best gain in nats of any candidate there."""
     angles_deg, gains = suggestion.candidate_angles_deg, suggestion.candidate_gains_nats
     if angles_deg.shape[1] == 4 and not on_ring:
-        source_deg = angles_deg[:, :1]
-        angles_deg = (source_deg + turn_deg(source_deg, angles_deg[:, 1:2]) / 2).round(2) % 360
+        angles_deg = halfway_deg(angles_deg[:, :1], angles_deg[:, 1:2]).round(2) % 360
     distinct_deg, index = np.unique(angles_deg.ravel(), return_inverse=True)
     best = np.zeros(len(distinct_deg))
     np.maximum.at(best, index, np.repeat(gains, angles_deg.shape[1]))

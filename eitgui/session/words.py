@@ -9,7 +9,7 @@ from eitgui.bench.profile import Electrodes
 from eitgui.errors import InputError
 from eitgui.inference.estimate import Estimate
 from eitgui.physics.arrays import Floats
-from eitgui.physics.placement import Placement, turn_deg
+from eitgui.physics.placement import Placement, nearest_index, turn_deg
 from eitgui.settings import parse_number
 
 HEADLINES = {
@@ -46,7 +46,7 @@ def nearest_electrode(estimate: Estimate, ring_deg: Floats) -> int | None:
     if estimate.ellipse is None or not len(ring_deg) or abs(estimate.ellipse.centre) < 0.15:
         return None
     bearing_deg = np.angle(estimate.ellipse.centre, deg=True)
-    return int(np.abs(turn_deg(bearing_deg, ring_deg)).argmin()) + 1
+    return nearest_index(float(bearing_deg), ring_deg) + 1
 
 
 def name_electrode(angle_deg: float, ring_deg: Floats) -> str:
