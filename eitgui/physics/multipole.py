@@ -21,6 +21,7 @@ class Accuracy(NamedTuple):
     single_precision: bool
 
 
+SKETCH = Accuracy(orders=4, wall_orders=0, single_precision=True)
 ROUGH = Accuracy(orders=5, wall_orders=2, single_precision=True)
 QUICK = Accuracy(orders=8, wall_orders=3, single_precision=True)
 EXACT = Accuracy(orders=24, wall_orders=8, single_precision=False)
@@ -106,7 +107,7 @@ def series_response(
     stressed = incident * np.concatenate([order, order])[:, None] if stress_detail else incident
     size = np.sqrt(np.einsum("kpn,kpn->pn", stressed, stressed))
     drive, sense = -sign * incident, incident
-    if not linearized:
+    if accuracy.wall_orders and not linearized:
         echo = _eliminate_wall(incident, _wall_modes(ellipses, accuracy) * weight[:, None], sign)
         drive, sense = np.concatenate([drive, echo]), np.concatenate([sense, echo])
     return Response(wiring.contract(drive, sense), size[wiring.drive_of] * size[wiring.sense_of])
@@ -122,8 +123,8 @@ def linearized_change(ellipse: Ellipse, contrast: float, placements_deg: ArrayLi
 
 def harmonic_products(ellipse: Ellipse, wiring: Wiring, orders: int) -> Floats:
     """What low multipoles at this ellipse could add, shaped (placements, patterns)."""
-    powers = _powers(ellipse.as_batch().exterior_coordinate(wiring.points), orders)
-    pairs = wiring.by_pair(np.concatenate([powers.real, powers.imag])[..., 0])
+    powers = _powers(ellipse.as_batch().exterior_coordinate(wiring.points), orders)[..., 0]
+    pairs = wiring.by_pair(np.concatenate([powers.real, powers.imag]))
     drive, sense = pairs[:, wiring.drive_of], pairs[:, wiring.sense_of]
     first, second = np.triu_indices(2 * orders)
     return np.asarray((drive[first] * sense[second] + drive[second] * sense[first]).T)

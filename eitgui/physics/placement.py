@@ -88,6 +88,14 @@ def empty_tank(placements_deg: ArrayLike, contact_radius: float = 0.0) -> Floats
         return np.asarray(np.log(gaps[0] * gaps[1] / (gaps[2] * gaps[3])) / np.pi)
 
 
+def empty_tank_slopes(placements_deg: ArrayLike) -> Floats:
+    """How s·Z0 changes with each of the four angles, for each radian. Driven electrodes give 0."""
+    rows = np.radians(as_rows(placements_deg))
+    halves = np.tan((rows[:, :2, None] - rows[:, None, 2:]) / 2)
+    terms = np.array([[-1, 1], [1, -1]]) / (2 * np.pi * np.where(halves == 0, np.inf, halves))
+    return np.hstack([terms.sum(axis=2), -terms.sum(axis=1)])
+
+
 def apparent_radius(electrodes: int, width_deg: float) -> float:
     """How large the tank seems from within, when a ring of wide electrodes shunts its wall.
 
