@@ -6,10 +6,8 @@ from eitgui.design.planner import Preferences, Suggestion, suggest_next
 from eitgui.formats.toml_settings import load_profile
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.estimate import Estimate
-from eitgui.inference.posterior import infer
-from eitgui.inference.problem import Problem
-from eitgui.inference.solve import Method, solve_data
-from eitgui.inference.summary import summarise
+from eitgui.inference.model.problem import Problem
+from eitgui.inference.solve import Method, infer, solve_data
 from eitgui.physics.readings import Data
 from eitgui.session.recording import Recording
 from eitgui.session.session import Session
@@ -29,7 +27,8 @@ def solve(
 ) -> Estimate:
     """The estimate from every reading of one frame."""
     recording = _recording(source)
-    return solve_data(recording.frame(frame), assumptions or recording.assumptions, method, seed)
+    data, assumptions = recording.frame(frame), assumptions or recording.assumptions
+    return recording.annotated(solve_data(data, assumptions, method, seed), frame)
 
 
 def suggest(
@@ -42,8 +41,8 @@ def suggest(
 ) -> Suggestion | None:
     """The best of the rows that have no object reading yet, or None if there is no such row."""
     recording = _recording(source)
-    posterior = infer(Problem(recording.frame(frame), assumptions or recording.assumptions), seed)
-    return suggest_next(posterior, summarise(posterior), preferences or Preferences())
+    summary = infer(Problem(recording.frame(frame), assumptions or recording.assumptions), seed)
+    return suggest_next(summary, preferences or Preferences())
 
 
 def open_session(bench: Path | str, path: Path | str | None = None) -> Session:

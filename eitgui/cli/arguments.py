@@ -11,6 +11,7 @@ from eitgui.design.planner import Preferences
 from eitgui.errors import InputError
 from eitgui.formats.load import load
 from eitgui.formats.options import Order, ReadOptions
+from eitgui.inference.assumptions import Form
 from eitgui.session.recording import Recording
 from eitgui.settings import parse_number
 
@@ -79,6 +80,14 @@ def add_file(parser: Parser, optional: bool = False, all_frames: bool = False) -
     add("--drift-sd", type=number, metavar="SD", help="of the water since the baseline")
     add("--electrode-width-deg", type=number, metavar="DEG", help="of a ring's electrodes")
     add("--sheet-siemens", type=number, metavar="S", help="conductivity times depth")
+    add(
+        "--form",
+        choices=get_args(Form),
+        help="unstated: a rod in a flat tank, either in a deep one",
+    )
+    add("--depth", type=number, metavar="H", help="of the water; unstated, from the baseline")
+    add("--ring-height", type=number, metavar="Z", help="from the floor to the electrodes' middle")
+    add("--electrode-height", type=number, metavar="H", help="the whole depth in a flat tank")
     for name in ("centre_x", "centre_y", "centre_sd", "radius", "radius_log_sd", "aspect_log_sd"):
         add(f"--prior-{name.replace('_', '-')}", dest=name, type=number, metavar="X")
 

@@ -13,10 +13,10 @@ from eitgui.formats import export
 from eitgui.formats.files import naming, write_text
 from eitgui.formats.report import REPORT_MARK, render_report
 from eitgui.inference.estimate import Estimate
-from eitgui.inference.newton import NewtonSettings
-from eitgui.inference.posterior import Posterior, infer
-from eitgui.inference.problem import Problem
-from eitgui.inference.solve import Method, solve_data
+from eitgui.inference.model.problem import Problem
+from eitgui.inference.paper.newton import NewtonSettings
+from eitgui.inference.solve import Method, infer, solve_data
+from eitgui.inference.verdict.summary import Summary
 from eitgui.session import words
 from eitgui.session.recording import Recording, track
 from eitgui.session.replay import Replay, Strategy
@@ -30,13 +30,12 @@ def print_estimate(estimate: Estimate, recording: Recording, as_json: bool, **mo
     print(words.describe_estimate(estimate, recording.radius_mm, recording.ring_deg))
     for note in recording.notes + estimate.notes:
         print(f"Note: {note}")
-    if estimate.suspect_rows:
-        shown = ", ".join(map(str, estimate.suspect_rows[:10]))
-        print(f"Suspect rows, from 0: {shown}{', …' * (len(estimate.suspect_rows) > 10)}")
 
 
-def _posterior(recording: Recording, arguments: Namespace) -> Posterior:
-    return infer(Problem(recording.frame(arguments.frame), recording.assumptions), arguments.seed)
+def _summary(recording: Recording, arguments: Namespace) -> Summary:
+    problem = Problem(recording.frame(arguments.frame), recording.assumptions)
+    summary = infer(problem, arguments.seed)
+    return summary._replace(estimate=recording.annotated(summary.estimate, arguments.frame))
 
 
 def _solve_all_frames(recording: Recording, arguments: Namespace) -> None:
@@ -70,12 +69,13 @@ def _solve(arguments: Namespace) -> None:
         newton = NewtonSettings(arguments.step_size, arguments.cutoff)
         data = recording.frame(arguments.frame)
         estimate = solve_data(data, recording.assumptions, arguments.method, arguments.seed, newton)
+    estimate = recording.annotated(estimate, arguments.frame)
     if arguments.output:
         export.export_estimate(estimate, recording, arguments.output)
     if arguments.export_readings:
         export.export_readings(recording, arguments.export_readings, arguments.frame)
     if arguments.export_samples:
-        export.export_samples(_posterior(recording, arguments), arguments.export_samples)
+        export.export_samples(_summary(recording, arguments), arguments.export_samples)
     print_estimate(estimate, recording, arguments.json)
 
 
@@ -125,7 +125,7 @@ def _report(arguments: Namespace) -> None:
     flags.check_outputs(arguments, output)
     recording = flags.recording(arguments)
     with naming(arguments.file):
-        page = render_report(recording, _posterior(recording, arguments), arguments.frame)
+        page = render_report(recording, _summary(recording, arguments), arguments.frame)
     write_text(output, page)
     print(f"{'Replaced' if replaces_report else 'Wrote'} {output}")
 

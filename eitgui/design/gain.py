@@ -6,15 +6,21 @@ from typing import Literal
 
 import numpy as np
 
-from eitgui.inference.parameters import LOG_RADIUS, REFLECTION, SHAPE_COS, SHAPE_SIN, X, Y
-from eitgui.inference.posterior import Posterior
+from eitgui.inference.model.hypothesis import KIND, LOG_RADIUS, X, Y
+from eitgui.inference.samplers.posterior import Posterior
 from eitgui.physics.arrays import Floats, Integers
+from eitgui.physics.multipole import SKETCH
 
 Goal = Literal["location", "shape"]
 
-_UNKNOWNS = {"location": [X, Y, LOG_RADIUS], "shape": [SHAPE_COS, SHAPE_SIN]}
 _PARTICLES = 240
 _ROWS_AT_ONCE = 4096
+
+
+def goal_rows(posterior: Posterior, goal: Goal) -> list[int]:
+    """The goal's unknowns. A form that is always round has only its place and size."""
+    shape = posterior.hypothesis.shape_rows
+    return list(shape) if shape and goal == "shape" else [X, Y, LOG_RADIUS]
 
 
 def _goal_basis(population: Floats, unknowns: list[int]) -> Floats:
@@ -29,11 +35,16 @@ def _goal_basis(population: Floats, unknowns: list[int]) -> Floats:
             for factors in combinations_with_replacement(range(len(unknowns)), degree)
         ]
     basis = np.array(columns)
-    conductive = population[REFLECTION] > 0
+    conductive = population[KIND] > 0
     if 0 < conductive.mean() < 1:
         basis = np.vstack([basis, basis[: 1 + len(unknowns) * 3] * conductive])
     vectors, strengths, _ = np.linalg.svd(basis.T, full_matrices=False)
     return np.asarray(vectors[:, strengths > 1e-6 * strengths[0]], dtype=np.float32)
+
+
+def _middle(values: Floats) -> Floats:
+    """Each row's median, as a column. For short rows sorting is several times quicker."""
+    return np.asarray(np.sort(values, axis=1)[:, values.shape[1] // 2, None])
 
 
 def expected_gain(posterior: Posterior, rows: Integers, goal: Goal = "location") -> Floats:
@@ -48,21 +59,21 @@ def expected_gain(posterior: Posterior, rows: Integers, goal: Goal = "location")
         posterior.drifts[chosen].astype(np.float32),
     )
     few = slice(None, None, 9)
-    basis = _goal_basis(population, _UNKNOWNS[goal])
+    basis = _goal_basis(population, goal_rows(posterior, goal))
     gains = []
     for start in range(0, len(rows), _ROWS_AT_ONCE):
         channels = problem.row_channels.select(rows[start : start + _ROWS_AT_ONCE])
         floor = channels.relative_variance + problem.relative_floor**2
         channels = replace(channels, relative_variance=floor)
-        change, envelope = channels.respond(population, problem.accuracy)
+        change, envelope = channels.respond(posterior.hypothesis, population, SKETCH)
         change, baseline = (
             np.ascontiguousarray(change, np.float32),
             channels.baseline.astype(np.float32),
         )
         predicted = change + drifts * (baseline[:, None] + change)
         # Compressing the tails keeps a few huge predictions from passing for information.
-        predicted -= np.median(predicted[:, few], axis=1, keepdims=True)
-        width = 1.5 * np.median(np.abs(predicted[:, few]), axis=1, keepdims=True) + 1e-18
+        predicted -= _middle(predicted[:, few])
+        width = 1.5 * _middle(np.abs(predicted[:, few])) + 1e-18
         predicted /= width
         root = np.sqrt(1 + predicted * predicted)
         predicted = np.copysign(np.log(np.abs(predicted) + root), predicted)  # a quick arcsinh

@@ -6,8 +6,8 @@ about it. Each candidate is scored by the best set of five that it could become 
 
 import numpy as np
 
-from eitgui.inference.parameters import SHAPE_COS, nudged, prior_moments
-from eitgui.inference.posterior import Posterior
+from eitgui.inference.model.hypothesis import nudged
+from eitgui.inference.samplers.posterior import Posterior
 from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.multipole import QUICK
 
@@ -15,6 +15,8 @@ READINGS_FOR_SHAPE = 5
 _PARTICLES = 48
 _LATER_CHOICES = 60
 _STEP = 1e-5
+_FOR_SLOPES = QUICK._replace(single_precision=False)
+_SHAPE = slice(3, 5)  # among the five unknowns of an ellipse
 
 
 def _scaled_jacobians(posterior: Posterior, rows: Integers) -> Floats:
@@ -24,11 +26,11 @@ def _scaled_jacobians(posterior: Posterior, rows: Integers) -> Floats:
     population = posterior.population[:, chosen]
 
     channels = problem.row_channels.select(rows)
-    response = channels.respond(nudged(population, _STEP), QUICK._replace(single_precision=False))
+    response = channels.respond(posterior.hypothesis, nudged(population, _STEP), _FOR_SLOPES)
     change, envelope = (part.reshape(len(rows), _PARTICLES, 6) for part in response)
     scale = np.sqrt(channels.variance(population, envelope[..., 0]))
     slopes = (change[..., 1:] - change[..., :1]) / (_STEP * scale[..., None])
-    return np.asarray(slopes.transpose(1, 0, 2) * prior_moments(problem.assumptions)[1])
+    return np.asarray(slopes.transpose(1, 0, 2) * posterior.hypothesis.prior.broad[1])
 
 
 def _after(covariance: Floats, slopes: Floats) -> Floats:
@@ -48,7 +50,7 @@ def shape_outlook(posterior: Posterior, rows: Integers) -> Floats:
     for remaining in range(READINGS_FOR_SHAPE - len(problem) - 1, 0, -1):
         pull = later[:, None] @ covariance
         spread = 1 + (pull * later[:, None]).sum(axis=-1)
-        merit = spread if remaining > 1 else (pull[..., SHAPE_COS:] ** 2).sum(axis=-1) / spread
+        merit = spread if remaining > 1 else (pull[..., _SHAPE] ** 2).sum(axis=-1) / spread
         best = later[np.arange(_PARTICLES)[:, None], merit.argmax(axis=-1)]
         covariance = _after(covariance, best)
     shape_variance = (covariance[..., 3, 3] + covariance[..., 4, 4]) / 2

@@ -10,8 +10,8 @@ from eitgui.design.conditioning import (
     symmetric_angles_deg,
 )
 from eitgui.design.utility import NormalPrior, laplace_utility
-from eitgui.inference.direct import locate
-from eitgui.inference.newton import refine
+from eitgui.inference.paper.direct import locate
+from eitgui.inference.paper.newton import refine
 from eitgui.physics.arrays import Floats
 from eitgui.physics.dipole import first_order, kernel, second_order
 from eitgui.physics.ellipse import Ellipse, orientation_gap_deg

@@ -10,8 +10,8 @@ from eitgui.design.lookahead import READINGS_FOR_SHAPE, shape_outlook
 from eitgui.design.second_object import exposure
 from eitgui.errors import InputError
 from eitgui.inference.estimate import Estimate
-from eitgui.inference.posterior import Posterior
-from eitgui.inference.problem import Problem
+from eitgui.inference.model.problem import Problem
+from eitgui.inference.verdict.summary import Summary
 from eitgui.physics.arrays import Floats, Integers, Mask
 from eitgui.physics.placement import distinct_rows, turn_deg
 from eitgui.physics.readings import Data, Dipoles
@@ -86,9 +86,10 @@ def _reason_to_stop(
 ) -> str | None:
     if estimate.readings < fewest:
         return None
-    if estimate.verdict == "ok" and estimate.region:
+    # No reading settles the form, so precision is judged as if it were known.
+    if estimate.verdict == "ok" and (region := estimate.forms[0].region):
         low_deg, high_deg = estimate.intervals["orientation_deg"]
-        if preferences.goal == "location" and estimate.region.a1 <= preferences.precision:
+        if preferences.goal == "location" and region.a1 <= preferences.precision:
             return "precise enough"
         if preferences.goal == "shape":
             if (high_deg - low_deg) / 2 <= preferences.orientation_precision_deg:
@@ -102,22 +103,25 @@ def _reason_to_stop(
 
 
 def suggest_next(
-    posterior: Posterior,
-    estimate: Estimate,
+    summary: Summary,
     preferences: Preferences,
     available: Mask | None = None,
     leads_deg: tuple[float, ...] | None = None,
 ) -> Suggestion | None:
     """The best row not yet taken, or None if there is none. `leads_deg` is where the leads are."""
-    problem = posterior.problem
+    problem, posterior, estimate = summary.problem, summary.posterior, summary.estimate
     angles_deg = row_angles_deg(problem.data)
-    usable = preferences.permits(angles_deg) & (True if available is None else available)
+    if available is None:
+        data = problem.data
+        available = np.isfinite(data.angles_deg if isinstance(data, Dipoles) else data.baseline_ohm)
+    usable = preferences.permits(angles_deg) & available
     weigh_leads = leads_deg is not None and preferences.lead_cost_nats > 0
     rows = open_rows(problem, usable, one_of_each=not weigh_leads)
     if not len(rows):
         return None
     too_early = len(problem) < READINGS_FOR_SHAPE
-    if preferences.goal == "shape" and too_early and len(problem) >= 2 and problem.drift_sd == 0:
+    for_shape = preferences.goal == "shape" and posterior.hypothesis.shape_rows
+    if for_shape and too_early and len(problem) >= 2 and problem.drift_sd == 0:
         gains = shape_outlook(posterior, rows)
     else:
         gains = expected_gain(posterior, rows, "location" if too_early else preferences.goal)
@@ -127,7 +131,7 @@ def suggest_next(
         merit = gains - preferences.lead_cost_nats * moved
     best, is_check = int(np.argmax(merit)), False
     papers_setting = problem.channels.are_dipoles or problem.assumptions.linearized
-    searching = len(problem) >= 3 and posterior.log_odds < _SEARCH_BELOW_LOG_ODDS
+    searching = len(problem) >= 3 and summary.log_odds < _SEARCH_BELOW_LOG_ODDS
     if (searching or len(problem) in _CHECKS_AFTER) and not papers_setting:
         exposed = exposure(posterior, rows)
         if exposed.max() > _WORTH_A_CHECK:

@@ -14,9 +14,7 @@ import numpy as np
 from eitgui.formats.files import write_text
 from eitgui.formats.table import LEADS
 from eitgui.inference.estimate import Estimate, kind_of
-from eitgui.inference.parameters import REFLECTION
-from eitgui.inference.posterior import Posterior
-from eitgui.inference.summary import marginals
+from eitgui.inference.verdict.summary import Summary
 from eitgui.physics.readings import Dipoles
 from eitgui.session.debrief import Debrief
 from eitgui.session.recording import Recording
@@ -107,12 +105,13 @@ def export_estimate(estimate: Estimate, recording: Recording, path: Path) -> Non
     write_csv(path, rows)
 
 
-def export_samples(posterior: Posterior, path: Path) -> None:
-    samples = marginals(posterior, 90.0)
+def export_samples(summary: Summary, path: Path) -> None:
+    samples = summary.marginals(90.0)
     names = ["x_radii", "y_radii", "radius_radii", "aspect_ratio", "orientation_deg", "drift_ratio"]
-    kinds = [kind_of(sign) for sign in posterior.population[REFLECTION]]
+    kinds = [kind_of(sign) for each in summary.samples for sign in each.kinds]
+    forms = [each.form for each in summary.samples for _ in each.kinds]
     columns = [values.tolist() for values in samples.values()]
-    write_csv(path, [[*names, "kind"], *zip(*columns, kinds, strict=True)])
+    write_csv(path, [[*names, "kind", "form"], *zip(*columns, kinds, forms, strict=True)])
 
 
 def track_rows(estimates: Sequence[Estimate]) -> list[Sequence[object]]:

@@ -7,9 +7,9 @@ import numpy as np
 from eitgui.design.planner import row_angles_deg
 from eitgui.formats import svg
 from eitgui.inference.assumptions import Assumptions
-from eitgui.inference.posterior import Posterior
-from eitgui.inference.residuals import row_residuals
-from eitgui.inference.summary import region_radius, summarise
+from eitgui.inference.samplers.posterior import Posterior
+from eitgui.inference.verdict.samples import centre_region, region_radius, reported
+from eitgui.inference.verdict.summary import Summary
 from eitgui.physics.readings import Dipoles
 from eitgui.progress import Progress, unwatched
 from eitgui.resource_files import resource
@@ -39,7 +39,7 @@ def _assumption_rows(assumptions: Assumptions, dipoles: bool) -> list[tuple[str,
 
 def _reading_table(posterior: Posterior, recording: Recording) -> tuple[list[str], list[list[str]]]:
     """All readings, or if there are many, those that fit worst."""
-    data, rows, residuals = posterior.problem.data, posterior.problem.rows, row_residuals(posterior)
+    data, rows, residuals = posterior.problem.data, posterior.problem.rows, posterior.row_scores
     if isinstance(data, Dipoles):
         columns = {"g (dimensionless)": data.g}
     else:
@@ -62,17 +62,20 @@ def _reading_table(posterior: Posterior, recording: Recording) -> tuple[list[str
 
 
 def render_report(
-    recording: Recording, posterior: Posterior, frame: int = 1, progress: Progress = unwatched
+    recording: Recording, summary: Summary, frame: int = 1, progress: Progress = unwatched
 ) -> str:
     import jinja2
 
-    problem, estimate = posterior.problem, summarise(posterior)
+    problem, posterior, estimate = summary.problem, summary.posterior, summary.estimate
     factor, unit = words.length_unit(recording.radius_mm)
     counts = telling_counts(len(problem.rows))
     earlier = posteriors_along(
         problem.data, problem.assumptions, problem.rows.tolist(), counts[:-1], progress
     )
-    regions = [region_radius(each) * factor for each in [*earlier, posterior][: len(counts)]]
+    regions = [
+        region_radius(centre_region(reported(each).centres)[1]) * factor
+        for each in [*earlier, posterior][: len(counts)]
+    ]
     headings, readings = _reading_table(posterior, recording)
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     return environment.from_string(resource("report.html").read_text("utf-8")).render(
@@ -93,7 +96,7 @@ def render_report(
         ),
         residuals=svg.chart(
             problem.rows + 1.0,
-            row_residuals(posterior),
+            posterior.row_scores,
             ("reading (number)", "residual (sd)"),
             False,
         ),

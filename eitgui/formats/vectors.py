@@ -13,7 +13,8 @@ from eitgui.errors import InputError
 from eitgui.formats.files import MOST_VALUES
 from eitgui.formats.frames import Frames, missing_baseline, one_frame, with_baseline
 from eitgui.formats.options import MissingOptionError, Order, ReadOptions
-from eitgui.inference.calibration import calibrate
+from eitgui.inference.model.calibration import signs_of
+from eitgui.inference.model.noise import robust_sd
 from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.placement import senses_on_drive
 from eitgui.physics.readings import Readings
@@ -102,9 +103,9 @@ def _confirmed_layout(baseline: Floats, options: ReadOptions) -> Layout:
     misfits = {}
     for layout in _layouts(len(baseline), options):
         frames = Frames.on_ring(layout.electrodes(), baseline[None], layout.ring_size, options)
-        calibration = calibrate(Readings(frames.placements_deg, *frames.ohms, *frames.ohms), 1.0)
-        if calibration.matches_model and calibration.misfit is not None:
-            misfits[layout] = calibration.misfit
+        signs = signs_of(Readings(frames.placements_deg, *frames.ohms, *frames.ohms))
+        if signs.enough and signs.matches_model:
+            misfits[layout] = robust_sd(signs.measured - signs.model)
     if not misfits:
         raise MissingOptionError(
             f"the baseline's {len(baseline)} values do not match an empty tank in "

@@ -1,11 +1,14 @@
-"""What the operator can state before measuring: material, prior and noise."""
+"""What the operator can state before measuring: material, prior, noise and the water's depth."""
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 from eitgui.errors import InputError
 from eitgui.physics.small_object import reflection
 
+Form = Literal["rod", "ball"]
+DEPTH_RANGE = (0.02, 10.0)
 _NAMED_RATIOS = {"insulator": 0.0, "plastic": 0.0, "conductor": math.inf, "metal": math.inf}
 
 
@@ -43,8 +46,11 @@ class Assumptions:
     noise: float | None = None  # of object less baseline: in ohms, or in g for dipole data
     relative_noise: float | None = None  # the part that grows with the signal
     sheet_siemens: float | None = None  # conductivity times depth, for two-terminal readings
-
     electrode_width_deg: float = 0.0  # of each electrode of a ring
+    form: Form | None = None  # unstated, a rod in a flat tank and either in a deep one
+    depth: float | None = None  # of the water
+    ring_height: float | None = None  # from the floor to the middle of the electrodes
+    electrode_height: float | None = None
 
     def __post_init__(self) -> None:
         ratio = self.ratio
@@ -64,6 +70,22 @@ class Assumptions:
             value = getattr(self, name)
             if value is not None and not 0 <= value < math.inf:
                 raise InputError(f"{name} must be a number of 0 or more")
+        if self.form not in (None, "rod", "ball"):
+            raise InputError(f"form {self.form!r} must be rod or ball")
+        if self.linearized and self.form == "ball":
+            raise InputError("the linearized model is of a rod in a flat tank, not of a ball")
+        self._check_heights()
+
+    def _check_heights(self) -> None:
+        shallowest, deepest = DEPTH_RANGE
+        if self.depth is not None and not shallowest <= self.depth <= deepest:
+            raise InputError(f"the depth must be from {shallowest:g} to {deepest:g} tank radii")
+        surface, tall = self.depth or deepest, self.electrode_height or 0.0
+        if self.electrode_height is not None and not 0 < tall <= surface * (1 + 1e-9):
+            raise InputError("the electrodes' height must be above 0, and no more than the depth")
+        ring = self.ring_height
+        if ring is not None and not tall / 2 - 1e-9 <= ring <= surface - tall / 2 + 1e-9:
+            raise InputError("the ring's height must keep the electrodes in the water")
 
     @property
     def ratio(self) -> float | None:

@@ -1,21 +1,86 @@
 """The answer that every method gives."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
 import numpy as np
 
+from eitgui.inference.assumptions import Form
 from eitgui.physics.arrays import Floats
 from eitgui.physics.ellipse import Ellipse
 
 Verdict = Literal["ok", "no_anomaly", "underdetermined", "poor_fit"]
 Kind = Literal["resistive", "conductive"]
+Source = Literal["stated", "baseline", "contradicted", "assumed"]
 CHI_SQUARED_95 = 5.991464547  # in two dimensions
 
 
 def kind_of(sign: float) -> Kind:
     return "conductive" if sign > 0 else "resistive"
+
+
+def _region(ellipse: Ellipse, centre_cov: Floats) -> Ellipse:
+    variances, axes = np.linalg.eigh(centre_cov)
+    minor, major = np.sqrt(CHI_SQUARED_95 * np.maximum(variances, 0)).tolist()
+    turn_deg = math.degrees(math.atan2(axes[1, 1], axes[0, 1]))
+    return Ellipse(ellipse.x, ellipse.y, major, minor, turn_deg).canonical()
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """One object, as seen from above. A ball's ellipse is its equator."""
+
+    ellipse: Ellipse
+    centre_cov: Floats | None
+    kind: Kind | None
+    form: Form
+    intervals: dict[str, tuple[float, float]]  # 95%
+    has_shape: bool = True
+
+    @property
+    def centre(self) -> tuple[float, float]:
+        return self.ellipse.x, self.ellipse.y
+
+    @property
+    def area(self) -> float:
+        return self.ellipse.area
+
+    @property
+    def axes(self) -> tuple[float, float] | None:
+        return (self.ellipse.a1, self.ellipse.a2) if self.has_shape else None
+
+    @property
+    def orientation_deg(self) -> float | None:
+        return self.ellipse.orientation_deg if self.has_shape else None
+
+    @property
+    def region(self) -> Ellipse | None:
+        return None if self.centre_cov is None else _region(self.ellipse, self.centre_cov)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "centre": list(self.centre),
+            "area": self.area,
+            "centre_cov": None if self.centre_cov is None else self.centre_cov.tolist(),
+            "axes": list(self.axes) if self.axes else None,
+            "orientation_deg": self.orientation_deg,
+            "kind": self.kind,
+            "form": self.form,
+            "intervals": {name: list(ends) for name, ends in self.intervals.items()},
+        }
+
+
+@dataclass(frozen=True)
+class TankFacts:
+    """The tank that an answer assumes. A flat one has heights only if its baseline shows them."""
+
+    kind: Literal["flat", "deep"] = "flat"
+    source: Source = "assumed"
+    depth: float | None = None
+    depth_interval: tuple[float, float] | None = None
+    ring_height: float | None = None
+    electrode_height: float | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -37,6 +102,24 @@ class Estimate:
     suspect_rows: tuple[int, ...] = ()
     suspect_electrode_deg: float | None = None
     notes: tuple[str, ...] = ()
+    form: Form = "rod"
+    forms: tuple[Found, ...] = ()  # the answer for each form that it may have, the likeliest first
+    tank: TankFacts = field(default_factory=TankFacts)
+    ruled_out_radius: float | None = None  # with no anomaly: the smallest that would have shown
+    provisional: bool = False  # some readings still wait for their own baselines
+
+    @property
+    def nearest(self) -> Found | None:
+        """The single object that fits best, whatever the verdict."""
+        if self.ellipse is None:
+            return None
+        shared = self.centre_cov, self.kind, self.form, self.intervals, self.has_shape
+        return Found(self.ellipse, *shared)
+
+    @property
+    def objects(self) -> list[Found]:
+        """The objects found."""
+        return [self.nearest] if self.nearest and self.verdict == "ok" else []
 
     @property
     def centre(self) -> tuple[float, float] | None:
@@ -49,33 +132,30 @@ class Estimate:
     @property
     def region(self) -> Ellipse | None:
         """The region that holds the centre with 95% probability."""
-        if self.ellipse is None or self.centre_cov is None:
-            return None
-        variances, axes = np.linalg.eigh(self.centre_cov)
-        minor, major = np.sqrt(CHI_SQUARED_95 * np.maximum(variances, 0)).tolist()
-        turn_deg = math.degrees(math.atan2(axes[1, 1], axes[0, 1]))
-        return Ellipse(self.ellipse.x, self.ellipse.y, major, minor, turn_deg).canonical()
+        return self.nearest.region if self.nearest else None
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
-        shape = self.ellipse if self.has_shape else None
+        nearest = self.nearest.to_dict() if self.nearest else {"intervals": {}}
+        unknown = ("centre", "area", "centre_cov", "axes", "orientation_deg", "kind", "form")
+        interval = self.tank.depth_interval
         return {
             "verdict": self.verdict,
-            "centre": list(self.centre) if self.centre else None,
-            "area": self.area,
-            "centre_cov": None if self.centre_cov is None else self.centre_cov.tolist(),
-            "axes": [shape.a1, shape.a2] if shape else None,
-            "orientation_deg": shape.orientation_deg if shape else None,
-            "kind": self.kind,
+            **dict.fromkeys(unknown),
+            **nearest,
             "readings": self.readings,
             "method": self.method,
             "advice": self.advice,
             "shape_resolved": self.shape_resolved,
-            "intervals": {name: list(ends) for name, ends in self.intervals.items()},
             "drift": self.drift,
             "misfit": self.misfit,
             "suspect_rows": list(self.suspect_rows),
             "suspect_electrode_deg": self.suspect_electrode_deg,
             "notes": list(self.notes),
+            "objects": [each.to_dict() for each in self.objects],
+            "forms": [each.to_dict() for each in self.forms],
+            "tank": asdict(self.tank) | {"depth_interval": list(interval) if interval else None},
+            "ruled_out_radius": self.ruled_out_radius,
+            "provisional": self.provisional,
             "length_unit": "tank radii",
         }

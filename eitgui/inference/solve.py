@@ -6,13 +6,12 @@ import numpy as np
 
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions
-from eitgui.inference.direct import locate
 from eitgui.inference.estimate import Estimate
-from eitgui.inference.fit import UNKNOWNS
-from eitgui.inference.newton import NewtonSettings, refine
-from eitgui.inference.posterior import about_best_fit, infer
-from eitgui.inference.problem import Problem
-from eitgui.inference.summary import summarise
+from eitgui.inference.model.problem import Problem
+from eitgui.inference.paper.direct import locate
+from eitgui.inference.paper.newton import NewtonSettings, refine
+from eitgui.inference.verdict.comparison import compare
+from eitgui.inference.verdict.summary import Summary, summarise
 from eitgui.physics.dipole import ohms_per_datum
 from eitgui.physics.placement import halfway_deg, turn_deg
 from eitgui.physics.readings import Data, Dipoles
@@ -35,21 +34,25 @@ def as_dipoles(problem: Problem) -> Dipoles | None:
         return None
     assert problem.calibration is not None
     # 2μ is γ at weak contrast and the disc's polarizability beyond. Its sign stays in g: the kind.
-    contrast = 2 * abs(problem.reflections[0])
+    contrast = 2 * abs(problem.assumptions.reflections[0])
     change_ohm = (data.object_ohm - data.baseline_ohm)[problem.rows]
     unsigned_ohm = change_ohm * np.sign(problem.calibration.per_ohm[problem.rows])
     scale = ohms_per_datum(placements, problem.calibration.sheet_siemens, contrast)
     return Dipoles(middles[:, 0], unsigned_ohm / scale)
 
 
+def infer(problem: Problem, seed: int = 0, progress: Progress = unwatched) -> Summary:
+    return summarise(compare(problem, seed, progress))
+
+
 def fit_ellipse(problem: Problem, progress: Progress = unwatched) -> Estimate:
     """The exact ellipse and drift that fit best."""
-    fewest = UNKNOWNS if problem.drift_sd else UNKNOWNS - 1
+    fewest = 6 if problem.drift_sd else 5
     if len(problem) < fewest:
         advice = f"The exact fit needs {fewest} different readings. Measure more."
         count = len(problem.rows)
         return Estimate(verdict="underdetermined", advice=advice, method="fit", readings=count)
-    return summarise(about_best_fit(problem, np.random.default_rng(0), progress), "fit")
+    return summarise(compare(problem, 0, progress, by_fit=True), "fit").estimate
 
 
 def solve_data(
@@ -61,7 +64,7 @@ def solve_data(
 ) -> Estimate:
     problem = Problem(data, assumptions)
     if method == "bayes":
-        return summarise(infer(problem, seed))
+        return infer(problem, seed).estimate
     if method == "fit":
         return fit_ellipse(problem)
     if method not in ("direct", "newton"):

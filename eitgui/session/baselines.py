@@ -8,7 +8,7 @@ import numpy as np
 
 from eitgui.bench.profile import Profile
 from eitgui.inference.assumptions import Assumptions
-from eitgui.inference.calibration import calibrate
+from eitgui.inference.model.calibration import calibrate
 from eitgui.physics.arrays import Floats
 from eitgui.physics.dipole import ohms_per_datum
 from eitgui.physics.placement import Placement, as_rows, empty_tank, halfway_deg, wrap_deg
@@ -47,11 +47,11 @@ class Baselines:
         placements = [taken.placement for taken in measured]
         ohms = np.array([taken.ohm for taken in measured])
         alone = Readings(as_rows(placements), ohms, np.full(len(ohms), np.nan))
-        calibration = calibrate(alone, session_assumptions(profile).sheet_siemens)
+        calibration = calibrate(alone, session_assumptions(profile))
         self._sheet_siemens, self._unsigned = calibration.sheet_siemens, calibration.magnitudes
         self._polarity = float(np.sign(np.median(calibration.per_ohm))) if len(ohms) else 1.0
         # Where the measured baselines fit the ideal tank, so will the others.
-        self._realness = 1 - calibration.idealness
+        self._realness = min(calibration.unevenness / 0.02, 1)
         self._misfit_ohm = (calibration.misfit or 0.0) / calibration.sheet_siemens
         self._own: dict[Key, list[tuple[float, float]]] = defaultdict(list)
         self._alike: dict[Key, list[tuple[float, float]]] = defaultdict(list)

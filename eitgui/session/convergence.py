@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from eitgui.inference.assumptions import Assumptions
-from eitgui.inference.posterior import Posterior, infer
-from eitgui.inference.problem import Problem
+from eitgui.inference.model.problem import Problem
+from eitgui.inference.samplers.posterior import Posterior
+from eitgui.inference.verdict.comparison import compare
 from eitgui.physics.readings import Data
 from eitgui.progress import Progress, unwatched
 
@@ -19,14 +20,11 @@ def posteriors_along(
     progress: Progress = unwatched,
 ) -> Iterator[Posterior]:
     """The posterior after each count of the rows, taken in the order given."""
-    posterior = None
+    problem = None
     for index, count in enumerate(counts):
         progress(index / len(counts))
-        earlier = posterior.problem if posterior else None
-        posterior = infer(
-            Problem(data.keeping(list(rows[:count])), assumptions, earlier), 0, posterior
-        )
-        yield posterior
+        problem = Problem(data.keeping(list(rows[:count])), assumptions, problem)
+        yield compare(problem).leader
 
 
 def telling_counts(readings: int) -> list[int]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from eitgui.bench.profile import Profile
 from eitgui.inference.estimate import Estimate
-from eitgui.inference.parameters import GEOMETRY, SHAPE_COS
+from eitgui.inference.model.hypothesis import LOG_RADIUS, X, Y
 from eitgui.physics.ellipse import Ellipse, orientation_gap_deg
 from eitgui.progress import Progress, unwatched
 from eitgui.session.convergence import posteriors_along
@@ -67,12 +67,15 @@ class Debrief:
 def _moves(session: Session, progress: Progress) -> list[Move]:
     """Each reading's gain is the fall in the log of the posterior's volume."""
     recording, entries = session.recording(), session.entries()
-    unknowns = GEOMETRY if session.preferences.goal == "shape" else slice(SHAPE_COS)
+    for_shape = session.preferences.goal == "shape"
     rows = [entry.row for entry in entries]
     path = posteriors_along(
         recording.frame(), recording.assumptions, rows, range(len(rows) + 1), progress
     )
-    volumes = [np.linalg.slogdet(np.cov(each.population[unknowns]))[1] / 2 for each in path]
+    volumes = []
+    for each in path:
+        unknowns = [X, Y, LOG_RADIUS, *each.hypothesis.shape_rows * for_shape]
+        volumes.append(np.linalg.slogdet(np.cov(each.population[unknowns]))[1] / 2)
     return [
         Move(describe_placement(entry.angles_deg, recording.ring_deg), float(gained))
         for entry, gained in zip(entries, -np.diff(volumes), strict=True)

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eitgui.design.planner import Suggestion
-from eitgui.inference.parameters import X, Y
-from eitgui.inference.posterior import Posterior
+from eitgui.inference.verdict.summary import Summary
 from eitgui.physics import dipole
 from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.placement import Placement, halfway_deg, pair_potential, sensitivity
@@ -54,10 +53,12 @@ def sensitivity_field(angles_deg: Angles) -> Field:
     return Field(logs, low, high, "log₁₀ sensitivity (per radius²)")
 
 
-def density_field(posterior: Posterior) -> Field:
+def density_field(summary: Summary) -> Field:
     """A kernel estimate of the centre's density, on a window that holds the particles."""
     kernels, edges = [], []
-    for samples in posterior.population[[X, Y], :800]:
+    for samples in np.hstack(
+        [each.centres[:, :: len(each.radii) // 700 + 1] for each in summary.samples]
+    ):
         low, high = np.quantile(samples, [0.002, 0.998])
         width = max(0.3 * min(samples.std(), (high - low) / 5), 1e-5)
         side = np.linspace(low - 3 * width, high + 3 * width, 80)

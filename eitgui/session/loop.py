@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple
 from eitgui.design.planner import Preferences, Suggestion, suggest_next
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.estimate import Estimate
-from eitgui.inference.posterior import Posterior, infer
-from eitgui.inference.problem import Problem
-from eitgui.inference.summary import summarise
+from eitgui.inference.model.problem import Problem
+from eitgui.inference.solve import infer
+from eitgui.inference.verdict.summary import Summary
 from eitgui.physics.arrays import Mask
 from eitgui.progress import Progress, unwatched
 from eitgui.session.recording import Recording
@@ -36,9 +36,12 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    posterior: Posterior
-    estimate: Estimate
+    summary: Summary
     suggestion: Suggestion | None
+
+    @property
+    def estimate(self) -> Estimate:
+        return self.summary.estimate
 
 
 class Loop(ABC):
@@ -96,17 +99,21 @@ class Loop(ABC):
         if self._analysis and not self._stale:
             return self._analysis
         recording = self.recording()
-        data, previous = recording.frame(), self._analysis.posterior if self._analysis else None
-        problem = Problem(data, recording.assumptions, previous.problem if previous else None)
-        posterior = infer(problem, self.seed, previous, progress)
-        estimate = summarise(posterior)
+        data, earlier = (
+            recording.frame(),
+            self._analysis.summary.problem if self._analysis else None,
+        )
+        summary = infer(Problem(data, recording.assumptions, earlier), self.seed, progress)
+        numbers = {entry.row: number for number, entry in enumerate(self.entries(), start=1)}
+        estimate = recording.annotated(summary.estimate, row_numbers=numbers)
+        summary = summary._replace(estimate=estimate)
         suggestion = suggest_next(
-            posterior, estimate, self.preferences, self._available(len(data)), self._leads_deg()
+            summary, self.preferences, self._available(len(data)), self._leads_deg()
         )
         self.uncertainty = {
             n: size for n, size in self.uncertainty.items() if n < estimate.readings
         }
         if estimate.region:
             self.uncertainty[estimate.readings] = estimate.region.a1
-        self._analysis, self._stale = Analysis(posterior, estimate, suggestion), False
+        self._analysis, self._stale = Analysis(summary, suggestion), False
         return self._analysis

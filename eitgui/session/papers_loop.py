@@ -6,8 +6,8 @@ import numpy as np
 
 from eitgui.design.conditioning import SymmetricDesign, conditioning_surface
 from eitgui.errors import InputError
-from eitgui.inference.direct import locate
-from eitgui.inference.problem import Problem
+from eitgui.inference.model.problem import Problem
+from eitgui.inference.paper.direct import locate
 from eitgui.inference.solve import as_dipoles
 from eitgui.physics.placement import turn_deg
 from eitgui.physics.readings import Dipoles

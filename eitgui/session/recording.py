@@ -1,18 +1,20 @@
 """Readings from a file: one frame or many."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.estimate import Estimate
-from eitgui.inference.posterior import infer
-from eitgui.inference.problem import Problem
-from eitgui.inference.summary import summarise
+from eitgui.inference.model.problem import Problem
+from eitgui.inference.solve import infer
 from eitgui.physics.arrays import Floats
 from eitgui.physics.readings import Data
+from eitgui.session.words import suspect_notes
+
+_PROVISIONAL = "This answer is provisional: some readings still wait for their own baselines."
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +26,8 @@ class Recording:
     assumptions: Assumptions = field(default_factory=Assumptions)
     notes: tuple[str, ...] = ()  # what the reader assumed or left out
     bench: tuple[tuple[str, str], ...] = ()  # names and values, for the report
-
     layout_assumed: bool = False  # the file does not say where its electrodes are
+    provisional_frames: tuple[int, ...] = ()  # whose readings still wait for their baselines
 
     def frame(self, number: int = 1) -> Data:
         """Frames count from 1."""
@@ -33,10 +35,20 @@ class Recording:
             raise InputError(f"there is no frame {number}; the last is {len(self.frames)}")
         return self.frames[number - 1]
 
+    def annotated(
+        self, estimate: Estimate, frame: int = 1, row_numbers: Mapping[int, int] | None = None
+    ) -> Estimate:
+        """With notes that name rows and electrodes as they are numbered on screen."""
+        notes = suspect_notes(estimate, self.ring_deg, row_numbers or {})
+        provisional = frame in self.provisional_frames
+        if provisional:
+            notes = (_PROVISIONAL, *notes)
+        return replace(estimate, notes=notes + estimate.notes, provisional=provisional)
+
 
 def track(recording: Recording, assumptions: Assumptions, seed: int = 0) -> Iterator[Estimate]:
     """Each frame's estimate. No frame leans on another, so one bad frame spoils no more."""
     problem = None
-    for data in recording.frames:
+    for number, data in enumerate(recording.frames, start=1):
         problem = Problem(data, assumptions, problem)
-        yield summarise(infer(problem, seed))
+        yield recording.annotated(infer(problem, seed).estimate, number)

@@ -8,11 +8,9 @@ import numpy as np
 from eitgui.bench.profile import Profile
 from eitgui.design.conditioning import Surface, conditioning_surface
 from eitgui.design.planner import Preferences
-from eitgui.inference import direct
 from eitgui.inference.estimate import Estimate
-from eitgui.inference.residuals import row_residuals
+from eitgui.inference.paper import direct
 from eitgui.inference.solve import as_dipoles
-from eitgui.inference.summary import marginals
 from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.placement import Placement
 from eitgui.physics.readings import Dipoles
@@ -91,7 +89,7 @@ class Snapshot:
 
 
 def _located(analysis: Analysis) -> Located | None:
-    problem = analysis.posterior.problem
+    problem = analysis.summary.problem
     dipoles = as_dipoles(problem) if len(problem) or problem.channels.are_dipoles else None
     if dipoles is None:
         return None
@@ -112,8 +110,8 @@ def _histograms(analysis: Analysis) -> dict[str, tuple[Floats, Floats]]:
     if analysis.estimate.ellipse is None:
         return {}
     found = {}
-    for name, samples in marginals(
-        analysis.posterior, analysis.estimate.ellipse.orientation_deg
+    for name, samples in analysis.summary.marginals(
+        analysis.estimate.ellipse.orientation_deg
     ).items():
         low, high = np.quantile(samples, [0.004, 0.996])
         if high - low > 1e-12:
@@ -124,12 +122,12 @@ def _histograms(analysis: Analysis) -> dict[str, tuple[Floats, Floats]]:
 
 def take_snapshot(loop: Loop) -> Snapshot:
     analysis, recording = loop.analyse(), loop.recording()
-    problem, suggestion = analysis.posterior.problem, analysis.suggestion
+    problem, suggestion = analysis.summary.problem, analysis.suggestion
     session = loop if isinstance(loop, Session) else None
     replay = loop if isinstance(loop, Replay) else None
     on_ring = session is None or session.profile.electrodes.kind == "ring"
     in_doubt = analysis.estimate.ellipse and analysis.estimate.verdict != "poor_fit"
-    residuals = row_residuals(analysis.posterior).tolist()
+    residuals = analysis.summary.posterior.row_scores.tolist()
     return Snapshot(
         recording=recording,
         entries=loop.entries(),
@@ -141,7 +139,7 @@ def take_snapshot(loop: Loop) -> Snapshot:
         automatic=loop.automatic,
         located=_located(analysis),
         histograms=_histograms(analysis),
-        density=layers.density_field(analysis.posterior) if in_doubt else None,
+        density=layers.density_field(analysis.summary) if in_doubt else None,
         rim_gain=layers.rim_gain(suggestion, on_ring) if suggestion else None,
         used_deg=np.unique(problem.channels.angles_deg.round(2 if on_ring else 0)),
         profile=session.profile if session else None,

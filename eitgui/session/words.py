@@ -1,7 +1,7 @@
 """Placements and estimates in plain words, with no more digits than they support."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -55,6 +55,28 @@ def name_electrode(angle_deg: float, ring_deg: Floats) -> str:
 
 def name_electrodes(angles_deg: Sequence[float], ring_deg: Floats) -> str:
     return " and ".join(name_electrode(angle, ring_deg) for angle in angles_deg)
+
+
+def suspect_notes(
+    estimate: Estimate, ring_deg: Floats, row_numbers: Mapping[int, int]
+) -> tuple[str, ...]:
+    """Rows are numbered from 1, unless `row_numbers` says what they are called."""
+    notes = []
+    if (angle_deg := estimate.suspect_electrode_deg) is not None:
+        number = electrode_number(angle_deg, ring_deg)
+        name = f"electrode {number}" if number else f"the electrode at {angle_deg:g}°"
+        notes.append(f"Readings that use {name} disagree with the rest: check its contact.")
+    if numbers := sorted(row_numbers.get(row, row + 1) for row in estimate.suspect_rows):
+        listed = ", ".join(map(str, numbers[:8])) + f" and {len(numbers) - 8} more" * (
+            len(numbers) > 8
+        )
+        notes.append(
+            f"Reading {listed} is far from the rest, and counts for little: retake or exclude it."
+            if len(numbers) == 1
+            else f"Readings {listed} are far from the rest, and count for little: retake or "
+            "exclude them."
+        )
+    return tuple(notes)
 
 
 def describe_placement(angles_deg: Sequence[float], ring_deg: Floats) -> str:

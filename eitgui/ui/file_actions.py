@@ -32,7 +32,7 @@ Writer = Callable[[Snapshot, Path, Progress], object]
 def _write_report(snapshot: Snapshot, path: Path, progress: Progress) -> None:
     write_text(
         path,
-        render_report(snapshot.recording, snapshot.analysis.posterior, snapshot.frame, progress),
+        render_report(snapshot.recording, snapshot.analysis.summary, snapshot.frame, progress),
     )
 
 
@@ -51,7 +51,7 @@ EXPORTS: dict[str, tuple[str, str, Writer]] = {
     "Posterior samples": (
         "samples.csv",
         "CSV (*.csv)",
-        lambda shot, path, _: export.export_samples(shot.analysis.posterior, path),
+        lambda shot, path, _: export.export_samples(shot.analysis.summary, path),
     ),
 }
 

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
 from eitgui.formats.load import load
 from eitgui.formats.options import ReadOptions
-from eitgui.inference.calibration import against_model, calibrate
+from eitgui.inference.model.calibration import signs_of
 from eitgui.physics.arrays import Floats
 from eitgui.physics.readings import Readings
 from eitgui.progress import Progress
@@ -74,7 +74,8 @@ class ImportDialog(FormDialog):
             data = recording.frame()
             if not isinstance(data, Readings):
                 return recording, [], True
-            return recording, [against_model(data)], calibrate(data, 1.0).matches_model
+            signs = signs_of(data)
+            return recording, [(signs.model, signs.measured)], signs.matches_model
 
         def show(preview: Preview) -> None:
             if self._open and then_close:

@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtWidgets import QVBoxLayout
 
 from eitgui.inference.estimate import Estimate
-from eitgui.inference.newton import NewtonRun, NewtonSettings, refine
+from eitgui.inference.paper.newton import NewtonRun, NewtonSettings, refine
 from eitgui.inference.solve import fit_ellipse
 from eitgui.session import words
 from eitgui.session.snapshot import Snapshot
@@ -73,7 +73,7 @@ class RefinePanel(Panel):
             self._show_result("Exact fit", estimate)
 
         if self._shown:
-            problem = self._shown.analysis.posterior.problem
+            problem = self._shown.analysis.summary.problem
             self.controller.compute(
                 "Fitting", lambda progress: fit_ellipse(problem, progress), show
             )

@@ -4,8 +4,8 @@ from numpy.testing import assert_allclose
 
 from eitgui import Dipoles, InputError
 from eitgui.design.paper import ANGLES_DEG, ELLIPSE, table_2_row
-from eitgui.inference import direct
-from eitgui.inference.newton import NewtonSettings, refine
+from eitgui.inference.paper import direct
+from eitgui.inference.paper.newton import NewtonSettings, refine
 from eitgui.physics import dipole
 from eitgui.physics.boundary_integral import Anomaly, exact_change
 from eitgui.physics.placement import Placement

@@ -9,11 +9,20 @@ from tests.tanks import PLASTIC, covers, ktc, ktc_truth, miss, replayed, simulat
 SECOND = Anomaly(Ellipse(-0.45, 0.3, 0.17, 0.17), np.inf)
 
 
-@pytest.mark.parametrize("noise", [0, 2e-4, 5e-3, 0.1])
+@pytest.mark.parametrize("noise", [0, 2e-4, 5e-3])
 def test_an_empty_tank_however_noisy(noise):
     for seed in range(10):
         found = solve(simulate([], noise=noise, drift=0.01 * seed, seed=seed))
         assert (found.verdict, found.centre) == ("no_anomaly", None)
+
+
+def test_no_anomaly_says_what_it_rules_out_and_needs_readings_that_would_show_one():
+    quiet, noisy = (solve(simulate([], noise=noise)).ruled_out_radius for noise in (2e-4, 2e-3))
+    assert noisy == pytest.approx(10**0.5 * quiet, rel=0.2)
+    for radius, noise in ((quiet, 2e-4), (noisy, 2e-3)):
+        just_larger = Anomaly(Ellipse(0.3, 0.2, 1.3 * radius, 1.3 * radius), 0)
+        assert solve(simulate([just_larger], noise=noise)).verdict != "no_anomaly"
+    assert solve(simulate([], noise=0.1)).verdict == "underdetermined"
 
 
 @pytest.mark.parametrize("share", [1e-3, 0.01, 0.05])

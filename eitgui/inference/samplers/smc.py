@@ -1,50 +1,26 @@
-"""Sequential Monte Carlo: carry particles from one posterior to the next by tempering and moves."""
+"""Sequential Monte Carlo: carry particles from one density to another by tempering and moves."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from eitgui.inference.parameters import CONTINUOUS, SCALES, allowed
-from eitgui.inference.problem import Problem
-from eitgui.inference.proposal import MixtureProposal
+from eitgui.inference.model.hypothesis import CONTINUOUS
+from eitgui.inference.samplers.proposal import Mixture
 from eitgui.physics.arrays import Floats, Integers
-from eitgui.physics.multipole import Response
 from eitgui.progress import Progress
 
 _KEPT_SHARE = 0.45  # of the effective sample size, at each step of temperature
-_MOST_STAGES = 80
+_MOST_STAGES = 40
 
 LogDensities = Callable[[Floats], Floats]
+"""From particles to two rows: their log density at the start, and at the end."""
 
 
 class Effort(NamedTuple):
     particles: int
     sweeps: int  # at each temperature
     final_sweeps: int
-
-
-def bridge(new: Problem, old: Problem | None, old_channels: Integers | None) -> LogDensities:
-    """A function from particles to two rows: their log density at the start and at the end.
-
-    With no old problem the start is the prior. Otherwise the old channels are among the new.
-    """
-
-    def log_densities(population: Floats) -> Floats:
-        densities = np.full((2, population.shape[1]), -1e30)
-        inside = allowed(population) & (np.abs(population[SCALES]) < 40).all(0)
-        population = population[:, inside]
-        response = new.channels.respond(population, new.accuracy)
-        start = new.log_prior(population)
-        end = start + new.score(population, response).log_likelihood
-        if old is not None:
-            shared = Response(*(part[old_channels] for part in response))
-            prior = start if old.scale_priors == new.scale_priors else old.log_prior(population)
-            start = prior + old.score(population, shared).log_likelihood
-        densities[:, inside] = np.nan_to_num([start, end], nan=-1e30, neginf=-1e30)
-        return densities
-
-    return log_densities
 
 
 def _effective_share(log_weights: Floats) -> float:
@@ -56,7 +32,7 @@ def _next_step(log_ratio: Floats, remaining: float) -> float:
     if _effective_share(remaining * log_ratio) >= _KEPT_SHARE:
         return remaining
     low, high = -30.0, float(np.log(remaining))
-    for _ in range(14):
+    for _ in range(11):
         middle = (low + high) / 2
         if _effective_share(np.exp(middle) * log_ratio) >= _KEPT_SHARE:
             low = middle
@@ -65,8 +41,8 @@ def _next_step(log_ratio: Floats, remaining: float) -> float:
     return float(np.exp(low))
 
 
-def _resample(weights: Floats, rng: np.random.Generator) -> Integers:
-    marks = (rng.random() + np.arange(len(weights))) / len(weights) * weights.sum()
+def resample(weights: Floats, rng: np.random.Generator, count: int) -> Integers:
+    marks = (rng.random() + np.arange(count)) / count * weights.sum()
     return np.asarray(np.searchsorted(np.cumsum(weights)[:-1], marks))
 
 
@@ -88,7 +64,7 @@ def temper(
     progress: Progress,
 ) -> tuple[Floats, float]:
     """Equally weighted particles of the end density, and the log of end over start evidence."""
-    count, heat, log_evidence = population.shape[1], 0.0, 0.0
+    count, heat, log_evidence = effort.particles, 0.0, 0.0
     densities = log_densities(population)
     for stage in range(_MOST_STAGES):
         progress(heat)
@@ -98,18 +74,19 @@ def temper(
         heat += step
         weights = np.exp(step * (log_ratio - log_ratio.max()))
         log_evidence += step * log_ratio.max() + np.log(weights.mean())
-        chosen = _resample(weights, rng)
+        chosen = resample(weights, rng, count)
         population, densities = population[:, chosen], densities[:, chosen]
 
         blend = np.array([1 - heat, heat])
         for sweep in range(effort.final_sweeps if done else effort.sweeps):
-            if sweep % 3 == 0:
-                mixture = MixtureProposal(population, rng)
-            if sweep % 3 == 1:
+            if sweep % 4 == 0:
+                mixture = Mixture.fitted_to(population, rng)
+            if sweep % 2 == 1:
                 proposed, correction = _differential_move(population, rng), np.zeros(count)
             else:
                 proposed = mixture.draw(rng, count)
-                correction = mixture.log_density(population) - mixture.log_density(proposed)
+                both = mixture.log_density(np.hstack([population, proposed]))
+                correction = both[:count] - both[count:]
             theirs = log_densities(proposed)
             accept = -rng.exponential(size=count) < blend @ (theirs - densities) + correction
             population[:, accept], densities[:, accept] = proposed[:, accept], theirs[:, accept]

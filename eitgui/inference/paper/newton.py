@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from eitgui.errors import InputError
-from eitgui.inference.direct import locate, taken
 from eitgui.inference.estimate import Estimate
+from eitgui.inference.paper.direct import locate, taken
 from eitgui.physics.arrays import Floats
 from eitgui.physics.dipole import second_order_with_jacobian
 from eitgui.physics.ellipse import Ellipse

@@ -8,18 +8,19 @@ import numpy as np
 
 from eitgui.physics.arrays import Floats
 
-DEGREES = 5.0  # of Student's t
-_LOG_NORMALISER = (
-    math.lgamma((DEGREES + 1) / 2) - math.lgamma(DEGREES / 2) - math.log(math.pi * DEGREES) / 2
-)
+DEGREES = 5.0  # of Student's t, whose density is then a cube
+_PEAK = 8 / (3 * math.pi * math.sqrt(DEGREES))
 SMALLEST_SCALE = 1e-13
+
+
+def density(residual: Floats, variance: Floats) -> Floats:
+    core = variance / (variance + residual * residual / DEGREES)
+    return np.asarray(_PEAK * core * core * core / np.sqrt(variance))
 
 
 def log_density(residual: Floats, variance: Floats) -> Floats:
     """Summed over axis 0."""
-    tails = np.log1p(residual * residual / (DEGREES * variance)).sum(axis=0)
-    spread = np.log(variance).sum(axis=0)
-    return np.asarray(len(residual) * _LOG_NORMALISER - spread / 2 - (DEGREES + 1) / 2 * tails)
+    return np.asarray(np.log(density(residual, variance) + 1e-300).sum(axis=0))
 
 
 def robust_weights(residual: Floats, variance: Floats) -> Floats:
@@ -64,9 +65,14 @@ class ScalePrior(NamedTuple):
         value = max(value, SMALLEST_SCALE)
         return cls(((1.0, value, 0.03),), value)
 
+    @property
+    def usual(self) -> float:
+        """The median of the weightiest belief."""
+        return max(self.beliefs)[1]
+
     def draw_logs(self, rng: np.random.Generator, count: int) -> Floats:
         weight, mean, sd = _columns(self.beliefs)
-        chosen = rng.choice(len(weight), count, p=weight)
+        chosen = np.searchsorted(np.cumsum(weight)[:-1], rng.random(count))
         return np.asarray(mean[chosen] + sd[chosen] * rng.standard_normal(count))
 
     def log_density(self, logs: Floats) -> Floats:
@@ -80,7 +86,3 @@ class ScalePrior(NamedTuple):
             return np.log([self.given]), np.zeros(1)
         logs = np.arange(math.log(low), math.log(high), step)
         return logs, self.log_density(logs) + math.log(step)
-
-    def tamed(self) -> "ScalePrior":
-        """Without the wide belief that allows for anything."""
-        return self._replace(beliefs=tuple(belief for belief in self.beliefs if belief[2] < 3))

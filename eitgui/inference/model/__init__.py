@@ -1,0 +1,1 @@
+"""What readings would be: tanks, hypotheses about their contents, and scatter."""

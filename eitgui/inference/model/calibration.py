@@ -1,0 +1,198 @@
+"""What the baseline alone says: the tank, its conductance, signs, gains and noise."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from eitgui.errors import InputError
+from eitgui.inference.assumptions import Assumptions
+from eitgui.inference.model.noise import robust_sd, root_mean_square
+from eitgui.inference.model.survey import FEWEST_TO_JUDGE, Survey, survey
+from eitgui.inference.model.unevenness import USUAL_UNEVENNESS, learn_unevenness
+from eitgui.physics.arrays import Floats, Mask
+from eitgui.physics.placement import canonical, distinct_rows, empty_tank, senses_on_drive
+from eitgui.physics.readings import Data, Readings
+
+_EXACT = 1e-7  # in s·Z: less scatter than this is a computed or copied baseline
+_MOST_TRUSTED_ERROR = 0.01  # a baseline with more was borrowed, and tells nothing of the tank
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    sheet_siemens: float
+    per_ohm: Floats  # takes each row to s·Z, with its sign and gain put right
+    gain_variance: Floats  # what is still unknown of each row's gain
+    on_drive: Mask
+    model: Floats  # each row in the empty tank, in s·Z; NaN on a driven electrode
+    survey: Survey = field(default_factory=Survey)
+    magnitudes: bool = False
+    polarity: float = 1.0
+    matches_model: bool = True
+    misfit: float | None = None  # baseline less the model in s·Z; None if there are too few
+    unevenness: float = USUAL_UNEVENNESS  # the same in proportion to the reading, without noise
+    offset_sd: float = 0.0  # the part that is not in proportion
+    noise_bound: float | None = None  # the meter's noise in s·Z is no more than about this
+
+
+class Signs(NamedTuple):
+    """The baseline against the flat tank, whose signs and order of sizes every tank shares."""
+
+    usable: Mask  # four-terminal rows with a baseline
+    model: Floats  # this and the next are for those rows, in s·Z
+    measured: Floats
+    per_ohm: Floats  # for all rows
+    sheet_siemens: float | None
+    magnitudes: bool = False
+    polarity: float = 1.0
+
+    @property
+    def enough(self) -> bool:
+        sizes = len(np.unique(np.abs(self.model).round(6)))
+        return self.sheet_siemens is not None and len(self.model) >= FEWEST_TO_JUDGE and sizes >= 3
+
+    @property
+    def matches_model(self) -> bool:
+        return not self.enough or _follows_model(self.measured, self.model)
+
+
+def _ranks(values: Floats) -> Floats:
+    return np.asarray(np.searchsorted(np.sort(values), values), dtype=float)
+
+
+def _follows_model(measured: Floats, model: Floats) -> bool:
+    """Signs agree where the model is strong, and big readings are where it puts them."""
+    size = np.abs(model).round(9)
+    strong = size >= np.median(size)
+    if np.mean(np.sign(measured[strong]) == np.sign(model[strong])) < 0.85:
+        return False
+    if size.max() < 4 * np.quantile(size, 0.25) or np.ptp(measured) == 0:
+        return bool(np.ptp(measured) > 0)
+    return bool(np.corrcoef(_ranks(np.abs(measured)), _ranks(size))[0, 1] > 0.45)
+
+
+def _disagreement(rows: Floats, values: Floats) -> float:
+    """The scatter of values between equal rows; infinite if too few are equal to tell."""
+    _, group = distinct_rows(rows)
+    order = np.argsort(group, kind="stable")
+    gaps = np.diff(values[order])[np.diff(group[order]) == 0]
+    scatter = robust_sd(gaps) / math.sqrt(2) if len(gaps) >= FEWEST_TO_JUDGE else 0.0
+    return scatter if scatter > _EXACT else math.inf
+
+
+def _noise_bound(placements_deg: Floats, measured: Floats, misfit: float) -> float | None:
+    """The least of the misfit, the scatter of repeats, and that of reciprocal readings."""
+    alike, sign = canonical(placements_deg)
+    bounds = _disagreement(placements_deg, measured), _disagreement(alike, sign * measured)
+    return min(misfit, *bounds) if misfit > _EXACT else None
+
+
+def _shared_ratios(measured: Floats, model: Floats) -> Floats:
+    """Measured over model, where all rotations of a placement clearly share it; elsewhere 1.
+
+    That is the doing of the electrodes' size and height, close to the wall, and not of a gain.
+    """
+    sizes, family, counts = np.unique(
+        np.abs(model).round(6), return_inverse=True, return_counts=True
+    )
+    shared = np.ones(len(sizes))
+    for index in np.flatnonzero((counts >= FEWEST_TO_JUDGE) & (sizes > 0)):
+        ratios = measured[family == index] / model[family == index]
+        middle, doubt = ratios.mean(), ratios.std() / math.sqrt(len(ratios) - 1)
+        if 5 * doubt < abs(middle - 1) < 0.6:
+            shared[index] = middle
+    return np.asarray(shared[family])
+
+
+def _ohms_per_unit(ohms: Floats, model: Floats) -> float:
+    """The median ratio over the stronger half of the rows. It is negative for reversed leads."""
+    strong = (np.abs(model) > 1e-6) & (ohms != 0)
+    strong &= np.abs(model) >= np.median(np.abs(model[strong])) * (1 - 1e-6)
+    ratios = ohms[strong] / model[strong]
+    polarity = -1.0 if np.mean(ratios < 0) > 0.5 else 1.0
+    # The floor is for signs so mixed up that they cancel.
+    return polarity * float(max(np.median(polarity * ratios), 0.3 * np.median(np.abs(ratios))))
+
+
+def signs_of(readings: Readings) -> Signs:
+    on_drive = senses_on_drive(readings.placements_deg)
+    usable = ~on_drive & np.isfinite(readings.baseline_ohm)
+    whole_model = np.where(on_drive, 0.0, empty_tank(readings.placements_deg))
+    model, ohms = whole_model[usable], readings.baseline_ohm[usable]
+    per_ohm = np.ones(len(readings))
+    if not ((np.abs(model) > 1e-6) & (ohms != 0)).any():
+        return Signs(usable, model, ohms, per_ohm, None)
+    unsigned = bool((ohms >= 0).all() and not (readings.object_ohm[usable] < 0).any())
+    unsigned &= bool((model < 0).any())
+    if unsigned:
+        per_ohm[whole_model < 0] = -1
+    scale = 1 / _ohms_per_unit(ohms * per_ohm[usable], model)
+    per_ohm *= np.where(on_drive, abs(scale), scale)
+    polarity = math.copysign(1, scale)
+    return Signs(usable, model, ohms * per_ohm[usable], per_ohm, abs(scale), unsigned, polarity)
+
+
+def _own_baselines(readings: Readings, usable: Mask) -> Mask:
+    """The usable rows whose baselines are precise, or failing that the most precise of them."""
+    sizes = np.abs(readings.baseline_ohm[usable])
+    errors = readings.error_ohm[usable] / (sizes + np.median(sizes) / 10 + 1e-300)
+    own = usable.copy()
+    own[usable] = errors <= max(_MOST_TRUSTED_ERROR, 5 * np.sort(errors)[:FEWEST_TO_JUDGE][-1])
+    return own
+
+
+def calibrate(readings: Readings, assumptions: Assumptions) -> Calibration:
+    """The assumptions' `sheet_siemens` is used only if no four-terminal baseline can give it."""
+    signs, placements_deg = signs_of(readings), readings.placements_deg
+    on_drive, gain_variance = senses_on_drive(placements_deg), np.zeros(len(readings))
+    sheet = signs.sheet_siemens or assumptions.sheet_siemens
+    if sheet is None:
+        raise InputError(
+            "no four-terminal baseline gives the water's conductance; "
+            "state conductivity times depth with --sheet-siemens"
+        )
+    known = signs.sheet_siemens is not None
+    per_ohm = signs.per_ohm * (1 if known else sheet)
+    own = _own_baselines(readings, signs.usable) if known else np.zeros(len(readings), dtype=bool)
+    measured = (readings.baseline_ohm * per_ohm)[own]
+    found = survey(placements_deg[own], measured, assumptions)
+    whole_model = np.full(len(readings), np.nan)
+    if not on_drive.all():
+        whole_model[~on_drive] = found.empty(placements_deg[~on_drive])
+    model = whole_model[own]
+    if found.water and (measured * model).any():
+        better = 1 / abs(_ohms_per_unit(measured, model))
+        sheet, per_ohm, measured = sheet * better, per_ohm * better, measured * better
+    common = sheet, per_ohm, gain_variance, on_drive, whole_model, found, signs.magnitudes
+    if not signs.enough:
+        return Calibration(*common, signs.polarity)
+
+    # A gap in proportion to the reading is a gain, to be divided out. A constant one is an offset,
+    # which cancels in the difference. Each row is shared between the two by their fitted sizes.
+    expected = model * _shared_ratios(measured, model)
+    offset_sd, gain_sd, expected_gain_sd = learn_unevenness(measured - expected, expected)
+    spread = gain_sd**2 * expected**2 + offset_sd**2
+    per_ohm[own] /= np.clip(1 + gain_sd**2 * expected * (measured - expected) / spread, 0.1, 10)
+    gain_variance[own] = gain_sd**2 * offset_sd**2 / spread
+    misfit, departure = robust_sd(measured - model), root_mean_square(expected - model)
+    return Calibration(
+        *common,
+        signs.polarity,
+        signs.matches_model,
+        misfit,
+        math.hypot(expected_gain_sd, departure / root_mean_square(model)),
+        offset_sd,
+        _noise_bound(placements_deg[own], measured, misfit),
+    )
+
+
+def calibrate_alike(first: Data, second: Data) -> bool:
+    """Whether `calibrate` would give the same for both."""
+    return (
+        isinstance(first, Readings)
+        and isinstance(second, Readings)
+        and np.array_equal(first.placements_deg, second.placements_deg)
+        and np.array_equal(first.baseline_ohm, second.baseline_ohm, equal_nan=True)
+        and bool((first.baseline_ohm < 0).any() or not (second.object_ohm < 0).any())
+    )

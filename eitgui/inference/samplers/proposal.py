@@ -1,0 +1,71 @@
+"""A mixture of t distributions over particles, to draw from and to propose moves with."""
+
+import math
+
+import numpy as np
+
+from eitgui.inference.model.hypothesis import CONTINUOUS, KIND, X, Y, log_sum
+from eitgui.physics.arrays import Floats, Integers
+
+_DEGREES = 7.0
+_PARTICLES_PER_CLUSTER = 110
+
+
+def _cluster(points: Floats, rng: np.random.Generator) -> Integers:
+    """A few rounds of k-means. Several clusters follow curved ridges and separate modes."""
+    count = min(max(points.shape[1] // _PARTICLES_PER_CLUSTER, 1), 8)
+    scaled = points / (points.std(axis=1, keepdims=True) + 1e-12)
+    scaled -= scaled.mean(axis=1, keepdims=True)
+    scaled[X - 1 : Y] *= 1.5
+    centres = scaled[:, rng.choice(points.shape[1], count, replace=False)]
+    for _ in range(4):
+        labels = np.argmin((centres**2).sum(axis=0)[:, None] - 2 * centres.T @ scaled, axis=0)
+        members = labels[:, None] == np.arange(count)
+        centres = scaled @ members / np.maximum(members.sum(axis=0), 1)
+    return np.asarray(labels)
+
+
+class Mixture:
+    def __init__(self, weights: Floats, kinds: Floats, means: Floats, covariances: Floats) -> None:
+        """Each argument has the components along its first axis."""
+        self._weights, self._kinds, self._means = weights / weights.sum(), kinds, means
+        self._roots, size = np.linalg.cholesky(covariances), means.shape[1]
+        self._middle = self._weights @ means
+        whiteners = np.linalg.inv(self._roots)
+        self._offsets = (whiteners @ (means - self._middle)[:, :, None]).reshape(-1, 1)
+        self._whiteners = whiteners.reshape(-1, size)
+        peak = math.lgamma((_DEGREES + size) / 2) - math.lgamma(_DEGREES / 2)
+        peak -= size / 2 * math.log(_DEGREES * math.pi)
+        log_volume = np.log(np.diagonal(self._roots, axis1=1, axis2=2)).sum(axis=1)
+        self._log_heights = peak + np.log(self._weights) - log_volume
+
+    @classmethod
+    def fitted_to(cls, population: Floats, rng: np.random.Generator) -> "Mixture":
+        components = []
+        for kind in np.unique(population[KIND]):
+            points = population[CONTINUOUS][:, population[KIND] == kind]
+            # Small clusters borrow spread from the rest of their kind.
+            shared = (points if points.shape[1] > 20 else population[CONTINUOUS]).var(axis=1)
+            labels = _cluster(points, rng)
+            for label in np.unique(labels):
+                members = points[:, labels == label]
+                size, mean = members.shape[1], members.mean(axis=1)
+                centred = members - mean[:, None]
+                borrowed = np.diag(shared * (0.3 if size < 25 else 1e-5) + 1e-18)
+                components.append((size, kind, mean, centred @ centred.T / size + borrowed))
+        return cls(*map(np.array, zip(*components, strict=True)))
+
+    def draw(self, rng: np.random.Generator, count: int) -> Floats:
+        chosen = np.searchsorted(np.cumsum(self._weights)[:-1], rng.random(count))
+        spread = np.sqrt(_DEGREES / rng.chisquare(_DEGREES, count))[:, None]
+        normal = rng.standard_normal((count, len(self._middle)))
+        steps = np.einsum("nij,nj->ni", self._roots[chosen], normal)
+        return np.vstack([self._kinds[chosen], (self._means[chosen] + spread * steps).T])
+
+    def log_density(self, population: Floats) -> Floats:
+        white = self._whiteners @ (population[CONTINUOUS] - self._middle[:, None])
+        white -= self._offsets
+        white = white.reshape(len(self._weights), len(self._middle), -1)
+        tails = np.log(1 + np.einsum("cin,cin->cn", white, white) / _DEGREES)
+        terms = self._log_heights[:, None] - (_DEGREES + len(self._middle)) / 2 * tails
+        return log_sum(terms - 600.0 * (self._kinds[:, None] != population[KIND]))

@@ -1,0 +1,1 @@
+"""Compare the hypotheses, ask whether the winner explains the readings, and say so."""

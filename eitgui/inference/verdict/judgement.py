@@ -1,0 +1,155 @@
+"""Step 2: whether the winner explains the readings, and whether they could have shown a rival."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from eitgui.inference.estimate import Verdict
+from eitgui.inference.model import noise, patterns
+from eitgui.inference.model.hypothesis import KIND, RADIUS_RANGE, X, Y
+from eitgui.inference.model.problem import Problem
+from eitgui.inference.model.unevenness import TYPICAL_NOISE
+from eitgui.inference.samplers.posterior import MOST_FOR_PARTICLES, Explanation, Posterior
+from eitgui.inference.verdict import thresholds as limit
+from eitgui.inference.verdict.comparison import Comparison
+from eitgui.inference.verdict.leftovers import Leftovers, leftovers
+from eitgui.inference.verdict.samples import centre_region, region_radius
+from eitgui.physics.arrays import Floats
+
+_FOUND = "One anomaly explains the readings. Measure more only to narrow it down."
+_VAGUE = "The readings do not pin the anomaly down yet. Measure more."
+_UNSURE = "No anomaly is certain yet. Measure more, all round the tank."
+_TOO_NOISY = (
+    "Nothing stands out, but the readings are too few or too noisy to have shown an object. "
+    "Measure more, all round the tank, or raise the current."
+)
+_EMPTY = (
+    "Nothing stands out from noise and drift. If there is an object, check that the baseline "
+    "was taken without it, or raise the current."
+)
+_WIRING = (
+    "The baseline does not look like an empty round tank. Check the order and direction of the "
+    "electrodes, and that source and sense leads are not swapped."
+)
+_CHANGED = (
+    "The readings changed, but not as one object would change them. Look for something large or "
+    "in several parts, check that no lead has moved, or take the baseline again."
+)
+_SEVERAL = "One object does not explain the readings. Look for a second object or a loose lead."
+_DISAGREES = (
+    "A reading disagrees with the rest. Take it again; if it stands, look for a second object."
+)
+
+
+class Judgement(NamedTuple):
+    verdict: Verdict
+    advice: str
+    objects: tuple[Posterior, ...]  # the forms that may be the answer; at least the likeliest
+    left: Leftovers  # by the first of them
+    ruled_out_radius: float | None = None
+
+
+def _fault(explanation: Explanation, left: Leftovers) -> str | None:
+    """Why it does not explain the readings, as advice; or None if it does."""
+    is_object = isinstance(explanation, Posterior)
+    faint = limit.FAINT_PATTERN * noise.root_mean_square(explanation.problem.channels.baseline)
+    most_residual = limit.MOST_MISFIT * left.signal if is_object else faint
+    most_pattern = limit.MOST_PATTERN * left.signal if is_object else faint
+    if is_object and left.misfit > limit.MOST_MISFIT:  # the pattern then includes the outline's
+        most_pattern = 2 / 3 * limit.MOST_MISFIT * left.signal
+    too_loud = left.noise_excess > limit.MOST_NOISE_EXCESS and left.residual > most_residual
+    if too_loud or (left.pattern or 0.0) > most_pattern:
+        return _SEVERAL if is_object and left.misfit < 0.7 else _CHANGED
+    if left.slipped.mean() > limit.MOST_SLIP_SHARE and _slips_matter(explanation, left):
+        return _DISAGREES if left.slipped.sum() == 1 else _CHANGED
+    return None
+
+
+def _slips_matter(explanation: Explanation, left: Leftovers) -> bool:
+    """Very precise readings make a slip of what is only a flaw in the model."""
+    worst = np.abs(explanation.residual[left.slipped]).max()
+    return bool(worst > limit.MOST_MISFIT * left.signal)
+
+
+def _miswired(problem: Problem) -> bool:
+    """A baseline can also miss its tank through sheer noise, but then the change is as noisy."""
+    calibration = problem.calibration
+    if calibration is None or calibration.matches_model or calibration.misfit is None:
+        return False
+    change = noise.robust_sd(problem.row_signals[problem.rows] / calibration.per_ohm[problem.rows])
+    return bool(change * calibration.sheet_siemens < 0.7 * calibration.misfit)
+
+
+def _smallest_seen(problem: Problem, variance: Floats, pattern: float = 0.0) -> float:
+    """The radius at which an object of any form would be plain, in nine tenths of the tank."""
+    channels, radii = problem.channels, [RADIUS_RANGE[0]]
+    for hypothesis in problem.hypotheses:
+        signals = patterns.trial_patterns(channels, hypothesis)
+        seen = patterns.visibility(
+            signals, channels.baseline, variance, problem.drift_sd, len(channels)
+        )[0]
+        # A pattern that is already there hides an object of its own strength, however many read it.
+        by_pattern = 2 * pattern / np.sqrt((signals**2).mean(axis=0))
+        needed = np.maximum(limit.PLAIN_SDS / np.sqrt(np.maximum(seen, 1e-30)), by_pattern)
+        radii.append(patterns.TRIAL_RADIUS * np.quantile(needed, 0.9) ** (1 / hypothesis.growth))
+    return float(max(radii))
+
+
+def _ruled_out_radius(empty: Explanation, left: Leftovers) -> float | None:
+    """None unless the readings would have shown an object."""
+    problem = empty.problem
+    angles_deg = np.unique(problem.channels.angles_deg)
+    gap_deg = np.diff(angles_deg, append=angles_deg[0] + 360).max()
+    if len(problem) < 6 or gap_deg > 180:
+        return None
+    if len(problem) <= MOST_FOR_PARTICLES and not problem.channels.are_dipoles:
+        # Few readings must be so placed that a good meter would have shown a modest object.
+        good = np.minimum(empty.variance, TYPICAL_NOISE**2)
+        if _smallest_seen(problem, good) > patterns.TRIAL_RADIUS:
+            return None
+    radius = _smallest_seen(problem, empty.variance, left.pattern or 0.0)
+    return radius if radius <= limit.LARGEST_UNSEEN_RADIUS else None
+
+
+def _pinned_down(posterior: Posterior) -> bool:
+    problem, population = posterior.problem, posterior.population
+    conductive = float(np.mean(population[KIND] > 0))
+    return (
+        len(problem) >= (5 if problem.drift_sd else 3)
+        and region_radius(centre_region(population[[X, Y]])[1]) <= limit.WIDEST_REGION
+        and max(conductive, 1 - conductive) >= limit.SURE_OF_KIND
+    )
+
+
+def judge(comparison: Comparison) -> Judgement:
+    problem, empty, odds = comparison.problem, comparison.empty, comparison.log_odds
+    tried = {each: leftovers(each) for each in comparison.objects}
+    faults = {each: _fault(each, left) for each, left in tried.items()}
+    # One ring tells forms apart too poorly to trust their evidence, so each that will do is kept.
+    standing = tuple(
+        each
+        for each, fault in faults.items()
+        if fault is None and each.log_evidence > empty.log_evidence + limit.DOUBTFUL_NATS
+    )
+    objects = standing or comparison.objects[:1]
+
+    def said(verdict: Verdict, advice: str, radius: float | None = None) -> Judgement:
+        return Judgement(verdict, advice, objects, tried[objects[0]], radius)
+
+    if _miswired(problem):
+        return said("poor_fit", _WIRING)
+    if standing and standing[0].log_evidence > empty.log_evidence + limit.SURE_NATS:
+        return said("ok", _FOUND) if _pinned_down(standing[0]) else said("underdetermined", _VAGUE)
+    left = leftovers(empty)
+    if fault := _fault(empty, left):
+        # With no readings to spare, one more could still change what fits.
+        if standing or len(problem) < 8:
+            return said("underdetermined", _UNSURE)
+        return said(
+            "poor_fit", (faults[comparison.leader] if odds > limit.SURE_NATS else None) or fault
+        )
+    if standing or (odds > limit.DOUBTFUL_NATS and tried[comparison.leader].misfit < 0.5):
+        return said("underdetermined", _UNSURE)
+    if radius := _ruled_out_radius(empty, left):
+        return said("no_anomaly", _EMPTY, radius)
+    return said("underdetermined", _UNSURE if len(problem) < 8 else _TOO_NOISY)

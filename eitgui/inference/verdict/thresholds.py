@@ -1,0 +1,19 @@
+"""Every number on which a verdict turns. The `thresholds` benchmark gives their error rates."""
+
+# Step 1: the log of an object's evidence over an empty tank's.
+SURE_NATS = 5.0  # above this there is an object
+DOUBTFUL_NATS = 2.0  # below this there is no sign of one
+
+# Step 2: does the winner explain the readings? Shares are of the signal, with drift taken out.
+MOST_MISFIT = 0.3  # for few readings, what may be left beyond plausible noise
+MOST_PATTERN = 0.1  # for many, the pattern that neither its outline nor the electrodes explain
+FAINT_PATTERN = 0.005  # what a real empty tank may show, as a share of the baseline
+PATTERN_NATS = 6.0  # the evidence that makes a pattern more than chance
+MOST_NOISE_EXCESS = 3.0  # scatter, over what the baseline leads one to expect
+MOST_SLIP_SHARE = 0.04  # of the readings; so under 25 readings, none
+
+# Step 2: could the readings have shown a rival?
+WIDEST_REGION = 0.2  # tank radii, from the middle of the centre's 95% region to its edge
+SURE_OF_KIND = 0.95
+PLAIN_SDS = 6.0  # an object's signal over the scatter, for it to be ruled out
+LARGEST_UNSEEN_RADIUS = 0.5  # "no anomaly" is not said if a larger object could have been missed
