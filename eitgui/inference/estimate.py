@@ -8,6 +8,7 @@ import numpy as np
 
 from eitgui.inference.assumptions import Form
 from eitgui.physics.arrays import Floats
+from eitgui.physics.deep.cylinder import Cylinder
 from eitgui.physics.ellipse import Ellipse
 
 Verdict = Literal["ok", "no_anomaly", "underdetermined", "poor_fit"]
@@ -58,6 +59,18 @@ class Found:
     def region(self) -> Ellipse | None:
         return None if self.centre_cov is None else _region(self.ellipse, self.centre_cov)
 
+    @property
+    def likely_heights(self) -> list[float]:
+        """Of a ball over the ring's plane: 0 if it may be there, else above, below or both."""
+        (low, high), (nearest, furthest) = (
+            self.intervals["height"],
+            self.intervals["distance_from_ring"],
+        )
+        if nearest < 0.2 * furthest:
+            return [0.0]
+        middle = (nearest + furthest) / 2
+        return [each for each in (-middle, middle) if low <= each <= high] or [(low + high) / 2]
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "centre": list(self.centre),
@@ -81,6 +94,13 @@ class TankFacts:
     depth_interval: tuple[float, float] | None = None
     ring_height: float | None = None
     electrode_height: float | None = None
+
+    @property
+    def water(self) -> Cylinder | None:
+        """None for a flat tank."""
+        if self.kind == "flat" or self.depth is None:
+            return None
+        return Cylinder(self.depth, self.ring_height or 0.0, self.electrode_height or 0.0)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -120,6 +140,11 @@ class Estimate:
     def objects(self) -> list[Found]:
         """The objects found."""
         return [self.nearest] if self.nearest and self.verdict == "ok" else []
+
+    @property
+    def to_draw(self) -> list[Found]:
+        """The objects found, in each form that they may have."""
+        return list(self.forms) if self.objects and len(self.forms) > 1 else self.objects
 
     @property
     def centre(self) -> tuple[float, float] | None:

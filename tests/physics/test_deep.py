@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 from scipy import special
 
+from eitgui.physics.boundary_integral import Anomaly
 from eitgui.physics.deep import ball, rod
 from eitgui.physics.deep.bessel import log_i, log_k
 from eitgui.physics.deep.cylinder import Cylinder, empty_cylinders
 from eitgui.physics.deep.surface_charges import Ball, BallsInCylinder
+from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.exact_disc import disc_change
 from eitgui.physics.placement import Wiring, empty_tank, empty_tank_slopes
 from tests.tanks import ring_placements
@@ -77,16 +79,13 @@ def test_a_plastic_ball_to_first_order(cylinder, ohms):
 )
 def test_a_rod(cylinder, ratio, ohms):
     """The finite elements are on a 64-gon, and are good to about 1%."""
-    mu, wiring = 1.0 if ratio else -1.0, Wiring(PLACEMENTS)
-    flat = disc_change(CENTRE, RADIUS, ratio, PLACEMENTS)
-    many = [np.array([each]) for each in (CENTRE, RADIUS, mu)]
-    for deep in (
-        rod.direct_response(cylinder, CENTRE, RADIUS, mu, wiring),
-        rod.tabulated_response(cylinder, *many, (-1.0, 1.0), wiring),
-    ):
-        assert (flat + deep.change[:, 0]) / cylinder.depth == pytest.approx(
-            ohms, rel=0.012, abs=6e-6
-        )
+    anomaly = Anomaly(Ellipse(0.4, 0.3, RADIUS, RADIUS), ratio)
+    exact = rod.exact_rod_change(cylinder, anomaly, PLACEMENTS)
+    assert exact / cylinder.depth == pytest.approx(ohms, rel=0.01, abs=6e-6)
+    many = [np.array([each]) for each in (CENTRE, RADIUS, 1.0 if ratio else -1.0)]
+    deep = rod.tabulated_response(cylinder, *many, (-1.0, 1.0), Wiring(PLACEMENTS)).change[:, 0]
+    quick = disc_change(CENTRE, RADIUS, ratio, PLACEMENTS) + deep  # with points for the flat term
+    assert quick == pytest.approx(exact, rel=0.012)
 
 
 def test_a_weak_rod_is_a_stack_of_weak_balls():
@@ -94,8 +93,8 @@ def test_a_weak_rod_is_a_stack_of_weak_balls():
     middles, ones = (heights[1:] + heights[:-1]) / 2 - LOW.ring_height, np.ones(120)
     radius = (0.75 * 0.01**2 * step) ** (1 / 3)
     stack = ball.Balls(CENTRE * ones, radius * ones, middles, 1e-3 * ones, 0 * ones)
-    whole = disc_change(CENTRE, 0.01, 1.001 / 0.999, ring_placements())
-    whole += rod.direct_response(LOW, CENTRE, 0.01, 1e-3, RING).change[:, 0]
+    thin = Anomaly(Ellipse(0.4, 0.3, 0.01, 0.01), 1.001 / 0.999)
+    whole = rod.exact_rod_change(LOW, thin, ring_placements())
     assert gap(ball.direct_response(LOW, stack, RING).change.sum(axis=1), whole) < 0.003
 
 

@@ -155,17 +155,22 @@ def calibrate(readings: Readings, assumptions: Assumptions) -> Calibration:
     known = signs.sheet_siemens is not None
     per_ohm = signs.per_ohm * (1 if known else sheet)
     own = _own_baselines(readings, signs.usable) if known else np.zeros(len(readings), dtype=bool)
-    measured = (readings.baseline_ohm * per_ohm)[own]
-    found = survey(placements_deg[own], measured, assumptions)
+    # A baseline that serves several rows was measured only once.
+    twins, twin_of = distinct_rows(
+        np.column_stack([placements_deg, readings.baseline_ohm * per_ohm])[own]
+    )
+    own_deg, measured = twins[:, :4], twins[:, 4]
+    found = survey(own_deg, measured, assumptions)
     whole_model = np.full(len(readings), np.nan)
     if not on_drive.all():
         whole_model[~on_drive] = found.empty(placements_deg[~on_drive])
-    model = whole_model[own]
+    model = np.zeros(len(twins))
+    model[twin_of] = whole_model[own]
     if found.water and (measured * model).any():
         better = 1 / abs(_ohms_per_unit(measured, model))
         sheet, per_ohm, measured = sheet * better, per_ohm * better, measured * better
     common = sheet, per_ohm, gain_variance, on_drive, whole_model, found, signs.magnitudes
-    if not signs.enough:
+    if not signs.enough or len(twins) < FEWEST_TO_JUDGE:
         return Calibration(*common, signs.polarity)
 
     # A gap in proportion to the reading is a gain, to be divided out. A constant one is an offset,
@@ -173,8 +178,9 @@ def calibrate(readings: Readings, assumptions: Assumptions) -> Calibration:
     expected = model * _shared_ratios(measured, model)
     offset_sd, gain_sd, expected_gain_sd = learn_unevenness(measured - expected, expected)
     spread = gain_sd**2 * expected**2 + offset_sd**2
-    per_ohm[own] /= np.clip(1 + gain_sd**2 * expected * (measured - expected) / spread, 0.1, 10)
-    gain_variance[own] = gain_sd**2 * offset_sd**2 / spread
+    gains = np.clip(1 + gain_sd**2 * expected * (measured - expected) / spread, 0.1, 10)
+    per_ohm[own] /= gains[twin_of]
+    gain_variance[own] = (gain_sd**2 * offset_sd**2 / spread)[twin_of]
     misfit, departure = robust_sd(measured - model), root_mean_square(expected - model)
     return Calibration(
         *common,
@@ -183,7 +189,7 @@ def calibrate(readings: Readings, assumptions: Assumptions) -> Calibration:
         misfit,
         math.hypot(expected_gain_sd, departure / root_mean_square(model)),
         offset_sd,
-        _noise_bound(placements_deg[own], measured, misfit),
+        _noise_bound(own_deg, measured, misfit),
     )
 
 

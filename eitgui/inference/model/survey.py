@@ -156,6 +156,17 @@ class _Belief(NamedTuple):
 
 def survey(placements_deg: Floats, measured: Floats, assumptions: Assumptions) -> Survey:
     """From four-terminal baselines with their true signs, roughly in s·Z."""
+    return _remembered(np.column_stack([placements_deg, measured]).tobytes(), assumptions)
+
+
+@lru_cache(maxsize=4)
+def _remembered(rows: bytes, assumptions: Assumptions) -> Survey:
+    """A session asks again after every reading."""
+    table = np.frombuffer(rows).reshape(-1, 5)
+    return _survey(table[:, :4], table[:, 4], assumptions)
+
+
+def _survey(placements_deg: Floats, measured: Floats, assumptions: Assumptions) -> Survey:
     stated = assumptions.depth, assumptions.ring_height, assumptions.electrode_height
     is_stated, is_ball = stated != (None, None, None), assumptions.form == "ball"
     families = _families(placements_deg, measured)

@@ -59,6 +59,20 @@ class Pull(NamedTuple):
         return np.asarray(-(self.precision * (points - self.mean) ** 2).sum(axis=0) / 2)
 
 
+def _usual_scales(problem: Problem) -> Floats:
+    return np.log([[prior.usual] for prior in problem.scatter])
+
+
+def _even_handed_variance(problem: Problem, predicted: Floats) -> Floats:
+    """Far from a fit, a prediction ten times too small must cost as much as one too large."""
+    particle, sizes = np.zeros((X, 1)), np.abs(problem.signals)[:, None]
+    particle[SCALES] = _usual_scales(problem)
+    typical = 0.0 if problem.channels.are_dipoles else np.median(sizes)  # a ring's may cancel
+    return problem.channels.variance(
+        particle, np.sqrt((sizes + typical) * (np.abs(predicted) + typical))
+    )
+
+
 def places_to_start(
     problem: Problem, hypothesis: Hypothesis, population: Floats
 ) -> tuple[Floats, Floats]:
@@ -68,16 +82,17 @@ def places_to_start(
     starts[LOG_RADIUS], starts[KIND] = np.log(np.minimum(_START_RADIUS, room / 2)), kinds[0]
     shape = channels.respond(hypothesis, starts, SKETCH).change.astype(float)
     signal, level = problem.signals[:, None], channels.baseline[:, None]
-    scale = float(np.quantile(np.abs(signal), 0.8)) + noise.SMALLEST_SCALE
-    left = np.broadcast_to(signal, shape.shape)
-    for _ in range(4):
-        weights = 1 / (scale**2 + left**2)
+    fitted, left = np.broadcast_to(signal, (2, *shape.shape))
+    wide = np.quantile(signal**2 / _even_handed_variance(problem, signal), 0.8) + 1
+    for _ in range(3):
+        weights = 1 / (wide * _even_handed_variance(problem, fitted) + left**2)
         ss, sl = (weights * shape**2).sum(0), (weights * shape * level).sum(0)
         ll = (weights * level**2).sum(0) + 0.01 / max(problem.drift_sd, 1e-14) ** 2
         sy, ly = (weights * shape * signal).sum(0), (weights * level * signal).sum(0)
         size = (sy - sl * ly / ll) / (ss - sl**2 / ll + 1e-300)
-        left = signal - size * shape - (ly - size * sl) / ll * level
-    misfit = np.log1p((left / scale) ** 2).mean(axis=0)
+        fitted = size * shape
+        left = signal - fitted - (ly - size * sl) / ll * level
+    misfit = np.log1p(left**2 / (wide * _even_handed_variance(problem, fitted))).mean(axis=0)
     starts[KIND] = np.where(size > 0, kinds[0], kinds[-1])
     if len(kinds) == 1:
         misfit, size = misfit + (size <= 0), np.maximum(size, 1e-3)
@@ -171,11 +186,13 @@ def search(
     """With scatter as large as what is still unexplained, which lets a fit travel far."""
 
     def forgiving(fits: Fits) -> Floats:
-        middle = (2 * len(problem)) // 3
-        unexplained = np.partition(fits.residual**2, middle, axis=0)[middle]
-        return np.asarray(problem.channels.variance(fits.population, fits.envelope) + unexplained)
+        # Every other fit may leave a few readings out as slips. The rest must fit them all.
+        usual = _even_handed_variance(problem, fits.envelope)
+        ordered = np.sort(fits.residual**2 / usual, axis=0)
+        odd = np.arange(len(fits.drift)) % 2
+        return np.asarray(usual * (1 + np.where(odd, ordered[-1], ordered[2 * len(problem) // 3])))
 
     starts = starts.copy()
-    starts[SCALES] = np.log([prior.usual for prior in problem.scatter])[:, None]
+    starts[SCALES] = _usual_scales(problem)
     fits = linearise(problem, hypothesis, starts, np.zeros(starts.shape[1]), problem.accuracy)
     return descend(problem, hypothesis, fits, pull, forgiving, problem.accuracy, steps, 1.0, 0.1)

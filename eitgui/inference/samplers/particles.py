@@ -36,16 +36,23 @@ def _keep_work_arrays_in_memory() -> None:
     np.empty(24_000_000, dtype=np.uint8)
 
 
+def _patience(problem: Problem) -> int:
+    """Without drift, precise readings leave thin curved ridges that take longer to explore."""
+    return 1 if problem.drift_sd > 0 else 3
+
+
 def _fits(problem: Problem, hypothesis: Hypothesis, rng: np.random.Generator) -> tuple[Fits, Pull]:
     drawn, piece = hypothesis.draw(rng, _PLACES)
     starts, misfit = descent.places_to_start(problem, hypothesis, drawn)
-    spare = min(max(len(problem) - 2, 0), 6)
-    merit = -spare / 2 * np.log(misfit + 1e-3) + rng.gumbel(size=_PLACES)
+    sharpness = min(len(problem) - 1 + 2 * (problem.drift_sd == 0), 6) / 2
+    merit = -sharpness * np.log(misfit + 1e-3) + rng.gumbel(size=_PLACES)
     chosen = np.argsort(-merit)[:_FITS]
     sds = hypothesis.prior.sds[piece[chosen]].T
     sds[: len(_LEASH)] = np.minimum(sds[: len(_LEASH)], _LEASH[:, None])
     pull = Pull.of(problem, starts[GEOMETRY, chosen], sds)
-    return descent.search(problem, hypothesis, starts[:, chosen], pull, _SEARCH_STEPS), pull
+    return descent.search(
+        problem, hypothesis, starts[:, chosen], pull, _SEARCH_STEPS * _patience(problem)
+    ), pull
 
 
 def _rough_posterior(problem: Problem, hypothesis: Hypothesis, rng: np.random.Generator) -> Mixture:
@@ -105,8 +112,7 @@ def _tempered(
     anywhere = round(_FROM_THE_PRIOR * _FIRST_DRAW)
     drawn = rough.draw(rng, _FIRST_DRAW - anywhere)
     drawn = np.hstack([drawn[:, possible(drawn)], problem.draw_prior(hypothesis, rng, anywhere)])
-    # Without drift, precise readings leave thin curved ridges that take longer to explore.
-    more = 1 if problem.drift_sd > 0 else 3
+    more = _patience(problem)
     effort = Effort(EFFORT.particles, more * EFFORT.sweeps, more * EFFORT.final_sweeps)
     population, log_evidence = temper(drawn, log_densities, effort, rng, progress)
     return population, log_evidence + math.log(drawn.shape[1] / _FIRST_DRAW)

@@ -7,7 +7,7 @@ import numpy as np
 
 from eitgui.inference.estimate import CHI_SQUARED_95, Estimate, Found, TankFacts, kind_of
 from eitgui.inference.model.problem import Problem
-from eitgui.inference.samplers.posterior import Posterior
+from eitgui.inference.samplers.posterior import Explanation, Posterior
 from eitgui.inference.verdict.comparison import Comparison
 from eitgui.inference.verdict.judgement import judge
 from eitgui.inference.verdict.leftovers import suspect_electrode_deg, suspect_rows
@@ -24,6 +24,7 @@ class Summary(NamedTuple):
     estimate: Estimate
     posterior: Posterior  # of the form that the estimate gives
     samples: tuple[Samples, ...]  # of each form that may be the answer, that one first
+    empty: Explanation
     log_odds: float  # of an anomaly against an empty tank
 
     @property
@@ -107,6 +108,15 @@ def _tank_notes(problem: Problem) -> tuple[str, ...]:
     return tuple(notes)
 
 
+def _form_notes(verdict: str, forms: list[Found], problem: Problem) -> tuple[str, ...]:
+    if verdict != "ok" or len(problem.hypotheses) == 1:
+        return ()
+    if len(forms) > 1:
+        return ("State the form for one answer; the intervals span both ball and rod.",)
+    (other,) = (each.form for each in problem.hypotheses if each.form != forms[0].form)
+    return (f"One ring seldom tells a ball from a rod, but no {other} fits these readings.",)
+
+
 def _object_notes(problem: Problem) -> tuple[str, ...]:
     calibration, notes = problem.calibration, []
     if calibration is None:
@@ -133,7 +143,9 @@ def summarise(comparison: Comparison, method: str = "bayes") -> Summary:
         notes=_tank_notes(problem),
     )
     if not len(problem):
-        return Summary(estimate, comparison.leader, (reported(comparison.leader),), 0.0)
+        return Summary(
+            estimate, comparison.leader, (reported(comparison.leader),), comparison.empty, 0.0
+        )
     verdict, advice, objects, left, ruled_out_radius = judge(comparison)
     posterior, samples = objects[0], tuple(map(reported, objects))
     drift = comparison.empty.drift if ruled_out_radius else float(np.median(posterior.drifts))
@@ -143,6 +155,7 @@ def summarise(comparison: Comparison, method: str = "bayes") -> Summary:
         advice=advice,
         drift=drift if problem.drift_sd else None,
         ruled_out_radius=ruled_out_radius,
+        form=problem.hypotheses[-1].form,  # the hardest to see, which is the one ruled out
     )
     if verdict != "no_anomaly":
         forms = [_found(each) for each in samples]
@@ -165,6 +178,6 @@ def summarise(comparison: Comparison, method: str = "bayes") -> Summary:
             misfit=left.misfit,
             suspect_rows=suspect_rows(posterior, left.slipped),
             suspect_electrode_deg=suspect_electrode_deg(posterior),
-            notes=estimate.notes + _object_notes(problem),
+            notes=estimate.notes + _form_notes(verdict, forms, problem) + _object_notes(problem),
         )
-    return Summary(estimate, posterior, samples, comparison.log_odds)
+    return Summary(estimate, posterior, samples, comparison.empty, comparison.log_odds)

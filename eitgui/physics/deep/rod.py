@@ -4,16 +4,20 @@ Each mode scatters by itself, as a problem in the plane. A few Gauss nodes stand
 """
 
 from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from eitgui.physics.arrays import Complexes, Floats
+from eitgui.physics.boundary_integral import Anomaly, exact_change
 from eitgui.physics.deep import harmonics
 from eitgui.physics.deep.bessel import log_i, log_k, with_slopes
 from eitgui.physics.deep.cylinder import Cylinder
 from eitgui.physics.multipole import Response
-from eitgui.physics.placement import Wiring
+from eitgui.physics.placement import Wiring, as_rows
+from eitgui.physics.small_object import reflection
 
 _HIGHEST_WAVENUMBER = 45.0
 _TYPICAL_PATH = 0.5  # from one electrode to the rod and on to another, in tank radii
@@ -164,3 +168,12 @@ def direct_response(
     )
     scattering = _scattering(_echoes(k, parts), log_roots, reflection)
     return _response(incident, log_roots, scattering, wiring)
+
+
+def exact_rod_change(cylinder: Cylinder, anomaly: Anomaly, placements_deg: ArrayLike) -> Floats:
+    """s·ΔZ in all, with every mode and the electrodes' width. The simulator uses this."""
+    rows, (shape, ratio) = as_rows(placements_deg), anomaly
+    gauss_deg = cylinder.electrode_width_deg / 12**0.5 * np.array([*product((-1, 1), repeat=4)])
+    flat = exact_change([anomaly], rows[:, None] + gauss_deg).reshape(len(rows), -1).mean(axis=1)
+    deep = direct_response(cylinder, shape.centre, shape.a1, reflection(ratio), Wiring(rows))
+    return np.asarray(flat + deep.change[:, 0])
