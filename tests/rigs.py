@@ -51,6 +51,8 @@ class Rig(ExitStack):
         assert self.circuit.asked_amp == 0
         if step.kind == "insert":
             self.tank.insert_object()
+        elif step.kind == "remove":
+            self.tank.remove_object()
         elif step.angles_deg:
             self.tank.move(Placement(*step.angles_deg))
 

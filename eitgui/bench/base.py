@@ -64,5 +64,8 @@ class Bench(ABC):
     def object_inserted(self) -> None:  # noqa: B027 - most benches need not know
         """The tank has changed."""
 
+    def object_removed(self) -> None:  # noqa: B027 - most benches need not know
+        """The tank is empty again."""
+
     def close(self) -> None:  # noqa: B027 - nothing to release by default
         """Switch off and release the instruments."""

@@ -1,19 +1,21 @@
 """A bench profile: the tank, its electrodes, the instruments and their limits."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
 from eitgui.design.planner import Preferences
 from eitgui.errors import InputError
-from eitgui.inference.assumptions import Assumptions, conductivity_ratio
+from eitgui.inference.assumptions import DEPTH_RANGE, Assumptions, Form, conductivity_ratio
 from eitgui.physics.arrays import Floats
 from eitgui.physics.boundary_integral import Anomaly
+from eitgui.physics.deep.cylinder import Cylinder
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.placement import Placement, nearest_index, ring_angles_deg, wrap_deg
 
-PROFILE_VERSION = 1
+PROFILE_VERSION = 2
+_USUAL_DEPTH_MM = 30.0
 SIMULATED, BY_HAND = "simulated", "manual"
 
 
@@ -30,15 +32,38 @@ def _require_positive(settings: object, *names: str) -> None:
 @dataclass(frozen=True, kw_only=True)
 class Tank:
     radius_mm: float = 100.0
-    depth_mm: float = 30.0
+    depth_mm: float | None = None  # of the water; this and the heights may be left to the baseline
+    ring_height_mm: float | None = None  # from the floor to the middle of the electrodes
+    electrode_height_mm: float | None = None
     conductivity_s_per_m: float = 0.2
 
     def __post_init__(self) -> None:
-        _require_positive(self, "radius_mm", "depth_mm", "conductivity_s_per_m")
+        _require_positive(self, "radius_mm", "conductivity_s_per_m")
+        _require(self.depth_mm is None or self.depth_mm > 0, "depth_mm must be above 0")
+        Assumptions(
+            depth=self.depth, ring_height=self.ring_height, electrode_height=self.electrode_height
+        )
+
+    def _in_radii(self, length_mm: float | None) -> float | None:
+        return None if length_mm is None else length_mm / self.radius_mm
+
+    @property
+    def depth(self) -> float | None:
+        """In tank radii, like the next two. One beyond all reason is left to the baseline."""
+        depth = self._in_radii(self.depth_mm)
+        return depth if depth and DEPTH_RANGE[0] <= depth <= DEPTH_RANGE[1] else None
+
+    @property
+    def ring_height(self) -> float | None:
+        return self._in_radii(self.ring_height_mm)
+
+    @property
+    def electrode_height(self) -> float | None:
+        return self._in_radii(self.electrode_height_mm)
 
     @property
     def sheet_siemens(self) -> float:
-        return self.conductivity_s_per_m * self.depth_mm / 1000
+        return self.conductivity_s_per_m * (self.depth_mm or _USUAL_DEPTH_MM) / 1000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +73,7 @@ class Electrodes:
     first_deg: float = 0.0  # where electrode 1 is, counter-clockwise from the right
     clockwise: bool = False
     angles_deg: tuple[float, ...] = ()  # of an uneven ring; replaces the three above
-    baseline: Literal["auto", "symmetry", "short", "sweep"] = "auto"
+    baseline: Literal["auto", "paired", "symmetry", "short", "sweep"] = "auto"
     drive_span_deg: float = 30.0
     sense_span_deg: float = 10.0
     terminals: Literal["four", "two", "both"] = "four"  # of a probe
@@ -63,7 +88,7 @@ class Electrodes:
         )
         _require(
             not (self.angles_deg and self.baseline == "symmetry"),
-            "an uneven ring has no symmetry; use baseline = short or sweep",
+            "an uneven ring has no symmetry; use baseline = paired, short or sweep",
         )
 
     @property
@@ -169,8 +194,11 @@ class Phantom:
     a2: float = 0.04
     orientation_deg: float = 45.0
     material: str = "insulator"
+    form: Form = "rod"
+    height: float = 0.0  # of a ball, above the ring's plane
 
     def __post_init__(self) -> None:
+        _require(self.form == "rod" or self.a1 == self.a2, "a ball needs a1 and a2 to be equal")
         _require(min(self.a1, self.a2) >= 0.005, "a1 and a2 must be 0.005 or more")
         _require(self.anomaly.ellipse.reach < 0.99, "the object must be inside the tank")
 
@@ -194,12 +222,14 @@ class Simulation:
     drift: float = 0.0  # relative change of the water when the object goes in
     contact_ohm: float = 100.0
     contact_drift: float = 0.0
+    unevenness_deg: float = 0.0  # how far each electrode of a ring is from its place, as an sd
     loose_electrode: int | None = None  # its lead comes off when the object goes in
     seed: int = 0
 
     def __post_init__(self) -> None:
         for name in ("relative_noise", "noise_v", "contact_ohm", "contact_drift", "seed"):
             _require(getattr(self, name) >= 0, f"{name} must be 0 or more")
+        _require(0 <= self.unevenness_deg <= 3, "unevenness_deg must be from 0 to 3")
         _require(abs(self.drift) < 0.5, "drift must be between -0.5 and 0.5")
         finite = all(np.isfinite(each.anomaly.conductivity_ratio) for each in self.objects)
         _require(finite or self.model == "exact", "a conductor needs the exact model")
@@ -223,9 +253,10 @@ class Profile:
 
     def __post_init__(self) -> None:
         _require(
-            self.version == PROFILE_VERSION,
+            1 <= self.version <= PROFILE_VERSION,
             f"this is a version {self.version} profile; update eitgui to open it",
         )
+        object.__setattr__(self, "version", PROFILE_VERSION)  # each version has only added keys
         _require(bool(self.source.driver), "source.driver is missing")
         self.limits.check(self.reading)
         wide_probe = self.electrodes.kind == "probe" and self.assumptions.electrode_width_deg > 0
@@ -233,6 +264,52 @@ class Profile:
         loose = self.simulation.loose_electrode
         on_ring = loose is None or 1 <= loose <= len(self.electrodes.ring_deg)
         _require(on_ring, "simulation.loose_electrode must be an electrode of the ring")
+        _ = self.stated  # refuses heights that contradict each other
+        self._check_simulated_objects()
+
+    def _check_simulated_objects(self) -> None:
+        water, objects = self.simulated_water, self.simulation.objects
+        balls = [each for each in objects if each.form == "ball"]
+        if water is None:
+            _require(not balls, "a simulated ball needs tank.depth_mm and tank.electrode_height_mm")
+            return
+        _require(self.simulation.model == "exact", "a deep tank needs the exact model")
+        one_round_rod = len(objects) == 1 and objects[0].a1 == objects[0].a2
+        _require(
+            len(balls) == len(objects) or one_round_rod,
+            "a deep tank is simulated with balls, or with one round rod",
+        )
+        for ball in balls:
+            under = ball.a1 <= water.ring_height + ball.height <= water.depth - ball.a1
+            _require(under, "the ball must be wholly in the water")
+
+    @property
+    def simulated_water(self) -> Cylinder | None:
+        """None for a flat tank. Electrodes that are shorter than the depth make it deep."""
+        depth, tall, ring = self.tank.depth, self.tank.electrode_height, self.tank.ring_height
+        if depth is None or tall is None or tall >= depth:
+            return None
+        return Cylinder(
+            depth, depth / 2 if ring is None else ring, tall, self.assumptions.electrode_width_deg
+        )
+
+    @property
+    def stated(self) -> Assumptions:
+        """The assumptions, with what the tank's own settings add to them."""
+        own, tank = self.assumptions, self.tank
+        ring = tank.ring_height if own.ring_height is None else own.ring_height
+        tall = own.electrode_height or tank.electrode_height
+        # A probe's one baseline cannot show whether its pins reach the floor, so they are taken to.
+        flat = (
+            self.electrodes.kind == "probe" and (ring, tall) == (None, None) and own.form != "ball"
+        )
+        return replace(
+            own,
+            sheet_siemens=own.sheet_siemens or tank.sheet_siemens,
+            depth=own.depth or (None if flat else tank.depth),
+            ring_height=ring,
+            electrode_height=tall,
+        )
 
     @property
     def is_simulated(self) -> bool:

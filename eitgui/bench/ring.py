@@ -50,5 +50,7 @@ class RingBench(Bench):
     def object_inserted(self) -> None:
         self._unused = {}
 
+    object_removed = object_inserted
+
     def close(self) -> None:
         self._ring.close()

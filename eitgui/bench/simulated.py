@@ -1,28 +1,45 @@
 """A simulated tank, and the bench that measures it."""
 
 import threading
+from functools import lru_cache
 
 import numpy as np
 
 from drivers.simulated import Circuit, Leads, SimulatedSource, SimulatedVoltmeter
 from eitgui.bench.base import Measurement
 from eitgui.bench.pair import PairBench
-from eitgui.bench.profile import Profile, ReadingSettings, Simulation
+from eitgui.bench.profile import Phantom, Profile, ReadingSettings, Simulation
 from eitgui.physics.arrays import Floats
 from eitgui.physics.boundary_integral import exact_change
+from eitgui.physics.deep import rod
+from eitgui.physics.deep.cylinder import Cylinder
+from eitgui.physics.deep.surface_charges import Ball, BallsInCylinder
 from eitgui.physics.multipole import linearized_change
-from eitgui.physics.placement import Placement, as_rows, empty_tank
+from eitgui.physics.placement import Placement, as_rows, empty_tank, senses_on_drive
 
 _CONTACT_RADIUS = 0.004  # tank radii; keeps a two-terminal reading finite
 
 
-def true_change(simulation: Simulation, placements_deg: Floats) -> Floats:
+@lru_cache(maxsize=4)
+def _balls(water: Cylinder, phantoms: tuple[Phantom, ...]) -> BallsInCylinder:
+    balls = [
+        Ball(complex(each.x, each.y), water.ring_height + each.height, each.a1, each.anomaly[1])
+        for each in phantoms
+    ]
+    return BallsInCylinder(water, balls)
+
+
+def true_change(simulation: Simulation, water: Cylinder | None, placements_deg: Floats) -> Floats:
     """s·ΔZ of the simulated objects, without noise."""
     anomalies = [phantom.anomaly for phantom in simulation.objects]
-    if simulation.model == "exact":
-        return exact_change(anomalies, placements_deg)
-    changes = [linearized_change(shape, ratio - 1, placements_deg) for shape, ratio in anomalies]
-    return np.asarray(sum(changes, np.zeros(len(placements_deg))))
+    if simulation.model == "linearized":
+        changes = [linearized_change(shape, k - 1, placements_deg) for shape, k in anomalies]
+        return np.asarray(sum(changes, np.zeros(len(placements_deg))))
+    if water and anomalies and simulation.objects[0].form == "ball":
+        return _balls(water, simulation.objects).change(placements_deg)
+    if water and anomalies:
+        return rod.exact_rod_change(water, anomalies[0], placements_deg)
+    return exact_change(anomalies, placements_deg)
 
 
 class SimulatedTank:
@@ -31,7 +48,12 @@ class SimulatedTank:
     def __init__(self, profile: Profile, readings_so_far: int = 0) -> None:
         self._profile, simulation = profile, profile.simulation
         self._filled, self._signal_factor = False, 1.0
+        self._empty: dict[Leads, float] = {}
         self._changes: dict[Leads, float] = {}
+        self._water, ring_deg = profile.simulated_water, profile.electrodes.ring_deg
+        shifts_deg = np.random.default_rng([simulation.seed, 1, 1]).standard_normal(len(ring_deg))
+        true_deg = ring_deg + simulation.unevenness_deg * shifts_deg
+        self._true_deg = dict(zip(ring_deg.tolist(), true_deg.tolist(), strict=True))
         self.circuit = Circuit(
             self._ohms,
             contact_ohm=simulation.contact_ohm,
@@ -43,11 +65,17 @@ class SimulatedTank:
         )
 
     def _ohms(self, leads: Leads) -> float:
-        rows, simulation = as_rows(leads), self._profile.simulation
-        value = float(empty_tank(rows, _CONTACT_RADIUS)[0])
+        rows = as_rows([self._true_deg.get(angle, angle) for angle in leads])
+        simulation, water = self._profile.simulation, self._water
+        if leads not in self._empty:
+            # On a driven electrode the contact outweighs the water, whatever its depth.
+            four = water and not senses_on_drive(rows)[0]
+            empty = water.empty(rows) if water and four else empty_tank(rows, _CONTACT_RADIUS)
+            self._empty[leads] = float(empty[0])
+        value = self._empty[leads]
         if self._filled:
             if leads not in self._changes:
-                self._changes[leads] = float(true_change(simulation, rows)[0])
+                self._changes[leads] = float(true_change(simulation, water, rows)[0])
             value = (1 + simulation.drift) * (value + self._signal_factor * self._changes[leads])
         return value / self._profile.tank.sheet_siemens
 
@@ -60,6 +88,9 @@ class SimulatedTank:
         self._filled = True
         if loose := self._profile.simulation.loose_electrode:
             self.circuit.open_electrode_deg = float(self._profile.electrodes.ring_deg[loose - 1])
+
+    def remove_object(self) -> None:
+        self._filled, self.circuit.open_electrode_deg = False, None
 
 
 class SimulatedBench(PairBench):
@@ -78,3 +109,6 @@ class SimulatedBench(PairBench):
 
     def object_inserted(self) -> None:
         self._tank.insert_object()
+
+    def object_removed(self) -> None:
+        self._tank.remove_object()

@@ -4,18 +4,19 @@ import sys
 import time
 from argparse import Namespace
 from contextlib import ExitStack
+from dataclasses import replace
 from typing import cast, get_args
 
 from drivers.emulators import DEVICES
 from drivers.emulators.terminal import Emulator, Fault
 from drivers.link import list_ports
 from eitgui.bench.simulated import SimulatedTank
-from eitgui.cli.arguments import Parser
+from eitgui.cli.arguments import Parser, number
 from eitgui.errors import InputError
 from eitgui.formats.toml_settings import load_profile
 from eitgui.session.words import parse_placement
 
-_ORDERS = f"type: move PLACEMENT, insert, heal, or one of {', '.join(get_args(Fault))}"
+_ORDERS = f"type: move PLACEMENT, insert, remove, heal, or one of {', '.join(get_args(Fault))}"
 
 
 def _ports(_: Namespace) -> None:
@@ -32,6 +33,9 @@ def add_ports(parser: Parser) -> None:
 
 def _emulate(arguments: Namespace) -> None:
     profile = load_profile(arguments.bench)
+    if arguments.unevenness_deg is not None:
+        simulation = replace(profile.simulation, unevenness_deg=arguments.unevenness_deg)
+        profile = replace(profile, simulation=simulation)
     tank = SimulatedTank(profile)
     with ExitStack() as stack:
         devices = [DEVICES[name](tank.circuit) for name in arguments.instrument]
@@ -46,6 +50,8 @@ def _emulate(arguments: Namespace) -> None:
                     tank.move(parse_placement(rest, profile.electrodes))
                 elif order == "insert":
                     tank.insert_object()
+                elif order == "remove":
+                    tank.remove_object()
                 elif order in (*get_args(Fault), "heal"):
                     for emulator in emulators:
                         emulator.heal() if order == "heal" else emulator.inject(cast(Fault, order))
@@ -62,5 +68,6 @@ def add_emulate(parser: Parser) -> None:
     add = parser.add_argument
     add("instrument", nargs="+", choices=DEVICES, help="the source first; all share one tank")
     add("--bench", default="simulated-ring", metavar="PROFILE", help="gives the simulated tank")
+    add("--unevenness-deg", type=number, metavar="SD", help="how far electrodes are out of place")
     add("--interactive", action="store_true", help=f"take orders on standard input; {_ORDERS}")
     parser.set_defaults(run=_emulate)

@@ -2,19 +2,22 @@
 
 import sys
 from argparse import Namespace
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from drivers.errors import BadReadingError
 from eitgui.bench.profile import Profile
 from eitgui.bench.typed import TypedBench
+from eitgui.cli import orders
 from eitgui.cli.arguments import Parser, at_least
 from eitgui.cli.solve import print_estimate
 from eitgui.errors import InputError
 from eitgui.formats.files import write_text
 from eitgui.formats.toml_settings import load_profile
-from eitgui.session import guide
+from eitgui.session import answers, guide
 from eitgui.session.journal import JournalError
+from eitgui.session.listing import empty_tank_rows
 from eitgui.session.loop import Step
 from eitgui.session.session import Session
 from eitgui.session.words import describe_placement, parse_placement
@@ -37,23 +40,20 @@ def _ask(prompt: str) -> str:
 def _needs_operator(session: Session, step: Step) -> bool:
     if step.kind == "connect" or session.profile.is_simulated:
         return False
-    return not session.automatic or step.kind in ("check", "baseline", "insert")
+    return not session.automatic or step.kind in ("check", "baseline", "insert", "remove")
 
 
 def _with_operator(session: Session, step: Step) -> None:
-    measuring = step.kind in ("measure", "done")
-    other = (
-        ", or type where they really are"
-        if measuring
-        else ", or s to skip" * (step.kind == "check")
-    )
-    answer = _ask(f"{step.text}  [Enter{other}]")
-    if step.kind == "check" and answer.lower() == "s":
-        session.skip_checks()
+    offers = session.guidance().offers
+    measuring = step.kind in ("measure", "done") and step.angles_deg is not None
+    other = ", or type where they really are" * (measuring and "go_on" not in offers)
+    other += ", or s to skip" * ("skip_checks" in offers) + ", or g to go on" * ("go_on" in offers)
+    answer = _ask(f"{step.text}  [Enter{other}; ? for more]")
+    if orders.obey(session, answer, _ask):
         return
     actual = parse_placement(answer, session.profile.electrodes) if measuring and answer else None
     if isinstance(session.bench, TypedBench) and step.angles_deg:
-        typed = _ask("Current (mA):"), _ask("Voltage (mV):"), _ask("Reversed (mV, optional):")
+        typed = orders.ask_for_values(_ask)
         _ask("Switch the current off.  [Enter]")
         session.bench.enter(*typed)
     if actual:
@@ -74,22 +74,63 @@ def _do(session: Session, step: Step) -> None:
         print(f"Not recorded: {error}", file=sys.stderr)
 
 
-def _run(session: Session, wanted: int | None) -> None:
-    readings, warned = session.state.readings, set[str]()
-    goal = len(readings) + (_MOST_UNASKED if wanted is None else wanted)
-    while len(readings) < goal:
-        step, before = session.next_step(), len(readings)
+def _do_and_tell(session: Session, step: Step, warned: set[str]) -> None:
+    state, ring_deg = session.state, session.profile.electrodes.ring_deg
+    before, first = len(state.readings), [*state.taken["check"], *state.taken["baseline"]]
+    _do(session, step)
+    for taken in state.readings[before:]:
+        where = describe_placement(taken.placement, ring_deg)
+        print(f"reading {len(state.readings)}: {where}: {taken.ohm:.10g} ohm", flush=True)
+    for row in empty_tank_rows(state, session.baselines) if not session.automatic else ():
+        if row.taken not in first and step.angles_deg == row.taken.placement:
+            compared = "" if row.from_model is None else f", {row.from_model:+.0%} from the model"
+            print(f"  {row.ref.name}: {row.taken.millivolts:.4g} mV{compared}", file=sys.stderr)
+    for warning in guide.warnings(state, session.bench):
+        if warning not in warned:
+            warned.add(warning)
+            print(f"Warning: {warning}", file=sys.stderr)
+
+
+def _is_unfinished(session: Session) -> bool:
+    """Whether what was read still needs a retake or a baseline."""
+    guidance = session.guidance()
+    return bool(guidance.retakes or guidance.step.kind in ("remove", "baseline"))
+
+
+def _run(session: Session, wanted: int | None, warned: set[str]) -> None:
+    goal = len(session.state.readings) + (_MOST_UNASKED if wanted is None else wanted)
+    while (more := len(session.state.readings) < goal) or _is_unfinished(session):
+        step = session.next_step()
         if step.kind == "done" and wanted is None:
-            print(step.text)
+            print(session.guidance().reason or step.text)
             return
-        _do(session, step)
-        for taken in readings[before:]:
-            where = describe_placement(taken.placement, session.profile.electrodes.ring_deg)
-            print(f"reading {len(readings)}: {where}: {taken.ohm:.10g} ohm", flush=True)
-        for warning in guide.warnings(session.state, session.bench):
-            if warning not in warned:
-                warned.add(warning)
-                print(f"Warning: {warning}", file=sys.stderr)
+        stopping = step.kind == "remove" or (step.kind == "done" and not session.state.in_tank)
+        if wanted and more and stopping and not session.guidance().retakes:
+            session.measure_more()
+        else:
+            _do_and_tell(session, step, warned)
+
+
+def _goes_on(session: Session) -> bool:
+    """At the end, a person at a terminal may go on. A script has --next-object."""
+    if session.profile.is_simulated or not sys.stdin.isatty():
+        return False
+    while session.next_step().kind == "done":
+        with suppress(EndOfInputError):
+            answer = _ask(
+                "Type next for another object, or fresh for a new baseline too.  [Enter to finish]"
+            )
+            try:
+                if answer and not orders.obey(session, answer, _ask):
+                    print(orders.HELP, file=sys.stderr)
+            except JournalError:
+                raise
+            except InputError as error:
+                print(f"Not done: {error}", file=sys.stderr)
+            if answer:
+                continue
+        return False
+    return True
 
 
 def _profile(arguments: Namespace) -> Profile:
@@ -105,12 +146,20 @@ def _measure(arguments: Namespace) -> None:
             print(f"Continuing after {len(session.state.readings)} readings.", file=sys.stderr)
         if arguments.note:
             session.add_note(arguments.note)
-        try:
-            _run(session, arguments.readings)
-        finally:
-            if arguments.traffic:
-                write_text(arguments.traffic, session.traffic.text() + "\n")
-        print_estimate(session.analyse().estimate, session.recording(), as_json=False)
+        if arguments.next_object or arguments.fresh_baseline:
+            session.next_object(arguments.fresh_baseline)
+        warned = set[str]()
+        while True:
+            try:
+                _run(session, arguments.readings, warned)
+            finally:
+                if arguments.traffic:
+                    write_text(arguments.traffic, session.traffic.text() + "\n")
+            if earlier := session.earlier_answers():
+                print(answers.describe_earlier(earlier, session.profile.tank.radius_mm))
+            print_estimate(session.analyse().estimate, session.present(), as_json=False)
+            if arguments.readings or session.next_step().kind != "done" or not _goes_on(session):
+                return
 
 
 def add_measure(parser: Parser) -> None:
@@ -120,6 +169,8 @@ def add_measure(parser: Parser) -> None:
     add("--readings", type=at_least(1), metavar="N", help="take exactly N; else until precise")
     add("--source-port", metavar="PORT", help="in place of the profile's")
     add("--meter-port", metavar="PORT", help="in place of the profile's")
+    add("--next-object", action="store_true", help="keep the answer so far, and find another")
+    add("--fresh-baseline", action="store_true", help="the same, on a new baseline")
     add("--note", metavar="TEXT", help="to keep in the session")
     add("--traffic", type=Path, metavar="FILE", help="save the serial traffic")
     parser.set_defaults(run=_measure)

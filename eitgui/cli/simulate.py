@@ -24,7 +24,9 @@ def _simulate(arguments: Namespace) -> None:
         if profile.electrodes.kind == "probe":
             placements = [profile.electrodes.probe_at(angle) for angle in arguments.angles]
         else:
-            placements = [Placement.of(row) for row in session.baselines.candidates_deg]
+            paired = session.state.style == "paired"
+            rows = session.baselines.measured if paired else session.baselines.candidates_deg
+            placements = [Placement.of(row) for row in rows]
         for placement in placements:
             session.measure(placement)
         recording = session.recording()

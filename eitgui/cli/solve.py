@@ -17,7 +17,7 @@ from eitgui.inference.model.problem import Problem
 from eitgui.inference.paper.newton import NewtonSettings
 from eitgui.inference.solve import Method, infer, solve_data
 from eitgui.inference.verdict.summary import Summary
-from eitgui.session import words
+from eitgui.session import answers, words
 from eitgui.session.recording import Recording, track
 from eitgui.session.replay import Replay, Strategy
 
@@ -26,8 +26,8 @@ def print_estimate(estimate: Estimate, recording: Recording, as_json: bool, **mo
     if as_json:
         print(json.dumps(export.estimate_record(estimate, recording) | more))
         return
-    print(f"{words.HEADLINES[estimate.verdict]} ({estimate.verdict}; {estimate.readings} readings)")
-    print(words.describe_estimate(estimate, recording.radius_mm, recording.ring_deg))
+    print(f"{answers.headline(estimate)} ({estimate.verdict}; {estimate.readings} readings)")
+    print(answers.describe_estimate(estimate, recording.radius_mm, recording.ring_deg))
     for note in recording.notes + estimate.notes:
         print(f"Note: {note}")
 

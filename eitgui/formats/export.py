@@ -16,9 +16,10 @@ from eitgui.formats.table import LEADS
 from eitgui.inference.estimate import Estimate, kind_of
 from eitgui.inference.verdict.summary import Summary
 from eitgui.physics.readings import Dipoles
+from eitgui.session.answers import nearest_electrode
 from eitgui.session.debrief import Debrief
 from eitgui.session.recording import Recording
-from eitgui.session.words import electrode_number, nearest_electrode
+from eitgui.session.words import electrode_number
 from eitgui.settings import to_table
 
 _UNITS = {
@@ -77,7 +78,7 @@ def estimate_record(estimate: Estimate, recording: Recording) -> dict[str, Any]:
     return replace(estimate, notes=recording.notes + estimate.notes).to_dict() | {
         "source": recording.name,
         "tank_radius_mm": recording.radius_mm,
-        "nearest_electrode": nearest_electrode(estimate, recording.ring_deg),
+        "nearest_electrode": nearest_electrode(estimate.nearest, recording.ring_deg),
     }
 
 
@@ -88,7 +89,7 @@ def export_estimate(estimate: Estimate, recording: Recording, path: Path) -> Non
         write_text(path, json.dumps(record, indent=2) + "\n")
         return
     rows: list[Sequence[object]] = [("quantity", "value", "low_95", "high_95", "unit")]
-    for name in ("source", "verdict", "kind", "readings", "nearest_electrode"):
+    for name in ("source", "verdict", "kind", "readings", "nearest_electrode", "form"):
         rows.append((name, record[name], None, None, "count" if name == "readings" else "label"))
     if shape := estimate.ellipse:
         values = {"x": shape.x, "y": shape.y, "radius": shape.radius, "drift": estimate.drift}

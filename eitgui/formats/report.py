@@ -13,7 +13,7 @@ from eitgui.inference.verdict.summary import Summary
 from eitgui.physics.readings import Dipoles
 from eitgui.progress import Progress, unwatched
 from eitgui.resource_files import resource
-from eitgui.session import words
+from eitgui.session import answers, words
 from eitgui.session.convergence import posteriors_along, telling_counts
 from eitgui.session.recording import Recording
 from eitgui.version import VERSION
@@ -26,7 +26,8 @@ def _assumption_rows(assumptions: Assumptions, dipoles: bool) -> list[tuple[str,
     noise, relative = assumptions.noise, assumptions.relative_noise
     centre = f"({assumptions.centre_x:g}, {assumptions.centre_y:g}) ± {assumptions.centre_sd} radii"
     return [
-        ("Model", f"one ellipse, {'linearized' if dipoles or assumptions.linearized else 'exact'}"),
+        ("Model", "linearized" if dipoles or assumptions.linearized else "exact"),
+        ("Form", assumptions.form or "not stated"),
         ("Electrode width", f"{assumptions.electrode_width_deg:g}°"),
         ("Material", assumptions.material),
         ("Prior centre", centre if assumptions.centre_sd else "anywhere in the tank"),
@@ -82,15 +83,16 @@ def render_report(
         recording=recording,
         frame=frame if len(recording.frames) > 1 else None,
         estimate=estimate,
-        headline=words.HEADLINES[estimate.verdict],
-        summary=words.describe_estimate(estimate, recording.radius_mm, recording.ring_deg),
-        quantities=words.quantities(estimate, recording.radius_mm),
+        headline=answers.headline(estimate),
+        summary=answers.describe_estimate(estimate, recording.radius_mm, recording.ring_deg),
+        quantities=answers.quantities(estimate, recording.radius_mm),
         disc=svg.disc(
             estimate,
             np.unique(problem.channels.angles_deg),
             recording.ring_deg,
             f"{factor:g} mm" if recording.radius_mm else "1",
         ),
+        side_view=svg.side_view(estimate),
         convergence=svg.chart(
             np.array(counts), np.array(regions), ("readings (count)", f"95% region ({unit})"), True
         ),

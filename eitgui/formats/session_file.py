@@ -15,4 +15,5 @@ def is_session(content: bytes) -> bool:
 def read_session(content: bytes, name: str) -> Recording:
     events, torn = decode(content)
     recording = recording_of(SessionState.of(events), name)
-    return replace(recording, notes=("The unfinished last line was passed over.",) if torn else ())
+    passed_over = ("The unfinished last line was passed over.",) if torn else ()
+    return replace(recording, notes=recording.notes + passed_over)

@@ -11,6 +11,7 @@ from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.placement import rim_point
 
 _BLUE, _ORANGE, _GREY = "#0072b2", "#d55e00", "#666"
+_FOUND = f'fill="{_BLUE}" fill-opacity=".2" stroke="{_BLUE}" stroke-width="2"'
 _LEFT, _RIGHT, _TOP, _BOTTOM = 58, 350, 12, 190
 
 
@@ -42,14 +43,42 @@ def disc(estimate: Estimate, used_deg: Floats, ring_deg: Floats, radius_label: s
     for angle_deg, label in labels or [(angle, f"{angle}°") for angle in range(0, 360, 45)]:
         z = 168 * complex(rim_point(angle_deg))
         parts.append(_text(z.real, -z.imag, label))
-    if estimate.ellipse and estimate.verdict == "ok":
-        fill = f'fill="{_BLUE}" fill-opacity=".2" stroke="{_BLUE}" stroke-width="2"'
-        parts.append(_polygon(estimate.ellipse.outline(), fill))
+    parts += [_polygon(found.ellipse.outline(), _FOUND) for found in estimate.to_draw]
     if estimate.region and estimate.verdict in ("ok", "underdetermined"):
         outline = estimate.region.outline()
         dashes = f'fill="none" stroke="{_ORANGE}" stroke-width="1.6" stroke-dasharray="4 2"'
         parts.append(_polygon(outline / np.maximum(np.abs(outline), 1), dashes))
     return _picture("-190 -185 380 390", "The tank and the estimate", parts)
+
+
+def side_view(estimate: Estimate) -> str:
+    """Of a deep tank, looking along y. A ball's bar is the 95% interval of its height."""
+    water = estimate.tank.water
+    if water is None:
+        return ""
+    surface, ring = -150 * water.depth, -150 * water.ring_height
+    parts = [
+        f'<path d="M-150 {surface:.1f}V0H150V{surface:.1f}" fill="#f2f7fb" stroke="#222"/>',
+        f'<path d="M-150 {ring:.1f}H150" stroke="{_GREY}" stroke-dasharray="2 4"/>',
+    ]
+    for found in estimate.to_draw:
+        x, radius = found.ellipse.x, found.ellipse.radius
+        if found.form == "rod":
+            corners = (
+                x + radius * np.array([-1, 1, 1, -1]) + 1j * water.depth * np.array([0, 0, 1, 1])
+            )
+            parts.append(_polygon(corners, _FOUND))
+            continue
+        for height in found.likely_heights:
+            centre = complex(x, water.ring_height + height)
+            parts.append(_polygon(centre + radius * rim_point(np.arange(0, 360, 6)), _FOUND))
+        low, high = (ring - 150 * end for end in found.intervals["height"])
+        parts.append(
+            f'<path d="M{150 * x:.1f} {low:.1f}V{high:.1f}" stroke="{_ORANGE}" stroke-width="3"/>'
+        )
+    return _picture(
+        f"-320 {surface - 10:.0f} 640 {20 - surface:.0f}", "The tank from the side", parts
+    )
 
 
 def round_ticks(low: float, high: float, logarithmic: bool, most: int = 6) -> list[float]:

@@ -7,18 +7,28 @@ from dataclasses import replace
 import numpy as np
 
 from eitgui.bench.profile import Profile
-from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.model.calibration import calibrate
+from eitgui.inference.model.noise import root_mean_square
 from eitgui.physics.arrays import Floats
 from eitgui.physics.dipole import ohms_per_datum
-from eitgui.physics.placement import Placement, as_rows, empty_tank, halfway_deg, wrap_deg
+from eitgui.physics.placement import (
+    Placement,
+    as_rows,
+    empty_tank_slopes,
+    halfway_deg,
+    senses_on_drive,
+    wrap_deg,
+)
 from eitgui.physics.readings import Data, Dipoles, Readings
 from eitgui.session.plans import candidates
-from eitgui.session.state import SessionState, Taken
+from eitgui.session.state import Measured, Taken
 
-# Relative errors of a baseline that was not itself measured.
-_ROTATED_RING_ERROR = 0.02
-_MODEL_ERROR = 0.15
+# A baseline that was not itself measured is wrong by what misplaced electrodes do to it.
+_USUAL_MISPLACEMENT = 0.015  # radians, where the baselines are too few to tell
+# Both the placement and the one it borrows from are off. These errors are shared between readings,
+# and look like an object, so they are counted more heavily than if they were independent.
+_BORROWED_ERROR = 2.4
+_MODEL_ERROR = 3.0
 
 Key = tuple[float, ...]
 
@@ -35,58 +45,84 @@ def _unrotated(angles_deg: Key, mirror: float = 1.0) -> Key:
     return tuple(round((mirror * (angle - angles_deg[0])) % 360, 3) % 360 for angle in angles_deg)
 
 
-def session_assumptions(profile: Profile) -> Assumptions:
-    stated = profile.assumptions.sheet_siemens
-    return replace(profile.assumptions, sheet_siemens=stated or profile.tank.sheet_siemens)
+def bridge_ratio(bridge: Taken, baselines: Sequence[Taken]) -> float:
+    """How the water has changed since the first baseline at the same placement."""
+    first = next(each for each in baselines if each.placement == bridge.placement)
+    return bridge.ohm / first.ohm if first.ohm and bridge.ohm else 1.0
+
+
+def in_the_first_water(baselines: Sequence[Taken]) -> list[Taken]:
+    """Baselines taken after an object came out are scaled by the bridge taken with them."""
+    ratios = {each.spell: bridge_ratio(each, baselines) for each in baselines if each.is_bridge}
+    return [replace(each, ohm=each.ohm / ratios.get(each.spell, 1.0)) for each in baselines]
+
+
+def _sensitivities(placements_deg: Floats) -> Floats:
+    return np.asarray(np.linalg.norm(empty_tank_slopes(placements_deg), axis=1))
 
 
 class Baselines:
-    def __init__(self, state: SessionState) -> None:
-        profile, measured = state.profile, state.taken["baseline"]
-        self._profile = profile
-        placements = [taken.placement for taken in measured]
-        ohms = np.array([taken.ohm for taken in measured])
-        alone = Readings(as_rows(placements), ohms, np.full(len(ohms), np.nan))
-        calibration = calibrate(alone, session_assumptions(profile))
-        self._sheet_siemens, self._unsigned = calibration.sheet_siemens, calibration.magnitudes
-        self._polarity = float(np.sign(np.median(calibration.per_ohm))) if len(ohms) else 1.0
-        # Where the measured baselines fit the ideal tank, so will the others.
-        self._realness = min(calibration.unevenness / 0.02, 1)
-        self._misfit_ohm = (calibration.misfit or 0.0) / calibration.sheet_siemens
+    def __init__(self, profile: Profile, measured: Measured) -> None:
+        own = [each for each in in_the_first_water(measured.baselines) if not each.is_bridge]
+        self._profile, self._paired = profile, measured.style == "paired"
+        placements = [taken.placement for taken in own]
+        rows, ohms = as_rows(placements), np.array([taken.ohm for taken in own])
+        alone = Readings(rows, ohms, np.full(len(ohms), np.nan))
+        self._calibration = calibration = calibrate(alone, profile.stated)
+        self._misplacement = _USUAL_MISPLACEMENT
+        if calibration.misfit is not None:
+            four = ~calibration.on_drive
+            gaps = (ohms - self.model_ohm(rows))[four] * calibration.sheet_siemens
+            self._misplacement = root_mean_square(gaps / _sensitivities(rows[four]))
         self._own: dict[Key, list[tuple[float, float]]] = defaultdict(list)
         self._alike: dict[Key, list[tuple[float, float]]] = defaultdict(list)
         self._rotated: dict[Key, list[tuple[float, float]]] = defaultdict(list)
-        for taken in measured:
+        for taken in own:
             self._own[taken.placement].append((taken.ohm, taken.error_ohm))
             for spelling, sign in _spellings(taken.placement):
-                value = (taken.ohm * (1 if self._unsigned else sign), taken.error_ohm)
+                value = (taken.ohm * (1 if calibration.magnitudes else sign), taken.error_ohm)
                 self._alike[spelling].append(value)
                 for key in {_unrotated(spelling), _unrotated(spelling, mirror=-1)}:
                     self._rotated[key].append(value)
-        self.candidates_deg = candidates(profile.electrodes, state.by_symmetry, placements)
+        self.measured = list(dict.fromkeys(placements))
+        self.candidates_deg = candidates(profile.electrodes, measured.style, placements)
         self._found: dict[Key, tuple[float, float]] = {}
 
-    def _work_out(self, key: Key) -> tuple[float, float]:
-        relative_error = 0.0
-        values = self._own.get(key) or self._alike.get(key)
-        if not values:
-            values = self._rotated.get(_unrotated(key))
-            relative_error = _ROTATED_RING_ERROR if self._profile.electrodes.kind == "ring" else 0.0
-        if not values:
-            model_ohm = float(empty_tank(key)[0]) / self._sheet_siemens
-            if not np.isfinite(model_ohm):
-                return np.nan, 0.0
-            signed_ohm = abs(model_ohm) if self._unsigned else self._polarity * model_ohm
-            values, relative_error = [(signed_ohm, self._misfit_ohm)], _MODEL_ERROR
-        ohm, error_ohm = np.mean(values, axis=0).tolist()
-        return ohm, float(np.hypot(error_ohm, self._realness * relative_error * ohm))
+    def has_own(self, placement: Placement) -> bool:
+        return placement in self._alike
+
+    def waiting(self, readings: Sequence[Taken]) -> list[Placement]:
+        """The placements that a paired session has read with the object, and not yet without."""
+        used = dict.fromkeys(each.placement for each in readings if not each.excluded)
+        return [each for each in used if self._paired and not self.has_own(each)]
+
+    def model_ohm(self, placements_deg: Floats) -> Floats:
+        """What the empty tank should read; NaN on a driven electrode."""
+        calibration, four = self._calibration, ~senses_on_drive(placements_deg)
+        ohms = np.full(len(placements_deg), np.nan)
+        if four.any():
+            ohms[four] = calibration.survey.empty(placements_deg[four]) / calibration.sheet_siemens
+        return np.asarray(np.abs(ohms) if calibration.magnitudes else calibration.polarity * ohms)
+
+    def _work_out(self, keys: list[Key]) -> Iterator[tuple[float, float]]:
+        rows = as_rows(keys)
+        doubts_ohm = self._misplacement * _sensitivities(rows) / self._calibration.sheet_siemens
+        # A probe takes its own pins with it wherever it goes.
+        borrowed = _BORROWED_ERROR if self._profile.electrodes.kind == "ring" else 0.0
+        for row, key, doubt_ohm in zip(rows, keys, doubts_ohm.tolist(), strict=True):
+            values, weight = self._own.get(key) or self._alike.get(key), 0.0
+            if not values and not self._paired:
+                values, weight = self._rotated.get(_unrotated(key)), borrowed
+            if not values:
+                values, weight = [(float(self.model_ohm(row[None])[0]), 0.0)], _MODEL_ERROR
+            ohm, error_ohm = np.mean(values, axis=0).tolist()
+            yield ohm, float(np.hypot(error_ohm, weight * doubt_ohm))
 
     def look_up(self, placements_deg: Floats) -> Floats:
         """Rows of ohms and their error; NaN for a two-terminal placement with no baseline."""
         keys = list(map(tuple, placements_deg.tolist()))
-        for key in keys:
-            if key not in self._found:
-                self._found[key] = self._work_out(key)
+        unknown = [key for key in keys if key not in self._found]
+        self._found.update(zip(unknown, self._work_out(unknown), strict=True))
         return np.array([self._found[key] for key in keys]).reshape(-1, 2)
 
     def data(self, readings: Sequence[Taken]) -> Data:
@@ -94,14 +130,17 @@ class Baselines:
         placements = np.vstack(
             [as_rows([each.placement for each in readings]), self.candidates_deg]
         )
-        baseline_ohm, error_ohm = self.look_up(placements).T
-        object_ohm = np.full(len(placements), np.nan)
+        # A further pair will get its own baseline, so the planner must not be given a poor one.
+        known = len(readings) + len(self.measured) if self._paired else len(placements)
+        baseline_ohm, object_ohm, error_ohm = np.full((3, len(placements)), np.nan)
+        baseline_ohm[:known], error_ohm[:known] = self.look_up(placements[:known]).T
         object_ohm[: len(readings)] = [np.nan if each.excluded else each.ohm for each in readings]
-        assumptions = self._profile.assumptions
+        assumptions, calibration = self._profile.assumptions, self._calibration
         if self._profile.electrodes.kind == "probe" and assumptions.linearized:
             contrast = 2 * abs(assumptions.reflections[0])
             middles_deg = halfway_deg(placements[:, 0], placements[:, 1])
-            per_datum = ohms_per_datum(placements, self._polarity * self._sheet_siemens, contrast)
+            polarity = calibration.polarity
+            per_datum = ohms_per_datum(placements, polarity * calibration.sheet_siemens, contrast)
             return Dipoles(wrap_deg(middles_deg), (object_ohm - baseline_ohm) / per_datum)
         own_ohm = [each.error_ohm for each in readings]
         error_ohm[: len(readings)] = np.hypot(error_ohm[: len(readings)], own_ohm)

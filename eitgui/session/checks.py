@@ -1,55 +1,95 @@
 """Checks of contacts and reciprocity, before the baseline."""
 
 import statistics
-from collections.abc import Sequence
+from typing import NamedTuple
 
 from eitgui.bench.profile import Profile
-from eitgui.physics.placement import Placement
+from eitgui.physics.placement import Placement, empty_tank
+from eitgui.session.pairing import fixed_pairs
 from eitgui.session.plans import families, permitted
-from eitgui.session.state import Taken
+from eitgui.session.state import Ref, SessionState
 from eitgui.session.words import name_electrodes
 
-_RECIPROCITY = 0.03
+# Real meters and electrodes part a reading from its reciprocal by a few per cent.
+_NOTABLE_GAP, _FAILING_GAP = 0.03, 0.1
 _WORST_OVER_TYPICAL = 2.0
 
 
-def check_plan(profile: Profile, switches: bool) -> list[Placement]:
+class Finding(NamedTuple):
+    text: str  # what is wrong, with its remedy
+    suspects: tuple[Ref, ...]  # to take again, the likeliest first; none for a mere warning
+
+
+def reciprocal(placement: Placement) -> Placement:
+    return Placement(*placement[2:], *placement[:2])
+
+
+def check_plan(profile: Profile, switches: bool, paired: bool) -> list[Placement]:
     """Two-terminal readings for the contacts, then one reading and its reciprocal.
 
     By hand only the first pair is checked. Compliance guards the others as they are driven.
+    In a paired session the first baseline is the second half of the reciprocal pair.
     """
-    usable = permitted(profile, families(profile.electrodes)[0])
+    usable = fixed_pairs(profile) if paired else permitted(profile, families(profile.electrodes)[0])
     if not usable:
         return []
-    first = usable[0]
+    first = reciprocal(usable[0]) if paired else usable[0]
     if first.is_two_terminal:
         return [first]
     ring_deg = profile.electrodes.ring_deg.tolist()
     pairs = list(zip(ring_deg[::2], (ring_deg * 2)[1::2], strict=False)) if switches else []
     contacts = permitted(profile, [Placement(*pair, *pair) for pair in pairs or [first[:2]]])
-    return [*contacts, first, Placement(*first[2:], *first[:2])]
+    return [*contacts, first] + [reciprocal(first)] * (not paired)
 
 
-def findings(profile: Profile, checks: Sequence[Taken]) -> list[str]:
-    """What is wrong, each with its remedy."""
-    found = []
-    contacts = [check for check in checks if check.placement.is_two_terminal]
-    for check in contacts:
-        typical_ohm = statistics.median(abs(each.ohm) for each in contacts)
+def _contact_findings(state: SessionState) -> list[Finding]:
+    profile, found = state.profile, []
+    checks = enumerate(state.taken["check"])
+    contacts = {row: check for row, check in checks if check.placement.is_two_terminal}
+    for row, check in contacts.items():
+        typical_ohm = statistics.median(abs(each.ohm) for each in contacts.values())
         needed_v = abs(check.ohm) * profile.reading.peak_ma / 1000
         pair = name_electrodes(check.placement[:2], profile.electrodes.ring_deg)
         if check.ohm < 0:
-            found.append(f"The voltage across {pair} is negative: swap the two sense leads.")
+            text = f"The voltage across {pair} is negative: swap the two sense leads."
         elif check.ohm > _WORST_OVER_TYPICAL * typical_ohm:
-            found.append(f"Poor contact at {pair} ({check.ohm:.0f} Ω): clean those electrodes.")
+            text = f"Poor contact at {pair} ({check.ohm:.0f} Ω): clean those electrodes."
         elif needed_v > 0.8 * profile.reading.compliance_v:
-            found.append(f"Driving {pair} is close to compliance: lower the current.")
-    others = [check.ohm for check in checks if not check.placement.is_two_terminal]
-    if len(others) >= 2:
-        gap = abs(others[-1] - others[-2]) / max(abs(others[-1]), abs(others[-2]), 1e-30)
-        if gap > _RECIPROCITY:
-            found.append(
-                f"Swapping drive and sense changed the reading by {gap:.0%}: check the leads, "
-                "or raise the current or the settling time."
-            )
+            text = f"Driving {pair} is close to compliance: lower the current."
+        else:
+            continue
+        found.append(Finding(text, (Ref("check", row),)))
     return found
+
+
+def reciprocal_pair(state: SessionState) -> tuple[Ref, Ref] | None:
+    checks = enumerate(state.taken["check"])
+    refs = [Ref("check", row) for row, check in checks if not check.placement.is_two_terminal]
+    if state.taken["baseline"] and len(refs) == 1 and not state.earlier_objects:
+        refs.append(Ref("baseline", 0))
+    if len(refs) < 2 or state[refs[-2]].placement != reciprocal(state[refs[-1]].placement):
+        return None
+    return refs[-2], refs[-1]
+
+
+def _reciprocity_findings(state: SessionState) -> list[Finding]:
+    pair = reciprocal_pair(state)
+    if pair is None:
+        return []
+    first, second = (state[ref].ohm for ref in pair)
+    gap = abs(second - first) / max(abs(first), abs(second), 1e-30)
+    if gap <= _NOTABLE_GAP:
+        return []
+    first_reversed = first * second < 0 and first * empty_tank(state[pair[0]].placement)[0] < 0
+    suspects = pair if first_reversed else pair[::-1]
+    text = (
+        "Swapping drive and sense reversed the sign: one pair of leads is the wrong way round."
+        if first * second < 0
+        else f"Swapping drive and sense changed the reading by {gap:.0%}: check the leads, "
+        "or raise the current or the settling time."
+    )
+    return [Finding(text, suspects if gap > _FAILING_GAP else ())]
+
+
+def findings(state: SessionState) -> list[Finding]:
+    return _contact_findings(state) + _reciprocity_findings(state)

@@ -1,5 +1,7 @@
 """A student's session on a scenario: the same steps, with a budget and a hidden truth."""
 
+from typing import Any
+
 from eitgui.errors import InputError
 from eitgui.physics.placement import Placement
 from eitgui.session.loop import Step
@@ -23,10 +25,10 @@ class Exercise(Session):
         self.hints_used = min(self.hints_used + 1, len(hints))
         return hints[self.hints_used - 1] if hints else "This exercise has no hints."
 
-    def _take(self, role: Role, placement: Placement) -> Taken:
-        if role == "reading" and self.readings_left <= 0:
+    def _take(self, role: Role, placement: Placement, **more: Any) -> Taken:
+        if role == "reading" and not more and self.readings_left <= 0:
             raise InputError("the budget is spent; commit to your answer")
-        return super()._take(role, placement)
+        return super()._take(role, placement, **more)
 
     def next_step(self) -> Step:
         step = super().next_step()

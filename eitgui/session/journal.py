@@ -11,7 +11,7 @@ from typing import Any
 from eitgui.errors import InputError
 
 Event = dict[str, Any]
-SESSION_VERSION = 1
+SESSION_VERSION = 2
 SIGNATURE = b'{"format": "eitsession"'
 _WINDOWS_LOCK_OFFSET = 2**31 - 2  # past any data, so that readers are not locked out
 
@@ -51,9 +51,12 @@ def decode(content: bytes) -> tuple[list[Event], bytes]:
             events.append(event)
     if events and events[0].get("format") != "eitsession":
         raise JournalError("line 1 does not start a session")
-    if events and events[0].get("version") != SESSION_VERSION:
-        version = events[0].get("version")
-        raise JournalError(f"line 1: this is a version {version} session; update eitgui to open it")
+    for number, event in enumerate(events, start=1):
+        version = event.get("version")
+        if event["event"] in ("start", "upgrade") and version not in range(1, SESSION_VERSION + 1):
+            raise JournalError(
+                f"line {number}: this is a version {version} session; update eitgui to open it"
+            )
     return events, torn
 
 

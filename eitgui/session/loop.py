@@ -20,7 +20,7 @@ Angles = tuple[float, ...]
 class Step(NamedTuple):
     """What to do next, and the label of the button that does it."""
 
-    kind: Literal["connect", "check", "baseline", "insert", "measure", "done"]
+    kind: Literal["connect", "check", "baseline", "insert", "measure", "remove", "done"]
     text: str
     action: str
     angles_deg: Angles | None = None
@@ -57,7 +57,11 @@ class Loop(ABC):
 
     @abstractmethod
     def recording(self) -> Recording:
-        """All that has been taken, as one frame. Nothing else reaches the estimator."""
+        """All that has been taken. Nothing else reaches the estimator."""
+
+    def present(self) -> Recording:
+        """The same, with just the frame that is being worked on."""
+        return self.recording()
 
     @abstractmethod
     def entries(self) -> list[Entry]: ...
@@ -98,7 +102,7 @@ class Loop(ABC):
         """The estimate and the suggestion, worked out again only if something has changed."""
         if self._analysis and not self._stale:
             return self._analysis
-        recording = self.recording()
+        recording = self.present()
         data, earlier = (
             recording.frame(),
             self._analysis.summary.problem if self._analysis else None,

@@ -7,7 +7,8 @@ import numpy as np
 from eitgui.bench.base import Bench
 from eitgui.bench.profile import Electrodes, Profile
 from eitgui.physics.arrays import Floats
-from eitgui.physics.placement import Placement, as_rows, senses_on_drive
+from eitgui.physics.placement import Placement, as_rows, canonical, senses_on_drive
+from eitgui.session.pairing import fixed_pairs, further_pairs
 
 Indices = tuple[int, int, int, int]
 
@@ -79,13 +80,22 @@ def baseline_plan(profile: Profile, bench: Bench) -> list[Placement]:
     style = baseline_style(profile, bench)
     if bench.placements:
         return permitted(profile, bench.placements)
+    if style == "paired":
+        return fixed_pairs(profile)
     if style == "symmetry":
         usable = (permitted(profile, family) for family in families(profile.electrodes))
         return [family[0] for family in usable if family]
     return permitted(profile, (_sweep if style == "sweep" else _short_set)(profile.electrodes))
 
 
-def candidates(electrodes: Electrodes, by_symmetry: bool, measured: Sequence[Placement]) -> Floats:
-    """Every placement that has a baseline, once."""
-    rotated = [each for family in families(electrodes) for each in family] if by_symmetry else []
-    return as_rows(list(dict.fromkeys([*measured, *rotated])))
+def candidates(electrodes: Electrodes, style: str, measured: Sequence[Placement]) -> Floats:
+    """Every placement that has a baseline, once; then, if paired, those that may get one."""
+    more = []
+    if style == "symmetry":
+        more = [each for family in families(electrodes) for each in family]
+    elif style == "paired":
+        own = set(map(tuple, canonical(as_rows(measured))[0].tolist()))
+        further = further_pairs(electrodes)
+        spelt = map(tuple, canonical(as_rows(further))[0].tolist())
+        more = [each for each, spelling in zip(further, spelt, strict=True) if spelling not in own]
+    return as_rows(list(dict.fromkeys([*measured, *more])))

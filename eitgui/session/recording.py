@@ -11,8 +11,8 @@ from eitgui.inference.estimate import Estimate
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.solve import infer
 from eitgui.physics.arrays import Floats
-from eitgui.physics.readings import Data
-from eitgui.session.words import suspect_notes
+from eitgui.physics.readings import Data, Readings
+from eitgui.session.answers import suspect_notes, tank_note
 
 _PROVISIONAL = "This answer is provisional: some readings still wait for their own baselines."
 
@@ -40,6 +40,12 @@ class Recording:
     ) -> Estimate:
         """With notes that name rows and electrodes as they are numbered on screen."""
         notes = suspect_notes(estimate, self.ring_deg, row_numbers or {})
+        if (
+            estimate.method in ("bayes", "fit")
+            and isinstance(self.frames[0], Readings)
+            and estimate.readings
+        ):
+            notes += (tank_note(estimate, self.radius_mm),)
         provisional = frame in self.provisional_frames
         if provisional:
             notes = (_PROVISIONAL, *notes)

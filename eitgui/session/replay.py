@@ -10,6 +10,7 @@ from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions
 from eitgui.physics.arrays import Mask
 from eitgui.progress import Progress, unwatched
+from eitgui.session.answers import ending
 from eitgui.session.loop import Entry, Loop, Step
 from eitgui.session.recording import Recording
 from eitgui.session.words import describe_placement
@@ -48,7 +49,8 @@ class Replay(Loop):
 
     def recording(self) -> Recording:
         used = [row for row in self.rows if row not in self._excluded]
-        return replace(self.source, frames=[self._hidden.keeping(used)])
+        waiting = (1,) if self.frame in self.source.provisional_frames else ()
+        return replace(self.source, frames=[self._hidden.keeping(used)], provisional_frames=waiting)
 
     def entries(self) -> list[Entry]:
         angles_deg = row_angles_deg(self._hidden)[self.rows].tolist()
@@ -82,7 +84,8 @@ class Replay(Loop):
             return Step("done", text, "Replay step by step")
         where = describe_placement(suggestion.angles_deg, self.source.ring_deg)
         if suggestion.stop:
-            return Step("done", f"Done: {suggestion.stop}.", "Take another", suggestion.angles_deg)
+            text = ending(self.analyse().estimate, self._preferences, suggestion.stop)
+            return Step("done", f"{text} Next: {where}", "Take another", suggestion.angles_deg)
         return Step("measure", f"Next: {where}", "Take reading", suggestion.angles_deg)
 
     def advance(self, progress: Progress = unwatched) -> None:

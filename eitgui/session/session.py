@@ -11,22 +11,27 @@ from drivers.errors import InstrumentError, PortError
 from drivers.link import TrafficLog
 from eitgui.bench.base import Bench, CurrentMayFlowError, Output
 from eitgui.bench.connect import open_bench
-from eitgui.bench.profile import Profile
+from eitgui.bench.profile import BY_HAND, Profile
+from eitgui.bench.typed import typed_measurement
 from eitgui.design.planner import Preferences
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions
+from eitgui.inference.estimate import Estimate
+from eitgui.inference.solve import solve_data
 from eitgui.physics.arrays import Mask
-from eitgui.physics.placement import Placement
+from eitgui.physics.placement import Placement, wrap_deg
 from eitgui.progress import Progress, unwatched
-from eitgui.session import guide
 from eitgui.session.baselines import Baselines
-from eitgui.session.journal import Event, Journal, JournalError, stamped
+from eitgui.session.guide import Guidance, Guide, unread_pairs
+from eitgui.session.journal import SESSION_VERSION, Event, Journal, JournalError, stamped
 from eitgui.session.loop import Entry, Loop, Step
 from eitgui.session.plans import baseline_style
 from eitgui.session.recording import Recording
-from eitgui.session.state import Role, SessionState, Taken
+from eitgui.session.state import Ref, Role, SessionState, Taken
 from eitgui.session.stored import recording_of
 from eitgui.settings import to_table
+
+_ESTIMATE_STANDS = ("note", "connect", "keep", "want_retake", "want_more", "remove", "check")
 
 
 class Session(Loop):
@@ -39,13 +44,16 @@ class Session(Loop):
         self.bench: Bench | None = None
         self._unconfirmed: CurrentMayFlowError | None = None
         self._baselines: Baselines | None = None
+        self._guidance: Guidance | None = None
+        self._answers: list[Estimate] | None = None
         self._journal = Journal(Path(path)) if path else None
         try:
             self._events: list[Event] = self._journal.events if self._journal else []
             if not self._events and profile:
                 self._write(stamped("start", profile=to_table(profile)))
             self.state = SessionState.of(self._events)
-            if profile and profile != self.profile:
+            self.automatic = self.profile.is_simulated  # until a bench says otherwise
+            if profile:
                 self.change_profile(profile)
         except BaseException:
             self.close()
@@ -73,18 +81,24 @@ class Session(Loop):
     def assumptions(self) -> Assumptions:
         return self.profile.assumptions
 
-    def _write(self, event: Event) -> None:
+    def _write(self, *events: Event) -> None:
         if self._journal:
-            self._journal.append(event)
-        self._events.append(event)
+            self._journal.append(*events)
+        self._events.extend(events)
 
     def _record(self, kind: str, **fields: Any) -> None:
-        event = stamped(kind, **fields)
-        self._write(event)
-        self.state.apply(event)
-        self._stale = self._stale or kind not in ("note", "connect")
-        if kind in ("baseline", "insert", "profile"):
+        events = [stamped(kind, **fields)]
+        if self.state.version < SESSION_VERSION:
+            events.insert(0, stamped("upgrade", version=SESSION_VERSION))
+        self._write(*events)
+        for event in events:
+            self.state.apply(event)
+        self._guidance = None
+        self._stale = self._stale or kind not in _ESTIMATE_STANDS
+        if kind not in (*_ESTIMATE_STANDS, "reading", "exclude", "correct"):
             self._baselines = None
+        if kind in ("next_object", "profile", "renumber", "retype"):
+            self._answers = None
 
     def save_as(self, path: Path) -> None:
         """Go on in a new file, which starts with everything so far."""
@@ -101,30 +115,54 @@ class Session(Loop):
         self._journal = journal
 
     def change_profile(self, profile: Profile) -> None:
-        old = self.profile
-        same_tank = (
+        """After a baseline, a ring can only be renumbered, and keeps its kind of baseline."""
+        old, begun = self.profile, bool(self.state.taken["baseline"] or self.state.earlier_objects)
+        if begun:
+            electrodes = replace(profile.electrodes, baseline=old.electrodes.baseline)
+            profile = replace(profile, electrodes=electrodes)
+        if profile == old:
+            return
+        turned = replace(
             old.electrodes,
+            first_deg=profile.electrodes.first_deg,
+            clockwise=profile.electrodes.clockwise,
+        )
+        renumbered = not old.is_simulated and old.electrodes != turned == profile.electrodes
+        same_tank = (renumbered or old.electrodes == profile.electrodes) and (
             old.simulation,
             old.is_simulated,
             old.reading.frequency_hz,
-        ) == (
-            profile.electrodes,
-            profile.simulation,
-            profile.is_simulated,
-            profile.reading.frequency_hz,
-        )
-        if self.state.taken["baseline"] and not same_tank:
+        ) == (profile.simulation, profile.is_simulated, profile.reading.frequency_hz)
+        if begun and not same_tank:
             raise InputError(
                 "this session's baseline was taken with other electrodes, frequency or "
                 "simulation; start a new session for this profile"
             )
-        if not same_tank or (old.source, old.meter, old.limits) != (
-            profile.source,
-            profile.meter,
-            profile.limits,
-        ):
+        instruments = [(each.source, each.meter, each.limits) for each in (old, profile)]
+        switched = renumbered and self.bench and self.bench.switches
+        if not same_tank or switched or instruments[0] != instruments[1]:
             self.disconnect()
-        self._record("profile", profile=to_table(profile))
+        self._record("renumber" if renumbered else "profile", profile=to_table(profile))
+
+    def renumber(self, first_deg: float, clockwise: bool) -> None:
+        """Say afterwards where electrode 1 is, and which way the numbers run."""
+        old, design = self.profile.electrodes, self.preferences
+        if old.kind != "ring" or old.angles_deg or self.profile.is_simulated:
+            raise InputError("only an evenly spaced ring on a real bench can be renumbered")
+        way = 1 if clockwise == old.clockwise else -1
+
+        def moved(angles_deg: tuple[float, ...]) -> Any:
+            return tuple(
+                wrap_deg(first_deg + way * (np.array(angles_deg) - old.first_deg)).tolist()
+            )
+
+        design = replace(
+            design,
+            dead_electrodes_deg=moved(design.dead_electrodes_deg),
+            blocked_arcs_deg=tuple(moved(arc)[::way] for arc in design.blocked_arcs_deg),
+        )
+        electrodes = replace(old, first_deg=first_deg, clockwise=clockwise)
+        self.change_profile(replace(self.profile, electrodes=electrodes, design=design))
 
     def assume(self, assumptions: Assumptions, preferences: Preferences) -> None:
         self.change_profile(replace(self.profile, assumptions=assumptions, design=preferences))
@@ -139,12 +177,12 @@ class Session(Loop):
             raise
         self._unconfirmed = None
         self.automatic = self.bench.switches
-        if self.state.inserted:
+        if self.state.in_tank and self.state.inserted:
             self.bench.object_inserted()
         self._record("connect", identities=list(self.bench.identities))
 
     def disconnect(self) -> None:
-        bench, self.bench = self.bench, None
+        bench, self.bench, self._guidance = self.bench, None, None
         try:
             if bench:
                 bench.close()
@@ -152,7 +190,7 @@ class Session(Loop):
             self._unconfirmed = error
             raise
 
-    def _take(self, role: Role, placement: Placement) -> Taken:
+    def _take(self, role: Role, placement: Placement, **more: Any) -> Taken:
         if self.bench is None:
             raise InputError("connect to the bench first")
         try:
@@ -163,13 +201,15 @@ class Session(Loop):
         except PortError:
             self.disconnect()
             raise
-        self._record(role, placement_deg=list(placement), amps=raw.amps, volts=raw.volts)
-        return self.state.taken[role][-1]
+        self._record(role, placement_deg=list(placement), amps=raw.amps, volts=raw.volts, **more)
+        return self.state.taken[role][int(more.get("retakes", -1))]
 
     def measure(self, placement: Placement) -> Taken:
         """Take a reading where the electrodes really are, suggested or not."""
         if not self.state.inserted:
             raise InputError("there is no baseline yet; follow the steps to take one")
+        if not self.state.in_tank:
+            raise InputError("the object is out; follow the steps to put it back")
         self._check_usable(placement)
         return self._take("reading", Placement.of(placement))
 
@@ -199,58 +239,154 @@ class Session(Loop):
     def skip_checks(self) -> None:
         self._record("skip_checks")
 
+    def _ref(self, role: Role, row: int) -> Ref:
+        if not 0 <= row < len(self.state.taken.get(role, ())):
+            raise InputError(f"there is no {role} with index {row}")
+        return Ref(role, int(row))
+
+    def retake(self, role: Role, row: int) -> None:
+        """Have a coming step measure this again. The new value replaces it; the file keeps both."""
+        ref, state = self._ref(role, row), self.state
+        served = state.spell > state[ref].spell
+        if role != "reading" and served and (state.style != "paired" or role == "check"):
+            raise InputError(
+                f"an object has gone in since {ref.name}; take a fresh baseline instead"
+            )
+        self._record("want_retake", role=role, row=ref.row)
+
+    def correct_value(
+        self,
+        role: Role,
+        row: int,
+        current_ma: float | str,
+        voltage_mv: float | str,
+        reversed_mv: float | str = "",
+    ) -> None:
+        """Put right a value that was mistyped. The file keeps both."""
+        ref = self._ref(role, row)
+        if self.profile.source.driver != BY_HAND:
+            raise InputError("only a typed value can be corrected; retake this one")
+        raw = typed_measurement(
+            self.profile.limits, str(current_ma), str(voltage_mv), str(reversed_mv)
+        )
+        self._record("retype", role=role, row=ref.row, amps=raw.amps, volts=raw.volts)
+
+    def go_on(self) -> None:
+        """Decline the retake or the retry that the next step asks for: the value stands."""
+        guidance = self.guidance()
+        if guidance.retakes:
+            self._record("keep", role=guidance.retakes.role, row=guidance.retakes.row)
+        elif "go_on" in guidance.offers:
+            self._record("want_more", wanted=False)
+        else:
+            raise InputError("the next step is no retake")
+
+    def measure_more(self) -> None:
+        """Have the next step be one more reading, where the planner suggests."""
+        self._record("want_more", wanted=True)
+
+    def next_object(self, fresh_baseline: bool = False) -> None:
+        """Keep this object's answer, and go on to another, on the same baselines or on new ones."""
+        if self.baselines.waiting(self.state.readings):
+            raise InputError("some readings still wait for their baselines; take those first")
+        if not self.state.taken["baseline"]:
+            raise InputError("there is no baseline yet; follow the steps to take one")
+        self._record("next_object", fresh_baseline=bool(fresh_baseline))
+        self.uncertainty = {}
+        if self.bench:
+            self.bench.object_removed()
+
+    def earlier_answers(self) -> list[Estimate]:
+        """One for each object before the present one."""
+        if self._answers is None:
+            objects = [(each, Baselines(self.profile, each)) for each in self.state.earlier_objects]
+            frames = recording_of(self.state, self._name, objects).frames if objects else []
+            self._answers = [
+                solve_data(each, self.profile.stated, seed=self.seed) for each in frames
+            ]
+        return self._answers
+
     @property
     def baselines(self) -> Baselines:
         if self._baselines is None:
-            self._baselines = Baselines(self.state)
+            self._baselines = Baselines(self.profile, self.state.present)
         return self._baselines
 
+    @property
+    def _name(self) -> str:
+        return self.path.name if self.path else self.profile.name
+
     def recording(self) -> Recording:
-        name = self.path.name if self.path else self.profile.name
-        return recording_of(self.state, name, self.baselines)
+        """A frame for each object."""
+        return (
+            recording_of(self.state, self._name) if self.state.earlier_objects else self.present()
+        )
+
+    def present(self) -> Recording:
+        return recording_of(self.state, self._name, [(self.state.present, self.baselines)])
 
     def entries(self) -> list[Entry]:
         readings = enumerate(self.state.readings)
         return [Entry(row, taken.placement, taken.excluded) for row, taken in readings]
 
     def _available(self, rows: int) -> Mask:
-        return np.asarray((np.arange(rows) >= len(self.state.readings)) & self.state.inserted)
+        first = len(self.state.readings)
+        available = (np.arange(rows) >= first) & self.state.inserted
+        if unread := unread_pairs(self.state):
+            available &= np.arange(rows) == first + self.baselines.measured.index(unread[0])
+        return np.asarray(available)
 
     def _leads_deg(self) -> tuple[float, ...] | None:
         # A probe moves as a whole, so no lead of it can stay.
         return self.state.leads if self.profile.electrodes.kind == "ring" else None
 
+    def _guide(self, bench: Bench) -> Guide:
+        return Guide(self.state, bench, lambda: self.baselines, self.analyse)
+
+    def guidance(self) -> Guidance:
+        if self.bench is None:
+            return Guidance(
+                Step("connect", f"Connect to the bench: {self.profile.name}.", "Connect")
+            )
+        self._guidance = self._guidance or self._guide(self.bench).next()
+        return self._guidance
+
     def next_step(self) -> Step:
-        preparing = guide.preparation(self.state, self.bench)
-        if preparing:
-            return preparing[0]
-        suggestion = self.analyse().suggestion
-        if suggestion is None:
-            return Step("done", "Every placement is blocked. Free an arc or an electrode.", "")
-        row = suggestion.row - len(self.state.readings)
-        placement = Placement.of(self.baselines.candidates_deg[row])
-        return guide.measuring(self.state, suggestion, placement)
+        return self.guidance().step
+
+    def _do(self, guidance: Guidance, bench: Bench) -> None:
+        kind, _, action, angles_deg = guidance.step
+        if kind == "insert":
+            bench.object_inserted()
+            self._record("insert", baseline=baseline_style(self.profile, bench))
+        elif kind == "remove":
+            bench.object_removed()
+            self._record("remove")
+        elif angles_deg:
+            more: dict[str, Any] = {"retakes": guidance.retakes.row} if guidance.retakes else {}
+            more |= {"bridge": True} if guidance.is_bridge else {}
+            role: Role = kind if kind in ("check", "baseline") else "reading"
+            self._take(role, Placement(*angles_deg), **more)
+        elif action and not self.state.in_tank:
+            self.measure_more()
+        else:
+            raise InputError("every placement is blocked; free an arc or an electrode")
 
     def advance(self, progress: Progress = unwatched) -> None:
         """A bench that switches by itself does all of its checks, or its baseline, in one go."""
-        steps = guide.preparation(self.state, self.bench) or [self.next_step()]
-        if steps[0].kind == "connect":
+        bench = self.bench
+        if bench is None:
             self.connect()
-        elif steps[0].kind == "insert" and self.bench:
-            self.bench.object_inserted()
-            self._record("insert", baseline=baseline_style(self.profile, self.bench))
-        elif steps[0].angles_deg is None:
-            raise InputError("every placement is blocked; free an arc or an electrode")
-        for index, (kind, _, _, angles_deg) in enumerate(steps if self.automatic else steps[:1]):
-            if angles_deg:
-                progress(index / len(steps))
-                self._take(
-                    kind if kind in ("check", "baseline") else "reading", Placement(*angles_deg)
-                )
+            return
+        together = self._guide(bench).preparation() if bench.switches else []
+        steps = together or [self.guidance()._replace(step=self.next_step())]
+        for index, guidance in enumerate(steps):
+            progress(index / len(steps))
+            self._do(guidance, bench)
 
     def prepare(self, progress: Progress = unwatched) -> None:
         """Every step before the first reading, with no pause: for the simulated bench."""
-        while guide.preparation(self.state, self.bench):
+        while self.bench is None or not self.state.inserted:
             self.advance(progress)
 
     def close(self) -> None:

@@ -16,11 +16,13 @@ from eitgui.physics.placement import Placement
 from eitgui.physics.readings import Dipoles
 from eitgui.session import guide, layers
 from eitgui.session.exercise import Exercise
+from eitgui.session.listing import Listed, empty_tank_rows
 from eitgui.session.loop import Analysis, Entry, Loop, Step
 from eitgui.session.recording import Recording
 from eitgui.session.replay import Replay
 from eitgui.session.scenario import Scenario
 from eitgui.session.session import Session
+from eitgui.session.state import Ref, Taken
 
 
 class Located(NamedTuple):
@@ -54,6 +56,12 @@ class Snapshot:
     warnings: list[str]
     frame: int
     frames: int
+    offers: tuple[guide.Offer, ...]  # what may be done in place of the step
+    retakes: Ref | None
+    leads: Placement | None  # where a hand left them, if that is not in doubt
+    empty_tank_rows: list[Listed]
+    readings: list[Taken]  # of a session, one for each entry
+    earlier_answers: list[Estimate]
 
     @property
     def estimate(self) -> Estimate:
@@ -62,7 +70,10 @@ class Snapshot:
     @property
     def measuring(self) -> bool:
         """Whether a bench is ready to read wherever the operator says."""
-        return self.profile is not None and self.step.kind in ("measure", "done")
+        ready = self.step.kind == "measure" or (self.step.kind == "done" and self.step.angles_deg)
+        return self.profile is not None and bool(
+            ready or (self.scenario and self.step.kind == "done")
+        )
 
     @property
     def resting_placement(self) -> Placement:
@@ -121,12 +132,15 @@ def _histograms(analysis: Analysis) -> dict[str, tuple[Floats, Floats]]:
 
 
 def take_snapshot(loop: Loop) -> Snapshot:
-    analysis, recording = loop.analyse(), loop.recording()
+    analysis, recording = loop.analyse(), loop.present()
     problem, suggestion = analysis.summary.problem, analysis.suggestion
     session = loop if isinstance(loop, Session) else None
     replay = loop if isinstance(loop, Replay) else None
     on_ring = session is None or session.profile.electrodes.kind == "ring"
     in_doubt = analysis.estimate.ellipse and analysis.estimate.verdict != "poor_fit"
+    guidance = session.guidance() if session else None
+    real = session is not None and not session.profile.is_simulated
+    by_hand = session if session and real and not session.automatic else None
     residuals = analysis.summary.posterior.row_scores.tolist()
     return Snapshot(
         recording=recording,
@@ -147,4 +161,16 @@ def take_snapshot(loop: Loop) -> Snapshot:
         warnings=guide.warnings(session.state, session.bench) if session else [],
         frame=replay.frame if replay else 1,
         frames=len(replay.source.frames) if replay else 1,
+        offers=tuple(
+            each
+            for each in (guidance.offers if guidance else ())
+            if real or each in ("skip_checks", "go_on")
+        ),
+        retakes=guidance.retakes if guidance else None,
+        leads=by_hand.state.leads
+        if by_hand and guidance and not (guidance.retakes and guidance.reason)
+        else None,
+        empty_tank_rows=empty_tank_rows(by_hand.state, by_hand.baselines) if by_hand else [],
+        readings=list(session.state.readings) if session else [],
+        earlier_answers=session.earlier_answers() if session else [],
     )

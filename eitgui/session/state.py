@@ -1,8 +1,8 @@
 """What a session's events add up to."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from eitgui.bench.base import Measurement
 from eitgui.bench.profile import Profile
@@ -11,6 +11,19 @@ from eitgui.session.journal import Event, JournalError
 from eitgui.settings import from_table
 
 Role = Literal["check", "baseline", "reading"]
+MOST_ATTEMPTS = 3  # after which a value stands, so that no script can be held up for ever
+_AGREEMENT = 0.02
+
+
+class Ref(NamedTuple):
+    """One row of the table: a check, a baseline, or a reading of the present object."""
+
+    role: Role
+    row: int  # from 0, among its own kind
+
+    @property
+    def name(self) -> str:
+        return f"{self.role} {self.row + 1}"
 
 
 @dataclass(frozen=True)
@@ -20,6 +33,31 @@ class Taken:
     error_ohm: float
     time: str
     excluded: bool = False
+    amp: float = 1.0
+    earlier_ohms: tuple[float, ...] = ()  # what retakes and corrections replaced
+    last_ohm: float | None = None  # the value just before, if that was at another placement
+    kept: bool = False  # the operator said to go on with it
+    spell: int = 0  # how often an object had gone in
+    is_bridge: bool = False  # a baseline read again, to tie later baselines to the first
+
+    @property
+    def millivolts(self) -> float:
+        return 1000 * self.ohm * self.amp
+
+    @property
+    def confirmed(self) -> bool:
+        """Whether it stands, whatever it looks like."""
+        close = max(_AGREEMENT * abs(self.ohm), 4 * self.error_ohm)
+        again = any(abs(self.ohm - earlier) <= close for earlier in self.earlier_ohms[-1:])
+        return self.kept or again or len(self.earlier_ohms) + 1 >= MOST_ATTEMPTS
+
+
+class Measured(NamedTuple):
+    """One object's readings, with the baselines that go with them."""
+
+    baselines: list[Taken]
+    readings: list[Taken]
+    style: str
 
 
 @dataclass
@@ -28,12 +66,19 @@ class SessionState:
     taken: dict[str, list[Taken]] = field(
         default_factory=lambda: {"check": [], "baseline": [], "reading": []}
     )
+    earlier_objects: list[Measured] = field(default_factory=list)
     identities: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    version: int = 1  # of the events that the file holds
     checks_skipped: bool = False
-    inserted: bool = False
-    by_symmetry: bool = False  # each baseline stands for all its rotations
+    inserted: bool = False  # the present object has gone in, though it may be out again
+    in_tank: bool = False
+    spell: int = 0
+    style: str = ""  # of the baselines, once an object has gone in
     leads: Placement | None = None
+    last_ohm: float | None = None
+    retakes_wanted: list[Ref] = field(default_factory=list)
+    more_wanted: bool = False
 
     @classmethod
     def of(cls, events: Iterable[Event]) -> "SessionState":
@@ -52,21 +97,107 @@ class SessionState:
     def readings(self) -> list[Taken]:
         return self.taken["reading"]
 
-    def apply(self, event: Event) -> None:
+    @property
+    def present(self) -> Measured:
+        return Measured(self.taken["baseline"], self.readings, self.style)
 
+    @property
+    def objects(self) -> list[Measured]:
+        """Each one so far. The next counts only once it has a reading."""
+        begun = bool(self.readings) or not self.earlier_objects
+        return self.earlier_objects + [self.present] * begun
+
+    def __getitem__(self, ref: Ref) -> Taken:
+        return self.taken[ref.role][ref.row]
+
+    def _measured(self, role: Role, event: Event) -> None:
+        raw = Measurement(tuple(event["amps"]), tuple(event["volts"]))
+        placement = Placement.of(event["placement_deg"])
+        taken = Taken(
+            placement,
+            raw.ohm,
+            raw.error_ohm,
+            event["time"],
+            amp=abs(raw.amps[0]),
+            last_ohm=self.last_ohm if placement != self.leads else None,
+            spell=self.spell,
+            is_bridge=bool(event.get("bridge")),
+        )
+        self.leads, self.last_ohm = placement, taken.ohm
+        if "retakes" in event:
+            ref = Ref(role, event["retakes"])
+            earlier_ohms, is_bridge = (*self[ref].earlier_ohms, self[ref].ohm), self[ref].is_bridge
+            self.taken[role][ref.row] = replace(
+                taken, earlier_ohms=earlier_ohms, is_bridge=is_bridge
+            )
+            self._no_longer_wanted(ref)
+        else:
+            self.taken[role].append(taken)
+            self.more_wanted &= role != "reading"
+
+    def _no_longer_wanted(self, ref: Ref) -> None:
+        self.retakes_wanted = [each for each in self.retakes_wanted if each != ref]
+
+    def _change_everywhere(self, change: Callable[[Taken], Taken]) -> None:
+        lists = [rows for each in self.earlier_objects for rows in (each.baselines, each.readings)]
+        for rows in (*lists, *self.taken.values()):
+            rows[:] = map(change, rows)
+
+    def _retyped(self, old: Taken, event: Event) -> None:
+        raw = Measurement(tuple(event["amps"]), tuple(event["volts"]))
+        new = replace(old, ohm=raw.ohm, error_ohm=raw.error_ohm, amp=abs(raw.amps[0]), kept=False)
+        new = replace(new, earlier_ohms=(*old.earlier_ohms, old.ohm))
+        self._change_everywhere(lambda each: new if each is old else each)
+
+    def _renumbered(self, profile: Profile) -> None:
+        """Each electrode keeps its number and its readings, and takes its new angle."""
+        rings = (each.electrodes.ring_deg.tolist() for each in (self.profile, profile))
+        new_deg = dict(zip(*rings, strict=True))
+
+        def moved(placement: Placement) -> Placement:
+            return Placement(*(new_deg.get(angle, angle) for angle in placement))
+
+        self._change_everywhere(lambda each: replace(each, placement=moved(each.placement)))
+        self.leads, self.profile = self.leads and moved(self.leads), profile
+
+    def _next_object(self, fresh_baseline: bool) -> None:
+        if self.readings:
+            baselines, readings, style = self.present
+            self.earlier_objects.append(Measured(list(baselines), list(readings), style))
+        self.readings.clear()
+        if fresh_baseline:
+            self.taken["baseline"].clear()
+        self.inserted, self.more_wanted, self.retakes_wanted = False, False, []
+        self.checks_skipped = True
+
+    def apply(self, event: Event) -> None:
         match event["event"]:
+            case "start" | "upgrade":
+                self.version = event["version"]
             case "check" | "baseline" | "reading" as role:
-                raw = Measurement(tuple(event["amps"]), tuple(event["volts"]))
-                self.leads = Placement.of(event["placement_deg"])
-                self.taken[role].append(Taken(self.leads, raw.ohm, raw.error_ohm, event["time"]))
+                self._measured(role, event)
             case "exclude":
                 index = event["reading"]
                 self.readings[index] = replace(self.readings[index], excluded=event["excluded"])
             case "correct":
                 index, placement = event["reading"], Placement.of(event["placement_deg"])
                 self.readings[index] = replace(self.readings[index], placement=placement)
+            case "retype":
+                self._retyped(self[Ref(event["role"], event["row"])], event)
+            case "keep":
+                ref = Ref(event["role"], event["row"])
+                self.taken[ref.role][ref.row] = replace(self[ref], kept=True)
+                self._no_longer_wanted(ref)
+            case "want_retake":
+                ref = Ref(event["role"], event["row"])
+                self._no_longer_wanted(ref)
+                self.retakes_wanted.append(Ref(ref.role, range(len(self.taken[ref.role]))[ref.row]))
+            case "want_more":
+                self.more_wanted = bool(event["wanted"])
             case "profile":
                 self.profile = from_table(Profile, event["profile"])
+            case "renumber":
+                self._renumbered(from_table(Profile, event["profile"]))
             case "connect":
                 self.identities += [
                     name for name in event["identities"] if name not in self.identities
@@ -76,6 +207,11 @@ class SessionState:
             case "skip_checks":
                 self.checks_skipped = True
             case "insert":
-                self.inserted, self.by_symmetry = True, event["baseline"] == "symmetry"
-            case other if other not in ("start", "recovered"):
+                self.inserted = self.in_tank = True
+                self.spell, self.style = self.spell + 1, event["baseline"]
+            case "remove":
+                self.in_tank = False
+            case "next_object":
+                self._next_object(bool(event["fresh_baseline"]))
+            case other if other != "recovered":
                 raise ValueError(f"no event is called {other!r}")

@@ -1,9 +1,11 @@
 """A session as a recording, whether it is running or was read from a file."""
 
-from eitgui.session.baselines import Baselines, session_assumptions
+from collections.abc import Sequence
+
+from eitgui.session.baselines import Baselines
 from eitgui.session.checks import findings
 from eitgui.session.recording import Recording
-from eitgui.session.state import SessionState
+from eitgui.session.state import Measured, SessionState
 
 
 def _bench_details(state: SessionState) -> tuple[tuple[str, str], ...]:
@@ -12,27 +14,35 @@ def _bench_details(state: SessionState) -> tuple[tuple[str, str], ...]:
     layout = f"ring of {len(electrodes.ring_deg)}"
     if electrodes.kind == "probe":
         layout = f"probe, spans {electrodes.drive_span_deg:g}° and {electrodes.sense_span_deg:g}°"
+    depth = f", depth {tank.depth_mm:g} mm" if tank.depth_mm else ""
     wave = f"rms at {reading.frequency_hz:g} Hz" if reading.frequency_hz else "DC, reversed"
     return (
         ("Profile", profile.name),
-        ("Tank", f"radius {tank.radius_mm:g} mm, depth {tank.depth_mm:g} mm"),
+        ("Tank", f"radius {tank.radius_mm:g} mm{depth}"),
         ("Electrodes", layout),
         ("Current", f"{reading.current_ma:g} mA {wave}; repeats: {reading.repeats}"),
         *(("Instrument", identity) for identity in state.identities),
         *(("First reading", taken.time) for taken in state.readings[:1]),
-        *(("Check", finding) for finding in findings(profile, state.taken["check"])),
+        *(("Check", finding.text) for finding in findings(state)),
         *(("Note", note) for note in state.notes),
     )
 
 
-def recording_of(state: SessionState, name: str, baselines: Baselines | None = None) -> Recording:
+def recording_of(
+    state: SessionState, name: str, objects: Sequence[tuple[Measured, Baselines]] | None = None
+) -> Recording:
+    """A frame for each object."""
     profile = state.profile
-    baselines = baselines or Baselines(state)
+    objects = objects or [(each, Baselines(profile, each)) for each in state.objects]
+    waiting = [bool(baselines.waiting(each.readings)) for each, baselines in objects]
+    several = f"The session holds {len(objects)} objects, one in each frame."
     return Recording(
         name,
-        [baselines.data(state.readings)],
+        [baselines.data(each.readings) for each, baselines in objects],
         profile.electrodes.ring_deg,
         profile.tank.radius_mm,
-        session_assumptions(profile),
+        profile.stated,
+        notes=(several,) if len(objects) > 1 else (),
         bench=_bench_details(state),
+        provisional_frames=tuple(number for number, waits in enumerate(waiting, start=1) if waits),
     )

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QGroupBox, QLabel, QVBoxLayout
 
 from eitgui.bench.profile import BY_HAND
 from eitgui.physics.placement import Placement
-from eitgui.session import words
+from eitgui.session import answers, words
 from eitgui.settings import parse_number
 from eitgui.ui import operations
 from eitgui.ui.controller import Controller
@@ -45,14 +45,17 @@ class BenchPanel(QGroupBox):
             lambda: controller.choose(None, controller.chosen),
             "Go back to the planner's placement",
         )
-        self.skip = button("Skip the checks", self._skip_checks)
+        self.skip = button(
+            "Skip the checks", lambda: operations.take_offer(controller, "skip_checks")
+        )
+        self.earlier = label(tip="Their outlines are on the disc, with their numbers")
         self._placement_row = row(self._placement_label, self.placement, self.suggested)
         self._live_rows = (
             row(self.connect_button, self.lamp),
             row("Current (mA)", self.current, self.two_terminal),
         )
         layout = QVBoxLayout(self)
-        for widget in (self.name, *self._live_rows, self._placement_row, self.skip):
+        for widget in (self.name, *self._live_rows, self._placement_row, self.skip, self.earlier):
             layout.addWidget(widget)
         controller.changed.connect(self._refresh)
         controller.placement_changed.connect(self._refresh)
@@ -84,7 +87,11 @@ class BenchPanel(QGroupBox):
         self.name.setToolTip(
             "\n".join(f"{name}: {text}" for name, text in snapshot.recording.bench)
         )
-        self.skip.setVisible(snapshot.step.kind == "check")
+        self.skip.setVisible("skip_checks" in snapshot.offers)
+        self.earlier.setText(
+            answers.describe_earlier(snapshot.earlier_answers, snapshot.recording.radius_mm)
+        )
+        self.earlier.setVisible(bool(snapshot.earlier_answers))
         for holder in self._live_rows:
             holder.setVisible(profile is not None)
         self._placement_row.setVisible(snapshot.measuring)
@@ -119,7 +126,3 @@ class BenchPanel(QGroupBox):
             self._controller.preview(None)
             action = session.disconnect if session.bench else session.connect
             self._controller.act("Connecting", lambda _: action())
-
-    def _skip_checks(self) -> None:
-        if session := self._controller.session:
-            self._controller.act("Skipping", lambda _: session.skip_checks())

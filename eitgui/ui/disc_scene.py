@@ -11,11 +11,11 @@ from eitgui.physics.placement import Placement, rim_point
 from eitgui.session.layers import Field
 from eitgui.session.loop import Angles
 from eitgui.session.snapshot import Snapshot
-from eitgui.session.words import length_unit
+from eitgui.session.words import LEAD_NAMES, length_unit
 from eitgui.ui.disc_painter import DASHED, DOTTED, SOLID, DiscPainter, field_image, polar
+from eitgui.ui.side_view import paint_found, paint_vessel
 from eitgui.ui.theme import colour
 
-LEAD_NAMES = ("I+", "I−", "V+", "V−")
 _RECENT_PLACEMENTS = 12
 _GAIN_HEIGHT = 0.09
 
@@ -67,9 +67,14 @@ def _estimate(pen: DiscPainter, scene: Scene, snapshot: Snapshot) -> None:
     pen.style(colour("estimate", 170), 1.5)
     pen.line(scene.path)
     estimate = snapshot.estimate
-    if estimate.ellipse and estimate.verdict == "ok":
+    for number, earlier in enumerate(snapshot.earlier_answers, start=1):
+        for found in earlier.objects:
+            pen.style(colour("text", 130), 1.4)
+            pen.polygon(found.ellipse.outline(64).tolist())
+            pen.text(found.ellipse.centre, str(number), colour("text", 170))
+    for found in estimate.to_draw:
         pen.style(colour("estimate"), 2.2, fill=colour("estimate", 55))
-        pen.polygon(estimate.ellipse.outline(64).tolist())
+        pen.polygon(found.ellipse.outline(64).tolist())
     if estimate.region and estimate.verdict in ("ok", "underdetermined"):
         pen.style(colour("region"), 2, DASHED if estimate.region.a1 > 0.04 else SOLID)
         pen.polygon(estimate.region.outline(64).tolist())
@@ -141,10 +146,18 @@ def _next_placement(pen: DiscPainter, scene: Scene, angles_deg: Angles) -> None:
     for pair, dashes in ((ends[:2], SOLID), (ends[2:], DASHED)):
         pen.style(ink, 2, dashes)
         pen.line(pair)
+    leads = scene.snapshot.leads if scene.snapshot else None
     for index, (end, name) in enumerate(zip(ends, LEAD_NAMES, strict=True)):
-        pen.style(ink, 2, fill=ink if index < 2 else colour("base"))
-        pen.circle(end, 12)
-        pen.text(end, name, colour("base") if index < 2 else ink)
+        stays = leads is not None and leads[index] == angles_deg[index]
+        own = colour("text", 150) if stays else ink
+        pen.style(own, 2, fill=own if index < 2 else colour("base"))
+        if stays:
+            pen.painter.drawRect(
+                QRectF(pen.at(end) - QPointF(11, 11), pen.at(end) + QPointF(11, 11))
+            )
+        else:
+            pen.circle(end, 12)
+        pen.text(end, name, colour("base") if index < 2 else own)
 
 
 def _legend(painter: QPainter, scene: Scene, snapshot: Snapshot, area: QRectF) -> None:
@@ -160,6 +173,13 @@ def _legend(painter: QPainter, scene: Scene, snapshot: Snapshot, area: QRectF) -
         pen.line([complex(8, -down), complex(26, -down)])
         painter.setPen(colour("text"))
         painter.drawText(QPointF(34, down + line_px / 4), text)
+    if snapshot.leads and scene.placement and scene.on_ring:
+        down = line_px * (len(keys) + 0.9)
+        for drop, text in ((0, "lead moves"), (line_px, "lead stays")):
+            pen.style(colour("text", 150) if drop else colour("suggestion"), 2)
+            (painter.drawRect if drop else painter.drawEllipse)(QRectF(12, down + drop - 5, 10, 10))
+            painter.setPen(colour("text"))
+            painter.drawText(QPointF(34, down + drop + line_px / 4), text)
     factor, unit = length_unit(snapshot.recording.radius_mm)
     notes = "x right, y up\n" + (f"radius {factor:g} {unit}" if unit == "mm" else "radius 1")
     if "gain" in scene.layers and snapshot.rim_gain and snapshot.guided:
@@ -178,6 +198,16 @@ def _legend(painter: QPainter, scene: Scene, snapshot: Snapshot, area: QRectF) -
         painter.drawText(above, align.AlignRight, f"{float(f'{layer.high:.2g}'):g}")
 
 
+def _from_the_side(painter: QPainter, snapshot: Snapshot, area: QRectF) -> None:
+    if water := snapshot.estimate.tank.water:
+        line_px = painter.fontMetrics().height()
+        box = QRectF(area.right() - 92, area.bottom() - 4.2 * line_px - 110, 84, 110)
+        paint_found(paint_vessel(painter, box, water), water, snapshot.estimate.to_draw)
+        painter.setPen(colour("text"))
+        under = QRectF(box.left() - 8, box.bottom() + 2, box.width() + 16, line_px)
+        painter.drawText(under, Qt.AlignmentFlag.AlignCenter, "from the side")
+
+
 def paint_scene(pen: DiscPainter, scene: Scene, area: QRectF) -> None:
     _tank(pen, scene)
     if snapshot := scene.snapshot:
@@ -187,4 +217,5 @@ def paint_scene(pen: DiscPainter, scene: Scene, area: QRectF) -> None:
         _taken(pen, scene, snapshot)
         if scene.placement:
             _next_placement(pen, scene, scene.placement)
+        _from_the_side(pen.painter, snapshot, area)
         _legend(pen.painter, scene, snapshot, area)

@@ -139,6 +139,9 @@ class DiscView(Picture):
             shape = replace(shape, a1=max(abs(arm), _THINNEST), orientation_deg=turn_deg)
         else:
             shape = replace(shape, a2=max(abs(arm), _THINNEST))
+        profile = self._controller.snapshot.profile if self._controller.snapshot else None
+        if self._handle and profile and profile.simulated_water:  # a deep tank's objects are round
+            shape = replace(shape, a1=max(abs(arm), _THINNEST), a2=max(abs(arm), _THINNEST))
         if shape.reach < _FURTHEST_REACH:
             self._show_truths((shape, *self.scene.truths[1:]), editable=True)
             self.update()
@@ -151,7 +154,12 @@ class DiscView(Picture):
             first, *others = profile.simulation.objects
             objects = (replace(first, **vars(self.scene.truths[0])), *others)
             simulation = replace(profile.simulation, objects=objects)
-            operations.change_profile(self._controller, replace(profile, simulation=simulation))
+            controller = self._controller
+            controller.attempt(
+                lambda: operations.change_profile(
+                    controller, replace(profile, simulation=simulation)
+                )
+            )
         self._lead = self._handle = None
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

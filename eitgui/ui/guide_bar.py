@@ -1,20 +1,29 @@
 """The line that says what to do next, the button that does it, Stop, and messages."""
 
+from functools import partial
+
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QApplication, QGridLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QApplication, QGridLayout, QWidget
 
 from eitgui.bench.typed import TypedBench
+from eitgui.session.guide import Offer
 from eitgui.session.words import describe_placement
 from eitgui.ui import operations
 from eitgui.ui.controller import Controller
-from eitgui.ui.forms import FormDialog
 from eitgui.ui.theme import enlarge
-from eitgui.ui.widgets import button, label, row
+from eitgui.ui.typed_dialog import ask_for_values
+from eitgui.ui.widgets import FittedLabel, button, label, row
 
 _BANNERS = {
     "danger": "background: #b00020; color: white; font-weight: bold; font-size: 15pt",
     "error": "background: #fde3d3; color: #4a1c00",
     "note": "background: #dcecf7; color: #06304a",
+}
+_OFFERS: dict[Offer, tuple[str, str]] = {
+    "go_on": ("Go on", "Let the value stand as it is"),
+    "measure_more": ("Measure more first", "Once it is out, it will not go back just as it was"),
+    "next_object": ("Next object", "Keep this answer, and find another on the same baselines"),
+    "fresh_baseline": ("Next, with a fresh baseline", "If the water has drifted or been changed"),
 }
 _FILLED = (
     "QPushButton {{ background: {}; color: white; border-radius: 5px; padding: 9px 16px }}"
@@ -29,22 +38,31 @@ class GuideBar(QWidget):
     def __init__(self, controller: Controller) -> None:
         super().__init__()
         self._controller, self._level = controller, ""
-        self.instruction, self.banner = label("Starting…"), label()
+        self.instruction, self.banner = FittedLabel("Starting…", largest=2.0), label()
         self.primary = button("", self.do_next_step, "Do the next step (Space)")
         self.stop = button(
             "Stop (Esc)", controller.stop, "Switch the current off and cancel the work"
         )
-        enlarge(self.instruction, 2.1)
+        self.offers = {
+            name: button(text, partial(operations.take_offer, controller, name), tip)
+            for name, (text, tip) in _OFFERS.items()
+        }
+        offers = row(None, *self.offers.values())
+        offers.setFixedHeight(self.offers["go_on"].sizeHint().height())  # so that nothing moves
         for each, fill in ((self.primary, "#0072b2"), (self.stop, "#b00020")):
             enlarge(each, 1.25)
             each.setStyleSheet(_FILLED.format(fill))
-        self.primary.setMinimumWidth(200)
-        self.banner.hide()
+        self.primary.setMinimumWidth(270)
+        for hidden in (self.banner, *self.offers.values()):
+            hidden.hide()
         grid = QGridLayout(self)
         grid.setContentsMargins(2, 0, 0, 0)
-        for column, widget in enumerate((self.instruction, self.primary, self.stop)):
-            grid.addWidget(widget, 0, column)
-        grid.addWidget(self.banner, 1, 0, 1, 3)
+        grid.setVerticalSpacing(3)
+        grid.addWidget(self.instruction, 0, 0, 2, 1)
+        grid.addWidget(self.primary, 0, 1)
+        grid.addWidget(self.stop, 0, 2)
+        grid.addWidget(offers, 1, 1, 1, 2)
+        grid.addWidget(self.banner, 2, 0, 1, 3)
         grid.setColumnStretch(0, 1)
         for signal in (
             controller.changed,
@@ -79,6 +97,9 @@ class GuideBar(QWidget):
         self.instruction.setText(text)
         self.primary.setText(f"{action} (Space)")
         self.primary.setEnabled(bool(action) and not controller.worker.busy)
+        for name, offer in self.offers.items():
+            offer.setVisible(name in snapshot.offers)
+            offer.setEnabled(not controller.worker.busy)
 
     def do_next_step(self) -> None:
         controller, snapshot = self._controller, self._controller.snapshot
@@ -95,18 +116,11 @@ class GuideBar(QWidget):
             operations.advance(controller)
 
     def _ask_for_reading(self, bench: TypedBench) -> None:
-        def record() -> None:
-            bench.enter(*(field.text() for field in fields))
+        def record(*typed: str) -> None:
+            bench.enter(*typed)
             operations.advance(self._controller)
 
         session = self._controller.session
-        fields = [
-            QLineEdit(f"{session.profile.reading.current_ma:g}" if session else ""),
-            QLineEdit(),
-            QLineEdit(),
-        ]
-        names = ("Current (mA)", "Voltage (mV)", "With the current reversed (mV, optional)")
-        rows = [row(name, None, field) for name, field in zip(names, fields, strict=True)]
-        steps = label("Switch on, read both meters, and switch off before you touch the leads.")
-        FormDialog(self, "Type the reading", [steps, *rows], record).open()
-        fields[1].setFocus()
+        current = f"{session.profile.reading.current_ma:g}" if session else ""
+        advice = "Switch on, read both meters, and switch off before you touch the leads."
+        ask_for_values(self, "Type the reading", advice, (current, ""), record)

@@ -1,6 +1,7 @@
 """The menu bar and its shortcuts."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -27,6 +28,12 @@ _ABOUT = (
     "Santosa and Titi (2024).\n\nSpace does the next step, Esc stops, and the arrow keys turn the "
     "electrodes.\n\nFor phantoms only, never for people or animals."
 )
+
+
+@dataclass(frozen=True)
+class _Numbering:
+    first_deg: float
+    clockwise: bool
 
 
 class Menus:
@@ -115,6 +122,7 @@ class Menus:
         for text, name in (
             ("Simulated &dipole", "simulated"),
             ("Simulated &ring", "simulated-ring"),
+            ("Simulated bea&ker", "simulated-beaker"),
         ):
             self._add(menu, text, partial(self._simulate, name))
         menu.addSeparator()
@@ -128,6 +136,7 @@ class Menus:
         menu.addSeparator()
         self._add(menu, "&Assumptions…", self._edit_assumptions, "Ctrl+M")
         self._add(menu, "&Bench profile…", partial(self._edit_profile, ProfileDialog), "Ctrl+B")
+        self._add(menu, "Re&number the electrodes…", self._renumber)
         self._add(menu, "&Simulator…", partial(self._edit_profile, SimulatorDialog), "Ctrl+I")
         self._add(menu, "Serial &traffic…", self._watch_traffic, "Ctrl+L")
 
@@ -155,6 +164,11 @@ class Menus:
                 "Add a note": live,
                 "Serial traffic": live,
                 "Bench profile": live and not snapshot.scenario,
+                "Renumber the electrodes": bool(
+                    snapshot.profile
+                    and not snapshot.profile.is_simulated
+                    and snapshot.profile.electrodes.kind == "ring"
+                ),
                 "Simulator": snapshot.is_sandbox,
                 "Use every reading": not live,
                 "Auto-run": snapshot.automatic and snapshot.guided,
@@ -193,6 +207,22 @@ class Menus:
             dialog(
                 self._window, session.profile, partial(operations.change_profile, self._controller)
             ).open()
+
+    def _renumber(self) -> None:
+        def apply(new: _Numbering) -> None:
+            self._controller.preview(None)
+            self._controller.act(
+                "Estimating", lambda _: session.renumber(new.first_deg, new.clockwise)
+            )
+
+        if self._controller.session:
+            session, ring = self._controller.session, self._controller.session.profile.electrodes
+            edit_settings(
+                self._window,
+                "Renumber the electrodes",
+                _Numbering(ring.first_deg, ring.clockwise),
+                apply,
+            )
 
     def _watch_traffic(self) -> None:
         if session := self._controller.session:

@@ -6,9 +6,11 @@ from pathlib import Path
 
 from eitgui.bench.profile import Profile
 from eitgui.formats.files import naming
+from eitgui.inference.assumptions import Form
 from eitgui.physics.placement import Placement
 from eitgui.progress import Progress
 from eitgui.session.exercise import Exercise
+from eitgui.session.guide import Offer
 from eitgui.session.recording import Recording
 from eitgui.session.replay import Replay
 from eitgui.session.scenario import Scenario
@@ -78,8 +80,28 @@ def advance(controller: Controller, then: Callable[[], object] | None = None) ->
     if controller.chosen:
         measure_at(controller, [controller.chosen])
     elif controller.loop and controller.snapshot:
-        connecting = controller.snapshot.step.kind == "connect"
-        controller.act("Connecting" if connecting else "Measuring", controller.loop.advance, then)
+        labels = {"connect": "Connecting", "insert": "Planning", "remove": "Planning"}
+        label = labels.get(controller.snapshot.step.kind, "Measuring")
+        controller.act(label, controller.loop.advance, then)
+
+
+def take_offer(controller: Controller, offer: Offer) -> None:
+    if session := controller.session:
+        actions: dict[Offer, Callable[[], None]] = {
+            "skip_checks": session.skip_checks,
+            "go_on": session.go_on,
+            "measure_more": session.measure_more,
+            "next_object": session.next_object,
+            "fresh_baseline": lambda: session.next_object(fresh_baseline=True),
+        }
+        controller.preview(None)
+        controller.act("Planning", lambda _: actions[offer]())
+
+
+def state_form(controller: Controller, form: Form) -> None:
+    if loop := controller.loop:
+        stated = replace(loop.assumptions, form=form)
+        controller.act("Estimating", lambda _: loop.assume(stated, loop.preferences))
 
 
 def start_auto_run(controller: Controller) -> None:

@@ -1,17 +1,20 @@
 """Pick, edit and save a bench profile."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
-from PySide6.QtWidgets import QComboBox, QTabWidget, QWidget
+from PySide6.QtWidgets import QComboBox, QLineEdit, QTabWidget, QWidget
 
 from drivers.link import list_ports
 from drivers.registry import driver_names
 from eitgui.bench.profile import BY_HAND, SIMULATED, Phantom, Profile, Simulation
+from eitgui.errors import InputError
 from eitgui.formats.toml_settings import built_in, load_profile, save_profile
 from eitgui.settings import from_table
 from eitgui.ui import file_prompts
 from eitgui.ui.forms import FormDialog, SettingsForm
+from eitgui.ui.side_view import TankSketch
 from eitgui.ui.terms import MATERIALS
 from eitgui.ui.widgets import button, label, row
 
@@ -35,13 +38,14 @@ class ProfileDialog(FormDialog):
         caution = label("For phantoms only. Never connect a person or an animal.")
         parts = [row(self.ready_made, opener, saver), self._holder, self._tabs, caution]
         super().__init__(parent, "Bench profile", parts, lambda: apply(self.profile()))
-        self.setMinimumWidth(660)
+        self.setMinimumWidth(700)
         self.forms: dict[str, SettingsForm] = {}
         self._show(profile)
 
     def _show(self, profile: Profile) -> None:
+        pages = [self._tabs.widget(index) for index in range(self._tabs.count())]
         self._tabs.clear()
-        for form in self.forms.values():
+        for form in filter(None, (*pages, self.forms.get(""))):
             form.hide()
             form.deleteLater()
         offers = {
@@ -51,11 +55,24 @@ class ProfileDialog(FormDialog):
         }
         self.forms = {name: SettingsForm(getattr(profile, name), offers) for name in _SECTIONS}
         for name, form in self.forms.items():
-            self._tabs.addTab(form, name.title())
+            self._tabs.addTab(
+                row(form, self._sketch(form)) if name == "tank" else form, name.title()
+            )
         self.forms[""] = SettingsForm(profile)
         layout = self._holder.layout()
         assert layout is not None
         layout.addWidget(self.forms[""])
+
+    def _sketch(self, form: SettingsForm) -> TankSketch:
+        def redraw() -> None:
+            with suppress(InputError):  # half typed; OK says what is wrong, if it still is
+                sketch.show_tank(form.settings())
+
+        sketch = self.sketch = TankSketch()
+        for editor in form.findChildren(QLineEdit):
+            editor.textChanged.connect(redraw)
+        redraw()
+        return sketch
 
     def profile(self) -> Profile:
         sections = {name: self.forms[name].table() for name in _SECTIONS}

@@ -1,92 +1,15 @@
-"""The readings, each of which can be excluded, repeated or corrected."""
+"""The table of readings, and the ways to exclude, retake or correct each."""
 
-from typing import Any
-
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHeaderView, QTableView, QVBoxLayout, QWidget
 
+from eitgui.bench.profile import BY_HAND
+from eitgui.bench.typed import typed_measurement
 from eitgui.physics.placement import Placement
-from eitgui.physics.readings import Dipoles
-from eitgui.session import words
-from eitgui.session.loop import Entry
 from eitgui.ui.controller import Controller
+from eitgui.ui.readings_model import CHANGE, FIT, MILLIVOLTS, ReadingsModel
+from eitgui.ui.typed_dialog import ask_for_values
 from eitgui.ui.widgets import button, row
-
-Index = QModelIndex | QPersistentModelIndex
-_ROOT = QModelIndex()
-_ROLES = {Qt.ItemDataRole.DisplayRole.value, Qt.ItemDataRole.CheckStateRole.value}
-_FLAGS = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsUserCheckable
-_TIPS = (
-    "Untick a reading to exclude it. On a ring: I+, I−, V+ and V−.",
-    "What the object changed: ohms, or the paper's dimensionless datum g",
-    "Measured less fitted, in units of the expected scatter. ! marks a suspect.",
-)
-
-
-class ReadingsModel(QAbstractTableModel):
-    def __init__(self, controller: Controller) -> None:
-        super().__init__(controller)
-        self._controller, self._snapshot = controller, controller.snapshot
-
-    def refresh(self) -> None:
-        self.beginResetModel()
-        self._snapshot = self._controller.snapshot
-        self.endResetModel()
-
-    def rowCount(self, parent: Index = _ROOT) -> int:
-        return len(self._snapshot.entries) if self._snapshot and not parent.isValid() else 0
-
-    def columnCount(self, parent: Index = _ROOT) -> int:
-        return len(_TIPS)
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
-        across = orientation == Qt.Orientation.Horizontal
-        if role == Qt.ItemDataRole.ToolTipRole and across:
-            return _TIPS[section]
-        if role != Qt.ItemDataRole.DisplayRole:
-            return None
-        dipoles = self._snapshot and isinstance(self._snapshot.recording.frame(), Dipoles)
-        return (
-            ("Placement", "g" if dipoles else "ΔZ (Ω)", "Fit (sd)")[section]
-            if across
-            else section + 1
-        )
-
-    def _text(self, entry: Entry, column: int) -> str:
-        snapshot = self._snapshot
-        assert snapshot is not None
-        data, ring_deg = snapshot.recording.frame(), snapshot.recording.ring_deg
-        if column == 0:
-            if len(entry.angles_deg) == 4 and (len(ring_deg) or not snapshot.profile):
-                return " ".join(words.name_electrode(angle, ring_deg) for angle in entry.angles_deg)
-            return words.describe_placement(entry.angles_deg, ring_deg).partition(" at ")[2]
-        if entry.row not in snapshot.residuals:
-            return ("", "excluded" if entry.excluded else "no baseline", "")[column]
-        if column == 2:
-            mark = " !" * (entry.row in snapshot.estimate.suspect_rows)
-            return f"{snapshot.residuals[entry.row]:+.1f}{mark}"
-        if isinstance(data, Dipoles):
-            return f"{data.g[entry.row]:.3g}"
-        return f"{data.object_ohm[entry.row] - data.baseline_ohm[entry.row]:.3g}"
-
-    def data(self, index: Index, role: int = 0) -> Any:
-        if role not in _ROLES or not self._snapshot:
-            return None
-        entry = self._snapshot.entries[index.row()]
-        if role == Qt.ItemDataRole.CheckStateRole:
-            state = Qt.CheckState.Unchecked if entry.excluded else Qt.CheckState.Checked
-            return state if index.column() == 0 else None
-        return self._text(entry, index.column())
-
-    def flags(self, index: Index) -> Qt.ItemFlag:
-        return _FLAGS
-
-    def setData(self, index: Index, value: Any, role: int = 0) -> bool:
-        if role == Qt.ItemDataRole.CheckStateRole:
-            self._controller.set_excluded(
-                index.row(), Qt.CheckState(value) == Qt.CheckState.Unchecked
-            )
-        return role == Qt.ItemDataRole.CheckStateRole
 
 
 class ReadingsTable(QWidget):
@@ -107,34 +30,51 @@ class ReadingsTable(QWidget):
         self.view.setWordWrap(False)
         self.view.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
         self.view.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        for column in (1, 2):
-            self.view.setColumnWidth(column, self.fontMetrics().horizontalAdvance("-0.000123 "))
+        for column, widest in (
+            (MILLIVOLTS, "-12.34 ↻ "),
+            (CHANGE, "-0.00123 "),
+            (FIT, "+1.2 sd ! "),
+        ):
+            self.view.setColumnWidth(column, self.fontMetrics().horizontalAdvance(widest) + 4)
         self.exclude = button(
             "Exclude",
             self.toggle_excluded,
             "Leave the selected reading out, or take it back (Delete)",
         )
-        self.repeat = button("Repeat", self._repeat, "Measure the selected placement again")
+        self.repeat = button(
+            "Repeat", self._repeat, "Measure the selected placement once more, and average the two"
+        )
         self.correct = button(
             "Correct",
             self._correct,
             "The selected reading was really taken at the placement typed above",
         )
+        self.retake = button("Retake", self._retake, "Measure it again, in place of this value")
+        self.retype = button("Correct the value…", self._retype, "Type a mistyped value again")
+        self._by_hand = row(self.retake, self.retype)
+        self._by_hand.hide()
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.view)
         layout.addWidget(row(self.exclude, self.repeat, self.correct))
+        layout.addWidget(self._by_hand)
         controller.changed.connect(self._refresh)
         controller.placement_changed.connect(self._enable)
         self.view.selectionModel().selectionChanged.connect(self._enable)
         self._enable()
 
     def _selected(self) -> int | None:
+        """The index of the selected reading; None if it is a check or a baseline."""
+        row = self._selected_row()
+        ref = None if row is None else self.model.ref_at(row)
+        return ref.row if ref and ref.role == "reading" else None
+
+    def _selected_row(self) -> int | None:
         rows = self.view.selectionModel().selectedRows()
         return rows[0].row() if rows else None
 
     def _refresh(self) -> None:
-        selected, before = self._selected(), self.model.rowCount()
+        selected, before = self._selected_row(), self.model.rowCount()
         self.model.refresh()
         if selected is not None and before == self.model.rowCount():
             self.view.selectRow(selected)
@@ -146,6 +86,12 @@ class ReadingsTable(QWidget):
         snapshot, selected = self._controller.snapshot, self._selected()
         entry = snapshot.entries[selected] if snapshot and selected is not None else None
         live = bool(snapshot and snapshot.measuring and entry)
+        profile = snapshot.profile if snapshot else None
+        self.view.setColumnHidden(MILLIVOLTS, profile is None or profile.is_simulated)
+        self._by_hand.setVisible(bool(snapshot and profile and not snapshot.automatic))
+        self.retype.setVisible(bool(profile and profile.source.driver == BY_HAND))
+        for each in (self.retake, self.retype):
+            each.setEnabled(self._selected_row() is not None)
         self.exclude.setEnabled(entry is not None)
         self.exclude.setText("Include" if entry and entry.excluded else "Exclude")
         self.repeat.setEnabled(live)
@@ -168,3 +114,21 @@ class ReadingsTable(QWidget):
         if (selected := self._selected()) is not None and self._controller.chosen:
             self._controller.correct_placement(selected, self._controller.chosen)
             self._controller.preview(None)
+
+    def _retake(self) -> None:
+        if (row := self._selected_row()) is not None and (session := self._controller.session):
+            ref = self.model.ref_at(row)
+            self._controller.preview(None)
+            self._controller.act("Planning", lambda _: session.retake(*ref))
+
+    def _retype(self) -> None:
+        def correct(*typed: str) -> None:
+            typed_measurement(session.profile.limits, *typed)  # refuses while the dialog is open
+            self._controller.act("Estimating", lambda _: session.correct_value(*ref, *typed))
+
+        row = self._selected_row()
+        if row is not None and (taken := self.model.taken_at(row)) and self._controller.session:
+            session, ref = self._controller.session, self.model.ref_at(row)
+            start = f"{1000 * taken.amp:.10g}", f"{taken.millivolts:.10g}"
+            advice = "The session file keeps the old value too."
+            ask_for_values(self, f"Correct {ref.name}", advice, start, correct)

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QVBoxLayout
 from eitgui.inference.estimate import Estimate
 from eitgui.inference.paper.newton import NewtonRun, NewtonSettings, refine
 from eitgui.inference.solve import fit_ellipse
-from eitgui.session import words
+from eitgui.session import answers
 from eitgui.session.snapshot import Snapshot
 from eitgui.settings import parse_number
 from eitgui.ui.panel import Panel
@@ -81,7 +81,7 @@ class RefinePanel(Panel):
     def _show_result(self, method: str, estimate: Estimate) -> None:
         radius_mm = self._shown.recording.radius_mm if self._shown else None
         values = ", ".join(
-            f"{name} {value}" for name, value in words.quantities(estimate, radius_mm)
+            f"{name} {value}" for name, value in answers.quantities(estimate, radius_mm)
         )
         misfit = f"; {estimate.misfit:.1%} of the signal is left" if estimate.misfit else ""
         self.result.setText(

@@ -1,13 +1,15 @@
 """The middle of the window: layer switches, the disc, the frame slider and the answer."""
 
 from functools import partial
+from typing import get_args
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QLabel, QSlider, QVBoxLayout, QWidget
 
+from eitgui.inference.assumptions import Form
 from eitgui.physics.ellipse import Ellipse
 from eitgui.progress import Progress
-from eitgui.session import words
+from eitgui.session import answers
 from eitgui.session.recording import track
 from eitgui.session.replay import Replay
 from eitgui.ui import operations
@@ -42,6 +44,19 @@ class TankColumn(QWidget):
         self.track_button = button("Track", self._track, "Solve every frame and draw the path")
         self._frames = row(self._frame_label, self.slider, self.track_button)
         self.headline, self.answer, self.notes = label(), label(), label()
+        self.forms = {
+            form: button(
+                f"A {form}",
+                partial(operations.state_form, controller, form),
+                "Give one answer, for this form",
+            )
+            for form in get_args(Form)
+        }
+        self.question = row("Which is it?", *self.forms.values())
+        self.question.hide()
+        self.headline.setWordWrap(False)
+        heading = row(self.headline, None, self.question)
+        heading.setMinimumHeight(self.question.sizeHint().height())
         self.answer.setToolTip("± is a 95% interval")
         enlarge(self.headline, 1.35)
         enlarge(self.answer, 1.15, bold=False)
@@ -57,7 +72,7 @@ class TankColumn(QWidget):
             row(*self.layers.values(), None),
             self.disc,
             self._frames,
-            self.headline,
+            heading,
             self.answer,
             self.notes,
         ):
@@ -91,13 +106,12 @@ class TankColumn(QWidget):
             return
         estimate, recording = snapshot.estimate, snapshot.recording
         count = f"{estimate.readings} reading{'s' * (estimate.readings != 1)}"
-        self.headline.setText(
-            f"{_MARKS[estimate.verdict]} {words.HEADLINES[estimate.verdict]} ({count})"
-        )
-        answer = words.describe_estimate(estimate, recording.radius_mm, recording.ring_deg)
+        self.headline.setText(f"{_MARKS[estimate.verdict]} {answers.headline(estimate)} ({count})")
+        answer = answers.describe_estimate(estimate, recording.radius_mm, recording.ring_deg)
         self.answer.setText(answer.replace(" ± ", "\xa0±\xa0").replace(" mm", "\xa0mm"))
         notes = [f"⚠ {warning}" for warning in snapshot.warnings] + list(estimate.notes)
         self.notes.setText(" ".join(notes))
+        self.question.setVisible(len(estimate.to_draw) > len(estimate.objects))
         self.notes.setToolTip("\n".join(recording.notes))
         self.layers["truth"].setVisible(snapshot.is_sandbox)
         self.layers["circles"].setEnabled(snapshot.located is not None)

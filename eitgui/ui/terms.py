@@ -4,7 +4,9 @@ MATERIALS = ("unknown", "insulator", "conductor")
 TERMS = {
     "name": ("Name", "Shown in the session and its report"),
     "radius_mm": ("Tank radius (mm)", "Inside; it turns answers into millimetres"),
-    "depth_mm": ("Water depth (mm)", "The object should reach from the floor to the surface"),
+    "depth_mm": ("Water depth (mm)", "Empty to take it from the baseline"),
+    "ring_height_mm": ("Ring height (mm)", "From the floor to the middle of the electrodes"),
+    "electrode_height_mm": ("Electrode height (mm)", "Of the wetted part; the whole depth if flat"),
     "conductivity_s_per_m": (
         "Conductivity (S/m)",
         "Used only where no four-terminal baseline gives it",
@@ -14,7 +16,10 @@ TERMS = {
     "first_deg": ("Electrode 1 at (°)", "Counter-clockwise from the right; six o'clock is 270"),
     "clockwise": ("Numbered clockwise", "As seen from above"),
     "angles_deg": ("Uneven ring (°)", "Each electrode's angle in order; empty for an even ring"),
-    "baseline": ("Ring: baseline", "symmetry: about 11 readings; short: 24; sweep: hundreds"),
+    "baseline": (
+        "Ring: baseline",
+        "paired: 12 placements, each read without the object and with it. The best by hand.",
+    ),
     "drive_span_deg": ("Probe: current span (°)", "Between the outer pins"),
     "sense_span_deg": ("Probe: voltage span (°)", "Between the inner pins"),
     "terminals": ("Probe: terminals", "Two terminals include the contact impedance, which drifts"),
@@ -72,6 +77,8 @@ TERMS = {
     "drift": ("Drift (ratio)", "The water's change when the object goes in"),
     "contact_ohm": ("Contact (Ω)", "Of each electrode"),
     "contact_drift": ("Contact drift (ratio)", "From one placement to the next"),
+    "unevenness_deg": ("Unevenness (°)", "How far electrodes are out of place; 0.6 is usual"),
+    "height": ("Ball's height (radii)", "Above the plane of the electrodes"),
     "loose_electrode": ("Loose electrode (number)", "Its lead comes off when the object goes in"),
     "seed": ("Seed", "The same seed gives the same noise"),
     "baseline_frame": ("Baseline frame (from 1)", "The frame that holds the empty tank"),

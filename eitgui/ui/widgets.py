@@ -3,8 +3,16 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLabel, QLineEdit, QPushButton, QWidget
+from PySide6.QtGui import QFontMetrics, QKeyEvent, QResizeEvent
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QHBoxLayout,
+    QLabel,
+    QLineEdit,
+    QPushButton,
+    QSizePolicy,
+    QWidget,
+)
 
 
 def button(text: str, action: Callable[[], object], tip: str = "") -> QPushButton:
@@ -32,6 +40,38 @@ def label(text: str = "", tip: str = "") -> QLabel:
     made.setWordWrap(True)
     made.setToolTip(tip)
     return made
+
+
+class FittedLabel(QLabel):
+    """Bold text that shrinks to fit, so that a long instruction moves nothing else."""
+
+    def __init__(self, text: str, largest: float) -> None:
+        super().__init__(text)
+        self._usual_pt, self._largest = self.font().pointSizeF(), largest
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setWordWrap(True)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+
+    def _fit(self) -> None:
+        font, factor = self.font(), self._largest
+        font.setBold(True)
+        while True:
+            font.setPointSizeF(self._usual_pt * factor)
+            needed = QFontMetrics(font).boundingRect(
+                self.rect(), Qt.TextFlag.TextWordWrap, self.text()
+            )
+            if needed.height() <= self.height() or factor <= 1:
+                break
+            factor -= 0.125
+        self.setFont(font)
+
+    def setText(self, text: str) -> None:
+        if text != self.text():
+            super().setText(text)
+            self._fit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
 
 
 def row(*parts: QWidget | str | None) -> QWidget:

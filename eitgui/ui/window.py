@@ -110,7 +110,7 @@ class MainWindow(QMainWindow):
         )
 
     def _offer_uses(self) -> None:
-        self.welcome.offer("Practise", "Eight exercises, no hardware", self.choose_exercise)
+        self.welcome.offer("Practise", "Nine exercises, no hardware", self.choose_exercise)
         self.welcome.offer(
             "Measure on a bench", "Your instruments, step by step", self.files.new_session
         )
@@ -126,7 +126,7 @@ class MainWindow(QMainWindow):
 
     def _restore(self) -> None:
         self.resize(1340, 690)
-        self._splitter.setSizes([310, 610, 400])
+        self._splitter.setSizes([340, 600, 390])
         geometry, sizes = self._settings.value("geometry"), self._settings.value("splitter")
         if isinstance(geometry, QByteArray) and isinstance(sizes, QByteArray):
             self.restoreGeometry(geometry)

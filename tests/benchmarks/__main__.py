@@ -2,13 +2,15 @@ import os
 import platform
 import sys
 
-from tests.benchmarks import accuracy, comparison, screenshots, speed, window
+from tests.benchmarks import accuracy, by_hand, comparison, deep, screenshots, speed, window
 from tests.tanks import TANKS
 
 SIMULATED = [
     accuracy.simulated_ellipses,
     accuracy.papers_ellipse,
     accuracy.empty_tanks,
+    by_hand.hand_simulated,
+    deep.deep_tanks,
     speed.scaling,
     window.launch,
     window.responsiveness,
@@ -18,6 +20,10 @@ REAL = [
     accuracy.ktc_replay,
     accuracy.ktc_verdicts,
     accuracy.iirc_replay,
+    by_hand.hand_real,
+    by_hand.hand_empty,
+    by_hand.hand_slips,
+    deep.pail_balls,
     comparison.pyeit,
     speed.step,
     speed.tracking,

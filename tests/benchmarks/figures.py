@@ -23,3 +23,7 @@ def seconds(work):
     start = time.perf_counter()
     work()
     return time.perf_counter() - start
+
+
+def between(what, value, low, high):
+    show(what, float(value), f"{low:g} to {high:g}", low <= value <= high)

@@ -10,8 +10,9 @@ import numpy as np
 import pytest
 
 from eitgui import InputError, Session, load, open_session, solve
-from eitgui.formats.toml_settings import load_profile
+from eitgui.formats.toml_settings import load_profile, load_scenario
 from eitgui.session.journal import JournalError
+from tests.by_hand import Hand, SimulatedRing, hand_profile
 
 SAMPLES = Path(__file__).parent.parent / "samples"
 WRITER = """
@@ -142,8 +143,8 @@ def test_damage_in_the_middle_and_a_newer_version_are_named(path):
     path.write_bytes(whole.replace(b'"connect"', b'"conn'))
     with pytest.raises(InputError, match="line 2 is damaged"):
         load(path)
-    path.write_bytes(whole.replace(b'"version": 1', b'"version": 2', 1))
-    with pytest.raises(InputError, match="version 2 session"):
+    path.write_bytes(whole.replace(b'"version": 2', b'"version": 3', 1))
+    with pytest.raises(InputError, match="version 3 session"):
         load(path)
 
 
@@ -174,3 +175,45 @@ def test_version_1_samples_open_whole(path):
         True,
     )
     assert profile.design.blocked_arcs_deg == ((80, 120),)
+
+
+def test_a_version_1_session_goes_on_in_the_same_file(path):
+    old = (SAMPLES / "version-1.eitsession").read_bytes()
+    path.write_bytes(old)
+    with Session(None, path):
+        pass
+    assert path.read_bytes() == old
+    with Session(None, path) as session:
+        session.connect()
+        session.advance()
+    assert path.read_bytes().startswith(old)
+    assert json.loads(path.read_bytes()[len(old) :].splitlines()[0])["event"] == "upgrade"
+    assert solve(load(path)).readings == 11
+
+
+def test_a_session_begun_on_the_old_ready_made_profile_keeps_its_baseline(path):
+    with Session(hand_profile("auto"), path) as session:
+        Hand(SimulatedRing(1)).finish(session, lambda step: step.kind == "measure")
+    with open_session("by-hand", path) as session:
+        assert (session.profile.electrodes.baseline, session.state.style) == ("auto", "symmetry")
+
+
+def test_version_2_samples_open_whole(path):
+    path.write_bytes((SAMPLES / "version-2.eitsession").read_bytes())
+    recording = load(path)
+    found = [solve(recording, frame=frame) for frame in (1, 2)]
+    assert [(each.verdict, each.readings) for each in found] == [("ok", 13), ("ok", 12)]
+    with Session(None, path) as session:
+        first = session.state.earlier_objects[0]
+        assert [len(each.earlier_ohms) for each in first.readings].count(1) == 1
+        assert [each.is_bridge for each in first.baselines].count(True) == 1
+        assert session.profile.electrodes.first_deg == 90
+    profile = load_profile(SAMPLES / "version-2-profile.toml")
+    assert (profile.electrodes.baseline, profile.stated.ring_height) == ("paired", 1)
+
+
+def test_a_version_1_scenario_and_table_open_whole():
+    scenario = load_scenario(SAMPLES / "version-1-scenario.toml")
+    assert (scenario.budget, scenario.bench.simulation.loose_electrode) == (16, 2)
+    recording = load(SAMPLES / "version-1-table.csv")
+    assert (recording.radius_mm, solve(recording).verdict) == (100, "ok")

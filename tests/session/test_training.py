@@ -16,6 +16,8 @@ def play_well(exercise):
     assumptions, wanted = profile.assumptions, profile.design
     if assumptions.linearized and profile.simulation.model == "exact":
         assumptions = replace(assumptions, material="conductor", linearized=False)
+    if assumptions.form:
+        assumptions = replace(assumptions, form="ball")
     if loose := profile.simulation.loose_electrode:
         wanted = replace(wanted, dead_electrodes_deg=(profile.electrodes.ring_deg[loose - 1],))
     exercise.assume(assumptions, wanted)
@@ -49,7 +51,7 @@ def test_good_play_outscores_bad(name):
 
 
 def test_the_course_and_its_seeds():
-    assert len(built_in("scenarios")) == 8
+    assert len(built_in("scenarios")) == 9
     scenario = load_scenario("1-three-dipoles")
     assert scenario.dealt(5) == scenario.dealt(5) != scenario.dealt(6)
 

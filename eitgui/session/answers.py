@@ -1,0 +1,204 @@
+"""Estimates in plain words, with no more digits than they support."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from eitgui.design.planner import Preferences
+from eitgui.inference.estimate import Estimate, Found
+from eitgui.inference.model.deep import REACH_OF_THE_RING
+from eitgui.physics.arrays import Floats
+from eitgui.physics.placement import nearest_index
+from eitgui.session.words import electrode_number, length_unit, rounded, with_doubt
+
+_HEADLINES = {
+    "ok": "Found one anomaly",
+    "no_anomaly": "No anomaly",
+    "underdetermined": "Cannot tell yet",
+    "poor_fit": "Does not fit one anomaly",
+}
+_SOURCES = {
+    "stated": "as stated",
+    "baseline": "from the baseline",
+    "contradicted": "from the baseline",
+    "assumed": "by assumption",
+}
+
+
+def headline(estimate: Estimate) -> str:
+    return _HEADLINES[estimate.verdict] + ", provisionally" * estimate.provisional
+
+
+def nearest_electrode(found: Found | None, ring_deg: Floats) -> int | None:
+    """None for an anomaly so central that no electrode stands out."""
+    if found is None or not len(ring_deg) or abs(found.ellipse.centre) < 0.15:
+        return None
+    return nearest_index(float(np.angle(found.ellipse.centre, deg=True)), ring_deg) + 1
+
+
+def _shown(
+    intervals: Mapping[str, tuple[float, float]], name: str, value: float, scale: float
+) -> str:
+    if name not in intervals:
+        return f"{value * scale:.3g}"
+    low, high = intervals[name]
+    return with_doubt(value * scale, (high - low) / 2 * scale)
+
+
+def _place_and_size(found: Found, radius_mm: float | None) -> list[tuple[str, str]]:
+    (factor, unit), shape = length_unit(radius_mm), found.ellipse
+    return [
+        ("x", f"{_shown(found.intervals, 'x', shape.x, factor)} {unit}"),
+        ("y", f"{_shown(found.intervals, 'y', shape.y, factor)} {unit}"),
+        ("diameter", f"{_shown(found.intervals, 'radius', shape.radius, 2 * factor)} {unit}"),
+    ]
+
+
+def _height(found: Found, radius_mm: float | None) -> str:
+    factor, unit = length_unit(radius_mm)
+    low, high = (factor * end for end in found.intervals["distance_from_ring"])
+    nearest, furthest = (rounded(end, (high - low) / 2) for end in (low, high))
+    if found.likely_heights == [0]:
+        return f"within {furthest} {unit} of the ring's plane"
+    return f"{nearest} to {furthest} {unit} above or below the ring's plane"
+
+
+def quantities(estimate: Estimate, radius_mm: float | None) -> list[tuple[str, str]]:
+    """Each quantity's name, and its value with the half-width of its 95% interval."""
+    rows, forms = [], estimate.forms if len(estimate.forms) > 1 else estimate.objects
+    for found in forms if estimate.objects else ():
+        own = _place_and_size(found, radius_mm)
+        if found.form == "ball":
+            own.append(("height", _height(found, radius_mm)))
+        rows += [
+            (f"{name}, if a {found.form}" if len(forms) > 1 else name, text) for name, text in own
+        ]
+    if not (rows and (shape := estimate.ellipse)):
+        return rows
+    intervals = estimate.intervals
+    if estimate.shape_resolved or (estimate.has_shape and not intervals):
+        rows.append(("length to width", _shown(intervals, "aspect", shape.a1 / shape.a2, 1)))
+        rows.append(
+            ("long axis", f"{_shown(intervals, 'orientation_deg', shape.orientation_deg, 1)}°")
+        )
+    if estimate.drift is not None:
+        rows.append(("drift", f"{_shown(intervals, 'drift', estimate.drift, 100)} %"))
+    return rows
+
+
+def describe_object(found: Found, radius_mm: float | None, ring_deg: Floats) -> str:
+    values = dict(_place_and_size(found, radius_mm))
+    number = nearest_electrode(found, ring_deg)
+    text = f"at x = {values['x']}, y = {values['y']}" + f" (towards electrode {number})" * bool(
+        number
+    )
+    text += f", {values['diameter']} across"
+    return f"{text}, {_height(found, radius_mm)}" if found.form == "ball" else text
+
+
+def _ruled_out(estimate: Estimate, radius_mm: float | None) -> str:
+    if estimate.ruled_out_radius is None:
+        return ""
+    factor, unit = length_unit(radius_mm)
+    across = f"{float(f'{2 * factor * estimate.ruled_out_radius:.2g}'):g} {unit} across or more"
+    if estimate.tank.kind == "deep" and estimate.form == "ball":
+        reach = f"{factor * REACH_OF_THE_RING:.2g} {unit}"
+        return f"A ball {across}, within {reach} of the ring's plane, would have shown. "
+    return f"An object {across} would have shown. "
+
+
+def describe_estimate(estimate: Estimate, radius_mm: float | None, ring_deg: Floats) -> str:
+    """Where, how big and how sure. Only an object that was found is given a location."""
+    if not estimate.objects:
+        return _ruled_out(estimate, radius_mm) + estimate.advice
+    if len(estimate.forms) > 1:
+        either = (
+            f"If a {e.form}: {describe_object(e, radius_mm, ring_deg)}." for e in estimate.forms
+        )
+        return f"It is {estimate.kind}; one ring cannot tell a ball from a rod. {' '.join(either)}"
+    (found,), deep = estimate.objects, estimate.tank.kind == "deep"
+    what = f"{found.kind} {found.form if deep else 'anomaly'}"
+    text = f"A {what} {describe_object(found, radius_mm, ring_deg)}."
+    values, aspect = dict(quantities(estimate, radius_mm)), estimate.intervals.get("aspect")
+    if "long axis" in values:
+        long = f"It is {values['length to width']} times as long as wide"
+        return f"{text} {long}, along {values['long axis']}."
+    if deep and aspect == (1, 1):
+        return text
+    if aspect and aspect[1] < 1.2:
+        return f"{text} It is round, so it has no orientation."
+    return f"{text} Its shape is not resolved."
+
+
+def describe_earlier(estimates: Sequence[Estimate], radius_mm: float | None) -> str:
+    """A short line for each of the last few objects of a session."""
+    (factor, unit), lines = length_unit(radius_mm), []
+    for number, estimate in enumerate(estimates, start=1):
+        text = headline(estimate).lower()
+        if estimate.verdict == "ok" and (shape := estimate.ellipse) and estimate.region:
+            doubt = factor * estimate.region.a1
+            x, y, across = (
+                rounded(factor * each, doubt) for each in (shape.x, shape.y, 2 * shape.radius)
+            )
+            text = f"({x}, {y}) ± {rounded(doubt, doubt)} {unit}, {across} {unit} across"
+        lines.append(f"Object {number}: {text}")
+    return "\n".join(lines[-4:])
+
+
+def tank_note(estimate: Estimate, radius_mm: float | None) -> str:
+    tank, (factor, unit) = estimate.tank, length_unit(radius_mm)
+    source = _SOURCES[tank.source]
+    if tank.depth is None or tank.depth_interval is None:
+        return f"The tank is flat, {source}."
+    low, high = (factor * end for end in tank.depth_interval)
+    ends = " to ".join(rounded(end, (high - low) / 2) for end in (low, high))
+    depth = f"{ends if high > low else f'{factor * tank.depth:.3g}'} {unit} of water"
+    if tank.kind == "deep":
+        return f"The tank is deep, with {depth}, {source}."
+    return (
+        f"The tank is shallow ({depth}, {source}), so it is taken as flat, and the object as a rod."
+    )
+
+
+def suspect_notes(
+    estimate: Estimate, ring_deg: Floats, row_numbers: Mapping[int, int]
+) -> tuple[str, ...]:
+    """Rows are numbered from 1, unless `row_numbers` says what they are called."""
+    notes = []
+    if (angle_deg := estimate.suspect_electrode_deg) is not None:
+        number = electrode_number(angle_deg, ring_deg)
+        name = f"electrode {number}" if number else f"the electrode at {angle_deg:g}°"
+        notes.append(f"Readings that use {name} disagree with the rest: check its contact.")
+    if numbers := sorted(row_numbers.get(row, row + 1) for row in estimate.suspect_rows):
+        listed = ", ".join(map(str, numbers[:8])) + f" and {len(numbers) - 8} more" * (
+            len(numbers) > 8
+        )
+        notes.append(
+            f"Reading {listed} is far from the rest, and counts for little: retake or exclude it."
+            if len(numbers) == 1
+            else f"Readings {listed} are far from the rest, and count for little: retake or "
+            "exclude them."
+        )
+    return tuple(notes)
+
+
+def ending(
+    estimate: Estimate, wanted: Preferences, reason: str | None, tested: bool | None = None
+) -> str:
+    """Only an answer is headed "Done". `tested` is whether it predicted the last reading."""
+    if estimate.verdict == "no_anomaly":
+        return "Done: no anomaly."
+    if estimate.verdict == "poor_fit":
+        return "No answer: the readings do not fit one anomaly."
+    region = estimate.forms[0].region if estimate.forms else None
+    if estimate.verdict != "ok" or region is None:
+        return "No answer: the readings cannot tell."
+    if tested is False:
+        return "Not confirmed: the answer did not predict the last reading."
+    if wanted.goal == "location":
+        reason = (
+            "precise enough"
+            if region.a1 <= wanted.precision
+            else "found, less precisely than wanted"
+        )
+    return f"Done: {reason or 'found'}{', and it passed its test' * bool(tested)}."

@@ -1,0 +1,86 @@
+"""The placements that a paired session reads both without the object and with it."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from eitgui.bench.profile import Electrodes, Profile
+from eitgui.design.batch import best_rows, scaled_slopes
+from eitgui.design.route import positive_wirings, short_route
+from eitgui.inference.assumptions import Assumptions
+from eitgui.inference.model.channels import Channels
+from eitgui.inference.model.flat import FlatTank
+from eitgui.inference.model.hypothesis import KIND, SCALES
+from eitgui.inference.model.unevenness import TYPICAL_NOISE, USUAL_UNEVENNESS
+from eitgui.physics.arrays import Integers
+from eitgui.physics.placement import Placement, empty_tank, turn_deg, wrap_deg
+
+PAIRS = 12
+
+
+def _narrow_pairs(count: int) -> Integers:
+    """Places round the ring for two pairs that do not interleave, each an eighth wide or less.
+
+    Wider pairs read more strongly, but did worse on real tanks, and hide a lead that is one off.
+    """
+    step = max(count // 16, 1)
+    spans = sorted({step, max(round(count / 8), 2)})
+    rows = [
+        (a, a + drive, m, m + sense)
+        for a in range(0, count, step)
+        for drive in spans
+        for m in range(a + drive + step, count, step)
+        for sense in spans
+        if m + sense < a + count
+    ]
+    return np.asarray(np.array(rows) % count)
+
+
+def _candidates(ring_deg: tuple[float, ...]) -> Integers:
+    """As indices of electrodes, which need not be numbered in order round the ring."""
+    return np.asarray(np.argsort(ring_deg)[_narrow_pairs(len(ring_deg))])
+
+
+def _unturned(electrodes: Electrodes) -> tuple[float, ...]:
+    """The ring with electrode 1 at 0° and 2 ahead of it, so that a plan goes by numbers alone."""
+    turns_deg = turn_deg(electrodes.ring_deg[0], electrodes.ring_deg)
+    return tuple(wrap_deg(np.round(turns_deg * np.sign(turns_deg[1]), 4)).tolist())
+
+
+def further_pairs(electrodes: Electrodes) -> list[Placement]:
+    """What the planner may choose from, when the fixed pairs are not enough."""
+    rows = electrodes.ring_deg[_candidates(_unturned(electrodes))]
+    reversed_sense = (empty_tank(rows) < 0)[:, None]
+    return [
+        Placement(*row) for row in np.where(reversed_sense, rows[:, [0, 1, 3, 2]], rows).tolist()
+    ]
+
+
+@lru_cache(maxsize=8)
+def _plan(ring_deg: tuple[float, ...], usable: tuple[bool, ...]) -> list[list[int]]:
+    indices = _candidates(ring_deg)
+    indices = indices[np.array(usable)[indices].all(axis=1)]
+    if not len(indices):
+        return []
+    angles_deg, nothing = np.array(ring_deg)[indices], np.zeros(len(indices))
+    channels = Channels(angles_deg, empty_tank(angles_deg), nothing, nothing, nothing + 1)
+    (rod,) = FlatTank().hypotheses(Assumptions())
+    objects = rod.trials(count=48, reach=0.68, radius=0.16)
+    objects[SCALES] = np.log([[TYPICAL_NOISE], [USUAL_UNEVENNESS], [1e-3]])
+    objects[KIND, ::2] *= -1
+    rows = best_rows(scaled_slopes(channels, rod, objects), PAIRS)
+    route = short_route([Placement(*each) for each in angles_deg[rows].tolist()])
+    return [[ring_deg.index(angle) for angle in placement] for placement in route]
+
+
+def fixed_pairs(profile: Profile) -> list[Placement]:
+    """Those that best place an object anywhere, in the order that moves the fewest leads."""
+    ring_deg = profile.electrodes.ring_deg
+    usable = tuple(profile.design.permits(ring_deg[:, None]).tolist())
+    return [Placement.of(ring_deg[each]) for each in _plan(_unturned(profile.electrodes), usable)]
+
+
+def wired_near(placement: Placement, leads: Placement | None) -> Placement:
+    """The way round that leaves most leads where they are."""
+    ways = positive_wirings(placement)
+    return ways[int(np.argmax([np.equal(way, leads or way).sum() for way in ways]))]

@@ -1,0 +1,139 @@
+from collections import Counter
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from eitgui import Session
+from eitgui.session import loop, prediction
+from tests.benchmarks.figures import at_least, at_most, show
+from tests.benchmarks.parallel import in_parallel
+from tests.by_hand import SLIPS, Hand, SimulatedRing, hand_profile, whole_session
+from tests.real_rings import EMPTIES, OBJECTS, RealRing
+from tests.tanks import covers, miss
+
+TURNS = (0, 3, 6, 9, 13)
+STYLES = ("paired", "symmetry", "short")
+RIGHT_WITHIN = 0.03
+
+
+class Run(NamedTuple):
+    verdict: str
+    distance: float
+    covered: bool
+    placements: int
+    moves: int
+    retakes: int
+    slipped: bool = False
+
+
+def _ring(case):
+    return RealRing(*case) if isinstance(case, tuple) else SimulatedRing(case)
+
+
+def _run(hand, found):
+    centre = hand.ring.centre
+    counts = hand.placements, hand.moves, hand.retakes, hand.slipped
+    return Run(found.verdict, miss(found, centre), covers(found, centre), *counts)
+
+
+def _first_and_next(cases):
+    first, second = (Hand(_ring(case)) for case in cases)
+    if isinstance(cases[1], int):
+        second = Hand(SimulatedRing(cases[1], ring_seed=cases[0]))
+    with Session(hand_profile()) as session:
+        run = _run(first, first.finish(session))
+        session.next_object()
+        second.leads = first.leads
+        return run, _run(second, second.finish(session))
+
+
+def _report(runs, against):
+    first, further = (
+        Run(*map(np.array, zip(*each, strict=True))) for each in zip(*runs, strict=True)
+    )
+    at_most("placements, median", np.median(first.placements), 26)
+    at_most("placements, worst", first.placements.max(), 30)
+    at_most("lead moves, median", np.median(first.moves), 80)
+    at_most("lead moves, worst", first.moves.max(), 90)
+    at_most(f"distance from {against}, median", np.median(first.distance), 0.01)
+    at_most(f"distance from {against}, worst", first.distance.max(), 0.03)
+    show("in the 95% region", first.covered.mean())
+    show("verdicts", dict(Counter(first.verdict.tolist())))
+    at_most("sessions with a needless retake", np.mean(first.retakes > 0), 0.2)
+    at_most("a further object: placements, median", np.median(further.placements), 14)
+    show("a further object: distance, median", np.median(further.distance))
+
+
+def hand_real():
+    """Paired sessions on 10 real objects (kit4, sciospec, iirc), each with 5 starts of the ring."""
+    following = [1, 0, 3, 2, 5, 6, 7, 8, 9, 4]  # another object in the same tank
+    cases = [
+        ((*each, turn), (*OBJECTS[following[index]], turn))
+        for index, each in enumerate(OBJECTS)
+        for turn in TURNS
+    ]
+    _report(in_parallel(_first_and_next, cases), "the all-readings estimate")
+
+
+def hand_simulated():
+    """Paired sessions on 60 simulated rings with electrodes 0.6° out of place."""
+    _report(in_parallel(_first_and_next, [(k, k + 500) for k in range(60)]), "the truth")
+
+
+def _empty(case):
+    ring, style = case
+    ring = RealRing(*ring) if isinstance(ring, tuple) else SimulatedRing(ring, empty=True)
+    return whole_session(Hand(ring), hand_profile(style)).verdict
+
+
+def hand_empty():
+    """Empty tanks: the real ones from 8 starts, and 200 simulated uneven rings, in each style."""
+    for style in STYLES:
+        real = [((*each, turn), style) for each in EMPTIES for turn in range(0, 16, 2)]
+        for name, cases, most in (
+            ("real", real, 0),
+            ("simulated", [(k, style) for k in range(200)], 1),
+        ):
+            verdicts = Counter(in_parallel(_empty, cases))
+            show(f"{style}, {name}", dict(verdicts), f"at most {most} ok", verdicts["ok"] <= most)
+
+
+@cache
+def _remember_estimates():
+    """Runs with a slip share most of their estimates, which depend on the readings alone."""
+    known, infer = {}, loop.infer
+
+    def remembered(problem, seed, *progress):
+        data = problem.data
+        key = np.array([*data.placements_deg.T, data.baseline_ohm, data.object_ohm]).tobytes()
+        if key not in known:
+            known[key] = infer(problem, seed, *progress)
+        return known[key]
+
+    loop.infer = prediction.infer = remembered
+    return known
+
+
+def _with_each_slip(case):
+    _remember_estimates().clear()
+    hands = [Hand(_ring(case))]
+    hands += [Hand(_ring(case), slip, at) for slip in SLIPS for at in range(26)]
+    clean, *runs = (_run(hand, whole_session(hand)) for hand in hands)
+    return [
+        (hand.slip, hand.slip_at, run, run.placements - clean.placements)
+        for hand, run in zip(hands[1:], runs, strict=True)
+        if run.slipped
+    ]
+
+
+def hand_slips():
+    """One slip of each kind at each of the 26 placements, on 4 real tanks and 2 simulated."""
+    cases = [("1_1", 1, 0), ("sciospec", 4, 5), ("iirc", 38, 10), ("1_3", 1, 7), 0, 1]
+    runs = [each for runs in in_parallel(_with_each_slip, cases) for each in runs]
+    right = [r.verdict == "ok" and r.distance <= RIGHT_WITHIN and more <= 4 for *_, r, more in runs]
+    wrong = [r.verdict == "ok" and r.distance > RIGHT_WITHIN and not r.covered for *_, r, _ in runs]
+    at_least(f"of {len(runs)}: right, with at most 4 more placements", np.mean(right), 0.95)
+    at_most("a wrong ok", np.mean(wrong), 0.01)
+    show("more placements", dict(sorted(Counter(more for *_, more in runs).items())))
+    show("not right", [run[:2] for run, good in zip(runs, right, strict=True) if not good])

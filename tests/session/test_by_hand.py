@@ -1,0 +1,232 @@
+"""Whole sessions with hand-moved leads: paired baselines, slips, mending, and further objects."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from eitgui import InputError, Placement, Preferences, Session, load, solve
+from eitgui.bench.profile import Electrodes
+from eitgui.design.route import lead_moves
+from eitgui.physics.placement import empty_tank
+from eitgui.session.pairing import fixed_pairs
+from tests.by_hand import Hand, SimulatedRing, hand_profile, whole_session
+from tests.real_rings import RealRing
+from tests.tanks import covers, miss
+
+ELSEWHERE = Placement(0, 45, 135, 112.5)
+
+
+def at(kind):
+    return lambda step: step.kind == kind
+
+
+def retakes(hand):
+    return [step for step in hand.steps if step.action in ("Retake", "Retry")]
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "run.eitsession"
+
+
+@pytest.fixture
+def session(path):
+    with Session(hand_profile(), path) as made:
+        yield made
+
+
+@pytest.mark.parametrize("case", [("1_3", 1, 2), ("sciospec", 4, 7), ("iirc", 47, 11)], ids=str)
+def test_a_real_object_in_few_placements_and_moves(tanks, session, case):
+    hand = Hand(RealRing(*case))
+    found = hand.finish(session)
+    assert (found.verdict, found.provisional) == ("ok", False)
+    assert miss(found, hand.ring.centre) < 0.03
+    assert (hand.placements, retakes(hand)) == (26, [])
+    assert hand.moves <= 70
+    empty, filled = (
+        {s.angles_deg for s in hand.steps if s.kind == k} for k in ("baseline", "measure")
+    )
+    assert empty == filled
+    assert "to test the answer" in hand.steps[-1].text
+    assert session.next_step().text.startswith("Done")
+
+
+@pytest.mark.parametrize("style", ["paired", "auto"])
+def test_a_real_empty_tank_holds_no_object(tanks, style):
+    hand = Hand(RealRing("sciospec", 2))
+    verdict = whole_session(hand, hand_profile(style)).verdict
+    assert verdict == "no_anomaly" if style == "paired" else verdict != "ok"
+    assert "remove" not in {step.kind for step in hand.steps}
+
+
+@pytest.mark.parametrize(
+    "electrodes",
+    [
+        Electrodes(count=8),
+        Electrodes(count=32, first_deg=270, clockwise=True),
+        Electrodes(angles_deg=(0, 100, 40, 150, 200, 230, 290, 330, 70, 260)),
+    ],
+)
+def test_the_fixed_pairs_suit_any_ring(electrodes):
+    dead = Preferences(dead_electrodes_deg=(electrodes.ring_deg[2],))
+    pairs = fixed_pairs(replace(hand_profile(), electrodes=electrodes, design=dead))
+    assert len(set(pairs)) == 12
+    assert electrodes.ring_deg[2] not in np.ravel(pairs)
+    assert (empty_tank(pairs) > 0).all()
+    assert sum(lead_moves(*each) for each in pairwise(pairs)) <= 33
+
+
+@pytest.mark.parametrize(
+    ("slip", "words"),
+    [
+        ("sign", "sign is reversed"),
+        ("forgotten", "leads had not moved"),
+        ("tenfold", "ten times too large"),
+        ("neighbour", "on electrode"),
+    ],
+)
+@pytest.mark.parametrize("slip_at", [8, 23], ids=["baseline", "reading"])
+def test_a_slip_is_named_and_retaken_at_once(session, slip, words, slip_at):
+    hand = Hand(SimulatedRing(4), slip, slip_at)
+    hand.finish(session, lambda _: hand.slipped)
+    wrong, retake = hand.steps[-1], session.next_step()
+    assert words in retake.text
+    assert (retake.kind, retake.angles_deg) == (wrong.kind, wrong.angles_deg)
+    hand.do(session)
+    assert session.guidance().retakes is None
+
+
+def test_a_slip_that_shows_only_later_is_retaken_before_the_end(session):
+    hand = Hand(SimulatedRing(4))
+    hand.finish(session, at("measure"))
+    hand.do(session)
+    session.correct_value("reading", 0, 1, 1.12 * session.state.readings[0].millivolts)
+    assert session.guidance().retakes is None
+    found = hand.finish(session)
+    assert ["reading 1:" in step.text for step in retakes(hand)] == [True]
+    assert covers(found, hand.ring.centre)
+
+
+def test_a_wrong_baseline_is_retaken_once_the_object_is_out(session):
+    hand = Hand(SimulatedRing(4))
+    hand.finish(session, at("insert"))
+    session.correct_value("baseline", 5, 1, 1.1 * session.state.taken["baseline"][5].millivolts)
+    found = hand.finish(session)
+    assert [step.kind for step in hand.steps[-3:]] == ["remove", "baseline", "baseline"]
+    assert (found.verdict, hand.placements) == ("ok", 29)
+    assert covers(found, hand.ring.centre)
+
+
+def test_a_confirmed_value_stands_and_a_failure_is_not_headed_done(session):
+    hand = Hand(SimulatedRing(4))
+    hand.finish(session, lambda _: len(session.state.readings) == 8)
+    flawed, ohm = session.next_step().angles_deg, hand.ring.ohm
+    hand.ring.ohm = lambda where, filled: (
+        ohm(where, filled) * (3 if filled and where == flawed else 1)
+    )
+    assert hand.finish(session).verdict == "poor_fit"
+    assert [step.angles_deg for step in retakes(hand)] == [flawed] * 2  # the reading, its baseline
+    assert session.next_step().text.startswith("No answer")
+    assert any("Reading 9 is far" in note for note in session.analyse().estimate.notes)
+
+
+def test_a_failed_check_stops_until_it_is_retried_or_passed_over(session):
+    session.connect()
+    for _ in range(2):
+        session.bench.enter("1", "-250")
+        session.advance()
+        assert (session.next_step().action, session.guidance().offers) == ("Retry", ("go_on",))
+    session.go_on()
+    assert "Reciprocity check" in session.next_step().text
+
+
+def test_no_script_is_held_up_for_ever_by_a_meter_that_is_stuck(session):
+    session.connect()
+    for _ in range(80):
+        if session.next_step().kind == "done":
+            break
+        session.bench.enter("1", "-3")
+        session.advance()
+    assert session.next_step().kind == "done"
+    assert session.analyse().estimate.verdict != "ok"
+
+
+def test_a_further_reading_is_provisional_until_its_baseline_even_in_drifted_water(session, path):
+    hand = Hand(SimulatedRing(4))
+    hand.finish(session)
+    assert "Measure again at I+" in session.next_step().text
+    session.bench.enter("1", repr(hand.read(ELSEWHERE)))
+    session.measure(ELSEWHERE)
+    assert session.analyse().estimate.provisional
+    assert "provisional" in solve(load(path)).notes[0]
+    with pytest.raises(InputError, match="wait for their baselines"):
+        session.next_object()
+    assert session.next_step().kind == "remove"
+    ohm = hand.ring.ohm
+    hand.ring.ohm = lambda *where: 1.05 * ohm(*where)
+    found = hand.finish(session)
+    assert (found.verdict, found.provisional, found.readings, retakes(hand)) == (
+        "ok",
+        False,
+        13,
+        [],
+    )
+    assert session.present().frame().baseline_ohm[12] == pytest.approx(
+        ohm(ELSEWHERE, False), rel=0.01
+    )
+
+
+def test_one_verdict_for_the_same_readings(path):
+    hand = Hand(SimulatedRing(6))
+    for count in (3, 9, 12):
+        with Session(hand_profile(), path) as session:
+            hand.finish(session, lambda _, count=count: len(session.state.readings) == count)
+            live, step = session.analyse().estimate.to_dict(), session.next_step()
+        assert solve(load(path)).to_dict() == live
+        with Session(None, path) as session:
+            session.connect()
+            assert (session.analyse().estimate.to_dict(), session.next_step()) == (live, step)
+
+
+def test_further_objects_are_frames_on_the_same_or_a_fresh_baseline(session, path, cli):
+    hands = [Hand(SimulatedRing(seed, ring_seed=4)) for seed in (4, 5, 6)]
+    answers = [hands[0].finish(session)]
+    for hand, fresh in zip(hands[1:], (False, True), strict=True):
+        session.next_object(fresh_baseline=fresh)
+        answers.append(hand.finish(session))
+    assert [hand.placements for hand in hands] == [26, 12, 24]
+    assert hands[2].steps[0].kind == "remove"
+    assert [each.centre for each in session.earlier_answers()] == [a.centre for a in answers[:2]]
+    frames = cli.json("solve", path, "--frame", "all")["frames"]
+    for frame, hand in zip(frames, hands, strict=True):
+        assert abs(complex(*frame["centre"]) - hand.ring.centre) < 0.03
+    assert cli.run("report", path, "--frame", 2, "--output", path.with_suffix(".html")) == 0
+    assert "frame 2" in path.with_suffix(".html").read_text("utf-8")
+
+
+def test_numbering_is_corrected_afterwards(session, path):
+    hand = Hand(SimulatedRing(4))
+    hand.finish(session, lambda _: len(session.state.readings) == 5)
+    wording = session.next_step().text
+    session.renumber(90, clockwise=True)
+    assert session.next_step().text == wording
+    ohm = hand.ring.ohm
+    hand.ring.ohm = lambda where, filled: ohm(Placement.of(90 - np.array(where)), filled)
+    hand.finish(session)
+    assert miss(solve(load(path)), 1j * hand.ring.centre.conjugate()) < 0.03
+
+
+def test_the_journal_keeps_a_mistyped_value_and_its_correction(session, path):
+    hand = Hand(SimulatedRing(4), "tenfold", 5)
+    hand.finish(session, lambda _: hand.slipped)
+    wrong_mv = session.state.taken["baseline"][3].millivolts
+    session.correct_value("baseline", 3, "1", f"{wrong_mv / 10:.4f}".replace(".", ","))
+    assert session.guidance().retakes is None
+    assert session.state.taken["baseline"][3].earlier_ohms == pytest.approx((wrong_mv,))
+    assert [f'"event": "{name}"' in path.read_text() for name in ("retype", "baseline")] == [
+        True
+    ] * 2
+    with pytest.raises(InputError, match="no baseline with index 9"):
+        session.retake("baseline", 9)
