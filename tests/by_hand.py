@@ -105,7 +105,7 @@ class Hand:
             self.filled = step.kind == "insert"
         elif step.angles_deg:
             self.retakes += guidance.retakes is not None
-            session.bench.enter("1", repr(self.read(Placement(*step.angles_deg))))
+            session.bench.enter("1", repr(float(self.read(Placement(*step.angles_deg)))))
         session.advance()
 
     def finish(self, session, until=lambda step: step.kind == "done"):

@@ -2,8 +2,10 @@
 
 import csv
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from eitgui import Readings, Recording, load
 from eitgui.inference.estimate import CHI_SQUARED_95
@@ -87,3 +89,27 @@ def ktc_truth(objects):
 
 def true_centre(row):
     return complex(float(row["x"]), float(row["y"]))
+
+
+class Segment(NamedTuple):
+    centre: complex
+    radius: float
+    kind: str
+
+
+def ktc_objects():
+    """By file, the objects of the organisers' segmentation."""
+    found = {}
+    for name in ("truth.csv", "several.csv"):
+        with (TANKS / "ktc2023" / name).open() as file:
+            for row in filter(lambda row: row["x"], csv.DictReader(file)):
+                segment = Segment(true_centre(row), float(row["equal_area_radius"]), row["kind"])
+                found.setdefault(row["file"], []).append(segment)
+    return found
+
+
+def matched(objects, truths):
+    """Pairs of a found object and a true one, as close as they can be in all."""
+    gaps = np.array([[miss(each, truth.centre) for truth in truths] for each in objects])
+    rows, columns = linear_sum_assignment(gaps.reshape(len(objects), len(truths)))
+    return [(objects[row], truths[column]) for row, column in zip(rows, columns, strict=True)]

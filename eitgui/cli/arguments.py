@@ -85,6 +85,7 @@ def add_file(parser: Parser, optional: bool = False, all_frames: bool = False) -
         choices=get_args(Form),
         help="unstated: a rod in a flat tank, either in a deep one",
     )
+    add("--objects", type=at_least(1), metavar="N", help="how many there are, if you know")
     add("--depth", type=number, metavar="H", help="of the water; unstated, from the baseline")
     add("--ring-height", type=number, metavar="Z", help="from the floor to the electrodes' middle")
     add("--electrode-height", type=number, metavar="H", help="the whole depth in a flat tank")

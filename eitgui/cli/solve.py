@@ -18,8 +18,9 @@ from eitgui.inference.paper.newton import NewtonSettings
 from eitgui.inference.solve import Method, infer, solve_data
 from eitgui.inference.verdict.summary import Summary
 from eitgui.session import answers, words
-from eitgui.session.recording import Recording, track
+from eitgui.session.recording import Recording
 from eitgui.session.replay import Replay, Strategy
+from eitgui.session.tracking import identities, track
 
 
 def print_estimate(estimate: Estimate, recording: Recording, as_json: bool, **more: Any) -> None:
@@ -38,10 +39,14 @@ def _summary(recording: Recording, arguments: Namespace) -> Summary:
     return summary._replace(estimate=recording.annotated(summary.estimate, arguments.frame))
 
 
+def _exports(arguments: Namespace) -> tuple[Path | None, ...]:
+    return arguments.export_readings, arguments.export_samples, arguments.export_image
+
+
 def _solve_all_frames(recording: Recording, arguments: Namespace) -> None:
     from tqdm import tqdm
 
-    if arguments.method != "bayes" or arguments.export_readings or arguments.export_samples:
+    if arguments.method != "bayes" or any(_exports(arguments)):
         raise InputError("--frame all gives only the table of bayes estimates")
     following = track(recording, recording.assumptions, arguments.seed)
     estimates = list(tqdm(following, total=len(recording.frames), unit="frame", file=sys.stderr))
@@ -49,6 +54,10 @@ def _solve_all_frames(recording: Recording, arguments: Namespace) -> None:
         export.write_csv(arguments.output, export.track_rows(estimates))
     if arguments.json:
         records = [export.estimate_record(estimate, recording) for estimate in estimates]
+        for record, estimate, named in zip(records, estimates, identities(estimates), strict=True):
+            numbers = {found.centre: number for number, found in named.items()}
+            for entry, found in zip(record["objects"], estimate.objects, strict=True):
+                entry["id"] = numbers[found.centre]
         print(json.dumps({"frames": [{"frame": k, **each} for k, each in enumerate(records, 1)]}))
         return
     for note in recording.notes:
@@ -58,9 +67,7 @@ def _solve_all_frames(recording: Recording, arguments: Namespace) -> None:
 
 
 def _solve(arguments: Namespace) -> None:
-    flags.check_outputs(
-        arguments, arguments.output, arguments.export_readings, arguments.export_samples
-    )
+    flags.check_outputs(arguments, arguments.output, *_exports(arguments))
     recording = flags.recording(arguments)
     with naming(arguments.file):
         if arguments.frame == "all":
@@ -76,6 +83,8 @@ def _solve(arguments: Namespace) -> None:
         export.export_readings(recording, arguments.export_readings, arguments.frame)
     if arguments.export_samples:
         export.export_samples(_summary(recording, arguments), arguments.export_samples)
+    if arguments.export_image:
+        export.export_image(Problem(data, recording.assumptions), arguments.export_image)
     print_estimate(estimate, recording, arguments.json)
 
 
@@ -87,6 +96,7 @@ def add_solve(parser: Parser) -> None:
     add("--cutoff", type=flags.number, default=NewtonSettings.cutoff, help="for newton")
     add("--output", type=Path, metavar="FILE", help="write the estimate: .json, or else CSV")
     add("--export-readings", type=Path, metavar="FILE", help="write the native table")
+    add("--export-image", type=Path, metavar="FILE", help="write the difference image, as CSV")
     add("--export-samples", type=Path, metavar="FILE", help="write the posterior's samples")
     flags.add_force(parser)
     flags.add_seed(parser)

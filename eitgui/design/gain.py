@@ -6,38 +6,42 @@ from typing import Literal
 
 import numpy as np
 
-from eitgui.inference.model.hypothesis import KIND, LOG_RADIUS, X, Y
 from eitgui.inference.samplers.posterior import Posterior
+from eitgui.inference.verdict.samples import bodies_of
 from eitgui.physics.arrays import Floats, Integers
-from eitgui.physics.multipole import SKETCH
+from eitgui.physics.multipole import ROUGH, SKETCH
 
 Goal = Literal["location", "shape"]
 
-_PARTICLES = 240
+_PARTICLES = 200
+# An outline's error is shared by all the readings near it, so more of them do not average it away.
+_SHARED_ERROR = 3.0
 _ROWS_AT_ONCE = 4096
 
 
-def goal_rows(posterior: Posterior, goal: Goal) -> list[int]:
-    """The goal's unknowns. A form that is always round has only its place and size."""
-    shape = posterior.hypothesis.shape_rows
-    return list(shape) if shape and goal == "shape" else [X, Y, LOG_RADIUS]
+def _goal_basis(posterior: Posterior, chosen: Integers, goal: Goal) -> Floats:
+    """Orthonormal columns that span smooth functions of the goal's unknowns.
 
-
-def _goal_basis(population: Floats, unknowns: list[int]) -> Floats:
-    """Orthonormal columns that span smooth functions of the goal's unknowns."""
-    values = population[unknowns]
+    A form that is always round has only its place and size. So have several objects.
+    """
+    bodies = bodies_of(posterior)
+    if goal == "shape" and posterior.hypothesis.shape_rows:
+        values = np.array([bodies[0].shapes.real, bodies[0].shapes.imag])[:, chosen]
+    else:
+        parts = [(body.centres.real, body.centres.imag, np.log(body.radii)) for body in bodies]
+        values = np.concatenate(parts)[:, chosen]
     values = values - np.median(values, axis=1, keepdims=True)
     values = np.arcsinh(values / (np.abs(values).mean(axis=1, keepdims=True) * 2 + 1e-300))
     columns = [np.ones(values.shape[1])]
-    for degree in range(1, 4 if len(unknowns) <= 3 else 3):
+    for degree in range(1, {1: 4, 2: 3}.get(len(bodies), 2)):
         columns += [
             values[list(factors)].prod(axis=0)
-            for factors in combinations_with_replacement(range(len(unknowns)), degree)
+            for factors in combinations_with_replacement(range(len(values)), degree)
         ]
     basis = np.array(columns)
-    conductive = population[KIND] > 0
-    if 0 < conductive.mean() < 1:
-        basis = np.vstack([basis, basis[: 1 + len(unknowns) * 3] * conductive])
+    for conductive in (body.kinds[chosen] > 0 for body in bodies):
+        if 0 < conductive.mean() < 1:
+            basis = np.vstack([basis, basis[:10] * conductive])
     vectors, strengths, _ = np.linalg.svd(basis.T, full_matrices=False)
     return np.asarray(vectors[:, strengths > 1e-6 * strengths[0]], dtype=np.float32)
 
@@ -59,13 +63,15 @@ def expected_gain(posterior: Posterior, rows: Integers, goal: Goal = "location")
         posterior.drifts[chosen].astype(np.float32),
     )
     few = slice(None, None, 9)
-    basis = _goal_basis(population, goal_rows(posterior, goal))
-    gains = []
+    basis = _goal_basis(posterior, chosen, goal)
+    learnt = problem.calibration and problem.assumptions.relative_noise is None
+    gains, distrust = [], _SHARED_ERROR if learnt else 1.0
+    accuracy = SKETCH if problem.accuracy == ROUGH else ROUGH  # one step coarser than the fit
     for start in range(0, len(rows), _ROWS_AT_ONCE):
         channels = problem.row_channels.select(rows[start : start + _ROWS_AT_ONCE])
         floor = channels.relative_variance + problem.relative_floor**2
         channels = replace(channels, relative_variance=floor)
-        change, envelope = channels.respond(posterior.hypothesis, population, SKETCH)
+        change, envelope = channels.respond(posterior.hypothesis, population, accuracy)
         change, baseline = (
             np.ascontiguousarray(change, np.float32),
             channels.baseline.astype(np.float32),
@@ -78,7 +84,7 @@ def expected_gain(posterior: Posterior, rows: Integers, goal: Goal = "location")
         root = np.sqrt(1 + predicted * predicted)
         predicted = np.copysign(np.log(np.abs(predicted) + root), predicted)  # a quick arcsinh
         slope = 1 / (root[:, few] * width)
-        variance = channels.variance(population[:, few], envelope[:, few])
+        variance = channels.variance(population[:, few], distrust * envelope[:, few])
         scatter = np.exp(np.log(variance * slope**2).mean(axis=1))
         predicted -= predicted.mean(axis=1, keepdims=True)
         total = np.einsum("rn,rn->r", predicted, predicted)

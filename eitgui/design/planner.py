@@ -7,19 +7,23 @@ import numpy as np
 
 from eitgui.design.gain import Goal, expected_gain
 from eitgui.design.lookahead import READINGS_FOR_SHAPE, shape_outlook
-from eitgui.design.second_object import exposure
+from eitgui.design.second_object import exposure, gain_about_count
 from eitgui.errors import InputError
 from eitgui.inference.estimate import Estimate
 from eitgui.inference.model.problem import Problem
+from eitgui.inference.samplers.posterior import MOST_FOR_PARTICLES
 from eitgui.inference.verdict.summary import Summary
 from eitgui.physics.arrays import Floats, Integers, Mask
 from eitgui.physics.placement import distinct_rows, turn_deg
 from eitgui.physics.readings import Data, Dipoles
 
 _NOTHING_TO_GAIN_NATS = 0.03
-_CHECKS_AFTER = (7, 9, 11)  # readings
+_FEWEST_TO_CHECK = 7  # readings, before any goes to look for a second object
+_WORTH_SETTLING = 0.01  # the chance of another count
+_MOST_FOR_SEVERAL = 40
 _SEARCH_BELOW_LOG_ODDS = 0.5  # with no sign of an anomaly, covering the tank comes first
 _WORTH_A_CHECK = 0.04  # share of the tank
+_COUNT_WEIGHT = 2.0  # of a nat about the count, against one about the place
 _FEWEST_TO_STOP = 8
 _FEWEST_TO_GIVE_UP = 16
 
@@ -96,6 +100,11 @@ def _reason_to_stop(
                 return "precise enough"
             if estimate.intervals["aspect"][1] < 1.15:
                 return "it is round"
+    if estimate.several:
+        regions = [each.region.a1 for each in estimate.several if each.region]
+        if max(regions) <= preferences.precision:
+            return "precise enough"
+        return "nothing more to gain" if estimate.readings >= _MOST_FOR_SEVERAL else None
     settled = estimate.verdict in ("no_anomaly", "poor_fit")
     if gain_nats < _NOTHING_TO_GAIN_NATS or (settled and estimate.readings >= _FEWEST_TO_GIVE_UP):
         return "nothing more to gain"
@@ -109,7 +118,7 @@ def suggest_next(
     leads_deg: tuple[float, ...] | None = None,
 ) -> Suggestion | None:
     """The best row not yet taken, or None if there is none. `leads_deg` is where the leads are."""
-    problem, posterior, estimate = summary.problem, summary.posterior, summary.estimate
+    problem, posterior, estimate = summary.problem, summary.comparison.leader, summary.estimate
     angles_deg = row_angles_deg(problem.data)
     if available is None:
         data = problem.data
@@ -125,14 +134,21 @@ def suggest_next(
         gains = shape_outlook(posterior, rows)
     else:
         gains = expected_gain(posterior, rows, "location" if too_early else preferences.goal)
-    merit = gains
+    merit, ranked = gains, summary.comparison.by_count
+    unsettled = len(ranked) > 1 and ranked[1][1] > _WORTH_SETTLING
+    if unsettled:
+        about_count = gain_about_count([each for each, _ in ranked[:2]], rows)
+        merit = gains + _COUNT_WEIGHT * min(ranked[1][1] / 0.1, 1) * about_count
     if weigh_leads:
         moved = (np.abs(turn_deg(np.array(leads_deg), angles_deg[rows])) > 1e-3).sum(axis=1)
-        merit = gains - preferences.lead_cost_nats * moved
+        merit = merit - preferences.lead_cost_nats * moved
     best, is_check = int(np.argmax(merit)), False
     papers_setting = problem.channels.are_dipoles or problem.assumptions.linearized
-    searching = len(problem) >= 3 and summary.log_odds < _SEARCH_BELOW_LOG_ODDS
-    if (searching or len(problem) in _CHECKS_AFTER) and not papers_setting:
+    searching = len(problem) >= 3 and summary.comparison.log_odds < _SEARCH_BELOW_LOG_ODDS
+    unrivalled = (
+        len(ranked) == 1 and len(problem) >= _FEWEST_TO_CHECK and len(problem) <= MOST_FOR_PARTICLES
+    )
+    if (searching or unrivalled) and not papers_setting:
         exposed = exposure(posterior, rows)
         if exposed.max() > _WORTH_A_CHECK:
             best, is_check = int(np.argmax(exposed)), True

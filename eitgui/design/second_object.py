@@ -1,16 +1,44 @@
-"""Readings that look where the others have not.
+"""Readings that settle how many objects there are.
 
 Readings chosen for one anomaly crowd round it, and are blind to an object elsewhere.
 """
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from eitgui.inference.model.patterns import trial_patterns, visibility
 from eitgui.inference.samplers.posterior import Posterior
 from eitgui.physics.arrays import Floats, Integers
-from eitgui.physics.multipole import SKETCH
+from eitgui.physics.multipole import ROUGH, SKETCH
 
 _PLAIN_TO_SEE = 8.0  # standard deviations
+_PARTICLES = 60
+
+
+def _predictions(posterior: Posterior, rows: Integers) -> tuple[Floats, Floats]:
+    """Each row's typical prediction, and its variance with the scatter; both robustly."""
+    chosen = np.linspace(0, len(posterior.drifts) - 1, _PARTICLES).astype(int)
+    population, channels = (
+        posterior.population[:, chosen],
+        posterior.problem.row_channels.select(rows),
+    )
+    change, envelope = channels.respond(posterior.hypothesis, population, ROUGH)
+    ordered = np.sort(
+        change + posterior.drifts[chosen] * (channels.baseline[:, None] + change), axis=1
+    )
+    low, middle, high = ordered[:, [_PARTICLES // 6, _PARTICLES // 2, -1 - _PARTICLES // 6]].T
+    scatter = channels.variance(population[:, ::6], envelope[:, ::6])
+    return middle, ((high - low) / 2) ** 2 + np.exp(np.log(scatter).mean(axis=1))
+
+
+def gain_about_count(rivals: Sequence[Posterior], rows: Integers) -> Floats:
+    """Nats for each row, between two counts taken as equally likely: they must differ on it."""
+    (first, first_variance), (second, second_variance) = (
+        _predictions(each, rows) for each in rivals
+    )
+    together = (first_variance + second_variance) / 2 + (first - second) ** 2 / 4
+    return np.asarray(np.log(together / np.sqrt(first_variance * second_variance)) / 2)
 
 
 def exposure(posterior: Posterior, rows: Integers) -> Floats:

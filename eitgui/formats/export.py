@@ -11,14 +11,18 @@ from typing import Any
 
 import numpy as np
 
+from eitgui.errors import InputError
 from eitgui.formats.files import write_text
-from eitgui.formats.table import LEADS
+from eitgui.formats.table import LEADS, TABLE_VERSION
 from eitgui.inference.estimate import Estimate, kind_of
+from eitgui.inference.image import Imager, pixel_centres
+from eitgui.inference.model.problem import Problem
 from eitgui.inference.verdict.summary import Summary
 from eitgui.physics.readings import Dipoles
 from eitgui.session.answers import nearest_electrode
 from eitgui.session.debrief import Debrief
 from eitgui.session.recording import Recording
+from eitgui.session.tracking import identities
 from eitgui.session.words import electrode_number
 from eitgui.settings import to_table
 
@@ -69,6 +73,7 @@ def export_readings(recording: Recording, path: Path, frame: int = 1) -> None:
     notes = " | ".join(text for name, text in recording.bench if name == "Note")
     columns["tank_radius_mm"] = [recording.radius_mm, *blanks]
     columns["assumptions"] = [json.dumps(to_table(recording.assumptions)), *blanks]
+    columns["table_version"] = [TABLE_VERSION, *blanks]
     columns["notes"] = [notes, *blanks]
     write_csv(path, [list(columns), *zip(*columns.values(), strict=False)])
 
@@ -103,7 +108,29 @@ def export_estimate(estimate: Estimate, recording: Recording, path: Path) -> Non
                     (f"{name}_mm", *(np.array(numbers) * recording.radius_mm).tolist(), "mm")
                 )
         rows.append(("area", shape.area, None, None, "tank radii squared"))
+    for number, found in enumerate(estimate.several, start=1):
+        rows.append((f"kind_{number}", found.kind, None, None, "label"))
+        for name in ("x", "y", "radius"):
+            rows.append(
+                (
+                    f"{name}_{number}",
+                    getattr(found.ellipse, name),
+                    *found.intervals[name],
+                    _UNITS[name],
+                )
+            )
     write_csv(path, rows)
+
+
+def export_image(problem: Problem, path: Path) -> None:
+    """A row for each pixel in the tank."""
+    if not len(problem):
+        raise InputError("there are no readings to make an image of")
+    (values, blind), centres = Imager(problem).image(problem.data), pixel_centres()
+    inside = np.abs(centres) < 1
+    columns = centres.real.round(5), centres.imag.round(5), values.astype(float), blind.astype(int)
+    header = "x_radii", "y_radii", "conductivity_change_ratio", "blind"
+    write_csv(path, [header, *zip(*(column[inside].tolist() for column in columns), strict=True)])
 
 
 def export_samples(summary: Summary, path: Path) -> None:
@@ -112,17 +139,25 @@ def export_samples(summary: Summary, path: Path) -> None:
     kinds = [kind_of(sign) for each in summary.samples for sign in each.kinds]
     forms = [each.form for each in summary.samples for _ in each.kinds]
     columns = [values.tolist() for values in samples.values()]
-    write_csv(path, [[*names, "kind", "form"], *zip(*columns, kinds, forms, strict=True)])
+    several = bool(summary.estimate.several)
+    owners = [1 + index * several for index, each in enumerate(summary.samples) for _ in each.kinds]
+    header = [*names, "kind", "form", "object"]
+    write_csv(path, [header, *zip(*columns, kinds, forms, owners, strict=True)])
 
 
 def track_rows(estimates: Sequence[Estimate]) -> list[Sequence[object]]:
-    rows: list[Sequence[object]] = [
-        ("frame", "verdict", "kind", "x_radii", "y_radii", "radius_radii", "region_95_radii")
-    ]
+    """The single-anomaly answer; then, if any frame holds several, each object by its number."""
+    named = identities(estimates)
+    numbers = sorted(set[int]().union(*named)) if any(each.several for each in estimates) else []
+    header = ["frame", "verdict", "kind", "x_radii", "y_radii", "radius_radii", "region_95_radii"]
+    header += [f"{name}_{k}_radii" for k in numbers for name in ("x", "y", "radius")]
+    rows: list[Sequence[object]] = [header]
     for number, estimate in enumerate(estimates, start=1):
         shape, region = estimate.ellipse, estimate.region
         lengths: list[float | None] = [shape.x, shape.y, shape.radius] if shape else [None] * 3
         lengths.append(region.a1 if region else None)
+        for found in map(named[number - 1].get, numbers):
+            lengths += [*found.centre, found.ellipse.radius] if found else [None] * 3
         rounded = [None if length is None else round(length, 5) for length in lengths]
         rows.append((number, estimate.verdict, estimate.kind, *rounded))
     return rows

@@ -7,6 +7,7 @@ import numpy as np
 from eitgui.design.planner import row_angles_deg
 from eitgui.formats import svg
 from eitgui.inference.assumptions import Assumptions
+from eitgui.inference.image import Imager
 from eitgui.inference.samplers.posterior import Posterior
 from eitgui.inference.verdict.samples import centre_region, region_radius, reported
 from eitgui.inference.verdict.summary import Summary
@@ -74,7 +75,7 @@ def render_report(
         problem.data, problem.assumptions, problem.rows.tolist(), counts[:-1], progress
     )
     regions = [
-        region_radius(centre_region(reported(each).centres)[1]) * factor
+        region_radius(centre_region(reported(each)[0].centres)[1]) * factor
         for each in [*earlier, posterior][: len(counts)]
     ]
     headings, readings = _reading_table(posterior, recording)
@@ -92,6 +93,7 @@ def render_report(
             recording.ring_deg,
             f"{factor:g} mm" if recording.radius_mm else "1",
         ),
+        image=svg.image(Imager(problem).image(problem.data), estimate) if len(problem) else "",
         side_view=svg.side_view(estimate),
         convergence=svg.chart(
             np.array(counts), np.array(regions), ("readings (count)", f"95% region ({unit})"), True

@@ -7,6 +7,7 @@ from html import escape
 import numpy as np
 
 from eitgui.inference.estimate import Estimate
+from eitgui.inference.image import Image, pixel_centres
 from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.placement import rim_point
 
@@ -43,12 +44,54 @@ def disc(estimate: Estimate, used_deg: Floats, ring_deg: Floats, radius_label: s
     for angle_deg, label in labels or [(angle, f"{angle}°") for angle in range(0, 360, 45)]:
         z = 168 * complex(rim_point(angle_deg))
         parts.append(_text(z.real, -z.imag, label))
-    parts += [_polygon(found.ellipse.outline(), _FOUND) for found in estimate.to_draw]
-    if estimate.region and estimate.verdict in ("ok", "underdetermined"):
-        outline = estimate.region.outline()
+    for number, found in enumerate(estimate.to_draw, start=1):
+        if found.outline_bounds:
+            thin = f'fill="none" stroke="{_BLUE}" stroke-width=".6"'
+            parts += [_polygon(bound, thin) for bound in found.outline_bounds]
+        parts.append(_polygon(found.edge, _FOUND))
+        if estimate.several:
+            parts.append(
+                _text(150 * found.ellipse.x + 12, -150 * found.ellipse.y - 12, str(number))
+            )
+    for region in estimate.regions:
+        outline = region.outline()
         dashes = f'fill="none" stroke="{_ORANGE}" stroke-width="1.6" stroke-dasharray="4 2"'
         parts.append(_polygon(outline / np.maximum(np.abs(outline), 1), dashes))
     return _picture("-190 -185 380 390", "The tank and the estimate", parts)
+
+
+def _shade(level: float) -> str:
+    """Blue through white to red, from −1 to 1."""
+    end = np.array([213, 62, 40] if level > 0 else [33, 102, 172])
+    return "#{:02x}{:02x}{:02x}".format(*np.rint(255 + abs(level) * (end - 255)).astype(int))
+
+
+def image(picture: Image, estimate: Estimate) -> str:
+    limit, size = float(np.abs(picture.values).max()) or 1.0, 300 / len(picture.values)
+    parts = [
+        '<clipPath id="tank"><circle r="150"/></clipPath><g clip-path="url(#tank)">',
+        '<g shape-rendering="crispEdges">',
+    ]
+    for z, value, blind in zip(
+        pixel_centres().flat, picture.values.flat, picture.blind.flat, strict=True
+    ):
+        left, top = 150 * z.real - size / 2, -150 * z.imag - size / 2
+        if abs(z) < 1.06:
+            box = f'x="{left:.1f}" y="{top:.1f}" width="{size + 0.2:.1f}" height="{size + 0.2:.1f}"'
+            parts.append(f'<rect {box} fill="{_shade(value / limit)}"/>')
+            parts += [
+                f'<path d="M{left:.1f} {top:.1f}l{size:.1f} {size:.1f}" stroke="{_GREY}"/>'
+            ] * bool(blind)
+    parts.append('</g></g><circle r="150" fill="none" stroke="#222" stroke-width="1.5"/>')
+    parts += [_polygon(found.edge, 'fill="none" stroke="#222"') for found in estimate.to_draw]
+    for step in range(30):
+        fill = _shade(step / 14.5 - 1)
+        parts.append(f'<rect x="{8 * step - 120}" y="162" width="8.3" height="9" fill="{fill}"/>')
+    parts += [
+        _text(120 * side, 181, f"{side * limit:+.2g}" if side else "0") for side in (-1, 0, 1)
+    ]
+    parts.append(_text(0, 196, "change in conductivity, as a share of the water's"))
+    return _picture("-190 -160 380 368", "A difference image of the tank", parts)
 
 
 def side_view(estimate: Estimate) -> str:

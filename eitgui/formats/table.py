@@ -19,6 +19,7 @@ from eitgui.physics.readings import LARGEST_VALUE, Dipoles
 from eitgui.session.recording import Recording
 from eitgui.settings import from_table
 
+TABLE_VERSION = 2  # an exported table with no version is 1
 LEADS = ("source", "sink", "plus", "minus")
 _COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A|#+$)")  # but not a spreadsheet's error value
 _HEADER_WITHIN = 100  # lines
@@ -32,7 +33,14 @@ _UNITS = {
     "ma": ("amp", 1e-3),
     "ua": ("amp", 1e-6),
 }
-_AS_NAMED = ("angle_deg", "g", "assumptions", "tank_radius_mm", *(f"{lead}_deg" for lead in LEADS))
+_AS_NAMED = (
+    "angle_deg",
+    "g",
+    "assumptions",
+    "tank_radius_mm",
+    "table_version",
+    *(f"{lead}_deg" for lead in LEADS),
+)
 
 Header = dict[str, tuple[int, float]]  # each known column's position, and its factor to SI
 
@@ -122,6 +130,11 @@ class _Table:
         return None
 
     def assumptions(self) -> Assumptions:
+        versions = self.column("table_version") if "table_version" in self.header else np.zeros(0)
+        if (versions > TABLE_VERSION).any():
+            raise InputError(
+                f"this is a version {np.nanmax(versions):g} table; update eitgui to open it"
+            )
         position, _ = self.header.get("assumptions", (0, 1.0))
         for line, cells in self.rows if "assumptions" in self.header else ():
             if str(cells[position]).lstrip().startswith("{"):

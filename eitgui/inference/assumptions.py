@@ -8,6 +8,7 @@ from eitgui.errors import InputError
 from eitgui.physics.small_object import reflection
 
 Form = Literal["rod", "ball"]
+MOST_OBJECTS = 4
 DEPTH_RANGE = (0.02, 10.0)
 _NAMED_RATIOS = {"insulator": 0.0, "plastic": 0.0, "conductor": math.inf, "metal": math.inf}
 
@@ -48,6 +49,7 @@ class Assumptions:
     sheet_siemens: float | None = None  # conductivity times depth, for two-terminal readings
     electrode_width_deg: float = 0.0  # of each electrode of a ring
     form: Form | None = None  # unstated, a rod in a flat tank and either in a deep one
+    objects: int | None = None  # how many there are
     depth: float | None = None  # of the water
     ring_height: float | None = None  # from the floor to the middle of the electrodes
     electrode_height: float | None = None
@@ -74,6 +76,8 @@ class Assumptions:
             raise InputError(f"form {self.form!r} must be rod or ball")
         if self.linearized and self.form == "ball":
             raise InputError("the linearized model is of a rod in a flat tank, not of a ball")
+        if self.objects not in (None, *range(1, MOST_OBJECTS + 1)):
+            raise InputError(f"the count of objects must be from 1 to {MOST_OBJECTS}")
         self._check_heights()
 
     def _check_heights(self) -> None:

@@ -7,13 +7,14 @@ from typing import Any, Literal
 import numpy as np
 
 from eitgui.inference.assumptions import Form
-from eitgui.physics.arrays import Floats
+from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.deep.cylinder import Cylinder
 from eitgui.physics.ellipse import Ellipse
 
 Verdict = Literal["ok", "no_anomaly", "underdetermined", "poor_fit"]
 Kind = Literal["resistive", "conductive"]
 Source = Literal["stated", "baseline", "contradicted", "assumed"]
+NUMBERS = ("no", "one", "two", "three", "four")
 CHI_SQUARED_95 = 5.991464547  # in two dimensions
 
 
@@ -38,6 +39,13 @@ class Found:
     form: Form
     intervals: dict[str, tuple[float, float]]  # 95%
     has_shape: bool = True
+    # Where it is known past the ellipse: points on its edge, and inner and outer 95% bounds.
+    outline: Complexes | None = None
+    outline_bounds: tuple[Complexes, Complexes] | None = None
+
+    @property
+    def edge(self) -> Complexes:
+        return self.ellipse.outline(64) if self.outline is None else self.outline
 
     @property
     def centre(self) -> tuple[float, float]:
@@ -80,6 +88,9 @@ class Found:
             "orientation_deg": self.orientation_deg,
             "kind": self.kind,
             "form": self.form,
+            "outline": None
+            if self.outline is None
+            else [[z.real, z.imag] for z in self.outline.tolist()],
             "intervals": {name: list(ends) for name, ends in self.intervals.items()},
         }
 
@@ -124,6 +135,7 @@ class Estimate:
     notes: tuple[str, ...] = ()
     form: Form = "rod"
     forms: tuple[Found, ...] = ()  # the answer for each form that it may have, the likeliest first
+    several: tuple[Found, ...] = ()  # if there is more than one, the largest first
     tank: TankFacts = field(default_factory=TankFacts)
     ruled_out_radius: float | None = None  # with no anomaly: the smallest that would have shown
     provisional: bool = False  # some readings still wait for their own baselines
@@ -134,17 +146,30 @@ class Estimate:
         if self.ellipse is None:
             return None
         shared = self.centre_cov, self.kind, self.form, self.intervals, self.has_shape
-        return Found(self.ellipse, *shared)
+        outlines = (self.forms[0].outline, self.forms[0].outline_bounds) if self.forms else ()
+        return Found(self.ellipse, *shared, *outlines)
 
     @property
     def objects(self) -> list[Found]:
-        """The objects found."""
-        return [self.nearest] if self.nearest and self.verdict == "ok" else []
+        """The objects found, the largest first."""
+        return [self.nearest] if self.nearest and self.verdict == "ok" else list(self.several)
+
+    @property
+    def is_unexplained(self) -> bool:
+        """No hypothesis fits."""
+        return self.verdict == "poor_fit" and not self.several
+
+    @property
+    def regions(self) -> list[Ellipse]:
+        """Of each centre that is worth showing."""
+        vague = self.verdict == "underdetermined" and self.nearest
+        each = [self.nearest] if vague else self.objects
+        return [found.region for found in each if found and found.region]
 
     @property
     def to_draw(self) -> list[Found]:
         """The objects found, in each form that they may have."""
-        return list(self.forms) if self.objects and len(self.forms) > 1 else self.objects
+        return list(self.forms) if self.verdict == "ok" and len(self.forms) > 1 else self.objects
 
     @property
     def centre(self) -> tuple[float, float] | None:
@@ -162,7 +187,16 @@ class Estimate:
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
         nearest = self.nearest.to_dict() if self.nearest else {"intervals": {}}
-        unknown = ("centre", "area", "centre_cov", "axes", "orientation_deg", "kind", "form")
+        unknown = (
+            "centre",
+            "area",
+            "centre_cov",
+            "axes",
+            "orientation_deg",
+            "kind",
+            "form",
+            "outline",
+        )
         interval = self.tank.depth_interval
         return {
             "verdict": self.verdict,

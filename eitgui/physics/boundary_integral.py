@@ -1,6 +1,7 @@
-"""Ellipses of any contrast, by an integral equation on their outlines.
+"""Objects of any outline and contrast, by an integral equation on their outlines.
 
-The simulator uses this. It shares no mathematics with the series that the estimators use.
+The simulator uses this, and so does the fit of free outlines. It shares no mathematics with the
+series that find and count the objects.
 """
 
 from collections.abc import Sequence
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.ellipse import Ellipse
-from eitgui.physics.placement import Wiring, rim_point
+from eitgui.physics.placement import Wiring
 from eitgui.physics.small_object import reflection
 
 
@@ -22,25 +23,74 @@ class Anomaly(NamedTuple):
     conductivity_ratio: float
 
 
-class _Outline(NamedTuple):
-    points: Complexes
-    normals: Complexes
-    lengths: Floats
-    curvature: Floats
-
-
-def _discretise(ellipse: Ellipse) -> _Outline:
+def _nodes_for(ellipse: Ellipse) -> int:
+    """The trapezoid rule needs its spacing below both the gap to the rim and the thickness."""
     major, minor = max(ellipse.a1, ellipse.a2), min(ellipse.a1, ellipse.a2)
-    # The trapezoid rule needs its spacing below both the gap to the rim and the thickness.
-    nodes = int(np.clip(24 * major / min(max(1 - ellipse.reach, 1e-3), minor), 48, 400))
-    turn = np.linspace(0, 2 * np.pi, nodes, endpoint=False)
-    tangent = -ellipse.a1 * np.sin(turn) + 1j * ellipse.a2 * np.cos(turn)
-    tangent = tangent * rim_point(ellipse.orientation_deg)
-    speed = np.abs(tangent)
-    curvature = ellipse.a1 * ellipse.a2 / speed**3
-    return _Outline(
-        ellipse.outline(nodes), -1j * tangent / speed, speed * 2 * np.pi / nodes, curvature
+    return int(np.clip(24 * major / min(max(1 - ellipse.reach, 1e-3), minor), 48, 400))
+
+
+def _derivative(values: Complexes) -> Complexes:
+    """Along axis 0, of values at equal steps round a closed curve, by its parameter."""
+    waves = np.fft.fftfreq(len(values), 1 / len(values)) * (
+        2 * np.arange(len(values)) != len(values)
     )
+    return np.asarray(np.fft.ifft(1j * waves * np.fft.fft(values, axis=0).T, axis=-1).T)
+
+
+class Scatterers:
+    """Outlines that do not touch, each as points at equal steps, counter-clockwise."""
+
+    def __init__(
+        self, outlines: Sequence[Complexes], reflections: Sequence[float], wiring: Wiring
+    ) -> None:
+        counts = [len(outline) for outline in outlines]
+        tangents = [_derivative(outline) for outline in outlines]
+        z, tangent = np.concatenate(outlines), np.concatenate(tangents)
+        owner, self._speed = np.repeat(np.arange(len(counts)), counts), np.abs(tangent)
+        bend = np.concatenate([_derivative(each) for each in tangents])
+        curvature = (tangent.conj() * bend).imag / self._speed**3
+        self.normals = normal = -1j * tangent / self._speed
+        self._length = length = self._speed * 2 * np.pi / np.take(counts, owner)
+        self._mu, self._wiring, self._ends = (
+            np.take(reflections, owner),
+            wiring,
+            np.cumsum(counts)[:-1],
+        )
+
+        direct = (normal[:, None] / (z[:, None] - z + np.eye(len(z)))).real
+        np.fill_diagonal(direct, curvature / 2)
+        image = (normal[:, None] * z.conj() / (1 - z[:, None] * z.conj())).real
+        self._operator = np.eye(len(z)) - self._mu[:, None] * (direct - image) * length / np.pi
+        # No object carries net charge. Saying so removes metal's null space, and does no more.
+        self._operator += (owner[:, None] == owner) * length / np.bincount(owner, length)[owner]
+
+        to_electrodes = z[:, None] - wiring.points
+        flux = -(normal[:, None] / to_electrodes).real / np.pi
+        self._density = np.linalg.solve(self._operator, 2 * self._mu[:, None] * flux)
+        self._potential = -np.log(np.abs(to_electrodes)) / np.pi * length[:, None]
+
+    @property
+    def change(self) -> Floats:
+        """s·ΔZ of each placement."""
+        drive, sense = (
+            self._wiring.by_pair(e[:, :, None]) for e in (self._density, self._potential)
+        )
+        return np.asarray(-self._wiring.contract(drive, sense)[:, 0])
+
+    def slopes(self, outward: Floats) -> Floats:
+        """How the change grows as the points move out by each column: (placements, columns)."""
+        mu, wiring = self._mu[:, None], self._wiring
+        along = 2 * mu * np.linalg.solve(self._operator.T, self._potential) / self._length[:, None]
+        along = np.concatenate([_derivative(each).real for each in np.split(along, self._ends)])
+        growth = np.zeros((len(mu), len(wiring)))
+        for field, share in ((self._density, 1 + mu), (along / self._speed[:, None], 1 - mu)):
+            rows = np.flatnonzero(share)
+            pairs = wiring.by_pair(field[rows])
+            weighted = pairs * (-share / (2 * mu) * self._length[:, None])[rows]
+            growth[rows] += weighted.take(wiring.drive_of, axis=1) * pairs.take(
+                wiring.sense_of, axis=1
+            )
+        return np.asarray(growth.T @ outward)
 
 
 def exact_change(anomalies: Sequence[Anomaly], placements_deg: ArrayLike) -> Floats:
@@ -48,22 +98,5 @@ def exact_change(anomalies: Sequence[Anomaly], placements_deg: ArrayLike) -> Flo
     wiring = Wiring(placements_deg)
     if not anomalies:
         return np.zeros(len(wiring))
-    outlines = [_discretise(anomaly.ellipse) for anomaly in anomalies]
-    z, normal, length, curvature = (np.concatenate(part) for part in zip(*outlines, strict=True))
-    owner = np.repeat(np.arange(len(outlines)), [len(outline.points) for outline in outlines])
-    strength = 2 * np.array([reflection(each.conductivity_ratio) for each in anomalies])[owner]
-
-    gaps = z[:, None] - z + np.eye(len(z))
-    direct = (normal[:, None] / gaps).real
-    np.fill_diagonal(direct, curvature / 2)
-    image = (normal[:, None] * z.conj() / (1 - z[:, None] * z.conj())).real
-    operator = np.eye(len(z)) - strength[:, None] * (direct - image) * length / (2 * np.pi)
-    # No object carries net charge. Saying so removes metal's null space and changes nothing else.
-    operator += (owner[:, None] == owner) * length / np.bincount(owner, length)[owner]
-
-    to_electrodes = z[:, None] - wiring.points
-    flux = -(normal[:, None] / to_electrodes).real / np.pi
-    charge = np.linalg.solve(operator, strength[:, None] * flux) * length[:, None]
-    drive = wiring.by_pair(charge[:, :, None])
-    sense = wiring.by_pair(-np.log(np.abs(to_electrodes))[:, :, None] / np.pi)
-    return -wiring.contract(drive, sense)[:, 0]
+    outlines = [shape.outline(_nodes_for(shape)) for shape, _ in anomalies]
+    return Scatterers(outlines, [reflection(ratio) for _, ratio in anomalies], wiring).change

@@ -77,6 +77,47 @@ def _eliminate_wall(incident: Floats, wall: Floats, sign: Floats) -> Floats:
     return np.asarray(rows)
 
 
+class OpenWater(NamedTuple):
+    """Ellipses with no wall round them. Features are cosines by order, and then sines."""
+
+    ellipses: Ellipses  # as precise as is needed
+    sign: Floats
+    flat: Floats  # the powers of the flattening
+    weight: Floats  # the root of how strongly each feature scatters
+    incident: Floats  # each pair's field, times the weight; shaped (features, pairs, ellipses)
+    envelope: Floats
+
+
+def open_water(
+    ellipses: Ellipses,
+    reflection: Floats,
+    wiring: Wiring,
+    accuracy: Accuracy,
+    linearized: bool = False,
+    stress_detail: bool = False,
+) -> OpenWater:
+    points = wiring.points
+    if accuracy.single_precision and wiring.narrowest_pair > _NARROWEST_IN_SINGLE_PRECISION:
+        ellipses, points = ellipses.single_precision(), points.astype(np.complex64)
+    mu = reflection.astype(ellipses.a1.dtype)
+    order = np.arange(1, accuracy.orders + 1, dtype=mu.dtype)[:, None]
+    flat = _powers(ellipses.flattening, accuracy.orders)
+    strength = 2 * np.pi * order * np.abs(mu) * (1 - flat * flat)
+    skew = 0 if linearized else mu * flat
+    weight = np.sqrt(np.concatenate([strength / (1 - skew), strength / (1 + skew)]))
+
+    powers = _powers(ellipses.exterior_coordinate(points), accuracy.orders)
+    incident, order = (
+        wiring.by_pair(np.concatenate([powers.real, powers.imag])),
+        np.tile(order, (2, 1)),
+    )
+    incident *= (weight / (np.pi * order))[:, None]
+    stress = (order**2 if stress_detail else np.ones_like(order)).T
+    size = np.sqrt(stress @ np.square(incident).reshape(len(order), -1)).reshape(incident.shape[1:])
+    envelope = size[wiring.drive_of] * size[wiring.sense_of]
+    return OpenWater(ellipses, np.sign(mu), flat, weight, incident, envelope)
+
+
 def series_response(
     ellipses: Ellipses,
     reflection: Floats,
@@ -90,27 +131,14 @@ def series_response(
     `stress_detail` weights the envelope by order: a real outline differs from an ellipse mostly
     in fine detail, which only nearby electrodes see.
     """
-    points = wiring.points
-    if accuracy.single_precision and wiring.narrowest_pair > _NARROWEST_IN_SINGLE_PRECISION:
-        ellipses, points = ellipses.single_precision(), points.astype(np.complex64)
-    mu = reflection.astype(ellipses.a1.dtype)
-    sign = np.sign(mu)
-    order = np.arange(1, accuracy.orders + 1, dtype=mu.dtype)[:, None]
-    flat = _powers(ellipses.flattening, accuracy.orders)
-    strength = 2 * np.pi * order * np.abs(mu) * (1 - flat * flat)
-    skew = 0 if linearized else mu * flat
-    weight = np.sqrt(np.concatenate([strength / (1 - skew), strength / (1 + skew)]))
-
-    powers = _powers(ellipses.exterior_coordinate(points), accuracy.orders)
-    incident = wiring.by_pair(np.concatenate([powers.real, powers.imag]))
-    incident *= (weight / (np.pi * np.concatenate([order, order])))[:, None]
-    stressed = incident * np.concatenate([order, order])[:, None] if stress_detail else incident
-    size = np.sqrt(np.einsum("kpn,kpn->pn", stressed, stressed))
+    ellipses, sign, _, weight, incident, envelope = open_water(
+        ellipses, reflection, wiring, accuracy, linearized, stress_detail
+    )
     drive, sense = -sign * incident, incident
     if accuracy.wall_orders and not linearized:
         echo = _eliminate_wall(incident, _wall_modes(ellipses, accuracy) * weight[:, None], sign)
         drive, sense = np.concatenate([drive, echo]), np.concatenate([sense, echo])
-    return Response(wiring.contract(drive, sense), size[wiring.drive_of] * size[wiring.sense_of])
+    return Response(wiring.contract(drive, sense), envelope)
 
 
 def linearized_change(ellipse: Ellipse, contrast: float, placements_deg: ArrayLike) -> Floats:
@@ -121,9 +149,9 @@ def linearized_change(ellipse: Ellipse, contrast: float, placements_deg: ArrayLi
     return series_response(ellipse.as_batch(), half, wiring, accuracy, linearized=True).change[:, 0]
 
 
-def harmonic_products(ellipse: Ellipse, wiring: Wiring, orders: int) -> Floats:
-    """What low multipoles at this ellipse could add, shaped (placements, patterns)."""
-    powers = _powers(ellipse.as_batch().exterior_coordinate(wiring.points), orders)[..., 0]
+def harmonic_products(ellipse: Ellipses, wiring: Wiring, orders: int) -> Floats:
+    """What low multipoles at this one ellipse could add, shaped (placements, patterns)."""
+    powers = _powers(ellipse.exterior_coordinate(wiring.points), orders)[..., 0]
     pairs = wiring.by_pair(np.concatenate([powers.real, powers.imag]))
     drive, sense = pairs[:, wiring.drive_of], pairs[:, wiring.sense_of]
     first, second = np.triu_indices(2 * orders)

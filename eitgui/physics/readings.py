@@ -42,6 +42,10 @@ class Dipoles:
     def taken(self) -> Mask:
         return np.asarray(np.isfinite(self.g))
 
+    @property
+    def change(self) -> Floats:
+        return self.g
+
     def keeping(self, rows: Integers | list[int]) -> Self:
         """The same rows, with only these taken."""
         return replace(self, g=np.where(np.isin(np.arange(len(self)), rows), self.g, np.nan))
@@ -78,6 +82,10 @@ class Readings:
     @property
     def taken(self) -> Mask:
         return np.asarray(np.isfinite(self.object_ohm) & np.isfinite(self.baseline_ohm))
+
+    @property
+    def change(self) -> Floats:
+        return np.asarray(self.object_ohm - self.baseline_ohm)
 
     def keeping(self, rows: Integers | list[int]) -> Self:
         """The whole baseline, with only these object readings taken."""

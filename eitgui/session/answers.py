@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from eitgui.design.planner import Preferences
-from eitgui.inference.estimate import Estimate, Found
+from eitgui.inference.estimate import NUMBERS, Estimate, Found
 from eitgui.inference.model.deep import REACH_OF_THE_RING
 from eitgui.physics.arrays import Floats
 from eitgui.physics.placement import nearest_index
@@ -17,6 +17,7 @@ _HEADLINES = {
     "underdetermined": "Cannot tell yet",
     "poor_fit": "Does not fit one anomaly",
 }
+_LOPSIDED = 2.0  # an interval that reaches so much further one way is given by its ends
 _SOURCES = {
     "stated": "as stated",
     "baseline": "from the baseline",
@@ -26,7 +27,8 @@ _SOURCES = {
 
 
 def headline(estimate: Estimate) -> str:
-    return _HEADLINES[estimate.verdict] + ", provisionally" * estimate.provisional
+    several = f"Found {NUMBERS[len(estimate.several)]} anomalies" if estimate.several else ""
+    return (several or _HEADLINES[estimate.verdict]) + ", provisionally" * estimate.provisional
 
 
 def nearest_electrode(found: Found | None, ring_deg: Floats) -> int | None:
@@ -42,7 +44,11 @@ def _shown(
     if name not in intervals:
         return f"{value * scale:.3g}"
     low, high = intervals[name]
-    return with_doubt(value * scale, (high - low) / 2 * scale)
+    doubt = (high - low) / 2 * scale
+    if max(value - low, high - value) > _LOPSIDED * min(value - low, high - value):
+        middle, low_end, high_end = (rounded(each * scale, doubt) for each in (value, low, high))
+        return f"{middle} ({low_end} to {high_end})"
+    return with_doubt(value * scale, doubt)
 
 
 def _place_and_size(found: Found, radius_mm: float | None) -> list[tuple[str, str]]:
@@ -65,15 +71,15 @@ def _height(found: Found, radius_mm: float | None) -> str:
 
 def quantities(estimate: Estimate, radius_mm: float | None) -> list[tuple[str, str]]:
     """Each quantity's name, and its value with the half-width of its 95% interval."""
-    rows, forms = [], estimate.forms if len(estimate.forms) > 1 else estimate.objects
-    for found in forms if estimate.objects else ():
+    rows, each = [], estimate.to_draw
+    for number, found in enumerate(each, start=1):
         own = _place_and_size(found, radius_mm)
         if found.form == "ball":
             own.append(("height", _height(found, radius_mm)))
-        rows += [
-            (f"{name}, if a {found.form}" if len(forms) > 1 else name, text) for name, text in own
-        ]
-    if not (rows and (shape := estimate.ellipse)):
+        which = f" of {number}" if estimate.several else f", if a {found.form}" * (len(each) > 1)
+        own += [("kind", str(found.kind))] * bool(estimate.several)
+        rows += [(name + which, text) for name, text in own]
+    if estimate.verdict != "ok" or not (shape := estimate.ellipse):
         return rows
     intervals = estimate.intervals
     if estimate.shape_resolved or (estimate.has_shape and not intervals):
@@ -96,6 +102,10 @@ def describe_object(found: Found, radius_mm: float | None, ring_deg: Floats) -> 
     return f"{text}, {_height(found, radius_mm)}" if found.form == "ball" else text
 
 
+def _what(estimate: Estimate, found: Found) -> str:
+    return f"A {found.kind} {found.form if estimate.tank.kind == 'deep' else 'anomaly'}"
+
+
 def _ruled_out(estimate: Estimate, radius_mm: float | None) -> str:
     if estimate.ruled_out_radius is None:
         return ""
@@ -111,18 +121,25 @@ def describe_estimate(estimate: Estimate, radius_mm: float | None, ring_deg: Flo
     """Where, how big and how sure. Only an object that was found is given a location."""
     if not estimate.objects:
         return _ruled_out(estimate, radius_mm) + estimate.advice
+    if estimate.several:
+        each = (
+            f"{number}: {_what(estimate, found)} {describe_object(found, radius_mm, ring_deg)}."
+            for number, found in enumerate(estimate.several, start=1)
+        )
+        return "\n".join(each)
     if len(estimate.forms) > 1:
         either = (
             f"If a {e.form}: {describe_object(e, radius_mm, ring_deg)}." for e in estimate.forms
         )
         return f"It is {estimate.kind}; one ring cannot tell a ball from a rod. {' '.join(either)}"
     (found,), deep = estimate.objects, estimate.tank.kind == "deep"
-    what = f"{found.kind} {found.form if deep else 'anomaly'}"
-    text = f"A {what} {describe_object(found, radius_mm, ring_deg)}."
+    text = f"{_what(estimate, found)} {describe_object(found, radius_mm, ring_deg)}."
     values, aspect = dict(quantities(estimate, radius_mm)), estimate.intervals.get("aspect")
     if "long axis" in values:
         long = f"It is {values['length to width']} times as long as wide"
         return f"{text} {long}, along {values['long axis']}."
+    if found.outline is not None:
+        return f"{text} It is no ellipse; its outline is drawn."
     if deep and aspect == (1, 1):
         return text
     if aspect and aspect[1] < 1.2:
@@ -188,6 +205,8 @@ def ending(
     """Only an answer is headed "Done". `tested` is whether it predicted the last reading."""
     if estimate.verdict == "no_anomaly":
         return "Done: no anomaly."
+    if estimate.several:
+        return f"Done: found {NUMBERS[len(estimate.several)]} anomalies."
     if estimate.verdict == "poor_fit":
         return "No answer: the readings do not fit one anomaly."
     region = estimate.forms[0].region if estimate.forms else None

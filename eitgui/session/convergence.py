@@ -1,6 +1,7 @@
 """How the estimate settled as readings came in."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,12 +20,14 @@ def posteriors_along(
     counts: Sequence[int],
     progress: Progress = unwatched,
 ) -> Iterator[Posterior]:
-    """The posterior after each count of the rows, taken in the order given."""
+    """The posterior of one object after each count of the rows, taken in the order given."""
     problem = None
     for index, count in enumerate(counts):
         progress(index / len(counts))
-        problem = Problem(data.keeping(list(rows[:count])), assumptions, problem)
-        yield compare(problem).leader
+        problem = Problem(
+            data.keeping(list(rows[:count])), replace(assumptions, objects=1), problem
+        )
+        yield compare(problem).singles[0]
 
 
 def telling_counts(readings: int) -> list[int]:

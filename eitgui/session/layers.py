@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from eitgui.design.planner import Suggestion
+from eitgui.inference.image import Image
 from eitgui.inference.verdict.summary import Summary
 from eitgui.physics import dipole
-from eitgui.physics.arrays import Complexes, Floats
+from eitgui.physics.arrays import Complexes, Floats, Mask
 from eitgui.physics.placement import Placement, halfway_deg, pair_potential, sensitivity
 from eitgui.session.loop import Angles
 
@@ -25,6 +26,7 @@ class Field(NamedTuple):
     top_left: complex = -1 + 1j
     bottom_right: complex = 1 - 1j
     is_density: bool = False
+    blind: Mask | None = None  # where the values mean nothing
 
 
 @cache
@@ -70,6 +72,11 @@ def density_field(summary: Summary) -> Field:
     return Field(
         values, 0.0, float(values.max()), label, complex(left, top), complex(right, bottom), True
     )
+
+
+def image_field(image: Image) -> Field:
+    limit = float(np.abs(image.values).max()) or 1.0
+    return Field(image.values, -limit, limit, "image: Δσ ÷ σ", blind=image.blind)
 
 
 def rim_gain(suggestion: Suggestion, on_ring: bool) -> tuple[Floats, Floats]:

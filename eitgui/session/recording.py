@@ -1,6 +1,6 @@
 """Readings from a file: one frame or many."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -8,8 +8,6 @@ import numpy as np
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.estimate import Estimate
-from eitgui.inference.model.problem import Problem
-from eitgui.inference.solve import infer
 from eitgui.physics.arrays import Floats
 from eitgui.physics.readings import Data, Readings
 from eitgui.session.answers import suspect_notes, tank_note
@@ -50,11 +48,3 @@ class Recording:
         if provisional:
             notes = (_PROVISIONAL, *notes)
         return replace(estimate, notes=notes + estimate.notes, provisional=provisional)
-
-
-def track(recording: Recording, assumptions: Assumptions, seed: int = 0) -> Iterator[Estimate]:
-    """Each frame's estimate. No frame leans on another, so one bad frame spoils no more."""
-    problem = None
-    for number, data in enumerate(recording.frames, start=1):
-        problem = Problem(data, assumptions, problem)
-        yield recording.annotated(infer(problem, seed).estimate, number)

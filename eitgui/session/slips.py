@@ -172,8 +172,10 @@ def reading_doubts(state: SessionState, baselines: Baselines, summary: Summary) 
     problem, doubts = summary.problem, []
     if problem.calibration is None:
         return []
-    sure = 1 / (1 + math.exp(min(-summary.log_odds, 50)))
-    chances = (sure * summary.posterior.slips + (1 - sure) * summary.empty.slips).clip(max=1 - 1e-9)
+    sure = 1 / (1 + math.exp(min(-summary.comparison.log_odds, 50)))
+    chances = (sure * summary.posterior.slips + (1 - sure) * summary.comparison.empty.slips).clip(
+        max=1 - 1e-9
+    )
     for row, channel in zip(problem.rows.tolist(), problem.channel_of.tolist(), strict=True):
         taken, chance = state.readings[row], float(chances[channel])
         own_ohm = float(baselines.look_up(as_rows(taken.placement))[0, 0])

@@ -9,6 +9,7 @@ from eitgui.bench.profile import Profile
 from eitgui.design.conditioning import Surface, conditioning_surface
 from eitgui.design.planner import Preferences
 from eitgui.inference.estimate import Estimate
+from eitgui.inference.image import Imager
 from eitgui.inference.paper import direct
 from eitgui.inference.solve import as_dipoles
 from eitgui.physics.arrays import Complexes, Floats
@@ -62,6 +63,7 @@ class Snapshot:
     empty_tank_rows: list[Listed]
     readings: list[Taken]  # of a session, one for each entry
     earlier_answers: list[Estimate]
+    imager: Imager | None  # if an image is wanted, or nothing else can be shown
 
     @property
     def estimate(self) -> Estimate:
@@ -118,7 +120,7 @@ def _located(analysis: Analysis) -> Located | None:
 
 
 def _histograms(analysis: Analysis) -> dict[str, tuple[Floats, Floats]]:
-    if analysis.estimate.ellipse is None:
+    if analysis.estimate.ellipse is None or analysis.estimate.several:
         return {}
     found = {}
     for name, samples in analysis.summary.marginals(
@@ -131,13 +133,21 @@ def _histograms(analysis: Analysis) -> dict[str, tuple[Floats, Floats]]:
     return found
 
 
-def take_snapshot(loop: Loop) -> Snapshot:
+def _imager(analysis: Analysis, wanted: bool, earlier: Imager | None) -> Imager | None:
+    problem = analysis.summary.problem
+    if not (len(problem) and (wanted or analysis.estimate.is_unexplained)):
+        return None
+    return earlier if earlier and earlier.suits(problem) else Imager(problem)
+
+
+def take_snapshot(loop: Loop, with_image: bool = False, imager: Imager | None = None) -> Snapshot:
+    """An `imager` from the last snapshot is used again if it still suits."""
     analysis, recording = loop.analyse(), loop.present()
     problem, suggestion = analysis.summary.problem, analysis.suggestion
     session = loop if isinstance(loop, Session) else None
     replay = loop if isinstance(loop, Replay) else None
     on_ring = session is None or session.profile.electrodes.kind == "ring"
-    in_doubt = analysis.estimate.ellipse and analysis.estimate.verdict != "poor_fit"
+    in_doubt = analysis.estimate.ellipse and not analysis.estimate.is_unexplained
     guidance = session.guidance() if session else None
     real = session is not None and not session.profile.is_simulated
     by_hand = session if session and real and not session.automatic else None
@@ -172,5 +182,6 @@ def take_snapshot(loop: Loop) -> Snapshot:
         else None,
         empty_tank_rows=empty_tank_rows(by_hand.state, by_hand.baselines) if by_hand else [],
         readings=list(session.state.readings) if session else [],
+        imager=_imager(analysis, with_image, imager),
         earlier_answers=session.earlier_answers() if session else [],
     )

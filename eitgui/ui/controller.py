@@ -46,6 +46,7 @@ class Controller(QObject):
         self.loop: Loop | None = None
         self.snapshot: Snapshot | None = None
         self.chosen: Placement | None = None  # the operator's own, in place of the suggestion
+        self.wants_image = False
         self._switched = self._was_unknown = False
 
     @property
@@ -132,11 +133,21 @@ class Controller(QObject):
             if then and not job.cancelled.is_set():
                 then()
 
+        imager = self.snapshot.imager if self.snapshot else None
         # Stop ends what would follow, but a reading that was recorded must still be shown.
         job = Job(
-            "Estimating", lambda _: self.loop and take_snapshot(self.loop), show, self.report, False
+            "Estimating",
+            lambda _: self.loop and take_snapshot(self.loop, self.wants_image, imager),
+            show,
+            self.report,
+            False,
         )
         self.worker.submit(job)
+
+    def want_image(self, wanted: bool) -> None:
+        self.wants_image = wanted
+        if wanted and self.snapshot and self.snapshot.entries and not self.snapshot.imager:
+            self._refresh(None)
 
     def stop(self) -> None:
         if self.session and self.worker.busy:

@@ -7,9 +7,9 @@ from functools import cache
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPen, QPolygonF
 
-from eitgui.physics.arrays import Floats
+from eitgui.physics.arrays import Floats, Mask
 from eitgui.session.layers import Field
 from eitgui.ui.theme import colour
 
@@ -82,3 +82,10 @@ class DiscPainter:
 
     def image(self, field: Field, image: QImage) -> None:
         self.painter.drawImage(QRectF(self.at(field.top_left), self.at(field.bottom_right)), image)
+
+    def hatch(self, mask: Mask, ink: QColor) -> None:
+        """Over the cells of a square that holds the tank, top row first."""
+        cell, brush = 2 / len(mask), QBrush(ink, Qt.BrushStyle.BDiagPattern)
+        for row, column in np.argwhere(mask).tolist():
+            corner = complex(column * cell - 1, 1 - row * cell)
+            self.painter.fillRect(QRectF(self.at(corner), self.at(corner + cell * (1 - 1j))), brush)

@@ -29,7 +29,7 @@ class Scene:
     placement_is_own: bool = False
     truths: tuple[Ellipse, ...] = ()
     handles: list[complex] = field(default_factory=list)
-    path: list[complex] = field(default_factory=list)
+    paths: list[list[complex]] = field(default_factory=list)
 
     @property
     def on_ring(self) -> bool:
@@ -57,6 +57,8 @@ def _tank(pen: DiscPainter, scene: Scene) -> None:
     pen.painter.setClipPath(inside)
     for layer, image in scene.fields:
         pen.image(layer, image)
+        if layer.blind is not None:
+            pen.hatch(layer.blind, colour("text", 120))
 
 
 def _estimate(pen: DiscPainter, scene: Scene, snapshot: Snapshot) -> None:
@@ -65,19 +67,27 @@ def _estimate(pen: DiscPainter, scene: Scene, snapshot: Snapshot) -> None:
         for arc in snapshot.located.circles:
             pen.line(arc.tolist())
     pen.style(colour("estimate", 170), 1.5)
-    pen.line(scene.path)
+    for path in scene.paths:
+        pen.line(path)
     estimate = snapshot.estimate
     for number, earlier in enumerate(snapshot.earlier_answers, start=1):
         for found in earlier.objects:
             pen.style(colour("text", 130), 1.4)
             pen.polygon(found.ellipse.outline(64).tolist())
             pen.text(found.ellipse.centre, str(number), colour("text", 170))
-    for found in estimate.to_draw:
-        pen.style(colour("estimate"), 2.2, fill=colour("estimate", 55))
-        pen.polygon(found.ellipse.outline(64).tolist())
-    if estimate.region and estimate.verdict in ("ok", "underdetermined"):
-        pen.style(colour("region"), 2, DASHED if estimate.region.a1 > 0.04 else SOLID)
-        pen.polygon(estimate.region.outline(64).tolist())
+    over_image = any(layer.blind is not None for layer, _ in scene.fields)
+    ink = colour("text" if over_image else "estimate")
+    for number, found in enumerate(estimate.to_draw, start=1):
+        pen.style(ink, 0.7)
+        for bound in found.outline_bounds or ():
+            pen.polygon(bound.tolist())
+        pen.style(ink, 2.2, fill=None if over_image else colour("estimate", 55))
+        pen.polygon(found.edge.tolist())
+        if estimate.several:
+            pen.text(found.ellipse.centre + 0.08 + 0.08j, str(number), colour("text"))
+    for region in estimate.regions:
+        pen.style(colour("region"), 2, DASHED if region.a1 > 0.04 else SOLID)
+        pen.polygon(region.outline(64).tolist())
     for truth in scene.truths:
         pen.style(colour("truth"), 2.2, DOTTED)
         pen.polygon(truth.outline(64).tolist())

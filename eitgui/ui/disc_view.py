@@ -9,6 +9,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter
 
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.placement import Placement
+from eitgui.physics.readings import Data
 from eitgui.session import layers
 from eitgui.ui import operations
 from eitgui.ui.controller import Controller
@@ -26,6 +27,7 @@ class DiscView(Picture):
         super().__init__()
         self._controller, self.scene = controller, Scene()
         self.revealed: tuple[Ellipse, ...] = ()
+        self._frame: Data | None = None
         self._lead: int | None = None
         self._before_drag: Placement | None = None
         self._handle: int | None = None
@@ -52,6 +54,12 @@ class DiscView(Picture):
         self.scene.layers = names
         self.rebuild()
 
+    def show_frame(self, data: Data | None) -> None:
+        """The image of another frame, at once, while its estimate is still being worked out."""
+        if data is not self._frame:
+            self._frame = data
+            self.rebuild()
+
     def rebuild(self) -> None:
         scene, snapshot = self.scene, self._controller.snapshot
         if snapshot is None:
@@ -66,7 +74,16 @@ class DiscView(Picture):
         if snapshot.measuring and scene.placement is None:
             scene.placement, scene.placement_is_own = snapshot.resting_placement, True
         fields = []
-        if shown and "potential" in scene.layers:
+        by_itself = snapshot.estimate.is_unexplained and not scene.layers & {
+            "potential",
+            "sensitivity",
+        }
+        if snapshot.imager and ("image" in scene.layers or by_itself):
+            data = snapshot.recording.frame()
+            if self._frame is not None and len(self._frame) == len(data):
+                data = self._frame
+            fields.append(layers.image_field(snapshot.imager.image(data)))
+        elif shown and "potential" in scene.layers:
             fields.append(layers.potential_field(shown))
         elif shown and "sensitivity" in scene.layers:
             fields.append(layers.sensitivity_field(shown))

@@ -48,6 +48,11 @@ EXPORTS: dict[str, tuple[str, str, Writer]] = {
         "JSON or CSV (*.json *.csv)",
         lambda shot, path, _: export.export_estimate(shot.estimate, shot.recording, path),
     ),
+    "Image": (
+        "image.csv",
+        "CSV (*.csv)",
+        lambda shot, path, _: export.export_image(shot.analysis.summary.problem, path),
+    ),
     "Posterior samples": (
         "samples.csv",
         "CSV (*.csv)",

@@ -73,7 +73,10 @@ class LocatePanel(Panel):
             "orientation_deg": ("long axis (°)", 1),
             "drift": ("drift (%)", 100),
         }
-        nothing, located = np.zeros(0), snapshot.density is not None
+        nothing, located = (
+            np.zeros(0),
+            snapshot.density is not None and not snapshot.estimate.several,
+        )
         self.caption.setText(
             "Probable values, with 95% intervals between the dashes:"
             if located

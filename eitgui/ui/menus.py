@@ -73,7 +73,7 @@ class Menus:
         self._add(menu, "&Save session as…", files.save_session_as, "Ctrl+S")
         menu.addSeparator()
         exports = menu.addMenu("&Export")
-        for what, keys in zip(EXPORTS, ("Ctrl+P", "Ctrl+E", "", ""), strict=True):
+        for what, keys in zip(EXPORTS, ("Ctrl+P", "Ctrl+E", "", "", ""), strict=True):
             self._add(exports, f"{what}…", partial(files.export, what), keys)
         self.pictures = exports.addMenu("Plot as PNG or SVG")
         self.pictures.aboutToShow.connect(self._list_plots)

@@ -1,5 +1,6 @@
 """The middle of the window: layer switches, the disc, the frame slider and the answer."""
 
+from collections import defaultdict
 from functools import partial
 from typing import get_args
 
@@ -10,8 +11,8 @@ from eitgui.inference.assumptions import Form
 from eitgui.physics.ellipse import Ellipse
 from eitgui.progress import Progress
 from eitgui.session import answers
-from eitgui.session.recording import track
 from eitgui.session.replay import Replay
+from eitgui.session.tracking import identities, track
 from eitgui.ui import operations
 from eitgui.ui.controller import Controller
 from eitgui.ui.disc_view import DiscView
@@ -21,12 +22,13 @@ from eitgui.ui.widgets import button, check_box, label, row
 _LAYERS = {
     "potential": "The voltage that the next placement sets up in the empty tank",
     "sensitivity": "Where a small object would change that reading most, on a log scale",
+    "image": "A difference image, which assumes no object. Hatched where few readings are blind.",
     "circles": "The paper's two circles, from three dipoles; the centre is where they cross",
     "density": "Where the centre probably is",
     "gain": "The information to expect from a reading at each place on the rim",
     "truth": "The simulated object. Drag it, or drag its two handles to shape it.",
 }
-_EXCLUSIVE = {"potential": "sensitivity", "sensitivity": "potential"}
+_EXCLUSIVE = {"potential", "sensitivity", "image"}  # each fills the tank
 _MARKS = {"ok": "✔", "no_anomaly": "○", "underdetermined": "…", "poor_fit": "✖"}
 
 
@@ -87,17 +89,20 @@ class TankColumn(QWidget):
         for name, box in self.layers.items():
             box.setChecked(name in names)
         self.disc.set_layers(names)
+        self._controller.want_image("image" in names)
 
     def _switch_layer(self, name: str, on: bool) -> None:
         names = self.disc.scene.layers - {name}
-        self.show_layers(names - {_EXCLUSIVE.get(name)} | {name} if on else names)
+        self.show_layers(
+            (names - _EXCLUSIVE if name in _EXCLUSIVE else names) | {name} if on else names
+        )
 
     def reveal(self, truths: tuple[Ellipse, ...]) -> None:
         self.disc.revealed = truths
         self.disc.rebuild()
 
     def _forget(self) -> None:
-        self.disc.scene.path = []
+        self.disc.scene.paths = []
         self.reveal(())
 
     def _refresh(self) -> None:
@@ -106,7 +111,8 @@ class TankColumn(QWidget):
             return
         estimate, recording = snapshot.estimate, snapshot.recording
         count = f"{estimate.readings} reading{'s' * (estimate.readings != 1)}"
-        self.headline.setText(f"{_MARKS[estimate.verdict]} {answers.headline(estimate)} ({count})")
+        mark = _MARKS["ok" if estimate.several else estimate.verdict]
+        self.headline.setText(f"{mark} {answers.headline(estimate)} ({count})")
         answer = answers.describe_estimate(estimate, recording.radius_mm, recording.ring_deg)
         self.answer.setText(answer.replace(" ± ", "\xa0±\xa0").replace(" mm", "\xa0mm"))
         notes = [f"⚠ {warning}" for warning in snapshot.warnings] + list(estimate.notes)
@@ -114,16 +120,21 @@ class TankColumn(QWidget):
         self.question.setVisible(len(estimate.to_draw) > len(estimate.objects))
         self.notes.setToolTip("\n".join(recording.notes))
         self.layers["truth"].setVisible(snapshot.is_sandbox)
-        self.layers["circles"].setEnabled(snapshot.located is not None)
+        self.layers["circles"].setVisible(
+            snapshot.located is not None or not len(recording.ring_deg)
+        )
         self._frames.setVisible(snapshot.frames > 1)
         self._frame_label.setText(f"Frame {snapshot.frame} of {snapshot.frames}")
         if self._wanted_frame is None:
+            self.disc.show_frame(None)
             with QSignalBlocker(self.slider):
                 self.slider.setRange(1, snapshot.frames)
                 self.slider.setValue(snapshot.frame)
 
     def _follow_slider(self, frame: int) -> None:
-        self._wanted_frame = frame
+        self._wanted_frame, replay = frame, self._controller.loop
+        if isinstance(replay, Replay):
+            self.disc.show_frame(replay.source.frame(frame))
         self._catch_up_with_slider()
 
     def _catch_up_with_slider(self) -> None:
@@ -135,16 +146,18 @@ class TankColumn(QWidget):
                 operations.show_recording(self._controller, replay.source, frame, quietly=True)
 
     def _track(self) -> None:
-        def work(progress: Progress) -> list[complex]:
-            path = []
+        def work(progress: Progress) -> list[list[complex]]:
+            estimates, paths = [], defaultdict[int, list[complex]](list)
             for index, estimate in enumerate(track(source, source.assumptions)):
                 progress(index / len(source.frames))
-                if estimate.ellipse and estimate.verdict == "ok":
-                    path.append(estimate.ellipse.centre)
-            return path
+                estimates.append(estimate)
+            for named in identities(estimates):
+                for number, found in named.items():
+                    paths[number].append(found.ellipse.centre)
+            return list(paths.values())
 
-        def show(path: list[complex]) -> None:
-            self.disc.scene.path = path
+        def show(paths: list[list[complex]]) -> None:
+            self.disc.scene.paths = paths
             self.disc.update()
 
         if isinstance(self._controller.loop, Replay):

@@ -57,6 +57,7 @@ TERMS = {
         "Wide electrodes make an object seem central",
     ),
     "form": ("Form", "A rod reaches from floor to surface. Empty: a rod if flat, either if deep."),
+    "objects": ("Objects (count)", "1 to 4; empty to let the readings decide"),
     "depth": ("Water depth (radii)", "Empty to take it from the profile or the baseline"),
     "ring_height": ("Ring height (radii)", "From the floor to the middle of the electrodes"),
     "electrode_height": ("Electrode height (radii)", "The whole depth in a flat tank"),

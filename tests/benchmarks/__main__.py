@@ -2,7 +2,16 @@ import os
 import platform
 import sys
 
-from tests.benchmarks import accuracy, by_hand, comparison, deep, screenshots, speed, window
+from tests.benchmarks import (
+    accuracy,
+    by_hand,
+    comparison,
+    deep,
+    screenshots,
+    several,
+    speed,
+    window,
+)
 from tests.tanks import TANKS
 
 SIMULATED = [
@@ -11,6 +20,8 @@ SIMULATED = [
     accuracy.empty_tanks,
     by_hand.hand_simulated,
     deep.deep_tanks,
+    several.ragged_tanks,
+    speed.deep_step,
     speed.scaling,
     window.launch,
     window.responsiveness,
@@ -24,8 +35,11 @@ REAL = [
     by_hand.hand_empty,
     by_hand.hand_slips,
     deep.pail_balls,
+    several.ktc_objects_found,
+    several.ktc_pairs,
     comparison.pyeit,
     speed.step,
+    speed.from_nothing,
     speed.tracking,
 ]
 FOR_THE_DOCS = [accuracy.error_plot, screenshots.screenshots]

@@ -5,9 +5,11 @@ from itertools import product
 
 import numpy as np
 
-from eitgui import solve
+from eitgui import Assumptions, solve
+from eitgui.inference.image import Imager
+from eitgui.inference.model.problem import Problem
 from tests.benchmarks.figures import at_least, at_most, seconds, show
-from tests.tanks import ktc, ktc_truth, miss, true_centre
+from tests.tanks import ktc, ktc_objects, ktc_truth, matched, miss, true_centre
 
 
 def _protocol(recording):
@@ -36,6 +38,47 @@ def _image(solver, data, rows, undrift=False):
     """pyEIT has no model of drift. `undrift` helps it by taking the drift out first."""
     baseline, filled = data.baseline_ohm[rows], data.object_ohm[rows]
     return solver.solve(filled / (np.median(filled / baseline) if undrift else 1), baseline)
+
+
+def _blob_centres(mesh, image, truths, threshold):
+    """For each true object, the centroid of the image of its sign that is nearest to it.
+
+    That tells pyEIT how many objects there are, of what kind, and roughly where.
+    """
+    corners = mesh.node[mesh.element] @ [1, 1j, 0]
+    areas = np.abs(((corners[:, 1] - corners[:, 0]).conj() * (corners[:, 2] - corners[:, 0])).imag)
+    middles = corners.mean(axis=1)
+    nearest = np.abs(middles[:, None] - [truth.centre for truth in truths]).argmin(axis=1)
+    for index, truth in enumerate(truths):
+        own = image.real * (nearest == index) * (1 if truth.kind == "conductive" else -1)
+        weights = (own > threshold * own.max()) * own * areas
+        yield np.average(middles, weights=weights) if weights.sum() > 0 else np.inf
+
+
+def _on_pairs(mesh, solver, rows, their_solve_s, their_frame_s):
+    pairs = {name: truths for name, truths in ktc_objects().items() if len(truths) == 2}
+    frames, errors = {name: ktc(name).frame() for name in pairs}, []
+    for power, weight in product((0.0, 0.25, 0.5, 0.75, 1.0), 10.0 ** np.arange(-6, 3)):
+        solver.H = solver._compute_h(solver.J, power, weight, "kotre")
+        for sign, undrift, threshold in product((1, -1), (False, True), (0.25, 0.5, 0.75)):
+            gaps = []
+            for name, truths in pairs.items():
+                image = sign * _image(solver, frames[name], rows, undrift)
+                centres = np.array([*_blob_centres(mesh, image, truths, threshold)])
+                gaps += np.abs(centres - [truth.centre for truth in truths]).tolist()
+            errors.append(np.median(gaps))
+    ours = [
+        miss(each, truth.centre)
+        for name, truths in pairs.items()
+        for each, truth in matched(solve(ktc(name)).objects, truths)
+    ]
+    at_most("pairs: our median centre error against pyEIT's best", np.median(ours), min(errors))
+    ours_s = np.median([seconds(lambda name=name: solve(ktc(name))) for name in pairs])
+    at_most("pairs: file to answer, s", ours_s, their_solve_s)
+    frame = next(iter(frames.values()))
+    imager = Imager(Problem(frame, Assumptions()))
+    image_s = np.median([seconds(lambda: imager.image(frame)) for _ in range(50)])
+    at_most("our image for each further frame, ms", 1000 * image_s, 2000 * their_frame_s)
 
 
 def pyeit():
@@ -88,3 +131,4 @@ def pyeit():
     show("pyEIT for each further frame, ms", 1000 * further_s)
     show("ours, file to answer, s", ours_s)
     at_least("times faster", np.median(theirs_s) / ours_s, 5)
+    _on_pairs(mesh, solver, rows, np.median(theirs_s), further_s)

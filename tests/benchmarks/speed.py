@@ -4,12 +4,12 @@ import tracemalloc
 
 import numpy as np
 
-from eitgui import load, solve, suggest
+from eitgui import Assumptions, Recording, load, solve, suggest
 from eitgui.physics.placement import senses_on_drive
-from eitgui.session.recording import track
-from eitgui.session.replay import Replay
+from eitgui.session.tracking import track
 from tests.benchmarks.figures import at_least, at_most, seconds, show
-from tests.tanks import ROOT, TANKS, ktc, ktc_truth, simulate
+from tests.deep_tanks import random_deep_tank
+from tests.tanks import ROOT, TANKS, ktc, ktc_truth, random_tank, replayed, simulate
 
 PEAK_MEMORY = """
 import psutil, tests.tanks as tanks
@@ -21,21 +21,69 @@ print(peak)
 """
 
 
-def step():
-    """Update the posterior, then choose among the 1,689 placements of ktc2023."""
+def _step_ms(recordings, readings=range(1, 13)):
     times = []
-    for row in ktc_truth(1) * 2:
-        replay = Replay(ktc(row["file"]), seed=len(times))
-        for _ in range(12):
+    for seed, recording in enumerate(recordings):
+        replay = replayed(recording, readings[0] - 1, seed=seed)
+        for _ in readings:
             replay.advance()
             times.append(1000 * seconds(replay.analyse))
+    return times
+
+
+def step():
+    """Update the posterior, then choose the next placement: among 1,689 on ktc2023."""
+    times = _step_ms([ktc(row["file"]) for row in ktc_truth(1) * 2])
     at_most("median, ms", np.median(times), 100)
-    show("slowest, ms", max(times))
+    show("mean and slowest, ms", (round(np.mean(times)), round(max(times))))
+    pairs = _step_ms([ktc(row["file"]) for row in ktc_truth(2)], range(9, 17))
+    at_most("two objects, over that median", np.median(pairs) / np.median(times), 4)
     at_most(
         "the process's memory, MB",
         int(subprocess.check_output([sys.executable, "-c", PEAK_MEMORY], cwd=ROOT)) / 1e6,
         500,
     )
+
+
+def deep_step():
+    """A step among 208 placements, flat and deep; and the tables for a new geometry."""
+    flat = np.median(_step_ms([random_tank(seed)[0] for seed in range(4)]))
+    tanks = [random_deep_tank(seed)[:2] for seed in range(6)]
+    for form in ("ball", "rod", None):
+        recordings = [
+            Recording("", [data], assumptions=Assumptions(form=form))
+            for data, truth in tanks
+            if form in (None, truth.form)
+        ]
+        at_most(
+            f"deep over flat ({flat:.0f} ms), form {form or 'unstated'}",
+            np.median(_step_ms(recordings)) / flat,
+            3,
+        )
+    fresh = [random_deep_tank(seed)[0].keeping([0]) for seed in range(10, 15)]
+    at_most(
+        "set-up, both forms, s",
+        np.median([seconds(lambda d=d: solve(d)) - seconds(lambda d=d: solve(d)) for d in fresh]),
+        1,
+    )
+
+
+def from_nothing():
+    """Solving 5, 10, 20 and 40 random readings of 5 simulated tanks, and of the 5 of ktc2023."""
+    for name, tanks in (
+        ("simulated", [random_tank(seed)[0] for seed in range(5)]),
+        ("ktc2023", [ktc(row["file"]).frame() for row in ktc_truth(1)]),
+    ):
+        times = [
+            seconds(
+                lambda data=data, count=count: solve(
+                    data.keeping(np.random.default_rng(0).permutation(len(data))[:count])
+                )
+            )
+            for data in tanks
+            for count in (5, 10, 20, 40)
+        ]
+        show(f"{name}: median, s", np.median(times))
 
 
 def tracking():

@@ -10,7 +10,7 @@ from drivers.emulators.spectra import EmulatedSpectra
 from drivers.simulated import Circuit
 from eitgui import InputError, ReadOptions, load, open_session, solve
 from eitgui.physics.placement import senses_on_drive
-from eitgui.session.recording import track
+from eitgui.session.tracking import track
 from tests.tanks import PLASTIC, miss, ring_placements, simulate, write_table
 
 CENTRE = PLASTIC.ellipse.centre

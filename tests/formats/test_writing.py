@@ -92,7 +92,7 @@ def test_the_report_is_whole_self_contained_and_escaped(tmp_path, cli):
     ):
         assert part in page
     assert not any(part in page for part in ("<script", "<b>", "http", "src="))
-    assert (page.count("<svg"), page.count("dipole at")) == (3, 5)
+    assert (page.count("<svg"), page.count("dipole at")) == (4, 5)
 
 
 @pytest.mark.parametrize(

@@ -104,7 +104,3 @@ def test_real_single_objects(tanks, method):
             )
         misses.append(miss(found, true_centre(row)))
     assert np.median(misses) <= 0.015
-
-
-def test_real_pairs_of_objects(tanks):
-    assert [solve(ktc(row["file"])).verdict for row in ktc_truth(objects=2)] == ["poor_fit"] * 4

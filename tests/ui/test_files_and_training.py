@@ -77,7 +77,7 @@ def test_frames_slider_and_path(launch, tmp_path):
     operator.press(Qt.Key.Key_End)
     assert miss(operator.snapshot.estimate, -0.35 - 0.3j) < 0.01
     operator.click(tank.track_button)
-    assert operator.disc.scene.path == pytest.approx(
+    assert operator.disc.scene.paths[0] == pytest.approx(
         [each.ellipse.centre for each in moved], abs=0.01
     )
 

@@ -1,13 +1,19 @@
 """Dipoles or placements as channels that predict a signal, all in the same dimensionless terms."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
 
-from eitgui.inference.model.hypothesis import LOG_ELECTRODE, LOG_METER, LOG_OUTLINE, Hypothesis
+from eitgui.inference.model.hypothesis import (
+    LOG_ELECTRODE,
+    LOG_METER,
+    LOG_OUTLINE,
+    Hypothesis,
+    nudged,
+)
 from eitgui.physics.arrays import Floats, Integers
-from eitgui.physics.multipole import Accuracy, Response
+from eitgui.physics.multipole import SKETCH, Accuracy, Response
 from eitgui.physics.placement import Wiring
 
 
@@ -42,6 +48,11 @@ class Channels:
             self.select(rows) for rows in np.array_split(np.arange(len(self)), len(self) // 150)
         ]
 
+    def equals(self, other: "Channels") -> bool:
+        return all(
+            np.array_equal(getattr(self, f.name), getattr(other, f.name)) for f in fields(self)
+        )
+
     def select(self, rows: Integers) -> "Channels":
         return replace(
             self,
@@ -57,11 +68,33 @@ class Channels:
             parts = [piece.respond(hypothesis, population, accuracy) for piece in self._pieces]
             return Response(*map(np.concatenate, zip(*parts, strict=True)))
         change, envelope = hypothesis.respond(population, self, accuracy)
-        if self.magnitudes:
-            baseline = self.baseline[:, None].astype(change.dtype)
-            crossed = np.signbit(baseline + change) != np.signbit(baseline)
-            change = np.where(crossed, -2 * baseline - change, change)
-        return Response(change, envelope)
+        return Response(self._as_read(change), envelope)
+
+    def _as_read(self, change: Floats) -> Floats:
+        """A meter with no sign folds a reading that passes through zero."""
+        if not self.magnitudes:
+            return change
+        baseline = self.baseline[:, None].astype(change.dtype)
+        crossed = np.signbit(baseline + change) != np.signbit(baseline)
+        return np.where(crossed, -2 * baseline - change, change)
+
+    def with_slopes(
+        self, hypothesis: Hypothesis, population: Floats, accuracy: Accuracy
+    ) -> tuple[Response, Floats]:
+        """The slopes are shaped (channels, rows of the geometry, particles)."""
+        step, count = 1e-3 if accuracy.single_precision else 1e-6, population.shape[1]
+        if count == 1 and (known := hypothesis.slopes(population[:, 0], self)):
+            stepped = known[0][:, None] + step * np.pad(known[1], ((0, 0), (1, 0)))
+            envelope = self.respond(hypothesis, population, SKETCH).envelope
+            response = Response(self._as_read(stepped), np.broadcast_to(envelope, stepped.shape))
+        else:
+            response = self.respond(hypothesis, nudged(population, step), accuracy)
+        change, envelope = (
+            part.reshape(len(self), count, -1).transpose(0, 2, 1) for part in response
+        )
+        return Response(change[:, 0], envelope[:, 0].astype(float)), (
+            change[:, 1:] - change[:, :1]
+        ) / step
 
     def variance(self, population: Floats, envelope: Floats) -> Floats:
         """The squared scale of each channel's scatter, for each particle."""

@@ -1,5 +1,6 @@
 """The deep tank, and a ball or a rod in it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.model.channels import Channels
 from eitgui.inference.model.flat import Rod
-from eitgui.inference.model.hypothesis import KIND, LOG_RADIUS, OWN, Hypothesis, Prior, X, Y
+from eitgui.inference.model.hypothesis import KIND, LOG_RADIUS, OWN, Body, Hypothesis, Prior, X, Y
 from eitgui.inference.model.tank import Tank
 from eitgui.physics.arrays import Complexes, Floats, Mask
 from eitgui.physics.deep import ball, rod
@@ -19,7 +20,8 @@ HEIGHT, NEXT_ORDER = OWN, OWN + 1
 REACH_OF_THE_RING = 0.4  # above and below it: "no anomaly" speaks of balls within this
 _DEEPEST_FOR_SHAPE = 1.0  # beyond it, the modes that see only a round rod matter too much
 _IN_PLANE_SD = 0.06
-_OFF_PLANE_SD = 0.7
+_OFF_PLANE_SD = 0.5
+_IN_PLANE_ODDS = 0.35
 _NEXT_ORDER_SD = 0.5  # it is worked out only roughly, so the readings may correct its weight
 
 
@@ -49,7 +51,7 @@ class DeepRod(Rod):
     def __init__(self, assumptions: Assumptions, tank: DeepTank) -> None:
         may_be_long = tank.cylinder.depth <= _DEEPEST_FOR_SHAPE
         super().__init__(assumptions, assumptions.reflections, may_be_long)
-        self._tank = tank
+        self._tank, self.may_be_ragged = tank, False
 
     def fits(self, population: Floats) -> Mask:
         distances = np.hypot(population[X], population[Y])
@@ -57,7 +59,22 @@ class DeepRod(Rod):
         return np.asarray(super().fits(population) & room)
 
     def respond(self, population: Floats, channels: Channels, accuracy: Accuracy) -> Response:
-        flat = super().respond(population, channels, accuracy)
+        return self._with_depth(
+            super().respond(population, channels, accuracy), population, channels, accuracy
+        )
+
+    def respond_together(
+        self, each: Sequence[Floats], channels: Channels, accuracy: Accuracy
+    ) -> Response:
+        """They act on each other through the flat term, which reaches furthest."""
+        response = super().respond_together(each, channels, accuracy)
+        for population in each:
+            response = self._with_depth(response, population, channels, accuracy)
+        return response
+
+    def _with_depth(
+        self, flat: Response, population: Floats, channels: Channels, accuracy: Accuracy
+    ) -> Response:
         population, centres, radii = _places(population, accuracy)
         cylinder, wiring = self._tank.cylinder, channels.wiring
         if self._tank.tabulated:
@@ -79,22 +96,23 @@ class Ball(Hypothesis):
     def __init__(self, assumptions: Assumptions, tank: DeepTank) -> None:
         super().__init__(assumptions, assumptions.reflections)
         self._tank, depth = tank, tank.cylinder.depth
-        floor = -min(tank.cylinder.ring_height, 2 * _OFF_PLANE_SD)
-        surface = min(depth - tank.cylinder.ring_height, 2 * _OFF_PLANE_SD)
+        floor = -min(tank.cylinder.ring_height, 2.6 * _OFF_PLANE_SD)
+        surface = min(depth - tank.cylinder.ring_height, 2.6 * _OFF_PLANE_SD)
         count = int(np.clip((surface - floor) / 0.15, 3, 14))
         step = (surface - floor) / count
         levels = floor + step * (np.arange(count) + 0.5)
         weights = np.exp(-0.5 * (levels / _OFF_PLANE_SD) ** 2)
-        # An even chance that it hangs in the ring's plane, as it usually does.
-        pieces = [(float(weights.sum()), [0.0, 1.0], [_IN_PLANE_SD, _NEXT_ORDER_SD])]
+        pieces = [
+            (_IN_PLANE_ODDS * float(weights.sum()), [0.0, 1.0], [_IN_PLANE_SD, _NEXT_ORDER_SD])
+        ]
         pieces += [
             (weight, [level, 1.0], [0.55 * step, _NEXT_ORDER_SD])
             for weight, level in zip(weights.tolist(), levels.tolist(), strict=True)
         ]
         self.prior = Prior.of(assumptions, pieces)
 
-    def heights(self, population: Floats) -> Floats:
-        return np.asarray(population[HEIGHT])
+    def bodies(self, population: Floats) -> list[Body]:
+        return [super().bodies(population)[0]._replace(heights=population[HEIGHT])]
 
     def fits(self, population: Floats) -> Mask:
         cylinder, radii = self._tank.cylinder, np.exp(population[LOG_RADIUS])
@@ -111,8 +129,17 @@ class Ball(Hypothesis):
         population[HEIGHT] = furthest * (np.arange(count) % 3) / 2
         return population
 
-    def respond(self, population: Floats, channels: Channels, accuracy: Accuracy) -> Response:
+    @staticmethod
+    def _balls(population: Floats, accuracy: Accuracy) -> ball.Balls:
         population, centres, radii = _places(population, accuracy)
-        balls = ball.Balls(centres, radii, *population[[HEIGHT, KIND, NEXT_ORDER]])
+        return ball.Balls(centres, radii, *population[[HEIGHT, KIND, NEXT_ORDER]])
+
+    def respond_together(
+        self, each: Sequence[Floats], channels: Channels, accuracy: Accuracy
+    ) -> Response:
+        balls = [self._balls(population, accuracy) for population in each]
+        return ball.joint_response(self._tank.cylinder, balls, channels.wiring)
+
+    def respond(self, population: Floats, channels: Channels, accuracy: Accuracy) -> Response:
         respond = ball.tabulated_response if self._tank.tabulated else ball.direct_response
-        return respond(self._tank.cylinder, balls, channels.wiring)
+        return respond(self._tank.cylinder, self._balls(population, accuracy), channels.wiring)

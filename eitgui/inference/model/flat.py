@@ -1,19 +1,20 @@
 """The flat tank, and an elliptical rod in it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.model.channels import Channels
-from eitgui.inference.model.hypothesis import KIND, LOG_RADIUS, OWN, Hypothesis, Prior, X, Y
+from eitgui.inference.model.hypothesis import KIND, LOG_RADIUS, OWN, Hypothesis, Prior
 from eitgui.inference.model.tank import Tank
 from eitgui.physics.arrays import Floats, Mask
 from eitgui.physics.dipole import kernel_integral
-from eitgui.physics.ellipse import Ellipses
 from eitgui.physics.multipole import Accuracy, Response, series_response
 from eitgui.physics.placement import apparent_radius, empty_tank
+from eitgui.physics.several import joint_response
 
 _LARGEST_LOG_ASPECT = math.log(8)
 _FURTHEST_REACH = 0.99
@@ -30,19 +31,14 @@ class Rod(Hypothesis):
     ) -> None:
         """`shrinkage` is how much smaller everything seems to the electrodes."""
         super().__init__(assumptions, kinds)
-        self._shrinkage, sd, share = shrinkage, assumptions.aspect_log_sd, assumptions.round_share
+        self.shrinkage, sd, share = shrinkage, assumptions.aspect_log_sd, assumptions.round_share
         either = [(1 - share, [0.0, 0.0], [sd, sd]), (share, [0.0, 0.0], [_ROUND_SPREAD * sd] * 2)]
         self.prior = Prior.of(assumptions, either if may_be_long else [(1.0, [], [])])
+        self.may_be_ragged = not assumptions.linearized and share < 1
         self.shape_rows = (OWN, OWN + 1) if may_be_long else ()
 
-    def ellipses(self, population: Floats, shrinkage: float = 1.0) -> Ellipses:
-        shapes = self.shapes(population)
-        radii, stretch = np.exp(population[LOG_RADIUS]) / shrinkage, np.exp(np.abs(shapes) / 2)
-        centres = (population[X] + 1j * population[Y]) / shrinkage
-        return Ellipses(centres, radii * stretch, radii / stretch, np.exp(0.5j * np.angle(shapes)))
-
     def fits(self, population: Floats) -> Mask:
-        shapes, centres = self.shapes(population), population[X] + 1j * population[Y]
+        centres, _, shapes, *_ = self.bodies(population)[0]
         log_aspect, distance = np.minimum(np.abs(shapes), 10), np.abs(centres) + 1e-12
         long, short = np.exp(2 * population[LOG_RADIUS] + [[1], [-1]] * log_aspect)
         facing = (shapes.conj() * centres**2).real / ((log_aspect + 1e-12) * distance**2)
@@ -51,13 +47,15 @@ class Rod(Hypothesis):
         fitting = (log_aspect < _LARGEST_LOG_ASPECT) & (distance + outwards < _FURTHEST_REACH)
         close = fitting & (distance * (distance + 2 * outwards) + long > _FURTHEST_REACH**2)
         if close.any():
-            outlines = self.ellipses(population[:, close]).single_precision().outlines(16)
+            outlines = (
+                self.bodies(population[:, close])[0].ellipses().single_precision().outlines(16)
+            )
             fitting[close] = np.abs(outlines).max(axis=0) < _FURTHEST_REACH
         return np.asarray(fitting)
 
     def respond(self, population: Floats, channels: Channels, accuracy: Accuracy) -> Response:
         return series_response(
-            self.ellipses(population, self._shrinkage),
+            self.bodies(population)[0].ellipses(self.shrinkage),
             population[KIND],
             channels.wiring,
             accuracy,
@@ -65,12 +63,26 @@ class Rod(Hypothesis):
             stress_detail=self.assumptions.relative_noise is None,
         )
 
+    def respond_together(
+        self, each: Sequence[Floats], channels: Channels, accuracy: Accuracy
+    ) -> Response:
+        if self.assumptions.linearized or channels.are_dipoles:
+            return super().respond_together(each, channels, accuracy)
+        ellipses = [self.bodies(population)[0].ellipses(self.shrinkage) for population in each]
+        stress_detail = self.assumptions.relative_noise is None
+        kinds = [population[KIND] for population in each]
+        return joint_response(ellipses, kinds, channels.wiring, accuracy, stress_detail)
+
 
 class PapersEllipse(Rod):
     """Seen by dipoles: the integral of the paper's kernel, with a sign for the kind."""
 
+    def __init__(self, assumptions: Assumptions) -> None:
+        super().__init__(assumptions, (-1.0, 1.0))
+        self.may_be_ragged = False
+
     def respond(self, population: Floats, channels: Channels, accuracy: Accuracy) -> Response:
-        size = kernel_integral(self.ellipses(population), channels.angles_deg[:, 0])
+        size = kernel_integral(self.bodies(population)[0].ellipses(), channels.angles_deg[:, 0])
         return Response(population[KIND] * size, size)
 
 
@@ -89,4 +101,4 @@ class FlatTank(Tank):
 @dataclass(frozen=True)
 class PapersTank(FlatTank):
     def hypotheses(self, assumptions: Assumptions) -> tuple[Hypothesis, ...]:
-        return (PapersEllipse(assumptions, (-1.0, 1.0)),)
+        return (PapersEllipse(assumptions),)

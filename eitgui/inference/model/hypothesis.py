@@ -7,6 +7,7 @@ scatter, and then the hypothesis's own geometry, which starts with the centre an
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -15,6 +16,7 @@ import numpy as np
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions, Form
 from eitgui.physics.arrays import Complexes, Floats, Integers, Mask
+from eitgui.physics.ellipse import Ellipses
 from eitgui.physics.multipole import Accuracy, Response
 
 if TYPE_CHECKING:
@@ -26,7 +28,8 @@ RADIUS_RANGE = (0.005, 0.7)
 _ANYWHERE_SD = 0.8
 
 
-class Prior(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Prior:
     """A mixture of normal pieces over the geometry, each row of `means` and `sds` one piece."""
 
     weights: Floats
@@ -55,7 +58,7 @@ class Prior(NamedTuple):
         heights = np.log(self.weights) - np.log(self.sds * math.sqrt(2 * math.pi)).sum(axis=1)
         return log_sum(heights[:, None] - (scores * scores).sum(axis=1) / 2)
 
-    @property
+    @cached_property
     def broad(self) -> tuple[Floats, Floats]:
         """The mean and sd of one normal that is as wide as any of the pieces, and spans them."""
         mean = self.weights @ self.means
@@ -69,17 +72,35 @@ def log_sum(logs: Floats) -> Floats:
     return np.asarray(peak + np.log(np.exp(logs - peak).sum(axis=0)))
 
 
-class Hypothesis(ABC):
-    """One object of one form in one tank. Subclass it, and list it in a `Tank`."""
+class Body(NamedTuple):
+    """One object, as each particle has it."""
 
+    centres: Complexes
+    radii: Floats  # of the disc with the same area
+    shapes: Complexes  # log(a1/a2)·exp(2iξ), which is smooth through the circle
+    kinds: Floats  # μ
+    heights: Floats | None = None  # above the ring's plane, for a form that has a height
+    outlines: Complexes | None = None  # shaped (points, particles), if they are not ellipses
+
+    def ellipses(self, shrinkage: float = 1.0) -> Ellipses:
+        radii, stretch = self.radii / shrinkage, np.exp(np.abs(self.shapes) / 2)
+        heading = np.exp(0.5j * np.angle(self.shapes))
+        return Ellipses(self.centres / shrinkage, radii * stretch, radii / stretch, heading)
+
+
+class Hypothesis(ABC):
+    """A list of objects in one tank. For a new form, subclass it and list it in a `Tank`."""
+
+    count = 1  # of objects, each with an equal block of the geometry's rows
     form: Form = "rod"
     growth = 2  # a small object's signal goes as this power of its radius
     shape_rows: tuple[int, ...] = ()  # of log(a1/a2)·(cos 2ξ, sin 2ξ), if it may be elongated
+    may_be_ragged = False  # whether its true outline may differ from the one predicted with
     sliced = False  # with many readings, one normal posterior for each piece of the prior
     prior: Prior
 
     def __init__(self, assumptions: Assumptions, kinds: tuple[float, ...]) -> None:
-        """`kinds` are the values of μ = (κ − 1)/(κ + 1) that the material allows."""
+        """`kinds` are what the first row may hold: for one object, values of (κ − 1)/(κ + 1)."""
         self.assumptions, self.kinds = assumptions, kinds
 
     @abstractmethod
@@ -90,19 +111,29 @@ class Hypothesis(ABC):
     def respond(self, population: Floats, channels: "Channels", accuracy: Accuracy) -> Response:
         """The change that each particle makes in each channel."""
 
+    def respond_together(
+        self, each: Sequence[Floats], channels: "Channels", accuracy: Accuracy
+    ) -> Response:
+        """The same for several objects, one from each population. Here they merely add."""
+        alone = [self.respond(population, channels, accuracy) for population in each]
+        return Response(
+            np.sum([e.change for e in alone], axis=0), np.sqrt(sum(e.envelope**2 for e in alone))
+        )
+
+    def slopes(self, particle: Floats, channels: "Channels") -> tuple[Floats, Floats] | None:
+        """One particle's change, and its slope by each row of the geometry; None to take steps."""
+        return None
+
     @property
     def rows(self) -> int:
         return int(X + self.prior.means.shape[1])
 
-    def shapes(self, population: Floats) -> Complexes:
-        """log(a1/a2)·exp(2iξ), which is smooth through the circle."""
-        if not self.shape_rows:
-            return np.zeros(population.shape[1], dtype=complex)
-        return np.asarray(population[self.shape_rows[0]] + 1j * population[self.shape_rows[1]])
-
-    def heights(self, population: Floats) -> Floats | None:
-        """Above the ring's plane, for a form that has a height."""
-        return None
+    def bodies(self, population: Floats) -> list[Body]:
+        shapes = np.zeros(population.shape[1], dtype=complex)
+        if self.shape_rows:
+            shapes = population[self.shape_rows[0]] + 1j * population[self.shape_rows[1]]
+        centres = population[X] + 1j * population[Y]
+        return [Body(centres, np.exp(population[LOG_RADIUS]), shapes, population[KIND])]
 
     def allowed(self, population: Floats) -> Mask:
         low, high = np.log(RADIUS_RANGE)

@@ -29,22 +29,24 @@ def robust_weights(residual: Floats, variance: Floats) -> Floats:
 
 
 def robust_sd(values: Floats) -> float:
-    return 1.4826 * float(np.median(np.abs(values)))
+    sizes = np.sort(np.abs(values), axis=None)
+    return 1.4826 * float(sizes[len(sizes) // 2] + sizes[(len(sizes) - 1) // 2]) / 2
 
 
 def root_mean_square(values: Floats) -> float:
-    return math.sqrt(float(np.mean(np.square(values))))
+    return math.sqrt(float(np.vdot(values, values)) / np.size(values))
 
 
 def fit_scales(
     residual: Floats, parts: Floats, known_variance: Floats, start: Floats, rounds: int = 8
 ) -> Floats:
     """The scales in variance = known + Σ scale²·part that suit the residual best."""
-    squares = np.square(start)
+    squares, squared, floor = np.square(start), residual**2, known_variance + SMALLEST_SCALE**2
     for _ in range(rounds):
-        variance = known_variance + squares @ parts + SMALLEST_SCALE**2
-        seen = parts @ (robust_weights(residual, variance) * residual**2 / variance)
-        squares = squares * seen / (parts @ (1 / variance) + 1e-300)
+        precision = 1 / (floor + squares @ parts)
+        scores = squared * precision
+        seen = parts @ (precision * scores / (DEGREES + scores))
+        squares *= (DEGREES + 1) * seen / (parts @ precision + 1e-300)
     return np.asarray(np.maximum(np.sqrt(squares), SMALLEST_SCALE))
 
 

@@ -1,13 +1,13 @@
 """Patterns over the channels that a cause would leave, each as a column."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
 from eitgui.inference.model.channels import Channels
-from eitgui.inference.model.hypothesis import LOG_RADIUS, Hypothesis, X, Y
+from eitgui.inference.model.hypothesis import Hypothesis
 from eitgui.physics.arrays import Floats
-from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.multipole import SKETCH, harmonic_products
 from eitgui.physics.placement import empty_tank_slopes
 
@@ -15,14 +15,7 @@ TRIAL_RADIUS = 0.15
 _MOST_ELECTRODES = 64
 
 
-def ellipse_of(hypothesis: Hypothesis, particle: Floats) -> Ellipse:
-    """The object as seen from above."""
-    shape, radius = complex(hypothesis.shapes(particle[:, None])[0]), math.exp(particle[LOG_RADIUS])
-    stretch, turn_deg = math.exp(abs(shape) / 2), float(np.angle(shape, deg=True)) / 2
-    x, y = particle[[X, Y]].tolist()
-    return Ellipse(x, y, radius * stretch, radius / stretch, turn_deg).canonical()
-
-
+@lru_cache(maxsize=4)
 def trial_patterns(channels: Channels, hypothesis: Hypothesis) -> Floats:
     """A modest object, at each of some places all over the tank."""
     places = hypothesis.trials(count=64, reach=0.76, radius=TRIAL_RADIUS)
@@ -32,10 +25,12 @@ def trial_patterns(channels: Channels, hypothesis: Hypothesis) -> Floats:
 def outline_patterns(
     channels: Channels, hypothesis: Hypothesis, particle: Floats, orders: int
 ) -> Floats:
-    """Detail of this object's own outline. A coefficient of 1 is as much as the whole object."""
-    return harmonic_products(ellipse_of(hypothesis, particle), channels.wiring, orders) / math.pi
+    """Detail of each object's own outline. A coefficient of 1 is as much as the whole object."""
+    each = [body.ellipses() for body in hypothesis.bodies(particle[:, None])]
+    return np.hstack([harmonic_products(own, channels.wiring, orders) / math.pi for own in each])
 
 
+@lru_cache(maxsize=2)
 def electrode_patterns(channels: Channels) -> Floats:
     """Each electrode moved by a pitch of the ring, and each with its readings doubled."""
     wiring = channels.wiring

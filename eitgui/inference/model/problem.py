@@ -17,11 +17,12 @@ from eitgui.inference.model.hypothesis import SCALES, Hypothesis
 from eitgui.inference.model.scatter import expected_scatter, slip_density
 from eitgui.inference.model.tank import Tank, hypotheses_in
 from eitgui.inference.model.unevenness import USUAL_UNEVENNESS
-from eitgui.physics.arrays import Floats, Integers
+from eitgui.physics.arrays import Floats
 from eitgui.physics.multipole import QUICK, ROUGH, Response
 from eitgui.physics.placement import canonical, distinct_rows
 from eitgui.physics.readings import Data, Dipoles, Readings
 
+_MOST_TO_SEARCH = 300
 _CONTACT_DRIFT = 0.02  # contact impedance moves by about this share of a reading that includes it
 _MODEL_DOUBT = 0.15  # of a typical baseline; a noisier meter than this is a worse guide to it
 
@@ -35,10 +36,10 @@ class Score(NamedTuple):
 
 
 def _channels(data: Data, calibration: Calibration | None) -> tuple[Channels, Floats]:
-    """A channel for every row, and its measured signal (NaN if not taken)."""
+    """A channel for every row, and what takes that row's change to its signal."""
     zeros, ones = np.zeros(len(data)), np.ones(len(data))
     if isinstance(data, Dipoles):
-        return Channels(data.angles_deg[:, None], zeros, zeros, zeros, ones), data.g
+        return Channels(data.angles_deg[:, None], zeros, zeros, zeros, ones), ones
     assert calibration is not None
     angles_deg, sign = canonical(data.placements_deg)
     per_ohm, model = sign * calibration.per_ohm, sign * calibration.model
@@ -60,7 +61,7 @@ def _channels(data: Data, calibration: Calibration | None) -> tuple[Channels, Fl
         ones,
         calibration.magnitudes,
     )
-    return channels, (data.object_ohm - data.baseline_ohm) * per_ohm
+    return channels, per_ohm
 
 
 def _tank(data: Data, calibration: Calibration | None) -> Tank:
@@ -89,7 +90,8 @@ class Problem:
             self.calibration = calibrate(data, assumptions)
         self.tank = _tank(data, self.calibration)
         self.hypotheses = hypotheses_in(self.tank, assumptions)
-        self.row_channels, self.row_signals = _channels(data, self.calibration)
+        self.row_channels, self.signal_per_unit = _channels(data, self.calibration)
+        self.row_signals = data.change * self.signal_per_unit
         self.rows = np.flatnonzero(data.taken)
         taken = self.row_channels.select(self.rows)
         angles_deg, self.channel_of = distinct_rows(taken.angles_deg)
@@ -110,6 +112,12 @@ class Problem:
             relative_variance=mean(taken.relative_variance) + self.relative_floor**2,
             repeats=repeats,
         )
+        if (
+            earlier
+            and earlier.calibration is self.calibration
+            and earlier.channels.equals(self.channels)
+        ):
+            self.channels = earlier.channels  # with all that has been worked out for them
         self.slip_density = slip_density(self.channels, self.signals)
         # The series need be no finer than the scatter that is expected.
         coarse = assumptions.relative_noise is None and self.scatter.outline.usual > 0.01
@@ -131,9 +139,14 @@ class Problem:
             return self.tank.model_error
         return max(USUAL_UNEVENNESS * 0.35 ** max(count - 4, 0), self.tank.model_error)
 
-    def only(self, channels: Integers) -> "Problem":
-        """With just these channels, to score against. Its rows are left as they were."""
-        fewer = copy(self)
+    def thinned(self) -> "Problem":
+        """With few enough channels to search on quickly. Its rows are left as they were."""
+        if len(self) <= _MOST_TO_SEARCH:
+            return self
+        fewer, channels = (
+            copy(self),
+            np.random.default_rng(0).permutation(len(self))[:_MOST_TO_SEARCH],
+        )
         fewer.channels = self.channels.select(channels)
         fewer.signals, fewer.slip_density = self.signals[channels], self.slip_density[channels]
         return fewer

@@ -15,7 +15,6 @@ from eitgui.inference.model.hypothesis import (
     Hypothesis,
     X,
     Y,
-    nudged,
 )
 from eitgui.inference.model.problem import Problem
 from eitgui.physics.arrays import Floats, Integers
@@ -63,7 +62,7 @@ def _usual_scales(problem: Problem) -> Floats:
     return np.log([[prior.usual] for prior in problem.scatter])
 
 
-def _even_handed_variance(problem: Problem, predicted: Floats) -> Floats:
+def even_handed_variance(problem: Problem, predicted: Floats) -> Floats:
     """Far from a fit, a prediction ten times too small must cost as much as one too large."""
     particle, sizes = np.zeros((X, 1)), np.abs(problem.signals)[:, None]
     particle[SCALES] = _usual_scales(problem)
@@ -83,16 +82,16 @@ def places_to_start(
     shape = channels.respond(hypothesis, starts, SKETCH).change.astype(float)
     signal, level = problem.signals[:, None], channels.baseline[:, None]
     fitted, left = np.broadcast_to(signal, (2, *shape.shape))
-    wide = np.quantile(signal**2 / _even_handed_variance(problem, signal), 0.8) + 1
+    wide = np.quantile(signal**2 / even_handed_variance(problem, signal), 0.8) + 1
     for _ in range(3):
-        weights = 1 / (wide * _even_handed_variance(problem, fitted) + left**2)
+        weights = 1 / (wide * even_handed_variance(problem, fitted) + left**2)
         ss, sl = (weights * shape**2).sum(0), (weights * shape * level).sum(0)
         ll = (weights * level**2).sum(0) + 0.01 / max(problem.drift_sd, 1e-14) ** 2
         sy, ly = (weights * shape * signal).sum(0), (weights * level * signal).sum(0)
         size = (sy - sl * ly / ll) / (ss - sl**2 / ll + 1e-300)
         fitted = size * shape
         left = signal - fitted - (ly - size * sl) / ll * level
-    misfit = np.log1p(left**2 / (wide * _even_handed_variance(problem, fitted))).mean(axis=0)
+    misfit = np.log1p(left**2 / (wide * even_handed_variance(problem, fitted))).mean(axis=0)
     starts[KIND] = np.where(size > 0, kinds[0], kinds[-1])
     if len(kinds) == 1:
         misfit, size = misfit + (size <= 0), np.maximum(size, 1e-3)
@@ -110,14 +109,11 @@ def places_to_start(
 def linearise(
     problem: Problem, hypothesis: Hypothesis, population: Floats, drift: Floats, accuracy: Accuracy
 ) -> Fits:
-    step, count = 1e-3 if accuracy.single_precision else 1e-6, population.shape[1]
-    response = problem.channels.respond(hypothesis, nudged(population, step), accuracy)
-    change, envelope = (part.reshape(len(part), count, -1).transpose(0, 2, 1) for part in response)
-    level = problem.channels.baseline[:, None] + change[:, 0]
-    by_geometry = (1 + drift) / step * (change[:, 1:] - change[:, :1])
-    residual = problem.signals[:, None] - change[:, 0] - drift * level
-    jacobian = np.concatenate([by_geometry, level[:, None]], axis=1)
-    return Fits(population, drift, residual, envelope[:, 0].astype(float), jacobian)
+    (change, envelope), slopes = problem.channels.with_slopes(hypothesis, population, accuracy)
+    level = problem.channels.baseline[:, None] + change
+    residual = problem.signals[:, None] - change - drift * level
+    jacobian = np.concatenate([(1 + drift) * slopes, level[:, None]], axis=1)
+    return Fits(population, drift, residual, envelope, jacobian)
 
 
 def normal_equations(fits: Fits, weights: Floats, pull: Pull) -> tuple[Floats, Floats]:
@@ -171,7 +167,11 @@ def descend(
         damped = curvature * (1 + (damping[:, None, None] + 1e-13) * diagonal)
         moves = np.linalg.solve(damped, slope[..., None])[..., 0]
         if (moves * slope).sum(axis=1).max() < 2 * enough_nats:
-            break
+            # So short a step can be taken on trust.
+            population, drift = _stepped(hypothesis, fits, moves.T)
+            moved = fits._replace(population=population, drift=drift)
+            change = np.einsum("cuf,uf->cf", fits.jacobian, moved.points - fits.points)
+            return moved._replace(residual=fits.residual - change)
         tried = linearise(problem, hypothesis, *_stepped(hypothesis, fits, moves.T), accuracy)
         gain = power * (problem.likelihood(tried.residual, variance)[0] - fitness)
         better = gain + pull.log_density(tried.points) > pull.log_density(fits.points)
@@ -187,7 +187,7 @@ def search(
 
     def forgiving(fits: Fits) -> Floats:
         # Every other fit may leave a few readings out as slips. The rest must fit them all.
-        usual = _even_handed_variance(problem, fits.envelope)
+        usual = even_handed_variance(problem, fits.envelope)
         ordered = np.sort(fits.residual**2 / usual, axis=0)
         odd = np.arange(len(fits.drift)) % 2
         return np.asarray(usual * (1 + np.where(odd, ordered[-1], ordered[2 * len(problem) // 3])))

@@ -47,8 +47,11 @@ def empty_by_fit(problem: Problem) -> Explanation:
     ratios = problem.signals[level != 0] / level[level != 0]
     drift = float(np.median(ratios)) if problem.drift_sd and len(ratios) else 0.0
     residual = problem.signals - drift * level
-    for _ in range(2):
-        logs = np.log(learn_scales(problem, residual, nothing))
-        score = _score(problem, logs[:1], logs[2:])
-        residual = score.residual[:, 0]
+    if problem.drift_sd:
+        weights = (
+            noise.robust_weights(residual, nothing + noise.robust_sd(residual) ** 2 + 1e-30) * level
+        )
+        residual = residual - level * (weights @ residual) / (weights @ level + 1e-300)
+    logs = np.log(learn_scales(problem, residual, nothing, rounds=12))
+    score = _score(problem, logs[:1], logs[2:])
     return _explanation(problem, score, np.zeros(1))

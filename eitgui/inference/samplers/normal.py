@@ -13,16 +13,16 @@ from eitgui.inference.samplers.descent import Fits, Pull
 from eitgui.inference.samplers.posterior import Posterior
 from eitgui.inference.samplers.smc import resample
 from eitgui.physics.arrays import Floats
-from eitgui.physics.multipole import EXACT, Accuracy
+from eitgui.physics.multipole import EXACT, ROUGH, Accuracy
 from eitgui.progress import Progress
 
 _POLISH = Accuracy(orders=10, wall_orders=3, single_precision=False)
-_SEARCH_CHANNELS = 300
+_COARSE = Accuracy(orders=7, wall_orders=2, single_precision=False)  # for a real ring
 _PLACES, _FITS = 150, 4
-_DRAWS = 2000
+_DRAWS = 800
 
 
-def learn_scales(problem: Problem, residual: Floats, envelope: Floats) -> Floats:
+def learn_scales(problem: Problem, residual: Floats, envelope: Floats, rounds: int) -> Floats:
     """The three scales of scatter that suit one residual."""
     channels = problem.channels
     parts = np.array([1 / channels.repeats, envelope**2, channels.baseline**2 / channels.repeats])
@@ -30,16 +30,15 @@ def learn_scales(problem: Problem, residual: Floats, envelope: Floats) -> Floats
     given = np.array([prior.given or 0.0 for prior in problem.scatter])
     size = noise.robust_sd(residual) + noise.SMALLEST_SCALE
     start = size / np.sqrt(parts.mean(axis=1) + 1e-30) * ((given == 0) & parts.any(axis=1))
-    learnt = noise.fit_scales(residual, parts, known + given**2 @ parts, start, rounds=12)
+    learnt = noise.fit_scales(residual, parts, known + given**2 @ parts, start, rounds)
     return np.where(given > 0, given, learnt)
 
 
-def _found_roughly(problem: Problem, hypothesis: Hypothesis, pull: Pull) -> Fits:
-    """The best of a few fits to some of the channels."""
-    if len(problem) > _SEARCH_CHANNELS:
-        problem = problem.only(
-            np.random.default_rng(0).permutation(len(problem))[:_SEARCH_CHANNELS]
-        )
+def _broad_pull(problem: Problem, hypothesis: Hypothesis) -> Pull:
+    return Pull.of(problem, *(part[:, None] for part in hypothesis.prior.broad))
+
+
+def _places(problem: Problem, hypothesis: Hypothesis) -> Floats:
     places = hypothesis.trials(_PLACES, reach=0.88, radius=0.05)
     starts, misfit = descent.places_to_start(problem, hypothesis, places)
     chosen: list[int] = []
@@ -47,32 +46,46 @@ def _found_roughly(problem: Problem, hypothesis: Hypothesis, pull: Pull) -> Fits
         chosen.append(int(np.argmin(misfit)))
         gaps = np.hypot(*(starts[[X, Y]] - starts[[X, Y], chosen[-1], None]))
         misfit = misfit + 1e3 * (gaps < 0.25)
-    fits = descent.search(problem, hypothesis, starts[:, chosen], pull, steps=7)
+    return starts[:, chosen]
+
+
+def _found_roughly(
+    problem: Problem, hypothesis: Hypothesis, pull: Pull, starts: Floats | None
+) -> Fits:
+    """The best of a few fits to some of the channels."""
+    problem = problem.thinned()
+    starts = _places(problem, hypothesis) if starts is None else starts
+    fits = descent.search(problem, hypothesis, starts, pull, steps=3 + 4 * hypothesis.count)
     scale = np.quantile(np.abs(fits.residual), 0.8, axis=0).min() + noise.SMALLEST_SCALE
     return fits.chosen([int(np.argmin(np.log1p((fits.residual / scale) ** 2).sum(axis=0)))])
 
 
-def _best_fit(problem: Problem, hypothesis: Hypothesis, pull: Pull) -> tuple[Fits, Floats]:
-    def learnt(fit: Fits) -> Floats:
-        scales = learn_scales(problem, fit.residual[:, 0], fit.envelope[:, 0])
+def _best_fit(
+    problem: Problem, hypothesis: Hypothesis, pull: Pull, particle: Floats, drift: Floats
+) -> tuple[Fits, Floats]:
+    def learnt(fit: Fits, rounds: int = 4) -> Floats:
+        scales = learn_scales(problem, fit.residual[:, 0], fit.envelope[:, 0], rounds)
         fit.population[SCALES, 0] = np.log(scales)
         return problem.channels.variance(fit.population, fit.envelope)
 
-    fit, enough_nats = _found_roughly(problem, hypothesis, pull), 0.01 + 1e-4 * len(problem)
-    for accuracy in (_POLISH, EXACT):
-        fit = descent.linearise(problem, hypothesis, fit.population, fit.drift, accuracy)
+    enough_nats = 0.02 * len(problem)
+    for accuracy in (_COARSE if problem.accuracy == ROUGH else _POLISH, EXACT):
+        fit = descent.linearise(problem, hypothesis, particle, drift, accuracy)
         fit = descent.descend(problem, hypothesis, fit, pull, learnt, accuracy, 20, 1, enough_nats)
+        particle, drift = fit.population, fit.drift
         # The short series is only worth replacing when the data are finer than its error.
-        if noise.root_mean_square(fit.residual) > 0.005 * noise.root_mean_square(fit.envelope):
+        finer = noise.root_mean_square(fit.residual) < 0.005 * noise.root_mean_square(fit.envelope)
+        if hypothesis.count > 1 or not finer:
             break
-    return fit, learnt(fit)
+    return fit, learnt(fit, rounds=12)
 
 
 def _smoothness(problem: Problem, hypothesis: Hypothesis, fit: Fits, scale: Floats) -> float:
     """How much more of the residual lies along smooth patterns than white noise would put there."""
     if problem.channels.are_dipoles or len(problem) < 30:
         return 1.0
-    orders = 2 if len(problem) < 60 else 3 if len(problem) < 150 else 4
+    each = len(problem) / hypothesis.count
+    orders = 1 if each < 30 else 2 if each < 60 else 3 if each < 150 else 4
     scores = np.clip(fit.residual / scale, -6, 6)[:, 0]
     patterns = outline_patterns(problem.channels, hypothesis, fit.population[:, 0], orders) / scale
     patterns /= np.linalg.norm(patterns, axis=0) + 1e-300
@@ -80,7 +93,7 @@ def _smoothness(problem: Problem, hypothesis: Hypothesis, fit: Fits, scale: Floa
     kept = strengths > 1e-9
     smooth = float(((scores @ patterns @ directions[:, kept]) ** 2 / strengths[kept]).sum())
     rough = (scores @ scores - smooth) / (len(problem) - kept.sum())
-    return float(smooth / max(kept.sum() - 5, 1) / max(rough, 1e-12))
+    return float(smooth / max(kept.sum() - len(fit.points) + 1, kept.sum() / 3) / max(rough, 1e-12))
 
 
 def _inflation(problem: Problem, hypothesis: Hypothesis, fit: Fits, variance: Floats) -> float:
@@ -120,11 +133,20 @@ def _slices(
 
 
 def about_best_fit(
-    problem: Problem, hypothesis: Hypothesis, rng: np.random.Generator, progress: Progress
+    problem: Problem,
+    hypothesis: Hypothesis,
+    rng: np.random.Generator,
+    progress: Progress,
+    starts: Floats | None = None,
+    drift: float | None = None,
 ) -> Posterior:
+    """`starts` are particles to search from. With a `drift`, the one start is known to be close."""
     progress(0.0)
-    pull = Pull.of(problem, *(part[:, None] for part in hypothesis.prior.broad))
-    fit, variance = _best_fit(problem, hypothesis, pull)
+    pull = _broad_pull(problem, hypothesis)
+    if starts is None or drift is None:
+        rough = _found_roughly(problem, hypothesis, pull, starts)
+        starts, drift = rough.population, float(rough.drift[0])
+    fit, variance = _best_fit(problem, hypothesis, pull, starts.copy(), np.array([drift]))
     progress(0.6)
     fitness, slips = problem.likelihood(fit.residual, variance)
     power, fits, logs = 1 / _inflation(problem, hypothesis, fit, variance), fit, np.zeros(1)
@@ -147,7 +169,7 @@ def about_best_fit(
         population[GEOMETRY] -= steps[:-1] * (1 - 1e-3)
         inside[:] = True
     # An object and its own scale of scatter can gain about this much on noise alone.
-    chance = 9 + math.log(len(problem))
+    chance = hypothesis.count * (9 + math.log(len(problem)))
     return Posterior(
         problem=problem,
         log_evidence=float(fitness[0] - pull.precision[-1, 0] * fit.drift[0] ** 2 / 2 - chance),
@@ -160,4 +182,44 @@ def about_best_fit(
         drifts=(fits.drift[owner] + steps[-1])[inside],
         best=fit.population[:, 0],
         jacobian=fit.jacobian[..., 0],
+        power=power,
     )
+
+
+def following(
+    problem: Problem, before: Posterior, rng: np.random.Generator, progress: Progress
+) -> Posterior:
+    """From the fit to another frame. If the channels are the same, its slopes give a free step."""
+    hypothesis, start, drift = before.hypothesis, before.best[:, None], before.drift
+    if problem.channels is before.problem.channels:
+        residual = (before.residual + problem.signals - before.problem.signals)[:, None]
+        fit = Fits(start, np.array([drift]), residual, residual, before.jacobian[..., None])
+        variance = before.variance[:, None] + np.mean(residual**2)
+        moved = descent.descend(
+            problem,
+            hypothesis,
+            fit,
+            _broad_pull(problem, hypothesis),
+            lambda _: variance,
+            _POLISH,
+            1,
+            1,
+            math.inf,
+        )
+        start, drift = moved.population, float(moved.drift[0])
+    return about_best_fit(problem, hypothesis, rng, progress, start, drift)
+
+
+def nats_gained(smaller: Posterior, larger: Posterior) -> float:
+    """The log of one fit's evidence over another's, with both as distrustful as the larger."""
+
+    def evidence(posterior: Posterior) -> float:
+        problem, prior, power = posterior.problem, posterior.hypothesis.prior, min(larger.power, 1)
+        sds = np.append(prior.broad[1], max(problem.drift_sd, 1e-14))
+        scores = (np.append(posterior.best[GEOMETRY] - prior.broad[0], posterior.drift)) / sds
+        slopes = posterior.jacobian * sds / np.sqrt(posterior.variance)[:, None]
+        width = np.linalg.slogdet(power * slopes.T @ slopes + np.eye(len(sds)))[1]
+        fitness = problem.likelihood(posterior.residual[:, None], posterior.variance[:, None])[0]
+        return float(power * fitness[0] - (scores @ scores + width) / 2)
+
+    return evidence(larger) - evidence(smaller)

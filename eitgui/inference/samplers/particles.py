@@ -19,8 +19,9 @@ from eitgui.inference.samplers.smc import Effort, resample, temper
 from eitgui.physics.arrays import Floats
 from eitgui.progress import Progress
 
-EFFORT = Effort(particles=600, sweeps=2, final_sweeps=2)
-_FIRST_DRAW = 900
+EFFORT = Effort(particles=560, sweeps=2, final_sweeps=2)
+_FOR_SEVERAL = 400  # particles, each of which costs several times as much
+_FIRST_DRAW = 800
 _PLACES, _FITS, _SCALE_DRAWS, _COMPONENTS = 300, 16, 240, 24
 _SEARCH_STEPS = 6
 _FROM_THE_PRIOR = 0.1  # of the first draw, against a mixture that has missed a mode
@@ -41,23 +42,35 @@ def _patience(problem: Problem) -> int:
     return 1 if problem.drift_sd > 0 else 3
 
 
-def _fits(problem: Problem, hypothesis: Hypothesis, rng: np.random.Generator) -> tuple[Fits, Pull]:
+def _places(
+    problem: Problem, hypothesis: Hypothesis, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """Starts for one object, and the sds of the prior's piece that each is from."""
     drawn, piece = hypothesis.draw(rng, _PLACES)
     starts, misfit = descent.places_to_start(problem, hypothesis, drawn)
     sharpness = min(len(problem) - 1 + 2 * (problem.drift_sd == 0), 6) / 2
-    merit = -sharpness * np.log(misfit + 1e-3) + rng.gumbel(size=_PLACES)
-    chosen = np.argsort(-merit)[:_FITS]
-    sds = hypothesis.prior.sds[piece[chosen]].T
-    sds[: len(_LEASH)] = np.minimum(sds[: len(_LEASH)], _LEASH[:, None])
-    pull = Pull.of(problem, starts[GEOMETRY, chosen], sds)
-    return descent.search(
-        problem, hypothesis, starts[:, chosen], pull, _SEARCH_STEPS * _patience(problem)
-    ), pull
+    chosen = np.argsort(sharpness * np.log(misfit + 1e-3) - rng.gumbel(size=_PLACES))[:_FITS]
+    return starts[:, chosen], hypothesis.prior.sds[piece[chosen]].T
 
 
-def _rough_posterior(problem: Problem, hypothesis: Hypothesis, rng: np.random.Generator) -> Mixture:
+def _fits(
+    problem: Problem, hypothesis: Hypothesis, rng: np.random.Generator, starts: Floats | None
+) -> tuple[Fits, Pull]:
+    if starts is None:
+        starts, sds = _places(problem, hypothesis, rng)
+    else:
+        sds = hypothesis.prior.broad[1][:, None].repeat(starts.shape[1], axis=1)
+    by_object = sds.reshape(hypothesis.count, -1, sds.shape[1]).copy()
+    by_object[:, : len(_LEASH)] = np.minimum(by_object[:, : len(_LEASH)], _LEASH[:, None])
+    pull = Pull.of(problem, starts[GEOMETRY], by_object.reshape(sds.shape))
+    steps = (_SEARCH_STEPS + 2 * (hypothesis.count - 1)) * _patience(problem)
+    return descent.search(problem, hypothesis, starts, pull, steps), pull
+
+
+def _rough_posterior(
+    problem: Problem, hypothesis: Hypothesis, fits: Fits, pull: Pull, rng: np.random.Generator
+) -> Mixture:
     """Laplace's approximation about each fit, at many scales of scatter, by their evidence."""
-    fits, pull = _fits(problem, hypothesis, rng)
     usual = problem.channels.variance(fits.population, fits.envelope)
     left = np.log1p(fits.residual**2 / usual).mean(axis=0)
     owner = resample(np.exp(-2 * (left - left.min())), rng, _SCALE_DRAWS)
@@ -89,10 +102,12 @@ def _rough_posterior(problem: Problem, hypothesis: Hypothesis, rng: np.random.Ge
 
 
 def _tempered(
-    problem: Problem, hypothesis: Hypothesis, rng: np.random.Generator, progress: Progress
+    problem: Problem,
+    hypothesis: Hypothesis,
+    rough: Mixture,
+    rng: np.random.Generator,
+    progress: Progress,
 ) -> tuple[Floats, float]:
-    rough = _rough_posterior(problem, hypothesis, rng)
-
     def possible(population: Floats) -> Floats:
         return np.asarray(hypothesis.allowed(population) & (np.abs(population[SCALES]) < 40).all(0))
 
@@ -113,14 +128,20 @@ def _tempered(
     drawn = rough.draw(rng, _FIRST_DRAW - anywhere)
     drawn = np.hstack([drawn[:, possible(drawn)], problem.draw_prior(hypothesis, rng, anywhere)])
     more = _patience(problem)
-    effort = Effort(EFFORT.particles, more * EFFORT.sweeps, more * EFFORT.final_sweeps)
+    particles = EFFORT.particles if hypothesis.count == 1 else _FOR_SEVERAL
+    effort = Effort(particles, more * EFFORT.sweeps, more * EFFORT.final_sweeps)
     population, log_evidence = temper(drawn, log_densities, effort, rng, progress)
     return population, log_evidence + math.log(drawn.shape[1] / _FIRST_DRAW)
 
 
 def by_particles(
-    problem: Problem, hypothesis: Hypothesis, rng: np.random.Generator, progress: Progress
+    problem: Problem,
+    hypothesis: Hypothesis,
+    rng: np.random.Generator,
+    progress: Progress,
+    starts: Floats | None = None,
 ) -> Posterior:
+    """`starts` are particles to search from. One object needs none."""
     _keep_work_arrays_in_memory()
     if not len(problem):
         population, nothing = problem.draw_prior(hypothesis, rng, EFFORT.particles), np.zeros(0)
@@ -137,7 +158,9 @@ def by_particles(
             best=population[:, 0],
             jacobian=np.zeros((0, len(population[GEOMETRY]) + 1)),
         )
-    population, log_evidence = _tempered(problem, hypothesis, rng, progress)
+    rough = _rough_posterior(problem, hypothesis, *_fits(problem, hypothesis, rng, starts), rng)
+    population, log_evidence = _tempered(problem, hypothesis, rough, rng, progress)
+    log_evidence += math.lgamma(hypothesis.count + 1)  # the particles keep to one order of objects
     response = problem.channels.respond(hypothesis, population, problem.accuracy)
     score = problem.score(population, response)
     best, drifts = [int(np.argmax(score.log_likelihood))], score.drift

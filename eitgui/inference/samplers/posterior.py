@@ -39,4 +39,5 @@ class Posterior(Explanation):
     population: Floats
     drifts: Floats
     best: Floats  # the particle that fits best
+    power: float = 1.0  # of the likelihood, where errors that move together count as fewer
     jacobian: Floats  # there: of each channel's prediction, by the geometry and then the drift

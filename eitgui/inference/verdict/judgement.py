@@ -4,19 +4,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eitgui.inference.estimate import Verdict
+from eitgui.inference.estimate import NUMBERS, Verdict
 from eitgui.inference.model import noise, patterns
-from eitgui.inference.model.hypothesis import KIND, RADIUS_RANGE, X, Y
+from eitgui.inference.model.hypothesis import RADIUS_RANGE
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.model.unevenness import TYPICAL_NOISE
 from eitgui.inference.samplers.posterior import MOST_FOR_PARTICLES, Explanation, Posterior
 from eitgui.inference.verdict import thresholds as limit
 from eitgui.inference.verdict.comparison import Comparison
 from eitgui.inference.verdict.leftovers import Leftovers, leftovers
-from eitgui.inference.verdict.samples import centre_region, region_radius
+from eitgui.inference.verdict.samples import bodies_of, centre_region, region_radius
 from eitgui.physics.arrays import Floats
 
 _FOUND = "One anomaly explains the readings. Measure more only to narrow it down."
+_ALL_FOUND = "Together they explain the readings."
+_SEVERAL_VAGUE = "There is more than one object, but they are not pinned down yet. Measure more."
 _VAGUE = "The readings do not pin the anomaly down yet. Measure more."
 _UNSURE = "No anomaly is certain yet. Measure more, all round the tank."
 _TOO_NOISY = (
@@ -35,7 +37,7 @@ _CHANGED = (
     "The readings changed, but not as one object would change them. Look for something large or "
     "in several parts, check that no lead has moved, or take the baseline again."
 )
-_SEVERAL = "One object does not explain the readings. Look for a second object or a loose lead."
+_SEVERAL = "The objects tried do not explain the readings. Look for more, or for a loose lead."
 _DISAGREES = (
     "A reading disagrees with the rest. Take it again; if it stands, look for a second object."
 )
@@ -44,22 +46,22 @@ _DISAGREES = (
 class Judgement(NamedTuple):
     verdict: Verdict
     advice: str
-    objects: tuple[Posterior, ...]  # the forms that may be the answer; at least the likeliest
-    left: Leftovers  # by the first of them
+    singles: tuple[Posterior, ...]  # the forms that one object may have; at least the likeliest
+    crowd: Posterior | None = None  # if several objects were found
     ruled_out_radius: float | None = None
 
 
-def _fault(explanation: Explanation, left: Leftovers) -> str | None:
+def _fault(explanation: Explanation) -> str | None:
     """Why it does not explain the readings, as advice; or None if it does."""
-    is_object = isinstance(explanation, Posterior)
+    left = leftovers(explanation)
     faint = limit.FAINT_PATTERN * noise.root_mean_square(explanation.problem.channels.baseline)
-    most_residual = limit.MOST_MISFIT * left.signal if is_object else faint
-    most_pattern = limit.MOST_PATTERN * left.signal if is_object else faint
-    if is_object and left.misfit > limit.MOST_MISFIT:  # the pattern then includes the outline's
-        most_pattern = 2 / 3 * limit.MOST_MISFIT * left.signal
+    # Each further object brings the errors of its own outline.
+    count = explanation.hypothesis.count if isinstance(explanation, Posterior) else 0
+    most_residual = limit.MOST_MISFIT * count**0.5 * left.signal if count else faint
+    most_pattern = limit.MOST_PATTERN * left.signal if count else faint
     too_loud = left.noise_excess > limit.MOST_NOISE_EXCESS and left.residual > most_residual
-    if too_loud or (left.pattern or 0.0) > most_pattern:
-        return _SEVERAL if is_object and left.misfit < 0.7 else _CHANGED
+    if too_loud or (left.pattern or 0.0) > most_pattern or left.whole_pattern > 2 * most_pattern:
+        return _SEVERAL if count and left.misfit < 0.7 else _CHANGED
     if left.slipped.mean() > limit.MOST_SLIP_SHARE and _slips_matter(explanation, left):
         return _DISAGREES if left.slipped.sum() == 1 else _CHANGED
     return None
@@ -81,7 +83,7 @@ def _miswired(problem: Problem) -> bool:
 
 
 def _smallest_seen(problem: Problem, variance: Floats, pattern: float = 0.0) -> float:
-    """The radius at which an object of any form would be plain, in nine tenths of the tank."""
+    """The radius at which an object of any form would be plain, wherever it was."""
     channels, radii = problem.channels, [RADIUS_RANGE[0]]
     for hypothesis in problem.hypotheses:
         signals = patterns.trial_patterns(channels, hypothesis)
@@ -91,7 +93,7 @@ def _smallest_seen(problem: Problem, variance: Floats, pattern: float = 0.0) -> 
         # A pattern that is already there hides an object of its own strength, however many read it.
         by_pattern = 2 * pattern / np.sqrt((signals**2).mean(axis=0))
         needed = np.maximum(limit.PLAIN_SDS / np.sqrt(np.maximum(seen, 1e-30)), by_pattern)
-        radii.append(patterns.TRIAL_RADIUS * np.quantile(needed, 0.9) ** (1 / hypothesis.growth))
+        radii.append(patterns.TRIAL_RADIUS * np.max(needed) ** (1 / hypothesis.growth))
     return float(max(radii))
 
 
@@ -112,44 +114,62 @@ def _ruled_out_radius(empty: Explanation, left: Leftovers) -> float | None:
 
 
 def _pinned_down(posterior: Posterior) -> bool:
-    problem, population = posterior.problem, posterior.population
-    conductive = float(np.mean(population[KIND] > 0))
-    return (
-        len(problem) >= (5 if problem.drift_sd else 3)
-        and region_radius(centre_region(population[[X, Y]])[1]) <= limit.WIDEST_REGION
-        and max(conductive, 1 - conductive) >= limit.SURE_OF_KIND
-    )
+    problem, count = posterior.problem, posterior.hypothesis.count
+    if len(problem) < (5 if problem.drift_sd else 3) * count:
+        return False
+    for body in bodies_of(posterior):
+        conductive = float(np.mean(body.kinds > 0))
+        spread = centre_region(np.array([body.centres.real, body.centres.imag]))[1]
+        if (
+            region_radius(spread) > limit.WIDEST_REGION
+            or max(conductive, 1 - conductive) < limit.SURE_OF_KIND
+        ):
+            return False
+    return True
+
+
+def _count_in_doubt(chances: dict[int, float]) -> str | None:
+    """The likeliest count comes first."""
+    if max(chances.values()) >= limit.SURE_OF_COUNT:
+        return None
+    fewer, more = (NUMBERS[count] for count in sorted(list(chances)[:2]))
+    return f"There may be {fewer} or {more} objects. Measure more, or state the count."
 
 
 def judge(comparison: Comparison) -> Judgement:
     problem, empty, odds = comparison.problem, comparison.empty, comparison.log_odds
-    tried = {each: leftovers(each) for each in comparison.objects}
-    faults = {each: _fault(each, left) for each, left in tried.items()}
+    leader, several = comparison.leader, comparison.leader.hypothesis.count > 1
+    faults = {each: _fault(each) for each in ((leader,) if several else comparison.singles)}
     # One ring tells forms apart too poorly to trust their evidence, so each that will do is kept.
     standing = tuple(
         each
         for each, fault in faults.items()
         if fault is None and each.log_evidence > empty.log_evidence + limit.DOUBTFUL_NATS
     )
-    objects = standing or comparison.objects[:1]
-
-    def said(verdict: Verdict, advice: str, radius: float | None = None) -> Judgement:
-        return Judgement(verdict, advice, objects, tried[objects[0]], radius)
-
+    singles = comparison.singles[:1] if several else standing or comparison.singles[:1]
     if _miswired(problem):
-        return said("poor_fit", _WIRING)
+        return Judgement("poor_fit", _WIRING, singles)
     if standing and standing[0].log_evidence > empty.log_evidence + limit.SURE_NATS:
-        return said("ok", _FOUND) if _pinned_down(standing[0]) else said("underdetermined", _VAGUE)
-    left = leftovers(empty)
-    if fault := _fault(empty, left):
+        chances = {each.hypothesis.count: chance for each, chance in comparison.by_count}
+        doubt = _count_in_doubt(chances)
+        if not several:
+            if doubt or not _pinned_down(standing[0]):
+                return Judgement("underdetermined", doubt or _VAGUE, singles)
+            return Judgement("ok", _FOUND, singles)
+        if 1 - chances.get(1, 0.0) < limit.SURE_OF_COUNT:
+            return Judgement("underdetermined", doubt or _VAGUE, singles)
+        if _pinned_down(leader):
+            return Judgement("poor_fit", doubt or _ALL_FOUND, singles, leader)
+        return Judgement("poor_fit", doubt or _SEVERAL_VAGUE, singles)
+    if fault := _fault(empty):
         # With no readings to spare, one more could still change what fits.
         if standing or len(problem) < 8:
-            return said("underdetermined", _UNSURE)
-        return said(
-            "poor_fit", (faults[comparison.leader] if odds > limit.SURE_NATS else None) or fault
+            return Judgement("underdetermined", _UNSURE, singles)
+        return Judgement(
+            "poor_fit", (faults[leader] if odds > limit.SURE_NATS else None) or fault, singles
         )
-    if standing or (odds > limit.DOUBTFUL_NATS and tried[comparison.leader].misfit < 0.5):
-        return said("underdetermined", _UNSURE)
-    if radius := _ruled_out_radius(empty, left):
-        return said("no_anomaly", _EMPTY, radius)
-    return said("underdetermined", _UNSURE if len(problem) < 8 else _TOO_NOISY)
+    if standing or (odds > limit.DOUBTFUL_NATS and leftovers(leader).misfit < 0.5):
+        return Judgement("underdetermined", _UNSURE, singles)
+    if radius := _ruled_out_radius(empty, leftovers(empty)):
+        return Judgement("no_anomaly", _EMPTY, singles, ruled_out_radius=radius)
+    return Judgement("underdetermined", _UNSURE if len(problem) < 8 else _TOO_NOISY, singles)

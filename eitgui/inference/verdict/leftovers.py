@@ -1,6 +1,7 @@
 """What an explanation leaves over: how much, whether it is noise, and what is to blame."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from eitgui.inference.model import noise, patterns
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.model.unevenness import TYPICAL_NOISE
 from eitgui.inference.samplers.posterior import MOST_FOR_PARTICLES, Explanation, Posterior
-from eitgui.inference.verdict.thresholds import MOST_MISFIT, MOST_PATTERN, PATTERN_NATS
+from eitgui.inference.verdict.thresholds import MODEL_PATTERN, MOST_MISFIT, PATTERN_NATS
 from eitgui.physics.arrays import Floats, Mask
 
 # What may be put down to the object's outline and to the electrodes, as sds of their patterns.
@@ -25,6 +26,7 @@ class Leftovers(NamedTuple):
     noise_excess: float  # the residual over plausible noise
     pattern: float | None  # in it, as of something else in the tank; None for few readings
     slipped: Mask  # by channel
+    whole_pattern: float = 0.0  # of a large misfit, with nothing put down to the outlines
 
     @property
     def misfit(self) -> float:
@@ -61,7 +63,9 @@ def _pattern(explanation: Explanation, tame: Mask, trust: Floats, excuse_outline
         causes.append(_ELECTRODE_SD * patterns.electrode_patterns(channels))
         if isinstance(explanation, Posterior):
             at = explanation.hypothesis, explanation.best
-            outline = _OUTLINE_SD * patterns.outline_patterns(channels, *at, orders=4)
+            outline = _OUTLINE_SD * patterns.outline_patterns(
+                channels, *at, orders=max(5 - at[0].count, 2)
+            )
             (causes if excuse_outline else suspects).append(outline)
     scale = np.sqrt(explanation.variance[tame])[:, None]
     own, others = np.hstack(causes)[tame] / scale, np.hstack(suspects)[tame] / scale
@@ -85,6 +89,7 @@ def _pattern(explanation: Explanation, tame: Mask, trust: Floats, excuse_outline
     return noise.root_mean_square(found * scale[:, 0] * trust)
 
 
+@lru_cache(maxsize=16)
 def leftovers(explanation: Explanation) -> Leftovers:
     problem, many = explanation.problem, len(explanation.problem) > MOST_FOR_PARTICLES
     slipped = explanation.slips > 0.5
@@ -118,17 +123,22 @@ def leftovers(explanation: Explanation) -> Leftovers:
     )
     if not many:
         return left
-    # No outline excuses a large misfit, and a small one cannot hold a pattern that matters.
-    small, moderate = left.misfit < MOST_PATTERN / 2, left.misfit < MOST_MISFIT
-    return left._replace(pattern=0.0 if small else _pattern(explanation, tame, trust, moderate))
+    # A small misfit cannot hold a pattern that matters.
+    pattern = _pattern(explanation, tame, trust, True) if left.misfit > 1.5 * MODEL_PATTERN else 0.0
+    large = unknowns > 1 and left.misfit > MOST_MISFIT
+    return left._replace(
+        pattern=pattern, whole_pattern=_pattern(explanation, tame, trust, False) if large else 0.0
+    )
 
 
-def suspect_rows(explanation: Explanation, slipped: Mask) -> tuple[int, ...]:
+def suspect_rows(explanation: Explanation) -> tuple[int, ...]:
     """Of a slipped channel's repeats, only those that are themselves far out."""
     problem, scores = explanation.problem, np.abs(explanation.row_scores)
     worst = np.zeros(len(problem))
     np.maximum.at(worst, problem.channel_of, scores)
-    blamed = slipped[problem.channel_of] & (scores > 0.5 * worst[problem.channel_of])
+    blamed = (explanation.slips > 0.5)[problem.channel_of] & (
+        scores > 0.5 * worst[problem.channel_of]
+    )
     return tuple(problem.rows[blamed].tolist())
 
 

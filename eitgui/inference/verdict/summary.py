@@ -7,10 +7,11 @@ import numpy as np
 
 from eitgui.inference.estimate import CHI_SQUARED_95, Estimate, Found, TankFacts, kind_of
 from eitgui.inference.model.problem import Problem
-from eitgui.inference.samplers.posterior import Explanation, Posterior
+from eitgui.inference.samplers.posterior import Posterior
 from eitgui.inference.verdict.comparison import Comparison
 from eitgui.inference.verdict.judgement import judge
-from eitgui.inference.verdict.leftovers import suspect_electrode_deg, suspect_rows
+from eitgui.inference.verdict.leftovers import leftovers, suspect_electrode_deg, suspect_rows
+from eitgui.inference.verdict.refinement import with_free_outlines
 from eitgui.inference.verdict.samples import Samples, centre_region, reported
 from eitgui.physics.arrays import Floats
 from eitgui.physics.ellipse import Ellipse
@@ -22,23 +23,24 @@ _UNEXPLAINED_UNEVENNESS = 0.15
 
 class Summary(NamedTuple):
     estimate: Estimate
-    posterior: Posterior  # of the form that the estimate gives
-    samples: tuple[Samples, ...]  # of each form that may be the answer, that one first
-    empty: Explanation
-    log_odds: float  # of an anomaly against an empty tank
+    comparison: Comparison
+    posterior: Posterior  # of what the estimate gives: the objects found, or else the nearest one
+    samples: tuple[Samples, ...]  # of each of those objects, or of each form that one may have
 
     @property
     def problem(self) -> Problem:
-        return self.posterior.problem
+        return self.comparison.problem
 
     def marginals(self, orientation_deg: float) -> dict[str, Floats]:
-        """The samples of every form, end to end."""
-        by_form = [each.marginals(orientation_deg) for each in self.samples]
-        return {name: np.concatenate([each[name] for each in by_form]) for name in by_form[0]}
+        """The samples of every object or form, end to end."""
+        each = [own.marginals(orientation_deg) for own in self.samples]
+        return {name: np.concatenate([own[name] for own in each]) for name in each[0]}
 
 
 def _intervals(values: dict[str, Floats]) -> dict[str, tuple[float, float]]:
-    lows, highs = np.quantile(list(values.values()), [0.025, 0.975], axis=1).tolist()
+    ordered = np.sort(list(values.values()), axis=1)
+    beyond = round(0.025 * (ordered.shape[1] - 1))
+    lows, highs = ordered[:, [beyond, -1 - beyond]].T.tolist()
     return dict(zip(values, zip(lows, highs, strict=True), strict=True))
 
 
@@ -55,7 +57,14 @@ def _found(samples: Samples) -> Found:
     if samples.heights is not None:
         values |= {"height": samples.heights, "distance_from_ring": np.abs(samples.heights)}
     kind = kind_of(float(np.median(samples.kinds)))
-    return Found(ellipse, centre_cov, kind, samples.form, _intervals(values))
+    found = Found(ellipse, centre_cov, kind, samples.form, _intervals(values))
+    if samples.outlines is None:
+        return found
+    edge = samples.outlines.mean(axis=1)
+    outwards = np.exp(1j * np.angle(edge - edge.mean()))
+    offsets = ((samples.outlines - edge[:, None]) * outwards[:, None].conj()).real
+    inner, outer = edge + outwards * np.quantile(offsets, [0.025, 0.975], axis=1)
+    return replace(found, outline=edge, outline_bounds=(inner, outer))
 
 
 def _spanning(forms: list[Found], samples: tuple[Samples, ...]) -> Found:
@@ -122,7 +131,7 @@ def _object_notes(problem: Problem) -> tuple[str, ...]:
     if calibration is None:
         return ()
     if problem.scatter.outline.usual > 0.01 and len(problem) < 20:
-        notes.append("So few readings can miss a second object near the first.")
+        notes.append("So few readings can miss a further object near another.")
     if problem.assumptions.ratio is None:
         notes.append("The size assumes a perfect insulator or conductor.")
     if calibration.magnitudes:
@@ -132,7 +141,7 @@ def _object_notes(problem: Problem) -> tuple[str, ...]:
     return tuple(notes)
 
 
-def summarise(comparison: Comparison, method: str = "bayes") -> Summary:
+def summarise(comparison: Comparison, method: str = "bayes", outlines: bool = True) -> Summary:
     problem = comparison.problem
     estimate = Estimate(
         verdict="underdetermined",
@@ -143,11 +152,13 @@ def summarise(comparison: Comparison, method: str = "bayes") -> Summary:
         notes=_tank_notes(problem),
     )
     if not len(problem):
-        return Summary(
-            estimate, comparison.leader, (reported(comparison.leader),), comparison.empty, 0.0
-        )
-    verdict, advice, objects, left, ruled_out_radius = judge(comparison)
-    posterior, samples = objects[0], tuple(map(reported, objects))
+        return Summary(estimate, comparison, comparison.leader, tuple(reported(comparison.leader)))
+    verdict, advice, singles, crowd, ruled_out_radius = judge(comparison)
+    if outlines and crowd:
+        crowd = with_free_outlines(crowd)
+    elif outlines and verdict == "ok":
+        singles = tuple(map(with_free_outlines, singles))
+    posterior, samples = crowd or singles[0], tuple(reported(each)[0] for each in singles)
     drift = comparison.empty.drift if ruled_out_radius else float(np.median(posterior.drifts))
     estimate = replace(
         estimate,
@@ -157,27 +168,32 @@ def summarise(comparison: Comparison, method: str = "bayes") -> Summary:
         ruled_out_radius=ruled_out_radius,
         form=problem.hypotheses[-1].form,  # the hardest to see, which is the one ruled out
     )
-    if verdict != "no_anomaly":
-        forms = [_found(each) for each in samples]
-        found = _spanning(forms, samples)
-        resolved = bool(
-            verdict == "ok"
-            and len(forms) == 1
-            and np.ptp(found.intervals["orientation_deg"]) < _WIDEST_RESOLVED_TURN_DEG
-            and found.ellipse.a1 / found.ellipse.a2 > _LEAST_RESOLVED_ASPECT
-        )
-        estimate = replace(
-            estimate,
-            ellipse=found.ellipse,
-            kind=found.kind,
-            form=found.form,
-            forms=tuple(forms),
-            shape_resolved=resolved,
-            centre_cov=found.centre_cov,
-            intervals=found.intervals,
-            misfit=left.misfit,
-            suspect_rows=suspect_rows(posterior, left.slipped),
-            suspect_electrode_deg=suspect_electrode_deg(posterior),
-            notes=estimate.notes + _form_notes(verdict, forms, problem) + _object_notes(problem),
-        )
-    return Summary(estimate, posterior, samples, comparison.empty, comparison.log_odds)
+    if verdict == "no_anomaly":
+        return Summary(estimate, comparison, posterior, samples)
+    forms = [_found(each) for each in samples]
+    found, samples = _spanning(forms, samples), tuple(reported(crowd)) if crowd else samples
+    resolved = bool(
+        verdict == "ok"
+        and len(forms) == 1
+        and np.ptp(found.intervals["orientation_deg"]) < _WIDEST_RESOLVED_TURN_DEG
+        and found.ellipse.a1 / found.ellipse.a2 > _LEAST_RESOLVED_ASPECT
+    )
+    estimate = replace(
+        estimate,
+        ellipse=found.ellipse,
+        kind=found.kind,
+        form=found.form,
+        forms=tuple(forms),
+        several=tuple(sorted(map(_found, samples), key=lambda each: -each.area)) if crowd else (),
+        shape_resolved=resolved,
+        centre_cov=found.centre_cov,
+        intervals=found.intervals,
+        misfit=leftovers(singles[0]).misfit,
+        suspect_rows=suspect_rows(posterior),
+        suspect_electrode_deg=suspect_electrode_deg(posterior),
+        notes=estimate.notes
+        + (advice,) * bool(crowd)
+        + _form_notes(verdict, forms, problem)
+        + _object_notes(problem),
+    )
+    return Summary(estimate, comparison, posterior, samples)

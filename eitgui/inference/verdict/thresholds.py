@@ -4,9 +4,18 @@
 SURE_NATS = 5.0  # above this there is an object
 DOUBTFUL_NATS = 2.0  # below this there is no sign of one
 
+# Step 1: how many objects?
+SURE_OF_COUNT = 0.8
+NATS_AGAINST_COUNT = {2: 1.5, 3: 7.0, 4: 12.0}  # with few readings, beforehand
+WORTH_ANOTHER_MISFIT = 0.04  # and what one object must leave, for two to be tried
+LEAST_PATTERN_RATIO = 1.6  # with many: by this a further object must cut the pattern left over
+MODEL_PATTERN = 0.03  # which counts as no less than this share of the signal
+PATTERN_FREEDOM = 12.0  # the independent numbers in such a pattern, which turn a ratio into nats
+WORTH_AN_OUTLINE = 0.04  # what ellipses must leave, for their outlines to be set free
+
 # Step 2: does the winner explain the readings? Shares are of the signal, with drift taken out.
 MOST_MISFIT = 0.3  # for few readings, what may be left beyond plausible noise
-MOST_PATTERN = 0.1  # for many, the pattern that neither its outline nor the electrodes explain
+MOST_PATTERN = 0.12  # for many, the pattern that neither its outline nor the electrodes explain
 FAINT_PATTERN = 0.005  # what a real empty tank may show, as a share of the baseline
 PATTERN_NATS = 6.0  # the evidence that makes a pattern more than chance
 MOST_NOISE_EXCESS = 3.0  # scatter, over what the baseline leads one to expect

@@ -1,6 +1,8 @@
 """A ball, by the gradient and the curvature of the electrodes' fields at its centre."""
 
+from collections.abc import Sequence
 from functools import lru_cache
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -91,7 +93,7 @@ def _response(cylinder: Cylinder, balls: Balls, fields: Floats, wiring: Wiring) 
     return Response(-wiring.contract(drive, sense), size[wiring.drive_of] * size[wiring.sense_of])
 
 
-def tabulated_response(cylinder: Cylinder, balls: Balls, wiring: Wiring) -> Response:
+def _looked_up(cylinder: Cylinder, balls: Balls, wiring: Wiring) -> Floats:
     distances = np.minimum(np.abs(balls.centre), harmonics.FURTHEST_CENTRE)[:, None]
     turns = harmonics.turns_ahead(balls.centre, wiring)
     positions = [
@@ -99,7 +101,11 @@ def tabulated_response(cylinder: Cylinder, balls: Balls, wiring: Wiring) -> Resp
         harmonics.crowded_position(turns, 1 - distances, np.pi),
         harmonics.crowded_position(balls.height[:, None], 1 - distances, _reach(cylinder)),
     ]
-    return _response(cylinder, balls, harmonics.interpolate(_table(cylinder), positions), wiring)
+    return harmonics.interpolate(_table(cylinder), positions)
+
+
+def tabulated_response(cylinder: Cylinder, balls: Balls, wiring: Wiring) -> Response:
+    return _response(cylinder, balls, _looked_up(cylinder, balls, wiring), wiring)
 
 
 def direct_response(cylinder: Cylinder, balls: Balls, wiring: Wiring) -> Response:
@@ -110,3 +116,26 @@ def direct_response(cylinder: Cylinder, balls: Balls, wiring: Wiring) -> Respons
         for centre, ahead, height in zip(balls.centre, turns, balls.height, strict=True)
     ]
     return _response(cylinder, balls, np.array(fields), wiring)
+
+
+def _dipoles(balls: Balls, fields: Floats, wiring: Wiring) -> Floats:
+    """What each pair's field raises in each ball, along x, y and z; shaped (3, pairs, balls)."""
+    outwards, sideways, up = wiring.by_pair(fields[..., :3].transpose(2, 1, 0))
+    level = (outwards + 1j * sideways) * np.exp(1j * np.angle(balls.centre))
+    strength = 2 * balls.reflection / (3 - balls.reflection) * balls.radius**3
+    return np.asarray(strength * np.array([level.real, level.imag, up]))
+
+
+def joint_response(cylinder: Cylinder, each: Sequence[Balls], wiring: Wiring) -> Response:
+    """For each particle, one ball from each of `each`. They feel each other's dipoles."""
+    fields = [_looked_up(cylinder, balls, wiring) for balls in each]
+    alone = [_response(cylinder, *own, wiring) for own in zip(each, fields, strict=True)]
+    dipoles = [_dipoles(*own, wiring) for own in zip(each, fields, strict=True)]
+    change = np.sum([own.change for own in alone], axis=0)
+    for first, second in permutations(range(len(each)), 2):
+        level = each[first].centre - each[second].centre
+        gap = np.array([level.real, level.imag, each[first].height - each[second].height])[:, None]
+        squared = (gap**2).sum(axis=0)
+        felt = 3 * gap * (gap * dipoles[second]).sum(axis=0) / squared - dipoles[second]
+        change -= 4 * np.pi * wiring.contract(felt / squared**1.5, dipoles[first])
+    return Response(change, np.sqrt(sum(own.envelope**2 for own in alone)))

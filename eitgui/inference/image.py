@@ -1,0 +1,127 @@
+"""A regularised difference image: a picture of whatever is in the tank, with no hypothesis."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from eitgui.inference.model.hypothesis import KIND, X, Y
+from eitgui.inference.model.patterns import visibility
+from eitgui.inference.model.problem import Problem
+from eitgui.inference.model.unevenness import TYPICAL_NOISE
+from eitgui.inference.samplers.posterior import MOST_FOR_PARTICLES
+from eitgui.physics.arrays import Complexes, Floats, Integers, Mask
+from eitgui.physics.multipole import SKETCH
+from eitgui.physics.readings import Data
+
+SIDE = 28  # pixels across the tank
+_FURTHEST_PIXEL = 0.92
+_PROBE_RADIUS = 0.02
+_SLICE = 0.4  # the thickness that a pixel has in a deep tank
+_MOST_MODES = 110
+# Below the least of these, as shares of the strongest mode, the image would fit nonlinearity.
+_DAMPINGS = np.geomspace(0.015, 3, 16)
+_MODEST_RADIUS, _SEEN_SDS, _SIGNAL_DOUBT = 0.12, 4.0, 0.1
+
+
+class Image(NamedTuple):
+    """Square arrays over the tank, with the top row first."""
+
+    values: Floats  # the change in conductivity, as a share of the water's
+    blind: Mask  # where a modest object would not have shown
+
+
+def pixel_centres() -> Complexes:
+    side = (np.arange(SIDE) + 0.5) * 2 / SIDE - 1
+    return np.asarray(side + 1j * side[::-1, None])
+
+
+@cache
+def _pixels() -> tuple[Complexes, Integers]:
+    """Those that are solved for, and the nearest of them to each of the whole square."""
+    square = pixel_centres()
+    inside = square[np.abs(square) < _FURTHEST_PIXEL]
+    return inside, np.abs(square[..., None] - inside).argmin(axis=-1)
+
+
+class Imager:
+    """For one set of placements and one baseline. Each frame then costs two small products."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self._rows = problem, problem.rows
+        channels, hypothesis = problem.row_channels.select(problem.rows), problem.hypotheses[-1]
+        centres = _pixels()[0]
+        probes = hypothesis.trials(2, 0.0, _PROBE_RADIUS)[:, :1].repeat(len(centres), axis=1)
+        probes[X], probes[Y] = centres.real, centres.imag
+        probed = problem.channels.respond(hypothesis, probes, SKETCH).change[problem.channel_of]
+        volume = np.pi * _PROBE_RADIUS**2 * (_PROBE_RADIUS / _SLICE) ** (hypothesis.growth - 2)
+        slopes = probed.astype(float) * (2 / SIDE) ** 2 / (2 * float(probes[KIND, 0]) * volume)
+        self._modest = probed * (_MODEST_RADIUS / _PROBE_RADIUS) ** hypothesis.growth
+        self._channels, self._per_unit = channels, problem.signal_per_unit[problem.rows]
+
+        # Readings and pixels by the wall are so strong that they would take over the image.
+        strengths = np.linalg.norm(slopes, axis=1)
+        rough = channels.known_variance / (np.median(channels.known_variance) + TYPICAL_NOISE**2)
+        weights = 1 / (
+            np.hypot(strengths, np.median(strengths)) * np.sqrt(np.maximum(rough / 4, 1))
+        )
+        slopes *= weights[:, None]
+        spread = (np.linalg.norm(slopes, axis=0) + 1e-30) ** -0.5
+        drift = weights * channels.baseline * (problem.drift_sd > 0)
+        drift /= np.linalg.norm(drift) + 1e-300
+        slopes = (slopes - np.outer(drift, drift @ slopes)) * spread
+        if len(slopes) < len(centres):
+            squares, by_row = np.linalg.eigh(slopes @ slopes.T)
+        else:
+            squares, by_pixel = np.linalg.eigh(slopes.T @ slopes)
+            by_row = slopes @ by_pixel[:, -_MOST_MODES:]
+        squares, by_row = squares[-_MOST_MODES:], by_row[:, -_MOST_MODES:]
+        kept = squares > 1e-8 * squares[-1]
+        squares, by_row = squares[kept], by_row[:, kept] / np.linalg.norm(by_row[:, kept], axis=0)
+        self._weights = (weights * self._per_unit).astype(np.float32)
+        self._to_modes = np.vstack([by_row.T, drift]).astype(np.float32)
+        self._to_pixels = (spread[:, None] * (slopes.T @ by_row)).astype(np.float32)
+        self._dampings = squares.max(initial=0.0) * _DAMPINGS**2
+        self._shares = self._dampings[:, None] / (squares + self._dampings[:, None])
+        self._log_volumes = -np.log(self._shares).sum(axis=1)
+
+    def suits(self, problem: Problem) -> bool:
+        own = self.problem
+        return (
+            own.hypotheses == problem.hypotheses
+            and np.array_equal(own.rows, problem.rows)
+            and np.array_equal(own.channels.angles_deg, problem.channels.angles_deg)
+            and np.array_equal(own.signal_per_unit, problem.signal_per_unit)
+        )
+
+    def image(self, data: Data) -> Image:
+        """The damping is the one under which these readings are likeliest."""
+        change = data.change[self._rows].astype(np.float32)
+        change[np.isnan(change)] = 0
+        weighted = change * self._weights
+        projected = self._to_modes @ weighted
+        modes = projected[:-1]
+        rest = max(float(weighted @ weighted - projected @ projected), 0.0)
+        costs = (
+            len(change) * np.log(self._shares @ (modes * modes) + rest + 1e-300) + self._log_volumes
+        )
+        best = int(np.argmin(costs))
+        filtered = modes * self._shares[best] / (self._dampings[best] + 1e-300)
+        nearest = _pixels()[1]
+        return Image(
+            (self._to_pixels @ filtered.astype(np.float32))[nearest], self._blind(change)[nearest]
+        )
+
+    def _blind(self, change: Floats) -> Mask:
+        channels = self._channels
+        if len(channels) > MOST_FOR_PARTICLES:
+            return np.zeros(len(self._to_pixels), dtype=bool)
+        variance = (
+            channels.known_variance
+            + TYPICAL_NOISE**2
+            + (_SIGNAL_DOUBT * change * self._per_unit) ** 2
+        )
+        seen = visibility(
+            self._modest, channels.baseline, variance, self.problem.drift_sd, len(channels)
+        )
+        return np.asarray(seen[0] < _SEEN_SDS**2)

@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+
+from eitgui.physics.boundary_integral import Anomaly, Scatterers, exact_change
+from eitgui.physics.deep import ball
+from eitgui.physics.deep.surface_charges import Ball, BallsInCylinder
+from eitgui.physics.ellipse import Ellipse
+from eitgui.physics.multipole import EXACT, ROUGH
+from eitgui.physics.placement import Wiring
+from eitgui.physics.several import joint_response
+from tests.deep_tanks import BEAKER
+from tests.ragged_tanks import lobed
+from tests.tanks import ring_placements
+
+PLACEMENTS = 22.5 * np.array([(0, 1, 2, 3), (4, 12, 2, 6), (0, 1, 8, 9)])
+PAIR = [
+    Anomaly(Ellipse(0.4, 0.3, 0.3, 0.15, 30), 0),
+    Anomaly(Ellipse(-0.1, -0.1, 0.25, 0.25), np.inf),
+]
+TOGETHER, EACH_ALONE = [-0.032149, 0.081288, 0.002232], [-0.027991, 0.059486, 0.000524]
+
+
+def test_two_objects_act_on_each_other():
+    assert exact_change(PAIR, PLACEMENTS) == pytest.approx(TOGETHER, abs=1e-6)
+    assert sum(exact_change([each], PLACEMENTS) for each in PAIR) == pytest.approx(
+        EACH_ALONE, abs=1e-6
+    )
+    ellipses, kinds = [each.ellipse.as_batch() for each in PAIR], np.array([[-1.0], [1.0]])
+    for accuracy, error in ((EXACT, 1e-6), (ROUGH, 1e-3)):
+        change = joint_response(ellipses, kinds, Wiring(PLACEMENTS), accuracy).change[:, 0]
+        assert change == pytest.approx(TOGETHER, abs=error)
+
+
+@pytest.mark.parametrize("reflections", [(-1, 1), (0.5, -0.3)])
+def test_the_slopes_of_outlines_against_finite_differences(reflections):
+    outlines = [lobed(0.4, 0.2, 3, 0.2).outline, lobed(-0.2j - 0.2, 0.2, 4, 0.2).outline]
+    push = 1e-6 * np.exp(3j * np.concatenate(outlines).real)
+    before = Scatterers(outlines, reflections, Wiring(PLACEMENTS))
+    after = Scatterers(
+        np.split(np.concatenate(outlines) + push, 2), reflections, Wiring(PLACEMENTS)
+    )
+    predicted = before.slopes((before.normals.conj() * push).real[:, None])[:, 0]
+    assert predicted == pytest.approx(after.change - before.change, rel=1e-3)
+
+
+def test_two_balls_feel_each_other():
+    balls = [Ball(0.25 + 0.1j, 1.1, 0.15, np.inf), Ball(-0.1 - 0.1j, 0.95, 0.15, np.inf)]
+    placements = ring_placements(span=5)
+    exact = BallsInCylinder(BEAKER, balls).change(placements)
+    exact -= sum(BallsInCylinder(BEAKER, [each]).change(placements) for each in balls)
+    each = [
+        ball.Balls(*np.array([[b.centre]]), *np.array([[b.radius], [b.height - 1], [1], [1]]))
+        for b in balls
+    ]
+    found = ball.joint_response(BEAKER, each, Wiring(placements)).change
+    found -= sum(ball.tabulated_response(BEAKER, own, Wiring(placements)).change for own in each)
+    assert np.linalg.norm(found[:, 0] - exact) < 0.35 * np.linalg.norm(exact)
