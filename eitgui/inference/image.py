@@ -20,7 +20,7 @@ _PROBE_RADIUS = 0.02
 _SLICE = 0.4  # the thickness that a pixel has in a deep tank
 _MOST_MODES = 110
 # Below the least of these, as shares of the strongest mode, the image would fit nonlinearity.
-_DAMPINGS = np.geomspace(0.015, 3, 16)
+_DAMPINGS = np.geomspace(0.05, 3, 14)
 _MODEST_RADIUS, _SEEN_SDS, _SIGNAL_DOUBT = 0.12, 4.0, 0.1
 
 
@@ -66,7 +66,7 @@ class Imager:
             np.hypot(strengths, np.median(strengths)) * np.sqrt(np.maximum(rough / 4, 1))
         )
         slopes *= weights[:, None]
-        spread = (np.linalg.norm(slopes, axis=0) + 1e-30) ** -0.5
+        spread = np.sqrt((1 - np.abs(centres) ** 4) / (np.linalg.norm(slopes, axis=0) + 1e-30))
         drift = weights * channels.baseline * (problem.drift_sd > 0)
         drift /= np.linalg.norm(drift) + 1e-300
         slopes = (slopes - np.outer(drift, drift @ slopes)) * spread

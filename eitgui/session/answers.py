@@ -17,7 +17,7 @@ _HEADLINES = {
     "underdetermined": "Cannot tell yet",
     "poor_fit": "Does not fit one anomaly",
 }
-_LOPSIDED = 2.0  # an interval that reaches so much further one way is given by its ends
+_LOPSIDED = 2.0  # an interval may reach this much further one way, and still be given as ±
 _SOURCES = {
     "stated": "as stated",
     "baseline": "from the baseline",
@@ -46,6 +46,8 @@ def _shown(
     low, high = intervals[name]
     doubt = (high - low) / 2 * scale
     if max(value - low, high - value) > _LOPSIDED * min(value - low, high - value):
+        if name != "radius":
+            return with_doubt(value * scale, max(value - low, high - value) * scale)
         middle, low_end, high_end = (rounded(each * scale, doubt) for each in (value, low, high))
         return f"{middle} ({low_end} to {high_end})"
     return with_doubt(value * scale, doubt)
@@ -131,7 +133,9 @@ def describe_estimate(estimate: Estimate, radius_mm: float | None, ring_deg: Flo
         either = (
             f"If a {e.form}: {describe_object(e, radius_mm, ring_deg)}." for e in estimate.forms
         )
-        return f"It is {estimate.kind}; one ring cannot tell a ball from a rod. {' '.join(either)}"
+        return "\n".join(
+            [f"It is {estimate.kind}; one ring cannot tell a ball from a rod.", *either]
+        )
     (found,), deep = estimate.objects, estimate.tank.kind == "deep"
     text = f"{_what(estimate, found)} {describe_object(found, radius_mm, ring_deg)}."
     values, aspect = dict(quantities(estimate, radius_mm)), estimate.intervals.get("aspect")

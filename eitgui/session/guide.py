@@ -19,6 +19,7 @@ TWO_TERMINAL_WARNING = (
     "Two-terminal readings include the electrodes' contact impedance, which can drift by more "
     "than an object's whole signal. Use four terminals if you can."
 )
+_WORTH_A_RETAKE = 0.25  # the chance of a slip
 _MOST_FURTHER_PAIRS = 4
 _FURTHER_PAIRS_BEYOND = 3.0  # times the precision that is wanted
 _MOST_BY_HAND = 24  # readings, where baselines are borrowed
@@ -112,6 +113,7 @@ class Guide:
         if wanted := self._wanted("check", "baseline"):
             return wanted
         doubts = slips.empty_tank_doubts(state) if self._by_hand else []
+        doubts = [each for each in doubts if each.chance > _WORTH_A_RETAKE]
         if state.inserted or state.earlier_objects:
             doubts = [each for each in doubts if state[each.ref].spell == state.spell]
         elif failed := self._failed_check(doubts):
@@ -197,17 +199,23 @@ class Guide:
     def _reading_doubts(self) -> list[slips.Doubt]:
         if not (self._by_hand and self._state.readings):
             return []
-        return slips.reading_doubts(self._state, self._baselines(), self._analyse().summary)
+        summary = self._analyse().summary
+        doubts = slips.reading_doubts(self._state, self._baselines(), summary)
+        worthwhile = [each for each in doubts if each.chance > _WORTH_A_RETAKE]
+        # A session that would otherwise fail has nothing to lose by its likeliest suspect.
+        failing = summary.estimate.is_unexplained and not unread_pairs(self._state)
+        return worthwhile or doubts[: failing and self._state.style == "paired"]
 
     def _doubted_baseline(self, doubts: list[slips.Doubt]) -> Ref | None:
-        """If just one reading is wrong, and a retake confirmed it, then its baseline may be."""
+        """If a reading stands out, and a retake confirmed it, then its baseline may be wrong."""
         state = self._state
-        refs = [each.ref for each in doubts if each.chance > 0.5]
-        if state.style != "paired" or len(refs) != 1 or not state[refs[0]].earlier_ohms:
+        refs = [each.ref for each in doubts]
+        if state.style != "paired" or len(refs) not in (1, 2) or not state[refs[0]].earlier_ohms:
             return None
         for row, baseline in enumerate(state.taken["baseline"]):
             if baseline.placement == state[refs[0]].placement:
-                return None if baseline.earlier_ohms or baseline.kept else Ref("baseline", row)
+                retaken = baseline.spell == state.spell and baseline.earlier_ohms
+                return None if retaken or baseline.kept else Ref("baseline", row)
         return None
 
     def _more_pairs_needed(self) -> bool:
@@ -235,12 +243,13 @@ class Guide:
         placement, suggestion = self._suggested(), self._analyse().suggestion
         waiting = self._baselines().waiting(state.readings)
         if state.style == "paired":
-            if placement and (state.more_wanted or self._more_pairs_needed()):
+            wanted = self._wanted("baseline")
+            suspect = wanted.retakes if wanted else self._doubted_baseline(doubts)
+            if placement and (state.more_wanted or (not suspect and self._more_pairs_needed())):
                 return self._measure(placement, "A further pair")
             if waiting:
                 return self._removal("to read the new placements without it", "measure_more")
-            wanted = self._wanted("baseline")
-            if suspect := wanted.retakes if wanted else self._doubted_baseline(doubts):
+            if suspect:
                 return self._removal("to retake a baseline", "go_on")._replace(retakes=suspect)
         elif placement and suggestion:
             enough = self._by_hand and len(state.readings) >= _MOST_BY_HAND

@@ -10,6 +10,7 @@ import numpy as np
 
 from eitgui.bench.profile import Profile
 from eitgui.inference.model import noise
+from eitgui.inference.model.scatter import SLIP_CHANCE
 from eitgui.inference.verdict.summary import Summary
 from eitgui.physics.arrays import Floats
 from eitgui.physics.deep.cylinder import Cylinder, empty_cylinders
@@ -18,7 +19,6 @@ from eitgui.session.baselines import Baselines, bridge_ratio, in_the_first_water
 from eitgui.session.state import Ref, SessionState, Taken
 from eitgui.session.words import LEAD_NAMES, name_electrode
 
-WORTH_A_RETAKE = 0.25  # the chance of a slip
 _EACH_KIND = 0.006  # the chance beforehand, for one value
 _ANY_OTHER = 0.002
 _REPEAT_SD = 0.004  # of the log, when the leads have not moved
@@ -109,8 +109,12 @@ def _in_each_tank(placements: tuple[Placement, ...]) -> Floats:
     return np.asarray(empty_cylinders(_TANKS, rows).T)
 
 
-def _doubts_by_model(profile: Profile, rows: dict[Ref, Taken], polarity: float) -> list[Doubt]:
+@lru_cache(maxsize=2)
+def _doubts_by_model(
+    profile: Profile, listed: tuple[tuple[Ref, Taken], ...], polarity: float
+) -> list[Doubt]:
     """Each value against all the others, over every tank, conductance and kind of meter."""
+    rows = dict(listed)
     models = _in_each_tank(tuple(each.placement for each in rows.values()))
     ohms = np.array([each.ohm for each in rows.values()])
     seen = np.log(np.abs(ohms[:, None] / (np.abs(models) + 1e-9)) + 1e-30).ravel()
@@ -163,12 +167,17 @@ def empty_tank_doubts(state: SessionState) -> list[Doubt]:
         standing = [each for each in rows.values() if each.confirmed]
         signs = [each.ohm * empty_tank(each.placement)[0] < 0 for each in rows.values()]
         reversed_for_good = bool(standing) and np.mean(signs) > 0.5
-        doubts += _doubts_by_model(state.profile, rows, -1.0 if reversed_for_good else 1.0)
+        doubts += _doubts_by_model(
+            state.profile, tuple(rows.items()), -1.0 if reversed_for_good else 1.0
+        )
     return _most_doubtful_first(doubts)
 
 
 def reading_doubts(state: SessionState, baselines: Baselines, summary: Summary) -> list[Doubt]:
-    """The estimator gives each reading's chance of any slip; the usual slips raise it."""
+    """The estimator gives each reading's chance of any slip. The usual slips raise that, and so
+    does a baseline that looked a little odd.
+    """
+    odd = {state[each.ref].placement: each.chance for each in empty_tank_doubts(state)}
     problem, doubts = summary.problem, []
     if problem.calibration is None:
         return []
@@ -189,7 +198,11 @@ def reading_doubts(state: SessionState, baselines: Baselines, summary: Summary) 
         words, usual = _slip_densities(taken, state.profile.electrodes.ring_deg, expect, _OBJECT_SD)
         per_log = abs(taken.ohm * problem.calibration.per_ohm[row])
         any_other = float(problem.slip_density[channel]) * per_log + 1e-300
-        odds = chance / (1 - chance) * (1 + usual.sum() / any_other)
+        odds = (
+            chance
+            / (1 - chance)
+            * (1 + usual.sum() / any_other + odd.get(taken.placement, 0) / SLIP_CHANCE)
+        )
         looks_like = words[int(np.argmax(usual))] if usual.max() > any_other / 3 else _UNEXPLAINED
         doubts.append(Doubt(Ref("reading", row), odds / (1 + odds), looks_like))
     return _most_doubtful_first(doubts)
@@ -197,5 +210,4 @@ def reading_doubts(state: SessionState, baselines: Baselines, summary: Summary) 
 
 def _most_doubtful_first(doubts: Sequence[Doubt]) -> list[Doubt]:
     """Between equals the latest comes first: the leads are still there."""
-    worthwhile = [each for each in doubts[::-1] if each.chance > WORTH_A_RETAKE]
-    return sorted(worthwhile, key=lambda each: -round(each.chance, 1))
+    return sorted(doubts, key=lambda each: float(f"{each.chance:.1g}"))[::-1]

@@ -127,7 +127,8 @@ def _histograms(analysis: Analysis) -> dict[str, tuple[Floats, Floats]]:
         analysis.estimate.ellipse.orientation_deg
     ).items():
         low, high = np.quantile(samples, [0.004, 0.996])
-        if high - low > 1e-12:
+        round_anyway = name == "orientation_deg" and not analysis.summary.samples[0].shapes.any()
+        if high - low > 1e-12 and not round_anyway:
             counts, edges = np.histogram(samples, 24, (low, high))
             found[name] = edges, counts / counts.max()
     return found
@@ -147,7 +148,7 @@ def take_snapshot(loop: Loop, with_image: bool = False, imager: Imager | None = 
     session = loop if isinstance(loop, Session) else None
     replay = loop if isinstance(loop, Replay) else None
     on_ring = session is None or session.profile.electrodes.kind == "ring"
-    in_doubt = analysis.estimate.ellipse and not analysis.estimate.is_unexplained
+    in_doubt = analysis.estimate.ellipse and analysis.estimate.verdict != "poor_fit"
     guidance = session.guidance() if session else None
     real = session is not None and not session.profile.is_simulated
     by_hand = session if session and real and not session.automatic else None

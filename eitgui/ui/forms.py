@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
     QFormLayout,
+    QHBoxLayout,
     QLineEdit,
     QVBoxLayout,
     QWidget,
@@ -22,6 +23,8 @@ from eitgui.settings import from_table, parse_number, required_type, to_table
 from eitgui.ui.controller import Controller
 from eitgui.ui.terms import MATERIALS, TERMS
 from eitgui.ui.widgets import label
+
+_MOST_IN_A_COLUMN = 13  # so that any form fits a screen 768 high
 
 
 def value_text(value: object) -> str:
@@ -50,7 +53,10 @@ class SettingsForm(QWidget):
         super().__init__()
         self._settings, self._hints = settings, get_type_hints(type(settings))
         self.editors: dict[str, QCheckBox | QComboBox | QLineEdit] = {}
-        layout = QFormLayout(self)
+        columns = QHBoxLayout(self)
+        forms = [QFormLayout() for _ in range(1 + (len(self._hints) > _MOST_IN_A_COLUMN))]
+        for form in forms:
+            columns.addLayout(form)
         for name, annotation in self._hints.items():
             kind = required_type(annotation)
             if name != "version" and not any(
@@ -59,7 +65,7 @@ class SettingsForm(QWidget):
                 text, tip = TERMS[name]
                 editor = self._editor(getattr(settings, name), annotation, (offers or {}).get(name))
                 editor.setToolTip(tip)
-                layout.addRow(text, editor)
+                forms[len(self.editors) * len(forms) // len(self._hints)].addRow(text, editor)
                 self.editors[name] = editor
 
     @staticmethod

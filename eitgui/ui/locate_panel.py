@@ -75,14 +75,16 @@ class LocatePanel(Panel):
         }
         nothing, located = (
             np.zeros(0),
-            snapshot.density is not None and not snapshot.estimate.several,
+            snapshot.density is not None,
         )
         self.caption.setText(
             "Probable values, with 95% intervals between the dashes:"
             if located
+            else "Each anomaly's 95% intervals are under the disc."
+            if snapshot.estimate.several
             else "Probable values appear here once the readings point to one anomaly."
         )
-        self.uncertainty.setVisible(bool(snapshot.uncertainty))
+        self.uncertainty.setVisible(len(snapshot.uncertainty) > 1)
         for name, (text, scale) in axes.items():
             known = name in snapshot.histograms and located
             edges, heights = snapshot.histograms[name] if known else (nothing, nothing)

@@ -84,7 +84,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
                 for each in (curves[index] if index < len(curves) else ((), ()))
             )
             ink = colour(_INKS[index % len(_INKS)])
-            pen = pg.mkPen(ink, width=1.6, style=_DASHES[index % len(_DASHES)]) if line else None
+            pen = pg.mkPen(ink, width=2, style=_DASHES[index % len(_DASHES)]) if line else None
             symbol = "o" if len(x) <= 40 or not line else None
             size = 5 if len(x) < 300 else 3
             item.setData(

@@ -38,7 +38,7 @@ class ProfileDialog(FormDialog):
         caution = label("For phantoms only. Never connect a person or an animal.")
         parts = [row(self.ready_made, opener, saver), self._holder, self._tabs, caution]
         super().__init__(parent, "Bench profile", parts, lambda: apply(self.profile()))
-        self.setMinimumWidth(700)
+        self.setMinimumWidth(780)
         self.forms: dict[str, SettingsForm] = {}
         self._show(profile)
 

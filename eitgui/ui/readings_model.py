@@ -88,7 +88,7 @@ class ReadingsModel(QAbstractTableModel):
     def _of_the_empty_tank(self, snapshot: Snapshot, row: Listed, column: int) -> str:
         if column == FIT and row.taken.placement.is_two_terminal:
             return f"{row.taken.ohm:.0f} Ω"
-        compared = "" if row.from_model is None else f"{100 * row.from_model:+.0f} %"
+        compared = "" if row.from_model is None else f"{round(100 * row.from_model):+d} %"
         return (
             self._placement(snapshot, row.taken.placement),
             _millivolts(row.taken),

@@ -64,7 +64,8 @@ class TankSketch(Picture):
     def __init__(self) -> None:
         super().__init__()
         self._tank = Tank()
-        self.setMinimumSize(290, 170)
+        self.setMinimumWidth(330)
+        self.setFixedHeight(250)
         self.setAccessibleName("Sketch of the tank from the side")
 
     def show_tank(self, tank: Tank) -> None:

@@ -29,7 +29,7 @@ BALL = Truth("ball", 0.45 + 0.2j, 0.15)
     ids=str,
 )
 def test_a_ball_or_a_rod_gets_its_true_place_and_size(truth):
-    readings = simulate_deep([truth])
+    readings = simulate_deep([truth], noise=3e-5)
     found = solve(readings, assumptions=Assumptions(form=truth.form))
     assert (found.verdict, found.form, found.shape_resolved) == ("ok", truth.form, False)
     assert holds(found, truth) == holds(solve(readings), truth) == (True, True)

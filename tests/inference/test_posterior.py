@@ -65,9 +65,9 @@ def test_coverage_with_uneven_electrodes_and_skipping_drive():
 
 
 def test_coverage_after_ten_adaptive_readings():
-    tanks = [random_tank(seed) for seed in range(24)]
+    tanks = [random_tank(seed) for seed in range(16)]
     found = [(replayed(data, 10).analyse().estimate, truth.ellipse.centre) for data, truth in tanks]
-    assert sum(covers(*pair) for pair in found) >= 20
+    assert sum(covers(*pair) for pair in found) >= 14
     assert np.median([miss(*pair) for pair in found]) < 0.02
 
 

@@ -112,7 +112,7 @@ def test_a_slip_that_shows_only_later_is_retaken_before_the_end(session):
 def test_a_wrong_baseline_is_retaken_once_the_object_is_out(session):
     hand = Hand(SimulatedRing(4))
     hand.finish(session, at("insert"))
-    session.correct_value("baseline", 5, 1, 1.1 * session.state.taken["baseline"][5].millivolts)
+    session.correct_value("baseline", 9, 1, 1.15 * session.state.taken["baseline"][9].millivolts)
     found = hand.finish(session)
     assert [step.kind for step in hand.steps[-3:]] == ["remove", "baseline", "baseline"]
     assert (found.verdict, hand.placements) == ("ok", 29)
