@@ -1,4 +1,9 @@
-"""Every number on which a verdict turns. The `thresholds` benchmark gives their error rates."""
+"""Every number on which a verdict turns.
+
+Benchmarks on simulated tanks give their error rates: `empty_tanks` and `hand_empty` for an object
+where there is none, `ragged_tanks` for the count, and `simulated_ellipses` and `deep_tanks` for an
+answer that is withheld or does not cover the truth.
+"""
 
 # Step 1: the log of an object's evidence over an empty tank's.
 SURE_NATS = 5.0  # above this there is an object
