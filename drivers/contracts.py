@@ -1,6 +1,8 @@
-"""What a bench needs of a current source and of a voltmeter. One class may be both."""
+"""What a bench needs of a current source, a voltmeter and a switch. One class may be several."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,6 +16,7 @@ class Drive:
     frequency_hz: float = 0.0
     sources: bool = True  # the instrument's roles on this bench, if it could have both
     senses: bool = True
+    grounds: bool = True  # False where the tank is earthed already
 
 
 class Sweep(NamedTuple):
@@ -32,6 +35,10 @@ class Instrument(ABC):
     def configure(self, drive: Drive) -> None:
         """Prepare for readings with this drive, leaving any output off."""
 
+    def uninterrupted(self) -> AbstractContextManager[None]:
+        """Within it, Stop cuts no wait short."""
+        return nullcontext()
+
     def close(self) -> None:  # noqa: B027 - most instruments hold nothing to release
         """Release the instrument."""
 
@@ -41,9 +48,12 @@ class CurrentSource(Instrument):
     def switch_on(self, current_amp: float) -> None:
         """Drive this current: signed for DC, rms for a sine. It may be on already."""
 
+    def settled(self) -> None:
+        """The current has settled: forget any overshoot."""
+
     @abstractmethod
     def check_output(self) -> None:
-        """Raise `BadReadingError` unless the whole current has flowed since switching on."""
+        """Raise `BadReadingError` unless the whole current has flowed since it settled."""
 
     @abstractmethod
     def switch_off(self) -> None:
@@ -58,8 +68,33 @@ class Voltmeter(Instrument):
         """One reading, rms for a sine. Raise `BadReadingError` on overload."""
 
 
+class Switch(Instrument):
+    """It joins four leads to a ring's electrodes, and is asked to only while the current is off."""
+
+    def configure(self, drive: Drive) -> None:
+        """The drive is not its concern."""
+
+    def prepare(self, electrodes: int) -> None:
+        """Raise `InstrumentError` unless it can reach so many."""
+
+    @abstractmethod
+    def open_all(self) -> None:
+        """Open every relay, and raise `InstrumentError` unless the instrument confirms it."""
+
+    @abstractmethod
+    def route(self, source: int, sink: int, plus: int, minus: int) -> None:
+        """From all open, close these electrodes (from 1) and read every relay back."""
+
+
 class SwitchedRing(Instrument):
     """An instrument that drives and switches a ring of electrodes by itself."""
+
+    can_stop = False  # else it drives current whenever it has power
+    fresh_s = 10.0  # for how long the unused values of a frame may serve as readings
+    watch: Callable[[float], None] = staticmethod(lambda share_of_frame: None)
+
+    def switch_off(self) -> None:
+        """Stop the current, and raise `InstrumentError` unless the instrument confirms it."""
 
     @abstractmethod
     def read_sweep(self, electrodes: int) -> Sweep:

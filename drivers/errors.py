@@ -17,6 +17,10 @@ class GarbledError(InstrumentError):
     """The reply is not what the protocol allows."""
 
 
+class WrongInstrumentError(InstrumentError):
+    """Another instrument answers on this port."""
+
+
 class BadReadingError(InstrumentError):
     """Compliance, overload or lost lock: the link is sound, but the value must not be used."""
 

@@ -1,36 +1,21 @@
-"""A line-based serial link on which a late reply is never taken for the next answer."""
+"""A link on which a late reply is never taken for the next answer."""
 
-import errno
 import re
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from datetime import datetime
 
-import serial
-
 from drivers.errors import GarbledError, PortError, SilenceError, StoppedError
+from drivers.serial_port import SerialPort
+from drivers.serial_settings import SerialSettings
+from drivers.visa_port import VisaPort, is_visa
 
-_POLL_S = 0.02
-_LONGEST_LINE = 65536
+_LONGEST_LINE, _USUAL_REPLY_BYTES = 65536, 80
 _LINE_END = re.compile(rb"[\r\n]")
-# Listing ports in one thread breaks opening them in another.
-_ports_lock = threading.Lock()
-
-
-@dataclass(frozen=True, kw_only=True)
-class SerialSettings:
-    """`terminator` ends commands. Replies may end with CR, LF or both, in either order."""
-
-    baud: int = 9600
-    data_bits: int = 8
-    parity: str = "N"
-    stop_bits: int = 1
-    terminator: str = "\r"
-    timeout_s: float = 3.0
+_FOR_RS232_ONLY = re.compile(r":?SYST(EM)?:(REM(OTE)?|LOC(AL)?)", re.IGNORECASE)
 
 
 class TrafficLog:
@@ -49,48 +34,6 @@ class TrafficLog:
         return "\n".join(self._lines.copy())
 
 
-def list_ports() -> list[tuple[str, str]]:
-    """The device name and description of each serial port."""
-    from serial.tools.list_ports import comports
-
-    with _ports_lock:
-        return sorted((port.device, port.description) for port in comports())
-
-
-def explain_open_failure(port: str, error: Exception) -> PortError:
-    code, text = getattr(error, "errno", None), str(error)
-    if code in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError" in text:
-        return PortError(f"Port {port} does not exist. Plug it in; `eitgui ports` lists the ports.")
-    # Windows says that access is denied when another program holds the port.
-    if code in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in text:
-        return PortError(f"Port {port} is busy. Close the other program that is using it.")
-    if code in (errno.EACCES, errno.EPERM):
-        return PortError(
-            f"No permission to open port {port}. Join its group "
-            "(on Linux: sudo usermod -aG dialout $USER), then log in again."
-        )
-    return PortError(f"Port {port} cannot be opened ({text}). Check its name and serial settings.")
-
-
-def _open(port: str, settings: SerialSettings) -> serial.Serial:
-    # A pseudo-terminal has no framing, and Linux can refuse to give it one.
-    framed = not port.startswith("/dev/pts/")
-    try:
-        with _ports_lock:
-            return serial.serial_for_url(
-                port,
-                baudrate=settings.baud,
-                bytesize=settings.data_bits if framed else 8,
-                parity=settings.parity if framed else "N",
-                stopbits=settings.stop_bits,
-                timeout=_POLL_S,
-                write_timeout=None if port.startswith("rfc2217:") else settings.timeout_s,
-                exclusive=True,
-            )
-    except Exception as error:  # pyserial lets through whatever its back end raises
-        raise explain_open_failure(port, error) from error
-
-
 class Link:
     """One thread uses it. Another may set `stop`, which ends any wait for a reply."""
 
@@ -103,17 +46,19 @@ class Link:
     ) -> None:
         self.port, self.settings = port, settings
         self.in_step = False
-        self._stop: threading.Event | None = stop
+        self.unanswered_bytes = 0  # sent since the last reply, and perhaps still on their way
+        self._stop = stop or threading.Event()
         self._log = log or TrafficLog()
         self._pending = b""
         self._sent: deque[str] = deque(maxlen=32)
-        self._serial = _open(port, settings)
+        self._port = VisaPort(port, settings) if is_visa(port) else SerialPort(port, settings)
+        self.is_bus = self._port.is_bus
 
     @contextmanager
     def _wire(self) -> Iterator[None]:
         try:
             yield
-        except serial.SerialTimeoutException as error:
+        except TimeoutError as error:
             raise SilenceError(f"{self.port} accepts no data. Check the cable.") from error
         except OSError as error:
             raise PortError(
@@ -123,52 +68,97 @@ class Link:
     @contextmanager
     def uninterrupted(self) -> Iterator[None]:
         """For switching off, which Stop must not cut short."""
-        stop, self._stop = self._stop, None
+        stop, self._stop = self._stop, threading.Event()
         try:
             yield
         finally:
             self._stop = stop
 
+    def pause(self, seconds: float) -> None:
+        if self._stop.wait(seconds):
+            raise StoppedError
+
+    def deadline(self, extra_wait_s: float = 0.0) -> float:
+        """For a reply, on the monotonic clock: the time on the wire, then the time-out."""
+        wire_s = min(self.unanswered_bytes + _USUAL_REPLY_BYTES, 500) * self.settings.byte_s
+        return time.monotonic() + wire_s + self.settings.timeout_s + extra_wait_s
+
     def write_raw(self, data: bytes) -> None:
         self._log.add(self.port, "→", data)
+        self.unanswered_bytes += len(data)
         with self._wire():
-            self._serial.write(data)
+            self._port.write(data)
 
     def write(self, command: str) -> None:
-        self._sent.append(command)
-        self.write_raw((command + self.settings.terminator).encode("ascii"))
+        if not (self.is_bus and _FOR_RS232_ONLY.fullmatch(command)):
+            self._sent.append(command)
+            self.write_raw((command + self.settings.terminator).encode("ascii"))
+
+    def clear_device(self, signal: bytes) -> None:
+        """Have the instrument drop its replies, and the commands that it has not carried out."""
+        if signal or self.is_bus:
+            self._log.add(self.port, "→ (clear)", signal)
+            with self._wire():
+                self._port.clear(signal)
 
     def _receive(self) -> bytes:
-        if self._stop is not None and self._stop.is_set():
-            raise StoppedError
+        self.pause(0)
         with self._wire():
-            return bytes(self._serial.read(max(1, self._serial.in_waiting)))
+            return self._port.read_some()
+
+    def note_received(self, message: bytes) -> None:
+        self._log.add(self.port, "←", message)
+        self.unanswered_bytes = 0
 
     def discard_input(self) -> None:
-        self._pending = b""
+        self._pending, dropped = b"", b""
         deadline = time.monotonic() + self.settings.timeout_s
         with self._wire():
-            while self._serial.in_waiting and time.monotonic() < deadline:
-                self._log.add(self.port, "← (dropped)", self._receive())
+            while time.monotonic() < deadline and (more := self._port.drop_waiting()):
+                dropped = (dropped + more)[:1000]
+        if dropped:
+            self._log.add(self.port, "← (dropped)", dropped)
+
+    def discard_until_quiet(self) -> None:
+        quiet_s, deadline = 0.03 + 30 * self.settings.byte_s, self.deadline()
+        quiet_until = time.monotonic() + quiet_s
+        while not self.is_bus and time.monotonic() < min(quiet_until, deadline):
+            if self._receive():
+                quiet_until = time.monotonic() + quiet_s
+        self._pending = b""
+
+    def _wait_for_more(self, deadline: float) -> None:
+        if time.monotonic() > deadline or len(self._pending) > _LONGEST_LINE:
+            raise self.garbled(repr(self._pending)) if self._pending else self._silent()
+        self._pending += self._receive()
+
+    def read_bytes(self, count: int | None, deadline: float) -> bytes:
+        """Exactly so many; or with None, whatever comes next."""
+        while len(self._pending) < (count or 1):
+            self._wait_for_more(deadline)
+        taken = self._pending[:count]
+        self._pending = self._pending[len(taken) :]
+        return taken
 
     def read_line(self, deadline: float) -> str:
         """The next line that is neither empty nor an echo. `deadline` is on the monotonic clock."""
         while True:
             *line, self._pending = _LINE_END.split(self._pending, maxsplit=1)
             if line and line[0].strip():
-                self._log.add(self.port, "←", line[0])
+                self.note_received(line[0])
                 text = line[0].decode("ascii", errors="replace").strip(" \t\x03")
                 if text not in self._sent:
                     return text
             elif not line:
-                if time.monotonic() > deadline or len(self._pending) > _LONGEST_LINE:
-                    raise self.garbled(repr(self._pending)) if self._pending else self._silent()
-                self._pending += self._receive()
+                self._wait_for_more(deadline)
 
     def _silent(self) -> SilenceError:
+        how = "set to RS-232, then the cable, baud rate and terminator"
+        if is_visa(self.port):
+            how = "set to this interface, then its address and the cable"
         return SilenceError(
             f"No reply on {self.port} within {self.settings.timeout_s:g} s. Check that the "
-            "instrument is on and set to RS-232, then the cable, baud rate and terminator."
+            f"instrument is on and {how}."
         )
 
     def garbled(self, reply: str) -> GarbledError:
@@ -183,7 +173,7 @@ class Link:
         self.in_step = False
         self.discard_input()
         self.write(command)
-        reply = self.read_line(time.monotonic() + self.settings.timeout_s + extra_wait_s)
+        reply = self.read_line(self.deadline(extra_wait_s))
         self.in_step = True
         return reply
 
@@ -191,7 +181,7 @@ class Link:
         """Ask something unmistakable, and drop all that comes before the answer or just after."""
         self.discard_input()
         self.write(query)
-        deadline, last = time.monotonic() + self.settings.timeout_s, ""
+        deadline, last = self.deadline(), ""
         try:
             while not is_its_reply(last):
                 last = self.read_line(deadline)
@@ -200,13 +190,9 @@ class Link:
                 raise self.garbled(last) from None
             raise
         # An earlier attempt may have been answered just now, with this one's answer still to come.
-        quiet_s = 0.03 + 300 / self.settings.baud
-        quiet_until = time.monotonic() + quiet_s
-        while time.monotonic() < min(quiet_until, deadline + quiet_s):
-            if self._receive():
-                quiet_until = time.monotonic() + quiet_s
-        self._pending, self.in_step = b"", True
+        self.discard_until_quiet()
+        self.in_step = True
         return last
 
     def close(self) -> None:
-        self._serial.close()
+        self._port.close()

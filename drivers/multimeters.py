@@ -3,13 +3,14 @@
 from abc import abstractmethod
 
 from drivers.contracts import Drive, Voltmeter
-from drivers.link import SerialSettings
 from drivers.serial_instrument import SerialInstrument
+from drivers.serial_settings import SerialSettings
 
 
 class _Multimeter(SerialInstrument, Voltmeter):
     device_clear = b"\x03"
     greeting = ("SYST:REM",)
+    pacing_query = "*OPC?"
     _filter_wait_s = 0.0
 
     @abstractmethod

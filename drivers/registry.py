@@ -2,10 +2,13 @@
 
 from importlib.metadata import entry_points
 
+from drivers.agilent34970a import Agilent34970A
+from drivers.contracts import SwitchedRing
 from drivers.errors import InstrumentError
 from drivers.keithley622x import Keithley6220, Keithley6221
 from drivers.keithley2400 import Keithley2400
 from drivers.multimeters import HP34401A, Keithley2000
+from drivers.sciospec import Sciospec
 from drivers.serial_instrument import SerialInstrument
 from drivers.spectra import Spectra
 from drivers.sr830 import SR830
@@ -19,6 +22,8 @@ BUILT_IN: dict[str, type[SerialInstrument]] = {
     "keithley2000": Keithley2000,
     "sr830": SR830,
     "spectra": Spectra,
+    "sciospec": Sciospec,
+    "agilent34970a": Agilent34970A,
 }
 
 
@@ -40,3 +45,7 @@ def find_driver(name: str) -> type[SerialInstrument]:
             raise InstrumentError(f"Plug-in {name} must subclass eitgui.SerialInstrument.")
         return driver
     raise InstrumentError(f"No driver is called {name!r}. Use one of {', '.join(driver_names())}.")
+
+
+def gives_frames(name: str) -> bool:
+    return issubclass(find_driver(name), SwitchedRing)

@@ -1,14 +1,16 @@
 """What serial instruments have in common: identity, declared settings, checked replies."""
 
 import math
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from typing import ClassVar, NamedTuple
 
 from drivers.contracts import Instrument
-from drivers.errors import GarbledError, InstrumentError, PortError, overloaded
-from drivers.link import Link, SerialSettings
+from drivers.errors import GarbledError, InstrumentError, WrongInstrumentError, overloaded
+from drivers.link import Link
+from drivers.serial_settings import SerialSettings
 
 _OVERFLOW = 9.9e37
+_MOST_UNANSWERED_BYTES = 64  # with no flow control, more could overrun the input buffer
 
 
 class Setting(NamedTuple):
@@ -19,6 +21,13 @@ class Setting(NamedTuple):
     lowest: float
     highest: float
 
+    def check(self, instrument: str, value: float) -> None:
+        if not self.lowest <= value <= self.highest:
+            raise InstrumentError(
+                f"The {instrument} takes a {self.name} from {self.lowest:g} to "
+                f"{self.highest:g}, not {value:g}. Change it in the bench profile."
+            )
+
 
 class SerialInstrument(Instrument):
     """The base of drivers that speak lines of text. Subclasses set the class attributes."""
@@ -28,19 +37,34 @@ class SerialInstrument(Instrument):
     serial_settings: ClassVar[SerialSettings] = SerialSettings()
     device_clear: ClassVar[bytes] = b""
     greeting: ClassVar[tuple[str, ...]] = ()  # must precede any query
+    pacing_query: ClassVar[str] = ""  # a harmless one, asked between long runs of commands
+    off_commands: ClassVar[tuple[str, ...]] = ()  # to send after a device clear that led nowhere
 
     def __init__(self, link: Link) -> None:
         self.link = link
 
+    def uninterrupted(self) -> AbstractContextManager[None]:
+        return self.link.uninterrupted()
+
     def identify(self) -> str:
-        if self.device_clear:
-            self.link.write_raw(self.device_clear)
-        for command in self.greeting:
-            self.link.write(command)
+        self.link.clear_device(self.device_clear)
+        try:
+            return self._get_in_step()
+        except WrongInstrumentError:
+            raise
+        except BaseException:
+            self.hand_back(*self.off_commands)
+            raise
+
+    def _greet(self) -> None:
+        self._write(*self.greeting)
+
+    def _get_in_step(self) -> str:
+        self._greet()
         identity = self.link.resynchronise("*IDN?", _looks_like_identity)
         if not any(mark in identity.upper() for mark in self.identity_marks):
             self.link.in_step = False
-            raise InstrumentError(
+            raise WrongInstrumentError(
                 f"{self.link.port} answers as {identity!r}, not as a {self.name}. "
                 "Choose the right port or driver."
             )
@@ -64,16 +88,20 @@ class SerialInstrument(Instrument):
     def ask_integer(self, query: str) -> int:
         return round(self.ask_numbers(query)[0])
 
-    def send(self, *commands: str) -> None:
+    def _write(self, *commands: str) -> None:
         for command in commands:
             self.link.write(command)
 
+    def send(self, *commands: str) -> None:
+        for command in commands:
+            if self.pacing_query and not self.link.in_step:
+                self.identify()  # now, since its device clear would drop these commands
+            if self.pacing_query and self.link.unanswered_bytes > _MOST_UNANSWERED_BYTES:
+                self.ask_integer(self.pacing_query)
+            self.link.write(command)
+
     def set(self, setting: Setting, value: float) -> None:
-        if not setting.lowest <= value <= setting.highest:
-            raise InstrumentError(
-                f"The {self.name} takes a {setting.name} from {setting.lowest:g} to "
-                f"{setting.highest:g}, not {value:g}. Change it in the bench profile."
-            )
+        setting.check(self.name, value)
         self.send(f"{setting.command} {value:.7g}")
 
     def in_range(self, volt: float) -> float:
@@ -99,26 +127,34 @@ class SerialInstrument(Instrument):
             )
 
     def confirm_off(self, *commands: str) -> None:
-        """Send the off commands before anything that could wait, then read the output's state."""
+        """Send the off commands before anything that could wait, then read the output's state.
+
+        A device clear drops commands still queued, so it comes first, and off is written last.
+        """
         with self.link.uninterrupted():
-            if not self.link.in_step and self.device_clear:
-                self.link.write_raw(self.device_clear)
-            self.send(*commands)
-            if not self.link.in_step:
-                # Device clear drops commands still queued, so they are sent again after it.
-                self.identify()
-                self.send(*commands)
             try:
-                still_on = self.ask_integer("OUTP:STAT?")
-            except GarbledError:
-                still_on = self.ask_integer("OUTP:STAT?")
+                try:
+                    still_on = self._off_and_state(commands)
+                except GarbledError:
+                    still_on = self._off_and_state(commands)
+            except BaseException:
+                self.hand_back(*commands)
+                raise
             if still_on:
                 raise InstrumentError(f"The {self.name} reports that its output is still on.")
 
-    def hand_back(self, command: str) -> None:
-        """Give the front panel back, if the port is still there to do it."""
-        with suppress(PortError):
-            self.send(command)
+    def _off_and_state(self, commands: tuple[str, ...]) -> int:
+        if not self.link.in_step:
+            self.link.clear_device(self.device_clear)
+            self._write(*commands)
+            self._get_in_step()
+        self._write(*commands)
+        return self.ask_integer("OUTP:STAT?")
+
+    def hand_back(self, *commands: str) -> None:
+        """Last words, such as giving the front panel back, if the port is still there for them."""
+        with suppress(InstrumentError):
+            self._write(*commands)
 
     def close(self) -> None:
         self.link.close()

@@ -28,6 +28,9 @@ class Circuit:
     compliance_volt: float = 10.0
     frequency_hz: float = 0.0
     marker_deg: float | None = None  # the phase of the reference pulse, while there is one
+    marker_since: float = 0.0  # on the monotonic clock
+    ring_deg: tuple[float, ...] = ()  # for an instrument that switches
+    wired: bool = True  # False while a switch has its relays open
     _contact_factor: float = 1.0
 
     def move(self, leads: Leads) -> None:
@@ -35,7 +38,7 @@ class Circuit:
         self._contact_factor = 1 + self.contact_drift * self.rng.standard_normal()
 
     def _most_amp(self) -> float:
-        if self.open_electrode_deg in self.leads[:2]:
+        if self.open_electrode_deg in self.leads[:2] or not self.wired:
             return 0.0
         source, sink = self.leads[:2]
         load_ohm = 2 * self.contact_ohm + abs(self.ohms((source, sink, source, sink)))
@@ -50,6 +53,30 @@ class Circuit:
         if not self.asked_amp:
             return 0.0
         return math.copysign(min(abs(self.asked_amp), self._most_amp()), self.asked_amp)
+
+    @property
+    def drive_volt(self) -> float:
+        """The peak across the source's own terminals."""
+        if self.in_compliance or not self.asked_amp:
+            return self.compliance_volt * self.in_compliance
+        return self.compliance_volt * abs(self.asked_amp) / self._most_amp()
+
+    def potentials(self, amp: float, source_deg: float, sink_deg: float) -> list[float]:
+        """Of each electrode of the ring, in volts from their mean."""
+        if self.open_electrode_deg in (source_deg, sink_deg):
+            return [1e3 * ((each == source_deg) - (each == sink_deg)) for each in self.ring_deg]
+        zero = next(each for each in self.ring_deg if each not in (source_deg, sink_deg))
+        volts = amp * np.array(
+            [
+                each != zero and self.transfer_ohm((source_deg, sink_deg, each, zero))
+                for each in self.ring_deg
+            ]
+        )
+        return [
+            *map(
+                float, volts - volts.mean() + self.noise_volt * self.rng.standard_normal(len(volts))
+            )
+        ]
 
     def transfer_ohm(self, leads: Leads) -> float:
         """With the contact impedance of any electrode that both drives and senses."""
@@ -66,6 +93,31 @@ class Circuit:
             signal = 0.05 * self.rng.standard_normal()  # a floating input picks up hum
         noise = self.noise_volt * self.rng.standard_normal()
         return signal + noise + (0.0 if alternating else self.offset_volt)
+
+
+def loop_ohm(
+    resistor_ohm: float, count: int, source: int, sink: int, plus: int, minus: int
+) -> float:
+    """The transfer resistance of a loop of equal resistors, with an electrode at each joint."""
+
+    def between(first: int, second: int) -> float:
+        steps = (first - second) % count
+        return resistor_ohm * steps * (count - steps) / count
+
+    return (
+        between(plus, sink) + between(minus, source) - between(plus, source) - between(minus, sink)
+    ) / 2
+
+
+def resistor_circuit(resistor_ohm: float, ring_deg: tuple[float, ...], in_a_loop: bool) -> Circuit:
+    """One resistor between the leads; or a loop of them round the ring."""
+
+    def ohms(leads: Leads) -> float:
+        if in_a_loop:
+            return loop_ohm(resistor_ohm, len(ring_deg), *map(ring_deg.index, leads))
+        return resistor_ohm
+
+    return Circuit(ohms, contact_ohm=0.0, noise_volt=1e-6, ring_deg=ring_deg)
 
 
 class SimulatedSource(CurrentSource):

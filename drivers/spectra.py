@@ -1,15 +1,19 @@
 """OpenEIT Spectra: a ring that switches by itself and streams unsigned magnitudes."""
 
 import math
+import re
 import time
+from collections.abc import Iterator
 
 from drivers.contracts import Drive, Sweep, SwitchedRing
 from drivers.errors import InstrumentError, SilenceError
-from drivers.link import SerialSettings
 from drivers.serial_instrument import SerialInstrument
+from drivers.serial_settings import SerialSettings
 
 MODE_LETTERS = {8: "c", 16: "d", 32: "e"}
 _SATURATED = 134217727.0
+_OWN_WORDS = re.compile(r"OpenEIT|mode \d|magnitudes|(\s*\d+\.\d+\s*,){3}")
+_LONGEST_WAIT_S = 120.0  # a frame of 32 electrodes takes 35 s, and one may be under way
 
 
 def sweep_order(electrodes: int) -> list[tuple[int, int, int, int]]:
@@ -38,31 +42,39 @@ def parse_frame(line: str) -> list[float] | None:
 
 class Spectra(SerialInstrument, SwitchedRing):
     name = "OpenEIT Spectra"
-    serial_settings = SerialSettings(baud=115200, terminator="\n", timeout_s=20.0)
+    serial_settings = SerialSettings(baud=115200, terminator="\n", timeout_s=5.0)
     _electrodes = 0
 
     def identify(self) -> str:
-        """It has no identity query, so it is known by what it streams."""
-        self._next_frame(None)
+        """It has no identity query, so it is known by any part of what it streams."""
+        if len(self.link.settings.terminator) > 1:
+            raise InstrumentError("A two-byte terminator hangs the Spectra. Set it to LF.")
+        next(line for line, _ in self._lines() if _OWN_WORDS.search(line))
         return self.name
 
     def configure(self, drive: Drive) -> None:
         """The firmware fixes the drive."""
 
-    def _next_frame(self, count: int | None) -> list[float]:
-        deadline, seen = time.monotonic() + self.link.settings.timeout_s, ""
-        try:
-            while True:
-                seen = self.link.read_line(deadline)
-                frame = parse_frame(seen)
-                if count is None and (frame or seen.startswith(("OpenEIT", "mode ", "magnit"))):
-                    return []
-                if frame and len(frame) == count:
-                    return frame
-        except SilenceError:
-            if seen:
-                raise self.link.garbled(seen) from None
-            raise
+    def _lines(self) -> Iterator[tuple[str, bool]]:
+        """Each line as it grows, and whether it is whole. Only silence times out."""
+        deadline, give_up = self.link.deadline(), time.monotonic() + _LONGEST_WAIT_S
+        growing = seen = ""
+        while time.monotonic() < min(deadline, give_up) or not seen:
+            try:
+                text = self.link.read_bytes(None, deadline).decode("ascii", errors="replace")
+            except SilenceError:
+                if seen and not _OWN_WORDS.search(seen):
+                    break
+                raise
+            *whole, growing = re.split(r"[\r\n]", growing[-20_000:] + text)
+            for line in filter(None, whole):
+                self.link.note_received(line.encode("ascii", errors="replace"))
+                yield line, True
+            yield growing, False
+            seen = "".join(whole) + growing or seen
+            if _OWN_WORDS.search(seen):
+                deadline = self.link.deadline()
+        raise self.link.garbled(seen)
 
     def read_sweep(self, electrodes: int) -> Sweep:
         if electrodes not in MODE_LETTERS:
@@ -70,7 +82,11 @@ class Spectra(SerialInstrument, SwitchedRing):
         if electrodes != self._electrodes:
             self.send(MODE_LETTERS[electrodes])
             self._electrodes = electrodes
-        order = sweep_order(electrodes)
-        self.link.discard_input()
-        self._next_frame(len(order))  # it may have begun before the tank was ready
-        return Sweep(order, self._next_frame(len(order)))
+        order, lines = sweep_order(electrodes), self._lines()
+        self.link.discard_input()  # the header comes before measuring, so the next frame is new
+        while True:
+            line, is_whole = next(lines)
+            frame = parse_frame(line) if is_whole else None
+            if frame and len(frame) == len(order):
+                return Sweep(order, frame)
+            self.watch(min(line.count(",") / len(order), 1) if line.startswith("magnit") else 0.0)

@@ -1,9 +1,9 @@
 """Find an object in a tank from a handful of readings. These names are the script interface."""
 
-from drivers.contracts import CurrentSource, Drive, Voltmeter
+from drivers.contracts import CurrentSource, Drive, Switch, Voltmeter
 from drivers.errors import BadReadingError, InstrumentError
-from drivers.link import SerialSettings
 from drivers.serial_instrument import SerialInstrument
+from drivers.serial_settings import SerialSettings
 from eitgui.api import open_session, solve, suggest
 from eitgui.design.planner import Preferences, Suggestion
 from eitgui.errors import InputError
@@ -36,6 +36,7 @@ __all__ = [
     "SerialSettings",
     "Session",
     "Suggestion",
+    "Switch",
     "Voltmeter",
     "load",
     "open_session",

@@ -5,6 +5,8 @@ from dataclasses import replace
 
 from drivers.emulators import DEVICES
 from drivers.emulators.terminal import Emulator
+from drivers.registry import gives_frames
+from drivers.simulated import resistor_circuit
 from eitgui.bench.profile import Connection, ReadingSettings
 from eitgui.bench.simulated import SimulatedTank
 from eitgui.formats.toml_settings import load_profile
@@ -14,19 +16,35 @@ ADJACENT = Placement(0.0, 22.5, 45.0, 67.5)
 
 
 class Rig(ExitStack):
-    def __init__(self, source, meter=None, frequency_hz=0.0, timeout_s=5.0, **changes):
+    def __init__(
+        self,
+        source,
+        meter=None,
+        frequency_hz=0.0,
+        timeout_s=5.0,
+        switch=None,
+        resistor_ohm=None,
+        baud=None,
+        **changes,
+    ):
         super().__init__()
         simulated = replace(load_profile("simulated-ring"), **changes)
         self.truth = simulated.simulation.objects[0].anomaly.ellipse
         self.tank = SimulatedTank(simulated)
         self.circuit = self.tank.circuit
-        self.names, self.emulators = [name for name in (source, meter) if name], []
+        if resistor_ohm:
+            self.circuit = resistor_circuit(
+                resistor_ohm, self.circuit.ring_deg, gives_frames(source)
+            )
+        self.meter_index, self.baud = int(bool(meter)), baud
+        self.names, self.emulators = [name for name in (source, meter, switch) if name], []
         self.plug_in()
         self.profile = replace(
             simulated,
             reading=ReadingSettings(frequency_hz=frequency_hz, settle_s=0.0, repeats=2),
-            source=Connection(driver=source, timeout_s=timeout_s),
+            source=Connection(driver=source, timeout_s=timeout_s, baud=baud),
             meter=Connection(driver=meter or "", timeout_s=timeout_s),
+            switch=Connection(driver=switch or "", timeout_s=timeout_s),
         )
         self.profile = self.with_ports(self.profile)
 
@@ -35,15 +53,17 @@ class Rig(ExitStack):
         devices = [each.device for each in self.emulators] or [
             DEVICES[n](self.circuit) for n in self.names
         ]
-        devices[-1].wired_as_meter = len(devices) > 1
-        self.emulators = [self.enter_context(Emulator(device)) for device in devices]
-        self.source, self.meter = self.emulators[0], self.emulators[-1]
+        devices[self.meter_index].wired_as_meter = bool(self.meter_index)
+        self.emulators = [self.enter_context(Emulator(device, self.baud)) for device in devices]
+        self.source, self.meter = self.emulators[0], self.emulators[self.meter_index]
+        self.switch = self.emulators[-1]
 
     def with_ports(self, profile):
         return replace(
             profile,
             source=replace(profile.source, port=self.source.port),
             meter=replace(profile.meter, port=self.meter.port if profile.meter.driver else ""),
+            switch=replace(profile.switch, port=self.switch.port if profile.switch.driver else ""),
         )
 
     def obey(self, step):
@@ -53,7 +73,7 @@ class Rig(ExitStack):
             self.tank.insert_object()
         elif step.kind == "remove":
             self.tank.remove_object()
-        elif step.angles_deg:
+        elif step.angles_deg and not self.profile.switch.driver:
             self.tank.move(Placement(*step.angles_deg))
 
     def run(self, session, readings):

@@ -1,9 +1,11 @@
 """Emulators that speak each instrument's protocol over a pseudo-terminal (Linux and macOS)."""
 
+from drivers.emulators.agilent34970a import Emulated34970A
 from drivers.emulators.device import Device
 from drivers.emulators.keithley622x import Emulated6220, Emulated6221
 from drivers.emulators.keithley2400 import Emulated2400
 from drivers.emulators.multimeters import Emulated2000, Emulated34401A
+from drivers.emulators.sciospec import EmulatedSciospec
 from drivers.emulators.spectra import EmulatedSpectra
 from drivers.emulators.sr830 import EmulatedSR830
 
@@ -15,4 +17,6 @@ DEVICES: dict[str, type[Device]] = {
     "keithley2000": Emulated2000,
     "sr830": EmulatedSR830,
     "spectra": EmulatedSpectra,
+    "sciospec": EmulatedSciospec,
+    "agilent34970a": Emulated34970A,
 }

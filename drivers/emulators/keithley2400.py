@@ -14,6 +14,7 @@ _LEVEL = "[:LEVel][:IMMediate][:AMPLitude]"
 class Emulated2400(ScpiDevice):
     identity = "KEITHLEY INSTRUMENTS INC.,MODEL 2400,0000000,C30 emulated"
     clears_on_control_c = True
+    peak_drive_volt, relay_moves, _relay_closed = 0.0, 0, False  # over its whole life
     registers: ClassVar = {
         "output": Register(":OUTPut[:STATe]", False),
         "off_mode": Register(
@@ -53,12 +54,25 @@ class Emulated2400(ScpiDevice):
         return fixed and 1.05 * abs(self.number("range")) < abs(self.number("compliance"))
 
     def settle(self) -> None:
+        closed = bool(self.state["output"]) or self.state["off_mode"] != "HIMP"
+        self.relay_moves += closed != self._relay_closed
+        self._relay_closed = closed
         if self.wired_as_meter:
             return
         driving = self.state["output"] and self.state["source"] == "CURR"
         limit = self.number("range") * 1.05 if self._range_limits() else self.number("compliance")
+        if self.state["remote_sense"]:  # compliance then watches the sense pair
+            limit = max(abs(self.number("protection")), 20.0)
         self.circuit.asked_amp = self.number("current") if driving else 0.0
         self.circuit.compliance_volt, self.circuit.frequency_hz = abs(limit), 0.0
+        self.peak_drive_volt = max(self.peak_drive_volt, self.circuit.drive_volt)
+
+    def _limit_bits(self, volt: float) -> int:
+        compliance = 65536 if self._range_limits() else 8
+        if self.state["remote_sense"] or self.wired_as_meter:
+            protecting = self.circuit.in_compliance and not self.wired_as_meter
+            return 16 * protecting + compliance * (abs(volt) > abs(self.number("compliance")))
+        return compliance * self.circuit.in_compliance
 
     def _choose_elements(self, argument: str) -> None:
         self._elements = [short_form(word, _ELEMENTS) for word in argument.split(",")]
@@ -79,7 +93,7 @@ class Emulated2400(ScpiDevice):
         volt = self.circuit.volt(alternating=False, two_wire=two_wire)
         over = abs(volt) > 1.05 * (200 if self.state["auto_range"] else abs(self.number("range")))
         status = over + 4 + 2048 * ("VOLT" in self._functions) + 32768
-        status += self.circuit.in_compliance * (65536 if self._range_limits() else 8)
+        status += self._limit_bits(volt)
         measured_amp = "CURR" in self._functions
         fields = {
             "VOLT": (_OVERFLOW if over else volt) if "VOLT" in self._functions else _NOT_MEASURED,

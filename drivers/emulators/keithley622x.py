@@ -1,11 +1,13 @@
 """The Keithley 6220's and 6221's DC and sine commands."""
 
 import math
+import time
 from typing import ClassVar
 
 from drivers.emulators.scpi import Handler, Register, ScpiDevice, ScpiError
 
 _CURRENT, _WAVE = "[:SOURce]:CURRent", ":SOURce:WAVE"
+_OVERSHOOT_VOLT = 2.0
 
 
 class Emulated6220(ScpiDevice):
@@ -14,6 +16,7 @@ class Emulated6220(ScpiDevice):
     interlock_closed = True
     registers: ClassVar = {
         "output": Register(":OUTPut[:STATe]", False),
+        "low_to_earth": Register(":OUTPut:LTEarth", False),
         "current": Register(f"{_CURRENT}[:LEVel][:IMMediate][:AMPLitude]", 0.0, -0.105, 0.105),
         "range": Register(f"{_CURRENT}:RANGe", 0.1, -0.105, 0.105),
         "auto_range": Register(f"{_CURRENT}:RANGe:AUTO", False),
@@ -31,9 +34,14 @@ class Emulated6220(ScpiDevice):
     def settle(self) -> None:
         self.state["output"] = bool(self.state["output"]) and self.interlock_closed
         current_amp, self.circuit.frequency_hz = self.excitation()
+        before_amp = self.circuit.asked_amp
         self.circuit.asked_amp = current_amp if self.state["output"] else 0.0
         self.circuit.compliance_volt = self.number("compliance")
-        self._events |= 8 * self.circuit.in_compliance
+        stepped = self.circuit.asked_amp not in (0, before_amp)
+        overshoots = stepped and self.circuit.drive_volt + _OVERSHOOT_VOLT > self.number(
+            "compliance"
+        )
+        self._events |= 8 * (self.circuit.in_compliance or overshoots)
 
     def _clear(self, _: str) -> None:
         self.state.update(output=False, current=0.0)
@@ -71,6 +79,8 @@ class Emulated6221(Emulated6220):
 
     def excitation(self) -> tuple[float, float]:
         marked = self._running and self.state["marker"] and self.state["output"]
+        if marked and self.circuit.marker_deg is None:
+            self.circuit.marker_since = time.monotonic()
         self.circuit.marker_deg = self.number("marker_deg") if marked else None
         if self._running:
             return self.number("peak") / math.sqrt(2), self.number("frequency")

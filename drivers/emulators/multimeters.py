@@ -80,11 +80,13 @@ class Emulated34401A(_Multimeter):
         self.state.update(filter=20.0, high_impedance=False)
 
     def read(self, argument: str) -> str:
-        if not self._remote:
+        if not (self._remote or self.on_a_bus):
             raise ScpiError(550, "Command not allowed in local")
         return super().read(argument)
 
     def _set_remote(self, remote: bool, _: str) -> None:
+        if self.on_a_bus:
+            raise ScpiError(514, "Command allowed only with RS-232")
         self._remote = remote
 
     def commands(self) -> dict[str, Handler]:

@@ -3,6 +3,7 @@
 import cmath
 import math
 import re
+import time
 
 from drivers.emulators.device import Device
 from drivers.simulated import Circuit
@@ -31,10 +32,24 @@ _SETTINGS: dict[str, tuple[float, float, float]] = {
 
 
 class EmulatedSR830(Device):
+    lock_s = 0.1  # in real time
+
     def __init__(self, circuit: Circuit) -> None:
         super().__init__(circuit)
         self.state = {name: limits[0] for name, limits in _SETTINGS.items()}
         self._latched = {"LIAS": 0, "*ESR": 0, "ERRS": 0}
+        self.x_offset_percent, self._last_look = 0.0, 0.0
+
+    @property
+    def _locked_at(self) -> float:
+        return self.circuit.marker_since + self.lock_s * self.real_time
+
+    def _share_settled(self) -> float:
+        """The step response of a chain of equal low-pass stages."""
+        decade, step = divmod(int(self.state["OFLT"]), 2)
+        elapsed = max(time.monotonic() - self._locked_at, 0) / ((1, 3)[step] * 10.0 ** (decade - 5))
+        terms = (elapsed**k / math.factorial(k) for k in range(int(self.state["OFSL"]) + 1))
+        return 1 - math.exp(-elapsed) * sum(terms) if self.real_time else 1.0
 
     def _outputs(self) -> dict[int, float]:
         marker_deg, external = self.circuit.marker_deg, self.state["FMOD"] == 0
@@ -42,8 +57,10 @@ class EmulatedSR830(Device):
         if external and marker_deg is not None:
             turn = math.radians(marker_deg + self.state["PHAS"])
             phasor = self.circuit.volt(alternating=True) * cmath.exp(-1j * turn)
+            phasor *= self._share_settled()
         decade, step = divmod(int(self.state["SENS"]), 3)
         full_scale = (2, 5, 10)[step] * 10.0 ** (decade - 9)
+        phasor -= self.x_offset_percent / 100 * full_scale
         if abs(phasor) > 1.09 * full_scale:
             self._latched["LIAS"] |= _OUTPUT_OVERLOAD
             phasor *= 1.09 * full_scale / abs(phasor)
@@ -71,6 +88,9 @@ class EmulatedSR830(Device):
             self._latched = dict.fromkeys(self._latched, 0)
         elif name == "*RST":
             self.state |= {key: limits[0] for key, limits in _SETTINGS.items() if key != "OUTX"}
+        elif name == "OEXP":
+            output, percent, _ = map(float, argument.split(","))
+            self.x_offset_percent = percent if output == 1 else self.x_offset_percent
         elif _SETTINGS[name][1] <= float(argument) <= _SETTINGS[name][2]:
             self.state[name] = float(argument)
         else:
@@ -80,7 +100,9 @@ class EmulatedSR830(Device):
         replies = []
         for unit in filter(None, re.sub(r"\s", "", line).upper().split(";")):
             name, argument = unit[:4], unit[4:]
-            if self.state["FMOD"] == 0 and self.circuit.marker_deg is None:
+            unlocked = self.circuit.marker_deg is None or self._locked_at > self._last_look
+            self._last_look = time.monotonic()
+            if self.state["FMOD"] == 0 and unlocked:
                 self._latched["LIAS"] |= _UNLOCKED
             try:
                 if argument.startswith("?"):
@@ -92,4 +114,6 @@ class EmulatedSR830(Device):
                 self._latched["*ESR"] |= _ILLEGAL
             except ValueError:
                 self._latched["*ESR"] |= _OUT_OF_RANGE
-        return replies if self.state["OUTX"] == 0 else []  # else they go to the GPIB port
+        return (
+            replies if self.state["OUTX"] == self.on_a_bus else []
+        )  # else they go to its other port

@@ -1,7 +1,6 @@
 """Serve a device on a pseudo-terminal, with faults on request."""
 
 import os
-import re
 import select
 import sys
 import threading
@@ -10,7 +9,7 @@ from collections import deque
 from contextlib import suppress
 from typing import Literal, Self
 
-from drivers.emulators.device import Device
+from drivers.emulators.device import DEVICE_CLEAR, Device
 from drivers.errors import InstrumentError
 
 Fault = Literal["silence", "late", "garbage", "echo", "unplug"]
@@ -32,10 +31,17 @@ def _open_terminal() -> tuple[int, int, str]:
 
 
 class Emulator:
-    """A running device. `port` is the name to open."""
+    """A running device. `port` is the name to open.
 
-    def __init__(self, device: Device) -> None:
-        self.device = device
+    With a `baud` rate bytes take their time both ways, and each command waits `command_s` its turn.
+    """
+
+    def __init__(self, device: Device, baud: int | None = None, command_s: float = 0.0) -> None:
+        self.device, self.command_s, self._byte_s = device, command_s, 10 / baud if baud else 0.0
+        self._arriving = b""
+        self._commands: deque[tuple[float, str]] = deque()  # each with the time when it is done
+        self._next_read = self._next_write = self._next_piece = 0.0
+        self._stream = device.stream()
         self.received: deque[str] = deque(maxlen=10_000)
         self._near, self._far, self.port = _open_terminal()
 
@@ -56,13 +62,12 @@ class Emulator:
     def heal(self) -> None:
         self._fault = self._armed = None
 
-    def _queue(self, replies: list[str]) -> None:
-        for reply in replies:
-            if self._fault == "late":
-                self._fault, self._hold_until = None, time.monotonic() + self._delay_s
-            text = _GARBAGE if self._fault == "garbage" else reply.encode("ascii")
-            if self._fault != "silence" and len(self._unsent) < _MOST_UNSENT:
-                self._unsent += text + self.device.terminator.encode()
+    def _queue(self, data: bytes) -> None:
+        if self._fault == "late":
+            self._fault, self._hold_until = None, time.monotonic() + self._delay_s
+        if self._fault != "silence" and len(self._unsent) < _MOST_UNSENT:
+            garbage = _GARBAGE + self.device.terminator.encode()
+            self._unsent += garbage if self._fault == "garbage" else data
 
     def _obey(self, line: str) -> None:
         if self._armed and self._armed[1] in line:
@@ -70,32 +75,52 @@ class Emulator:
         if self._fault == "unplug":
             return
         self.received.append(line)
-        if self._fault == "echo":
-            self._queue([line])
-        self._queue(self.device.handle(line))
+        for reply in [line] * (self._fault == "echo") + self.device.handle(line):
+            self._queue(self.device.encode(reply))
 
-    def _take(self, pending: bytes) -> bytes:
-        *parts, rest = re.split(rb"([\r\n\x03])", pending)
-        for text, end in zip(parts[0::2], parts[1::2], strict=True):
-            if end == b"\x03":
-                # A late reply is already on its way, where device clear cannot reach it.
-                if self.device.clears_on_control_c and time.monotonic() > self._hold_until:
+    def _listen(self) -> None:
+        data = os.read(self._near, 4 if self._byte_s else 4096)
+        now = time.monotonic()
+        self._next_read = now + len(data) * self._byte_s
+        lines, self._arriving = self.device.split(self._arriving + data)
+        for line in lines:
+            if line != DEVICE_CLEAR:
+                begins = max(now, self._commands[-1][0]) if self._commands else now
+                self._commands.append((begins + self.command_s, line))
+            elif self.device.clears_on_control_c:
+                self._commands.clear()
+                if now > self._hold_until:  # a late reply is already on its way, out of reach
                     self._unsent = b""
-            elif text.strip():
-                self._obey(text.decode("ascii", errors="replace").strip())
-        return rest
+
+    def _speak(self) -> None:
+        now = time.monotonic()
+        if not self._unsent and now >= self._next_piece:
+            wait_s, piece = next(self._stream, (3600.0, b""))
+            self._next_piece = time.monotonic() + wait_s
+            if piece:
+                self._queue(piece)
+        if self._unsent and now >= max(self._hold_until, self._next_write):
+            self._next_write = now + _TICK_S
+            with suppress(BlockingIOError):  # nobody is reading the port
+                most = max(round(0.005 / self._byte_s), 1) if self._byte_s else None
+                count = os.write(self._near, self._unsent[:most])
+                self._unsent, self._next_write = self._unsent[count:], now + count * self._byte_s
 
     def _serve(self) -> None:
-        pending = b""
         try:
             while not self._closing.is_set() and self._fault != "unplug":
-                if select.select([self._near], [], [], _TICK_S)[0]:
-                    pending = self._take(pending + os.read(self._near, 4096))
-                elif not self._unsent:
-                    self._queue(self.device.unprompted())
-                if self._unsent and time.monotonic() > self._hold_until:
-                    with suppress(BlockingIOError):  # nobody is reading the port
-                        self._unsent = self._unsent[os.write(self._near, self._unsent) :]
+                now = time.monotonic()
+                listening = now >= self._next_read
+                due = [
+                    now + _TICK_S if listening else self._next_read,
+                    max(self._hold_until, self._next_write) if self._unsent else self._next_piece,
+                    self._commands[0][0] if self._commands else now + _TICK_S,
+                ]
+                if select.select([self._near] * listening, [], [], max(min(due) - now, 0))[0]:
+                    self._listen()
+                while self._commands and self._commands[0][0] <= time.monotonic():
+                    self._obey(self._commands.popleft()[1])
+                self._speak()
         finally:
             os.close(self._near)
             os.close(self._far)

@@ -3,13 +3,16 @@
 import math
 import statistics
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Literal
 
 from drivers.errors import InstrumentError
 from eitgui.bench.profile import ReadingSettings
+from eitgui.errors import InputError
 from eitgui.physics.placement import Placement
+from eitgui.progress import Progress
 
 Output = Literal["off", "on", "unknown"]
 
@@ -17,7 +20,7 @@ Output = Literal["off", "on", "unknown"]
 class CurrentMayFlowError(InstrumentError):
     """The source did not confirm that it is off."""
 
-    def __init__(self, cause: BaseException) -> None:
+    def __init__(self, cause: BaseException | str) -> None:
         super().__init__(
             "CURRENT MAY STILL FLOW. Switch the source off at its front panel before you touch "
             f"the tank. {cause}"
@@ -54,12 +57,24 @@ class Measurement:
 class Bench(ABC):
     identities: tuple[str, ...] = ()
     output: Output = "off"
+    can_stop = True  # else it drives current whenever it has power
     switches = False  # it moves its own leads, with no hand
     placements: Sequence[Placement] = ()  # all that it can switch to, if that is fixed
 
     @abstractmethod
     def measure(self, placement: Placement, settings: ReadingSettings) -> Measurement:
         """Take one reading. The current is off when this returns or raises."""
+
+    def read_frame(self, settings: ReadingSettings) -> dict[Placement, float]:
+        """The ohms of all its `placements`; NaN where it saturated."""
+        raise InputError("this bench gives no whole frames; a Sciospec or a Spectra does")
+
+    def volt_when_off(self) -> float | None:
+        """What a separate meter reads with the source off."""
+        return None
+
+    def watch(self, progress: Progress) -> None:  # noqa: B027 - most readings are quick
+        """Report to this how far a slow reading has come."""
 
     def object_inserted(self) -> None:  # noqa: B027 - most benches need not know
         """The tank has changed."""
@@ -69,3 +84,14 @@ class Bench(ABC):
 
     def close(self) -> None:  # noqa: B027 - nothing to release by default
         """Switch off and release the instruments."""
+
+
+@contextmanager
+def confirming_off(bench: Bench) -> Iterator[None]:
+    """The output is unknown unless what runs within it succeeds."""
+    bench.output = "unknown"
+    try:
+        yield
+    except Exception as error:  # whatever went wrong, the operator must be told
+        raise CurrentMayFlowError(error) from error
+    bench.output = "off"

@@ -1,27 +1,31 @@
 """A current source and a voltmeter as a bench."""
 
 import threading
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
 from drivers.contracts import CurrentSource, Drive, Voltmeter
 from drivers.errors import BadReadingError, StoppedError
-from eitgui.bench.base import Bench, CurrentMayFlowError, Measurement
-from eitgui.bench.profile import Limits, ReadingSettings
+from eitgui.bench.base import Bench, Measurement, confirming_off
+from eitgui.bench.profile import Profile, ReadingSettings
 from eitgui.physics.placement import Placement
 
 
 class PairBench(Bench):
     def __init__(
-        self, source: CurrentSource, meter: Voltmeter, limits: Limits, stop: threading.Event
+        self, source: CurrentSource, meter: Voltmeter, profile: Profile, stop: threading.Event
     ) -> None:
-        self._source, self._meter, self._limits, self._stop = source, meter, limits, stop
+        self._source, self._meter, self._stop = source, meter, stop
+        self._limits, self._is_earthed = profile.limits, profile.tank.earthed
         self._instruments = list(dict.fromkeys([source, meter]))
         self._configured: ReadingSettings | None = None
 
-    def connect(self, settings: ReadingSettings) -> None:
+    def _identify_and_switch_off(self) -> None:
         source_identity = self._source.identify()
         self._switch_off()  # a killed program may have left it on
         self.identities = (source_identity, *(each.identify() for each in self._instruments[1:]))
+
+    def connect(self, settings: ReadingSettings) -> None:
+        self._identify_and_switch_off()
         self._configure(settings)
 
     def _configure(self, settings: ReadingSettings) -> None:
@@ -36,17 +40,14 @@ class PairBench(Bench):
                 settings.frequency_hz,
                 sources=instrument is self._source,
                 senses=instrument is self._meter,
+                grounds=not self._is_earthed,
             )
             instrument.configure(drive)
         self._configured = settings
 
     def _switch_off(self) -> None:
-        self.output = "unknown"
-        try:
+        with confirming_off(self):
             self._source.switch_off()
-        except Exception as error:  # whatever went wrong, the operator must be told
-            raise CurrentMayFlowError(error) from error
-        self.output = "off"
 
     def _pause(self, seconds: float) -> None:
         if self._stop.wait(seconds):
@@ -66,6 +67,7 @@ class PairBench(Bench):
                 if index == 0 or amp != amps[index - 1]:
                     self._source.switch_on(amp)
                 self._pause(settings.settle_s + self._meter.settle_s)
+                self._source.settled()
                 try:
                     volts.append(self._meter.read_volt())
                 except BadReadingError:
@@ -75,6 +77,12 @@ class PairBench(Bench):
         finally:
             self._switch_off()
         return Measurement(tuple(amps), tuple(volts))
+
+    def volt_when_off(self) -> float | None:
+        # A source that is also the meter cannot read while off, and a lock-in has no reference.
+        with suppress(BadReadingError):
+            return self._meter.read_volt() if self._instruments[1:] else None
+        return None
 
     def close(self) -> None:
         with ExitStack() as ports:

@@ -36,6 +36,7 @@ class Tank:
     ring_height_mm: float | None = None  # from the floor to the middle of the electrodes
     electrode_height_mm: float | None = None
     conductivity_s_per_m: float = 0.2
+    earthed: bool = False  # else the instruments ground it
 
     def __post_init__(self) -> None:
         _require_positive(self, "radius_mm", "conductivity_s_per_m")
@@ -132,6 +133,7 @@ class Connection:
     stop_bits: int | None = None
     terminator: str | None = None  # CR, LF, CRLF or LFCR
     timeout_s: float | None = None
+    flow_control: Literal["none", "xonxoff"] | None = None
 
     def __post_init__(self) -> None:
         _require(self.baud is None or 50 <= self.baud <= 4_000_000, "baud must be 50 to 4000000")
@@ -245,6 +247,7 @@ class Profile:
     electrodes: Electrodes = field(default_factory=Electrodes)
     source: Connection = field(default_factory=Connection)
     meter: Connection = field(default_factory=Connection)
+    switch: Connection = field(default_factory=Connection)
     reading: ReadingSettings = field(default_factory=ReadingSettings)
     limits: Limits = field(default_factory=Limits)
     assumptions: Assumptions = field(default_factory=Assumptions)
@@ -259,6 +262,7 @@ class Profile:
         object.__setattr__(self, "version", PROFILE_VERSION)  # each version has only added keys
         _require(bool(self.source.driver), "source.driver is missing")
         self.limits.check(self.reading)
+        _require(not self.switch.driver or self.electrodes.kind == "ring", "a switch needs a ring")
         wide_probe = self.electrodes.kind == "probe" and self.assumptions.electrode_width_deg > 0
         _require(not wide_probe, "assumptions.electrode_width_deg is for rings only")
         loose = self.simulation.loose_electrode

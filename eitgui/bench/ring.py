@@ -3,42 +3,63 @@
 import math
 import time
 
-from drivers.contracts import SwitchedRing
-from drivers.errors import BadReadingError
-from eitgui.bench.base import Bench, Measurement
-from eitgui.bench.profile import ReadingSettings
-from eitgui.physics.arrays import Floats
-from eitgui.physics.placement import Placement
+import numpy as np
 
-_FRESH_S = 10.0
+from drivers.contracts import Drive, SwitchedRing
+from drivers.errors import BadReadingError
+from eitgui.bench.base import Bench, Measurement, confirming_off
+from eitgui.bench.profile import Profile, ReadingSettings
+from eitgui.physics.placement import Placement
+from eitgui.progress import Progress
 
 
 class RingBench(Bench):
     """Each value of a frame serves as one reading, so a repeat always comes from a new frame."""
 
     switches = True
-    output = "on"  # such instruments have no command to stop
 
-    def __init__(self, ring: SwitchedRing, electrodes_deg: Floats) -> None:
-        self._ring, self._electrodes_deg = ring, electrodes_deg
+    def __init__(self, ring: SwitchedRing, profile: Profile) -> None:
+        self._ring, self._electrodes_deg = ring, profile.electrodes.ring_deg
+        self._limits = profile.limits
+        self._configured: ReadingSettings | None = None
         self._unused: dict[Placement, float] = {}
         self._taken_at = 0.0
+        self.can_stop = ring.can_stop
+        self.output = "unknown" if ring.can_stop else "on"
 
-    def _read_frame(self) -> None:
-        electrodes, ohms = self._ring.read_sweep(len(self._electrodes_deg))
-        placements = [Placement.of(self._electrodes_deg[list(each)]) for each in electrodes]
-        self._unused, self._taken_at = dict(zip(placements, ohms, strict=True)), time.monotonic()
+    def watch(self, progress: Progress) -> None:
+        self._ring.watch = progress
 
-    def connect(self) -> None:
+    def _switch_off(self) -> None:
+        if self.can_stop:
+            with confirming_off(self):
+                self._ring.switch_off()
+
+    def read_frame(self, settings: ReadingSettings) -> dict[Placement, float]:
+        if settings != self._configured:
+            self._limits.check(settings)
+            self._ring.configure(
+                Drive(settings.current_ma / 1000, settings.compliance_v, settings.frequency_hz)
+            )
+            self._configured = settings
+        try:
+            self.output = "on"
+            electrodes, ohms = self._ring.read_sweep(len(self._electrodes_deg))
+        finally:
+            self._switch_off()
+        rows = self._electrodes_deg[np.array(electrodes)].tolist()
+        return {Placement(*row): ohm for row, ohm in zip(rows, ohms, strict=True)}
+
+    def connect(self, settings: ReadingSettings) -> None:
         self.identities = (self._ring.identify(),)
-        self._read_frame()
-        self.placements = list(self._unused)
+        self._switch_off()
+        self.placements = list(self.read_frame(settings))
 
     def measure(self, placement: Placement, settings: ReadingSettings) -> Measurement:
         if placement not in self.placements:
             raise BadReadingError("This instrument cannot switch to that placement. Pick another.")
-        if placement not in self._unused or time.monotonic() > self._taken_at + _FRESH_S:
-            self._read_frame()
+        if placement not in self._unused or time.monotonic() >= self._taken_at + self._ring.fresh_s:
+            self._unused, self._taken_at = self.read_frame(settings), time.monotonic()
         ohm = self._unused.pop(placement)
         if math.isnan(ohm):
             raise BadReadingError(
@@ -53,4 +74,8 @@ class RingBench(Bench):
     object_removed = object_inserted
 
     def close(self) -> None:
-        self._ring.close()
+        try:
+            if self.output != "off":
+                self._switch_off()
+        finally:
+            self._ring.close()

@@ -60,6 +60,7 @@ class SimulatedTank:
             contact_drift=simulation.contact_drift,
             offset_volt=simulation.offset_v,
             noise_volt=simulation.noise_v,
+            ring_deg=tuple(ring_deg.tolist()),
             # A resumed session must not draw the same noise again.
             rng=np.random.default_rng([simulation.seed, readings_so_far]),
         )
@@ -99,9 +100,7 @@ class SimulatedBench(PairBench):
     def __init__(self, profile: Profile, stop: threading.Event, readings_so_far: int = 0) -> None:
         self._tank = SimulatedTank(profile, readings_so_far)
         circuit = self._tank.circuit
-        super().__init__(
-            SimulatedSource(circuit), SimulatedVoltmeter(circuit), profile.limits, stop
-        )
+        super().__init__(SimulatedSource(circuit), SimulatedVoltmeter(circuit), profile, stop)
 
     def measure(self, placement: Placement, settings: ReadingSettings) -> Measurement:
         self._tank.move(placement)

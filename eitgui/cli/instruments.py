@@ -9,9 +9,11 @@ from typing import cast, get_args
 
 from drivers.emulators import DEVICES
 from drivers.emulators.terminal import Emulator, Fault
-from drivers.link import list_ports
+from drivers.registry import gives_frames
+from drivers.serial_port import list_ports
+from drivers.simulated import resistor_circuit
 from eitgui.bench.simulated import SimulatedTank
-from eitgui.cli.arguments import Parser, number
+from eitgui.cli.arguments import Parser, at_least, number
 from eitgui.errors import InputError
 from eitgui.formats.toml_settings import load_profile
 from eitgui.session.words import parse_placement
@@ -38,10 +40,16 @@ def _emulate(arguments: Namespace) -> None:
         profile = replace(profile, simulation=simulation)
     tank = SimulatedTank(profile)
     with ExitStack() as stack:
-        devices = [DEVICES[name](tank.circuit) for name in arguments.instrument]
+        circuit = tank.circuit
+        if arguments.resistor is not None:
+            in_a_loop = gives_frames(arguments.instrument[0])
+            circuit = resistor_circuit(arguments.resistor, circuit.ring_deg, in_a_loop)
+        devices = [DEVICES[name](circuit) for name in arguments.instrument]
+        for device in devices:
+            device.real_time = arguments.real_time
         for meter in devices[1:]:
             meter.wired_as_meter = True
-        emulators = [stack.enter_context(Emulator(device)) for device in devices]
+        emulators = [stack.enter_context(Emulator(device, arguments.baud)) for device in devices]
         print("\n".join(emulator.port for emulator in emulators), flush=True)
         for line in sys.stdin if arguments.interactive else ():
             order, _, rest = line.strip().partition(" ")
@@ -69,5 +77,8 @@ def add_emulate(parser: Parser) -> None:
     add("instrument", nargs="+", choices=DEVICES, help="the source first; all share one tank")
     add("--bench", default="simulated-ring", metavar="PROFILE", help="gives the simulated tank")
     add("--unevenness-deg", type=number, metavar="SD", help="how far electrodes are out of place")
+    add("--resistor", type=number, metavar="OHMS", help="in place of the tank, for test-bench")
+    add("--baud", type=at_least(50), metavar="N", help="pace the bytes as on a real line")
+    add("--real-time", action="store_true", help="lock, settle and sweep as slowly as real ones")
     add("--interactive", action="store_true", help=f"take orders on standard input; {_ORDERS}")
     parser.set_defaults(run=_emulate)

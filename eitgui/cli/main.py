@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from types import FrameType
 
 from drivers.errors import InstrumentError
-from eitgui.cli import design, instruments, measure, paper, simulate, solve, window
+from eitgui.cli import bench_test, design, instruments, measure, paper, simulate, solve, window
 from eitgui.cli.arguments import Parser
 from eitgui.errors import InputError
 from eitgui.version import VERSION
@@ -18,6 +18,7 @@ _COMMANDS = {
     "replay": (solve.add_replay, "take a recording's readings one at a time, as on a bench"),
     "report": (solve.add_report, "write a self-contained HTML report"),
     "measure": (measure.add_measure, "run a guided session in the terminal"),
+    "test-bench": (bench_test.add_test_bench, "check the instruments on a known resistor"),
     "design": (design.add_design, "say where to measure next"),
     "simulate": (simulate.add_simulate, "write a table of simulated readings"),
     "emulate": (instruments.add_emulate, "serve emulated instruments on pseudo-terminals"),
@@ -32,7 +33,7 @@ def _parser(command: str | None) -> Parser:
         parser = Parser(prog=f"eitgui {command}", description=summary)
         add_arguments(parser)
         return parser
-    listing = "\n".join(f"  {name:10}{summary}" for name, (_, summary) in _COMMANDS.items())
+    listing = "\n".join(f"  {name:12}{summary}" for name, (_, summary) in _COMMANDS.items())
     parser = Parser(
         prog="eitgui",
         description="Open the window on FILE, or on the simulated bench.",

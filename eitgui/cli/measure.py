@@ -7,7 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from drivers.errors import BadReadingError
-from eitgui.bench.profile import Profile
+from drivers.registry import gives_frames
+from eitgui.bench.profile import BY_HAND, Profile
 from eitgui.bench.typed import TypedBench
 from eitgui.cli import orders
 from eitgui.cli.arguments import Parser, at_least
@@ -29,7 +30,7 @@ class EndOfInputError(InputError):
     """Nobody is there to answer."""
 
 
-def _ask(prompt: str) -> str:
+def ask(prompt: str) -> str:
     print(prompt, end=" ", file=sys.stderr, flush=True)
     answer = sys.stdin.readline()
     if not answer:
@@ -48,13 +49,13 @@ def _with_operator(session: Session, step: Step) -> None:
     measuring = step.kind in ("measure", "done") and step.angles_deg is not None
     other = ", or type where they really are" * (measuring and "go_on" not in offers)
     other += ", or s to skip" * ("skip_checks" in offers) + ", or g to go on" * ("go_on" in offers)
-    answer = _ask(f"{step.text}  [Enter{other}; ? for more]")
-    if orders.obey(session, answer, _ask):
+    answer = ask(f"{step.text}  [Enter{other}; ? for more]")
+    if orders.obey(session, answer, ask):
         return
     actual = parse_placement(answer, session.profile.electrodes) if measuring and answer else None
     if isinstance(session.bench, TypedBench) and step.angles_deg:
-        typed = orders.ask_for_values(_ask)
-        _ask("Switch the current off.  [Enter]")
+        typed = orders.ask_for_values(ask)
+        ask("Switch the current off.  [Enter]")
         session.bench.enter(*typed)
     if actual:
         session.measure(actual)
@@ -111,17 +112,38 @@ def _run(session: Session, wanted: int | None, warned: set[str]) -> None:
             _do_and_tell(session, step, warned)
 
 
+def _follow(session: Session, frames: int, warned: set[str]) -> None:
+    if (
+        session.profile.is_simulated
+        or session.profile.source.driver == BY_HAND
+        or not gives_frames(session.profile.source.driver)
+    ):
+        raise InputError("--live needs a bench that gives whole frames: a Sciospec or a Spectra")
+    while not session.gives_frames:
+        _do_and_tell(session, session.next_step(), warned)
+    radius_mm, ring_deg = session.profile.tank.radius_mm, session.profile.electrodes.ring_deg
+    for _ in range(frames):
+        session.take_frame()
+        estimate = session.analyse().estimate
+        found = [answers.describe_object(each, radius_mm, ring_deg) for each in estimate.objects]
+        print(
+            f"frame {len(session.state.frames)}:",
+            "; ".join(found) or answers.headline(estimate),
+            flush=True,
+        )
+
+
 def _goes_on(session: Session) -> bool:
     """At the end, a person at a terminal may go on. A script has --next-object."""
     if session.profile.is_simulated or not sys.stdin.isatty():
         return False
     while session.next_step().kind == "done":
         with suppress(EndOfInputError):
-            answer = _ask(
+            answer = ask(
                 "Type next for another object, or fresh for a new baseline too.  [Enter to finish]"
             )
             try:
-                if answer and not orders.obey(session, answer, _ask):
+                if answer and not orders.obey(session, answer, ask):
                     print(orders.HELP, file=sys.stderr)
             except JournalError:
                 raise
@@ -133,17 +155,20 @@ def _goes_on(session: Session) -> bool:
     return True
 
 
-def _profile(arguments: Namespace) -> Profile:
+def profile_of(arguments: Namespace) -> Profile:
     profile = load_profile(arguments.bench)
     source = replace(profile.source, port=arguments.source_port or profile.source.port)
     meter = replace(profile.meter, port=arguments.meter_port or profile.meter.port)
-    return replace(profile, source=source, meter=meter)
+    switch = replace(profile.switch, port=arguments.switch_port or profile.switch.port)
+    return replace(profile, source=source, meter=meter, switch=switch)
 
 
 def _measure(arguments: Namespace) -> None:
-    with Session(_profile(arguments), arguments.session) as session:
+    with Session(profile_of(arguments), arguments.session) as session:
         if session.state.readings:
             print(f"Continuing after {len(session.state.readings)} readings.", file=sys.stderr)
+        if session.may_flow:
+            print(f"Warning: {session.may_flow}", file=sys.stderr)
         if arguments.note:
             session.add_note(arguments.note)
         if arguments.next_object or arguments.fresh_baseline:
@@ -151,24 +176,38 @@ def _measure(arguments: Namespace) -> None:
         warned = set[str]()
         while True:
             try:
-                _run(session, arguments.readings, warned)
+                if arguments.live:
+                    _follow(session, arguments.live, warned)
+                else:
+                    _run(session, arguments.readings, warned)
             finally:
                 if arguments.traffic:
                     write_text(arguments.traffic, session.traffic.text() + "\n")
             if earlier := session.earlier_answers():
                 print(answers.describe_earlier(earlier, session.profile.tank.radius_mm))
             print_estimate(session.analyse().estimate, session.present(), as_json=False)
-            if arguments.readings or session.next_step().kind != "done" or not _goes_on(session):
+            if (
+                arguments.readings
+                or arguments.live
+                or session.next_step().kind != "done"
+                or not _goes_on(session)
+            ):
                 return
 
 
-def add_measure(parser: Parser) -> None:
+def add_bench(parser: Parser) -> None:
     add = parser.add_argument
     add("--bench", required=True, metavar="PROFILE", help="a TOML file, or a built-in name")
+    for role in ("source", "meter", "switch"):
+        add(f"--{role}-port", metavar="PORT", help="in place of the profile's")
+
+
+def add_measure(parser: Parser) -> None:
+    add_bench(parser)
+    add = parser.add_argument
     add("--session", required=True, type=Path, metavar="FILE", help="made, or continued")
     add("--readings", type=at_least(1), metavar="N", help="take exactly N; else until precise")
-    add("--source-port", metavar="PORT", help="in place of the profile's")
-    add("--meter-port", metavar="PORT", help="in place of the profile's")
+    add("--live", type=at_least(1), metavar="N", help="follow and keep N whole frames")
     add("--next-object", action="store_true", help="keep the answer so far, and find another")
     add("--fresh-baseline", action="store_true", help="the same, on a new baseline")
     add("--note", metavar="TEXT", help="to keep in the session")

@@ -4,6 +4,7 @@ from typing import Any
 
 from eitgui.errors import InputError
 from eitgui.physics.placement import Placement
+from eitgui.progress import Progress, unwatched
 from eitgui.session.loop import Step
 from eitgui.session.scenario import Scenario
 from eitgui.session.session import Session
@@ -25,10 +26,12 @@ class Exercise(Session):
         self.hints_used = min(self.hints_used + 1, len(hints))
         return hints[self.hints_used - 1] if hints else "This exercise has no hints."
 
-    def _take(self, role: Role, placement: Placement, **more: Any) -> Taken:
+    def _take(
+        self, role: Role, placement: Placement, progress: Progress = unwatched, **more: Any
+    ) -> Taken:
         if role == "reading" and not more and self.readings_left <= 0:
             raise InputError("the budget is spent; commit to your answer")
-        return super()._take(role, placement, **more)
+        return super()._take(role, placement, progress, **more)
 
     def next_step(self) -> Step:
         step = super().next_step()

@@ -26,7 +26,15 @@ _MOST_BY_HAND = 24  # readings, where baselines are borrowed
 _MOST_NEEDLESS = 2  # retakes that only confirm; then it is the model that is wrong, not the hand
 _NOTABLE_DRIFT = 0.03
 
-Offer = Literal["skip_checks", "go_on", "measure_more", "next_object", "fresh_baseline"]
+Offer = Literal[
+    "skip_checks",
+    "go_on",
+    "measure_more",
+    "next_object",
+    "fresh_baseline",
+    "live_view",
+    "leave_live_view",
+]
 
 
 class Guidance(NamedTuple):
@@ -341,7 +349,7 @@ def warnings(state: SessionState, bench: Bench | None) -> list[str]:
     electrodes = state.profile.electrodes
     if electrodes.kind == "probe" and electrodes.terminals != "four":
         found.append(TWO_TERMINAL_WARNING)
-    if bench and bench.placements:
+    if bench and not bench.can_stop:
         found.append(
             "This instrument drives current whenever it has power, and Stop cannot switch it off. "
             "Keep your hands out of the water."

@@ -117,7 +117,7 @@ class Loop(ABC):
         self.uncertainty = {
             n: size for n, size in self.uncertainty.items() if n < estimate.readings
         }
-        if regions := estimate.regions or [estimate.region] * bool(estimate.region):
-            self.uncertainty[estimate.readings] = max(each.a1 for each in regions if each)
+        if regions := estimate.regions or ([estimate.region] if estimate.region else []):
+            self.uncertainty[estimate.readings] = max(each.a1 for each in regions)
         self._analysis, self._stale = Analysis(summary, suggestion), False
         return self._analysis

@@ -1,16 +1,12 @@
 """One measurement run on a bench: its steps, and the record of them."""
 
-import threading
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
-from drivers.errors import InstrumentError, PortError
-from drivers.link import TrafficLog
-from eitgui.bench.base import Bench, CurrentMayFlowError, Output
-from eitgui.bench.connect import open_bench
+from eitgui.bench.base import Bench
 from eitgui.bench.profile import BY_HAND, Profile
 from eitgui.bench.typed import typed_measurement
 from eitgui.design.planner import Preferences
@@ -22,36 +18,29 @@ from eitgui.physics.arrays import Mask
 from eitgui.physics.placement import Placement, wrap_deg
 from eitgui.progress import Progress, unwatched
 from eitgui.session.baselines import Baselines
+from eitgui.session.connected import Connected
 from eitgui.session.guide import Guidance, Guide, unread_pairs
-from eitgui.session.journal import SESSION_VERSION, Event, Journal, JournalError, stamped
 from eitgui.session.loop import Entry, Loop, Step
 from eitgui.session.plans import baseline_style
 from eitgui.session.recording import Recording
-from eitgui.session.state import Ref, Role, SessionState, Taken
+from eitgui.session.state import Ref, Role, Taken
 from eitgui.session.stored import recording_of
 from eitgui.settings import to_table
 
 _ESTIMATE_STANDS = ("note", "connect", "keep", "want_retake", "want_more", "remove", "check")
 
 
-class Session(Loop):
+class Session(Connected, Loop):
     """Give a `path` to have each event synced to it. A session already there is continued."""
 
     def __init__(self, profile: Profile | None, path: Path | str | None = None) -> None:
-        super().__init__()
-        self.stop = threading.Event()  # any thread may set it; clear it to measure again
-        self.traffic = TrafficLog()
-        self.bench: Bench | None = None
-        self._unconfirmed: CurrentMayFlowError | None = None
+        Loop.__init__(self)
         self._baselines: Baselines | None = None
         self._guidance: Guidance | None = None
         self._answers: list[Estimate] | None = None
-        self._journal = Journal(Path(path)) if path else None
+        self.is_live = False  # the latest frame is shown, in place of the readings
+        Connected.__init__(self, profile, path)
         try:
-            self._events: list[Event] = self._journal.events if self._journal else []
-            if not self._events and profile:
-                self._write(stamped("start", profile=to_table(profile)))
-            self.state = SessionState.of(self._events)
             self.automatic = self.profile.is_simulated  # until a bench says otherwise
             if profile:
                 self.change_profile(profile)
@@ -60,59 +49,25 @@ class Session(Loop):
             raise
 
     @property
-    def profile(self) -> Profile:
-        return self.state.profile
-
-    @property
     def preferences(self) -> Preferences:
         return self.profile.design
-
-    @property
-    def path(self) -> Path | None:
-        return self._journal.path if self._journal else None
-
-    @property
-    def output(self) -> Output:
-        """Safe to read from any thread."""
-        bench = self.bench
-        return "unknown" if self._unconfirmed else bench.output if bench else "off"
 
     @property
     def assumptions(self) -> Assumptions:
         return self.profile.assumptions
 
-    def _write(self, *events: Event) -> None:
-        if self._journal:
-            self._journal.append(*events)
-        self._events.extend(events)
-
     def _record(self, kind: str, **fields: Any) -> None:
-        events = [stamped(kind, **fields)]
-        if self.state.version < SESSION_VERSION:
-            events.insert(0, stamped("upgrade", version=SESSION_VERSION))
-        self._write(*events)
-        for event in events:
-            self.state.apply(event)
+        super()._record(kind, **fields)
+        if kind == "output":
+            return
+        if kind in ("reading", "next_object"):
+            self.is_live = False
         self._guidance = None
         self._stale = self._stale or kind not in _ESTIMATE_STANDS
-        if kind not in (*_ESTIMATE_STANDS, "reading", "exclude", "correct"):
+        if kind not in (*_ESTIMATE_STANDS, "reading", "frame", "exclude", "correct"):
             self._baselines = None
         if kind in ("next_object", "profile", "renumber", "retype"):
             self._answers = None
-
-    def save_as(self, path: Path) -> None:
-        """Go on in a new file, which starts with everything so far."""
-        journal = Journal(path)
-        try:
-            if journal.events:
-                raise JournalError(f"{path}: holds another session; choose a new name")
-            journal.append(*self._events)
-        except BaseException:
-            journal.close()
-            raise
-        if self._journal:
-            self._journal.close()
-        self._journal = journal
 
     def change_profile(self, profile: Profile) -> None:
         """After a baseline, a ring can only be renumbered, and keeps its kind of baseline."""
@@ -138,7 +93,10 @@ class Session(Loop):
                 "this session's baseline was taken with other electrodes, frequency or "
                 "simulation; start a new session for this profile"
             )
-        instruments = [(each.source, each.meter, each.limits) for each in (old, profile)]
+        instruments = [
+            (each.source, each.meter, each.switch, each.limits, each.tank.earthed)
+            for each in (old, profile)
+        ]
         switched = renumbered and self.bench and self.bench.switches
         if not same_tank or switched or instruments[0] != instruments[1]:
             self.disconnect()
@@ -167,40 +125,14 @@ class Session(Loop):
     def assume(self, assumptions: Assumptions, preferences: Preferences) -> None:
         self.change_profile(replace(self.profile, assumptions=assumptions, design=preferences))
 
-    def connect(self) -> None:
-        self.disconnect()
-        try:
-            self.bench = open_bench(self.profile, self.stop, self.traffic, len(self.state.readings))
-        except InstrumentError as error:
-            if self._unconfirmed:
-                raise CurrentMayFlowError(error) from error
-            raise
-        self._unconfirmed = None
-        self.automatic = self.bench.switches
-        if self.state.in_tank and self.state.inserted:
-            self.bench.object_inserted()
-        self._record("connect", identities=list(self.bench.identities))
+    def connect(self, progress: Progress = unwatched) -> None:
+        super().connect(progress)
+        self.automatic = bool(self.bench and self.bench.switches)
 
-    def disconnect(self) -> None:
-        bench, self.bench, self._guidance = self.bench, None, None
-        try:
-            if bench:
-                bench.close()
-        except CurrentMayFlowError as error:
-            self._unconfirmed = error
-            raise
-
-    def _take(self, role: Role, placement: Placement, **more: Any) -> Taken:
-        if self.bench is None:
-            raise InputError("connect to the bench first")
-        try:
-            raw = self.bench.measure(placement, self.profile.reading)
-        except CurrentMayFlowError as error:
-            self.disconnect()  # it tries once more, and raises the warning unless that works
-            raise InstrumentError(f"{error.__cause__} The current is off.") from error
-        except PortError:
-            self.disconnect()
-            raise
+    def _take(
+        self, role: Role, placement: Placement, progress: Progress = unwatched, **more: Any
+    ) -> Taken:
+        raw = self.read(placement, progress)
         self._record(role, placement_deg=list(placement), amps=raw.amps, volts=raw.volts, **more)
         return self.state.taken[role][int(more.get("retakes", -1))]
 
@@ -212,6 +144,31 @@ class Session(Loop):
             raise InputError("the object is out; follow the steps to put it back")
         self._check_usable(placement)
         return self._take("reading", Placement.of(placement))
+
+    @property
+    def gives_frames(self) -> bool:
+        """Whether `take_frame` can be called now."""
+        return bool(self.bench and self.bench.placements and self.state.inserted)
+
+    def take_frame(self, progress: Progress = unwatched) -> None:
+        """Record a whole frame, and have `analyse` answer for it until `leave_live_view`."""
+        if not self.state.inserted:
+            raise InputError("there is no baseline yet; follow the steps to take one")
+        frame = self.read_frame(progress)
+        dead_deg = self.preferences.dead_electrodes_deg
+        usable = {
+            each: ohm
+            for each, ohm in frame.items()
+            if np.isfinite(ohm) and not set(each) & set(dead_deg)
+        }
+        listed = (
+            {} if list(usable) == self.state.frame_placements else {"placements_deg": list(usable)}
+        )
+        self._record("frame", ohms=list(usable.values()), **listed)
+        self.is_live = True
+
+    def leave_live_view(self) -> None:
+        self.is_live, self._stale, self.uncertainty = False, True, {}
 
     def _check_usable(self, placement: Placement) -> None:
         rows = np.array([Placement.of(placement)])
@@ -317,21 +274,21 @@ class Session(Loop):
         return self.path.name if self.path else self.profile.name
 
     def recording(self) -> Recording:
-        """A frame for each object."""
-        return (
-            recording_of(self.state, self._name) if self.state.earlier_objects else self.present()
-        )
+        """A frame for each object, then those of the live view."""
+        whole = self.state.earlier_objects or self.state.frames
+        return recording_of(self.state, self._name) if whole else self.present()
 
     def present(self) -> Recording:
-        return recording_of(self.state, self._name, [(self.state.present, self.baselines)])
+        recording = recording_of(self.state, self._name, [(self.state.present, self.baselines)])
+        return replace(recording, frames=[self.state.frames[-1]]) if self.is_live else recording
 
     def entries(self) -> list[Entry]:
-        readings = enumerate(self.state.readings)
+        readings = enumerate([] if self.is_live else self.state.readings)
         return [Entry(row, taken.placement, taken.excluded) for row, taken in readings]
 
     def _available(self, rows: int) -> Mask:
         first = len(self.state.readings)
-        available = (np.arange(rows) >= first) & self.state.inserted
+        available = (np.arange(rows) >= first) & (self.state.inserted and not self.is_live)
         if unread := unread_pairs(self.state):
             available &= np.arange(rows) == first + self.baselines.measured.index(unread[0])
         return np.asarray(available)
@@ -348,13 +305,20 @@ class Session(Loop):
             return Guidance(
                 Step("connect", f"Connect to the bench: {self.profile.name}.", "Connect")
             )
-        self._guidance = self._guidance or self._guide(self.bench).next()
-        return self._guidance
+        if self.is_live:
+            text = f"Live view, frame {len(self.state.frames)}. Every frame is kept; Esc pauses."
+            return Guidance(Step("done", text, "Follow"), offers=("leave_live_view",))
+        guidance = self._guidance = self._guidance or self._guide(self.bench).next()
+        return (
+            guidance._replace(offers=(*guidance.offers, "live_view"))
+            if self.gives_frames
+            else guidance
+        )
 
     def next_step(self) -> Step:
         return self.guidance().step
 
-    def _do(self, guidance: Guidance, bench: Bench) -> None:
+    def _do(self, guidance: Guidance, bench: Bench, progress: Progress) -> None:
         kind, _, action, angles_deg = guidance.step
         if kind == "insert":
             bench.object_inserted()
@@ -366,7 +330,7 @@ class Session(Loop):
             more: dict[str, Any] = {"retakes": guidance.retakes.row} if guidance.retakes else {}
             more |= {"bridge": True} if guidance.is_bridge else {}
             role: Role = kind if kind in ("check", "baseline") else "reading"
-            self._take(role, Placement(*angles_deg), **more)
+            self._take(role, Placement(*angles_deg), progress, **more)
         elif action and not self.state.in_tank:
             self.measure_more()
         else:
@@ -376,31 +340,18 @@ class Session(Loop):
         """A bench that switches by itself does all of its checks, or its baseline, in one go."""
         bench = self.bench
         if bench is None:
-            self.connect()
+            self.connect(progress)
+            return
+        if self.is_live:
+            self.take_frame(progress)
             return
         together = self._guide(bench).preparation() if bench.switches else []
         steps = together or [self.guidance()._replace(step=self.next_step())]
         for index, guidance in enumerate(steps):
             progress(index / len(steps))
-            self._do(guidance, bench)
+            self._do(guidance, bench, progress)
 
     def prepare(self, progress: Progress = unwatched) -> None:
         """Every step before the first reading, with no pause: for the simulated bench."""
         while self.bench is None or not self.state.inserted:
             self.advance(progress)
-
-    def close(self) -> None:
-        """Raises `CurrentMayFlowError` if the source never confirmed that it is off."""
-        try:
-            self.disconnect()
-            if self._unconfirmed:
-                raise self._unconfirmed
-        finally:
-            if self._journal:
-                self._journal.close()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()

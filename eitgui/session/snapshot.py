@@ -63,6 +63,7 @@ class Snapshot:
     empty_tank_rows: list[Listed]
     readings: list[Taken]  # of a session, one for each entry
     earlier_answers: list[Estimate]
+    is_live: bool
     imager: Imager | None  # if an image is wanted, or nothing else can be shown
 
     @property
@@ -150,6 +151,7 @@ def take_snapshot(loop: Loop, with_image: bool = False, imager: Imager | None = 
     on_ring = session is None or session.profile.electrodes.kind == "ring"
     in_doubt = analysis.estimate.ellipse and analysis.estimate.verdict != "poor_fit"
     guidance = session.guidance() if session else None
+    is_live = bool(session and session.is_live)
     real = session is not None and not session.profile.is_simulated
     by_hand = session if session and real and not session.automatic else None
     residuals = analysis.summary.posterior.row_scores.tolist()
@@ -182,7 +184,8 @@ def take_snapshot(loop: Loop, with_image: bool = False, imager: Imager | None = 
         if by_hand and guidance and not (guidance.retakes and guidance.reason)
         else None,
         empty_tank_rows=empty_tank_rows(by_hand.state, by_hand.baselines) if by_hand else [],
-        readings=list(session.state.readings) if session else [],
-        imager=_imager(analysis, with_image, imager),
+        readings=list(session.state.readings) if session and not session.is_live else [],
+        is_live=is_live,
+        imager=_imager(analysis, with_image or is_live, imager),
         earlier_answers=session.earlier_answers() if session else [],
     )

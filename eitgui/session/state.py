@@ -4,9 +4,12 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from eitgui.bench.base import Measurement
 from eitgui.bench.profile import Profile
-from eitgui.physics.placement import Placement
+from eitgui.physics.placement import Placement, as_rows
+from eitgui.physics.readings import Readings
 from eitgui.session.journal import Event, JournalError
 from eitgui.settings import from_table
 
@@ -79,6 +82,9 @@ class SessionState:
     last_ohm: float | None = None
     retakes_wanted: list[Ref] = field(default_factory=list)
     more_wanted: bool = False
+    left_on: bool = False  # the source was switched on, and has not confirmed that it is off
+    frames: list[Readings] = field(default_factory=list)  # of the live view
+    frame_placements: list[Placement] = field(default_factory=list)
 
     @classmethod
     def of(cls, events: Iterable[Event]) -> "SessionState":
@@ -104,7 +110,7 @@ class SessionState:
     @property
     def objects(self) -> list[Measured]:
         """Each one so far. The next counts only once it has a reading."""
-        begun = bool(self.readings) or not self.earlier_objects
+        begun = bool(self.readings) or not (self.earlier_objects or self.frames)
         return self.earlier_objects + [self.present] * begun
 
     def __getitem__(self, ref: Ref) -> Taken:
@@ -135,6 +141,15 @@ class SessionState:
             self.taken[role].append(taken)
             self.more_wanted &= role != "reading"
 
+    def _frame(self, event: Event) -> None:
+        if "placements_deg" in event:
+            self.frame_placements = [*map(Placement.of, event["placements_deg"])]
+        known = {each.placement: each.ohm for each in self.taken["baseline"]}
+        baseline_ohm = np.array([known.get(each, np.nan) for each in self.frame_placements])
+        self.frames.append(
+            Readings(as_rows(self.frame_placements), baseline_ohm, np.array(event["ohms"], float))
+        )
+
     def _no_longer_wanted(self, ref: Ref) -> None:
         self.retakes_wanted = [each for each in self.retakes_wanted if each != ref]
 
@@ -158,6 +173,13 @@ class SessionState:
             return Placement(*(new_deg.get(angle, angle) for angle in placement))
 
         self._change_everywhere(lambda each: replace(each, placement=moved(each.placement)))
+        self.frame_placements = [*map(moved, self.frame_placements)]
+        self.frames = [
+            replace(
+                each, placements_deg=as_rows([moved(row) for row in each.placements_deg.tolist()])
+            )
+            for each in self.frames
+        ]
         self.leads, self.profile = self.leads and moved(self.leads), profile
 
     def _next_object(self, fresh_baseline: bool) -> None:
@@ -198,7 +220,12 @@ class SessionState:
                 self.profile = from_table(Profile, event["profile"])
             case "renumber":
                 self._renumbered(from_table(Profile, event["profile"]))
+            case "frame":
+                self._frame(event)
+            case "output":
+                self.left_on = bool(event["may_be_on"])
             case "connect":
+                self.left_on = False
                 self.identities += [
                     name for name in event["identities"] if name not in self.identities
                 ]

@@ -31,18 +31,20 @@ def _bench_details(state: SessionState) -> tuple[tuple[str, str], ...]:
 def recording_of(
     state: SessionState, name: str, objects: Sequence[tuple[Measured, Baselines]] | None = None
 ) -> Recording:
-    """A frame for each object."""
+    """A frame for each object; unless they are given, those of the live view follow."""
     profile = state.profile
+    live = [] if objects else state.frames
     objects = objects or [(each, Baselines(profile, each)) for each in state.objects]
     waiting = [bool(baselines.waiting(each.readings)) for each, baselines in objects]
     several = f"The session holds {len(objects)} objects, one in each frame."
+    followed = f"Frames from {len(objects) + 1} on are those of the live view."
     return Recording(
         name,
-        [baselines.data(each.readings) for each, baselines in objects],
+        [baselines.data(each.readings) for each, baselines in objects] + live,
         profile.electrodes.ring_deg,
         profile.tank.radius_mm,
         profile.stated,
-        notes=(several,) if len(objects) > 1 else (),
+        notes=(several,) * (len(objects) > 1) + (followed,) * bool(live and objects),
         bench=_bench_details(state),
         provisional_frames=tuple(number for number, waits in enumerate(waiting, start=1) if waits),
     )

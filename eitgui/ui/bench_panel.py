@@ -14,7 +14,8 @@ from eitgui.ui.widgets import Entry, button, check_box, label, row
 _LAMPS = {
     "off": ("○ Output off", "#55606a"),
     "on": ("● Output ON", "#b34700"),
-    "unknown": ("▲ May be ON", "#b00020"),
+    "unknown": ("? Output unknown", "#7a5c00"),
+    "may flow": ("▲ May be ON: unknown", "#b00020"),
 }
 
 
@@ -66,6 +67,7 @@ class BenchPanel(QGroupBox):
     def _show_lamp(self) -> None:
         snapshot, state = self._controller.snapshot, str(self._controller.output)
         by_hand = snapshot and snapshot.profile and snapshot.profile.source.driver == BY_HAND
+        state = "may flow" if self._controller.may_flow else state
         state = "by hand" if by_hand else state
         if state != self._lamp_state:
             self._lamp_state, (text, fill) = (
@@ -124,5 +126,9 @@ class BenchPanel(QGroupBox):
     def _toggle_connection(self) -> None:
         if (session := self._controller.session) and not self._controller.worker.busy:
             self._controller.preview(None)
-            action = session.disconnect if session.bench else session.connect
-            self._controller.act("Connecting", lambda _: action())
+            self._controller.act(
+                "Connecting",
+                lambda progress: (
+                    session.disconnect() if session.bench else session.connect(progress)
+                ),
+            )

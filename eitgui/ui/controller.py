@@ -47,7 +47,8 @@ class Controller(QObject):
         self.snapshot: Snapshot | None = None
         self.chosen: Placement | None = None  # the operator's own, in place of the suggestion
         self.wants_image = False
-        self._switched = self._was_unknown = False
+        self._switched = self._was_warned = False
+        self._left_unknown = False  # by a session that is closed, until some source confirms
 
     @property
     def session(self) -> Session | None:
@@ -55,7 +56,21 @@ class Controller(QObject):
 
     @property
     def output(self) -> Output:
-        return self.session.output if self.session else "off"
+        session = self.session
+        if session and session.bench and not session.profile.is_simulated:
+            return session.output
+        return "unknown" if self._left_unknown else session.output if session else "off"
+
+    @property
+    def may_flow(self) -> CurrentMayFlowError | None:
+        return self.session.may_flow if self.session else None
+
+    def _close(self, loop: Loop) -> None:
+        try:
+            loop.close()
+        except CurrentMayFlowError:
+            self._left_unknown = True
+            raise
 
     @property
     def placement(self) -> Angles | None:
@@ -124,9 +139,14 @@ class Controller(QObject):
             if snapshot and self.snapshot and len(snapshot.entries) < len(self.snapshot.entries):
                 self.undo_stack.clear()  # a replay began again: its steps name other readings
             self.snapshot, switched, self._switched = snapshot, self._switched, False
-            if self._was_unknown and self.output == "off" and not switched:
+            warning, session = self.may_flow, self.session
+            if session and session.bench and not session.profile.is_simulated:
+                self._left_unknown = False
+            if warning and switched:
+                self.report(warning)
+            elif self._was_warned and self.output == "off" and not switched:
                 self.message.emit("note", "The source confirms that it is off.")
-            self._was_unknown = self.output == "unknown"
+            self._was_warned = warning is not None
             self.changed.emit()
             if switched:
                 self.switched.emit()
@@ -168,7 +188,7 @@ class Controller(QObject):
                 raise
             old, self.loop, self._switched = self.loop, new, not quietly
             if old:
-                old.close()
+                self._close(old)
 
         self.undo_stack.clear()
         self.chosen = None
@@ -214,6 +234,8 @@ class Controller(QObject):
         if self.session:
             self.session.stop.set()
         self.worker.close()
-        loop, self.loop = self.loop, None
+        loop = self.loop
+        self._left_unknown |= self.output == "unknown"
+        self.loop = None
         if loop:
-            loop.close()
+            self._close(loop)

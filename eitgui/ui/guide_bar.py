@@ -24,6 +24,8 @@ _OFFERS: dict[Offer, tuple[str, str]] = {
     "measure_more": ("Measure more first", "Once it is out, it will not go back just as it was"),
     "next_object": ("Next object", "Keep this answer, and find another on the same baselines"),
     "fresh_baseline": ("Next, with a fresh baseline", "If the water has drifted or been changed"),
+    "live_view": ("Live view", "Follow the object and the image, and keep every frame"),
+    "leave_live_view": ("Leave the live view", "Go back to single readings"),
 }
 _FILLED = (
     "QPushButton {{ background: {}; color: white; border-radius: 5px; padding: 9px 16px }}"
@@ -73,7 +75,7 @@ class GuideBar(QWidget):
         controller.message.connect(self._show_message)
 
     def _show_message(self, level: str, text: str) -> None:
-        if self._level == "danger" and level != "danger" and self._controller.output == "unknown":
+        if self._level == "danger" and level != "danger" and self._controller.may_flow:
             return  # nothing lesser may hide it
         self._level = level
         self.banner.setText(text)
@@ -108,6 +110,8 @@ class GuideBar(QWidget):
         bench = controller.session.bench if controller.session else None
         if snapshot.scenario and snapshot.step.kind == "done":
             self.commit_requested.emit()
+        elif snapshot.is_live and bench:
+            operations.follow(controller)
         elif snapshot.measuring and not controller.placement:
             controller.message.emit("note", "Click the rim, or type a placement, first.")
         elif isinstance(bench, TypedBench) and controller.placement:

@@ -12,6 +12,7 @@ from eitgui.formats.toml_settings import load_profile
 from eitgui.resource_files import resource
 from eitgui.session.replay import Replay
 from eitgui.ui import operations
+from eitgui.ui.bench_test_dialog import BenchTestDialog
 from eitgui.ui.file_actions import EXPORTS
 from eitgui.ui.forms import FormDialog, edit_settings
 from eitgui.ui.picture import Picture
@@ -136,6 +137,7 @@ class Menus:
         menu.addSeparator()
         self._add(menu, "&Assumptions…", self._edit_assumptions, "Ctrl+M")
         self._add(menu, "&Bench profile…", partial(self._edit_profile, ProfileDialog), "Ctrl+B")
+        self._add(menu, "Test t&he bench…", self._test_bench)
         self._add(menu, "Re&number the electrodes…", self._renumber)
         self._add(menu, "&Simulator…", partial(self._edit_profile, SimulatorDialog), "Ctrl+I")
         self._add(menu, "Serial &traffic…", self._watch_traffic, "Ctrl+L")
@@ -169,6 +171,7 @@ class Menus:
                     and not snapshot.profile.is_simulated
                     and snapshot.profile.electrodes.kind == "ring"
                 ),
+                "Test the bench": bool(snapshot.profile and not snapshot.profile.is_simulated),
                 "Simulator": snapshot.is_sandbox,
                 "Use every reading": not live,
                 "Auto-run": snapshot.automatic and snapshot.guided,
@@ -207,6 +210,10 @@ class Menus:
             dialog(
                 self._window, session.profile, partial(operations.change_profile, self._controller)
             ).open()
+
+    def _test_bench(self) -> None:
+        if session := self._controller.session:
+            BenchTestDialog(self._window, self._controller, session).open()
 
     def _renumber(self) -> None:
         def apply(new: _Numbering) -> None:

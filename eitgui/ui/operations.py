@@ -85,10 +85,20 @@ def advance(controller: Controller, then: Callable[[], object] | None = None) ->
         controller.act(label, controller.loop.advance, then)
 
 
-def take_offer(controller: Controller, offer: Offer) -> None:
+def follow(controller: Controller) -> None:
+    """Take frames, showing each, until Stop or a fault."""
     if session := controller.session:
+        controller.preview(None)
+        controller.act("Following", session.take_frame, lambda: follow(controller))
+
+
+def take_offer(controller: Controller, offer: Offer) -> None:
+    if offer == "live_view":
+        follow(controller)
+    elif session := controller.session:
         actions: dict[Offer, Callable[[], None]] = {
             "skip_checks": session.skip_checks,
+            "leave_live_view": session.leave_live_view,
             "go_on": session.go_on,
             "measure_more": session.measure_more,
             "next_object": session.next_object,

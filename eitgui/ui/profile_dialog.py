@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QComboBox, QLineEdit, QTabWidget, QWidget
 
-from drivers.link import list_ports
 from drivers.registry import driver_names
+from drivers.serial_port import list_ports
 from eitgui.bench.profile import BY_HAND, SIMULATED, Phantom, Profile, Simulation
 from eitgui.errors import InputError
 from eitgui.formats.toml_settings import built_in, load_profile, save_profile
@@ -18,7 +18,17 @@ from eitgui.ui.side_view import TankSketch
 from eitgui.ui.terms import MATERIALS
 from eitgui.ui.widgets import button, label, row
 
-_SECTIONS = ("source", "meter", "tank", "electrodes", "reading", "limits", "assumptions", "design")
+_SECTIONS = (
+    "source",
+    "meter",
+    "switch",
+    "tank",
+    "electrodes",
+    "reading",
+    "limits",
+    "assumptions",
+    "design",
+)
 
 
 class ProfileDialog(FormDialog):

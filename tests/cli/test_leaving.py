@@ -28,6 +28,10 @@ sys.exit(main([]))
 """
 
 
+def is_reading(rig):
+    return rig.circuit.asked_amp and rig.source.device.state["remote_sense"]
+
+
 @pytest.mark.usefixtures("pseudo_terminals", "qapp")
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
 @pytest.mark.parametrize("program", ["terminal", "window"])
@@ -45,7 +49,7 @@ def test_a_signal_switches_off(tmp_path, program, name):
             try:
                 child.stdin.write(b"\n")
                 child.stdin.flush()
-                wait_until(lambda: rig.circuit.asked_amp or child.poll() is not None)
+                wait_until(lambda: is_reading(rig) or child.poll() is not None)
                 assert rig.circuit.asked_amp
                 child.send_signal(getattr(signal, name))
                 assert b"Traceback" not in child.communicate(timeout=50)[1]

@@ -5,13 +5,18 @@ import pytest
 import serial
 
 from drivers.contracts import Drive
+from drivers.emulators.device import Device
+from drivers.emulators.terminal import Emulator
 from drivers.errors import GarbledError, InstrumentError, PortError, SilenceError
 from drivers.keithley622x import Keithley6221
 from drivers.keithley2400 import Keithley2400
-from drivers.link import Link, SerialSettings, TrafficLog, explain_open_failure
+from drivers.link import Link, TrafficLog
 from drivers.registry import driver_names, find_driver
+from drivers.serial_port import explain_open_failure
+from drivers.serial_settings import SerialSettings
 from drivers.spectra import parse_frame, sweep_order
-from eitgui import Session
+from eitgui import Placement, Session
+from eitgui.bench.profile import Connection
 from tests.rigs import ADJACENT, Rig
 from tests.tanks import ROOT
 
@@ -37,7 +42,6 @@ def test_6221_transcript_for_a_sine():
         source.switch_on(1e-3)
         source.switch_off()
         assert list(rig.source.received) == [
-            "STAT:MEAS?",
             "SOUR:WAVE:ABOR",
             "SOUR:WAVE:AMPL 0.001414214",
             "SOUR:WAVE:ARM",
@@ -112,17 +116,48 @@ def test_spectra_lines():
     assert parse_frame("magnitudes: 1.5,FAILED Impedance Measurement") is None
 
 
-def test_the_documented_plug_in(tmp_path, monkeypatch, pseudo_terminals):
+def install_documented(number, module, driver, folder, monkeypatch):
     page = (ROOT / "docs" / "drivers.md").read_text("utf-8")
-    (tmp_path / "my_meter.py").write_text(page.split("```python\n")[1].split("```")[0], "utf-8")
-    info = tmp_path / "my_meter-1.0.dist-info"
+    (folder / f"{module}.py").write_text(page.split("```python\n")[number].split("```")[0], "utf-8")
+    info = folder / f"{module}-1.0.dist-info"
     info.mkdir()
-    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: my-meter\nVersion: 1.0\n")
-    (info / "entry_points.txt").write_text("[eitgui.drivers]\nmy_meter = my_meter:MyMeter\n")
-    monkeypatch.syspath_prepend(tmp_path)
+    (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {module}\nVersion: 1.0\n")
+    (info / "entry_points.txt").write_text(f"[eitgui.drivers]\n{module} = {module}:{driver}\n")
+    monkeypatch.syspath_prepend(folder)
+
+
+class Multiplexer(Device):
+    numbers = "0,0,0,0"
+
+    def handle(self, line):
+        if line.startswith("SET "):
+            assert self.circuit.asked_amp == 0
+            self.numbers = line[4:]
+            self.circuit.move(tuple(self.circuit.ring_deg[int(k) - 1] for k in line[4:].split(",")))
+        return {"*IDN?": ["HOME,MUX16,0,1"], "SET?": [self.numbers]}.get(line, [])
+
+
+def test_the_documented_multiplexer(tmp_path, monkeypatch, rig):
+    install_documented(2, "my_mux", "MyMux", tmp_path, monkeypatch)
+    board = rig.enter_context(Emulator(Multiplexer(rig.circuit)))
+    with Session(
+        replace(rig.profile, switch=Connection(driver="my_mux", port=board.port))
+    ) as session:
+        session.connect()
+        assert session.read(Placement(0, 22.5, 67.5, 45)).ohm == pytest.approx(15.97, abs=0.2)
+        assert board.device.numbers == "1,2,4,3"
+    assert board.device.numbers == "0,0,0,0"
+
+
+@pytest.mark.parametrize("port", ["{}", "ASRL{}::INSTR"])
+def test_the_documented_plug_in(tmp_path, monkeypatch, pseudo_terminals, port):
+    install_documented(1, "my_meter", "MyMeter", tmp_path, monkeypatch)
     assert "my_meter" in driver_names()
     with Rig("keithley6220", "keithley2000") as rig:
-        profile = replace(rig.profile, meter=replace(rig.profile.meter, driver="my_meter"))
+        profile = replace(
+            rig.profile,
+            meter=replace(rig.profile.meter, driver="my_meter", port=port.format(rig.meter.port)),
+        )
         with Session(profile) as session:
             session.connect()
             assert session.bench.measure(ADJACENT, profile.reading).ohm == pytest.approx(

@@ -1,0 +1,49 @@
+"""Test the bench on a known resistor."""
+
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from drivers.errors import InstrumentError
+from eitgui.cli import arguments as flags
+from eitgui.cli.measure import add_bench, ask, profile_of
+from eitgui.formats.files import write_text
+from eitgui.session.bench_test import bug_report, try_bench, wiring_advice
+from eitgui.session.session import Session
+
+
+def _test_bench(arguments: Namespace) -> None:
+    flags.check_outputs(arguments, arguments.traffic)
+    profile = profile_of(arguments)
+    advice = wiring_advice(profile)
+    if not arguments.wired:
+        ask(f"{advice}  [Enter]")
+    with Session(profile) as session:
+        outcomes = try_bench(session, arguments.ohms)
+        print(*outcomes, sep="\n")
+        write_text(arguments.traffic, bug_report(session, arguments.ohms, outcomes))
+        print(f"The results and the traffic are in {arguments.traffic}", file=sys.stderr)
+    if failed := [each.name.lower() for each in outcomes if not each.passed]:
+        raise InstrumentError(f"The bench failed its test: {', '.join(failed)}.")
+
+
+def add_test_bench(parser: flags.Parser) -> None:
+    add_bench(parser)
+    add = parser.add_argument
+    add(
+        "--ohms",
+        type=flags.number,
+        required=True,
+        metavar="R",
+        help="the resistor; 100 to 500 suits",
+    )
+    add("--wired", action="store_true", help="the resistor is in place; do not ask")
+    add(
+        "--traffic",
+        type=Path,
+        default=Path("bench-test.txt"),
+        metavar="FILE",
+        help="for a bug report",
+    )
+    flags.add_force(parser)
+    parser.set_defaults(run=_test_bench)

@@ -1,0 +1,137 @@
+"""Test the bench: read a known resistor, and check each thing that a driver could have wrong."""
+
+import math
+import statistics
+from typing import NamedTuple
+
+from drivers.errors import InstrumentError, StoppedError
+from drivers.registry import gives_frames
+from drivers.simulated import loop_ohm
+from eitgui.bench.base import CurrentMayFlowError
+from eitgui.bench.profile import BY_HAND, Profile
+from eitgui.errors import InputError
+from eitgui.physics.placement import Placement
+from eitgui.progress import Progress, unwatched
+from eitgui.session.connected import Connected
+from eitgui.version import VERSION
+
+_READINGS = 4
+_MOST_SCALE_ERROR = 0.03  # a 1% resistor, and a real source and meter
+_MOST_NOISE = 0.005
+_MOST_LEFT_WHEN_OFF = 0.1
+_KNOWN_FACTORS = {
+    math.sqrt(2): "peak and rms are mixed up",
+    2.0: "a polarity or a half is counted twice",
+    10.0: "a range or the resistor's value is wrong",
+    1000.0: "a unit is wrong",
+}
+
+
+class Outcome(NamedTuple):
+    name: str
+    passed: bool
+    text: str
+
+    def __str__(self) -> str:
+        return f"{'✔' if self.passed else '✖'} {self.name}: {self.text}"
+
+
+def wiring_advice(profile: Profile) -> str:
+    if profile.is_simulated or profile.source.driver == BY_HAND:
+        raise InputError("this bench has no driver to test; choose a profile with instruments")
+    if gives_frames(profile.source.driver):
+        return "In place of the tank, join the electrodes' leads in a loop of equal resistors."
+    if profile.switch.driver:
+        return "In place of the tank, put the resistor between the leads of electrodes 1 and 2."
+    return (
+        "In place of the tank, clip I+ and V+ to one end of the resistor, I− and V− to the other."
+    )
+
+
+def _scale(ratio: float) -> Outcome:
+    text = f"it reads {ratio:.1%} of the expected value"
+    for factor, cause in _KNOWN_FACTORS.items():
+        if ratio and math.isclose(max(ratio, 1 / ratio), factor, rel_tol=_MOST_SCALE_ERROR):
+            text += f", as if {cause}"
+    return Outcome("Scale", abs(ratio - 1) <= _MOST_SCALE_ERROR, text)
+
+
+def _ratios(
+    session: Connected, resistor_ohm: float, progress: Progress
+) -> tuple[list[float], bool]:
+    """Of each reading to what it should be; and whether the instrument gives signs."""
+    assert session.bench is not None
+    ring_deg, ratios, signed = session.profile.electrodes.ring_deg.tolist() or [0.0, 90.0], [], True
+    for index in range(_READINGS):
+        progress(index / _READINGS)
+        if not session.bench.placements:
+            across = Placement(*ring_deg[:2], *ring_deg[:2])
+            ratios.append(session.read(across).ohm / resistor_ohm)
+            continue
+        pairs = [
+            (ohm, loop_ohm(resistor_ohm, len(ring_deg), *map(ring_deg.index, where)))
+            for where, ohm in session.read_frame().items()
+            if not math.isnan(ohm)
+        ] or [(0.0, 1.0)]
+        signed = any(ohm < 0 for ohm, _ in pairs) or all(wanted < 0 for _, wanted in pairs)
+        ratios.append(
+            statistics.median(ohm / (wanted if signed else abs(wanted)) for ohm, wanted in pairs)
+        )
+    return ratios, signed
+
+
+def _switch_off(session: Connected, volt_when_on: float) -> Outcome:
+    assert session.bench is not None
+    if not session.bench.can_stop:
+        return Outcome("Switch-off", True, "this instrument has none; unplug it to stop it")
+    left = session.bench.volt_when_off()
+    if left is None:
+        return Outcome("Switch-off", session.output == "off", "the source confirms it")
+    still_on = abs(left) > _MOST_LEFT_WHEN_OFF * volt_when_on
+    text = f"the source confirms it; the meter then reads {1000 * left:.3g} mV"
+    return Outcome("Switch-off", not still_on, text)
+
+
+def try_bench(
+    session: Connected, resistor_ohm: float, progress: Progress = unwatched
+) -> list[Outcome]:
+    """It records nothing in the session. A fault ends the list, as the outcome that failed."""
+    wiring_advice(session.profile)
+    if not 0 < resistor_ohm < math.inf:
+        raise InputError("the resistor's value must be above 0 Ω")
+    outcomes: list[Outcome] = []
+    try:
+        session.connect(progress)
+        assert session.bench is not None
+        outcomes.append(Outcome("Identity", True, "; ".join(session.bench.identities)))
+        ratios, signed = _ratios(session, resistor_ohm, progress)
+        mean, spread = statistics.fmean(ratios), statistics.stdev(ratios)
+        sign = "right" if mean > 0 else "reversed; swap V+ and V−, or else report it"
+        outcomes.append(Outcome("Sign", mean > 0, sign if signed else "this instrument gives none"))
+        outcomes.append(_scale(abs(mean)))
+        outcomes.append(Outcome("Noise", spread <= _MOST_NOISE, f"{spread:.3%} between readings"))
+        outcomes.append(
+            _switch_off(session, resistor_ohm * session.profile.reading.current_ma / 1000)
+        )
+    except StoppedError:
+        raise
+    except InstrumentError as error:
+        name = (
+            "Switch-off"
+            if isinstance(error, CurrentMayFlowError)
+            else "Reading"
+            if outcomes
+            else "Identity"
+        )
+        outcomes.append(Outcome(name, False, str(error)))
+    return outcomes
+
+
+def bug_report(session: Connected, resistor_ohm: float, outcomes: list[Outcome]) -> str:
+    profile = session.profile
+    lines = [
+        f"eitgui {VERSION}: a test of {profile.name!r} on {resistor_ohm:g} Ω",
+        *map(str, outcomes),
+    ]
+    settings = (profile.source, profile.meter, profile.switch, profile.reading)
+    return "\n".join([*lines, "", *map(repr, settings), "", session.traffic.text(), ""])
