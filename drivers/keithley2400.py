@@ -84,5 +84,5 @@ class Keithley2400(SerialInstrument, CurrentSource, Voltmeter):
 
     def close(self) -> None:
         if not self._sources:
-            self.hand_back(*self.off_commands)
+            self.hand_back(":OUTP OFF")
         super().close()

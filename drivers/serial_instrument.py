@@ -53,7 +53,7 @@ class SerialInstrument(Instrument):
         except WrongInstrumentError:
             raise
         except BaseException:
-            self.hand_back(*self.off_commands)
+            self._write_if_possible(*self.off_commands)
             raise
 
     def _greet(self) -> None:
@@ -138,7 +138,7 @@ class SerialInstrument(Instrument):
                 except GarbledError:
                     still_on = self._off_and_state(commands)
             except BaseException:
-                self.hand_back(*commands)
+                self._write_if_possible(*commands)
                 raise
             if still_on:
                 raise InstrumentError(f"The {self.name} reports that its output is still on.")
@@ -151,8 +151,11 @@ class SerialInstrument(Instrument):
         self._write(*commands)
         return self.ask_integer("OUTP:STAT?")
 
-    def hand_back(self, *commands: str) -> None:
-        """Last words, such as giving the front panel back, if the port is still there for them."""
+    def hand_back(self, command: str) -> None:
+        """Give the front panel back, if the port is still there to do it."""
+        self._write_if_possible(command)
+
+    def _write_if_possible(self, *commands: str) -> None:
         with suppress(InstrumentError):
             self._write(*commands)
 

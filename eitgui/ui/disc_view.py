@@ -78,7 +78,7 @@ class DiscView(Picture):
             "potential",
             "sensitivity",
         }
-        if snapshot.imager and ("image" in scene.layers or by_itself or snapshot.is_live):
+        if snapshot.imager and ("image" in scene.layers or by_itself):
             data = snapshot.recording.frame()
             if self._frame is not None and len(self._frame) == len(data):
                 data = self._frame

@@ -81,6 +81,7 @@ class TankColumn(QWidget):
             layout.addWidget(widget, 1 if widget is self.disc else 0)
         self._frames.hide()
         self._wanted_frame: int | None = None
+        self._was_live = False
         controller.changed.connect(self._refresh)
         controller.switched.connect(self._forget)
         controller.worker.busy_changed.connect(self._catch_up_with_slider)
@@ -109,6 +110,9 @@ class TankColumn(QWidget):
         snapshot = self._controller.snapshot
         if snapshot is None:
             return
+        if snapshot.is_live and not self._was_live:
+            self._switch_layer("image", on=True)
+        self._was_live = snapshot.is_live
         estimate, recording = snapshot.estimate, snapshot.recording
         count = f"{estimate.readings} reading{'s' * (estimate.readings != 1)}"
         mark = _MARKS["ok" if estimate.several else estimate.verdict]

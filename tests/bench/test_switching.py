@@ -81,6 +81,21 @@ def test_a_sciospec_frame(first_is_positive):
         assert (rig.source.received[-1], rig.circuit.asked_amp) == ("B4 01 00 B4", 0)
 
 
+def test_real_potentials_pass_through_the_sciospec_driver(tanks):
+    def play(name):
+        lines = (tanks / "sciospec" / name).read_text().splitlines()[18:]
+        volts = [[float(each) / 5 for each in line.split()[:32:2]] for line in lines[1::2]]
+        rig.circuit.potentials = lambda _, source_deg, __: volts[round(source_deg / 22.5)]
+
+    with sciospec() as rig, Session(rig.profile) as session:
+        play("setup_00001.eit")
+        session.prepare()
+        play("setup_00100.eit")
+        session.take_frame()
+        from_files = solve(load(tanks / "sciospec"), frame=3)
+        assert miss(session.analyse().estimate, from_files.ellipse.centre) < 0.02
+
+
 @pytest.mark.filterwarnings("ignore")  # its own
 def test_sciopy_drives_the_emulator():
     from sciopy import EIT_16_32_64_128, EitMeasurementSetup

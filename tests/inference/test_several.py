@@ -114,6 +114,12 @@ def test_a_ragged_object_stays_one_and_gets_its_outline(lobes, depth):
     assert (inner < outer).all()
 
 
+def test_lobes_too_fine_to_see_are_in_the_radius_s_interval():
+    cog = lobed(0.5 + 0.2j, 0.2, lobes=9, depth=0.35)
+    found = solve(simulate_ragged([cog]))
+    assert found.intervals["radius"][0] < cog.radius < 0.9 * np.sqrt(found.ellipse.area / np.pi)
+
+
 def test_the_image_has_the_signs_and_no_drift():
     def image(readings):
         return Imager(Problem(readings, Assumptions())).image(readings)

@@ -24,9 +24,9 @@ from eitgui.physics.multipole import QUICK
 # shape: electrodes half a degree out of place, and a conductance blurred by several per cent.
 _UNSEEN_ERRORS = np.array([0.005, 0.025, 0.03])
 _REAL_UNEVENNESS = (0.02, 0.08)  # beyond the second, the tank is not quite the one modelled
-_FINE_LOBES, _DEEPEST_LOBES = 7, 0.35  # how many, and their depth as a share of the radius
+_FINE_LOBES, _DEEPEST_LOBES = 12, 0.35  # how many, and their depth as a share of the radius
 _LOBES_LOG_SD = 0.16  # what lobes that deep do to the apparent radius
-_LOBES_ON_AN_ELLIPSE, _LOBES_ON_AN_OUTLINE = 0.1, 0.6  # their chance
+_LOBES_ON_AN_ELLIPSE, _LOBES_ON_AN_OUTLINE = 0.35, 0.6  # their chance, as in simulated ragged tanks
 
 
 @dataclass(frozen=True, eq=False)

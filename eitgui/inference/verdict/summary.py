@@ -7,7 +7,7 @@ import numpy as np
 
 from eitgui.inference.estimate import CHI_SQUARED_95, Estimate, Found, TankFacts, kind_of
 from eitgui.inference.model.problem import Problem
-from eitgui.inference.samplers.posterior import Posterior
+from eitgui.inference.samplers.posterior import MOST_FOR_PARTICLES, Posterior
 from eitgui.inference.verdict.comparison import Comparison
 from eitgui.inference.verdict.judgement import judge
 from eitgui.inference.verdict.leftovers import leftovers, suspect_electrode_deg, suspect_rows
@@ -134,6 +134,10 @@ def _object_notes(problem: Problem) -> tuple[str, ...]:
         notes.append("So few readings can miss a further object near another.")
     if problem.assumptions.ratio is None:
         notes.append("The size assumes a perfect insulator or conductor.")
+    if problem.hypotheses[0].may_be_ragged and len(problem) > MOST_FOR_PARTICLES:
+        notes.append(
+            "The size's interval allows for a ragged edge, which acts as if it were filled in."
+        )
     if calibration.magnitudes:
         notes.append("No reading is negative, so signs were taken from the empty-tank model.")
     if calibration.on_drive[problem.rows].any():
