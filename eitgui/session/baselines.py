@@ -25,6 +25,8 @@ from eitgui.session.state import Measured, Taken
 
 # A baseline that was not itself measured is wrong by what misplaced electrodes do to it.
 _USUAL_MISPLACEMENT = 0.015  # radians, where the baselines are too few to tell
+# A few baselines share their electrodes and fit their own tank, so they can show this much less.
+_MOST_UNDERSTATED = 4.0
 # Both the placement and the one it borrows from are off. These errors are shared between readings,
 # and look like an object, so they are counted more heavily than if they were independent.
 _BORROWED_ERROR = 2.4
@@ -73,7 +75,8 @@ class Baselines:
         if calibration.misfit is not None:
             four = ~calibration.on_drive
             gaps = (ohms - self.model_ohm(rows))[four] * calibration.sheet_siemens
-            self._misplacement = root_mean_square(gaps / _sensitivities(rows[four]))
+            seen = root_mean_square(gaps / _sensitivities(rows[four]))
+            self._misplacement = max(seen, min(_MOST_UNDERSTATED * seen, _USUAL_MISPLACEMENT))
         self._own: dict[Key, list[tuple[float, float]]] = defaultdict(list)
         self._alike: dict[Key, list[tuple[float, float]]] = defaultdict(list)
         self._rotated: dict[Key, list[tuple[float, float]]] = defaultdict(list)
