@@ -11,7 +11,7 @@ from drivers.serial_instrument import SerialInstrument
 from drivers.serial_settings import SerialSettings
 
 MODE_LETTERS = {8: "c", 16: "d", 32: "e"}
-_SATURATED = 134217727.0
+SATURATED = 134217727.0
 _OWN_WORDS = re.compile(r"OpenEIT|mode \d|magnitudes|(\s*\d+\.\d+\s*,){3}")
 _LONGEST_WAIT_S = 120.0  # a frame of 32 electrodes takes 35 s, and one may be under way
 
@@ -37,7 +37,7 @@ def parse_frame(line: str) -> list[float] | None:
         values = [float(field) for field in fields.rstrip()[:-1].split(",")]
     except ValueError:
         return None
-    return [value if 0 < value < _SATURATED else math.nan for value in values]
+    return [value if 0 < value < SATURATED else math.nan for value in values]
 
 
 class Spectra(SerialInstrument, SwitchedRing):

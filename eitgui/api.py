@@ -20,13 +20,13 @@ def _recording(source: Recording | Data) -> Recording:
 def solve(
     source: Recording | Data,
     *,
-    frame: int = 1,
+    frame: int | None = None,
     method: Method = "bayes",
     assumptions: Assumptions | None = None,
     seed: int = 0,
 ) -> Estimate:
-    """The estimate from every reading of one frame."""
-    recording = _recording(source)
+    """The estimate from every reading of one frame, which is never the baseline unless named."""
+    recording, frame = _recording(source).at(frame)
     data, assumptions = recording.frame(frame), assumptions or recording.assumptions
     return recording.annotated(solve_data(data, assumptions, method, seed), frame)
 
@@ -34,13 +34,13 @@ def solve(
 def suggest(
     source: Recording | Data,
     *,
-    frame: int = 1,
+    frame: int | None = None,
     preferences: Preferences | None = None,
     assumptions: Assumptions | None = None,
     seed: int = 0,
 ) -> Suggestion | None:
     """The best of the rows that have no object reading yet, or None if there is no such row."""
-    recording = _recording(source)
+    recording, frame = _recording(source).at(frame)
     summary = infer(Problem(recording.frame(frame), assumptions or recording.assumptions), seed)
     return suggest_next(summary, preferences or Preferences())
 

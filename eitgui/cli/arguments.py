@@ -61,13 +61,16 @@ def add_file(parser: Parser, optional: bool = False, all_frames: bool = False) -
     parser.add_argument("file", type=Path, metavar="FILE", nargs="?" if optional else None)
     add = parser.add_argument_group("reading the file").add_argument
     add("--baseline", type=Path, metavar="FILE", help="the empty tank")
-    add("--frame", type=frame, default=1, metavar="K", help="from 1" + ", or all" * all_frames)
+    add("--frame", type=frame, metavar="K", help="from 1" + ", or all" * all_frames)
     add("--baseline-frame", type=at_least(1), metavar="K", help="the frame of the empty tank")
     add("--electrodes", type=at_least(4), metavar="N", help="how many the ring has")
     add("--first-deg", type=number, metavar="DEG", help="the angle of the first electrode")
     add("--clockwise", action="store_true", help="electrodes are numbered clockwise")
     add("--order", choices=get_args(Order), help="of an unlabelled vector")
     add("--drive-span", type=at_least(1), metavar="N", help="electrodes from source to sink")
+    add("--sense-span", type=at_least(1), metavar="N", help="electrodes from plus to minus")
+    add("--single-ended", action="store_true", help="the values are the electrodes' potentials")
+    add("--pattern", metavar="FILE", help="four electrode numbers for each value, or currents")
     add("--variable", metavar="NAME", help="the MAT variable or sheet with the object")
     add("--baseline-variable", metavar="NAME", help="the MAT variable with the empty tank")
     add("--frequency", type=at_least(1), metavar="K", help="which of a Sciospec frame's")
@@ -75,8 +78,19 @@ def add_file(parser: Parser, optional: bool = False, all_frames: bool = False) -
     add = parser.add_argument_group("assumptions (lengths in tank radii)").add_argument
     add("--material", help="insulator, conductor, or a conductivity ratio")
     add("--linearized", action="store_true", default=None, help="the paper's weak-contrast model")
-    add("--noise", type=number, metavar="SD", help="in ohms, or in g; learnt if not given")
+    add(
+        "--noise",
+        type=number,
+        metavar="SD",
+        help="in the unit of the readings; learnt if not given",
+    )
     add("--relative-noise", type=number, metavar="SD", help="as a share of the signal")
+    add(
+        "--unequal-gains",
+        action="store_true",
+        default=None,
+        help="divide each channel by its baseline",
+    )
     add("--drift-sd", type=number, metavar="SD", help="of the water since the baseline")
     add("--electrode-width-deg", type=number, metavar="DEG", help="of a ring's electrodes")
     add("--sheet-siemens", type=number, metavar="S", help="conductivity times depth")
@@ -120,8 +134,11 @@ def read_options(arguments: argparse.Namespace) -> ReadOptions:
     return ReadOptions(**_given(ReadOptions, arguments))
 
 
-def recording(arguments: argparse.Namespace) -> Recording:
+def recording(arguments: argparse.Namespace, choose_frame: bool = True) -> Recording:
+    """It also fills in `arguments.frame`."""
     loaded = load(arguments.file, arguments.baseline, read_options(arguments))
+    if choose_frame and arguments.frame is None:
+        loaded, arguments.frame = loaded.at(None)
     stated = _given(loaded.assumptions, arguments)
     return replace(loaded, assumptions=replace(loaded.assumptions, **stated))
 
@@ -129,6 +146,7 @@ def recording(arguments: argparse.Namespace) -> Recording:
 def check_outputs(arguments: argparse.Namespace, *paths: Path | None) -> None:
     """Before any work is done: no input, and nothing else unasked, may be overwritten."""
     inputs = [getattr(arguments, name, None) for name in ("file", "baseline")]
+    inputs += [Path(pattern)] if (pattern := getattr(arguments, "pattern", None)) else []
     for path in filter(None, paths):
         if path.exists() and any(each and each.exists() and path.samefile(each) for each in inputs):
             raise InputError(f"{path}: this is an input; choose another name for the output")

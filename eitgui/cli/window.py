@@ -18,8 +18,8 @@ def _open(arguments: Namespace) -> None:
     recording = None
     if arguments.file:
         with suppress(MissingOptionError), naming(arguments.file):  # the window will ask
-            recording = flags.recording(arguments)
-            recording.frame(arguments.frame)
+            recording = flags.recording(arguments, choose_frame=False)
+            recording.frame(arguments.frame or 1)
     check_window_can_open()
     from eitgui.ui import app
 

@@ -5,11 +5,10 @@ import io
 import math
 import re
 import warnings
-import zipfile
 from collections.abc import Iterable, Iterator
 
 from eitgui.errors import InputError
-from eitgui.formats.files import MOST_BYTES, MOST_ROWS
+from eitgui.formats.files import MOST_ROWS
 
 Cell = str | float
 Row = tuple[int, list[Cell]]  # the line number, and the cells
@@ -34,12 +33,10 @@ def text_rows(text: str, delimiter: str) -> Iterator[Row]:
 
 
 def workbook_sheets(content: bytes) -> dict[str, list[Row]]:
+    """Its unpacked size must have been checked."""
     import openpyxl
 
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
-                raise InputError(f"unpacked, it is over the limit of {MOST_BYTES // 10**6} MB")
         sheets: dict[str, list[Row]] = {}
         with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
@@ -55,7 +52,7 @@ def workbook_sheets(content: bytes) -> dict[str, list[Row]]:
     except InputError:
         raise
     except Exception as error:  # openpyxl raises whatever its zip and XML parsers do
-        raise InputError(f"not a readable xlsx workbook ({error}); is it cut short?") from error
+        raise InputError(f"not a readable xlsx workbook ({error})") from error
     return sheets
 
 

@@ -70,7 +70,8 @@ def export_readings(recording: Recording, path: Path, frame: int = 1) -> None:
         for lead, angles in by_lead if len(recording.ring_deg) else ():
             columns[f"{lead}_electrode"] = [electrode_number(a, recording.ring_deg) for a in angles]
     blanks = [None] * (len(next(iter(columns.values()))) - 1)
-    notes = " | ".join(text for name, text in recording.bench if name == "Note")
+    units = [] if recording.in_ohms else ["The columns of ohms are in the source file's own unit."]
+    notes = " | ".join(units + [text for name, text in recording.bench if name == "Note"])
     columns["tank_radius_mm"] = [recording.radius_mm, *blanks]
     columns["assumptions"] = [json.dumps(to_table(recording.assumptions)), *blanks]
     columns["table_version"] = [TABLE_VERSION, *blanks]

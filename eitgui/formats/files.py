@@ -19,6 +19,19 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_FOREIGN = {
+    **dict.fromkeys((b"\x89PNG", b"\xff\xd8\xff", b"GIF8"), "a picture, not readings"),
+    **dict.fromkeys(
+        (b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!", b"\xfd7zXZ"),
+        "a gzip, 7z, RAR or xz archive; unpack it",
+    ),
+    **dict.fromkeys(
+        (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"),
+        "a Python pickle, and nothing is ever unpickled; save plain arrays with numpy.savez",
+    ),
+    b"%PDF": "a PDF document, not readings",
+    b"version https://git-lfs": "a Git LFS pointer; fetch the file itself with git lfs pull",
+}
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
@@ -61,19 +74,23 @@ def _encoding(content: bytes) -> str:
 
 def decode_text(content: bytes) -> str:
     """With LF line ends. Code pages agree on digits and column names, so any of them reads."""
+    for start, kind in _FOREIGN.items():
+        if content.startswith(start):
+            raise InputError(f"line 1: this is {kind}")
     encoding = _encoding(content)
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
             raise InputError(
-                f"byte {error.start}: not valid {encoding}; is it cut short?"
+                f"byte {error.start}: not valid {encoding}"
+                + "; is it cut short?" * (error.end == len(content))
             ) from None
         text = content.decode("cp1252", errors="replace")
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
     if found := _CONTROL.search(text):
         line = text.count("\n", 0, found.start()) + 1
-        raise InputError(f"line {line}: binary data, and of no format that eitgui reads")
+        raise InputError(f"line {line}: binary data, and not MAT, HDF5, npy, npz, xlsx or zip")
     if not text.strip():
         raise InputError("the file is empty")
     if re.match(r"\s*<(!doctype|html|\?xml|head|body|!--)", text, re.IGNORECASE):

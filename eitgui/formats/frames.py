@@ -12,11 +12,13 @@ from eitgui.physics.placement import distinct_rows, senses_on_drive
 from eitgui.physics.readings import LARGEST_VALUE, Readings
 from eitgui.session.recording import Recording
 
+_FAR_FROM_REAL, _MOVED_PHASE = 0.5, 0.04  # radians
+
 
 @dataclass(frozen=True, eq=False)
 class Frames:
     placements_deg: Floats
-    ohms: Floats  # (frames, placements)
+    ohms: Floats  # (frames, placements); complex if the file's are
     ring_deg: Floats
     notes: tuple[str, ...] = ()
     baseline_ohm: Floats | None = None  # if the file holds its own
@@ -40,11 +42,14 @@ class Frames:
         ring_deg, note = options.ring(count, usual_first_deg)
         usable = ~senses_on_drive(ring_deg[electrodes])
         ohms = np.where(np.abs(ohms) <= LARGEST_VALUE, ohms, np.nan)[:, usable]
-        return cls(ring_deg[electrodes[usable]], ohms, ring_deg, (note,))
+        driven = f"{(~usable).sum()} values a frame are on a driven electrode, and are left out."
+        return cls(
+            ring_deg[electrodes[usable]], ohms, ring_deg, (note, *[driven] * (not usable.all()))
+        )
 
     def mean_ohm(self) -> Floats:
         present = np.isfinite(self.ohms).sum(axis=0)
-        return np.asarray(np.nansum(self.ohms, axis=0) / np.where(present, present, np.nan))
+        return np.asarray(np.where(present, np.nansum(self.ohms, axis=0) / present.clip(1), np.nan))
 
 
 def one_frame(ohms: Floats, number: int) -> Floats:
@@ -70,8 +75,27 @@ def _matched(frames: Frames, baseline: Frames, options: ReadOptions) -> Floats:
     return np.asarray(np.bincount(known, ohms, len(distinct))[wanted] / counts[wanted])
 
 
-def missing_baseline() -> InputError:
-    return MissingOptionError("no baseline: name the empty tank's file with --baseline")
+def missing_baseline(more: str = "") -> InputError:
+    return MissingOptionError(f"no baseline: name the empty tank's file with --baseline{more}")
+
+
+def in_phase(values: Floats, baseline: Floats) -> Floats:
+    """The real part; or if the baseline is far from real, the part along the baseline."""
+    phase = np.angle(np.nansum(np.exp(2j * np.angle(baseline)) * (baseline != 0))) / 2
+    return np.asarray(
+        (values * np.exp(-1j * phase) if abs(phase) > _FAR_FROM_REAL else values).real
+    )
+
+
+def _as_real(ohms: Floats, baseline_ohm: Floats, notes: list[str]) -> tuple[Floats, Floats]:
+    if not (np.iscomplexobj(ohms) or np.iscomplexobj(baseline_ohm)):
+        return ohms, baseline_ohm
+    turns = np.nan_to_num(np.abs(np.angle(ohms * baseline_ohm.conj())))
+    if (moved := np.median(np.minimum(turns, np.pi - turns), axis=1).max()) > _MOVED_PHASE:
+        notes.append(f"The phase has moved by {np.degrees(moved):.0f}°, so magnitudes are used.")
+        return np.abs(ohms), np.abs(baseline_ohm)
+    notes.append("Of complex values, the part in phase is used.")
+    return in_phase(ohms, baseline_ohm), in_phase(baseline_ohm, baseline_ohm)
 
 
 def with_baseline(
@@ -80,6 +104,8 @@ def with_baseline(
     notes = list(frames.notes)
     if baseline is not None:
         baseline_ohm = _matched(frames, baseline, options)
+        if len(baseline.ohms) > 1 and not options.baseline_frame:
+            notes.append(f"The baseline is the mean of {len(baseline.ohms)} frames.")
     elif frames.baseline_ohm is not None and not options.baseline_frame:
         baseline_ohm = frames.baseline_ohm
     elif len(frames.ohms) > 1:
@@ -89,12 +115,14 @@ def with_baseline(
         raise missing_baseline()
     if np.isnan(baseline_ohm).all():
         raise InputError("the baseline holds no readings")
-    first = Readings(frames.placements_deg, baseline_ohm, frames.ohms[0], frames.error_ohm)
-    if gaps := int((~first.taken).sum()):
-        notes.append(f"{gaps} of {len(first)} rows lack a reading or a baseline.")
+    series, baseline_ohm = _as_real(frames.ohms, baseline_ohm, notes)
+    first = Readings(frames.placements_deg, baseline_ohm, series[0], frames.error_ohm)
+    if gaps := int(np.isnan(series + baseline_ohm).any(axis=0).sum()):
+        where = " in some frame" * (len(series) > 1)
+        notes.append(f"{gaps} of {len(first)} rows lack a reading or a baseline{where}.")
     return Recording(
         name,
-        [first.with_objects(ohms) for ohms in frames.ohms],
+        [first.with_objects(ohms) for ohms in series],
         frames.ring_deg,
         options.radius_mm or frames.radius_mm,
         frames.assumptions,

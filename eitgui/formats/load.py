@@ -1,91 +1,126 @@
 """Open any recording, telling its format by content."""
 
-import re
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from eitgui.errors import InputError
-from eitgui.formats import sciospec, spectra, table, vectors
+from eitgui.formats import bundles, sciospec, spectra, table, vectors
+from eitgui.formats.arrays import Arrays
 from eitgui.formats.files import decode_text, naming, read_bytes
 from eitgui.formats.frames import Frames, with_baseline
+from eitgui.formats.mat_structure import is_version_4
 from eitgui.formats.matlab import read_mat
+from eitgui.formats.numpy_files import read_npy, read_npz
 from eitgui.formats.options import ReadOptions
+from eitgui.formats.patterns import ListedPattern, MatrixPattern, as_currents
 from eitgui.formats.session_file import is_session, read_session
-from eitgui.formats.vectors import Arrays
+from eitgui.formats.text_arrays import read_text_arrays
 from eitgui.session.recording import Recording
 
-_MOST_FILES = 20_000
 Content = Recording | Frames | Arrays
 
 
-def _read_text(text: str, name: str, options: ReadOptions) -> Content:
-    if sciospec.is_sciospec(text):
-        return sciospec.read_sciospec(text, options)
-    if spectra.is_spectra(text):
-        return spectra.read_spectra(text, options)
-    found = table.read_table(text, name, options) or vectors.read_text_vectors(text)
-    if found is None:
-        raise table.no_header()
-    return found
+class _Reader:
+    def __init__(self, options: ReadOptions, as_baseline: bool = False) -> None:
+        self._options, self._as_baseline = options, as_baseline
+        self._is_unpacking = False
 
+    def _text(self, text: str, name: str) -> Content:
+        if sciospec.is_sciospec(text):
+            return sciospec.read_sciospec(text, self._options)
+        if spectra.is_spectra(text):
+            return spectra.read_spectra(text, self._options)
+        found = table.read_table(text, name, self._options) or read_text_arrays(text)
+        if found is None:
+            raise table.no_header()
+        return found
 
-def _natural_order(path: Path) -> list[str]:
-    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", path.name)]
+    def _bundle(self, members: bundles.Members) -> Content:
+        names, frames = bundles.the_recording(members), list[Frames]()
+        if not names[0].lower().endswith(".eit"):
+            with naming(names[0]):
+                return self._bytes(members[names[0]](), names[0])
+        for name in names:
+            with naming(name):
+                text = decode_text(members[name]())
+                if not sciospec.is_sciospec(text):
+                    raise InputError("line 1: not a Sciospec frame")
+                frames.append(sciospec.read_sciospec(text, self._options))
+                if not np.array_equal(frames[0].placements_deg, frames[-1].placements_deg):
+                    raise InputError(f"its drives are not those of {names[0]}")
+        return replace(frames[0], ohms=np.vstack([frame.ohms for frame in frames]))
 
+    def _zip(self, content: bytes, name: str) -> Content:
+        members = bundles.zip_members(content)
+        if "[Content_Types].xml" in members:
+            options = self._options
+            if self._as_baseline and options.baseline_variable:
+                options = replace(options, variable=options.baseline_variable)
+            return table.read_workbook(content, name, options)
+        if members and all(each.endswith(".npy") for each in members):
+            return read_npz(members)
+        if self._is_unpacking:
+            raise InputError("an archive within an archive; unpack it first")
+        self._is_unpacking = True
+        return self._bundle(members)
 
-def _read_folder(folder: Path, options: ReadOptions) -> Frames:
-    paths = [path for path in folder.iterdir() if path.suffix.lower() == ".eit"]
-    paths = sorted((path for path in paths if not path.name.startswith(".")), key=_natural_order)
-    if not 0 < len(paths) <= _MOST_FILES:
-        raise InputError(f"a folder must hold from 1 to {_MOST_FILES} Sciospec .eit frames")
-    frames: list[Frames] = []
-    for path in paths:
-        with naming(path.name):
-            text = decode_text(read_bytes(path))
-            if not sciospec.is_sciospec(text):
-                raise InputError("line 1: not a Sciospec frame")
-            frames.append(sciospec.read_sciospec(text, options))
-            if not np.array_equal(frames[0].placements_deg, frames[-1].placements_deg):
-                raise InputError(f"its drives are not those of {paths[0].name}")
-    return replace(frames[0], ohms=np.vstack([frame.ohms for frame in frames]))
-
-
-def _read(path: Path, options: ReadOptions) -> Content:
-    with naming(path):
-        if path.is_dir():
-            return _read_folder(path, options)
-        content = read_bytes(path)
-        if content.startswith(b"MATLAB") and b"MAT-file" in content[:30]:
-            return read_mat(content, options)
+    def _bytes(self, content: bytes, name: str) -> Content:
+        is_mat = content.startswith(b"MATLAB") and b"MAT-file" in content[:30]
+        if is_mat or content.startswith(b"\x89HDF") or is_version_4(content):
+            return read_mat(content, self._options, self._as_baseline)
         if content.startswith(b"\x93NUMPY"):
-            return vectors.read_npy(content)
+            return read_npy(content)
         if content.startswith(b"PK\x03\x04"):
-            return table.read_workbook(content, path.name, options)
+            return self._zip(content, name)
         if content.startswith(b"\xd0\xcf\x11\xe0"):
             raise InputError("old .xls workbooks are not supported; save it as xlsx or CSV")
-        if content.startswith(b"\x89HDF"):
-            raise InputError("HDF5 and MAT version 7.3 are not supported; save it with -v7")
         if is_session(content):
-            return read_session(content, path.name)
-        return _read_text(decode_text(content), path.name, options)
+            return read_session(content, name)
+        return self._text(decode_text(content), name)
+
+    def read(self, path: Path) -> Content:
+        with naming(path), np.errstate(all="ignore"):  # what overflows becomes a gap
+            if path.is_dir():
+                return self._bundle(bundles.folder_members(path))
+            return self._bytes(read_bytes(path), path.name)
+
+
+def _read_pattern(path: Path, electrodes: int | None) -> vectors.Pattern:
+    with naming(path):
+        content = read_bytes(path)
+        is_text = not content.startswith((b"\x93NUMPY", b"MATLAB", b"PK"))
+        found = (
+            read_text_arrays(decode_text(content)) if is_text else _Reader(ReadOptions()).read(path)
+        )
+        for array in found.by_name.values() if isinstance(found, Arrays) else ():
+            if array.ndim == 2 and 4 in array.shape:
+                return ListedPattern.of(
+                    (array if array.shape[1] == 4 else array.T).real, electrodes
+                )
+            if (currents := as_currents(array)) is not None:
+                return MatrixPattern(currents)
+        raise InputError("a pattern has four electrode numbers a row, or is a matrix of currents")
 
 
 def load(
     path: Path | str, baseline: Path | str | None = None, options: ReadOptions | None = None
 ) -> Recording:
-    """Read a file, or a folder of Sciospec frames. Unusable input raises `InputError`."""
+    """Read a file, or a folder or zip with one recording. Bad input raises `InputError`."""
     path, options = Path(path), options or ReadOptions()
-    content = _read(path, options)
-    empty = _read(Path(baseline), options) if baseline else None
-    with naming(path):
+    content = _Reader(options).read(path)
+    empty = _Reader(options, as_baseline=True).read(Path(baseline)) if baseline else None
+    pattern = _read_pattern(Path(options.pattern), options.electrodes) if options.pattern else None
+    with naming(path), np.errstate(all="ignore"):
+        if pattern and not isinstance(content, Arrays):
+            raise InputError("it gives its own pattern; leave out --pattern")
         if isinstance(content, Recording):
             if empty is not None:
                 raise InputError("it needs no separate baseline; leave out --baseline")
             return replace(content, radius_mm=options.radius_mm or content.radius_mm)
         if isinstance(content, Arrays) and (empty is None or isinstance(empty, Arrays)):
-            return vectors.pair_vectors(path.name, content, empty, options)
+            return vectors.pair_vectors(path.name, content, empty, options, pattern)
         if isinstance(content, Frames) and (empty is None or isinstance(empty, Frames)):
             return with_baseline(path.name, content, empty, options)
         raise InputError(f"the baseline {baseline} is from another protocol or format")

@@ -72,3 +72,35 @@ def check_structure(content: bytes) -> None:
             number += 1
     except (ValueError, struct.error, zlib.error) as error:
         raise InputError(f"variable {number}: {error}") from None
+
+
+def _version_4_size(content: bytes, position: int) -> tuple[int, int] | None:
+    """The values and the bytes of the matrix whose header is here, if one is."""
+    for order, machine in (("<", 0), (">", 1)) if len(content) >= position + 20 else ():
+        kind, rows, columns, imaginary, name = struct.unpack_from(f"{order}5I", content, position)
+        precision = kind // 10 % 100
+        if (
+            kind // 1000 == machine
+            and precision < 6
+            and kind % 10 < 3
+            and imaginary < 2
+            and 1 < name < 256
+        ):
+            values = rows * columns * (1 + imaginary)
+            return values, 20 + name + values * (8, 4, 4, 2, 2, 1)[precision]
+    return None
+
+
+def is_version_4(content: bytes) -> bool:
+    return _version_4_size(content, 0) is not None and content[20:21].isalpha()
+
+
+def check_version_4(content: bytes) -> None:
+    position, room, number = 0, MOST_VALUES, 1
+    while position < len(content):
+        size = _version_4_size(content, position)
+        if size is None or (room := room - size[0]) < 0:
+            raise InputError(f"variable {number}: it is damaged, or over {MOST_VALUES} values")
+        if (position := position + size[1]) > len(content):
+            raise InputError(f"variable {number}: it runs past the end; the file is cut short")
+        number += 1

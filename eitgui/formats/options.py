@@ -25,13 +25,16 @@ class ReadOptions:
     clockwise: bool = False
     order: Order | None = None  # of an unlabelled vector
     drive_span: int | None = None  # electrodes from source to sink, in an unlabelled vector
+    sense_span: int | None = None  # from plus to minus
+    single_ended: bool = False  # the values are potentials, and not differences
+    pattern: str | None = None  # a file of four electrode numbers for each value, or of currents
     variable: str | None = None
     baseline_variable: str | None = None
     frequency: int | None = None
     radius_mm: float | None = None
 
     def __post_init__(self) -> None:
-        for name in ("baseline_frame", "drive_span", "frequency", "radius_mm"):
+        for name in ("baseline_frame", "drive_span", "sense_span", "frequency", "radius_mm"):
             value = getattr(self, name)
             if value is not None and not 0 < value < math.inf:
                 raise InputError(f"{name} must be above 0")
@@ -39,6 +42,14 @@ class ReadOptions:
             raise InputError("electrodes must be from 4 to 256")
         if self.first_deg is not None and not math.isfinite(self.first_deg):
             raise InputError("first_deg must be a finite number")
+        if self.single_ended and self.sense_span:
+            raise InputError("single-ended potentials have no sense span; give one or the other")
+        if self.pattern and self.states_layout:
+            raise InputError("a pattern file says it all; leave out the order and the spans")
+
+    @property
+    def states_layout(self) -> bool:
+        return bool(self.order or self.drive_span or self.sense_span or self.single_ended)
 
     def ring(self, count: int, usual_first_deg: float = 0.0) -> tuple[Floats, str]:
         """The electrodes' angles, and a note that says how they were laid out."""

@@ -23,7 +23,7 @@ REPORT_MARK = '<meta name="generator" content="eitgui'
 _MOST_ROWS_LISTED = 150
 
 
-def _assumption_rows(assumptions: Assumptions, dipoles: bool) -> list[tuple[str, str]]:
+def _assumption_rows(assumptions: Assumptions, dipoles: bool, unit: str) -> list[tuple[str, str]]:
     noise, relative = assumptions.noise, assumptions.relative_noise
     centre = f"({assumptions.centre_x:g}, {assumptions.centre_y:g}) ± {assumptions.centre_sd} radii"
     return [
@@ -34,7 +34,7 @@ def _assumption_rows(assumptions: Assumptions, dipoles: bool) -> list[tuple[str,
         ("Prior centre", centre if assumptions.centre_sd else "anywhere in the tank"),
         ("Prior radius", f"{assumptions.radius:g} radii, log sd {assumptions.radius_log_sd:g}"),
         ("Drift", "none" if dipoles else f"sd {100 * assumptions.drift_sd:g} %"),
-        ("Noise", "learnt" if noise is None else f"{noise:g} {'(in g)' if dipoles else 'Ω'}"),
+        ("Noise", "learnt" if noise is None else f"{noise:g} {'(in g)' if dipoles else unit}"),
         ("Relative noise", "learnt" if relative is None else f"{100 * relative:g} %"),
     ]
 
@@ -45,7 +45,10 @@ def _reading_table(posterior: Posterior, recording: Recording) -> tuple[list[str
     if isinstance(data, Dipoles):
         columns = {"g (dimensionless)": data.g}
     else:
-        columns = {"Baseline (Ω)": data.baseline_ohm, "Object (Ω)": data.object_ohm}
+        columns = {
+            f"Baseline ({recording.unit})": data.baseline_ohm,
+            f"Object ({recording.unit})": data.object_ohm,
+        }
     listed = np.arange(len(rows))
     if len(rows) > _MOST_ROWS_LISTED:
         listed = np.sort(np.argsort(-np.abs(residuals))[:20])
@@ -106,7 +109,9 @@ def render_report(
         ),
         headings=headings,
         readings=readings,
-        assumptions=_assumption_rows(problem.assumptions, problem.channels.are_dipoles),
+        assumptions=_assumption_rows(
+            problem.assumptions, problem.channels.are_dipoles, recording.unit
+        ),
         version=VERSION,
         today=date.today().isoformat(),
     )

@@ -10,6 +10,8 @@ from eitgui.formats.frames import Frames
 from eitgui.formats.options import ReadOptions
 
 _START = re.compile(r"\s*(9|1\d|2\d)[ \t]*\n(.*\n){1,2}\d{4}\.\d\d\.\d\d")
+_SENSE_SPANS = {2: 1, 3: 3, 4: 5}  # of the differential modes
+_GROUP = 16  # channels
 
 
 def is_sciospec(text: str) -> bool:
@@ -30,6 +32,14 @@ def _numbers(lines: list[str], index: int) -> list[float]:
     return numbers
 
 
+def _partners(wired: list[float], channels: int, span: int, is_internal: bool) -> list[int | None]:
+    """The electrode that each is measured against, if that is wired. An internal boundary closes
+    each group of channels on itself."""
+    size = _GROUP if is_internal else max(channels, len(wired))
+    others = [(each - 1) // size * size + (each - 1 + span) % size + 1 for each in wired]
+    return [wired.index(each) if each in wired else None for each in others]
+
+
 def read_sciospec(text: str, options: ReadOptions) -> Frames:
     lines = text.strip().split("\n")
     header = int(lines[0])
@@ -38,11 +48,12 @@ def read_sciospec(text: str, options: ReadOptions) -> Frames:
     frequency = options.frequency or 1
     if not (frequency <= frequencies and amps > 0):
         raise InputError(f"line {7 + versioned}: it has {frequencies:g} frequencies at {amps:g} A")
-    if header >= 14 and _numbers(lines, 13)[0] != 1:
-        raise InputError("line 14: only single-ended frames are supported")
+    mode = _numbers(lines, 13)[0] if header >= 14 else 1
+    if mode != 1 and mode not in _SENSE_SPANS:
+        raise InputError(f"line 14: the mode is {mode:g}; 1 (single-ended) to 4 are known")
 
     drives: list[list[int]] = []
-    potentials: list[list[float]] = []
+    potentials: list[list[complex]] = []
     step = int(frequencies) + 1
     for index in range(header, max(len(lines), header + 1), step):
         pair, values = _numbers(lines, index), _numbers(lines, index + frequency)
@@ -51,7 +62,7 @@ def read_sciospec(text: str, options: ReadOptions) -> Frames:
         if len(values) % 2 or (potentials and len(values) != 2 * len(potentials[0])):
             raise InputError(f"line {index + frequency + 1}: too few values; it is cut short")
         drives.append([int(number) for number in pair])
-        potentials.append(values[::2])
+        potentials.append([*map(complex, values[::2], values[1::2])])
     width = len(potentials[0])
     columns = _numbers(lines, 17) if header >= 18 else np.arange(1.0, width + 1).tolist()
     wired = _numbers(lines, 16) if header >= 18 else np.arange(1.0, np.max(drives) + 1).tolist()
@@ -60,16 +71,24 @@ def read_sciospec(text: str, options: ReadOptions) -> Frames:
 
     count = len(wired)
     volts = np.array(potentials)[:, [columns.index(channel) for channel in wired]]
+    notes = [f"Frequency {frequency} of {frequencies:g} is used."] * (frequencies > 1)
+    minus: list[int | None] = [(m + 1) % count for m in range(count)]
+    if mode == 1:
+        volts = volts - np.roll(volts, -1, axis=1)
+    else:
+        span = options.sense_span or _SENSE_SPANS[int(mode)]
+        minus = _partners(wired, width, span, header < 15 or _numbers(lines, 14)[0] == 1)
+        notes.append(
+            f"Differential mode {mode:g}: a sense span of {span}, which --sense-span changes."
+        )
+        notes += [f"{minus.count(None)} channels end on an unwired one, and are left out."] * (
+            None in minus
+        )
+    plus = [m for m in range(count) if minus[m] not in (None, m)]
+    if not plus:
+        raise InputError("line 17: no two wired channels are measured against each other")
     electrodes = np.array(
-        [
-            (wired.index(a), wired.index(b), m, (m + 1) % count)
-            for a, b in drives
-            for m in range(count)
-        ]
+        [(wired.index(a), wired.index(b), m, minus[m]) for a, b in drives for m in plus]
     )
-    ohms = (volts - np.roll(volts, -1, axis=1)).reshape(1, -1) / amps
-    frames = Frames.on_ring(electrodes, ohms, count, options)
-    if frequencies > 1:
-        note = f"Frequency {frequency} of {frequencies:g} is used."
-        return replace(frames, notes=(*frames.notes, note))
-    return frames
+    frames = Frames.on_ring(electrodes, volts[:, plus].reshape(1, -1) / amps, count, options)
+    return replace(frames, notes=(*frames.notes, *notes))

@@ -4,7 +4,7 @@ import json
 import re
 import unicodedata
 from collections.abc import Iterable
-from itertools import islice
+from itertools import chain, islice, pairwise, zip_longest
 
 import numpy as np
 
@@ -90,7 +90,8 @@ class _Table:
                     "with decimal commas, separate the columns by semicolons"
                 )
             if delimiter and len(cells) < needed:
-                raise InputError(f"line {line}: too few values; is the file cut short?")
+                short = "; is the file cut short?" * (next(iter(rows), None) is None)
+                raise InputError(f"line {line}: too few values ({len(cells)} of {needed}){short}")
             self.rows.append((line, cells + [""] * (needed - len(cells))))
         if not self.rows:
             raise InputError(f"line {self.line}: there are no rows below the header")
@@ -149,11 +150,31 @@ class _Table:
         return next((float(radius) for radius in stated if radius > 0), None)
 
 
+def _with_units(names: Row, units: Row) -> Row | None:
+    """The header, if the row below it holds its units."""
+    words = [re.sub(r"[\[\]()\s]", "", str(cell)) for cell in units[1]]
+    known = [
+        bool(_meaning(word) or _meaning(f"source {word}") == ("source_deg", 1.0)) for word in words
+    ]
+    if not any(known) or any(re.match(r"[-+.,]*\d", word) for word in words):
+        return None
+    cells: list[Cell] = []
+    for name, unit in zip_longest(names[1], words, fillvalue=""):
+        alone, joined, own = _meaning(name), _meaning(f"{name} {unit}"), _meaning(unit)
+        if alone and own and not joined and alone[1] != own[1]:
+            raise InputError(f"line {units[0]}: the unit {unit} contradicts the column {name}")
+        cells.append(f"{name} {unit}" if joined else name)
+    return names[0], cells
+
+
 def _find(rows: Iterable[Row], delimiter: str) -> _Table | None:
     rows = iter(rows)
-    for row in islice(rows, _HEADER_WITHIN):
+    for row, below in islice(pairwise(chain(rows, [(0, list[Cell]())])), _HEADER_WITHIN):
+        joined = _with_units(row, below)
+        if joined and (header := _header(joined)):
+            return _Table(joined, header, rows, delimiter)
         if header := _header(row):
-            return _Table(row, header, rows, delimiter)
+            return _Table(row, header, chain([below], rows), delimiter)
     return None
 
 
@@ -240,7 +261,7 @@ def _interpret(table: _Table, name: str, options: ReadOptions) -> Frames | Recor
 def no_header() -> InputError:
     return InputError(
         "line 1: no known header; a table needs angle_deg and g, or source_deg, sink_deg, "
-        "plus_deg, minus_deg, baseline_ohm and object_ohm; a vector must be numbers only"
+        "plus_deg, minus_deg, baseline_ohm and object_ohm; and no line is all numbers"
     )
 
 

@@ -53,6 +53,7 @@ class Assumptions:
     depth: float | None = None  # of the water
     ring_height: float | None = None  # from the floor to the middle of the electrodes
     electrode_height: float | None = None
+    unequal_gains: bool = False  # divide each channel by its baseline
 
     def __post_init__(self) -> None:
         ratio = self.ratio

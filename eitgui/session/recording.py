@@ -26,6 +26,36 @@ class Recording:
     bench: tuple[tuple[str, str], ...] = ()  # names and values, for the report
     layout_assumed: bool = False  # the file does not say where its electrodes are
     provisional_frames: tuple[int, ...] = ()  # whose readings still wait for their baselines
+    in_ohms: bool = True  # else the file does not say what its unit is
+
+    @property
+    def unit(self) -> str:
+        return "Ω" if self.in_ohms else "a.u."
+
+    def _change(self, data: Data) -> float:
+        return (
+            float(np.median(np.abs(data.change[data.taken])))
+            if isinstance(data, Readings) and data.taken.any()
+            else 0.0
+        )
+
+    def at(self, frame: int | None) -> tuple["Recording", int]:
+        """The frame to use if none is named, and a note of it. It is never the baseline itself."""
+        if frame is not None or len(self.frames) == 1:
+            return self, 1 if frame is None else frame
+        frame = 1 if self.bench or self._change(self.frames[0]) else len(self.frames)
+        note = f"Frame {frame} of {len(self.frames)} is used; --frame chooses another, or all."
+        return replace(self, notes=(*self.notes, note)), frame
+
+    @property
+    def telling_frame(self) -> int:
+        """The same frame, unless it shows much less than another does."""
+        frame, changes = self.at(None)[1], [*map(self._change, self.frames)]
+        return (
+            frame
+            if self.bench or changes[frame - 1] > max(changes) / 5
+            else 1 + int(np.argmax(changes))
+        )
 
     def frame(self, number: int = 1) -> Data:
         """Frames count from 1."""

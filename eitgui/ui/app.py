@@ -21,7 +21,7 @@ _THREAD_SWITCH_S = 0.0002
 
 
 def open_window(
-    settings: QSettings, start: Recording | Path | None = None, frame: int = 1
+    settings: QSettings, start: Recording | Path | None = None, frame: int | None = None
 ) -> MainWindow:
     """On a recording, or on the simulated bench. A path is opened as if it had been dropped."""
     if QApplication.style().name() != "fusion":
@@ -57,7 +57,10 @@ def _start_qt(headless_advice: str) -> QApplication:
 
 
 def run(
-    start: Recording | Path | None, frame: int, ending_signals: Sequence[int], headless_advice: str
+    start: Recording | Path | None,
+    frame: int | None,
+    ending_signals: Sequence[int],
+    headless_advice: str,
 ) -> None:
     application = _start_qt(headless_advice)
     window = open_window(QSettings("eitgui", "eitgui"), start, frame)

@@ -114,7 +114,7 @@ class FileActions:
         self.open(file_prompts.ask_to_open(self._window, "Open a recording"))
 
     def open_folder(self) -> None:
-        self.open(file_prompts.ask_for_folder(self._window, "Open a folder of Sciospec frames"))
+        self.open(file_prompts.ask_for_folder(self._window, "Open a folder that holds a recording"))
 
     def _ask_for_session_file(self) -> Path | None:
         name = f"{datetime.now():%Y-%m-%d-%H%M}.eitsession"

@@ -75,7 +75,11 @@ class ImportDialog(FormDialog):
             if not isinstance(data, Readings):
                 return recording, [], True
             signs = signs_of(data)
-            return recording, [(signs.model, signs.measured)], signs.matches_model
+            return (
+                recording,
+                [(signs.model, signs.measured)],
+                signs.matches_model or recording.assumptions.unequal_gains,
+            )
 
         def show(preview: Preview) -> None:
             if self._open and then_close:

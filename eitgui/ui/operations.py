@@ -53,11 +53,11 @@ def start_session(controller: Controller, profile: Profile | None, path: Path) -
 
 
 def show_recording(
-    controller: Controller, recording: Recording, frame: int = 1, quietly: bool = False
+    controller: Controller, recording: Recording, frame: int | None = None, quietly: bool = False
 ) -> None:
     def make(_: Progress) -> Replay:
         with naming(recording.name):
-            replay = Replay(recording, frame)
+            replay = Replay(recording, frame or recording.telling_frame)
             replay.take_all()
             replay.analyse()
         return replay

@@ -75,8 +75,9 @@ class ReadingsModel(QAbstractTableModel):
             return None
         if not across:
             return label_of(self.ref_at(section))
+        unit = self._snapshot.recording.unit if self._snapshot else "Ω"
         dipoles = self._snapshot and isinstance(self._snapshot.recording.frame(), Dipoles)
-        return ("Placement", "mV", "g" if dipoles else "ΔZ (Ω)", "Fit")[section]
+        return ("Placement", "mV", "g" if dipoles else f"ΔZ ({unit})", "Fit")[section]
 
     @staticmethod
     def _placement(snapshot: Snapshot, angles_deg: tuple[float, ...]) -> str:

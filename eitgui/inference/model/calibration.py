@@ -142,6 +142,26 @@ def _own_baselines(readings: Readings, usable: Mask) -> Mask:
     return own
 
 
+def _divided_by_baseline(
+    readings: Readings, signs: Signs, sheet: float, assumptions: Assumptions
+) -> Calibration:
+    """The baseline is all gain, so it says nothing of the tank."""
+    found, on_drive = (
+        survey(np.zeros((0, 4)), np.zeros(0), assumptions),
+        senses_on_drive(readings.placements_deg),
+    )
+    model, per_ohm = np.full(len(readings), np.nan), signs.per_ohm.copy()
+    model[~on_drive] = found.empty(readings.placements_deg[~on_drive])
+    # A placement that reads nothing in an empty tank cannot show its gain.
+    shown = signs.usable & (readings.baseline_ohm != 0)
+    shown[shown] = np.abs(model[shown]) > 0.1 * np.median(np.abs(model[shown]))
+    per_ohm[shown] = model[shown] / readings.baseline_ohm[shown]
+    gain_variance = np.where(shown, USUAL_UNEVENNESS**2, 1.0)
+    return Calibration(
+        sheet, per_ohm, gain_variance, on_drive, model, found, signs.magnitudes, signs.polarity
+    )
+
+
 def calibrate(readings: Readings, assumptions: Assumptions) -> Calibration:
     """The assumptions' `sheet_siemens` is used only if no four-terminal baseline can give it."""
     signs, placements_deg = signs_of(readings), readings.placements_deg
@@ -153,6 +173,8 @@ def calibrate(readings: Readings, assumptions: Assumptions) -> Calibration:
             "state conductivity times depth with --sheet-siemens"
         )
     known = signs.sheet_siemens is not None
+    if known and assumptions.unequal_gains:
+        return _divided_by_baseline(readings, signs, sheet, assumptions)
     per_ohm = signs.per_ohm * (1 if known else sheet)
     own = _own_baselines(readings, signs.usable) if known else np.zeros(len(readings), dtype=bool)
     # A baseline that serves several rows was measured only once.

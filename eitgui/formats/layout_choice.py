@@ -1,0 +1,139 @@
+"""Which layout an unlabelled vector has: the one clearly ahead of all others, or none."""
+
+import math
+from typing import NamedTuple
+
+from eitgui.formats.layout_evidence import Baseline, Evidence, change_nats
+from eitgui.formats.layouts import POTENTIALS, Layout, layouts
+from eitgui.formats.options import MissingOptionError, ReadOptions
+from eitgui.physics.arrays import Floats
+
+_CLEAR_NATS, _CLEAR_NATS_A_VALUE = 15.0, 0.1  # errors are shared, so a long vector needs more
+_CLEAR_CHANGE_NATS = 25.0
+_SAME_NATS = 0.01
+_MOST_RIVALS, _MOST_NAMED = 40, 3
+_ROUGH_GAINS = 0.12  # sd of their log
+_UNEQUAL_GAINS = 0.25  # a real deep tank departs from the nearest model by half as much
+PATTERN_ADVICE = (
+    "For any other pattern, give --pattern FILE: a row of four electrode numbers "
+    "(source, sink, plus, minus) for each value"
+)
+
+
+class Choice(NamedTuple):
+    layout: Layout
+    notes: tuple[str, ...]
+    has_unequal_gains: bool
+
+
+class _Comparison:
+    def __init__(self, baseline: Floats, filled: Floats) -> None:
+        self._values, self._filled, self._baseline = baseline, filled, Baseline(baseline)
+        self.margin = max(_CLEAR_NATS, _CLEAR_NATS_A_VALUE * len(self._baseline.used))
+        self.scores: dict[Layout, Evidence] = {}
+
+    def ranked(self, options: ReadOptions) -> list[Layout]:
+        candidates = list(layouts(len(self._values), options))
+        self.scores |= {
+            each: Evidence(self._baseline, each) for each in candidates if each not in self.scores
+        }
+        return sorted(candidates, key=lambda each: -self.scores[each].nats)
+
+    def contenders(self, ranked: list[Layout]) -> list[Layout]:
+        """The best, with any that neither the baseline nor the change rules out. Or none."""
+        best = self.scores[ranked[0]]
+        if not (best.is_tank_like or best.is_symmetric):
+            return []
+        # Gains can mimic the sizes of another layout, so a rough baseline rules out less.
+        margin = self.margin * (5 if best.gain_spread > _ROUGH_GAINS else 1)
+        close = [each for each in ranked if self.scores[each].nats >= best.nats - margin]
+        if len(close) == 1:
+            return close if best.is_tank_like else []
+        as_ratios = all(each.sense_span != POTENTIALS for each in close)
+        nats = {
+            each: change_nats(each, self._values, self._filled, as_ratios)
+            for each in close[:_MOST_RIVALS]
+        }
+        return [
+            each
+            for each in close
+            if nats.get(each, math.inf) > max(nats.values()) - _CLEAR_CHANGE_NATS
+        ]
+
+    def winner(self, contenders: list[Layout]) -> Layout | None:
+        """Of layouts with the very same baseline that explain the change alike, the usual one."""
+        nats = [self.scores[each].nats for each in contenders]
+        if len(nats) > 1 and max(nats) - min(nats) < _SAME_NATS:
+            contenders = [
+                each for each in contenders if each.is_usual and self.scores[each].is_tank_like
+            ]
+        return contenders[0] if len(contenders) == 1 else None
+
+    def choice(self, layout: Layout, *notes: str) -> Choice:
+        return Choice(layout, notes, self.scores[layout].gain_spread > _UNEQUAL_GAINS)
+
+
+def _named(candidates: list[Layout]) -> str:
+    usual_first = sorted(candidates, key=lambda each: not each.is_usual)
+    return "; or ".join(each.flags for each in usual_first[:_MOST_NAMED])
+
+
+def _as_stated(comparison: _Comparison, stated: list[Layout]) -> Choice:
+    contenders = comparison.contenders(stated)
+    layout = comparison.winner(contenders)
+    if (
+        contenders
+        and not layout
+        and len([each for each in contenders if each.sense_span == 1]) != 1
+    ):
+        raise MissingOptionError(f"several layouts fit what is stated; choose {_named(contenders)}")
+    layout = layout or min(
+        contenders or stated, key=lambda each: (each.sense_span != 1, not each.is_usual)
+    )
+    read = f"Unlabelled values, read as stated: in {layout}."
+    free = comparison.ranked(ReadOptions())
+    better = comparison.contenders(free) if free else []
+    if (
+        better
+        and layout not in better
+        and comparison.scores[better[0]].nats >= comparison.scores[layout].nats - _SAME_NATS
+    ):
+        return Choice(
+            layout, (read, f"Warning: the readings disagree, and suit {_named(better)}."), False
+        )
+    if not (contenders or better):
+        return comparison.choice(
+            layout, read, "Warning: read so, the baseline does not look like an empty tank."
+        )
+    return comparison.choice(layout, read)
+
+
+def choose_layout(baseline: Floats, filled: Floats, options: ReadOptions) -> Choice:
+    """`filled` is the frame that differs most from the baseline."""
+    comparison = _Comparison(baseline, filled)
+    ranked = comparison.ranked(options)
+    if not ranked:
+        possible = comparison.ranked(ReadOptions())
+        advice = f"Try {_named(possible[:1])}. " if possible else ""
+        raise MissingOptionError(
+            f"the stated layout does not have {len(baseline)} values. {advice}{PATTERN_ADVICE}"
+        )
+    if options.states_layout:
+        return _as_stated(comparison, ranked)
+    contenders = comparison.contenders(ranked)
+    if layout := comparison.winner(contenders):
+        note = f"Unlabelled values, read in {layout}, which the baseline bears out."
+        others = [each for each in contenders if each != layout]
+        return comparison.choice(
+            layout, note, *[f"They would suit {_named(others)} as well."] * bool(others)
+        )
+    if contenders:
+        raise MissingOptionError(
+            f"its {len(baseline)} values suit several layouts alike. Run eitgui solve again with "
+            f"{_named(contenders)}. {PATTERN_ADVICE}"
+        )
+    raise MissingOptionError(
+        f"the baseline's {len(baseline)} values do not match an empty tank in any known order. "
+        f"If you know it, run eitgui solve again with flags such as {_named(ranked[:2])}. "
+        f"{PATTERN_ADVICE}"
+    )
