@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eitgui import load, solve
+from eitgui import ReadOptions, load, solve
 from tests.tanks import TANKS
 
 ELECTRODES = 16
@@ -18,7 +18,11 @@ def _recording(name):
         return load(TANKS / "sciospec")
     if name == "iirc":
         return load(TANKS / "iirc" / "iirc_data_2006.mat")
-    return load(TANKS / "kit4" / f"datamat_{name}.mat", TANKS / "kit4" / "datamat_1_0.mat")
+    return load(
+        TANKS / "kit4" / f"datamat_{name}.mat",
+        TANKS / "kit4" / "datamat_1_0.mat",
+        ReadOptions(first_deg=0),
+    )
 
 
 @cache

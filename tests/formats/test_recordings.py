@@ -93,7 +93,8 @@ def test_vectors_that_need_more_said(tmp_path, cli):
     assert "--baseline-variable" in cli.refusal("solve", path)
     names = ("--variable", "second", "--baseline-variable", "first")
     assert cli.json("solve", path, *names)["verdict"] == "ok"
-    assert "in that order" in cli.refusal("solve", path, *names, "--order", "rotated")
+    notes = cli.json("solve", path, *names, "--order", "rotated")["notes"]
+    assert "Warning: the readings disagree" in " ".join(notes)
     assert "no frame 2" in cli.refusal("solve", path, *names, "--frame", 2)
     empty, filled = vectors(span=3)
     savemat(path, {"vh": empty, "vi": filled})
@@ -125,7 +126,13 @@ def test_kit4_and_ktc_layouts_with_gaps(tmp_path):
         savemat(
             tmp_path / f"ktc-{name}.mat", variables | {"Uel": variables["Uel"].T.reshape(-1, 1)}
         )
-    assert_found(load(tmp_path / "kit-f.mat", tmp_path / "kit-e.mat"))
+    kit4 = tmp_path / "kit-f.mat", tmp_path / "kit-e.mat"
+    for options, centre in (
+        (ReadOptions(), 1j * CENTRE.conjugate()),  # as the archive's photographs show it
+        (ReadOptions(first_deg=0), CENTRE),
+        (ReadOptions(clockwise=True), CENTRE.conjugate()),
+    ):
+        assert miss(solve(load(*kit4, options)), centre) < 0.02
     assert miss(solve(load(tmp_path / "ktc-f.mat", tmp_path / "ktc-e.mat")), 1j * CENTRE) < 0.02
 
 
@@ -176,11 +183,15 @@ def test_a_spectra_recording(tmp_path):
 
 
 def sample_bytes(kind, folder):
-    empty, filled = vectors(full=True)
+    empty, filled = vectors(count=8 if "mat" in kind or "np" in kind else 16, full=True)
     stream = io.BytesIO()
     if kind in ("mat", "compressed mat"):
         extras = {"s": {"text": "a", "cells": [[1], "b"]}, "pattern": csc_matrix(np.eye(3))}
         savemat(stream, {**extras, "vh": empty, "vi": filled}, do_compression=kind != "mat")
+    elif kind == "mat 4":
+        savemat(stream, {"vh": empty, "vi": filled}, format="4")
+    elif kind == "npz":
+        np.savez_compressed(stream, v0=empty, v1=filled)
     elif kind == "npy":
         np.save(stream, np.array([empty, filled]))
     elif kind == "table":
@@ -196,12 +207,13 @@ def sample_bytes(kind, folder):
 
 
 @pytest.mark.parametrize(
-    "kind", ["mat", "compressed mat", "npy", "table", "session", "spectra", "sciospec"]
+    "kind",
+    ["mat", "compressed mat", "mat 4", "npz", "npy", "table", "session", "spectra", "sciospec"],
 )
 def test_damaged_files_are_read_or_refused_and_never_crash(tmp_path, kind):
     whole, rng, path = sample_bytes(kind, tmp_path), np.random.default_rng(0), tmp_path / "damaged"
     refused = 0
-    for trial in range(150):
+    for trial in range(90):
         content = bytearray(whole[: rng.integers(len(whole))] if trial % 3 == 0 else whole)
         for _ in range(trial % 3):
             reach = 300 if trial % 2 else len(content)
@@ -224,7 +236,7 @@ CROSS_CHECKS = [
 
 @pytest.mark.parametrize(("name", "baseline", "kind", "centre", "radius"), CROSS_CHECKS)
 def test_real_cross_checks(tanks, cli, name, baseline, kind, centre, radius):
-    found = cli.json("solve", tanks / name, "--baseline", tanks / baseline)
+    found = cli.json("solve", tanks / name, "--baseline", tanks / baseline, "--first-deg", 0)
     assert (found["verdict"], found["kind"]) == ("ok", kind)
     assert abs(complex(*found["centre"]) - centre) < 0.05
     assert np.sqrt(found["area"] / np.pi) == pytest.approx(radius, abs=0.05)

@@ -10,6 +10,7 @@ from PySide6.QtSvg import QSvgRenderer
 from eitgui import load
 from eitgui.ui.import_dialog import ImportDialog
 from eitgui.ui.training_dialogs import AnswerDialog, CourseDialog, DebriefDialog
+from tests import layouts
 from tests.hands import inked
 from tests.tanks import PLASTIC, miss, simulate, write_table
 
@@ -150,3 +151,16 @@ def test_an_exercise_hides_the_truth_until_the_student_commits(operator, pick, t
     pick(tmp_path / "result.json")
     operator.click(dialog.ok)
     assert json.loads((tmp_path / "result.json").read_text())["score"] > 70
+
+
+def test_the_import_dialog_takes_a_pattern_and_opens_on_a_frame_with_something(operator, tmp_path):
+    rows = np.random.default_rng(0).permutation(layouts.electrode_rows())
+    empty, filled = layouts.two_frames(rows)
+    np.save(tmp_path / "v.npy", [empty, filled, empty])
+    np.savetxt(tmp_path / "pattern.txt", rows, "%d")
+    drop(operator, tmp_path / "v.npy")
+    dialog = operator.dialog(ImportDialog)
+    assert "any known order" in dialog.complaint.text()
+    operator.type_into(dialog.form.editors["pattern"], str(tmp_path / "pattern.txt"))
+    assert operator.snapshot.frame == 2
+    assert miss(operator.snapshot.estimate, layouts.PLASTIC.centre) < 0.02

@@ -1,0 +1,21 @@
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+from tests.benchmarks.figures import show
+from tests.benchmarks.parallel import in_parallel
+from tests.layouts import outcome
+
+
+def _outcome(seed):
+    with tempfile.TemporaryDirectory() as folder:
+        return outcome(seed, Path(folder))
+
+
+def random_layouts():
+    """300 unlabelled files of 8 to 20 electrodes; half are clean, half have gains and noise."""
+    counts = Counter(in_parallel(_outcome, range(2000, 2300)))
+    misread, clean = counts[True, "misread"] + counts[False, "misread"], counts[True, "right"] / 150
+    show("misread", misread, "none", misread == 0)
+    show("clean ones read", clean, "at least 0.95", clean >= 0.95)
+    show("rough ones read", counts[False, "right"] / 150)
