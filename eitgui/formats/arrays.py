@@ -1,5 +1,6 @@
 """Arrays that do not say what they hold: which side is frames, and which columns are not."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -8,6 +9,7 @@ import numpy as np
 
 from eitgui.physics.arrays import Floats
 
+BASELINE_NAME = re.compile(r"ref|(?<!in)hom|base|empty|^v_?[h0]$", re.IGNORECASE)
 _MOST_COLUMNS = 9  # of one or two measurements; more than that are a series
 
 

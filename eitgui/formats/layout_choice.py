@@ -134,6 +134,6 @@ def choose_layout(baseline: Floats, filled: Floats, options: ReadOptions) -> Cho
         )
     raise MissingOptionError(
         f"the baseline's {len(baseline)} values do not match an empty tank in any known order. "
-        f"If you know it, run eitgui solve again with flags such as {_named(ranked[:2])}. "
+        f"Run eitgui solve again with its layout, such as {_named(ranked[:1])}. "
         f"{PATTERN_ADVICE}"
     )

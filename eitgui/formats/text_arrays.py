@@ -6,7 +6,8 @@ from collections import Counter
 import numpy as np
 
 from eitgui.errors import InputError
-from eitgui.formats.arrays import Arrays
+from eitgui.formats.arrays import BASELINE_NAME, Arrays
+from eitgui.physics.arrays import Floats
 
 _LABEL = re.compile(r"\s*[A-Za-z\[][^:=]{0,30}[:=](?=(?:[\s,;]*[-+.\d][^\s,;]*+){4})")
 _LIKE_A_NUMBER = re.compile(r"\s*[-+(]?\.?\d(?![\d.]*+[-/:]\d)")  # and not like a date or a time
@@ -22,13 +23,14 @@ def _number(field: str) -> complex:
     )
 
 
-def _blocks(text: str) -> tuple[list[list[Row]], int]:
-    """Runs of rows, and how many lines of words part them."""
+def _blocks(text: str) -> tuple[list[list[Row]], list[int]]:
+    """Runs of rows, and the numbers of the lines of words that part them."""
     decimal_comma = not re.search(r"(?m)^[^A-Za-z#%\n]*\.", text) and bool(
         re.search(r"\d,\d+[ \t;]+-?\d+,\d", text)
         or re.fullmatch(r"(?:\s*[+-]?\d++(?:,\d++)?(?:[eE][+-]?\d++)?(?=\s|$))++\s*", text)
     )
     blocks: list[list[Row]] = [[]]
+    words = []
     for number, line in enumerate(text.split("\n"), start=1):
         line = line[label.end() :] if (label := _LABEL.match(line)) else line
         line = re.split("[#%]", line.replace("−", "-"))[0]
@@ -41,7 +43,17 @@ def _blocks(text: str) -> tuple[list[list[Row]], int]:
                     f"line {number}: {line.strip()[:40]!r} is not all numbers"
                 ) from None
             blocks.append([])
-    return [block for block in blocks if block], len(blocks) - 1
+            words.append(number)
+    return [block for block in blocks if block], words
+
+
+def _by_heading(array: Floats, heading: str) -> dict[str, Floats]:
+    """Where the line above says which columns are the empty tank's, their order does not matter."""
+    names = re.split(r"[,;\t]" if re.search(r"[,;\t]", heading) else r"\s+", heading.strip("#% "))
+    empty = np.array([bool(BASELINE_NAME.search(name.strip(' "'))) for name in names])
+    if len(names) == array.shape[1] and 2 * empty.sum() == len(names):
+        return {"baseline": array[:, empty], "object": array[:, ~empty]}
+    return {"array": array}
 
 
 def read_text_arrays(text: str) -> Arrays | None:
@@ -49,7 +61,8 @@ def read_text_arrays(text: str) -> Arrays | None:
     blocks, words = _blocks(text)
     if not blocks:
         return None
-    notes = [f"{words} lines of words are taken as titles or markers."] * bool(words)
+    lines = ", ".join(map(str, words[:4])) + ", …" * (len(words) > 4)
+    notes = [f"Not all numbers, and so taken as a title or marker: line {lines}."] * bool(words)
     if len(blocks) == 1:
         rows = blocks[0]
         width = Counter(len(row) for _, row in rows).most_common(1)[0][0]
@@ -74,4 +87,5 @@ def read_text_arrays(text: str) -> Arrays | None:
             notes.append(
                 f"{partial} runs of numbers are not whole frames of {length}, and are left out."
             )
-    return Arrays({"array": array if array.imag.any() else array.real}, tuple(notes))
+    heading = ["", *text.split("\n")][blocks[0][0][0] - 1]
+    return Arrays(_by_heading(array if array.imag.any() else array.real, heading), tuple(notes))

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from eitgui.errors import InputError
-from eitgui.formats.arrays import Arranged, Arrays, arrangements
+from eitgui.formats.arrays import BASELINE_NAME, Arranged, Arrays, arrangements
 from eitgui.formats.frames import Frames, in_phase, missing_baseline, one_frame, with_baseline
 from eitgui.formats.layout_choice import PATTERN_ADVICE, choose_layout
 from eitgui.formats.layouts import Layout, ring_sizes, usual_lengths
@@ -16,7 +16,6 @@ from eitgui.formats.patterns import ListedPattern, MatrixPattern, as_currents
 from eitgui.inference.assumptions import Assumptions
 from eitgui.session.recording import Recording
 
-BASELINE_NAME = re.compile(r"ref|hom|base|empty|^v_?[h0]$", re.IGNORECASE)
 _CURRENTS_NAME = re.compile(r"^[ij]$|inj|cur|pat|stim", re.IGNORECASE)
 _DIVIDED = (
     "The channels' gains are very unequal, so each is divided by its baseline. That hides the "
@@ -60,7 +59,7 @@ class _File:
         found = ", ".join(
             f"{name} of {' × '.join(map(str, shape)) or 1}" for name, shape in shapes.items()
         )
-        found = found or "no numbers"
+        found = " ".join([found or "no numbers", *(f"[{note}]" for note in self.arrays.notes)])
         if self._pattern:
             return MissingOptionError(
                 f"the pattern has {self._pattern.length} values a frame; found {found}"

@@ -1,5 +1,6 @@
 """Say what a file does not, and see whether its baseline then looks like an empty tank."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -42,9 +43,11 @@ class ImportDialog(FormDialog):
         parts = [
             row("Baseline", self.baseline, button("Browse…", self._browse)),
             row(self.form, self.plot),
+            row(button("Choose a pattern file…", self._browse_for_pattern), None),
             self.summary,
         ]
         super().__init__(parent, f"Open {path.name}", parts, lambda: self._read(then_close=True))
+        self.setMinimumWidth(780)
         for editor in (self.baseline, *self.form.editors.values()):
             edited = (
                 editor.clicked
@@ -63,6 +66,14 @@ class ImportDialog(FormDialog):
     def _browse(self) -> None:
         if path := file_prompts.ask_to_open(self, "Choose the baseline"):
             self.baseline.setText(str(path))
+            self.attempt(self._read)
+
+    def _browse_for_pattern(self) -> None:
+        editor = self.form.editors["pattern"]
+        if isinstance(editor, QLineEdit) and (
+            path := file_prompts.ask_to_open(self, "Choose the pattern")
+        ):
+            editor.setText(str(path))
             self.attempt(self._read)
 
     def _read(self, then_close: bool = False) -> bool:
@@ -92,7 +103,10 @@ class ImportDialog(FormDialog):
             if self._open:
                 self.plot.show_curves([])
                 self.summary.clear()
-                self.complain(str(error).replace(" with --baseline", " above"))
+                text = (
+                    str(error).removeprefix(f"{self._path}: ").replace(" with --baseline", " above")
+                )
+                self.complain(re.sub("[Rr]un eitgui solve again with", "Set", text))
 
         self._controller.compute("Reading", work, show, failed)
         return False

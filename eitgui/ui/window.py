@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from eitgui.bench.base import CurrentMayFlowError
-from eitgui.formats.vectors import BASELINE_NAME
+from eitgui.formats.arrays import BASELINE_NAME
 from eitgui.resource_files import resource
 from eitgui.ui import operations
 from eitgui.ui.activity import Activity

@@ -72,6 +72,11 @@ def test_real_and_imaginary_columns_whose_phase_moved(tmp_path, cli):
     assert "magnitudes are used" in found(cli, tmp_path / "v.csv")
 
 
+def test_a_heading_says_which_column_is_the_baseline(tmp_path, cli):
+    np.savetxt(tmp_path / "v.csv", frames()[::-1].T, delimiter=",", header="inhom,hom", comments="")
+    assert "title or marker: line 1" in found(cli, tmp_path / "v.csv")
+
+
 def write_log(path, values):
     rows = "\n".join(" ".join(f"{each:.6f}" for each in row) for row in values.reshape(16, 13))
     path.write_text(f"EIT board v1.2\n0.1 0.2\nframe 1\n{rows}\nframe 2\n{rows}\n")

@@ -153,7 +153,7 @@ def test_an_exercise_hides_the_truth_until_the_student_commits(operator, pick, t
     assert json.loads((tmp_path / "result.json").read_text())["score"] > 70
 
 
-def test_the_import_dialog_takes_a_pattern_and_opens_on_a_frame_with_something(operator, tmp_path):
+def test_the_import_dialog_takes_a_pattern_and_opens_on_a_telling_frame(operator, tmp_path):
     rows = np.random.default_rng(0).permutation(layouts.electrode_rows())
     empty, filled = layouts.two_frames(rows)
     np.save(tmp_path / "v.npy", [empty, filled, empty])
