@@ -32,12 +32,21 @@ class _Comparison:
         self.margin = max(_CLEAR_NATS, _CLEAR_NATS_A_VALUE * len(self._baseline.used))
         self.scores: dict[Layout, Evidence] = {}
 
-    def ranked(self, options: ReadOptions) -> list[Layout]:
-        candidates = list(layouts(len(self._values), options))
-        self.scores |= {
-            each: Evidence(self._baseline, each) for each in candidates if each not in self.scores
-        }
+    def _in_order(self, candidates: list[Layout]) -> list[Layout]:
+        new = [each for each in candidates if each not in self.scores]
+        self.scores |= {each: Evidence(self._baseline, each) for each in new}
         return sorted(candidates, key=lambda each: -self.scores[each].nats)
+
+    def ranked(self, options: ReadOptions) -> list[Layout]:
+        """The best first. Where one fits closely, those that do not resemble it are left out."""
+        candidates = list(layouts(len(self._values), options))
+        if len(candidates) > 3 * _MOST_RIVALS:
+            potentials = sum(each.sense_span == POTENTIALS for each in candidates)
+            likely = sorted(candidates, key=lambda each: -self._baseline.resemblance(each))
+            few = self._in_order(likely[: potentials + _MOST_RIVALS])
+            if self.scores[few[0]].is_tank_like and self.scores[few[0]].gain_spread < _ROUGH_GAINS:
+                return few
+        return self._in_order(candidates)
 
     def contenders(self, ranked: list[Layout]) -> list[Layout]:
         """The best, with any that neither the baseline nor the change rules out. Or none."""

@@ -35,9 +35,9 @@ def _potentials(count: int) -> Floats:
     return np.column_stack([half[:, 0] + 1, half])[:, steps]
 
 
-def _model(layout: Layout, rows: Integers) -> Floats:
+def _model(layout: Layout, rows: Integers, tanks: int | None = None) -> Floats:
     """Shaped (tanks, values)."""
-    table, count = _potentials(layout.ring_size), layout.ring_size
+    table, count = _potentials(layout.ring_size)[:tanks], layout.ring_size
     source, sink, plus, minus = rows.T
     model = table[:, (plus - source) % count] - table[:, (plus - sink) % count]
     if layout.sense_span != POTENTIALS:
@@ -84,6 +84,19 @@ class Baseline:
         self.blank = values == 0
         self.values = values / (np.median(np.abs(values[~self.blank])) if values.any() else 1.0)
         self.sizes, self.has_signs = _log_sizes(self.values), bool((values < 0).any())
+
+    def resemblance(self, layout: Layout) -> float:
+        """A quick look: how the sizes go with the flat tank's. Potentials need a closer one."""
+        if layout.sense_span == POTENTIALS:
+            return np.inf
+        rows, driven = (each[self.used] for each in layout.slots())
+        free = ~driven & ~self.blank
+        if free.sum() < 8:
+            return -np.inf
+        model, sizes = np.abs(_model(layout, rows[free], 1)[0]), self.sizes[free]
+        model = np.log(model + _SMALL * model.mean() + 1e-9)
+        model, sizes = model - model.mean(), sizes - sizes.mean()
+        return float(model @ sizes / np.sqrt((model @ model) * (sizes @ sizes) + 1e-30))
 
 
 class Evidence:
