@@ -90,7 +90,9 @@ def main(arguments: "list[str]") -> int:
     if task in ("lint", "oldest"):
         return lint() if task == "lint" else oldest()
     if task in EXTRAS:
-        module = ["pytest", "-n", "2"] if task == "test" else ["tests.benchmarks"]
+        module = (
+            ["pytest", "-n", "3", "--dist", "worksteal"] if task == "test" else ["tests.benchmarks"]
+        )
         return subprocess.call([PYTHON, "-m", *module, *arguments[1:]], cwd=ROOT)
     # eitgui itself must get Ctrl+C and SIGTERM, so that it can switch the current off.
     command = [PYTHON, "-m", "eitgui", *arguments]

@@ -2,7 +2,7 @@ import json
 import os
 import sys
 
-# Before numpy and Qt load: tests run in two processes, and need no display.
+# Before numpy and Qt load: tests run in several processes, and need no display.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 

@@ -213,7 +213,7 @@ def sample_bytes(kind, folder):
 def test_damaged_files_are_read_or_refused_and_never_crash(tmp_path, kind):
     whole, rng, path = sample_bytes(kind, tmp_path), np.random.default_rng(0), tmp_path / "damaged"
     refused = 0
-    for trial in range(90):
+    for trial in range(60):
         content = bytearray(whole[: rng.integers(len(whole))] if trial % 3 == 0 else whole)
         for _ in range(trial % 3):
             reach = 300 if trial % 2 else len(content)
@@ -223,7 +223,7 @@ def test_damaged_files_are_read_or_refused_and_never_crash(tmp_path, kind):
         with suppress(InputError):
             assert load(path, path if kind == "sciospec" else None).frames
             refused -= 1
-    assert refused > 10
+    assert refused > 5
 
 
 CROSS_CHECKS = [

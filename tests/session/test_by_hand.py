@@ -55,7 +55,7 @@ def test_a_real_object_in_few_placements_and_moves(tanks, session, case):
 
 @pytest.mark.parametrize("style", ["paired", "auto"])
 def test_a_real_empty_tank_holds_no_object(tanks, style):
-    hand = Hand(RealRing("sciospec", 2))
+    hand = Hand(RealRing("sciospec", 2, turn=6))
     verdict = whole_session(hand, hand_profile(style)).verdict
     assert verdict == "no_anomaly" if style == "paired" else verdict != "ok"
     assert "remove" not in {step.kind for step in hand.steps}

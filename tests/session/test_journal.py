@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -13,16 +14,15 @@ from eitgui import InputError, Session, load, open_session, solve
 from eitgui.formats.toml_settings import load_profile, load_scenario
 from eitgui.session.journal import JournalError
 from tests.by_hand import Hand, SimulatedRing, hand_profile
+from tests.writer import start_writer
 
 SAMPLES = Path(__file__).parent.parent / "samples"
 WRITER = """
 import sys, eitgui
 with eitgui.open_session("simulated", sys.argv[1]) as session:
-    session.prepare()
     for angle in range(2000):
-        taken = session.measure(session.profile.electrodes.probe_at(angle))
-        print(repr(taken.ohm), flush=True)
-    sys.stdin.read()
+        session.prepare()
+        print(repr(session.measure(session.profile.electrodes.probe_at(angle)).ohm), flush=True)
 """
 
 
@@ -47,14 +47,15 @@ def test_a_hundred_kills_lose_nothing_acknowledged(tmp_path, batch):
     for kill in range(25):
         path = tmp_path / f"{kill // 5}.eitsession"  # each file is killed and continued five times
         before = len(ohms_in(path)) if path.exists() else 0
-        pipes = {"stdout": subprocess.PIPE, "stdin": subprocess.PIPE, "text": True}
-        with subprocess.Popen([sys.executable, "-c", WRITER, path], **pipes) as writer:
-            lines = [writer.stdout.readline() for _ in range(rng.integers(1, 8))]
-            assert load(path).frame().taken.sum() >= before + len(lines)  # read while it writes
-            time.sleep(rng.uniform(0, 0.003))
-            writer.kill()
-            lines += writer.stdout.readlines()
-        acknowledged = [float(line) for line in lines if line.endswith("\n")]
+        writer, pipe = start_writer(path)
+        acknowledged = [pipe.recv() for _ in range(rng.integers(1, 8))]
+        assert load(path).frame().taken.sum() >= before + len(acknowledged)  # read while it writes
+        time.sleep(rng.uniform(0, 0.003))
+        writer.kill()
+        writer.join()
+        with pipe, suppress(EOFError):
+            while True:
+                acknowledged.append(pipe.recv())
         assert ohms_in(path)[before : before + len(acknowledged)] == acknowledged
 
 
