@@ -50,7 +50,14 @@ class Replay(Loop):
     def recording(self) -> Recording:
         used = [row for row in self.rows if row not in self._excluded]
         waiting = (1,) if self.frame in self.source.provisional_frames else ()
-        return replace(self.source, frames=[self._hidden.keeping(used)], provisional_frames=waiting)
+        count, notes = len(self.source.frames), self.source.notes
+        notes += (f"This is frame {self.frame} of {count}.",) * (count > 1)
+        return replace(
+            self.source,
+            frames=[self._hidden.keeping(used)],
+            provisional_frames=waiting,
+            notes=notes,
+        )
 
     def entries(self) -> list[Entry]:
         angles_deg = row_angles_deg(self._hidden)[self.rows].tolist()

@@ -121,6 +121,8 @@ class FileActions:
         path = file_prompts.ask_to_save(
             self._window, "Keep the session in", name, file_prompts.SESSIONS
         )
+        if path and not path.suffix:
+            path = path.with_suffix(".eitsession")  # else Continue would not list it
         if path and path.exists() and path.stat().st_size:
             raise InputError(
                 f"{path.name} exists; choose a new name, or use File, Continue session"

@@ -37,7 +37,7 @@ def follow(operator, rig, until):
     [("keithley6221-sr830", ("keithley6221", "sr830")), ("keithley2400", ("keithley2400",))],
 )
 def test_a_whole_guided_session(operator, pick, tmp_path, ready_made, names):
-    path = pick(tmp_path / "run.eitsession")
+    path = pick(tmp_path / "run").with_suffix(".eitsession")
     with Rig(*names) as rig:
         operator.click(operator.window.welcome.choices["Measure on a bench"])
         dialog = operator.dialog(ProfileDialog)
