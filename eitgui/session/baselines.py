@@ -76,7 +76,9 @@ class Baselines:
             four = ~calibration.on_drive
             gaps = (ohms - self.model_ohm(rows))[four] * calibration.sheet_siemens
             seen = root_mean_square(gaps / _sensitivities(rows[four]))
-            self._misplacement = max(seen, min(_MOST_UNDERSTATED * seen, _USUAL_MISPLACEMENT))
+            at_most = min(_MOST_UNDERSTATED * seen, _USUAL_MISPLACEMENT)
+            # A paired session borrows only until the reading has its own baseline.
+            self._misplacement = seen if self._paired else max(seen, at_most)
         self._own: dict[Key, list[tuple[float, float]]] = defaultdict(list)
         self._alike: dict[Key, list[tuple[float, float]]] = defaultdict(list)
         self._rotated: dict[Key, list[tuple[float, float]]] = defaultdict(list)

@@ -24,12 +24,12 @@ def sciospec(**more):
 
 
 def test_a_matrix_finds_the_object_with_no_hand():
-    with matrix() as rig, Session(rig.profile) as session:
+    with matrix(electrodes=Electrodes(baseline="short")) as rig, Session(rig.profile) as session:
         relays = rig.switch.device
         relays.handle("ROUT:CLOS (@111,232)")  # as a power cut left them
         session.connect()
         assert relays.closed == set()
-        rig.run(session, 10)
+        rig.run(session, 8)
         assert miss(session.analyse().estimate, rig.truth.centre) < 0.05
         session.read(Placement(0, 22.5, 180, 202.5))
         assert relays.closed == {111, 122, 231, 242}

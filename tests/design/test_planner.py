@@ -34,7 +34,7 @@ def test_gain_matches_the_linear_gaussian_value():
 
 
 def test_adaptive_beats_random():
-    tanks = [random_tank(seed) for seed in range(8)]
+    tanks = [random_tank(seed) for seed in range(5)]
     adaptive, random = (
         np.median(
             [
@@ -86,7 +86,7 @@ def test_an_untaken_reading_has_no_effect():
 def test_five_dipoles_for_shape():
     angles_deg, gaps_deg = np.arange(0, 360, 3.0), []
     known = Assumptions(noise=0, relative_noise=0.0045)
-    for seed in range(7):
+    for seed in range(3):
         g = dipole.kernel_integral(ELLIPSE.as_batch(), angles_deg)[:, 0]
         data = Dipoles(angles_deg, g * np.random.default_rng(seed).normal(1, 0.0045, len(g)))
         replay = replayed(

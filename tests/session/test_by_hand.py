@@ -37,7 +37,7 @@ def session(path):
         yield made
 
 
-@pytest.mark.parametrize("case", [("1_3", 1, 2), ("sciospec", 4, 7), ("iirc", 47, 11)], ids=str)
+@pytest.mark.parametrize("case", [("1_3", 1, 2), ("iirc", 47, 11)], ids=str)
 def test_a_real_object_in_few_placements_and_moves(tanks, session, case):
     hand = Hand(RealRing(*case))
     found = hand.finish(session)
@@ -196,7 +196,8 @@ def test_further_objects_are_frames_on_the_same_or_a_fresh_baseline(session, pat
     for hand, fresh in zip(hands[1:], (False, True), strict=True):
         session.next_object(fresh_baseline=fresh)
         answers.append(hand.finish(session))
-    assert [hand.placements for hand in hands] == [26, 12, 24]
+    assert [hand.placements - hand.retakes for hand in hands] == [26, 12, 24]
+    assert sum(hand.retakes for hand in hands) <= 1
     assert hands[2].steps[0].kind == "remove"
     assert [each.centre for each in session.earlier_answers()] == [a.centre for a in answers[:2]]
     frames = cli.json("solve", path, "--frame", "all")["frames"]

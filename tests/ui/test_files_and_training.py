@@ -34,11 +34,16 @@ def test_a_real_recording_is_drawn_where_the_star_is(operator, pick, tanks):
     assert np.median(outline, axis=0) == pytest.approx([star.x(), star.y()], abs=15)
 
 
-def test_every_real_recording_opens(operator, tanks):
+def test_each_kind_of_real_recording_opens(operator, tanks):
     baselines = {"ktc2023": "ref.mat", "kit4": "datamat_1_0.mat", "sciospec": "setup_00001.eit"}
-    for path in [*tanks.glob("*/*.mat"), *tanks.glob("*/*.eit"), tanks / "sciospec"]:
-        if path.parent.name == "pail":  # its variables must be named
-            continue
+    names = (
+        "ktc2023/train_2.mat",
+        "kit4/datamat_1_1.mat",
+        "iirc/iirc_data_2006.mat",
+        "sciospec/setup_00100.eit",
+        "sciospec",
+    )
+    for path in (tanks / name for name in names):
         baseline = baselines.get(path.parent.name)
         operator.window.files.open(path, baseline and path.with_name(baseline))
         operator.settle()

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from eitgui import Placement
-from eitgui.session import session as session_module
+from eitgui.session import connected
 from eitgui.ui.disc_painter import polar
 from eitgui.ui.forms import FormDialog, SettingsForm
 from eitgui.ui.profile_dialog import SimulatorDialog
@@ -184,7 +184,7 @@ def test_long_work_can_be_cancelled(operator):
 def test_an_unexpected_error_keeps_the_session(operator, monkeypatch):
     operator.space(2)
     with monkeypatch.context() as patch:
-        patch.setattr(session_module, "stamped", lambda *_, **__: 1 / 0)
+        patch.setattr(connected, "stamped", lambda *_, **__: 1 / 0)
         operator.space()
     assert "ZeroDivisionError" in operator.banner
     operator.space()
