@@ -218,6 +218,9 @@ def change_nats(layout: Layout, baseline: Floats, filled: Floats, as_ratios: boo
     used = np.flatnonzero(np.isfinite(changes) & (sizes > 2 * _SMALL * as_ratios))
     if len(used) < 20 or not changes[used].any():
         return 0.0
+    if as_ratios:  # a wild one is noise over a baseline of nearly nothing, however amplified
+        gaps = np.abs(changes[used] - np.median(changes[used]))
+        used = used[gaps <= 10 * np.median(gaps)]
     used = np.sort(np.random.default_rng(0).permutation(used)[:_MOST_CHANGES])
     rows, changes = layout.slots()[0][used], changes[used]
     source, sink, plus, minus = (rows.T * 360 / layout.ring_size)[..., None]
