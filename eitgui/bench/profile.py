@@ -318,3 +318,8 @@ class Profile:
     @property
     def is_simulated(self) -> bool:
         return self.source.driver == SIMULATED
+
+    @property
+    def has_instruments(self) -> bool:
+        """Whether a driver runs the bench: it is neither simulated nor typed in."""
+        return self.source.driver not in (SIMULATED, BY_HAND)

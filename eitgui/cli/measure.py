@@ -8,7 +8,7 @@ from pathlib import Path
 
 from drivers.errors import BadReadingError
 from drivers.registry import gives_frames
-from eitgui.bench.profile import BY_HAND, Profile
+from eitgui.bench.profile import Profile
 from eitgui.bench.typed import TypedBench
 from eitgui.cli import orders
 from eitgui.cli.arguments import Parser, at_least
@@ -113,11 +113,7 @@ def _run(session: Session, wanted: int | None, warned: set[str]) -> None:
 
 
 def _follow(session: Session, frames: int, warned: set[str]) -> None:
-    if (
-        session.profile.is_simulated
-        or session.profile.source.driver == BY_HAND
-        or not gives_frames(session.profile.source.driver)
-    ):
+    if not (session.profile.has_instruments and gives_frames(session.profile.source.driver)):
         raise InputError("--live needs a bench that gives whole frames: a Sciospec or a Spectra")
     while not session.gives_frames:
         _do_and_tell(session, session.next_step(), warned)

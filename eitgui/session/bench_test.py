@@ -8,7 +8,7 @@ from drivers.errors import InstrumentError, StoppedError
 from drivers.registry import gives_frames
 from drivers.simulated import loop_ohm
 from eitgui.bench.base import CurrentMayFlowError
-from eitgui.bench.profile import BY_HAND, Profile
+from eitgui.bench.profile import Profile
 from eitgui.errors import InputError
 from eitgui.physics.placement import Placement
 from eitgui.progress import Progress, unwatched
@@ -37,7 +37,7 @@ class Outcome(NamedTuple):
 
 
 def wiring_advice(profile: Profile) -> str:
-    if profile.is_simulated or profile.source.driver == BY_HAND:
+    if not profile.has_instruments:
         raise InputError("this bench has no driver to test; choose a profile with instruments")
     if gives_frames(profile.source.driver):
         return "In place of the tank, join the electrodes' leads in a loop of equal resistors."

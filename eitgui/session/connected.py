@@ -10,7 +10,7 @@ from drivers.errors import InstrumentError, PortError
 from drivers.link import TrafficLog
 from eitgui.bench.base import Bench, CurrentMayFlowError, Measurement, Output
 from eitgui.bench.connect import open_bench
-from eitgui.bench.profile import BY_HAND, Profile
+from eitgui.bench.profile import Profile
 from eitgui.errors import InputError
 from eitgui.physics.placement import Placement
 from eitgui.progress import Progress, unwatched
@@ -45,22 +45,14 @@ class Connected:
         return self._journal.path if self._journal else None
 
     @property
-    def _has_instruments(self) -> bool:
-        return not self.profile.is_simulated and self.profile.source.driver != BY_HAND
-
-    @property
     def output(self) -> Output:
         """Unknown until the source has been read back. Safe to read from any thread."""
         bench = self.bench
         if self._unconfirmed:
             return "unknown"
-        return (
-            bench.output
-            if bench
-            else "unknown"
-            if self._has_instruments and not self._left_off
-            else "off"
-        )
+        if bench:
+            return bench.output
+        return "unknown" if self.profile.has_instruments and not self._left_off else "off"
 
     @property
     def may_flow(self) -> CurrentMayFlowError | None:
@@ -142,7 +134,7 @@ class Connected:
         bench = self.bench
         if bench is None:
             raise InputError("connect to the bench first")
-        if self._has_instruments and bench.can_stop:
+        if self.profile.has_instruments and bench.can_stop:
             self._record("output", may_be_on=True)
         try:
             bench.watch(progress)
