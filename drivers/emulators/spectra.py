@@ -42,11 +42,6 @@ class EmulatedSpectra(Device):
             ohm += 0.5 * _STEP_OHM * self.circuit.rng.standard_normal()
             yield f"{round(abs(ohm) / _STEP_OHM) * _STEP_OHM:13.4f},"
 
-    def unprompted(self) -> list[str]:
-        """The lines of one whole frame."""
-        banners, self._banners = self._banners, []
-        return [*banners, "magnitudes: " + "".join(self._values(self.electrodes))]
-
     def stream(self) -> Iterator[tuple[float, bytes]]:
         """The header comes before measuring starts, and a new mode waits for the frame's end."""
         while not self.hung:

@@ -1,5 +1,6 @@
 import io
 from contextlib import suppress
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -171,7 +172,8 @@ def spectra_text():
     lines = ["  12.0625,   3.5000,"]
     for ohms in (readings.baseline_ohm, readings.object_ohm):
         table = dict(zip(map(tuple, readings.placements_deg), 20 * ohms, strict=True))
-        lines += EmulatedSpectra(Circuit(table.get)).unprompted()
+        header_and_values = islice(EmulatedSpectra(Circuit(table.get)).stream(), 2)
+        lines += b"".join(piece for _, piece in header_and_values).decode().splitlines()
     return "\r".join([*lines, "magnitudes: 1.0,FAILED Impedance Measurement"])
 
 
