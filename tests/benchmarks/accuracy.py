@@ -164,6 +164,15 @@ def empty_tanks():
     show("verdicts of 100, 12 adaptive readings", dict(few))
 
 
+def _misses_along(case):
+    row, seed, strategy, counts = case
+    replay, misses = Replay(ktc(row["file"]), seed=seed, strategy=strategy), []
+    for _ in counts:
+        replay.advance()
+        misses.append(min(miss(replay.analyse().estimate, true_centre(row)), 2))
+    return misses
+
+
 def error_plot():
     """Writes docs/images/error-against-readings.png."""
     from matplotlib.figure import Figure
@@ -171,20 +180,12 @@ def error_plot():
     figure, counts = Figure(figsize=(6.4, 3.6), layout="constrained"), np.arange(1, 17)
     axes = figure.subplots()
     for strategy, style, ink in (("adaptive", "o-", "#0072b2"), ("random", "s--", "#d55e00")):
-        misses = []
-        for row in ktc_truth(1):
-            for seed in range(10):
-                replay = Replay(ktc(row["file"]), seed=seed, strategy=strategy)
-                for _ in counts:
-                    replay.advance()
-                    misses.append(min(miss(replay.analyse().estimate, true_centre(row)), 2))
-        low, middle, high = np.quantile(
-            np.reshape(misses, (-1, len(counts))), [0.1, 0.5, 0.9], axis=0
-        )
+        cases = [(row, seed, strategy, counts) for row in ktc_truth(1) for seed in range(10)]
+        low, middle, high = np.quantile(in_parallel(_misses_along, cases), [0.1, 0.5, 0.9], axis=0)
         axes.plot(counts, middle, style, color=ink, label=f"{strategy}: median, and 10% to 90%")
         axes.fill_between(counts, low, high, color=ink, alpha=0.15, linewidth=0)
     whole = np.median([miss(solve(ktc(row["file"])), true_centre(row)) for row in ktc_truth(1)])
     axes.axhline(whole, color="k", linestyle=":", label="all 2,072 readings: median")
-    axes.set(yscale="log", xlabel="readings (count)", ylabel="centre error (tank radii)")
+    axes.set(yscale="log", xlabel="readings, without baselines", ylabel="centre error (tank radii)")
     axes.legend()
     figure.savefig(ROOT / "docs" / "images" / "error-against-readings.png", dpi=110)
