@@ -8,7 +8,7 @@ from eitgui.cli import arguments as flags
 from eitgui.design.conditioning import conditioning_surface
 from eitgui.errors import InputError
 from eitgui.formats.files import naming
-from eitgui.session.words import describe_placement
+from eitgui.wording.words import describe_placement
 
 
 def _symmetric(arguments: Namespace) -> tuple[dict[str, object], str]:

@@ -16,7 +16,7 @@ from eitgui.bench.simulated import SimulatedTank
 from eitgui.cli.arguments import Parser, at_least, number
 from eitgui.errors import InputError
 from eitgui.formats.toml_settings import load_profile
-from eitgui.session.words import parse_placement
+from eitgui.wording.words import parse_placement
 
 _ORDERS = f"type: move PLACEMENT, insert, remove, heal, or one of {', '.join(get_args(Fault))}"
 

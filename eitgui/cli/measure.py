@@ -13,15 +13,16 @@ from eitgui.bench.typed import TypedBench
 from eitgui.cli import orders
 from eitgui.cli.arguments import Parser, at_least
 from eitgui.cli.solve import print_estimate
+from eitgui.display.listing import empty_tank_rows
 from eitgui.errors import InputError
 from eitgui.formats.files import write_text
 from eitgui.formats.toml_settings import load_profile
-from eitgui.session import answers, guide
+from eitgui.session import guide
 from eitgui.session.journal import JournalError
-from eitgui.session.listing import empty_tank_rows
 from eitgui.session.loop import Step
 from eitgui.session.session import Session
-from eitgui.session.words import describe_placement, parse_placement
+from eitgui.wording import answers
+from eitgui.wording.words import describe_placement, parse_placement
 
 _MOST_UNASKED = 60
 

@@ -3,12 +3,12 @@
 import sys
 from collections.abc import Callable
 
+from eitgui.display.listing import Listed, empty_tank_rows, label_of, parse_label
 from eitgui.errors import InputError
-from eitgui.session.listing import Listed, empty_tank_rows, label_of, parse_label
 from eitgui.session.session import Session
 from eitgui.session.state import Ref
-from eitgui.session.words import describe_placement
 from eitgui.settings import parse_number
+from eitgui.wording.words import describe_placement
 
 HELP = """\
   list                  every check (C1…), baseline (B1…) and reading (1…)

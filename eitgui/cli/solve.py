@@ -17,10 +17,10 @@ from eitgui.inference.model.problem import Problem
 from eitgui.inference.paper.newton import NewtonSettings
 from eitgui.inference.solve import Method, infer, solve_data
 from eitgui.inference.verdict.summary import Summary
-from eitgui.session import answers, words
 from eitgui.session.recording import Recording
 from eitgui.session.replay import Replay, Strategy
 from eitgui.session.tracking import identities, track
+from eitgui.wording import answers, words
 
 
 def print_estimate(estimate: Estimate, recording: Recording, as_json: bool, **more: Any) -> None:

@@ -19,12 +19,12 @@ from eitgui.inference.image import Imager, pixel_centres
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.verdict.summary import Summary
 from eitgui.physics.readings import Dipoles
-from eitgui.session.answers import nearest_electrode
-from eitgui.session.debrief import Debrief
 from eitgui.session.recording import Recording
 from eitgui.session.tracking import identities
-from eitgui.session.words import electrode_number
 from eitgui.settings import to_table
+from eitgui.training.debrief import Debrief
+from eitgui.wording.answers import nearest_electrode
+from eitgui.wording.words import electrode_number
 
 _UNITS = {
     "x": "tank radii",

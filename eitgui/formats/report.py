@@ -7,6 +7,7 @@ import numpy as np
 from eitgui.design.planner import row_angles_deg
 from eitgui.formats import svg
 from eitgui.inference.assumptions import Assumptions
+from eitgui.inference.convergence import posteriors_along, telling_counts
 from eitgui.inference.image import Imager
 from eitgui.inference.samplers.posterior import Posterior
 from eitgui.inference.verdict.samples import centre_region, region_radius, reported
@@ -14,10 +15,9 @@ from eitgui.inference.verdict.summary import Summary
 from eitgui.physics.readings import Dipoles
 from eitgui.progress import Progress, unwatched
 from eitgui.resource_files import resource
-from eitgui.session import answers, words
-from eitgui.session.convergence import posteriors_along, telling_counts
 from eitgui.session.recording import Recording
 from eitgui.version import VERSION
+from eitgui.wording import answers, words
 
 REPORT_MARK = '<meta name="generator" content="eitgui'
 _MOST_ROWS_LISTED = 150

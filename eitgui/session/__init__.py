@@ -1,1 +1,1 @@
-"""The loop of plan, measure, record and estimate; its state and its journal."""
+"""The loop, on a bench or a recording; its guided steps; and its journal."""

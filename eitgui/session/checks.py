@@ -8,7 +8,7 @@ from eitgui.physics.placement import Placement, empty_tank
 from eitgui.session.pairing import fixed_pairs
 from eitgui.session.plans import families, permitted
 from eitgui.session.state import Ref, SessionState
-from eitgui.session.words import name_electrodes
+from eitgui.wording.words import name_electrodes
 
 # Real meters and electrodes part a reading from its reciprocal by a few per cent.
 _NOTABLE_GAP, _FAILING_GAP = 0.03, 0.1

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 from eitgui.bench.base import Bench
 from eitgui.design.route import lead_moves
 from eitgui.physics.placement import Placement
-from eitgui.session import answers, slips, words
+from eitgui.session import slips
 from eitgui.session.baselines import Baselines
 from eitgui.session.checks import check_plan, findings
 from eitgui.session.loop import Analysis, Step
@@ -14,6 +14,7 @@ from eitgui.session.pairing import wired_near
 from eitgui.session.plans import baseline_plan, baseline_style, permitted
 from eitgui.session.prediction import predict_reading
 from eitgui.session.state import MOST_ATTEMPTS, Ref, SessionState
+from eitgui.wording import answers, words
 
 TWO_TERMINAL_WARNING = (
     "Two-terminal readings include the electrodes' contact impedance, which can drift by more "

@@ -10,7 +10,7 @@ from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.estimate import Estimate
 from eitgui.physics.arrays import Floats
 from eitgui.physics.readings import Data, Readings
-from eitgui.session.answers import suspect_notes, tank_note
+from eitgui.wording.answers import suspect_notes, tank_note
 
 _PROVISIONAL = "This answer is provisional: some readings still wait for their own baselines."
 

@@ -10,10 +10,10 @@ from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions
 from eitgui.physics.arrays import Mask
 from eitgui.progress import Progress, unwatched
-from eitgui.session.answers import ending
 from eitgui.session.loop import Entry, Loop, Step
 from eitgui.session.recording import Recording
-from eitgui.session.words import describe_placement
+from eitgui.wording.answers import ending
+from eitgui.wording.words import describe_placement
 
 Strategy = Literal["adaptive", "random"]
 

@@ -17,7 +17,7 @@ from eitgui.physics.deep.cylinder import Cylinder, empty_cylinders
 from eitgui.physics.placement import Placement, as_rows, empty_tank, senses_on_drive
 from eitgui.session.baselines import Baselines, bridge_ratio, in_the_first_water
 from eitgui.session.state import Ref, SessionState, Taken
-from eitgui.session.words import LEAD_NAMES, name_electrode
+from eitgui.wording.words import LEAD_NAMES, name_electrode
 
 _EACH_KIND = 0.006  # the chance beforehand, for one value
 _ANY_OTHER = 0.002

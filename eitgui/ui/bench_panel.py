@@ -5,11 +5,11 @@ from PySide6.QtWidgets import QGroupBox, QLabel, QVBoxLayout
 
 from eitgui.bench.profile import BY_HAND
 from eitgui.physics.placement import Placement
-from eitgui.session import answers, words
 from eitgui.settings import parse_number
 from eitgui.ui import operations
 from eitgui.ui.controller import Controller
 from eitgui.ui.widgets import Entry, button, check_box, label, row
+from eitgui.wording import answers, words
 
 _LAMPS = {
     "off": ("○ Output off", "#55606a"),

@@ -10,12 +10,12 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from drivers.errors import InstrumentError, StoppedError
 from eitgui.bench.base import CurrentMayFlowError, Output
+from eitgui.display.snapshot import Snapshot, take_snapshot
 from eitgui.errors import InputError
 from eitgui.physics.placement import Placement
 from eitgui.progress import Cancelled, Progress
 from eitgui.session.loop import Angles, Loop
 from eitgui.session.session import Session
-from eitgui.session.snapshot import Snapshot, take_snapshot
 from eitgui.ui.worker import Job, Worker
 
 T = TypeVar("T")

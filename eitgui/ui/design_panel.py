@@ -7,16 +7,16 @@ from PySide6.QtWidgets import QComboBox, QVBoxLayout
 from eitgui.design.conditioning import Surface
 from eitgui.design.gain import Goal
 from eitgui.design.utility import Estimator, NormalPrior, utility_surface
+from eitgui.display.snapshot import Snapshot
 from eitgui.progress import Progress
-from eitgui.session import words
 from eitgui.session.papers_loop import papers_loop
-from eitgui.session.snapshot import Snapshot
 from eitgui.settings import parse_number
 from eitgui.ui import operations
 from eitgui.ui.forms import parse_pairs, value_text
 from eitgui.ui.panel import Panel
 from eitgui.ui.plots import Plot, SurfacePlot
 from eitgui.ui.widgets import Entry, button, check_box, label, row
+from eitgui.wording import words
 
 _LEAD_COST_NATS = 0.15
 _NATS_TIP = "Information is in nats: 0.7 nats halves the volume of what is still possible."

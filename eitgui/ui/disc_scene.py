@@ -6,15 +6,15 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QImage, QPainter, QPainterPath
 
+from eitgui.display.layers import Field
+from eitgui.display.snapshot import Snapshot
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.placement import Placement, rim_point
-from eitgui.session.layers import Field
 from eitgui.session.loop import Angles
-from eitgui.session.snapshot import Snapshot
-from eitgui.session.words import LEAD_NAMES, length_unit
 from eitgui.ui.disc_painter import DASHED, DOTTED, SOLID, DiscPainter, field_image, polar
 from eitgui.ui.side_view import paint_found, paint_vessel
 from eitgui.ui.theme import colour
+from eitgui.wording.words import LEAD_NAMES, length_unit
 
 _RECENT_PLACEMENTS = 12
 _GAIN_HEIGHT = 0.09

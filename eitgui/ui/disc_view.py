@@ -7,10 +7,10 @@ from dataclasses import replace
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter
 
+from eitgui.display import layers
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.placement import Placement
 from eitgui.physics.readings import Data
-from eitgui.session import layers
 from eitgui.ui import operations
 from eitgui.ui.controller import Controller
 from eitgui.ui.disc_painter import DiscPainter, field_image, polar

@@ -3,8 +3,8 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGroupBox, QVBoxLayout
 
-from eitgui.session.debrief import Answer, Debrief, debrief
-from eitgui.session.exercise import Exercise
+from eitgui.training.debrief import Answer, Debrief, debrief
+from eitgui.training.exercise import Exercise
 from eitgui.ui.controller import Controller
 from eitgui.ui.training_dialogs import AnswerDialog, DebriefDialog
 from eitgui.ui.widgets import button, label, row

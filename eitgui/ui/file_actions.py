@@ -9,6 +9,7 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QGraphicsView, QWidget
 
 from eitgui.bench.profile import Profile
+from eitgui.display.snapshot import Snapshot
 from eitgui.errors import InputError
 from eitgui.formats import export
 from eitgui.formats.files import write_text
@@ -18,7 +19,6 @@ from eitgui.formats.report import render_report
 from eitgui.formats.toml_settings import load_profile
 from eitgui.progress import Progress
 from eitgui.session.recording import Recording
-from eitgui.session.snapshot import Snapshot
 from eitgui.ui import file_prompts, operations
 from eitgui.ui.controller import Controller
 from eitgui.ui.import_dialog import ImportDialog

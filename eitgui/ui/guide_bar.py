@@ -7,12 +7,12 @@ from PySide6.QtWidgets import QApplication, QGridLayout, QWidget
 
 from eitgui.bench.typed import TypedBench
 from eitgui.session.guide import Offer
-from eitgui.session.words import describe_placement
 from eitgui.ui import operations
 from eitgui.ui.controller import Controller
 from eitgui.ui.theme import enlarge
 from eitgui.ui.typed_dialog import ask_for_values
 from eitgui.ui.widgets import FittedLabel, button, label, row
+from eitgui.wording.words import describe_placement
 
 _BANNERS = {
     "danger": "background: #b00020; color: white; font-weight: bold; font-size: 15pt",

@@ -7,9 +7,9 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
 from eitgui.physics.arrays import Floats
-from eitgui.session.words import rounded
 from eitgui.ui.picture import Picture
 from eitgui.ui.theme import colour
+from eitgui.wording.words import rounded
 
 
 class Histogram(Picture):

@@ -3,12 +3,12 @@
 import numpy as np
 from PySide6.QtWidgets import QGridLayout
 
-from eitgui.session import words
-from eitgui.session.snapshot import Located, Snapshot
+from eitgui.display.snapshot import Located, Snapshot
 from eitgui.ui.histogram import Histogram
 from eitgui.ui.panel import Panel
 from eitgui.ui.plots import Plot
 from eitgui.ui.widgets import label
+from eitgui.wording import words
 
 _DIRECT_TIP = (
     "The paper's method, from the dipoles alone. Data are in range if they share a sign and "

@@ -9,12 +9,12 @@ from eitgui.formats.files import naming
 from eitgui.inference.assumptions import Form
 from eitgui.physics.placement import Placement
 from eitgui.progress import Progress
-from eitgui.session.exercise import Exercise
 from eitgui.session.guide import Offer
 from eitgui.session.recording import Recording
 from eitgui.session.replay import Replay
-from eitgui.session.scenario import Scenario
 from eitgui.session.session import Session
+from eitgui.training.exercise import Exercise
+from eitgui.training.scenario import Scenario
 from eitgui.ui.controller import Controller
 
 _MOST_IN_AUTO_RUN = 40

@@ -4,7 +4,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from eitgui.session.snapshot import Snapshot
+from eitgui.display.snapshot import Snapshot
 from eitgui.ui.controller import Controller
 
 _AFTER_THE_DISC_MS = 45

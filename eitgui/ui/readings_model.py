@@ -4,12 +4,12 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
+from eitgui.display.listing import Listed, label_of
+from eitgui.display.snapshot import Snapshot
 from eitgui.physics.readings import Dipoles
-from eitgui.session import words
-from eitgui.session.listing import Listed, label_of
-from eitgui.session.snapshot import Snapshot
 from eitgui.session.state import Ref, Taken
 from eitgui.ui.controller import Controller
+from eitgui.wording import words
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()

@@ -3,15 +3,15 @@
 import numpy as np
 from PySide6.QtWidgets import QVBoxLayout
 
+from eitgui.display.snapshot import Snapshot
 from eitgui.inference.estimate import Estimate
 from eitgui.inference.paper.newton import NewtonRun, NewtonSettings, refine
 from eitgui.inference.solve import fit_ellipse
-from eitgui.session import answers
-from eitgui.session.snapshot import Snapshot
 from eitgui.settings import parse_number
 from eitgui.ui.panel import Panel
 from eitgui.ui.plots import Plot
 from eitgui.ui.widgets import Entry, button, label, row
+from eitgui.wording import answers
 
 _SMALLEST_PLOTTED = 1e-17
 

@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QLabel, QSlider, QVBoxLayout, QWidget
 from eitgui.inference.assumptions import Form
 from eitgui.physics.ellipse import Ellipse
 from eitgui.progress import Progress
-from eitgui.session import answers
 from eitgui.session.replay import Replay
 from eitgui.session.tracking import identities, track
 from eitgui.ui import operations
@@ -18,6 +17,7 @@ from eitgui.ui.controller import Controller
 from eitgui.ui.disc_view import DiscView
 from eitgui.ui.theme import enlarge
 from eitgui.ui.widgets import button, check_box, label, row
+from eitgui.wording import answers
 
 _LAYERS = {
     "potential": "The voltage that the next placement sets up in the empty tank",

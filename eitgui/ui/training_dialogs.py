@@ -18,9 +18,9 @@ from eitgui.errors import InputError
 from eitgui.formats.export import export_debrief
 from eitgui.formats.toml_settings import built_in, load_scenario
 from eitgui.physics.ellipse import Ellipse
-from eitgui.session.debrief import Answer, Claim, Debrief
-from eitgui.session.scenario import Scenario
 from eitgui.settings import parse_number
+from eitgui.training.debrief import Answer, Claim, Debrief
+from eitgui.training.scenario import Scenario
 from eitgui.ui import file_prompts
 from eitgui.ui.forms import FormDialog
 from eitgui.ui.theme import enlarge

@@ -6,9 +6,9 @@ from eitgui.errors import InputError
 from eitgui.physics.placement import Placement
 from eitgui.progress import Progress, unwatched
 from eitgui.session.loop import Step
-from eitgui.session.scenario import Scenario
 from eitgui.session.session import Session
 from eitgui.session.state import Role, Taken
+from eitgui.training.scenario import Scenario
 
 
 class Exercise(Session):

@@ -9,7 +9,7 @@ from eitgui.inference.estimate import NUMBERS, Estimate, Found
 from eitgui.inference.model.deep import REACH_OF_THE_RING
 from eitgui.physics.arrays import Floats
 from eitgui.physics.placement import nearest_index
-from eitgui.session.words import electrode_number, length_unit, rounded, with_doubt
+from eitgui.wording.words import electrode_number, length_unit, rounded, with_doubt
 
 _HEADLINES = {
     "ok": "Found one anomaly",

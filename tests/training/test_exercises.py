@@ -6,8 +6,8 @@ import pytest
 from eitgui import BadReadingError, InputError, Placement, Session
 from eitgui.formats.export import export_debrief
 from eitgui.formats.toml_settings import built_in, load_scenario
-from eitgui.session.debrief import Answer, debrief
-from eitgui.session.exercise import Exercise
+from eitgui.training.debrief import Answer, debrief
+from eitgui.training.exercise import Exercise
 
 
 def play_well(exercise):

@@ -8,6 +8,8 @@ import numpy as np
 from eitgui.bench.profile import Profile
 from eitgui.design.conditioning import Surface, conditioning_surface
 from eitgui.design.planner import Preferences
+from eitgui.display import layers
+from eitgui.display.listing import Listed, empty_tank_rows
 from eitgui.inference.estimate import Estimate
 from eitgui.inference.image import Imager
 from eitgui.inference.paper import direct
@@ -15,15 +17,14 @@ from eitgui.inference.solve import as_dipoles
 from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.placement import Placement
 from eitgui.physics.readings import Dipoles
-from eitgui.session import guide, layers
-from eitgui.session.exercise import Exercise
-from eitgui.session.listing import Listed, empty_tank_rows
+from eitgui.session import guide
 from eitgui.session.loop import Analysis, Entry, Loop, Step
 from eitgui.session.recording import Recording
 from eitgui.session.replay import Replay
-from eitgui.session.scenario import Scenario
 from eitgui.session.session import Session
 from eitgui.session.state import Ref, Taken
+from eitgui.training.exercise import Exercise
+from eitgui.training.scenario import Scenario
 
 
 class Located(NamedTuple):

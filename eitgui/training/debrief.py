@@ -7,14 +7,14 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from eitgui.bench.profile import Profile
+from eitgui.inference.convergence import posteriors_along
 from eitgui.inference.estimate import Estimate
 from eitgui.inference.model.hypothesis import LOG_RADIUS, X, Y
 from eitgui.physics.ellipse import Ellipse, orientation_gap_deg
 from eitgui.progress import Progress, unwatched
-from eitgui.session.convergence import posteriors_along
-from eitgui.session.exercise import Exercise
 from eitgui.session.session import Session
-from eitgui.session.words import describe_placement
+from eitgui.training.exercise import Exercise
+from eitgui.wording.words import describe_placement
 
 Claim = Literal["one object", "several objects", "nothing", "cannot tell"]
 _CLAIMS: dict[str, Claim] = {

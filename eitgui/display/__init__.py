@@ -1,0 +1,1 @@
+"""What is worked out only to be shown. It needs no Qt."""

@@ -1,0 +1,1 @@
+"""Placements, numbers and answers in plain words."""
