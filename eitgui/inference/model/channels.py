@@ -12,32 +12,20 @@ from eitgui.inference.model.hypothesis import (
     Hypothesis,
     nudged,
 )
+from eitgui.inference.model.sites import Sites
 from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.multipole import SKETCH, Accuracy, Response
-from eitgui.physics.placement import Wiring
 
 
 @dataclass(frozen=True, eq=False)
-class Channels:
-    """One entry for each row. `angles_deg` has one column for dipoles, four for placements."""
+class Channels(Sites):
+    """One entry for each row."""
 
-    angles_deg: Floats
     baseline: Floats
     known_variance: Floats
     relative_variance: Floats
     repeats: Floats
     magnitudes: bool = False
-
-    def __len__(self) -> int:
-        return len(self.angles_deg)
-
-    @property
-    def are_dipoles(self) -> bool:
-        return bool(self.angles_deg.shape[1] == 1)
-
-    @cached_property
-    def wiring(self) -> Wiring:
-        return Wiring(self.angles_deg)
 
     @cached_property
     def _pieces(self) -> list["Channels"]:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from eitgui.inference.assumptions import Assumptions
-from eitgui.inference.model.channels import Channels
 from eitgui.inference.model.flat import Rod
 from eitgui.inference.model.hypothesis import KIND, LOG_RADIUS, OWN, Body, Hypothesis, Prior, X, Y
+from eitgui.inference.model.sites import Sites
 from eitgui.inference.model.tank import Tank
 from eitgui.physics.arrays import Complexes, Floats, Mask
 from eitgui.physics.deep import ball, rod
@@ -58,25 +58,25 @@ class DeepRod(Rod):
         room = (distances < FURTHEST_CENTRE) & (np.exp(population[LOG_RADIUS]) < 1 - distances)
         return np.asarray(super().fits(population) & room)
 
-    def respond(self, population: Floats, channels: Channels, accuracy: Accuracy) -> Response:
+    def respond(self, population: Floats, sites: Sites, accuracy: Accuracy) -> Response:
         return self._with_depth(
-            super().respond(population, channels, accuracy), population, channels, accuracy
+            super().respond(population, sites, accuracy), population, sites, accuracy
         )
 
     def respond_together(
-        self, each: Sequence[Floats], channels: Channels, accuracy: Accuracy
+        self, each: Sequence[Floats], sites: Sites, accuracy: Accuracy
     ) -> Response:
         """They act on each other through the flat term, which reaches furthest."""
-        response = super().respond_together(each, channels, accuracy)
+        response = super().respond_together(each, sites, accuracy)
         for population in each:
-            response = self._with_depth(response, population, channels, accuracy)
+            response = self._with_depth(response, population, sites, accuracy)
         return response
 
     def _with_depth(
-        self, flat: Response, population: Floats, channels: Channels, accuracy: Accuracy
+        self, flat: Response, population: Floats, sites: Sites, accuracy: Accuracy
     ) -> Response:
         population, centres, radii = _places(population, accuracy)
-        cylinder, wiring = self._tank.cylinder, channels.wiring
+        cylinder, wiring = self._tank.cylinder, sites.wiring
         if self._tank.tabulated:
             detail = rod.FINE if accuracy == EXACT else rod.TABULATED
             kinds = population[KIND], self.kinds
@@ -135,11 +135,11 @@ class Ball(Hypothesis):
         return ball.Balls(centres, radii, *population[[HEIGHT, KIND, NEXT_ORDER]])
 
     def respond_together(
-        self, each: Sequence[Floats], channels: Channels, accuracy: Accuracy
+        self, each: Sequence[Floats], sites: Sites, accuracy: Accuracy
     ) -> Response:
         balls = [self._balls(population, accuracy) for population in each]
-        return ball.joint_response(self._tank.cylinder, balls, channels.wiring)
+        return ball.joint_response(self._tank.cylinder, balls, sites.wiring)
 
-    def respond(self, population: Floats, channels: Channels, accuracy: Accuracy) -> Response:
+    def respond(self, population: Floats, sites: Sites, accuracy: Accuracy) -> Response:
         respond = ball.tabulated_response if self._tank.tabulated else ball.direct_response
-        return respond(self._tank.cylinder, self._balls(population, accuracy), channels.wiring)
+        return respond(self._tank.cylinder, self._balls(population, accuracy), sites.wiring)

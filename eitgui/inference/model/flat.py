@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from eitgui.inference.assumptions import Assumptions
-from eitgui.inference.model.channels import Channels
 from eitgui.inference.model.hypothesis import KIND, LOG_RADIUS, OWN, Hypothesis, Prior
+from eitgui.inference.model.sites import Sites
 from eitgui.inference.model.tank import Tank
 from eitgui.physics.arrays import Floats, Mask
 from eitgui.physics.dipole import kernel_integral
@@ -53,25 +53,25 @@ class Rod(Hypothesis):
             fitting[close] = np.abs(outlines).max(axis=0) < _FURTHEST_REACH
         return np.asarray(fitting)
 
-    def respond(self, population: Floats, channels: Channels, accuracy: Accuracy) -> Response:
+    def respond(self, population: Floats, sites: Sites, accuracy: Accuracy) -> Response:
         return series_response(
             self.bodies(population)[0].ellipses(self.shrinkage),
             population[KIND],
-            channels.wiring,
+            sites.wiring,
             accuracy,
             self.assumptions.linearized,
             stress_detail=self.assumptions.relative_noise is None,
         )
 
     def respond_together(
-        self, each: Sequence[Floats], channels: Channels, accuracy: Accuracy
+        self, each: Sequence[Floats], sites: Sites, accuracy: Accuracy
     ) -> Response:
-        if self.assumptions.linearized or channels.are_dipoles:
-            return super().respond_together(each, channels, accuracy)
+        if self.assumptions.linearized or sites.are_dipoles:
+            return super().respond_together(each, sites, accuracy)
         ellipses = [self.bodies(population)[0].ellipses(self.shrinkage) for population in each]
         stress_detail = self.assumptions.relative_noise is None
         kinds = [population[KIND] for population in each]
-        return joint_response(ellipses, kinds, channels.wiring, accuracy, stress_detail)
+        return joint_response(ellipses, kinds, sites.wiring, accuracy, stress_detail)
 
 
 class PapersEllipse(Rod):
@@ -81,8 +81,8 @@ class PapersEllipse(Rod):
         super().__init__(assumptions, (-1.0, 1.0))
         self.may_be_ragged = False
 
-    def respond(self, population: Floats, channels: Channels, accuracy: Accuracy) -> Response:
-        size = kernel_integral(self.bodies(population)[0].ellipses(), channels.angles_deg[:, 0])
+    def respond(self, population: Floats, sites: Sites, accuracy: Accuracy) -> Response:
+        size = kernel_integral(self.bodies(population)[0].ellipses(), sites.angles_deg[:, 0])
         return Response(population[KIND] * size, size)
 
 

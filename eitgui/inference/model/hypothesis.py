@@ -9,18 +9,16 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions, Form
+from eitgui.inference.model.sites import Sites
 from eitgui.physics.arrays import Complexes, Floats, Integers, Mask
 from eitgui.physics.ellipse import Ellipses
 from eitgui.physics.multipole import Accuracy, Response
-
-if TYPE_CHECKING:
-    from eitgui.inference.model.channels import Channels
 
 KIND, LOG_METER, LOG_OUTLINE, LOG_ELECTRODE, X, Y, LOG_RADIUS, OWN = range(8)
 SCALES, GEOMETRY, CONTINUOUS = slice(LOG_METER, X), slice(X, None), slice(LOG_METER, None)
@@ -108,19 +106,19 @@ class Hypothesis(ABC):
         """Which objects, all of a sane size and with the centre inside, are wholly in the water."""
 
     @abstractmethod
-    def respond(self, population: Floats, channels: "Channels", accuracy: Accuracy) -> Response:
+    def respond(self, population: Floats, sites: Sites, accuracy: Accuracy) -> Response:
         """The change that each particle makes in each channel."""
 
     def respond_together(
-        self, each: Sequence[Floats], channels: "Channels", accuracy: Accuracy
+        self, each: Sequence[Floats], sites: Sites, accuracy: Accuracy
     ) -> Response:
         """The same for several objects, one from each population. Here they merely add."""
-        alone = [self.respond(population, channels, accuracy) for population in each]
+        alone = [self.respond(population, sites, accuracy) for population in each]
         return Response(
             np.sum([e.change for e in alone], axis=0), np.sqrt(sum(e.envelope**2 for e in alone))
         )
 
-    def slopes(self, particle: Floats, channels: "Channels") -> tuple[Floats, Floats] | None:
+    def slopes(self, particle: Floats, sites: Sites) -> tuple[Floats, Floats] | None:
         """One particle's change, and its slope by each row of the geometry; None to take steps."""
         return None
 

@@ -5,9 +5,9 @@ from itertools import permutations
 
 import numpy as np
 
-from eitgui.inference.model.channels import Channels
 from eitgui.inference.model.flat import Rod
 from eitgui.inference.model.hypothesis import GEOMETRY, Body, Hypothesis, Prior, X
+from eitgui.inference.model.sites import Sites
 from eitgui.physics.arrays import Complexes, Floats, Mask
 from eitgui.physics.boundary_integral import Scatterers
 from eitgui.physics.multipole import Accuracy, Response
@@ -84,15 +84,15 @@ class Outlines(Hypothesis):
             )
         return fitting
 
-    def _scatterers(self, particle: Floats, channels: Channels) -> Scatterers:
+    def _scatterers(self, particle: Floats, sites: Sites) -> Scatterers:
         outlines = [
             (pole + radii * _SPOKES)[:, 0] / self.rod.shrinkage
             for pole, radii in self._spokes(particle[:, None])
         ]
-        return Scatterers(outlines, self._reflections, channels.wiring)
+        return Scatterers(outlines, self._reflections, sites.wiring)
 
-    def slopes(self, particle: Floats, channels: Channels) -> tuple[Floats, Floats]:
-        scatterers = self._scatterers(particle, channels)
+    def slopes(self, particle: Floats, sites: Sites) -> tuple[Floats, Floats]:
+        scatterers = self._scatterers(particle, sites)
         normals = np.split(scatterers.normals / self.rod.shrinkage, self.count)
         outward = np.zeros((self.count, _NODES, self.count, _WAVES.shape[1] + 2))
         for index, (_, radii) in enumerate(self._spokes(particle[:, None])):
@@ -101,11 +101,11 @@ class Outlines(Hypothesis):
             outward[index, :, index] = np.hstack([normal.real, normal.imag, swelling])
         return scatterers.change, scatterers.slopes(outward.reshape(self.count * _NODES, -1))
 
-    def respond(self, population: Floats, channels: Channels, accuracy: Accuracy) -> Response:
+    def respond(self, population: Floats, sites: Sites, accuracy: Accuracy) -> Response:
         """By the ellipses of the same moments. A fit needs the outlines, and asks for `slopes`."""
         bodies = self.bodies(population)
         ellipses = [body.ellipses(self.rod.shrinkage) for body in bodies]
         stress_detail = self.assumptions.relative_noise is None
         return joint_response(
-            ellipses, [b.kinds for b in bodies], channels.wiring, accuracy, stress_detail
+            ellipses, [b.kinds for b in bodies], sites.wiring, accuracy, stress_detail
         )

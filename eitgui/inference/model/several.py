@@ -6,7 +6,6 @@ from itertools import combinations
 
 import numpy as np
 
-from eitgui.inference.model.channels import Channels
 from eitgui.inference.model.hypothesis import (
     GEOMETRY,
     KIND,
@@ -16,6 +15,7 @@ from eitgui.inference.model.hypothesis import (
     Prior,
     X,
 )
+from eitgui.inference.model.sites import Sites
 from eitgui.physics.arrays import Complexes, Floats, Mask
 from eitgui.physics.multipole import Accuracy, Response
 
@@ -85,11 +85,11 @@ class Several(Hypothesis):
         fitting[fitting] = apart([self.one.bodies(own[:, fitting])[0] for own in each])
         return np.asarray(fitting)
 
-    def respond(self, population: Floats, channels: Channels, accuracy: Accuracy) -> Response:
+    def respond(self, population: Floats, sites: Sites, accuracy: Accuracy) -> Response:
         accuracy = accuracy._replace(
             orders=min(accuracy.orders, 4 if accuracy.single_precision else 7)
         )
-        return self.one.respond_together(self.split(population), channels, accuracy)
+        return self.one.respond_together(self.split(population), sites, accuracy)
 
 
 @lru_cache(maxsize=16)
