@@ -8,8 +8,8 @@ from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QCheckBox
 
-from eitgui.ui.disc_painter import polar
-from eitgui.ui.theme import colour
+from eitgui.ui.disc.painter import polar
+from eitgui.ui.parts.theme import colour
 
 LEFT = Qt.MouseButton.LeftButton
 

@@ -13,8 +13,8 @@ from PySide6.QtWidgets import QApplication
 
 from eitgui.formats.toml_settings import load_profile
 from eitgui.session.recording import Recording
-from eitgui.ui import operations
-from eitgui.ui.window import MainWindow
+from eitgui.ui.control import operations
+from eitgui.ui.shell.window import MainWindow
 
 # Python's default lets the worker hold the interpreter for 5 ms at each call that Qt makes into it.
 _THREAD_SWITCH_S = 0.0002

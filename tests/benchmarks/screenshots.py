@@ -3,8 +3,8 @@ from pathlib import Path
 
 from eitgui import Recording, Session
 from eitgui.physics.placement import ring_angles_deg
-from eitgui.ui import operations
-from eitgui.ui.forms import FormDialog
+from eitgui.ui.control import operations
+from eitgui.ui.dialogs.forms import FormDialog
 from tests.benchmarks.window import operated_window
 from tests.by_hand import Hand, SimulatedRing, hand_profile
 from tests.ragged_tanks import lobed, simulate_ragged

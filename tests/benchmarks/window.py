@@ -16,9 +16,9 @@ from PySide6.QtWidgets import QApplication
 
 from eitgui import Placement, Recording
 from eitgui.formats.toml_settings import load_profile
-from eitgui.ui import operations
 from eitgui.ui.app import open_window
-from eitgui.ui.disc_painter import polar
+from eitgui.ui.control import operations
+from eitgui.ui.disc.painter import polar
 from tests.benchmarks.figures import at_least, at_most, seconds, show
 from tests.hands import LEFT, Operator
 from tests.tanks import ring_placements, simulate
@@ -34,7 +34,7 @@ app.exec()
 OURS = """
 import os
 from eitgui.cli.main import main
-from eitgui.ui.disc_view import DiscView
+from eitgui.ui.disc.view import DiscView
 paint = DiscView.paintEvent
 DiscView.paintEvent = lambda view, event: (paint(view, event), {when} and os._exit(0))
 main([])

@@ -17,7 +17,7 @@ import sys
 from pathlib import Path
 from eitgui.cli.main import main
 from eitgui.formats.toml_settings import load_profile
-from eitgui.ui import operations
+from eitgui.ui.control import operations
 
 def measure_at_once(controller, _):
     operations.start_session(controller, load_profile(sys.argv[1]), Path(sys.argv[2]))

@@ -5,9 +5,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QLineEdit
 
 from eitgui import Placement, Session
-from eitgui.ui import operations
-from eitgui.ui.forms import FormDialog
-from eitgui.ui.profile_dialog import ProfileDialog
+from eitgui.ui.control import operations
+from eitgui.ui.dialogs.forms import FormDialog
+from eitgui.ui.dialogs.profile import ProfileDialog
 from tests.by_hand import Hand, SimulatedRing, hand_profile
 from tests.hands import inked, pixels
 from tests.tanks import miss

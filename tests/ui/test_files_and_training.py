@@ -8,8 +8,8 @@ from PySide6.QtGui import QDropEvent, QImage
 from PySide6.QtSvg import QSvgRenderer
 
 from eitgui import load
-from eitgui.ui.import_dialog import ImportDialog
-from eitgui.ui.training_dialogs import AnswerDialog, CourseDialog, DebriefDialog
+from eitgui.ui.dialogs.course import AnswerDialog, CourseDialog, DebriefDialog
+from eitgui.ui.dialogs.importing import ImportDialog
 from tests import layouts
 from tests.hands import inked
 from tests.tanks import PLASTIC, miss, simulate, write_table

@@ -10,10 +10,10 @@ from drivers.keithley2400 import Keithley2400
 from eitgui import load
 from eitgui.bench.profile import Electrodes
 from eitgui.formats.toml_settings import load_profile
-from eitgui.ui import operations
-from eitgui.ui.forms import FormDialog
-from eitgui.ui.profile_dialog import ProfileDialog
-from eitgui.ui.traffic_dialog import TrafficDialog
+from eitgui.ui.control import operations
+from eitgui.ui.dialogs.forms import FormDialog
+from eitgui.ui.dialogs.profile import ProfileDialog
+from eitgui.ui.dialogs.traffic import TrafficDialog
 from tests.hands import inked, wait_until
 from tests.rigs import Rig
 from tests.tanks import miss

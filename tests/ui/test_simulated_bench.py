@@ -5,9 +5,9 @@ from PySide6.QtTest import QTest
 
 from eitgui import Placement
 from eitgui.session import connected
-from eitgui.ui.disc_painter import polar
-from eitgui.ui.forms import FormDialog, SettingsForm
-from eitgui.ui.profile_dialog import SimulatorDialog
+from eitgui.ui.dialogs.forms import FormDialog, SettingsForm
+from eitgui.ui.dialogs.profile import SimulatorDialog
+from eitgui.ui.disc.painter import polar
 from tests.hands import inked, pixels, wait_until
 from tests.tanks import miss
 
@@ -202,4 +202,4 @@ def test_it_fits_a_small_screen_and_remembers_its_layout(launch):
     first.window.close()
     second = launch()
     assert second.window.tank.layers["potential"].isChecked()
-    assert second.window.theme == "dark"
+    assert second.window.menus.theme == "dark"

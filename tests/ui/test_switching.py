@@ -5,8 +5,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from eitgui import load
-from eitgui.ui import operations
-from eitgui.ui.bench_test_dialog import BenchTestDialog
+from eitgui.ui.control import operations
+from eitgui.ui.dialogs.bench_test import BenchTestDialog
 from tests.hands import wait_until
 from tests.rigs import Rig
 from tests.tanks import miss

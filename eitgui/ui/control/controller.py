@@ -1,0 +1,241 @@
+"""Stands between the widgets and the loop, which only the worker's thread touches."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from drivers.errors import InstrumentError, StoppedError
+from eitgui.bench.base import CurrentMayFlowError, Output
+from eitgui.display.snapshot import Snapshot, take_snapshot
+from eitgui.errors import InputError
+from eitgui.physics.placement import Placement
+from eitgui.progress import Cancelled, Progress
+from eitgui.session.loop import Angles, Loop
+from eitgui.session.session import Session
+from eitgui.ui.control.worker import Job, Worker
+
+T = TypeVar("T")
+_log = logging.getLogger(__name__)
+
+
+class _Change(QUndoCommand):
+    def __init__(self, text: str, apply: Callable[[Any], object], old: object, new: object) -> None:
+        super().__init__(text)
+        self._apply, self._old, self._new = apply, old, new
+
+    def redo(self) -> None:
+        self._apply(self._new)
+
+    def undo(self) -> None:
+        self._apply(self._old)
+
+
+class Controller(QObject):
+    changed = Signal()  # there is a new snapshot
+    placement_changed = Signal()
+    switched = Signal()  # to another session or recording
+    message = Signal(str, str)  # "danger", "error" or "note"; and the text, empty to clear it
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.worker, self.undo_stack = Worker(self), QUndoStack(self)
+        self.loop: Loop | None = None
+        self.snapshot: Snapshot | None = None
+        self.chosen: Placement | None = None  # the operator's own, in place of the suggestion
+        self.wants_image = False
+        self._switched = self._was_warned = False
+        self._left_unknown = False  # by a session that is closed, until some source confirms
+
+    @property
+    def session(self) -> Session | None:
+        return self.loop if isinstance(self.loop, Session) else None
+
+    @property
+    def output(self) -> Output:
+        session = self.session
+        if session and session.bench and not session.profile.is_simulated:
+            return session.output
+        return "unknown" if self._left_unknown else session.output if session else "off"
+
+    @property
+    def may_flow(self) -> CurrentMayFlowError | None:
+        return self.session.may_flow if self.session else None
+
+    def _close(self, loop: Loop) -> None:
+        try:
+            loop.close()
+        except CurrentMayFlowError:
+            self._left_unknown = True
+            raise
+
+    @property
+    def placement(self) -> Angles | None:
+        """Where the next reading will be taken."""
+        return self.chosen or (self.snapshot.step.angles_deg if self.snapshot else None)
+
+    def report(self, error: BaseException) -> None:
+        if isinstance(error, CurrentMayFlowError):
+            self.message.emit("danger", str(error))
+        elif isinstance(error, Cancelled | StoppedError):
+            self.message.emit("note", str(error) or "Stopped.")
+        elif isinstance(error, InputError | InstrumentError):
+            text = str(error)
+            self.message.emit("error", text[:1].upper() + text[1:] if ":" not in text else text)
+        else:
+            _log.error("Unexpected error", exc_info=error)
+            self.message.emit(
+                "error",
+                f"Unexpected error ({type(error).__name__}: {error}). Your session is kept; "
+                "try again, and please report it.",
+            )
+
+    def attempt(self, action: Callable[[], object]) -> bool:
+        """Run something quick on this thread, and show why if it is refused."""
+        try:
+            action()
+        except InputError as error:
+            self.report(error)
+            return False
+        return True
+
+    def compute(
+        self,
+        label: str,
+        work: Callable[[Progress], T],
+        done: Callable[[T], object],
+        failed: Callable[[Exception], object] | None = None,
+    ) -> None:
+        """Work that leaves the loop as it is."""
+        self.worker.submit(Job(label, work, done, failed or self.report))
+
+    def act(
+        self,
+        label: str,
+        work: Callable[[Progress], object],
+        then: Callable[[], object] | None = None,
+    ) -> None:
+        """Work that changes the loop. Whatever comes of it, a new snapshot follows."""
+        if not self.worker.busy:
+            if self.session:
+                self.session.stop.clear()  # never while busy: that could undo a Stop
+            self.message.emit("note", "")
+
+        def failed(error: Exception) -> None:
+            self.report(error)
+            self._refresh(None)
+
+        def done(_: object) -> None:
+            self._refresh(None if job.cancelled.is_set() else then)
+
+        job = Job(label, work, done, failed)
+        self.worker.submit(job)
+
+    def _refresh(self, then: Callable[[], object] | None) -> None:
+        def show(snapshot: Snapshot | None) -> None:
+            if snapshot and self.snapshot and len(snapshot.entries) < len(self.snapshot.entries):
+                self.undo_stack.clear()  # a replay began again: its steps name other readings
+            self.snapshot, switched, self._switched = snapshot, self._switched, False
+            warning, session = self.may_flow, self.session
+            if session and session.bench and not session.profile.is_simulated:
+                self._left_unknown = False
+            if warning and switched:
+                self.report(warning)
+            elif self._was_warned and self.output == "off" and not switched:
+                self.message.emit("note", "The source confirms that it is off.")
+            self._was_warned = warning is not None
+            self.changed.emit()
+            if switched:
+                self.switched.emit()
+            if then and not job.cancelled.is_set():
+                then()
+
+        imager = self.snapshot.imager if self.snapshot else None
+        # Stop ends what would follow, but a reading that was recorded must still be shown.
+        job = Job(
+            "Estimating",
+            lambda _: self.loop and take_snapshot(self.loop, self.wants_image, imager),
+            show,
+            self.report,
+            False,
+        )
+        self.worker.submit(job)
+
+    def want_image(self, wanted: bool) -> None:
+        self.wants_image = wanted
+        if wanted and self.snapshot and self.snapshot.entries and not self.snapshot.imager:
+            self._refresh(None)
+
+    def stop(self) -> None:
+        if self.session and self.worker.busy:
+            self.session.stop.set()
+        self.worker.cancel()
+
+    def switch_to(
+        self, label: str, make: Callable[[Progress], Loop], quietly: bool = False
+    ) -> None:
+        """The old loop is closed only once the new one is ready."""
+
+        def work(progress: Progress) -> None:
+            new = make(progress)
+            try:
+                new.analyse(progress)
+            except BaseException:
+                new.close()
+                raise
+            old, self.loop, self._switched = self.loop, new, not quietly
+            if old:
+                self._close(old)
+
+        self.undo_stack.clear()
+        self.chosen = None
+        self.act(label, work)
+
+    def undoable(self, text: str, apply: Callable[[Any], object], old: object, new: object) -> None:
+        self.undo_stack.push(_Change(text, apply, old, new))
+
+    def preview(self, placement: Placement | None) -> None:
+        self.chosen = placement
+        self.placement_changed.emit()
+
+    def choose(self, placement: Placement | None, before: Placement | None = None) -> None:
+        self.undoable("placement", self.preview, before, placement)
+
+    def set_excluded(self, entry: int, excluded: bool) -> None:
+        def apply(value: bool) -> None:
+            self.act("Estimating", lambda _: loop.set_excluded(entry, value))
+
+        if self.loop:
+            loop = self.loop
+            self.undoable("exclusion", apply, not excluded, excluded)
+
+    def correct_placement(self, entry: int, placement: Placement) -> None:
+        def apply(value: Placement) -> None:
+            self.act("Estimating", lambda _: session.correct_placement(entry, value))
+
+        if self.session and self.snapshot:
+            session, old = self.session, Placement(*self.snapshot.entries[entry].angles_deg)
+            self.undoable("correction", apply, old, placement)
+
+    def prefer(self, **changes: Any) -> None:
+        if (loop := self.loop) is not None:
+            replace(loop.preferences, **changes)  # refuses bad values here and now
+
+            def work(_: Progress) -> None:
+                loop.assume(loop.assumptions, replace(loop.preferences, **changes))
+
+            self.act("Planning", work)
+
+    def close(self) -> None:
+        """Raises `CurrentMayFlowError` if the source cannot confirm that it is off."""
+        if self.session:
+            self.session.stop.set()
+        self.worker.close()
+        loop = self.loop
+        self._left_unknown |= self.output == "unknown"
+        self.loop = None
+        if loop:
+            self._close(loop)

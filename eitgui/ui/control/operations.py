@@ -1,0 +1,150 @@
+"""What the operator can ask for, each as work for the controller."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from eitgui.bench.profile import Profile
+from eitgui.formats.files import naming
+from eitgui.inference.assumptions import Form
+from eitgui.physics.placement import Placement
+from eitgui.progress import Progress
+from eitgui.session.guide import Offer
+from eitgui.session.recording import Recording
+from eitgui.session.replay import Replay
+from eitgui.session.session import Session
+from eitgui.training.exercise import Exercise
+from eitgui.training.scenario import Scenario
+from eitgui.ui.control.controller import Controller
+
+_MOST_IN_AUTO_RUN = 40
+
+
+def practise(controller: Controller, profile: Profile, keep_placements: bool = False) -> None:
+    """A simulated bench, ready to measure. A changed tank has the same placements read again."""
+    snapshot = controller.snapshot
+    entries = snapshot.entries if snapshot and keep_placements else []
+
+    def make(progress: Progress) -> Session:
+        session = Session(profile)
+        session.prepare(progress)
+        for entry in entries:
+            if not entry.excluded:
+                session.measure(Placement(*entry.angles_deg))
+        return session
+
+    controller.switch_to("Simulating", make, quietly=keep_placements)
+
+
+def train(controller: Controller, scenario: Scenario, seed: int) -> None:
+    controller.switch_to("Dealing", lambda _: Exercise(scenario, seed))
+
+
+def start_session(controller: Controller, profile: Profile | None, path: Path) -> None:
+    """With no profile, the session in the file is continued."""
+
+    def make(_: Progress) -> Session:
+        with naming(path):
+            if profile is None:
+                path.stat()
+            return Session(profile, path)
+
+    controller.switch_to("Opening", make)
+
+
+def show_recording(
+    controller: Controller, recording: Recording, frame: int | None = None, quietly: bool = False
+) -> None:
+    def make(_: Progress) -> Replay:
+        with naming(recording.name):
+            replay = Replay(recording, frame or recording.telling_frame)
+            replay.take_all()
+            replay.analyse()
+        return replay
+
+    controller.switch_to("Estimating", make, quietly)
+
+
+def measure_at(controller: Controller, placements: Sequence[Placement]) -> None:
+    def work(progress: Progress) -> None:
+        for index, placement in enumerate(placements):
+            progress(index / len(placements))
+            session.measure(placement)
+
+    if controller.session:
+        session = controller.session
+        controller.act("Measuring", work, lambda: controller.preview(None))
+
+
+def advance(controller: Controller, then: Callable[[], object] | None = None) -> None:
+    if controller.chosen:
+        measure_at(controller, [controller.chosen])
+    elif controller.loop and controller.snapshot:
+        labels = {"connect": "Connecting", "insert": "Planning", "remove": "Planning"}
+        label = labels.get(controller.snapshot.step.kind, "Measuring")
+        controller.act(label, controller.loop.advance, then)
+
+
+def follow(controller: Controller) -> None:
+    """Take frames, showing each, until Stop or a fault."""
+    if session := controller.session:
+        controller.preview(None)
+        controller.act("Following", session.take_frame, lambda: follow(controller))
+
+
+def take_offer(controller: Controller, offer: Offer) -> None:
+    if offer == "live_view":
+        follow(controller)
+    elif session := controller.session:
+        actions: dict[Offer, Callable[[], None]] = {
+            "skip_checks": session.skip_checks,
+            "leave_live_view": session.leave_live_view,
+            "go_on": session.go_on,
+            "measure_more": session.measure_more,
+            "next_object": session.next_object,
+            "fresh_baseline": lambda: session.next_object(fresh_baseline=True),
+        }
+        controller.preview(None)
+        controller.act("Planning", lambda _: actions[offer]())
+
+
+def state_form(controller: Controller, form: Form) -> None:
+    if loop := controller.loop:
+        stated = replace(loop.assumptions, form=form)
+        controller.act("Estimating", lambda _: loop.assume(stated, loop.preferences))
+
+
+def start_auto_run(controller: Controller) -> None:
+    if not controller.worker.busy:
+        _auto_run(controller, _MOST_IN_AUTO_RUN)
+
+
+def _auto_run(controller: Controller, left: int) -> None:
+    """Take suggestions, showing each, until the planner says to stop."""
+    snapshot = controller.snapshot
+    if snapshot and snapshot.automatic and snapshot.step.kind == "measure" and left:
+        controller.preview(None)
+        advance(controller, lambda: _auto_run(controller, left - 1))
+
+
+def change_profile(controller: Controller, profile: Profile) -> None:
+    session, snapshot = controller.session, controller.snapshot
+    if not (session and snapshot):
+        return
+    if snapshot.is_sandbox and profile.is_simulated:
+        old = session.profile
+        if (old.simulation, old.electrodes, old.tank) != (
+            profile.simulation,
+            profile.electrodes,
+            profile.tank,
+        ):
+            practise(controller, profile, keep_placements=old.electrodes == profile.electrodes)
+            return
+    controller.act("Applying", lambda _: session.change_profile(profile))
+
+
+def set_current(controller: Controller, current_ma: float) -> None:
+    if controller.session:
+        profile = controller.session.profile
+        reading = replace(profile.reading, current_ma=current_ma)
+        change_profile(controller, replace(profile, reading=reading))

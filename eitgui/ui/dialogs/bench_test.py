@@ -1,0 +1,61 @@
+"""Test the bench on a known resistor."""
+
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from eitgui.formats.files import write_text
+from eitgui.session.bench_test import Outcome, bug_report, try_bench, wiring_advice
+from eitgui.session.session import Session
+from eitgui.settings import parse_number
+from eitgui.ui.control.controller import Controller
+from eitgui.ui.dialogs import file_prompts
+from eitgui.ui.dialogs.forms import FormDialog
+from eitgui.ui.parts.widgets import button, label, row
+
+
+class BenchTestDialog(FormDialog):
+    def __init__(self, parent: QWidget, controller: Controller, session: Session) -> None:
+        advice = label(wiring_advice(session.profile))
+        self._controller, self._session, self._report = controller, session, ""
+        self.ohms, self.results = (
+            QLineEdit("100"),
+            label("It checks identity, sign, scale, noise and switch-off."),
+        )
+        self.results.setMinimumHeight(130)
+        self.save = button("Save for a bug report…", lambda: self.attempt(self._save))
+        self.save.setEnabled(False)
+        super().__init__(
+            parent,
+            "Test the bench",
+            [advice, row("Resistor (Ω)", self.ohms), self.results, self.save],
+            self._run,
+        )
+        self.setMinimumWidth(600)
+        self.ok.setText("Test")
+        self.buttons.button(self.buttons.StandardButton.Cancel).setText("Close")
+        self._open = True
+        self.finished.connect(self._closed)
+
+    def _closed(self) -> None:
+        self._open = False
+
+    def _run(self) -> bool:
+        def show() -> None:
+            if self._open and outcomes:
+                self.results.setText("\n".join(map(str, outcomes)))
+                self._report = bug_report(self._session, resistor_ohm, outcomes)
+                self.save.setEnabled(True)
+
+        resistor_ohm, outcomes = parse_number(self.ohms.text()), list[Outcome]()
+        if not self._controller.worker.busy:
+            self._controller.act(
+                "Measuring",
+                lambda progress: outcomes.extend(try_bench(self._session, resistor_ohm, progress)),
+                show,
+            )
+        return False  # it stays open, to show the results
+
+    def _save(self) -> None:
+        if path := file_prompts.ask_to_save(
+            self, "Save the test", "bench-test.txt", "Text (*.txt)"
+        ):
+            write_text(path, self._report)

@@ -1,0 +1,128 @@
+"""Pick, edit and save a bench profile."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+from PySide6.QtWidgets import QComboBox, QLineEdit, QTabWidget, QWidget
+
+from drivers.registry import driver_names
+from drivers.serial_port import list_ports
+from eitgui.bench.profile import BY_HAND, SIMULATED, Phantom, Profile, Simulation
+from eitgui.errors import InputError
+from eitgui.formats.toml_settings import built_in, load_profile, save_profile
+from eitgui.settings import from_table
+from eitgui.ui.dialogs import file_prompts
+from eitgui.ui.dialogs.forms import FormDialog, SettingsForm
+from eitgui.ui.dialogs.terms import MATERIALS
+from eitgui.ui.disc.side_view import TankSketch
+from eitgui.ui.parts.widgets import button, label, row
+
+_SECTIONS = (
+    "source",
+    "meter",
+    "switch",
+    "tank",
+    "electrodes",
+    "reading",
+    "limits",
+    "assumptions",
+    "design",
+)
+
+
+class ProfileDialog(FormDialog):
+    def __init__(
+        self, parent: QWidget, profile: Profile, apply: Callable[[Profile], object]
+    ) -> None:
+        self._tabs, self._holder = QTabWidget(), row()
+        self.ready_made = QComboBox()
+        self.ready_made.setPlaceholderText("Ready-made profiles")
+        for name in built_in("profiles"):
+            self.ready_made.addItem(load_profile(name).name, name)
+        self.ready_made.activated.connect(
+            lambda: self._show(load_profile(self.ready_made.currentData()))
+        )
+        opener = button("Open…", lambda: self.attempt(self._open))
+        saver = button("Save as…", lambda: self.attempt(self._save))
+        caution = label("For phantoms only. Never connect a person or an animal.")
+        parts = [row(self.ready_made, opener, saver), self._holder, self._tabs, caution]
+        super().__init__(parent, "Bench profile", parts, lambda: apply(self.profile()))
+        self.setMinimumWidth(780)
+        self.forms: dict[str, SettingsForm] = {}
+        self._show(profile)
+
+    def _show(self, profile: Profile) -> None:
+        pages = [self._tabs.widget(index) for index in range(self._tabs.count())]
+        self._tabs.clear()
+        for form in filter(None, (*pages, self.forms.get(""))):
+            form.hide()
+            form.deleteLater()
+        offers = {
+            "driver": [*driver_names(), BY_HAND, SIMULATED],
+            "port": [device for device, _ in list_ports()],
+            "material": MATERIALS,
+        }
+        self.forms = {name: SettingsForm(getattr(profile, name), offers) for name in _SECTIONS}
+        for name, form in self.forms.items():
+            self._tabs.addTab(
+                row(form, self._sketch(form)) if name == "tank" else form, name.title()
+            )
+        self.forms[""] = SettingsForm(profile)
+        layout = self._holder.layout()
+        assert layout is not None
+        layout.addWidget(self.forms[""])
+
+    def _sketch(self, form: SettingsForm) -> TankSketch:
+        def redraw() -> None:
+            with suppress(InputError):  # half typed; OK says what is wrong, if it still is
+                sketch.show_tank(form.settings())
+
+        sketch = self.sketch = TankSketch()
+        for editor in form.findChildren(QLineEdit):
+            editor.textChanged.connect(redraw)
+        redraw()
+        return sketch
+
+    def profile(self) -> Profile:
+        sections = {name: self.forms[name].table() for name in _SECTIONS}
+        return from_table(Profile, self.forms[""].table() | sections)
+
+    def _open(self) -> None:
+        if path := file_prompts.ask_to_open(self, "Open a profile", file_prompts.SETTINGS):
+            self._show(load_profile(path))
+
+    def _save(self) -> None:
+        profile = self.profile()
+        if path := file_prompts.ask_to_save(
+            self, "Save the profile", "bench.toml", file_prompts.SETTINGS
+        ):
+            save_profile(profile, path)
+
+
+class SimulatorDialog(FormDialog):
+    """The simulated object and tank. The estimator is told the material and the model."""
+
+    def __init__(
+        self, parent: QWidget, profile: Profile, apply: Callable[[Profile], object]
+    ) -> None:
+        self._profile = profile
+        first = next(iter(profile.simulation.objects), Phantom())
+        self.object_form = SettingsForm(first, {"material": MATERIALS[1:]})
+        self.tank_form = SettingsForm(profile.simulation)
+        parts = [row(self.object_form, self.tank_form)]
+        super().__init__(parent, "Simulator", parts, lambda: apply(self._edited()))
+
+    def _edited(self) -> Profile:
+        table, phantom = self.tank_form.table(), self.object_form.table()
+        table["objects"] = [phantom, *table["objects"][1:]]
+        simulation, assumptions = from_table(Simulation, table), self._profile.assumptions
+        if assumptions.ratio is not None or simulation.model == "linearized":
+            assumptions = replace(
+                assumptions,
+                material=simulation.objects[0].material,
+                linearized=simulation.model == "linearized",
+            )
+        if assumptions.relative_noise is not None:
+            assumptions = replace(assumptions, relative_noise=simulation.relative_noise)
+        return replace(self._profile, simulation=simulation, assumptions=assumptions)

@@ -1,0 +1,91 @@
+"""Drawing in tank coordinates."""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import cache
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPen, QPolygonF
+
+from eitgui.display.layers import Field
+from eitgui.physics.arrays import Floats, Mask
+from eitgui.ui.parts.theme import colour
+
+SOLID, DASHED, DOTTED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
+
+
+def polar(radius: float, angle_deg: float) -> complex:
+    return complex(
+        radius * math.cos(math.radians(angle_deg)), radius * math.sin(math.radians(angle_deg))
+    )
+
+
+@cache
+def _colour_table(name: str) -> Floats:
+    return np.asarray(pg.colormap.get(name).getLookupTable(nPts=256, alpha=True))
+
+
+def field_image(field: Field, values: Floats | None = None) -> QImage:
+    """The field, or other values on its scale. A density fades to clear."""
+    shown = field.values if values is None else values
+    levels = (np.clip((shown - field.low) / (field.high - field.low), 0, 1) * 255).astype(np.uint8)
+    if field.is_density:
+        pixels = np.empty((*levels.shape, 4), dtype=np.uint8)
+        ink = colour("region")
+        pixels[..., :3] = ink.red(), ink.green(), ink.blue()
+        pixels[..., 3] = levels * 0.75
+    else:
+        pixels = _colour_table("CET-D1" if field.low == -field.high else "viridis")[levels]
+        pixels[..., 3] = 170
+    height, width = levels.shape
+    return QImage(pixels.tobytes(), width, height, QImage.Format.Format_RGBA8888).copy()
+
+
+class DiscPainter:
+    def __init__(self, painter: QPainter, middle: QPointF, scale: float) -> None:
+        self.painter, self._middle, self.scale = painter, middle, scale
+
+    def at(self, z: complex) -> QPointF:
+        return self._middle + QPointF(z.real * self.scale, -z.imag * self.scale)
+
+    def style(
+        self,
+        ink: QColor,
+        width: float = 1.5,
+        dashes: Qt.PenStyle = SOLID,
+        fill: QColor | None = None,
+    ) -> None:
+        self.painter.setPen(QPen(ink, width, dashes))
+        self.painter.setBrush(Qt.BrushStyle.NoBrush if fill is None else fill)
+
+    def line(self, points: Iterable[complex]) -> None:
+        self.painter.drawPolyline(QPolygonF([self.at(z) for z in points]))
+
+    def polygon(self, points: Iterable[complex]) -> None:
+        self.painter.drawPolygon(QPolygonF([self.at(z) for z in points]))
+
+    def circle(self, z: complex, radius_px: float) -> None:
+        self.painter.drawEllipse(self.at(z), radius_px, radius_px)
+
+    def dots(self, points: Sequence[complex], ink: QColor) -> None:
+        """Round while they are few; hundreds of round dots take too long to draw."""
+        cap = Qt.PenCapStyle.RoundCap if len(points) <= 64 else Qt.PenCapStyle.SquareCap
+        self.painter.setPen(QPen(ink, 9 if len(points) <= 64 else 4, SOLID, cap))
+        self.painter.drawPoints(QPolygonF([self.at(z) for z in points]))
+
+    def text(self, z: complex, words: str, ink: QColor) -> None:
+        self.painter.setPen(ink)
+        box = QRectF(self.at(z) - QPointF(60, 15), self.at(z) + QPointF(60, 15))
+        self.painter.drawText(box, Qt.AlignmentFlag.AlignCenter, words)
+
+    def image(self, field: Field, image: QImage) -> None:
+        self.painter.drawImage(QRectF(self.at(field.top_left), self.at(field.bottom_right)), image)
+
+    def hatch(self, mask: Mask, ink: QColor) -> None:
+        """Over the cells of a square that holds the tank, top row first."""
+        cell, brush = 2 / len(mask), QBrush(ink, Qt.BrushStyle.BDiagPattern)
+        for row, column in np.argwhere(mask).tolist():
+            corner = complex(column * cell - 1, 1 - row * cell)
+            self.painter.fillRect(QRectF(self.at(corner), self.at(corner + cell * (1 - 1j))), brush)

@@ -1,0 +1,194 @@
+"""The disc view: it shows the scene, and turns clicks and drags into placements."""
+
+import cmath
+import math
+from dataclasses import replace
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter
+
+from eitgui.display import layers
+from eitgui.physics.ellipse import Ellipse
+from eitgui.physics.placement import Placement
+from eitgui.physics.readings import Data
+from eitgui.ui.control import operations
+from eitgui.ui.control.controller import Controller
+from eitgui.ui.disc.painter import DiscPainter, field_image, polar
+from eitgui.ui.disc.scene import Scene, lead_positions, paint_scene
+from eitgui.ui.parts.picture import Picture
+
+_GRAB_PX = 9
+_RIM_BAND = (0.82, 1.3)
+_FURTHEST_REACH, _THINNEST = 0.97, 0.02
+
+
+class DiscView(Picture):
+    def __init__(self, controller: Controller) -> None:
+        super().__init__()
+        self._controller, self.scene = controller, Scene()
+        self.revealed: tuple[Ellipse, ...] = ()
+        self._frame: Data | None = None
+        self._lead: int | None = None
+        self._before_drag: Placement | None = None
+        self._handle: int | None = None
+        self._grabbed: tuple[Ellipse, complex] | None = None
+        self.setMinimumSize(300, 280)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAccessibleName("Tank")
+        self.setToolTip("Click or drag on the rim to place the electrodes. Arrow keys turn them.")
+        controller.changed.connect(self.rebuild)
+        controller.placement_changed.connect(self.rebuild)
+
+    @property
+    def _scale(self) -> float:
+        return min(self.width() - 40, self.height() - 24) / 2.36
+
+    def pixel_of(self, z: complex) -> QPointF:
+        return QRectF(self.rect()).center() + QPointF(z.real, -z.imag) * self._scale
+
+    def _point_of(self, event: QMouseEvent) -> complex:
+        offset = (event.position() - self.pixel_of(0)) / self._scale
+        return complex(offset.x(), -offset.y())
+
+    def set_layers(self, names: set[str]) -> None:
+        self.scene.layers = names
+        self.rebuild()
+
+    def show_frame(self, data: Data | None) -> None:
+        """The image of another frame, at once, while its estimate is still being worked out."""
+        if data is not self._frame:
+            self._frame = data
+            self.rebuild()
+
+    def rebuild(self) -> None:
+        scene, snapshot = self.scene, self._controller.snapshot
+        if snapshot is None:
+            return
+        scene.snapshot, scene.placement = snapshot, self._controller.placement
+        scene.placement_is_own = self._controller.chosen is not None
+        if snapshot.step.kind in ("check", "baseline") and snapshot.automatic:
+            scene.placement = None
+        shown = scene.placement or next((each.angles_deg for each in snapshot.entries[::-1]), None)
+        if shown and len(shown) == 4 and snapshot.located:
+            shown = (Placement(*shown).middle_deg,)  # on the paper's scale
+        if snapshot.measuring and scene.placement is None:
+            scene.placement, scene.placement_is_own = snapshot.resting_placement, True
+        fields = []
+        by_itself = snapshot.estimate.is_unexplained and not scene.layers & {
+            "potential",
+            "sensitivity",
+        }
+        if snapshot.imager and ("image" in scene.layers or by_itself):
+            data = snapshot.recording.frame()
+            if self._frame is not None and len(self._frame) == len(data):
+                data = self._frame
+            fields.append(layers.image_field(snapshot.imager.image(data)))
+        elif shown and "potential" in scene.layers:
+            fields.append(layers.potential_field(shown))
+        elif shown and "sensitivity" in scene.layers:
+            fields.append(layers.sensitivity_field(shown))
+        if snapshot.density and "density" in scene.layers:
+            fields.append(snapshot.density)
+        scene.fields = [(each, field_image(each)) for each in fields]
+        if self._handle is None:
+            visible = snapshot.is_sandbox and snapshot.profile and "truth" in scene.layers
+            objects = snapshot.profile.simulation.objects if visible and snapshot.profile else ()
+            self._show_truths(tuple(each.anomaly.ellipse for each in objects), bool(objects))
+        self.update()
+
+    def _show_truths(self, truths: tuple[Ellipse, ...], editable: bool) -> None:
+        self.scene.truths, self.scene.handles = truths or self.revealed, []
+        if editable:
+            first = truths[0]
+            along, across = (polar(1, first.orientation_deg + turn) for turn in (0, 90))
+            self.scene.handles = [
+                first.centre + step for step in (0, first.a1 * along, first.a2 * across)
+            ]
+
+    def paint_on(self, painter: QPainter) -> None:
+        painter.setRenderHints(
+            QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform
+        )
+        paint_scene(
+            DiscPainter(painter, self.pixel_of(0), self._scale), self.scene, QRectF(self.rect())
+        )
+
+    def _leads(self) -> Placement | None:
+        """The placement that a drag would change, if the bench is ready for one."""
+        snapshot = self._controller.snapshot
+        if not (snapshot and snapshot.measuring) or self._controller.worker.label == "Measuring":
+            return None
+        return Placement(*(self._controller.placement or snapshot.resting_placement))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        z, handles, leads = self._point_of(event), self.scene.handles, self._leads()
+        if event.button() != Qt.MouseButton.LeftButton:
+            return
+        if handles:
+            gaps = [abs(z - handle) * self._scale for handle in handles]
+            truth = self.scene.truths[0]
+            if min(gaps) < _GRAB_PX or abs(z - truth.centre) < truth.radius:
+                self._handle = gaps.index(min(gaps)) if min(gaps) < _GRAB_PX else 0
+                self._grabbed = truth, z
+                return
+        if leads and _RIM_BAND[0] < abs(z) < _RIM_BAND[1]:
+            gaps = [abs(z - end) for end in lead_positions(leads)]
+            self._lead, self._before_drag = gaps.index(min(gaps)), self._controller.chosen
+            self.mouseMoveEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        z, leads = self._point_of(event), self._leads()
+        if self._handle is not None:
+            self._reshape(z)
+        elif self._lead is not None and leads and (session := self._controller.session):
+            angle_deg = math.degrees(cmath.phase(z))
+            self._controller.preview(session.profile.electrodes.moved(leads, self._lead, angle_deg))
+
+    def _reshape(self, z: complex) -> None:
+        assert self._grabbed is not None
+        shape, grabbed_at = self._grabbed
+        arm = z - shape.centre
+        if self._handle == 0:
+            centre = shape.centre + z - grabbed_at
+            shape = replace(shape, x=centre.real, y=centre.imag)
+        elif self._handle == 1:
+            turn_deg = math.degrees(cmath.phase(arm))
+            shape = replace(shape, a1=max(abs(arm), _THINNEST), orientation_deg=turn_deg)
+        else:
+            shape = replace(shape, a2=max(abs(arm), _THINNEST))
+        profile = self._controller.snapshot.profile if self._controller.snapshot else None
+        if self._handle and profile and profile.simulated_water:  # a deep tank's objects are round
+            shape = replace(shape, a1=max(abs(arm), _THINNEST), a2=max(abs(arm), _THINNEST))
+        if shape.reach < _FURTHEST_REACH:
+            self._show_truths((shape, *self.scene.truths[1:]), editable=True)
+            self.update()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        profile = self._controller.snapshot.profile if self._controller.snapshot else None
+        if self._lead is not None:
+            self._controller.choose(self._controller.chosen, self._before_drag)
+        elif self._handle is not None and profile:
+            first, *others = profile.simulation.objects
+            objects = (replace(first, **vars(self.scene.truths[0])), *others)
+            simulation = replace(profile.simulation, objects=objects)
+            controller = self._controller
+            controller.attempt(
+                lambda: operations.change_profile(
+                    controller, replace(profile, simulation=simulation)
+                )
+            )
+        self._lead = self._handle = None
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        steps = {Qt.Key.Key_Left: 1, Qt.Key.Key_Up: 1, Qt.Key.Key_Right: -1, Qt.Key.Key_Down: -1}
+        step, leads, snapshot = (
+            steps.get(Qt.Key(event.key())),
+            self._leads(),
+            self._controller.snapshot,
+        )
+        if step and leads and snapshot and snapshot.profile:
+            self._controller.choose(
+                snapshot.profile.electrodes.turned(leads, step), self._controller.chosen
+            )
+        else:
+            super().keyPressEvent(event)

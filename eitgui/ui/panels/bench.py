@@ -1,0 +1,134 @@
+"""The bench: its connection, current, output lamp and next placement."""
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QGroupBox, QLabel, QVBoxLayout
+
+from eitgui.bench.profile import BY_HAND
+from eitgui.physics.placement import Placement
+from eitgui.settings import parse_number
+from eitgui.ui.control import operations
+from eitgui.ui.control.controller import Controller
+from eitgui.ui.parts.widgets import Entry, button, check_box, label, row
+from eitgui.wording import answers, words
+
+_LAMPS = {
+    "off": ("○ Output off", "#55606a"),
+    "on": ("● Output ON", "#b34700"),
+    "unknown": ("? Output unknown", "#7a5c00"),
+    "may flow": ("▲ May be ON: unknown", "#b00020"),
+}
+
+
+class BenchPanel(QGroupBox):
+    def __init__(self, controller: Controller) -> None:
+        super().__init__("Bench")
+        self._controller, self._lamp_state = controller, ""
+        self.name, self.lamp, self._placement_label = label(), QLabel(), QLabel()
+        self.lamp.setToolTip("Whether the source is driving current through the tank")
+        self.connect_button = button("Connect", self._toggle_connection)
+        self.current = Entry(
+            lambda text: controller.attempt(
+                lambda: operations.set_current(controller, parse_number(text))
+            ),
+            "Current in mA; rms for a sine. A point or a comma marks the decimals.",
+        )
+        self.placement = Entry(
+            lambda text: controller.attempt(lambda: self._place(text)),
+            "Where the electrodes really are, if not as suggested",
+        )
+        self.two_terminal = check_box(
+            "Two-terminal",
+            lambda _: controller.attempt(lambda: self._place(self.placement.text())),
+            "Sense on the driven pins",
+        )
+        self.suggested = button(
+            "Suggested",
+            lambda: controller.choose(None, controller.chosen),
+            "Go back to the planner's placement",
+        )
+        self.skip = button(
+            "Skip the checks", lambda: operations.take_offer(controller, "skip_checks")
+        )
+        self.earlier = label(tip="Their outlines are on the disc, with their numbers")
+        self._placement_row = row(self._placement_label, self.placement, self.suggested)
+        self._live_rows = (
+            row(self.connect_button, self.lamp),
+            row("Current (mA)", self.current, self.two_terminal),
+        )
+        layout = QVBoxLayout(self)
+        for widget in (self.name, *self._live_rows, self._placement_row, self.skip, self.earlier):
+            layout.addWidget(widget)
+        controller.changed.connect(self._refresh)
+        controller.placement_changed.connect(self._refresh)
+        timer = QTimer(self)
+        timer.timeout.connect(self._show_lamp)
+        timer.start(40)
+
+    def _show_lamp(self) -> None:
+        snapshot, state = self._controller.snapshot, str(self._controller.output)
+        by_hand = snapshot and snapshot.profile and snapshot.profile.source.driver == BY_HAND
+        state = "may flow" if self._controller.may_flow else state
+        state = "by hand" if by_hand else state
+        if state != self._lamp_state:
+            self._lamp_state, (text, fill) = (
+                state,
+                _LAMPS.get(state, ("◇ You switch it", "#55606a")),
+            )
+            self.lamp.setText(text)
+            self.lamp.setStyleSheet(
+                f"background: {fill}; color: white; padding: 3px 8px; border-radius: 3px"
+            )
+
+    def _refresh(self) -> None:
+        snapshot = self._controller.snapshot
+        if snapshot is None:
+            return
+        profile, angles_deg = snapshot.profile, self._controller.placement
+        self.setTitle("Bench" if profile else "Recording")
+        self.name.setText(profile.name if profile else snapshot.recording.name)
+        self.name.setToolTip(
+            "\n".join(f"{name}: {text}" for name, text in snapshot.recording.bench)
+        )
+        self.skip.setVisible("skip_checks" in snapshot.offers)
+        self.earlier.setText(
+            answers.describe_earlier(snapshot.earlier_answers, snapshot.recording.radius_mm)
+        )
+        self.earlier.setVisible(bool(snapshot.earlier_answers))
+        for holder in self._live_rows:
+            holder.setVisible(profile is not None)
+        self._placement_row.setVisible(snapshot.measuring)
+        if profile:
+            probe, leads = (
+                profile.electrodes.kind == "probe",
+                Placement(*(angles_deg or snapshot.resting_placement)),
+            )
+            self.connect_button.setText(
+                "Connect" if snapshot.step.kind == "connect" else "Disconnect"
+            )
+            self.current.show_text(f"{profile.reading.current_ma:g}")
+            self._placement_label.setText("Angle (°)" if probe else "I+ I− V+ V−")
+            self.placement.one_word = probe
+            self.placement.show_text(
+                words.placement_text(leads, profile.electrodes) if angles_deg else ""
+            )
+            self.two_terminal.setVisible(probe and profile.electrodes.terminals == "both")
+            self.two_terminal.setChecked(leads.is_two_terminal)
+            self.suggested.setEnabled(self._controller.chosen is not None and snapshot.guided)
+
+    def _place(self, text: str) -> None:
+        if session := self._controller.session:
+            electrodes = session.profile.electrodes
+            placement = words.parse_placement(
+                text or "0", electrodes, self.two_terminal.isChecked()
+            )
+            self._controller.choose(placement, self._controller.chosen)
+
+    def _toggle_connection(self) -> None:
+        if (session := self._controller.session) and not self._controller.worker.busy:
+            self._controller.preview(None)
+            self._controller.act(
+                "Connecting",
+                lambda progress: (
+                    session.disconnect() if session.bench else session.connect(progress)
+                ),
+            )

@@ -1,0 +1,196 @@
+"""Design: what the next placement is for, where it may go, and the paper's design maps."""
+
+from typing import get_args
+
+from PySide6.QtWidgets import QComboBox, QVBoxLayout
+
+from eitgui.design.conditioning import Surface
+from eitgui.design.gain import Goal
+from eitgui.design.utility import Estimator, NormalPrior, utility_surface
+from eitgui.display.snapshot import Snapshot
+from eitgui.progress import Progress
+from eitgui.session.papers_loop import papers_loop
+from eitgui.settings import parse_number
+from eitgui.ui.control import operations
+from eitgui.ui.dialogs.forms import parse_pairs, value_text
+from eitgui.ui.panels.panel import Panel
+from eitgui.ui.parts.plots import Plot, SurfacePlot
+from eitgui.ui.parts.widgets import Entry, button, check_box, label, row
+from eitgui.wording import words
+
+_LEAD_COST_NATS = 0.15
+_NATS_TIP = "Information is in nats: 0.7 nats halves the volume of what is still possible."
+_NESTED_TIP = (
+    "Laplace is sound. The paper's nested Monte Carlo is far too high for good designs, "
+    "because no inner sample lands near a sharp likelihood."
+)
+
+
+class DesignPanel(Panel):
+    _utility: Surface | None = None
+    _shown: Snapshot | None = None
+
+    def build(self) -> None:
+        controller = self.controller
+        self.goal = QComboBox()
+        self.goal.addItems(["Location and size", "Shape"])
+        self.goal.activated.connect(lambda index: controller.prefer(goal=get_args(Goal)[index]))
+        self.precision = Entry(
+            lambda text: controller.attempt(lambda: self._set_precision(text)),
+            "Stop when the 95% region, or the orientation, is this narrow",
+        )
+        self.precision_unit = label()
+        self.blocked = Entry(
+            lambda text: controller.attempt(
+                lambda: controller.prefer(blocked_arcs_deg=parse_pairs(text))
+            ),
+            "Arcs in degrees, counter-clockwise, that no electrode may use",
+            one_word=False,
+        )
+        self.blocked.setPlaceholderText("none (such as 80 120; 250 270)")
+        self.dead = Entry(
+            lambda text: controller.attempt(lambda: self._set_dead(text)),
+            "The numbers of electrodes to avoid",
+            one_word=False,
+        )
+        self.dead.setPlaceholderText("none")
+        self.few_leads = check_box(
+            "Move few leads",
+            lambda on: controller.prefer(lead_cost_nats=_LEAD_COST_NATS * on),
+            "Give up a little information to leave leads where they are",
+        )
+        self.auto_run = button(
+            "Auto-run",
+            lambda: operations.start_auto_run(controller),
+            "Take suggestions until done; Esc stops",
+        )
+        self.advice = label(tip=_NATS_TIP)
+        self.best_three = button(
+            "Measure the optimum", self._measure_best, "The three dipoles at the cross on the map"
+        )
+        self.loop_button = button(
+            "Paper's loop", self._run_loop, "Estimate, move three dipoles, and estimate again"
+        )
+        self.estimator = QComboBox()
+        self.estimator.addItems(["Laplace", "Nested Monte Carlo (biased)"])
+        self.estimator.setToolTip(_NESTED_TIP)
+        self.utility_button = button(
+            "Bayesian utility",
+            self._compute_utility,
+            "With the paper's prior widths about the estimate",
+        )
+        self.conditioning = SurfacePlot("Reciprocal condition number", "1 ÷ condition")
+        self.utility = SurfacePlot("Bayesian utility", "utility (nats)")
+        self.gain = Plot("Gain round the rim", "angle (°)", "expected gain (nats)")
+        self._paper_rows = (
+            row(self.best_three, self.loop_button),
+            row(self.utility_button, self.estimator),
+        )
+        self._ring_row = row("Dead electrodes", self.dead, self.few_leads)
+
+        layout = QVBoxLayout(self)
+        layout.addWidget(row("Goal", self.goal, "to", self.precision, self.precision_unit))
+        layout.addWidget(row("Blocked (°)", self.blocked, self.auto_run))
+        for widget in (self._ring_row, self.advice, *self._paper_rows):
+            layout.addWidget(widget)
+        for plot in (self.conditioning, self.utility, self.gain):
+            layout.addWidget(plot, 1)
+
+    def _set_precision(self, text: str) -> None:
+        assert self._shown is not None
+        if self._shown.preferences.goal == "shape":
+            self.controller.prefer(orientation_precision_deg=parse_number(text))
+        else:
+            factor, _ = words.length_unit(self._shown.recording.radius_mm)
+            self.controller.prefer(precision=parse_number(text) / factor)
+
+    def _set_dead(self, text: str) -> None:
+        assert self._shown is not None
+        self.controller.prefer(
+            dead_electrodes_deg=words.parse_electrodes(text, self._shown.recording.ring_deg)
+        )
+
+    def _measure_best(self) -> None:
+        snapshot = self._shown
+        if snapshot and snapshot.profile and snapshot.located and snapshot.located.conditioning:
+            angles_deg = snapshot.located.conditioning.best.angles_deg
+            operations.measure_at(
+                self.controller,
+                [snapshot.profile.electrodes.probe_at(round(a, 1)) for a in angles_deg],
+            )
+
+    def _run_loop(self) -> None:
+        def work(progress: Progress) -> None:
+            for rounds, _ in enumerate(papers_loop(session), start=1):
+                progress(1 - 0.5**rounds)
+
+        if self.controller.session:
+            session = self.controller.session
+            self.controller.act("Measuring", work)
+
+    def _compute_utility(self) -> None:
+        def show(surface: Surface) -> None:
+            self._utility = surface
+            self.refresh_soon()
+
+        found = self._shown.estimate.ellipse if self._shown else None
+        prior = NormalPrior(found.area, found.centre, found.area / 2) if found else NormalPrior()
+        estimator = get_args(Estimator)[self.estimator.currentIndex()]
+        self.controller.compute(
+            "Bayesian utility",
+            lambda progress: utility_surface(prior, estimator=estimator, progress=progress),
+            show,
+        )
+
+    def _show_preferences(self, snapshot: Snapshot) -> None:
+        wanted, ring_deg = snapshot.preferences, snapshot.recording.ring_deg
+        factor, unit = words.length_unit(snapshot.recording.radius_mm)
+        for_shape = wanted.goal == "shape"
+        self.goal.setCurrentIndex(int(for_shape))
+        self.precision.show_text(
+            f"{wanted.orientation_precision_deg if for_shape else wanted.precision * factor:.3g}"
+        )
+        self.precision_unit.setText("°" if for_shape else unit)
+        self.blocked.show_text(value_text(wanted.blocked_arcs_deg))
+        self.dead.show_text(
+            " ".join(words.name_electrode(a, ring_deg) for a in wanted.dead_electrodes_deg)
+        )
+        self.few_leads.setChecked(wanted.lead_cost_nats > 0)
+        self._ring_row.setVisible(bool(len(ring_deg)))
+        self.auto_run.setEnabled(
+            snapshot.automatic and snapshot.guided and snapshot.step.kind == "measure"
+        )
+
+    def show_snapshot(self, snapshot: Snapshot) -> None:
+        if snapshot is not self._shown:
+            self._shown, self._utility = snapshot, None
+        self._show_preferences(snapshot)
+        located = snapshot.located if snapshot.guided else None
+        surface, suggestion = (
+            located.conditioning if located else None,
+            snapshot.analysis.suggestion,
+        )
+        lines = ["There is nothing to suggest now."]
+        if not snapshot.guided:
+            lines = ["In this exercise the planner keeps its choice until the debrief."]
+        elif suggestion:
+            lines = [f"The suggestion should gain {suggestion.gain_nats:.2f} nats."]
+        for name, each in (("Best conditioned", surface), ("Most informative", self._utility)):
+            if each:
+                lines.append(f"{name}: φ = {each.best.phi_deg:.0f}°, ψ = {each.best.psi_deg:.0f}°.")
+        self.advice.setText("\n".join(lines))
+        for holder in self._paper_rows:
+            holder.setVisible(located is not None)
+        self.loop_button.setEnabled(snapshot.measuring and snapshot.automatic)
+        self.best_three.setEnabled(
+            snapshot.measuring and snapshot.automatic and surface is not None
+        )
+        for plot, each in ((self.conditioning, surface), (self.utility, self._utility)):
+            plot.setVisible(each is not None)
+            if each:
+                plot.show_surface(each)
+        self.gain.setVisible(not (surface and self._utility))
+        if self.gain.isVisible():
+            self.gain.show_curves(
+                [snapshot.rim_gain] if snapshot.rim_gain and snapshot.guided else []
+            )

@@ -1,0 +1,113 @@
+"""Refine: the paper's Newton method, and the exact ellipse with drift."""
+
+import numpy as np
+from PySide6.QtWidgets import QVBoxLayout
+
+from eitgui.display.snapshot import Snapshot
+from eitgui.inference.estimate import Estimate
+from eitgui.inference.paper.newton import NewtonRun, NewtonSettings, refine
+from eitgui.inference.solve import fit_ellipse
+from eitgui.settings import parse_number
+from eitgui.ui.panels.panel import Panel
+from eitgui.ui.parts.plots import Plot
+from eitgui.ui.parts.widgets import Entry, button, label, row
+from eitgui.wording import answers
+
+_SMALLEST_PLOTTED = 1e-17
+
+
+class RefinePanel(Panel):
+    _shown: Snapshot | None = None
+
+    def build(self) -> None:
+        self.step_size = Entry(lambda _: None, "The share of each Newton step that is taken")
+        self.cutoff = Entry(lambda _: None, "Singular values below this are dropped")
+        self.step_size.setText(f"{NewtonSettings.step_size:g}")
+        self.cutoff.setText(f"{NewtonSettings.cutoff:g}")
+        self.newton_button = button(
+            "Run Newton",
+            lambda: self.controller.attempt(self._run_newton),
+            "The paper's method; it needs five dipoles",
+        )
+        self.fit_button = button(
+            "Fit exact ellipse", self._run_fit, "Any readings and any contrast, with drift"
+        )
+        self.result = label()
+        self.iterates = Plot("Newton iterates", "iteration (count)", "length (radii)")
+        self.residual = Plot("Newton residual", "iteration (count)", "residual (in g)", True)
+        self.singular = Plot(
+            "Singular values of the Jacobian", "iteration (count)", "singular value", True
+        )
+        self.scatter = Plot("Residual of each reading", "reading (number)", "residual (sd)")
+        layout = QVBoxLayout(self)
+        layout.addWidget(row("Step size", self.step_size, "Cut-off", self.cutoff))
+        layout.addWidget(row(self.newton_button, self.fit_button))
+        layout.addWidget(self.result)
+        for plot in (self.iterates, self.residual, self.singular, self.scatter):
+            layout.addWidget(plot, 1)
+
+    def show_snapshot(self, snapshot: Snapshot) -> None:
+        self.newton_button.setEnabled(snapshot.located is not None)
+        if snapshot is not self._shown:
+            self._shown = snapshot
+            newton = "Newton needs five dipoles. " if snapshot.located else ""
+            self.result.setText(f"{newton}The exact fit takes six readings or more, of any kind.")
+            self._show_run(None)
+        for plot in (self.iterates, self.residual, self.singular, self.scatter):
+            plot.relabel()
+
+    def _run_newton(self) -> None:
+        settings = NewtonSettings(
+            parse_number(self.step_size.text()), parse_number(self.cutoff.text())
+        )
+        if self._shown and (located := self._shown.located):
+            self.controller.compute(
+                "Newton",
+                lambda progress: refine(located.dipoles, settings, None, progress),
+                self._show_run,
+            )
+
+    def _run_fit(self) -> None:
+        def show(estimate: Estimate) -> None:
+            self._show_run(None)
+            self._show_result("Exact fit", estimate)
+
+        if self._shown:
+            problem = self._shown.analysis.summary.problem
+            self.controller.compute(
+                "Fitting", lambda progress: fit_ellipse(problem, progress), show
+            )
+
+    def _show_result(self, method: str, estimate: Estimate) -> None:
+        radius_mm = self._shown.recording.radius_mm if self._shown else None
+        values = ", ".join(
+            f"{name} {value}" for name, value in answers.quantities(estimate, radius_mm)
+        )
+        misfit = f"; {estimate.misfit:.1%} of the signal is left" if estimate.misfit else ""
+        self.result.setText(
+            f"{method}: {values}{misfit}." if values else f"{method}: {estimate.advice}"
+        )
+
+    def _show_run(self, run: NewtonRun | None) -> None:
+        iterated = bool(run and run.iterates)
+        for plot in (self.iterates, self.residual, self.singular):
+            plot.setVisible(iterated)
+        self.scatter.setVisible(not iterated)
+        if self._shown and not iterated:
+            residuals = self._shown.residuals
+            self.scatter.show_curves(
+                [([row + 1 for row in residuals], list(residuals.values()))], False
+            )
+        if run:
+            self._show_result("Newton", run.estimate)
+        if run and iterated:
+            steps = np.arange(len(run.iterates))
+            lengths = np.array([(each.x, each.y, each.a1, each.a2) for each in run.iterates])
+            self.iterates.show_curves(
+                [(steps, values) for values in lengths.T], names=("x", "y", "a1", "a2")
+            )
+            self.residual.show_curves([(steps, np.maximum(run.residuals, _SMALLEST_PLOTTED))])
+            singular = np.array(run.singular_values)
+            # At the start, a circle, the last one is zero and has no place on a log axis.
+            singular[singular < _SMALLEST_PLOTTED * 1e3] = np.nan
+            self.singular.show_curves([(steps, values) for values in singular.T])

@@ -1,0 +1,125 @@
+"""Plots that follow the theme, hold still, and can be saved."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyqtgraph as pg
+from numpy.typing import ArrayLike
+from PySide6.QtCore import QRectF, Qt
+
+from eitgui.design.conditioning import Surface
+from eitgui.formats.svg import round_ticks
+from eitgui.ui.parts.theme import colour
+
+_INKS = ("estimate", "region", "suggestion", "truth", "text")
+_DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine)
+
+
+class _Axis(pg.AxisItem):  # type: ignore[misc]
+    """A few round ticks in plain digits. On an axis of counts they are whole."""
+
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        ticks = round_ticks(low, high, self.logMode, most=max(3, int(size / 32)))
+        counts = self.labelText.endswith(("(count)", "(number)"))
+        return [(1.0, [tick for tick in ticks if not counts or tick == round(tick)])]
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        return [f"{10**value if self.logMode else value:.4g}" for value in values]
+
+
+class Plot(pg.PlotWidget):  # type: ignore[misc]
+    """`title` names it in the menu of plots to save."""
+
+    def __init__(self, title: str, x_label: str, y_label: str = "", log_y: bool = False) -> None:
+        super().__init__(
+            enableMenu=False, axisItems={side: _Axis(side) for side in ("bottom", "left")}
+        )
+        self.title, self._labels = title, {"bottom": x_label, "left": y_label}
+        self.setAccessibleName(title)
+        self.setToolTip(title)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setMinimumSize(60, 60)
+
+        self.setMouseEnabled(False, False)
+        self.hideButtons()
+        self.getPlotItem().layout.setContentsMargins(1, 6, 10, 1)  # room for the last tick's label
+        self.showAxis("left", bool(y_label))
+        for side in self._labels:
+            self.getAxis(side).enableAutoSIPrefix(False)
+            self.getAxis(side).setStyle(hideOverlappingLabels=False)
+        self.setLogMode(y=log_y)
+        self._curves: list[pg.PlotDataItem] = []
+        self._styled_for = ""
+
+    def relabel(self, **labels: str) -> None:
+        """Set the text of the bottom or left axis, and bring the colours in line with the theme."""
+        wanted = self._labels | labels
+        if (wanted, colour("text").name()) != (self._labels, self._styled_for):
+            self._labels, self._styled_for = wanted, colour("text").name()
+            self.setBackground(colour("base"))
+            for side, text in wanted.items():
+                axis = self.getAxis(side)
+                axis.setPen(colour("text", 130))
+                axis.setTextPen(colour("text"))
+                if text:
+                    axis.setLabel(text, color=self._styled_for)
+
+    def show_curves(
+        self,
+        curves: Sequence[tuple[ArrayLike, ArrayLike]],
+        line: bool = True,
+        names: Sequence[str] = (),
+    ) -> None:
+        self.relabel()
+        if names:
+            self.setYRange(
+                min(0, np.min([y for _, y in curves])), 1.6 * np.max([y for _, y in curves])
+            )
+            self.addLegend(offset=(4, 1), colCount=len(names)).setLabelTextColor(colour("text"))
+        for index in range(len(self._curves), len(curves)):
+            self._curves.append(self.plot(name=names[index] if names else None))
+        for index, item in enumerate(self._curves):
+            x, y = (
+                np.asarray(each, dtype=float)
+                for each in (curves[index] if index < len(curves) else ((), ()))
+            )
+            ink = colour(_INKS[index % len(_INKS)])
+            pen = pg.mkPen(ink, width=2, style=_DASHES[index % len(_DASHES)]) if line else None
+            symbol = "o" if len(x) <= 40 or not line else None
+            size = 5 if len(x) < 300 else 3
+            item.setData(
+                x, y, pen=pen, symbol=symbol, symbolSize=size, symbolBrush=ink, symbolPen=None
+            )
+
+
+class SurfacePlot(Plot):
+    """A design criterion over (φ, ψ), with a colour bar and a cross at its optimum."""
+
+    def __init__(self, title: str, scale_label: str) -> None:
+        super().__init__(title, "φ (°)", "ψ (°)")
+        self._image, self._scale_label = pg.ImageItem(), scale_label
+        self._shown: object = None
+        self._best = pg.ScatterPlotItem(symbol="+", size=13, brush="w", pen="k")
+        self.addItem(self._image)
+        self.addItem(self._best)
+        self._bar = pg.ColorBarItem(
+            colorMap="viridis", interactive=False, width=9, colorMapMenu=False
+        )
+        self._bar.setImageItem(self._image, insert_in=self.getPlotItem())
+        self._bar.axis.enableAutoSIPrefix(False)
+        self.setRange(xRange=(0, 360), yRange=(0, 190), padding=0)
+        for side, ticks_deg in (("bottom", (0, 90, 180, 270)), ("left", (0, 60, 120, 180))):
+            self.getAxis(side).setTicks([[(tick, str(tick)) for tick in ticks_deg]])
+
+    def show_surface(self, surface: Surface) -> None:
+        if (surface.best, colour("text").name()) == self._shown:
+            return
+        self._shown = surface.best, colour("text").name()
+        self.relabel()
+        self._bar.axis.setTextPen(colour("text"))
+        self._bar.getAxis("left").setLabel(self._scale_label, color=colour("text").name())
+        self._image.setImage(surface.values, autoLevels=False)
+        step_deg = surface.phi_deg[1] - surface.phi_deg[0]
+        self._image.setRect(QRectF(surface.phi_deg[0] - step_deg / 2, 0, 360, 180))
+        self._bar.setLevels((0.0, float(surface.values.max())))
+        self._best.setData([surface.best.phi_deg], [surface.best.psi_deg])

@@ -1,0 +1,246 @@
+"""The menu bar and its shortcuts."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QGraphicsView, QLineEdit, QMainWindow, QMenu, QMessageBox, QTabWidget
+
+from eitgui.formats.toml_settings import load_profile
+from eitgui.resource_files import resource
+from eitgui.session.replay import Replay
+from eitgui.ui.control import operations
+from eitgui.ui.control.controller import Controller
+from eitgui.ui.dialogs.bench_test import BenchTestDialog
+from eitgui.ui.dialogs.course import CourseDialog
+from eitgui.ui.dialogs.forms import FormDialog, edit_settings
+from eitgui.ui.dialogs.profile import ProfileDialog, SimulatorDialog
+from eitgui.ui.dialogs.traffic import TrafficDialog
+from eitgui.ui.panels.readings_table import ReadingsTable
+from eitgui.ui.parts.picture import Picture
+from eitgui.ui.parts.theme import THEMES, apply_theme
+from eitgui.ui.shell.file_actions import EXPORTS, FileActions
+from eitgui.version import VERSION
+
+_ABOUT = (
+    f"eitgui {VERSION}\n\nFinds an object in a tank from a handful of readings, after Chen, "
+    "Santosa and Titi (2024).\n\nSpace does the next step, Esc stops, and the arrow keys turn the "
+    "electrodes.\n\nFor phantoms only, never for people or animals."
+)
+
+
+@dataclass(frozen=True)
+class _Numbering:
+    first_deg: float
+    clockwise: bool
+
+
+class Menus:
+    def __init__(
+        self,
+        window: QMainWindow,
+        controller: Controller,
+        files: FileActions,
+        table: ReadingsTable,
+        tabs: QTabWidget,
+        theme: str,
+    ) -> None:
+        self._window, self._controller, self._files = window, controller, files
+        self._table, self._tabs, self.theme = table, tabs, theme
+        self.actions: dict[str, QAction] = {}
+        bar = window.menuBar()
+        self._file(bar.addMenu("&File"))
+        self._edit(bar.addMenu("&Edit"))
+        self._session(bar.addMenu("&Session"))
+        self._view(bar.addMenu("&View"))
+        self._add(
+            bar.addMenu("&Help"),
+            "&About and keys",
+            lambda: QMessageBox.about(window, "eitgui", _ABOUT),
+            "F1",
+        )
+        self._controller.changed.connect(self._enable)
+
+    def _add(self, menu: QMenu, text: str, action: Callable[[], object], keys: str = "") -> QAction:
+        made = menu.addAction(text)
+        made.setShortcut(QKeySequence(keys))
+        made.triggered.connect(lambda: self._controller.attempt(action))
+        self.actions[text.replace("&", "").rstrip("…")] = made
+        return made
+
+    def _file(self, menu: QMenu) -> None:
+        files = self._files
+        self._add(menu, "&Open a recording…", files.open_recording, "Ctrl+O")
+        self._add(menu, "Open a &folder of frames…", files.open_folder)
+        self._add(menu, "Open the sa&mple", lambda: files.open(resource("samples", "ring.csv")))
+        self.recent = menu.addMenu("&Recent files")
+        self.recent.aboutToShow.connect(self._list_recent)
+        menu.addSeparator()
+        self._add(menu, "Measure on a &bench…", files.new_session, "Ctrl+N")
+        self._add(menu, "&Continue session…", files.continue_session)
+        self._add(menu, "&Save session as…", files.save_session_as, "Ctrl+S")
+        menu.addSeparator()
+        exports = menu.addMenu("&Export")
+        for what, keys in zip(EXPORTS, ("Ctrl+P", "Ctrl+E", "", "", ""), strict=True):
+            self._add(exports, f"{what}…", partial(files.export, what), keys)
+        self.pictures = exports.addMenu("Plot as PNG or SVG")
+        self.pictures.aboutToShow.connect(self._list_plots)
+        menu.addSeparator()
+        self._add(menu, "&Quit", self._window.close, "Ctrl+Q")
+
+    def _list_recent(self) -> None:
+        self.recent.clear()
+        for path in self._files.recent:
+            self._add(self.recent, path.name.replace("&", "&&"), partial(self._files.open, path))
+        if self.recent.isEmpty():
+            self.recent.addAction("None yet").setEnabled(False)
+
+    def _list_plots(self) -> None:
+        self.pictures.clear()
+        plots: list[Picture | QGraphicsView] = [
+            *self._window.findChildren(Picture),
+            *self._tabs.findChildren(QGraphicsView),
+        ]
+        for widget in plots:
+            if widget.isVisible() and widget.isEnabled():
+                self._add(
+                    self.pictures,
+                    widget.accessibleName(),
+                    partial(self._files.export_picture, widget),
+                )
+
+    def _edit(self, menu: QMenu) -> None:
+        stack, keys = self._controller.undo_stack, QKeySequence.StandardKey
+        for action, key in (
+            (stack.createUndoAction(menu), keys.Undo),
+            (stack.createRedoAction(menu), keys.Redo),
+        ):
+            action.setShortcut(key)
+            menu.addAction(action)
+        self._add(menu, "E&xclude or include the reading", self._table.toggle_excluded, "Del")
+        self._add(menu, "Add a &note…", self._add_note)
+
+    def _session(self, menu: QMenu) -> None:
+        controller = self._controller
+        self._add(menu, "&Practise…", self.choose_exercise, "Ctrl+T")
+        for text, name in (
+            ("Simulated &dipole", "simulated"),
+            ("Simulated &ring", "simulated-ring"),
+            ("Simulated bea&ker", "simulated-beaker"),
+        ):
+            self._add(menu, text, partial(self._simulate, name))
+        menu.addSeparator()
+        self._add(
+            menu,
+            "A&uto-run",
+            partial(operations.start_auto_run, controller),
+            "Ctrl+R",
+        )
+        self._add(menu, "Use &every reading", self._take_all)
+        menu.addSeparator()
+        self._add(menu, "&Assumptions…", self._edit_assumptions, "Ctrl+M")
+        self._add(menu, "&Bench profile…", partial(self._edit_profile, ProfileDialog), "Ctrl+B")
+        self._add(menu, "Test t&he bench…", self._test_bench)
+        self._add(menu, "Re&number the electrodes…", self._renumber)
+        self._add(menu, "&Simulator…", partial(self._edit_profile, SimulatorDialog), "Ctrl+I")
+        self._add(menu, "Serial &traffic…", self._watch_traffic, "Ctrl+L")
+
+    def _view(self, menu: QMenu) -> None:
+        tabs = self._tabs
+        for index in range(tabs.count()):
+            self._add(
+                menu, tabs.tabText(index), partial(tabs.setCurrentIndex, index), f"Ctrl+{index + 1}"
+            )
+        menu.addSeparator()
+        group = QActionGroup(menu)
+        for name in THEMES:
+            action = self._add(menu, f"&{name.title()} theme", partial(self._set_theme, name))
+            action.setCheckable(True)
+            action.setChecked(name == self.theme)
+            group.addAction(action)
+
+    def _enable(self) -> None:
+        if snapshot := self._controller.snapshot:
+            live = snapshot.profile is not None
+            for name, enabled in {
+                "Save session as": live,
+                "Add a note": live,
+                "Serial traffic": live,
+                "Bench profile": live and not snapshot.scenario,
+                "Renumber the electrodes": bool(
+                    snapshot.profile
+                    and not snapshot.profile.is_simulated
+                    and snapshot.profile.electrodes.kind == "ring"
+                ),
+                "Test the bench": bool(snapshot.profile and not snapshot.profile.is_simulated),
+                "Simulator": snapshot.is_sandbox,
+                "Use every reading": not live,
+                "Auto-run": snapshot.automatic and snapshot.guided,
+            }.items():
+                self.actions[name].setEnabled(enabled)
+
+    def choose_exercise(self) -> None:
+        CourseDialog(self._window, partial(operations.train, self._controller)).open()
+
+    def _set_theme(self, name: str) -> None:
+        self.theme = name
+        apply_theme(name)
+        self._controller.changed.emit()
+
+    def _simulate(self, name: str) -> None:
+        operations.practise(self._controller, load_profile(name))
+
+    def _take_all(self) -> None:
+        if isinstance(replay := self._controller.loop, Replay):
+            self._controller.act("Estimating", lambda _: replay.take_all())
+
+    def _add_note(self) -> None:
+        def keep() -> None:
+            text = field.text()
+            self._controller.act("Saving", lambda _: session.add_note(text))
+
+        if self._controller.session:
+            session, field = self._controller.session, QLineEdit()
+            FormDialog(self._window, "Add a note to the session", [field], keep).open()
+
+    def _edit_assumptions(self) -> None:
+        if loop := self._controller.loop:
+            edit_settings(
+                self._window,
+                "Assumptions",
+                loop.assumptions,
+                lambda new: self._controller.act(
+                    "Estimating", lambda _: loop.assume(new, loop.preferences)
+                ),
+            )
+
+    def _edit_profile(self, dialog: type[ProfileDialog | SimulatorDialog]) -> None:
+        if session := self._controller.session:
+            dialog(
+                self._window, session.profile, partial(operations.change_profile, self._controller)
+            ).open()
+
+    def _test_bench(self) -> None:
+        if session := self._controller.session:
+            BenchTestDialog(self._window, self._controller, session).open()
+
+    def _renumber(self) -> None:
+        def apply(new: _Numbering) -> None:
+            self._controller.preview(None)
+            self._controller.act(
+                "Estimating", lambda _: session.renumber(new.first_deg, new.clockwise)
+            )
+
+        if self._controller.session:
+            session, ring = self._controller.session, self._controller.session.profile.electrodes
+            edit_settings(
+                self._window,
+                "Renumber the electrodes",
+                _Numbering(ring.first_deg, ring.clockwise),
+                apply,
+            )
+
+    def _watch_traffic(self) -> None:
+        if session := self._controller.session:
+            TrafficDialog(self._window, session.traffic).show()
