@@ -42,7 +42,7 @@ def as_dipoles(problem: Problem) -> Dipoles | None:
 
 
 def infer(problem: Problem, seed: int = 0, progress: Progress = unwatched) -> Summary:
-    return summarise(compare(problem, seed, progress))
+    return summarise(compare(problem, seed, progress), progress=progress)
 
 
 def fit_ellipse(problem: Problem, progress: Progress = unwatched) -> Estimate:
@@ -52,7 +52,7 @@ def fit_ellipse(problem: Problem, progress: Progress = unwatched) -> Estimate:
         advice = f"The exact fit needs {fewest} different readings. Measure more."
         count = len(problem.rows)
         return Estimate(verdict="underdetermined", advice=advice, method="fit", readings=count)
-    return summarise(compare(problem, 0, progress, by_fit=True), "fit").estimate
+    return summarise(compare(problem, 0, progress, by_fit=True), "fit", progress=progress).estimate
 
 
 def solve_data(

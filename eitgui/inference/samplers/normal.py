@@ -146,6 +146,7 @@ def about_best_fit(
     if starts is None or drift is None:
         rough = _found_roughly(problem, hypothesis, pull, starts)
         starts, drift = rough.population, float(rough.drift[0])
+        progress(0.3)
     fit, variance = _best_fit(problem, hypothesis, pull, starts.copy(), np.array([drift]))
     progress(0.6)
     fitness, slips = problem.likelihood(fit.residual, variance)

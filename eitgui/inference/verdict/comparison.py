@@ -87,12 +87,14 @@ def _worth_another(latest: Posterior, best_evidence: float) -> bool:
     return much_left and left.noise_excess > 1 and not behind
 
 
-def _outlined_if_ragged(plain: Posterior) -> Posterior:
+def _outlined_if_ragged(plain: Posterior, progress: Progress) -> Posterior:
     """An outline that is far from an ellipse must be fitted, or it would pass for more objects."""
     left = leftovers(plain)
     own_doing = left.pattern is not None and left.pattern < 0.4 * left.residual
     return (
-        with_free_outlines(plain) if own_doing and left.misfit > 5 * limit.MODEL_PATTERN else plain
+        with_free_outlines(plain, progress)
+        if own_doing and left.misfit > 5 * limit.MODEL_PATTERN
+        else plain
     )
 
 
@@ -131,13 +133,15 @@ def compare(
     plain = [fitted(hypothesis) for hypothesis in problem.hypotheses]
     if not len(problem):
         return Comparison(empty, tuple(plain))
-    singles = sorted(map(_outlined_if_ragged, plain), key=lambda each: -each.log_evidence)
+    singles = sorted(
+        (_outlined_if_ragged(each, progress) for each in plain), key=lambda each: -each.log_evidence
+    )
     # In a deep tank the last form is the ball, and several objects are taken to be balls.
     ellipses, fewer, ranked = plain[-1], singles[0], [singles[0]]
     while _worth_another(ranked[-1], max(e.log_evidence for e in ranked)):
         crowd = several(problem.hypotheses[-1], len(ranked) + 1)
         ellipses = fitted(crowd, starts_for(problem, crowd, _objects_of(ellipses), _STARTS))
-        more = _outlined_if_ragged(ellipses)
+        more = _outlined_if_ragged(ellipses, progress)
         if leftovers(more).pattern is None:
             evidence = more.log_evidence - limit.NATS_AGAINST_COUNT[crowd.count]
         else:

@@ -9,10 +9,10 @@ from eitgui.inference.samplers.normal import about_best_fit, nats_gained
 from eitgui.inference.samplers.posterior import MOST_FOR_PARTICLES, Posterior
 from eitgui.inference.verdict.leftovers import leftovers
 from eitgui.inference.verdict.thresholds import WORTH_AN_OUTLINE
-from eitgui.progress import unwatched
+from eitgui.progress import Progress
 
 
-def with_free_outlines(plain: Posterior) -> Posterior:
+def with_free_outlines(plain: Posterior, progress: Progress) -> Posterior:
     """Where many readings leave a pattern, and free outlines have more evidence than ellipses."""
     hypothesis, problem = plain.hypothesis, plain.problem
     one = hypothesis.one if isinstance(hypothesis, Several) else hypothesis
@@ -25,7 +25,5 @@ def with_free_outlines(plain: Posterior) -> Posterior:
     start = outlines.tracing(bodies, plain.best)
     if not outlines.allowed(start)[0]:
         return plain
-    free = about_best_fit(
-        problem, outlines, np.random.default_rng(0), unwatched, start, plain.drift
-    )
+    free = about_best_fit(problem, outlines, np.random.default_rng(0), progress, start, plain.drift)
     return free if nats_gained(plain, free) > 0 else plain

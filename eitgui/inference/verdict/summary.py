@@ -15,6 +15,7 @@ from eitgui.inference.verdict.refinement import with_free_outlines
 from eitgui.inference.verdict.samples import Samples, centre_region, reported
 from eitgui.physics.arrays import Floats
 from eitgui.physics.ellipse import Ellipse
+from eitgui.progress import Progress, unwatched
 
 _WIDEST_RESOLVED_TURN_DEG = 60.0
 _LEAST_RESOLVED_ASPECT = 1.15  # real discs come out at up to about this
@@ -145,7 +146,12 @@ def _object_notes(problem: Problem) -> tuple[str, ...]:
     return tuple(notes)
 
 
-def summarise(comparison: Comparison, method: str = "bayes", outlines: bool = True) -> Summary:
+def summarise(
+    comparison: Comparison,
+    method: str = "bayes",
+    outlines: bool = True,
+    progress: Progress = unwatched,
+) -> Summary:
     problem = comparison.problem
     estimate = Estimate(
         verdict="underdetermined",
@@ -159,9 +165,9 @@ def summarise(comparison: Comparison, method: str = "bayes", outlines: bool = Tr
         return Summary(estimate, comparison, comparison.leader, tuple(reported(comparison.leader)))
     verdict, advice, singles, crowd, ruled_out_radius = judge(comparison)
     if outlines and crowd:
-        crowd = with_free_outlines(crowd)
+        crowd = with_free_outlines(crowd, progress)
     elif outlines and verdict == "ok":
-        singles = tuple(map(with_free_outlines, singles))
+        singles = tuple(with_free_outlines(each, progress) for each in singles)
     posterior, samples = crowd or singles[0], tuple(reported(each)[0] for each in singles)
     drift = comparison.empty.drift if ruled_out_radius else float(np.median(posterior.drifts))
     estimate = replace(
