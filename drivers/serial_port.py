@@ -22,10 +22,17 @@ def list_ports() -> list[tuple[str, str]]:
         return sorted((port.device, port.description) for port in comports())
 
 
+def describe_ports() -> str:
+    listed = [
+        name if about in ("n/a", name) else f"{name} ({about})" for name, about in list_ports()
+    ]
+    return f"Ports here: {', '.join(listed)}." if listed else "This computer shows no serial port."
+
+
 def explain_open_failure(port: str, error: Exception) -> PortError:
     code, text = getattr(error, "errno", None), str(error)
     if code in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError" in text:
-        return PortError(f"Port {port} does not exist. Plug it in; `eitgui ports` lists the ports.")
+        return PortError(f"Port {port} does not exist. Plug it in, or choose another.")
     # Windows says that access is denied when another program holds the port.
     if code in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in text:
         return PortError(f"Port {port} is busy. Close the other program that is using it.")

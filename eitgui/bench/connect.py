@@ -1,14 +1,17 @@
 """Open the bench that a profile describes."""
 
 import threading
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from typing import Any
 
 from drivers.contracts import CurrentSource, Switch, SwitchedRing, Voltmeter
+from drivers.errors import GarbledError, PortError, SilenceError, WrongInstrumentError
 from drivers.link import Link, TrafficLog
 from drivers.registry import find_driver
 from drivers.serial_instrument import SerialInstrument
+from drivers.serial_port import describe_ports
 from drivers.visa_port import is_visa
 from eitgui.bench.base import Bench
 from eitgui.bench.pair import PairBench
@@ -22,10 +25,27 @@ from eitgui.progress import Progress, unwatched
 from eitgui.settings import to_table
 
 
+class NoPortError(InputError):
+    """The profile leaves a port empty."""
+
+
+# While connecting, each of these may mean that the profile names the wrong port.
+PORT_DOUBTS = (NoPortError, PortError, SilenceError, GarbledError, WrongInstrumentError)
+
+
+@contextmanager
+def _offering_ports() -> Iterator[None]:
+    try:
+        yield
+    except PORT_DOUBTS as error:
+        error.args = (f"{error} {describe_ports()}",)
+        raise
+
+
 def _open(connection: Connection, stop: threading.Event, log: TrafficLog) -> SerialInstrument:
     driver = find_driver(connection.driver)
     if not connection.port:
-        raise InputError(f"the bench profile gives no port for the {driver.name}")
+        raise NoPortError(f"the bench profile gives no port for the {driver.name}.")
     changes: dict[str, Any] = to_table(connection)
     del changes["driver"], changes["port"]
     if connection.terminator:
@@ -55,7 +75,7 @@ def open_bench(
         simulated = SimulatedBench(profile, stop, readings_so_far)
         simulated.connect(profile.reading)
         return simulated
-    with ExitStack() as on_failure:
+    with _offering_ports(), ExitStack() as on_failure:
         source = meter = _open(profile.source, stop, log)
         on_failure.callback(source.close)
         named = (profile.meter.driver, profile.meter.port)

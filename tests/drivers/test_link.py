@@ -92,7 +92,7 @@ def test_a_setting_out_of_range_is_not_sent(rig):
 
 
 def test_missing_busy_and_forbidden_ports_each_say_what_to_do(rig, tmp_path):
-    with pytest.raises(PortError, match=r"does not exist.*eitgui ports"):
+    with pytest.raises(PortError, match=r"does not exist.*Plug it in"):
         Link(str(tmp_path / "ttyUSB9"), SerialSettings())
     connect(rig)
     with pytest.raises(PortError, match=r"busy.*Close the other program"):
