@@ -130,26 +130,25 @@ def _follow(session: Session, frames: int, warned: set[str]) -> None:
         )
 
 
+def _obey_at_the_end(session: Session, order: str) -> None:
+    try:
+        if not orders.obey(session, order, ask):
+            print(orders.HELP, file=sys.stderr)
+    except JournalError:
+        raise
+    except InputError as error:
+        print(f"Not done: {error}", file=sys.stderr)
+
+
 def _goes_on(session: Session) -> bool:
     """At the end, a person at a terminal may go on. A script has --next-object."""
     if session.profile.is_simulated or not sys.stdin.isatty():
         return False
-    while session.next_step().kind == "done":
-        with suppress(EndOfInputError):
-            answer = ask(
-                "Type next for another object, or fresh for a new baseline too.  [Enter to finish]"
-            )
-            try:
-                if answer and not orders.obey(session, answer, ask):
-                    print(orders.HELP, file=sys.stderr)
-            except JournalError:
-                raise
-            except InputError as error:
-                print(f"Not done: {error}", file=sys.stderr)
-            if answer:
-                continue
-        return False
-    return True
+    prompt = "Type next for another object, or fresh for a new baseline too.  [Enter to finish]"
+    with suppress(EndOfInputError):
+        while session.next_step().kind == "done" and (order := ask(prompt)):
+            _obey_at_the_end(session, order)
+    return session.next_step().kind != "done"
 
 
 def profile_of(arguments: Namespace) -> Profile:
