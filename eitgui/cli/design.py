@@ -8,7 +8,7 @@ from eitgui.cli import arguments as flags
 from eitgui.design.conditioning import conditioning_surface
 from eitgui.errors import InputError
 from eitgui.formats.files import naming
-from eitgui.wording.words import describe_placement
+from eitgui.wording.words import describe_placement, information
 
 
 def _symmetric(arguments: Namespace) -> tuple[dict[str, object], str]:
@@ -30,7 +30,7 @@ def _next(arguments: Namespace) -> tuple[dict[str, object], str]:
     where = describe_placement(found.angles_deg, recording.ring_deg)
     enough = f" You can stop: {found.stop}." if found.stop else ""
     record = {"angles_deg": found.angles_deg, "gain_nats": found.gain_nats, "stop": found.stop}
-    return {**record}, f"Next: {where}; expected gain {found.gain_nats:.2f} nats.{enough}"
+    return {**record}, f"Next: {where}; expected gain {information(found.gain_nats)}.{enough}"
 
 
 def _design(arguments: Namespace) -> None:

@@ -22,7 +22,7 @@ from eitgui.session.journal import JournalError
 from eitgui.session.loop import Step
 from eitgui.session.session import Session
 from eitgui.wording import answers
-from eitgui.wording.words import describe_placement, parse_placement
+from eitgui.wording.words import describe_placement, measured, parse_placement
 
 _MOST_UNASKED = 60
 
@@ -82,7 +82,8 @@ def _do_and_tell(session: Session, step: Step, warned: set[str]) -> None:
     _do(session, step)
     for taken in state.readings[before:]:
         where = describe_placement(taken.placement, ring_deg)
-        print(f"reading {len(state.readings)}: {where}: {taken.ohm:.10g} ohm", flush=True)
+        value = measured(taken.ohm, taken.error_ohm)
+        print(f"reading {len(state.readings)}: {where}: {value} ohm", flush=True)
     for row in empty_tank_rows(state, session.baselines) if not session.automatic else ():
         if row.taken not in first and step.angles_deg == row.taken.placement:
             compared = "" if row.from_model is None else f", {row.from_model:+.0%} from the model"

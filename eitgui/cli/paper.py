@@ -12,6 +12,7 @@ from eitgui.design.utility import NormalPrior, laplace_utility, nested_utility, 
 
 def _table_2(draws: int) -> None:
     print(f"Table 2: medians of {draws} draws. The truth is (0.4, 0.5, 0.08, 0.04, 45°).")
+    print("(b1, b2) is the centre, A the area, a1 and a2 the semi-axes, and ξ the orientation.")
     print("noise    | step 1: b1, b2, A     | step 2: b1, b2, a1, a2      | ξ error | diverged")
     for noise in (0.0, *paper.TABLE_2_NOISES):
         row = paper.table_2_row(noise, draws)
@@ -27,7 +28,9 @@ def _optimum(best: SymmetricDesign) -> str:
 def _designs() -> None:
     prior, rng = NormalPrior(), np.random.default_rng(0)
     conditioned = conditioning_surface(prior.centre, prior.area).best
-    print(f"\nDeterministic optimum: {_optimum(conditioned)}")
+    print("\nφ is the middle dipole's angle, and ψ the spacing of the other two from it.")
+    print("Nats measure information: each 0.7 halves what is still possible.")
+    print(f"Deterministic optimum: {_optimum(conditioned)}")
     print(f"Bayesian optimum (Laplace): {_optimum(utility_surface(prior).best)} nats")
     outer, inner = prior.draw(rng, 300), rng.permutation(prior.draw(rng, 30_000))
     for name, design in paper.TABLE_1_DESIGNS.items():

@@ -22,12 +22,28 @@ def length_unit(radius_mm: float | None) -> tuple[float, str]:
 def rounded(value: float, doubt: float) -> str:
     """To the first digit of the doubt, or the second if the first is a 1."""
     decimals = -math.floor(math.log10(doubt / 2)) if 0 < doubt < math.inf else 3
-    decimals = min(max(decimals, 0), 6)
+    decimals = min(max(decimals, 0), 9)
     return f"{round(value, decimals) + 0.0:.{decimals}f}"
 
 
 def with_doubt(value: float, doubt: float) -> str:
     return f"{rounded(value, doubt)} ± {rounded(doubt, doubt)}"
+
+
+def measured(value: float, standard_error: float) -> str:
+    """To the digit that its repeats support, and never more than five."""
+    fifth_digit = 2e-4 * abs(value)
+    return rounded(value, max(2 * standard_error, fifth_digit))
+
+
+def information(nats: float) -> str:
+    """A nat leaves 1/e of the possibilities."""
+    if nats < 0.005:
+        return f"{nats:.2f} nats, which narrows nothing"
+    if nats < 3:
+        return f"{nats:.2f} nats, which rules out {-math.expm1(-nats):.0%} of the possibilities"
+    one_in = f"{float(f'{math.exp(nats):.2g}'):,.0f}" if nats < 20 else "billions"
+    return f"{nats:.1f} nats, which leaves one possibility in {one_in}"
 
 
 def electrode_number(angle_deg: float, ring_deg: Floats) -> int | None:
