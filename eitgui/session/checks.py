@@ -65,11 +65,15 @@ def _contact_findings(state: SessionState) -> list[Finding]:
 def reciprocal_pair(state: SessionState) -> tuple[Ref, Ref] | None:
     checks = enumerate(state.taken["check"])
     refs = [Ref("check", row) for row, check in checks if not check.placement.is_two_terminal]
-    if state.taken["baseline"] and len(refs) == 1 and not state.earlier_objects:
+    if state.taken["baseline"] and len(refs) == 1:
         refs.append(Ref("baseline", 0))
     if len(refs) < 2 or state[refs[-2]].placement != reciprocal(state[refs[-1]].placement):
         return None
     return refs[-2], refs[-1]
+
+
+def _gap(first_ohm: float, second_ohm: float) -> float:
+    return abs(second_ohm - first_ohm) / max(abs(first_ohm), abs(second_ohm), 1e-30)
 
 
 def _reciprocity_findings(state: SessionState) -> list[Finding]:
@@ -77,7 +81,7 @@ def _reciprocity_findings(state: SessionState) -> list[Finding]:
     if pair is None:
         return []
     first, second = (state[ref].ohm for ref in pair)
-    gap = abs(second - first) / max(abs(first), abs(second), 1e-30)
+    gap = _gap(first, second)
     if gap <= _NOTABLE_GAP:
         return []
     first_reversed = first * second < 0 and first * empty_tank(state[pair[0]].placement)[0] < 0
@@ -93,3 +97,24 @@ def _reciprocity_findings(state: SessionState) -> list[Finding]:
 
 def findings(state: SessionState) -> list[Finding]:
     return _contact_findings(state) + _reciprocity_findings(state)
+
+
+def results(state: SessionState) -> list[str]:
+    """Every check with its value and outcome, and then what was wrong."""
+    ring_deg, found, lines = state.profile.electrodes.ring_deg, findings(state), []
+    failed = {ref for each in found for ref in each.suspects}
+
+    def outcome(*refs: Ref) -> str:
+        tries = 1 + sum(len(state[ref].earlier_ohms) for ref in refs)
+        return ("failed" if failed & set(refs) else "passed") + f" at try {tries}" * (tries > 1)
+
+    for row, check in enumerate(state.taken["check"]):
+        if check.placement.is_two_terminal:
+            pair = name_electrodes(check.placement[:2], ring_deg)
+            lines.append(f"Contact at {pair}: {check.ohm:.0f} Ω, {outcome(Ref('check', row))}.")
+    if refs := reciprocal_pair(state):
+        gap = _gap(*(state[ref].ohm for ref in refs))
+        lines.append(f"Reciprocity: the two differ by {gap:.1%}, {outcome(*refs)}.")
+    else:
+        lines.append("Reciprocity was not checked." if lines else "None was made.")
+    return lines + [each.text for each in found]

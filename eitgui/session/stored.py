@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from eitgui.session.baselines import Baselines
-from eitgui.session.checks import findings
+from eitgui.session.checks import results
 from eitgui.session.recording import Recording
 from eitgui.session.state import Measured, SessionState
 
@@ -23,7 +23,7 @@ def _bench_details(state: SessionState) -> tuple[tuple[str, str], ...]:
         ("Current", f"{reading.current_ma:g} mA {wave}; repeats: {reading.repeats}"),
         *(("Instrument", identity) for identity in state.identities),
         *(("First reading", taken.time) for taken in state.readings[:1]),
-        *(("Check", finding.text) for finding in findings(state)),
+        *(("Check", text) for text in results(state)),
         *(("Note", note) for note in state.notes),
     )
 
