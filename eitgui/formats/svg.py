@@ -1,11 +1,12 @@
 """The report's drawings, as SVG that needs no display."""
 
-import math
 from collections.abc import Sequence
 from html import escape
 
 import numpy as np
 
+from eitgui.display.axes import axis_range, counts_things, round_ticks
+from eitgui.display.comparison import Kept
 from eitgui.inference.estimate import Estimate
 from eitgui.inference.image import Image, pixel_centres
 from eitgui.physics.arrays import Complexes, Floats
@@ -124,33 +125,16 @@ def side_view(estimate: Estimate) -> str:
     )
 
 
-def round_ticks(low: float, high: float, logarithmic: bool, most: int = 6) -> list[float]:
-    """Round values in a range. On a logarithmic axis, range and ticks are powers of ten."""
-    if not 0 < high - low < math.inf:
-        return []
-    rough = (high - low) / most
-    if logarithmic and rough < 0.45:
-        powers = range(math.floor(low), math.ceil(high) + 1)
-        ticks = [power + math.log10(step) for power in powers for step in (1, 2, 5)]
-    else:
-        decade = 10.0 ** math.floor(math.log10(rough))
-        step = min(k * decade for k in (1, 2, 5, 10) if k * decade >= rough)
-        step = max(step, 1) if logarithmic else step
-        ticks = [step * k for k in range(math.floor(low / step), math.ceil(high / step) + 1)]
-    return [tick for tick in ticks if low <= tick <= high]
-
-
 def chart(x: Floats, y: Floats, labels: tuple[str, str], log_line: bool) -> str:
     """A line on logarithmic axes, or dots on linear ones."""
     if not len(x):
         return "<p>No readings.</p>"
     parts, pixels = [], []
-    for values, (start, end) in ((x, (_LEFT, _RIGHT)), (y, (_BOTTOM, _TOP))):
-        values = np.log10(values) if log_line else values
-        margin = max(0.06 * float(np.ptp(values)), 0.2 if log_line else 1.0)
-        low, high = float(values.min()) - margin, float(values.max()) + margin
+    for values, name, start, end in ((x, labels[0], _LEFT, _RIGHT), (y, labels[1], _BOTTOM, _TOP)):
+        values, whole = np.log10(values) if log_line else values, counts_things(name)
+        low, high = axis_range(values, log_line, whole)
         pixels.append(np.interp(values, (low, high), (start, end)))
-        for tick in round_ticks(low, high, log_line):
+        for tick in round_ticks(low, high, log_line, whole):
             at, label = (
                 np.interp(tick, (low, high), (start, end)),
                 f"{10**tick if log_line else tick:.4g}",

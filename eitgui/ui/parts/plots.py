@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from PySide6.QtCore import QRectF, Qt
 
 from eitgui.design.conditioning import Surface
-from eitgui.formats.svg import round_ticks
+from eitgui.display.axes import axis_range, counts_things, round_ticks
 from eitgui.ui.parts.theme import colour
 
 _INKS = ("estimate", "region", "suggestion", "truth", "text")
@@ -19,9 +19,8 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
     """A few round ticks in plain digits. On an axis of counts they are whole."""
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
-        ticks = round_ticks(low, high, self.logMode, most=max(3, int(size / 32)))
-        counts = self.labelText.endswith(("(count)", "(number)"))
-        return [(1.0, [tick for tick in ticks if not counts or tick == round(tick)])]
+        whole = counts_things(self.labelText)
+        return [(1.0, round_ticks(low, high, self.logMode, whole, most=max(3, int(size / 32))))]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         return [f"{10**value if self.logMode else value:.4g}" for value in values]
@@ -64,6 +63,18 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
                 if text:
                     axis.setLabel(text, color=self._styled_for)
 
+    def _fit_axes(self, curves: Sequence[tuple[ArrayLike, ArrayLike]], headroom: float) -> None:
+        """An axis with nothing on it shows no numbers."""
+        for index, (side, setter) in enumerate(
+            (("bottom", self.setXRange), ("left", self.setYRange))
+        ):
+            axis = self.getAxis(side)
+            values = np.concatenate([[], *(np.asarray(each[index], float) for each in curves)])
+            values = np.log10(values[values > 0]) if axis.logMode else values
+            low, high = axis_range(values, axis.logMode, counts_things(self._labels[side]))
+            setter(low, high + index * headroom * (high - low), padding=0)
+            axis.setTicks(None if np.isfinite(values).any() else [[]])
+
     def show_curves(
         self,
         curves: Sequence[tuple[ArrayLike, ArrayLike]],
@@ -71,13 +82,9 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         names: Sequence[str] = (),
     ) -> None:
         self.relabel()
-        if names:
-            self.setYRange(
-                min(0, np.min([y for _, y in curves])), 1.6 * np.max([y for _, y in curves])
-            )
-            self.addLegend(offset=(4, 1), colCount=len(names)).setLabelTextColor(colour("text"))
-        for index in range(len(self._curves), len(curves)):
-            self._curves.append(self.plot(name=names[index] if names else None))
+        self._fit_axes(curves, headroom=0.3 * bool(names))
+        for _ in range(len(self._curves), len(curves)):
+            self._curves.append(self.plot(connect="finite"))
         for index, item in enumerate(self._curves):
             x, y = (
                 np.asarray(each, dtype=float)
@@ -90,13 +97,19 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             item.setData(
                 x, y, pen=pen, symbol=symbol, symbolSize=size, symbolBrush=ink, symbolPen=None
             )
+        if names:
+            legend = self.addLegend(offset=(4, 1), colCount=len(names))
+            legend.clear()
+            legend.setLabelTextColor(colour("text"))
+            for item, name in zip(self._curves, names, strict=False):
+                legend.addItem(item, name)
 
 
 class SurfacePlot(Plot):
     """A design criterion over (φ, ψ), with a colour bar and a cross at its optimum."""
 
     def __init__(self, title: str, scale_label: str) -> None:
-        super().__init__(title, "φ (°)", "ψ (°)")
+        super().__init__(title, "middle dipole, φ (°)", "spacing, ψ (°)")
         self._image, self._scale_label = pg.ImageItem(), scale_label
         self._shown: object = None
         self._best = pg.ScatterPlotItem(symbol="+", size=13, brush="w", pen="k")
