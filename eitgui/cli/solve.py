@@ -34,9 +34,8 @@ def print_estimate(estimate: Estimate, recording: Recording, as_json: bool, **mo
 
 
 def _summary(recording: Recording, arguments: Namespace) -> Summary:
-    problem = Problem(recording.frame(arguments.frame), recording.assumptions)
-    summary = infer(problem, arguments.seed)
-    return summary._replace(estimate=recording.annotated(summary.estimate, arguments.frame))
+    summary = infer(Problem(recording.frame(), recording.assumptions), arguments.seed)
+    return summary._replace(estimate=recording.annotated(summary.estimate))
 
 
 def _exports(arguments: Namespace) -> tuple[Path | None, ...]:
@@ -53,12 +52,14 @@ def _solve_all_frames(recording: Recording, arguments: Namespace) -> None:
     if arguments.output:
         export.write_csv(arguments.output, export.track_rows(estimates))
     if arguments.json:
-        records = [export.estimate_record(estimate, recording) for estimate in estimates]
+        records = [
+            export.estimate_record(each, recording.only(k)) for k, each in enumerate(estimates, 1)
+        ]
         for record, estimate, named in zip(records, estimates, identities(estimates), strict=True):
             numbers = {found.centre: number for number, found in named.items()}
             for entry, found in zip(record["objects"], estimate.objects, strict=True):
                 entry["id"] = numbers[found.centre]
-        print(json.dumps({"frames": [{"frame": k, **each} for k, each in enumerate(records, 1)]}))
+        print(json.dumps({"frames": records}))
         return
     for note in recording.notes:
         print(f"Note: {note}", file=sys.stderr)
@@ -74,17 +75,22 @@ def _solve(arguments: Namespace) -> None:
             _solve_all_frames(recording, arguments)
             return
         newton = NewtonSettings(arguments.step_size, arguments.cutoff)
-        data = recording.frame(arguments.frame)
+        recording = recording.only(arguments.frame)
+        data = recording.frame()
         estimate = solve_data(data, recording.assumptions, arguments.method, arguments.seed, newton)
-    estimate = recording.annotated(estimate, arguments.frame)
+    estimate = recording.annotated(estimate)
     if arguments.output:
         export.export_estimate(estimate, recording, arguments.output)
     if arguments.export_readings:
-        export.export_readings(recording, arguments.export_readings, arguments.frame)
+        export.export_readings(recording, arguments.export_readings)
     if arguments.export_samples:
-        export.export_samples(_summary(recording, arguments), arguments.export_samples)
+        export.export_samples(
+            _summary(recording, arguments), arguments.frame, arguments.export_samples
+        )
     if arguments.export_image:
-        export.export_image(Problem(data, recording.assumptions), arguments.export_image)
+        export.export_image(
+            Problem(data, recording.assumptions), arguments.frame, arguments.export_image
+        )
     print_estimate(estimate, recording, arguments.json)
 
 
@@ -114,7 +120,13 @@ def _replay(arguments: Namespace) -> None:
     for count, entry in enumerate([] if arguments.json else entries, start=1):
         print(f"{count:3}  {words.describe_placement(entry.angles_deg, recording.ring_deg)}")
     placements = [entry.angles_deg for entry in entries]
-    print_estimate(estimate, recording, arguments.json, rows=replay.rows, placements_deg=placements)
+    print_estimate(
+        estimate,
+        recording.only(arguments.frame),
+        arguments.json,
+        rows=replay.rows,
+        placements_deg=placements,
+    )
 
 
 def add_replay(parser: Parser) -> None:
@@ -135,7 +147,8 @@ def _report(arguments: Namespace) -> None:
     flags.check_outputs(arguments, output)
     recording = flags.recording(arguments)
     with naming(arguments.file):
-        page = render_report(recording, _summary(recording, arguments), arguments.frame)
+        recording = recording.only(arguments.frame)
+        page = render_report(recording, _summary(recording, arguments))
     write_text(output, page)
     print(f"{'Replaced' if replaces_report else 'Wrote'} {output}")
 

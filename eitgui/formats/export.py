@@ -1,4 +1,4 @@
-"""Readings, estimates, samples and training results as CSV or JSON."""
+"""Readings, estimates, samples and training results as CSV or JSON. Each names its frame."""
 
 import csv
 import io
@@ -6,6 +6,7 @@ import json
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -53,9 +54,9 @@ def write_csv(path: Path, rows: Iterable[Sequence[object]]) -> None:
     write_text(path, text, "utf-8" if text.isascii() else "utf-8-sig")
 
 
-def export_readings(recording: Recording, path: Path, frame: int = 1) -> None:
+def export_readings(recording: Recording, path: Path) -> None:
     """The native table. Rows with only a baseline stay, since they too shape the estimate."""
-    data, columns = recording.frame(frame), dict[str, list[Any]]()
+    data, columns = recording.frame(), dict[str, list[Any]]()
     if isinstance(data, Dipoles):
         columns = {
             "angle_deg": data.angles_deg[data.taken].tolist(),
@@ -71,7 +72,8 @@ def export_readings(recording: Recording, path: Path, frame: int = 1) -> None:
             columns[f"{lead}_electrode"] = [electrode_number(a, recording.ring_deg) for a in angles]
     blanks = [None] * (len(next(iter(columns.values()))) - 1)
     units = [] if recording.in_ohms else ["The columns of ohms are in the source file's own unit."]
-    notes = " | ".join(units + [text for name, text in recording.bench if name == "Note"])
+    origin = [f"From {recording.title}."] if str(recording.frame_of) else []
+    notes = " | ".join(origin + units + [text for name, text in recording.bench if name == "Note"])
     columns["tank_radius_mm"] = [recording.radius_mm, *blanks]
     columns["assumptions"] = [json.dumps(to_table(recording.assumptions)), *blanks]
     columns["table_version"] = [TABLE_VERSION, *blanks]
@@ -83,6 +85,7 @@ def estimate_record(estimate: Estimate, recording: Recording) -> dict[str, Any]:
     """The estimate's JSON object, with what the recording adds to it."""
     return replace(estimate, notes=recording.notes + estimate.notes).to_dict() | {
         "source": recording.name,
+        "frame": recording.frame_of.number,
         "tank_radius_mm": recording.radius_mm,
         "nearest_electrode": nearest_electrode(estimate.nearest, recording.ring_deg),
     }
@@ -97,6 +100,7 @@ def export_estimate(estimate: Estimate, recording: Recording, path: Path) -> Non
     rows: list[Sequence[object]] = [("quantity", "value", "low_95", "high_95", "unit")]
     for name in ("source", "verdict", "kind", "readings", "nearest_electrode", "form"):
         rows.append((name, record[name], None, None, "count" if name == "readings" else "label"))
+    rows.append(("frame", record["frame"], None, None, "label"))
     if shape := estimate.ellipse:
         values = {"x": shape.x, "y": shape.y, "radius": shape.radius, "drift": estimate.drift}
         if estimate.has_shape:
@@ -123,18 +127,19 @@ def export_estimate(estimate: Estimate, recording: Recording, path: Path) -> Non
     write_csv(path, rows)
 
 
-def export_image(problem: Problem, path: Path) -> None:
+def export_image(problem: Problem, frame: int, path: Path) -> None:
     """A row for each pixel in the tank."""
     if not len(problem):
         raise InputError("there are no readings to make an image of")
     (values, blind), centres = Imager(problem).image(problem.data), pixel_centres()
     inside = np.abs(centres) < 1
     columns = centres.real.round(5), centres.imag.round(5), values.astype(float), blind.astype(int)
-    header = "x_radii", "y_radii", "conductivity_change_ratio", "blind"
-    write_csv(path, [header, *zip(*(column[inside].tolist() for column in columns), strict=True)])
+    header = "x_radii", "y_radii", "conductivity_change_ratio", "blind", "frame"
+    pixels = zip(*(column[inside].tolist() for column in columns), repeat(frame))
+    write_csv(path, [header, *pixels])
 
 
-def export_samples(summary: Summary, path: Path) -> None:
+def export_samples(summary: Summary, frame: int, path: Path) -> None:
     samples = summary.marginals(90.0)
     names = ["x_radii", "y_radii", "radius_radii", "aspect_ratio", "orientation_deg", "drift_ratio"]
     kinds = [kind_of(sign) for each in summary.samples for sign in each.kinds]
@@ -142,8 +147,8 @@ def export_samples(summary: Summary, path: Path) -> None:
     columns = [values.tolist() for values in samples.values()]
     several = bool(summary.estimate.several)
     owners = [1 + index * several for index, each in enumerate(summary.samples) for _ in each.kinds]
-    header = [*names, "kind", "form", "object"]
-    write_csv(path, [header, *zip(*columns, kinds, forms, owners, strict=True)])
+    header = [*names, "kind", "form", "object", "frame"]
+    write_csv(path, [header, *zip(*columns, kinds, forms, owners, repeat(frame))])
 
 
 def track_rows(estimates: Sequence[Estimate]) -> list[Sequence[object]]:

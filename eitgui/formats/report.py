@@ -1,10 +1,12 @@
 """A session or recording as one self-contained page."""
 
+from collections.abc import Sequence
 from datetime import date
 
 import numpy as np
 
 from eitgui.design.planner import row_angles_deg
+from eitgui.display.comparison import Kept, against_kept, against_truths
 from eitgui.formats import svg
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.convergence import posteriors_along, telling_counts
@@ -34,7 +36,10 @@ def _assumption_rows(assumptions: Assumptions, dipoles: bool, unit: str) -> list
         ("Prior centre", centre if assumptions.centre_sd else "anywhere in the tank"),
         ("Prior radius", f"{assumptions.radius:g} radii, log sd {assumptions.radius_log_sd:g}"),
         ("Drift", "none" if dipoles else f"sd {100 * assumptions.drift_sd:g} %"),
-        ("Noise", "learnt" if noise is None else f"{noise:g} {'(in g)' if dipoles else unit}"),
+        (
+            "Noise",
+            "learnt" if noise is None else f"{noise:g} {'(in the signal g)' if dipoles else unit}",
+        ),
         ("Relative noise", "learnt" if relative is None else f"{100 * relative:g} %"),
     ]
 
@@ -43,7 +48,7 @@ def _reading_table(posterior: Posterior, recording: Recording) -> tuple[list[str
     """All readings, or if there are many, those that fit worst."""
     data, rows, residuals = posterior.problem.data, posterior.problem.rows, posterior.row_scores
     if isinstance(data, Dipoles):
-        columns = {"g (dimensionless)": data.g}
+        columns = {"Signal g (no unit)": data.g}
     else:
         columns = {
             f"Baseline ({recording.unit})": data.baseline_ohm,
@@ -67,12 +72,17 @@ def _reading_table(posterior: Posterior, recording: Recording) -> tuple[list[str
 
 
 def render_report(
-    recording: Recording, summary: Summary, frame: int = 1, progress: Progress = unwatched
+    recording: Recording,
+    summary: Summary,
+    kept: Sequence[Kept] = (),
+    progress: Progress = unwatched,
 ) -> str:
+    """Of a recording with one frame."""
     import jinja2
 
     problem, posterior, estimate = summary.problem, summary.posterior, summary.estimate
     factor, unit = words.length_unit(recording.radius_mm)
+    truths = recording.truths.get(1, ())
     counts = telling_counts(len(problem.rows))
     earlier = posteriors_along(
         problem.data, problem.assumptions, problem.rows.tolist(), counts[:-1], progress
@@ -85,7 +95,8 @@ def render_report(
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     return environment.from_string(resource("report.html").read_text("utf-8")).render(
         recording=recording,
-        frame=frame if len(recording.frames) > 1 else None,
+        errors=against_truths(estimate, recording.radius_mm, truths),
+        kept=[(each, against_kept(estimate, recording.radius_mm, each)) for each in kept],
         estimate=estimate,
         headline=answers.headline(estimate),
         summary=answers.describe_estimate(estimate, recording.radius_mm, recording.ring_deg),
@@ -95,6 +106,7 @@ def render_report(
             np.unique(problem.channels.angles_deg),
             recording.ring_deg,
             f"{factor:g} mm" if recording.radius_mm else "1",
+            svg.beside(kept, truths),
         ),
         image=svg.image(Imager(problem).image(problem.data), estimate) if len(problem) else "",
         side_view=svg.side_view(estimate),

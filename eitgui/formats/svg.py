@@ -11,8 +11,9 @@ from eitgui.inference.estimate import Estimate
 from eitgui.inference.image import Image, pixel_centres
 from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.placement import rim_point
+from eitgui.session.truth import Truth
 
-_BLUE, _ORANGE, _GREY = "#0072b2", "#d55e00", "#666"
+_BLUE, _ORANGE, _GREY, _PINK = "#0072b2", "#d55e00", "#666", "#a8468a"
 _FOUND = f'fill="{_BLUE}" fill-opacity=".2" stroke="{_BLUE}" stroke-width="2"'
 _LEFT, _RIGHT, _TOP, _BOTTOM = 58, 350, 12, 190
 
@@ -33,7 +34,25 @@ def _polygon(points: Complexes, style: str) -> str:
     return f'<polygon points="{corners}" {style}/>'
 
 
-def disc(estimate: Estimate, used_deg: Floats, ring_deg: Floats, radius_label: str) -> str:
+def beside(kept: Sequence[Kept], truths: Sequence[Truth]) -> list[str]:
+    """What the answer is compared with, to go on the disc."""
+    parts, dotted = [], f'fill="none" stroke="{_PINK}" stroke-width="2" stroke-dasharray="2 3"'
+    for each in kept:
+        for found in each.objects:
+            parts.append(_polygon(found.edge, f'fill="none" stroke="{_GREY}"'))
+            parts.append(_text(150 * found.ellipse.x, -150 * found.ellipse.y, each.mark))
+    for truth in truths:
+        at = f"M{150 * truth.x:.1f} {-150 * truth.y:.1f}"
+        parts.append(f'<path d="{at}m-5 -5l10 10m0 -10l-10 10" stroke="{_PINK}" stroke-width="2"/>')
+        if truth.radius:
+            edge = truth.centre + truth.radius * rim_point(np.arange(0, 360, 6))
+            parts.append(_polygon(edge, dotted))
+    return parts
+
+
+def disc(
+    estimate: Estimate, used_deg: Floats, ring_deg: Floats, radius_label: str, more: Sequence[str]
+) -> str:
     parts = [
         '<circle r="150" fill="#f2f7fb" stroke="#222" stroke-width="1.5"/>',
         '<path d="M-150 0H150M0 -150V150" stroke="#ccd"/>',
@@ -58,7 +77,7 @@ def disc(estimate: Estimate, used_deg: Floats, ring_deg: Floats, radius_label: s
         outline = region.outline()
         dashes = f'fill="none" stroke="{_ORANGE}" stroke-width="1.6" stroke-dasharray="4 2"'
         parts.append(_polygon(outline / np.maximum(np.abs(outline), 1), dashes))
-    return _picture("-190 -185 380 390", "The tank and the estimate", parts)
+    return _picture("-190 -185 380 390", "The tank and the estimate", [*parts, *more])
 
 
 def _shade(level: float) -> str:

@@ -1,6 +1,7 @@
 """The loop that the window and the command line drive, whatever gives the readings."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -13,6 +14,7 @@ from eitgui.inference.verdict.summary import Summary
 from eitgui.physics.arrays import Mask
 from eitgui.progress import Progress, unwatched
 from eitgui.session.recording import Recording
+from eitgui.session.truth import Truth
 
 Angles = tuple[float, ...]
 
@@ -75,6 +77,10 @@ class Loop(ABC):
 
     @abstractmethod
     def set_excluded(self, entry: int, excluded: bool) -> None: ...
+
+    @abstractmethod
+    def state_truths(self, truths: Sequence[Truth]) -> None:
+        """Say where the objects of this frame really are. It changes no estimate."""
 
     @abstractmethod
     def assume(self, assumptions: Assumptions, preferences: Preferences) -> None: ...

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,9 +11,18 @@ from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.estimate import Estimate
 from eitgui.physics.arrays import Floats
 from eitgui.physics.readings import Data, Readings
+from eitgui.session.truth import Truth
 from eitgui.wording.answers import suspect_notes, tank_note
 
 _PROVISIONAL = "This answer is provisional: some readings still wait for their own baselines."
+
+
+class FrameOf(NamedTuple):
+    number: int = 1
+    total: int = 1
+
+    def __str__(self) -> str:
+        return f"frame {self.number} of {self.total}" * (self.total > 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +37,12 @@ class Recording:
     layout_assumed: bool = False  # the file does not say where its electrodes are
     provisional_frames: tuple[int, ...] = ()  # whose readings still wait for their baselines
     in_ohms: bool = True  # else the file does not say what its unit is
+    truths: Mapping[int, tuple[Truth, ...]] = field(default_factory=dict)  # by frame
+    frame_of: FrameOf = field(default_factory=FrameOf)  # where its one frame was taken from
+
+    @property
+    def title(self) -> str:
+        return ", ".join(filter(None, (self.name, str(self.frame_of))))
 
     @property
     def unit(self) -> str:
@@ -62,6 +78,17 @@ class Recording:
         if not 1 <= number <= len(self.frames):
             raise InputError(f"there is no frame {number}; the last is {len(self.frames)}")
         return self.frames[number - 1]
+
+    def only(self, number: int) -> "Recording":
+        """One frame, which remembers which it was."""
+        data = self.frame(number)
+        return replace(
+            self,
+            frames=[data],
+            provisional_frames=(1,) * (number in self.provisional_frames),
+            truths={1: self.truths.get(number, ())},
+            frame_of=FrameOf(number, len(self.frames)) if len(self.frames) > 1 else self.frame_of,
+        )
 
     def annotated(
         self, estimate: Estimate, frame: int = 1, row_numbers: Mapping[int, int] | None = None

@@ -1,6 +1,9 @@
 """A recording as a bench: the whole baseline is known, and readings are taken one at a time."""
 
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import count
 from typing import Literal
 
 import numpy as np
@@ -9,13 +12,21 @@ from eitgui.design.planner import Preferences, row_angles_deg
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions
 from eitgui.physics.arrays import Mask
+from eitgui.physics.readings import Data, Dipoles
 from eitgui.progress import Progress, unwatched
-from eitgui.session.loop import Entry, Loop, Step
+from eitgui.session.loop import Angles, Entry, Loop, Step
 from eitgui.session.recording import Recording
+from eitgui.session.truth import Truth
 from eitgui.wording.answers import ending
 from eitgui.wording.words import describe_placement
 
 Strategy = Literal["adaptive", "random"]
+Key = tuple[Angles, int]  # a placement, and which repeat of it: a row in any frame that has it
+
+
+def _keys(data: Data) -> list[Key]:
+    repeats = defaultdict[Angles, Iterator[int]](count)
+    return [(each, next(repeats[each])) for each in map(tuple, row_angles_deg(data).tolist())]
 
 
 class Replay(Loop):
@@ -32,7 +43,7 @@ class Replay(Loop):
         self._hidden = recording.frame(frame)
         self._preferences = preferences or Preferences()
         self._rng = np.random.default_rng(seed)
-        self._excluded: set[int] = set()
+        self._keys, self._excluded = _keys(self._hidden), set[Key]()
         self.rows: list[int] = []
 
     @property
@@ -47,42 +58,72 @@ class Replay(Loop):
         self.source = replace(self.source, assumptions=assumptions)
         self._preferences, self._stale = preferences, True
 
+    def _used(self, data: Data, keys: Sequence[Key]) -> Data:
+        """Excluded rows lose their baselines too, since it may be those that are wrong."""
+        if not self._excluded:
+            return data
+        out = np.array([key in self._excluded for key in keys])
+        data = data.keeping(np.flatnonzero(~out))
+        if isinstance(data, Dipoles):
+            return data
+        return replace(data, baseline_ohm=np.where(out, np.nan, data.baseline_ohm))
+
     def recording(self) -> Recording:
-        used = [row for row in self.rows if row not in self._excluded]
-        waiting = (1,) if self.frame in self.source.provisional_frames else ()
-        count, notes = len(self.source.frames), self.source.notes
-        notes += (f"This is frame {self.frame} of {count}.",) * (count > 1)
-        return replace(
-            self.source,
-            frames=[self._hidden.keeping(used)],
-            provisional_frames=waiting,
-            notes=notes,
-        )
+        data = self._used(self._hidden, self._keys).keeping(self.rows)
+        return replace(self.source.only(self.frame), frames=[data])
+
+    def frame_data(self, frame: int) -> Data:
+        """All of any frame but what is excluded."""
+        data = self.source.frame(frame)
+        return self._used(data, self._keys_of(data))
+
+    def every_frame(self) -> Recording:
+        numbers = range(1, len(self.source.frames) + 1)
+        return replace(self.source, frames=[*map(self.frame_data, numbers)])
+
+    def _keys_of(self, data: Data) -> list[Key]:
+        alike = np.array_equal(row_angles_deg(data), row_angles_deg(self._hidden))
+        return self._keys if alike else _keys(data)
+
+    def go_to(self, frame: int) -> None:
+        """The same placements stay taken, and the same excluded."""
+        data, whole = self.source.frame(frame), not self._untaken().any()
+        taken, keys = [self._keys[row] for row in self.rows], self._keys_of(data)
+        self.frame, self._hidden, self._keys = frame, data, keys
+        there = {keys[row]: row for row in np.flatnonzero(data.taken).tolist()}
+        self.rows = [there[key] for key in taken if key in there]
+        self.uncertainty, self._stale = {}, True
+        if whole:
+            self.take_all()
 
     def entries(self) -> list[Entry]:
-        angles_deg = row_angles_deg(self._hidden)[self.rows].tolist()
         return [
-            Entry(row, tuple(angles), row in self._excluded)
-            for row, angles in zip(self.rows, angles_deg, strict=True)
+            Entry(row, self._keys[row][0], self._keys[row] in self._excluded) for row in self.rows
         ]
 
+    def _untaken(self) -> Mask:
+        return np.asarray(self._hidden.taken & ~np.isin(np.arange(len(self._hidden)), self.rows))
+
     def _available(self, rows: int) -> Mask:
-        return np.asarray(self._hidden.taken & ~np.isin(np.arange(rows), self.rows))
+        return np.asarray(self._untaken() & self._used(self._hidden, self._keys).taken)
 
     def _remaining(self) -> list[int]:
         permitted = self._preferences.permits(row_angles_deg(self._hidden))
         return list(np.flatnonzero(self._available(len(self._hidden)) & permitted).tolist())
 
     def set_excluded(self, entry: int, excluded: bool) -> None:
-        (self._excluded.add if excluded else self._excluded.discard)(self.rows[entry])
+        (self._excluded.add if excluded else self._excluded.discard)(self._keys[self.rows[entry]])
         self._stale = True
 
+    def state_truths(self, truths: Sequence[Truth]) -> None:
+        self.source = replace(self.source, truths={**self.source.truths, self.frame: tuple(truths)})
+
     def take_all(self) -> None:
-        self.rows += np.flatnonzero(self._available(len(self._hidden))).tolist()
+        self.rows += np.flatnonzero(self._untaken()).tolist()
         self._stale = True
 
     def rewind(self) -> None:
-        self.rows, self._excluded, self._stale, self._analysis = [], set(), True, None
+        self.rows, self._stale, self._analysis = [], True, None
 
     def next_step(self) -> Step:
         suggestion = self.analyse().suggestion

@@ -1,5 +1,6 @@
 """One measurement run on a bench: its steps, and the record of them."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -22,12 +23,22 @@ from eitgui.session.connected import Connected
 from eitgui.session.guide import Guidance, Guide, unread_pairs
 from eitgui.session.loop import Entry, Loop, Step
 from eitgui.session.plans import baseline_style
-from eitgui.session.recording import Recording
+from eitgui.session.recording import FrameOf, Recording
 from eitgui.session.state import Ref, Role, Taken
 from eitgui.session.stored import recording_of
+from eitgui.session.truth import Truth
 from eitgui.settings import to_table
 
-_ESTIMATE_STANDS = ("note", "connect", "keep", "want_retake", "want_more", "remove", "check")
+_ESTIMATE_STANDS = (
+    "note",
+    "connect",
+    "keep",
+    "want_retake",
+    "want_more",
+    "remove",
+    "check",
+    "truth",
+)
 
 
 class Session(Connected, Loop):
@@ -193,6 +204,9 @@ class Session(Connected, Loop):
     def add_note(self, text: str) -> None:
         self._record("note", text=text)
 
+    def state_truths(self, truths: Sequence[Truth]) -> None:
+        self._record("truth", objects=to_table(tuple(truths)))
+
     def skip_checks(self) -> None:
         self._record("skip_checks")
 
@@ -279,8 +293,12 @@ class Session(Connected, Loop):
         return recording_of(self.state, self._name) if whole else self.present()
 
     def present(self) -> Recording:
-        recording = recording_of(self.state, self._name, [(self.state.present, self.baselines)])
-        return replace(recording, frames=[self.state.frames[-1]]) if self.is_live else recording
+        state = self.state
+        recording = recording_of(state, self._name, [(state.present, self.baselines)])
+        number, total = len(state.earlier_objects) + 1, len(state.objects) + len(state.frames)
+        if self.is_live:
+            return replace(recording, frames=[state.frames[-1]], frame_of=FrameOf(total, total))
+        return replace(recording, frame_of=FrameOf(number, max(number, total)))
 
     def entries(self) -> list[Entry]:
         readings = enumerate([] if self.is_live else self.state.readings)

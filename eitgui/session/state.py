@@ -11,6 +11,7 @@ from eitgui.bench.profile import Profile
 from eitgui.physics.placement import Placement, as_rows
 from eitgui.physics.readings import Readings
 from eitgui.session.journal import Event, JournalError
+from eitgui.session.truth import Truth
 from eitgui.settings import from_table
 
 Role = Literal["check", "baseline", "reading"]
@@ -61,6 +62,7 @@ class Measured(NamedTuple):
     baselines: list[Taken]
     readings: list[Taken]
     style: str
+    truths: tuple[Truth, ...] = ()
 
 
 @dataclass
@@ -85,6 +87,7 @@ class SessionState:
     left_on: bool = False  # the source was switched on, and has not confirmed that it is off
     frames: list[Readings] = field(default_factory=list)  # of the live view
     frame_placements: list[Placement] = field(default_factory=list)
+    truths: tuple[Truth, ...] = ()  # of the present object
 
     @classmethod
     def of(cls, events: Iterable[Event]) -> "SessionState":
@@ -105,7 +108,7 @@ class SessionState:
 
     @property
     def present(self) -> Measured:
-        return Measured(self.taken["baseline"], self.readings, self.style)
+        return Measured(self.taken["baseline"], self.readings, self.style, self.truths)
 
     @property
     def objects(self) -> list[Measured]:
@@ -184,9 +187,12 @@ class SessionState:
 
     def _next_object(self, fresh_baseline: bool) -> None:
         if self.readings:
-            baselines, readings, style = self.present
-            self.earlier_objects.append(Measured(list(baselines), list(readings), style))
+            baselines, readings = self.taken["baseline"], self.readings
+            self.earlier_objects.append(
+                Measured(list(baselines), list(readings), self.style, self.truths)
+            )
         self.readings.clear()
+        self.truths = ()
         if fresh_baseline:
             self.taken["baseline"].clear()
         self.inserted, self.more_wanted, self.retakes_wanted = False, False, []
@@ -229,6 +235,8 @@ class SessionState:
                 self.identities += [
                     name for name in event["identities"] if name not in self.identities
                 ]
+            case "truth":
+                self.truths = tuple(from_table(Truth, each) for each in event["objects"])
             case "note":
                 self.notes.append(str(event["text"]))
             case "skip_checks":

@@ -47,4 +47,5 @@ def recording_of(
         notes=(several,) * (len(objects) > 1) + (followed,) * bool(live and objects),
         bench=_bench_details(state),
         provisional_frames=tuple(number for number, waits in enumerate(waiting, start=1) if waits),
+        truths={number: each.truths for number, (each, _) in enumerate(objects, start=1)},
     )

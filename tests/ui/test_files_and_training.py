@@ -167,5 +167,5 @@ def test_the_import_dialog_takes_a_pattern_and_opens_on_a_telling_frame(operator
     dialog = operator.dialog(ImportDialog)
     assert "any known order" in dialog.complaint.text()
     operator.type_into(dialog.form.editors["pattern"], str(tmp_path / "pattern.txt"))
-    assert "This is frame 2 of 3." in operator.snapshot.recording.notes
+    assert operator.snapshot.recording.frame_of == (2, 3)
     assert miss(operator.snapshot.estimate, layouts.PLASTIC.centre) < 0.02

@@ -33,7 +33,7 @@ Writer = Callable[[Snapshot, Path, Progress], object]
 def _write_report(snapshot: Snapshot, path: Path, progress: Progress) -> None:
     write_text(
         path,
-        render_report(snapshot.recording, snapshot.analysis.summary, snapshot.frame, progress),
+        render_report(snapshot.recording, snapshot.analysis.summary, (), progress),
     )
 
 
@@ -52,12 +52,12 @@ EXPORTS: dict[str, tuple[str, str, Writer]] = {
     "Image": (
         "image.csv",
         "CSV (*.csv)",
-        lambda shot, path, _: export.export_image(shot.analysis.summary.problem, path),
+        lambda shot, path, _: export.export_image(shot.analysis.summary.problem, shot.frame, path),
     ),
     "Posterior samples": (
         "samples.csv",
         "CSV (*.csv)",
-        lambda shot, path, _: export.export_samples(shot.analysis.summary, path),
+        lambda shot, path, _: export.export_samples(shot.analysis.summary, shot.frame, path),
     ),
 }
 

@@ -1,0 +1,115 @@
+"""An answer against an earlier one, or against where the object really was."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from eitgui.inference.estimate import CHI_SQUARED_95, Estimate, Found
+from eitgui.physics.arrays import Floats
+from eitgui.physics.placement import rim_point
+from eitgui.session.truth import Truth
+from eitgui.wording.answers import describe_object
+from eitgui.wording.words import length_unit, rounded
+
+_SDS_95 = 1.959964
+
+
+class Kept(NamedTuple):
+    """An answer that stays on the disc."""
+
+    mark: str
+    source: str
+    objects: Sequence[Found]
+    radius_mm: float | None
+
+
+class Distance(NamedTuple):
+    """In tank radii. Its 95% interval starts at 0 if the two places may be one."""
+
+    value: float
+    low: float
+    high: float
+
+
+def distance(offset: complex, covariance: Floats) -> Distance:
+    """The interval is from the nearest to the furthest point of the offset's error ellipse."""
+    root = np.linalg.cholesky(covariance + 1e-16 * np.eye(2))
+    turn = rim_point(np.arange(0.0, 360.0))
+    reach = np.abs(offset + _SDS_95 * (np.array([1, 1j]) @ root @ [turn.real, turn.imag]))
+    score = np.linalg.solve(root, [offset.real, offset.imag])
+    low = 0.0 if score @ score <= CHI_SQUARED_95 else float(reach.min())
+    return Distance(abs(offset), low, float(reach.max()))
+
+
+def _covariance(found: Found) -> Floats:
+    return np.zeros((2, 2)) if found.centre_cov is None else found.centre_cov
+
+
+def _paired(objects: Sequence[Found], centres: Sequence[complex]) -> dict[int, int]:
+    """The object for each centre that gets one, so that the distances add up to the least."""
+    from scipy.optimize import linear_sum_assignment
+
+    gaps = np.abs(np.subtract.outer(centres, [each.ellipse.centre for each in objects]))
+    return dict(zip(*(each.tolist() for each in linear_sum_assignment(gaps)), strict=True))
+
+
+def _length(gap: Distance, radius_mm: float | None) -> str:
+    factor, unit = length_unit(radius_mm)
+    value, low, high = (rounded(factor * each, factor * (gap.high - gap.low) / 2) for each in gap)
+    return f"{value} {unit} ({low} to {high})"
+
+
+def against_kept(estimate: Estimate, radius_mm: float | None, kept: Kept) -> list[str]:
+    """Tanks of different sizes are compared in their own radii."""
+    objects, lines = estimate.objects, []
+    partners = _paired(objects, [each.ellipse.centre for each in kept.objects])
+    for index, old in enumerate(kept.objects):
+        lines.append(f"It was {describe_object(old, kept.radius_mm, np.zeros(0))}.")
+        if index not in partners:
+            continue
+        new = objects[partners[index]]
+        gap = distance(new.ellipse.centre - old.ellipse.centre, _covariance(new) + _covariance(old))
+        which = f"Anomaly {partners[index] + 1}" if estimate.several else "This answer"
+        length = _length(gap, radius_mm if radius_mm == kept.radius_mm else None)
+        lines[-1] += f" {which} is {length} from it" + ("." if gap.low else ": no move shows.")
+    return lines
+
+
+def _error(found: Found, truth: Truth, radius_mm: float | None) -> str:
+    (factor, unit), offset = length_unit(radius_mm), found.ellipse.centre - truth.centre
+    gap = distance(offset, _covariance(found) + (truth.doubt / _SDS_95) ** 2 * np.eye(2))
+    doubt = factor * math.hypot(found.region.a2 if found.region else 0.0, truth.doubt)
+    off, right, up = (rounded(factor * e, doubt) for e in (gap.value, offset.real, offset.imag))
+    text = f"The centre is {off} {unit} off ({right} in x, {up} in y): "
+    text += f"{'OUTSIDE' if gap.low else 'within'} the 95% region"
+    text += ", allowing for the ruler." if truth.doubt else "."
+    if truth.radius is None:
+        return text
+    (low, high), excess = found.intervals["radius"], found.ellipse.radius - truth.radius
+    return (
+        f"{text} The diameter is {rounded(2 * factor * abs(excess), factor * (high - low))} {unit} "
+        f"too {'large' if excess > 0 else 'small'}: "
+        f"{'within' if low <= truth.radius <= high else 'OUTSIDE'} its 95% interval."
+    )
+
+
+def against_truths(
+    estimate: Estimate, radius_mm: float | None, truths: Sequence[Truth]
+) -> list[str]:
+    """A line for each true object, and one for any anomalies beyond them."""
+    if not truths:
+        return []
+    (factor, unit), objects, lines = length_unit(radius_mm), estimate.objects, []
+    partners = _paired(objects, [each.centre for each in truths])
+    for index, truth in enumerate(truths):
+        across = f", {2 * factor * truth.radius:.4g} {unit} across" if truth.radius else ""
+        outcome = "No anomaly was found for it."
+        if index in partners:
+            outcome = _error(objects[partners[index]], truth, radius_mm)
+        place = f"({factor * truth.x:.4g}, {factor * truth.y:.4g}) {unit}"
+        lines.append(f"Really at {place}{across}. {outcome}")
+    if len(objects) > len(truths):
+        lines.append(f"Anomalies found beyond these: {len(objects) - len(truths)}.")
+    return lines

@@ -1,0 +1,28 @@
+"""Where the operator says an object really was. No estimator sees it."""
+
+import math
+from dataclasses import dataclass
+
+from eitgui.errors import InputError
+
+
+@dataclass(frozen=True)
+class Truth:
+    """In tank radii."""
+
+    x: float = 0.0
+    y: float = 0.0
+    radius: float | None = None
+    doubt: float = 0.0  # how far out the ruler may be, in x and in y, at 95%
+
+    def __post_init__(self) -> None:
+        if not math.hypot(self.x, self.y) < 1:
+            raise InputError("that place is outside the tank; measure x and y from its centre")
+        if self.radius is not None and not 0 < self.radius < 1:
+            raise InputError("the diameter must be above 0, and less than the tank's")
+        if not 0 <= self.doubt < 1:
+            raise InputError("the ruler's error must be 0 or more, and less than the tank's radius")
+
+    @property
+    def centre(self) -> complex:
+        return complex(self.x, self.y)
