@@ -8,6 +8,7 @@ from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QCheckBox
 
+from eitgui.ui.dialogs.course import CourseDialog
 from eitgui.ui.disc.painter import polar
 from eitgui.ui.parts.theme import colour
 
@@ -46,11 +47,12 @@ class Operator:
 
     @property
     def banner(self):
-        return self.window.guide.banner.text()
+        return self.window.messages.message
 
     def settle(self):
         wait_until(lambda: not self.controller.worker.busy)
-        wait_until(lambda: not self.window.tabs.currentWidget().redraw.isActive())
+        shown = [each for each in self.window.tabs.panels.values() if each.isVisible()]
+        wait_until(lambda: not any(each.redraw.isActive() for each in shown))
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         QApplication.processEvents()
 
@@ -102,6 +104,26 @@ class Operator:
         bar = self.window.tabs.tabBar()
         QTest.mouseClick(bar, LEFT, pos=bar.tabRect(self.window.tabs.indexOf(panel)).center())
         self.settle()
+
+    def point_at(self, z):
+        QTest.mouseClick(self.disc, LEFT, pos=self.disc.pixel_of(z).toPoint())
+        self.settle()
+
+    def start_exercise(self, number):
+        self.menu("Practise")
+        dialog = self.dialog(CourseDialog)
+        dialog.choose(number - 1)
+        self.click(dialog.ok)
+
+    def give_answer(self, holds, *objects):
+        """Each object is its x, y and diameter in millimetres."""
+        self.click(self.window.exercise.answer_button)
+        panel = self.window.tabs.answer
+        panel.holds.setCurrentText(holds)
+        for fields, values in zip(panel.places.fields, objects, strict=False):
+            for field, value in zip(fields, values, strict=False):
+                QTest.keyClicks(field, f"{value:.1f}")
+        self.click(panel.commit_button)
 
     def dialog(self, kind):
         (found,) = [each for each in self.window.findChildren(kind) if each.isVisible()]

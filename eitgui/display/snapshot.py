@@ -9,7 +9,9 @@ from eitgui.bench.profile import Profile
 from eitgui.design.conditioning import Surface, conditioning_surface
 from eitgui.design.planner import Preferences
 from eitgui.display import layers
+from eitgui.display.comparison import Kept
 from eitgui.display.listing import Listed, empty_tank_rows
+from eitgui.display.marginals import Marginal, marginals_of
 from eitgui.inference.estimate import Estimate
 from eitgui.inference.image import Imager
 from eitgui.inference.paper import direct
@@ -23,6 +25,8 @@ from eitgui.session.recording import Recording
 from eitgui.session.replay import Replay
 from eitgui.session.session import Session
 from eitgui.session.state import Ref, Taken
+from eitgui.session.truth import Truth
+from eitgui.training.debrief import Debrief
 from eitgui.training.exercise import Exercise
 from eitgui.training.scenario import Scenario
 
@@ -49,15 +53,15 @@ class Snapshot:
     uncertainty: dict[int, float]
     automatic: bool
     located: Located | None
-    histograms: dict[str, tuple[Floats, Floats]]
+    marginals: list[dict[str, Marginal]]  # of each object
     density: layers.Field | None
     rim_gain: tuple[Floats, Floats] | None
     used_deg: Floats  # every electrode that a reading used
     profile: Profile | None  # None for a recording
     scenario: Scenario | None
+    result: Debrief | None  # once the student has committed
     warnings: list[str]
-    frame: int
-    frames: int
+    frames: int  # to slide through
     offers: tuple[guide.Offer, ...]  # what may be done in place of the step
     retakes: Ref | None
     leads: Placement | None  # where a hand left them, if that is not in doubt
@@ -72,11 +76,41 @@ class Snapshot:
         return self.analysis.estimate
 
     @property
+    def frame(self) -> int:
+        return self.recording.frame_of.number
+
+    @property
+    def truths(self) -> tuple[Truth, ...]:
+        """As the operator stated them."""
+        return self.recording.truths.get(1, ())
+
+    @property
+    def earlier_objects(self) -> list[Kept]:
+        return [
+            Kept(str(number), "an earlier object", each.objects, self.recording.radius_mm)
+            for number, each in enumerate(self.earlier_answers, start=1)
+            if each.objects
+        ]
+
+    @property
+    def numbered_rows(self) -> tuple[list[int], list[int]]:
+        """Each reading in use: its number in the table, and its row of the data."""
+        numbers = {entry.row: number for number, entry in enumerate(self.entries, start=1)}
+        return [numbers.get(row, row + 1) for row in self.residuals], list(self.residuals)
+
+    def continues(self, earlier: "Snapshot") -> bool:
+        """Whether each of its entries is still in its place."""
+        rows = [entry.row for entry in earlier.entries]
+        return rows == [entry.row for entry in self.entries[: len(rows)]]
+
+    @property
     def measuring(self) -> bool:
         """Whether a bench is ready to read wherever the operator says."""
         ready = self.step.kind == "measure" or (self.step.kind == "done" and self.step.angles_deg)
-        return self.profile is not None and bool(
-            ready or (self.scenario and self.step.kind == "done")
+        return (
+            self.profile is not None
+            and not self.result
+            and bool(ready or (self.scenario and self.step.kind == "done"))
         )
 
     @property
@@ -121,21 +155,6 @@ def _located(analysis: Analysis) -> Located | None:
     return Located(dipoles, estimate, test, stability, circles, surface)
 
 
-def _histograms(analysis: Analysis) -> dict[str, tuple[Floats, Floats]]:
-    if analysis.estimate.ellipse is None or analysis.estimate.several:
-        return {}
-    found = {}
-    for name, samples in analysis.summary.marginals(
-        analysis.estimate.ellipse.orientation_deg
-    ).items():
-        low, high = np.quantile(samples, [0.004, 0.996])
-        round_anyway = name == "orientation_deg" and not analysis.summary.samples[0].shapes.any()
-        if high - low > 1e-12 and not round_anyway:
-            counts, edges = np.histogram(samples, 24, (low, high))
-            found[name] = edges, counts / counts.max()
-    return found
-
-
 def _imager(analysis: Analysis, wanted: bool, earlier: Imager | None) -> Imager | None:
     problem = analysis.summary.problem
     if not (len(problem) and (wanted or analysis.estimate.is_unexplained)):
@@ -149,6 +168,7 @@ def take_snapshot(loop: Loop, with_image: bool = False, imager: Imager | None = 
     problem, suggestion = analysis.summary.problem, analysis.suggestion
     session = loop if isinstance(loop, Session) else None
     replay = loop if isinstance(loop, Replay) else None
+    exercise = loop if isinstance(loop, Exercise) else None
     on_ring = session is None or session.profile.electrodes.kind == "ring"
     in_doubt = analysis.estimate.ellipse and analysis.estimate.verdict != "poor_fit"
     guidance = session.guidance() if session else None
@@ -166,14 +186,14 @@ def take_snapshot(loop: Loop, with_image: bool = False, imager: Imager | None = 
         uncertainty=dict(loop.uncertainty),
         automatic=loop.automatic,
         located=_located(analysis),
-        histograms=_histograms(analysis),
+        marginals=marginals_of(analysis.summary) if in_doubt or analysis.estimate.several else [],
         density=layers.density_field(analysis.summary) if in_doubt else None,
         rim_gain=layers.rim_gain(suggestion, on_ring) if suggestion else None,
         used_deg=np.unique(problem.channels.angles_deg.round(2 if on_ring else 0)),
         profile=session.profile if session else None,
-        scenario=loop.scenario if isinstance(loop, Exercise) else None,
+        scenario=exercise.scenario if exercise else None,
+        result=exercise.result if exercise else None,
         warnings=guide.warnings(session.state, session.bench) if session else [],
-        frame=replay.frame if replay else 1,
         frames=len(replay.source.frames) if replay else 1,
         offers=tuple(
             each

@@ -178,7 +178,9 @@ def export_debrief(result: Debrief, path: Path) -> None:
         "score": result.score,
         "length_unit": "tank radii",
         "claim": result.answer.claim,
-        "answer": to_table(result.answer.ellipse),
+        "answer": to_table(next(iter(result.answer.objects or ()), None)),
+        "objects": to_table(result.answer.objects),
+        "loose_electrode": result.answer.loose_electrode,
         "truth": to_table(result.truth),
         "marks": [mark._asdict() for mark in result.marks],
         "moves": [

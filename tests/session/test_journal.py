@@ -209,6 +209,8 @@ def test_version_2_samples_open_whole(path):
         assert [len(each.earlier_ohms) for each in first.readings].count(1) == 1
         assert [each.is_bridge for each in first.baselines].count(True) == 1
         assert session.profile.electrodes.first_deg == 90
+    scenario = load_scenario(SAMPLES / "version-2-scenario.toml")
+    assert (scenario.teaches, scenario.fewest_objects) == ("count", 1)
     profile = load_profile(SAMPLES / "version-2-profile.toml")
     assert (profile.electrodes.baseline, profile.stated.ring_height) == ("paired", 1)
 
@@ -216,5 +218,6 @@ def test_version_2_samples_open_whole(path):
 def test_a_version_1_scenario_and_table_open_whole():
     scenario = load_scenario(SAMPLES / "version-1-scenario.toml")
     assert (scenario.budget, scenario.bench.simulation.loose_electrode) == (16, 2)
+    assert scenario.main_topic == "lead"
     recording = load(SAMPLES / "version-1-table.csv")
     assert (recording.radius_mm, solve(recording).verdict) == (100, "ok")

@@ -1,0 +1,109 @@
+"""The student's answer. It starts empty, and sits beside the disc so that both can be read."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QComboBox, QLineEdit, QVBoxLayout
+
+from eitgui.display.snapshot import Snapshot
+from eitgui.errors import InputError
+from eitgui.inference.assumptions import MOST_OBJECTS
+from eitgui.inference.estimate import NUMBERS
+from eitgui.physics.ellipse import Ellipse
+from eitgui.session.truth import Truth
+from eitgui.training.marks import Answer
+from eitgui.training.scenario import Topic
+from eitgui.ui.control.controller import Controller
+from eitgui.ui.control.trainer import Trainer
+from eitgui.ui.panels.debrief import DebriefView
+from eitgui.ui.panels.panel import Panel
+from eitgui.ui.parts.place_grid import PlaceGrid
+from eitgui.ui.parts.widgets import button, column, heading, label, row
+from eitgui.wording.words import electrode_number, parse_electrodes
+
+_HEADINGS = ("x (mm)", "y (mm)", "across (mm)", "long axis (°)")
+_HOLDS = ["nothing", *(f"{NUMBERS[k]} object{'s' * (k > 1)}" for k in range(1, MOST_OBJECTS + 1))]
+_TAUGHT: dict[Topic, str] = {
+    "count": "how many objects there are, each roughly in its place",
+    "place": "the place",
+    "size": "the size",
+    "orientation": "the direction of the long axis",
+    "lead": "naming the loose lead",
+    "information": "how much your placements found out",
+}
+
+
+def _ellipse(values: list[float | None], radius_mm: float) -> Ellipse:
+    given = [each for each in values if each is not None]
+    if len(given) < len(values):
+        raise InputError("fill in every box for each object")
+    x, y, radius = given[0] / radius_mm, given[1] / radius_mm, given[2] / radius_mm / 2
+    Truth(x, y, radius)  # refuses what no tank could hold
+    return Ellipse(x, y, radius, radius, *given[3:])
+
+
+class AnswerPanel(Panel):
+    next_requested = Signal()
+
+    def __init__(self, controller: Controller, trainer: Trainer) -> None:
+        super().__init__(controller)
+        self._trainer = trainer
+        self._emptied_for: object = None
+
+    def build(self) -> None:
+        self.holds, self.places, self.loose = QComboBox(), PlaceGrid(len(_HEADINGS)), QLineEdit()
+        self.holds.setPlaceholderText("choose")
+        self.holds.addItems([*_HOLDS, "I cannot tell"])
+        self.holds.currentIndexChanged.connect(self.refresh)
+        self.loose.setPlaceholderText("its number; empty if you cannot tell")
+        self._lead_row, self._advice = row("Loose electrode", self.loose), label()
+        self.commit_button = button(
+            "Commit and reveal", lambda: self.controller.attempt(self._commit)
+        )
+        asked = row("The tank holds", self.holds, None), self.places, self._lead_row
+        self._form = column(
+            heading("Your answer"), self._advice, *asked, self.commit_button, None, spacing=10
+        )
+        self.debrief = DebriefView(self.controller, self._trainer, self.next_requested.emit)
+        layout = QVBoxLayout(self)
+        for part in (self._form, self.debrief):
+            layout.addWidget(part)
+
+    def point_at(self, z: complex) -> None:
+        if self.isVisible() and self._form.isVisible() and (exercise := self._trainer.exercise):
+            place = z * exercise.profile.tank.radius_mm
+            self.places.point_at(place.real, place.imag)
+
+    def _commit(self) -> None:
+        exercise, chosen = self._trainer.exercise, self.holds.currentIndex()
+        if exercise is None or self.controller.worker.busy:
+            return
+        if chosen < 0:
+            raise InputError("say what the tank holds first")
+        radius_mm, ring_deg = exercise.profile.tank.radius_mm, exercise.profile.electrodes.ring_deg
+        objects = tuple(_ellipse(each, radius_mm) for each in self.places.values())
+        loose_deg = parse_electrodes(self.loose.text(), ring_deg)
+        if len(loose_deg) > 1:
+            raise InputError("only one lead is loose")
+        loose = electrode_number(loose_deg[0], ring_deg) if loose_deg else None
+        self._trainer.commit(Answer(objects if chosen < len(_HOLDS) else None, loose))
+
+    def show_snapshot(self, snapshot: Snapshot) -> None:
+        if (scenario := snapshot.scenario) is None:
+            return
+        if self._emptied_for is not self.controller.loop:
+            self._emptied_for = self.controller.loop
+            self.places.fill([])
+            self.loose.clear()
+            self.holds.setCurrentIndex(-1)
+        chosen, topics = self.holds.currentIndex(), scenario.topics
+        self.places.show_rows(
+            chosen if 0 < chosen < len(_HOLDS) else 0, _HEADINGS[: 3 + ("orientation" in topics)]
+        )
+        self._lead_row.setVisible("lead" in topics)
+        self._advice.setText(
+            f"Half of the score is for {_TAUGHT[scenario.main_topic]}. Type each place, or "
+            "click it on the disc. Once you commit, the answer stands."
+        )
+        self._form.setVisible(not snapshot.result)
+        self.debrief.setVisible(bool(snapshot.result))
+        if snapshot.result:
+            self.debrief.show_result(snapshot.result, scenario)

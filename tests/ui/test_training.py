@@ -1,0 +1,92 @@
+import json
+
+from PySide6.QtCore import Qt
+
+from eitgui.ui.dialogs.course import CourseDialog
+from tests.hands import inked
+
+
+def as_read_off(estimate):
+    return [
+        (100 * e.ellipse.x, 100 * e.ellipse.y, 200 * e.ellipse.radius) for e in estimate.objects
+    ]
+
+
+def test_an_exercise_from_the_first_click_to_the_next(launch, pick, tmp_path):
+    operator = launch()
+    window = operator.window
+    operator.click(window.tabs.welcome.choices["Practise"])
+    operator.click(operator.dialog(CourseDialog).ok)
+    operator.point_at(1j)
+    assert "once the object is in" in operator.banner
+    operator.space(4)
+    assert window.guide.instruction.text().startswith("Click the rim")
+    operator.click(window.exercise.hint)
+    assert operator.banner.startswith("Hint")
+    operator.measure_dipoles(10, 130, 250)
+    assert len(inked(operator.disc, "truth")) == len(inked(operator.disc, "suggestion")) == 0
+    assert not window.menus.actions["Simulator"].isEnabled()
+    operator.space()
+    assert window.tabs.currentWidget() is window.tabs.answer
+    operator.give_answer("one object", *as_read_off(operator.snapshot.estimate))
+
+    debrief = window.tabs.answer.debrief
+    assert debrief.mapTo(window, debrief.rect().topLeft()).x() > window.tank.geometry().right()
+    assert len(inked(operator.disc, "truth")) > 20
+    assert debrief.moves.item(1, 0).text() == "130°"
+    assert window.guide.instruction.text().startswith("Passed: ")
+    assert window.exercise.title() == "Exercise 1 of 9 (1 passed)"
+    path = pick(tmp_path / "result.json")
+    operator.click(debrief.save)
+    score = json.loads(path.read_text())["score"]
+    operator.click(debrief.next_button)
+    assert window.exercise.title() == "Exercise 2 of 9 (1 passed)"
+    operator.click(window.exercise.answer_button)
+    assert window.tabs.answer.holds.currentIndex() == -1
+    window.close()
+
+    operator = launch()
+    operator.menu("Practise")
+    dialog = operator.dialog(CourseDialog)
+    assert dialog.titles.topLevelItem(0).text(1) == f"{score} ✔"
+    assert (dialog.progress.value(), dialog.titles.currentIndex().row()) == (1, 1)
+    operator.click(dialog.forget)
+    assert dialog.progress.value() == 0
+
+
+def test_pressing_through_without_thought_scores_poorly(operator):
+    panel = operator.window.tabs.answer
+    operator.start_exercise(8)
+    operator.space(4)
+    operator.press(Qt.Key.Key_R, modifier=Qt.KeyboardModifier.ControlModifier)
+    assert (operator.banner, len(operator.snapshot.estimate.objects)) == ("", 2)
+    operator.space()
+    operator.press(Qt.Key.Key_Return)
+    operator.click(panel.commit_button)
+    assert operator.banner == "Say what the tank holds first"
+    operator.give_answer("two objects")
+    assert operator.banner == "Fill in every box for each object"
+    assert operator.snapshot.result is None
+    operator.give_answer("two objects", (0, 0, 20), (10, 10, 20))
+    assert operator.snapshot.result.score < 10
+    assert operator.window.guide.instruction.text().startswith("Not passed")
+    truth = operator.snapshot.result.truth
+    operator.click(panel.debrief.again)
+    assert operator.snapshot.profile.simulation.objects[0].x != truth[0].x
+
+
+def test_the_loose_lead_must_be_named_and_a_place_can_be_clicked(operator):
+    panel = operator.window.tabs.answer
+    operator.start_exercise(7)
+    simulation = operator.snapshot.profile.simulation
+    operator.click(operator.window.exercise.answer_button)
+    panel.holds.setCurrentText("one object")
+    operator.point_at(simulation.objects[0].anomaly.ellipse.centre)
+    panel.places.fields[0][2].setText("36")
+    operator.type_into(panel.loose, "17")
+    operator.click(panel.commit_button)
+    assert "not an electrode" in operator.banner
+    operator.type_into(panel.loose, str(simulation.loose_electrode))
+    operator.click(panel.commit_button)
+    assert "Loose lead: 50 of 50" in panel.debrief.marks.text()
+    assert operator.snapshot.result.score > 95
