@@ -1,5 +1,6 @@
 """What the table of readings shows."""
 
+import math
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
@@ -9,6 +10,7 @@ from eitgui.display.snapshot import Snapshot
 from eitgui.physics.readings import Dipoles
 from eitgui.session.state import Ref, Taken
 from eitgui.ui.control.controller import Controller
+from eitgui.ui.control.exclusions import set_excluded
 from eitgui.wording import words
 
 Index = QModelIndex | QPersistentModelIndex
@@ -22,9 +24,10 @@ _FLAGS = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.
 _TIPS = (
     "Untick a reading to exclude it. On a ring: I+, I−, V+ and V−. C is a check, B a baseline.",
     "What the meter read. ↻ marks a value that was taken or typed again.",
-    "What the object changed: ohms, or the paper's dimensionless datum g",
-    "A reading: measured less fitted, in units of the expected scatter; ! marks a suspect. "
-    "A check or a baseline: how far it is from the model of the empty tank.",
+    "What the object changed: ohms, or for dipoles the signal g, which has no unit",
+    "A reading: measured less fitted, in units of the expected scatter (sd); ! marks a suspect. "
+    "A check or a baseline: how far it is from the model of the empty tank. "
+    "Click to put the worst first.",
 )
 PLACEMENT, MILLIVOLTS, CHANGE, FIT = range(4)
 
@@ -34,19 +37,47 @@ def _millivolts(taken: Taken) -> str:
 
 
 class ReadingsModel(QAbstractTableModel):
-    """A hand-moved bench's checks and baselines come first, and then the readings."""
+    """Unless it is sorted, a hand-moved bench's checks and baselines come before the readings."""
 
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
         self._controller, self._snapshot = controller, controller.snapshot
+        self._sorting, self._order = (-1, Qt.SortOrder.AscendingOrder), list[int]()
 
     def refresh(self) -> None:
         self.beginResetModel()
         self._snapshot = self._controller.snapshot
+        self._order = self._ordered(self._snapshot) if self._snapshot else []
         self.endResetModel()
 
+    @property
+    def is_sorted(self) -> bool:
+        return self._sorting[0] in (CHANGE, FIT)
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        """By the size of the change or of the misfit. Any other column gives the order taken."""
+        self._sorting = column, order
+        self.refresh()
+
+    def _ordered(self, snapshot: Snapshot) -> list[int]:
+        """Checks, baselines and readings with no value have nothing to sort by, and come last."""
+        first, (column, order) = len(snapshot.empty_tank_rows), self._sorting
+        rows = list(range(first + len(snapshot.entries)))
+        if not self.is_sorted:
+            return rows
+        change, sign = snapshot.recording.frame().change, -1 if order.value else 1
+        sizes = {
+            row: sign * abs(snapshot.residuals[entry.row] if column == FIT else change[entry.row])
+            for row, entry in enumerate(snapshot.entries, start=first)
+            if entry.row in snapshot.residuals
+        }
+        return sorted(rows, key=lambda row: sizes.get(row, math.inf))
+
+    def rows_of(self, refs: set[Ref]) -> list[int]:
+        return [row for row in range(len(self._order)) if self.ref_at(row) in refs] if refs else []
+
     def ref_at(self, row: int) -> Ref:
-        before = self._snapshot.empty_tank_rows if self._snapshot else []
+        before, row = self._snapshot.empty_tank_rows if self._snapshot else [], self._order[row]
         return before[row].ref if row < len(before) else Ref("reading", row - len(before))
 
     def taken_at(self, row: int) -> Taken | None:
@@ -57,18 +88,19 @@ class ReadingsModel(QAbstractTableModel):
         return (
             snapshot.readings[ref.row]
             if ref.role == "reading"
-            else snapshot.empty_tank_rows[row].taken
+            else snapshot.empty_tank_rows[self._order[row]].taken
         )
 
     def rowCount(self, parent: Index = _ROOT) -> int:
-        snapshot = None if parent.isValid() else self._snapshot
-        return len(snapshot.empty_tank_rows) + len(snapshot.entries) if snapshot else 0
+        return 0 if parent.isValid() else len(self._order)
 
     def columnCount(self, parent: Index = _ROOT) -> int:
         return len(_TIPS)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
         across = orientation == Qt.Orientation.Horizontal
+        if role == Qt.ItemDataRole.InitialSortOrderRole:
+            return Qt.SortOrder.DescendingOrder
         if role == Qt.ItemDataRole.ToolTipRole and across:
             return _TIPS[section]
         if role != Qt.ItemDataRole.DisplayRole:
@@ -77,7 +109,7 @@ class ReadingsModel(QAbstractTableModel):
             return label_of(self.ref_at(section))
         unit = self._snapshot.recording.unit if self._snapshot else "Ω"
         dipoles = self._snapshot and isinstance(self._snapshot.recording.frame(), Dipoles)
-        return ("Placement", "mV", "g" if dipoles else f"ΔZ ({unit})", "Fit")[section]
+        return ("Placement", "mV", "Signal g" if dipoles else f"Change ({unit})", "Fit")[section]
 
     @staticmethod
     def _placement(snapshot: Snapshot, angles_deg: tuple[float, ...]) -> str:
@@ -108,9 +140,7 @@ class ReadingsModel(QAbstractTableModel):
         if column == FIT:
             mark = " !" * (entry.row in snapshot.estimate.suspect_rows)
             return f"{snapshot.residuals[entry.row]:+.1f} sd{mark}"
-        if isinstance(data, Dipoles):
-            return f"{data.g[entry.row]:.3g}"
-        return f"{data.object_ohm[entry.row] - data.baseline_ohm[entry.row]:.3g}"
+        return f"{data.change[entry.row]:.3g}"
 
     def data(self, index: Index, role: int = 0) -> Any:
         if role not in _ROLES or not (snapshot := self._snapshot):
@@ -129,7 +159,9 @@ class ReadingsModel(QAbstractTableModel):
             return Qt.CheckState.Unchecked if excluded else Qt.CheckState.Checked
         if ref.role == "reading":
             return self._of_a_reading(snapshot, ref.row, column)
-        return self._of_the_empty_tank(snapshot, snapshot.empty_tank_rows[index.row()], column)
+        return self._of_the_empty_tank(
+            snapshot, snapshot.empty_tank_rows[self._order[index.row()]], column
+        )
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         return _FLAGS
@@ -138,5 +170,7 @@ class ReadingsModel(QAbstractTableModel):
         ref = self.ref_at(index.row())
         ticked = role == Qt.ItemDataRole.CheckStateRole and ref.role == "reading"
         if ticked:
-            self._controller.set_excluded(ref.row, Qt.CheckState(value) == Qt.CheckState.Unchecked)
+            set_excluded(
+                self._controller, {ref.row: Qt.CheckState(value) == Qt.CheckState.Unchecked}
+            )
         return ticked

@@ -1,15 +1,21 @@
 """The table of readings, and the ways to exclude, retake or correct each."""
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QHeaderView, QTableView, QVBoxLayout, QWidget
+from collections.abc import Callable
+from itertools import groupby
+
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt, Signal
+from PySide6.QtWidgets import QHeaderView, QLineEdit, QTableView, QVBoxLayout, QWidget
 
 from eitgui.bench.profile import BY_HAND
 from eitgui.bench.typed import typed_measurement
 from eitgui.physics.placement import Placement
 from eitgui.ui.control.controller import Controller
+from eitgui.ui.control.exclusions import leave_out_electrodes, set_excluded
+from eitgui.ui.dialogs.forms import FormDialog
 from eitgui.ui.dialogs.typed import ask_for_values
 from eitgui.ui.panels.readings_model import CHANGE, FIT, MILLIVOLTS, ReadingsModel
-from eitgui.ui.parts.widgets import button, row
+from eitgui.ui.parts.widgets import button, label, row
+from eitgui.wording.words import name_electrode, parse_electrodes
 
 
 class ReadingsTable(QWidget):
@@ -25,21 +31,29 @@ class ReadingsTable(QWidget):
         self.view.setModel(self.model)
         self.view.setAccessibleName("Readings")
         self.view.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-        self.view.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.view.setSelectionMode(QTableView.SelectionMode.ExtendedSelection)
         self.view.setTabKeyNavigation(False)
         self.view.setWordWrap(False)
         self.view.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
-        self.view.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        header = self.view.horizontalHeader()
+        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self._unsort()
+        header.setSortIndicatorClearable(True)
+        header.setHighlightSections(False)
+        header.sortIndicatorChanged.connect(self._sort)
         for column, widest in (
             (MILLIVOLTS, "-12.34 ↻ "),
-            (CHANGE, "-0.00123 "),
+            (CHANGE, "Change (a.u.) "),
             (FIT, "+1.2 sd ! "),
         ):
             self.view.setColumnWidth(column, self.fontMetrics().horizontalAdvance(widest) + 4)
         self.exclude = button(
             "Exclude",
             self.toggle_excluded,
-            "Leave the selected reading out, or take it back (Delete)",
+            "Leave out the selected readings, or take them back (Delete). Shift selects many.",
+        )
+        self.electrodes = button(
+            "Electrodes…", self.ask_for_electrodes, "Leave out every reading that uses an electrode"
         )
         self.repeat = button(
             "Repeat", self._repeat, "Measure the selected placement once more, and average the two"
@@ -56,31 +70,56 @@ class ReadingsTable(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.view)
-        layout.addWidget(row(self.exclude, self.repeat, self.correct))
+        layout.addWidget(row(self.exclude, self.electrodes, self.repeat, self.correct))
         layout.addWidget(self._by_hand)
         controller.changed.connect(self._refresh)
+        controller.switched.connect(self._unsort)
         controller.placement_changed.connect(self._enable)
         self.view.selectionModel().selectionChanged.connect(self._enable)
         self._enable()
 
-    def _selected(self) -> int | None:
-        """The index of the selected reading; None if it is a check or a baseline."""
-        row = self._selected_row()
-        ref = None if row is None else self.model.ref_at(row)
-        return ref.row if ref and ref.role == "reading" else None
+    def _selected_rows(self) -> list[int]:
+        spans = self.view.selectionModel().selection()
+        return [row for span in spans for row in range(span.top(), span.bottom() + 1)]  # type: ignore[attr-defined]
 
     def _selected_row(self) -> int | None:
-        rows = self.view.selectionModel().selectedRows()
-        return rows[0].row() if rows else None
+        """None unless there is just one."""
+        rows = self._selected_rows()
+        return rows[0] if len(rows) == 1 else None
+
+    def _selected_entries(self) -> list[int]:
+        refs = map(self.model.ref_at, self._selected_rows())
+        return [ref.row for ref in refs if ref.role == "reading"]
+
+    def _selected(self) -> int | None:
+        """The index of the one selected reading."""
+        entries = self._selected_entries() if self._selected_row() is not None else []
+        return entries[0] if entries else None
+
+    def _keeping_selection(self, change: Callable[[], object]) -> bool:
+        """False if rows came or went, which ends the selection."""
+        refs, before = set(map(self.model.ref_at, self._selected_rows())), self.model.rowCount()
+        change()
+        if same := before == self.model.rowCount():
+            selection, model = QItemSelection(), self.model
+            for _, run in groupby(enumerate(model.rows_of(refs)), lambda each: each[1] - each[0]):
+                rows = [row for _, row in run]
+                selection.select(model.index(rows[0], 0), model.index(rows[-1], FIT))
+            self.view.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.Select)
+        self._enable()
+        return same
+
+    def _unsort(self) -> None:
+        self.view.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+
+    def _sort(self, column: int, order: Qt.SortOrder) -> None:
+        self._keeping_selection(lambda: self.model.sort(column, order))
+        self.view.horizontalHeader().setSortIndicatorShown(self.model.is_sorted)
+        self.view.scrollToTop()
 
     def _refresh(self) -> None:
-        selected, before = self._selected_row(), self.model.rowCount()
-        self.model.refresh()
-        if selected is not None and before == self.model.rowCount():
-            self.view.selectRow(selected)
-        else:
+        if not self._keeping_selection(self.model.refresh) and not self.model.is_sorted:
             self.view.scrollToBottom()
-        self._enable()
 
     def _enable(self) -> None:
         snapshot, selected = self._controller.snapshot, self._selected()
@@ -92,16 +131,41 @@ class ReadingsTable(QWidget):
         self.retype.setVisible(bool(profile and profile.source.driver == BY_HAND))
         for each in (self.retake, self.retype):
             each.setEnabled(self._selected_row() is not None)
-        self.exclude.setEnabled(entry is not None)
-        self.exclude.setText("Include" if entry and entry.excluded else "Exclude")
+        self.exclude.setEnabled(bool(self._selected_entries()))
+        self.exclude.setText("Include" if self._all_excluded() else "Exclude")
+        self.electrodes.setVisible(bool(snapshot and len(snapshot.recording.ring_deg)))
+        for each in (self.repeat, self.correct):
+            each.setVisible(profile is not None)
         self.repeat.setEnabled(live)
         self.correct.setEnabled(live and self._controller.chosen is not None)
 
+    def _all_excluded(self) -> bool:
+        snapshot, entries = self._controller.snapshot, self._selected_entries()
+        return bool(snapshot and entries and all(snapshot.entries[k].excluded for k in entries))
+
     def toggle_excluded(self) -> None:
-        if (selected := self._selected()) is not None and self._controller.snapshot:
-            self._controller.set_excluded(
-                selected, not self._controller.snapshot.entries[selected].excluded
-            )
+        if entries := self._selected_entries():
+            set_excluded(self._controller, dict.fromkeys(entries, not self._all_excluded()))
+
+    def ask_for_electrodes(self) -> None:
+        snapshot = self._controller.snapshot
+        if snapshot is None:
+            return
+        ring_deg, suspect_deg = snapshot.recording.ring_deg, snapshot.estimate.suspect_electrode_deg
+        dead_deg = snapshot.preferences.dead_electrodes_deg
+        numbers = QLineEdit(" ".join(name_electrode(angle, ring_deg) for angle in dead_deg))
+        numbers.setPlaceholderText("none; such as 3 12")
+        advice = "Every reading that uses one is excluded, and the planner avoids them."
+        if suspect_deg is not None:
+            advice += f" The readings point to electrode {name_electrode(suspect_deg, ring_deg)}."
+        FormDialog(
+            self,
+            "Leave out electrodes",
+            [row("Electrodes to leave out", numbers), label(advice)],
+            lambda: leave_out_electrodes(
+                self._controller, parse_electrodes(numbers.text(), ring_deg)
+            ),
+        ).open()
 
     def _repeat(self) -> None:
         """On a bench wired by hand the leads must move first, so this only sets the next step."""
