@@ -54,6 +54,10 @@ class Replay(Loop):
     def assumptions(self) -> Assumptions:
         return self.source.assumptions
 
+    @property
+    def exclusions(self) -> frozenset[Key]:
+        return frozenset(self._excluded)
+
     def assume(self, assumptions: Assumptions, preferences: Preferences) -> None:
         self.source = replace(self.source, assumptions=assumptions)
         self._preferences, self._stale = preferences, True
@@ -85,8 +89,17 @@ class Replay(Loop):
         alike = np.array_equal(row_angles_deg(data), row_angles_deg(self._hidden))
         return self._keys if alike else _keys(data)
 
-    def go_to(self, frame: int) -> None:
-        """The same placements stay taken, and the same excluded."""
+    def go_to(self, frame: int, progress: Progress = unwatched) -> None:
+        """The same placements stay taken, and the same excluded. If it fails, nothing changes."""
+        before = dict(vars(self))
+        try:
+            self._load(frame)
+            self.analyse(progress)
+        except BaseException:
+            vars(self).update(before)
+            raise
+
+    def _load(self, frame: int) -> None:
         data, whole = self.source.frame(frame), not self._untaken().any()
         taken, keys = [self._keys[row] for row in self.rows], self._keys_of(data)
         self.frame, self._hidden, self._keys = frame, data, keys

@@ -1,22 +1,17 @@
 """The middle of the window: layer switches, the disc, the frame slider and the answer."""
 
-from collections import defaultdict
 from functools import partial
 from typing import get_args
 
-from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QLabel, QSlider, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from eitgui.inference.assumptions import Form
-from eitgui.physics.ellipse import Ellipse
-from eitgui.progress import Progress
-from eitgui.session.replay import Replay
-from eitgui.session.tracking import identities, track
 from eitgui.ui.control import operations
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.disc.view import DiscView
+from eitgui.ui.panels.frame_row import FrameRow
 from eitgui.ui.parts.theme import enlarge
-from eitgui.ui.parts.widgets import button, check_box, label, row
+from eitgui.ui.parts.widgets import button, check_box, column, heading, label, row, scrolling
 from eitgui.wording import answers
 
 _LAYERS = {
@@ -25,10 +20,11 @@ _LAYERS = {
     "image": "A difference image, which assumes no object. Hatched where few readings are blind.",
     "circles": "The paper's two circles, from three dipoles; the centre is where they cross",
     "density": "Where the centre probably is",
-    "gain": "The information to expect from a reading at each place on the rim",
+    "gain": "How much of the doubt a reading at each place on the rim should remove",
     "truth": "The simulated object. Drag it, or drag its two handles to shape it.",
 }
 _EXCLUSIVE = {"potential", "sensitivity", "image"}  # each fills the tank
+_LINES_FOR_THE_ANSWER = 7
 _MARKS = {"ok": "✔", "no_anomaly": "○", "underdetermined": "…", "poor_fit": "✖"}
 
 
@@ -40,12 +36,10 @@ class TankColumn(QWidget):
             name: check_box(name.title(), partial(self._switch_layer, name), tip)
             for name, tip in _LAYERS.items()
         }
-        self.slider, self._frame_label = QSlider(Qt.Orientation.Horizontal), QLabel()
-        self.slider.setAccessibleName("Frame")
-        self.slider.valueChanged.connect(self._follow_slider)
-        self.track_button = button("Track", self._track, "Solve every frame and draw the path")
-        self._frames = row(self._frame_label, self.slider, self.track_button)
+        self.frames = FrameRow(controller)
+        self.frames.previewed.connect(self.disc.show_frame)
         self.headline, self.answer, self.notes = label(), label(), label()
+        self.warnings = heading(factor=1.0)
         self.forms = {
             form: button(
                 f"A {form}",
@@ -57,34 +51,29 @@ class TankColumn(QWidget):
         self.question = row("Which is it?", *self.forms.values())
         self.question.hide()
         self.headline.setWordWrap(False)
-        heading = row(self.headline, None, self.question)
-        heading.setMinimumHeight(self.question.sizeHint().height())
+        self.headline.setMinimumWidth(100)
+        top = row(self.headline, None, self.question)
+        top.setMinimumHeight(self.question.sizeHint().height())
         self.answer.setToolTip("± is a 95% interval")
         enlarge(self.headline, 1.35)
-        enlarge(self.answer, 1.15, bold=False)
-        self.answer.setMinimumHeight(2 * self.answer.fontMetrics().height())
-        # Room is kept for the usual text, so that the disc does not jump between readings.
-        self.notes.setMinimumHeight(2 * self.notes.fontMetrics().height())
-        for text in (self.answer, self.notes):
-            text.setAlignment(Qt.AlignmentFlag.AlignTop)
+        enlarge(self.answer, 1.1, bold=False)
+        words = scrolling(column(self.warnings, self.answer, self.notes, None, spacing=3))
+        words.setFixedHeight(
+            _LINES_FOR_THE_ANSWER * self.fontMetrics().height()
+        )  # or the disc would jump
         layout = QVBoxLayout(self)
         layout.setContentsMargins(4, 0, 4, 0)
         layout.setSpacing(3)
         for widget in (
             row(*self.layers.values(), None),
             self.disc,
-            self._frames,
-            heading,
-            self.answer,
-            self.notes,
+            self.frames,
+            top,
+            words,
         ):
             layout.addWidget(widget, 1 if widget is self.disc else 0)
-        self._frames.hide()
-        self._wanted_frame: int | None = None
         self._was_live = False
         controller.changed.connect(self._refresh)
-        controller.switched.connect(self._forget)
-        controller.worker.busy_changed.connect(self._catch_up_with_slider)
 
     def show_layers(self, names: set[str]) -> None:
         for name, box in self.layers.items():
@@ -98,13 +87,9 @@ class TankColumn(QWidget):
             (names - _EXCLUSIVE if name in _EXCLUSIVE else names) | {name} if on else names
         )
 
-    def reveal(self, truths: tuple[Ellipse, ...]) -> None:
-        self.disc.revealed = truths
-        self.disc.rebuild()
-
-    def _forget(self) -> None:
-        self.disc.scene.paths = []
-        self.reveal(())
+    def show_paths(self, paths: list[list[complex]]) -> None:
+        self.disc.scene.paths = paths
+        self.disc.update()
 
     def _refresh(self) -> None:
         snapshot = self._controller.snapshot
@@ -119,51 +104,12 @@ class TankColumn(QWidget):
         self.headline.setText(f"{mark} {answers.headline(estimate)} ({count})")
         answer = answers.describe_estimate(estimate, recording.radius_mm, recording.ring_deg)
         self.answer.setText(answer.replace(" ± ", "\xa0±\xa0").replace(" mm", "\xa0mm"))
-        notes = [f"⚠ {warning}" for warning in snapshot.warnings] + list(estimate.notes)
-        self.notes.setText(" ".join(notes))
+        self.warnings.setText(" ".join(f"⚠\xa0{each}" for each in snapshot.warnings))
+        self.warnings.setVisible(bool(snapshot.warnings))
+        self.notes.setText(" ".join(estimate.notes))
         self.question.setVisible(len(estimate.to_draw) > len(estimate.objects))
         self.notes.setToolTip("\n".join(recording.notes))
         self.layers["truth"].setVisible(snapshot.is_sandbox)
         self.layers["circles"].setVisible(
             snapshot.located is not None or not len(recording.ring_deg)
         )
-        self._frames.setVisible(snapshot.frames > 1)
-        self._frame_label.setText(f"Frame {snapshot.frame} of {snapshot.frames}")
-        if self._wanted_frame is None:
-            self.disc.show_frame(None)
-            with QSignalBlocker(self.slider):
-                self.slider.setRange(1, snapshot.frames)
-                self.slider.setValue(snapshot.frame)
-
-    def _follow_slider(self, frame: int) -> None:
-        self._wanted_frame, replay = frame, self._controller.loop
-        if isinstance(replay, Replay):
-            self.disc.show_frame(replay.source.frame(frame))
-        self._catch_up_with_slider()
-
-    def _catch_up_with_slider(self) -> None:
-        """Only the latest position is solved, so that dragging never queues up work."""
-        replay, frame = self._controller.loop, self._wanted_frame
-        if frame and not self._controller.worker.busy:
-            self._wanted_frame = None
-            if isinstance(replay, Replay):
-                operations.show_recording(self._controller, replay.source, frame, quietly=True)
-
-    def _track(self) -> None:
-        def work(progress: Progress) -> list[list[complex]]:
-            estimates, paths = [], defaultdict[int, list[complex]](list)
-            for index, estimate in enumerate(track(source, source.assumptions)):
-                progress(index / len(source.frames))
-                estimates.append(estimate)
-            for named in identities(estimates):
-                for number, found in named.items():
-                    paths[number].append(found.ellipse.centre)
-            return list(paths.values())
-
-        def show(paths: list[list[complex]]) -> None:
-            self.disc.scene.paths = paths
-            self.disc.update()
-
-        if isinstance(self._controller.loop, Replay):
-            source = self._controller.loop.source
-            self._controller.compute("Tracking", work, show)

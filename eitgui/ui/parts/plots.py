@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtGui import QMouseEvent
 
 from eitgui.design.conditioning import Surface
 from eitgui.display.axes import axis_range, counts_things, round_ticks
@@ -20,20 +21,28 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         whole = counts_things(self.labelText)
-        return [(1.0, round_ticks(low, high, self.logMode, whole, most=max(3, int(size / 32))))]
+        return [(1.0, round_ticks(low, high, self.logMode, whole, most=max(5, int(size / 40))))]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         return [f"{10**value if self.logMode else value:.4g}" for value in values]
 
 
 class Plot(pg.PlotWidget):  # type: ignore[misc]
-    """`title` names it in the menu of plots to save."""
+    """`title` names it in the menu of plots to save. The left axis always spans `holding`."""
 
-    def __init__(self, title: str, x_label: str, y_label: str = "", log_y: bool = False) -> None:
+    def __init__(
+        self,
+        title: str,
+        x_label: str,
+        y_label: str = "",
+        log_y: bool = False,
+        holding: Sequence[float] = (),
+    ) -> None:
         super().__init__(
             enableMenu=False, axisItems={side: _Axis(side) for side in ("bottom", "left")}
         )
         self.title, self._labels = title, {"bottom": x_label, "left": y_label}
+        self._holding = holding
         self.setAccessibleName(title)
         self.setToolTip(title)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -70,6 +79,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         ):
             axis = self.getAxis(side)
             values = np.concatenate([[], *(np.asarray(each[index], float) for each in curves)])
+            values = np.append(values, self._holding) if index and len(values) else values
             values = np.log10(values[values > 0]) if axis.logMode else values
             low, high = axis_range(values, axis.logMode, counts_things(self._labels[side]))
             setter(low, high + index * headroom * (high - low), padding=0)
@@ -97,12 +107,35 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             item.setData(
                 x, y, pen=pen, symbol=symbol, symbolSize=size, symbolBrush=ink, symbolPen=None
             )
+        if self.getPlotItem().legend:
+            self.getPlotItem().legend.clear()
         if names:
-            legend = self.addLegend(offset=(4, 1), colCount=len(names))
-            legend.clear()
+            legend = self.addLegend(offset=(4, 1), colCount=4)
             legend.setLabelTextColor(colour("text"))
             for item, name in zip(self._curves, names, strict=False):
                 legend.addItem(item, name)
+
+
+class FramePlot(Plot):
+    """Against the frame, with a line at the present one."""
+
+    frame_clicked = Signal(int)
+
+    def __init__(self, title: str, holding: Sequence[float]) -> None:
+        super().__init__(title, "frame (number)", " ", holding=holding)
+        self._line = pg.InfiniteLine()
+        self.addItem(self._line, ignoreBounds=True)
+        self.getAxis("left").setWidth(4 * self.fontMetrics().height())  # so that they line up
+
+    def mark(self, frame: int | None) -> None:
+        self._line.setVisible(frame is not None)
+        self._line.setPen(colour("text", 170))
+        self._line.setPos(frame or 0)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        at = self.getViewBox().mapSceneToView(self.mapToScene(event.position().toPoint()))
+        if self._line.isVisible():
+            self.frame_clicked.emit(round(at.x()))
 
 
 class SurfacePlot(Plot):
