@@ -68,7 +68,7 @@ def density_field(summary: Summary) -> Field:
         edges.append(side[[0, -1]])
     values = (kernels[1] @ kernels[0].T)[::-1] / kernels[0].shape[1]
     (left, right), (bottom, top) = edges
-    label = "posterior density (per radius²)"
+    label = "centre's chance (per radius²)"
     return Field(
         values, 0.0, float(values.max()), label, complex(left, top), complex(right, bottom), True
     )
@@ -76,7 +76,7 @@ def density_field(summary: Summary) -> Field:
 
 def image_field(image: Image) -> Field:
     limit = float(np.abs(image.values).max()) or 1.0
-    return Field(image.values, -limit, limit, "image: Δσ ÷ σ", blind=image.blind)
+    return Field(image.values, -limit, limit, "conductivity change (ratio)", blind=image.blind)
 
 
 def rim_gain(suggestion: Suggestion, on_ring: bool) -> tuple[Floats, Floats]:

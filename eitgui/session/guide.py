@@ -333,7 +333,7 @@ class Guide:
                 "done", f"{reason} To measure more, the object must go back.", "Put it back"
             )
         elif placement:
-            text = f"{reason} Measure again at {self._where(placement)}"
+            text = f"{reason} Measure again: {self._where(placement)}"
             step = Step("done", text, "Measure again", placement)
         else:
             step = Step("done", "Every placement is blocked. Free an arc or an electrode.", "")

@@ -1,5 +1,6 @@
 """Whole sessions with hand-moved leads: paired baselines, slips, mending, and further objects."""
 
+import re
 from dataclasses import replace
 from itertools import pairwise
 
@@ -11,6 +12,7 @@ from eitgui.bench.profile import Electrodes
 from eitgui.design.route import lead_moves
 from eitgui.physics.placement import empty_tank
 from eitgui.session.pairing import fixed_pairs
+from eitgui.session.truth import Truth
 from tests.by_hand import Hand, SimulatedRing, hand_profile, whole_session
 from tests.real_rings import RealRing
 from tests.tanks import covers, miss
@@ -156,7 +158,7 @@ def test_no_script_is_held_up_for_ever_by_a_meter_that_is_stuck(session):
 def test_a_further_reading_is_provisional_until_its_baseline_even_in_drifted_water(session, path):
     hand = Hand(SimulatedRing(4))
     hand.finish(session)
-    assert "Measure again at I+" in session.next_step().text
+    assert "Measure again: I+" in session.next_step().text
     session.bench.enter("1", repr(hand.read(ELSEWHERE)))
     session.measure(ELSEWHERE)
     assert session.analyse().estimate.provisional
@@ -231,3 +233,17 @@ def test_the_journal_keeps_a_mistyped_value_and_its_correction(session, path):
     ] * 2
     with pytest.raises(InputError, match="no baseline with index 9"):
         session.retake("baseline", 9)
+
+
+def test_the_checks_results_and_each_objects_truth_are_kept(tmp_path):
+    path, hand = tmp_path / "run.eitsession", Hand(SimulatedRing(4))
+    with Session(hand_profile(), path) as session:
+        hand.finish(session, lambda _: len(session.state.readings) == 1)
+        session.state_truths([Truth(0.1, 0.2, 0.15)])
+        session.next_object()
+        assert (session.present().frame_of, session.present().truths) == ((2, 2), {1: ()})
+    recording = load(path)
+    contact, reciprocity = (text for name, text in recording.bench if name == "Check")
+    assert re.fullmatch(r"Contact at \d+ and \d+: \d+ Ω, passed\.", contact)
+    assert re.fullmatch(r"Reciprocity: the two differ by 0\.\d%, passed\.", reciprocity)
+    assert recording.truths == {1: (Truth(0.1, 0.2, 0.15),)}

@@ -4,29 +4,42 @@ import cmath
 import math
 from dataclasses import replace
 
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QSinglePointEvent, QWheelEvent
 
 from eitgui.display import layers
+from eitgui.display.snapshot import Snapshot
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.placement import Placement
 from eitgui.physics.readings import Data
 from eitgui.ui.control import operations
 from eitgui.ui.control.controller import Controller
+from eitgui.ui.disc.drawing import paint_scene
 from eitgui.ui.disc.painter import DiscPainter, field_image, polar
-from eitgui.ui.disc.scene import Scene, lead_positions, paint_scene
+from eitgui.ui.disc.scene import Scene, lead_positions
+from eitgui.ui.disc.viewport import Viewport
 from eitgui.ui.parts.picture import Picture
 
 _GRAB_PX = 9
-_RIM_BAND = (0.82, 1.3)
+_ZOOM_A_NOTCH = 1.3
+_RIM_BAND = (-0.18, 0.3)  # about the rim, with the whole tank in view
 _FURTHEST_REACH, _THINNEST = 0.97, 0.02
 
 
+def _why_not_yet(snapshot: Snapshot) -> str:
+    if snapshot.step.kind == "done":
+        return "No reading can be placed now."
+    return f"You can place the electrodes once the object is in. Now: {snapshot.step.text}"
+
+
 class DiscView(Picture):
+    pointed = Signal(complex)  # a click in the water
+
     def __init__(self, controller: Controller) -> None:
         super().__init__()
         self._controller, self.scene = controller, Scene()
-        self.revealed: tuple[Ellipse, ...] = ()
+        self._held: tuple[complex, QPointF] | None = None  # the water, where it was pressed
+        self._steered = False
         self._frame: Data | None = None
         self._lead: int | None = None
         self._before_drag: Placement | None = None
@@ -35,20 +48,46 @@ class DiscView(Picture):
         self.setMinimumSize(300, 280)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Tank")
-        self.setToolTip("Click or drag on the rim to place the electrodes. Arrow keys turn them.")
+        self.setToolTip(
+            "Click or drag on the rim to place the electrodes. Arrow keys turn them.\n"
+            "The wheel zooms, and dragging the water then moves the view."
+        )
         controller.changed.connect(self.rebuild)
         controller.placement_changed.connect(self.rebuild)
+        controller.kept_changed.connect(self.rebuild)
+        controller.switched.connect(self.show_whole_tank)
 
     @property
     def _scale(self) -> float:
-        return min(self.width() - 40, self.height() - 24) / 2.36
+        return self.scene.viewport.scale_px(self.width(), self.height())
 
     def pixel_of(self, z: complex) -> QPointF:
-        return QRectF(self.rect()).center() + QPointF(z.real, -z.imag) * self._scale
+        offset = (z - self.scene.viewport.middle) * self._scale
+        return QRectF(self.rect()).center() + QPointF(offset.real, -offset.imag)
 
-    def _point_of(self, event: QMouseEvent) -> complex:
+    def _point_of(self, event: QSinglePointEvent) -> complex:
         offset = (event.position() - self.pixel_of(0)) / self._scale
         return complex(offset.x(), -offset.y())
+
+    def _look(self, viewport: Viewport) -> None:
+        self.scene.viewport = viewport
+        self._steered &= viewport.zoom > 1
+        self.update()
+
+    def show_whole_tank(self) -> None:
+        self._look(Viewport())
+
+    def zoom(self, factor: float) -> None:
+        """On the answer, unless the mouse has chosen where to look."""
+        viewport, snapshot = self.scene.viewport, self._controller.snapshot
+        found = snapshot.estimate.objects if snapshot else []
+        middle = found[0].ellipse.centre if found and not self._steered else viewport.middle
+        self._look(viewport.zoomed(factor, middle).centred_on(middle))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        factor = _ZOOM_A_NOTCH ** (event.angleDelta().y() / 120)
+        self._steered = True
+        self._look(self.scene.viewport.zoomed(factor, self._point_of(event)))
 
     def set_layers(self, names: set[str]) -> None:
         self.scene.layers = names
@@ -65,6 +104,7 @@ class DiscView(Picture):
         if snapshot is None:
             return
         scene.snapshot, scene.placement = snapshot, self._controller.placement
+        scene.kept = self._controller.to_compare
         scene.placement_is_own = self._controller.chosen is not None
         if snapshot.step.kind in ("check", "baseline") and snapshot.automatic:
             scene.placement = None
@@ -93,11 +133,13 @@ class DiscView(Picture):
         if self._handle is None:
             visible = snapshot.is_sandbox and snapshot.profile and "truth" in scene.layers
             objects = snapshot.profile.simulation.objects if visible and snapshot.profile else ()
-            self._show_truths(tuple(each.anomaly.ellipse for each in objects), bool(objects))
+            revealed = snapshot.result.truth if snapshot.result else ()
+            truths = tuple(each.anomaly.ellipse for each in objects)
+            self._show_truths(truths or revealed, editable=bool(truths))
         self.update()
 
     def _show_truths(self, truths: tuple[Ellipse, ...], editable: bool) -> None:
-        self.scene.truths, self.scene.handles = truths or self.revealed, []
+        self.scene.truths, self.scene.handles = truths, []
         if editable:
             first = truths[0]
             along, across = (polar(1, first.orientation_deg + turn) for turn in (0, 90))
@@ -131,15 +173,24 @@ class DiscView(Picture):
                 self._handle = gaps.index(min(gaps)) if min(gaps) < _GRAB_PX else 0
                 self._grabbed = truth, z
                 return
-        if leads and _RIM_BAND[0] < abs(z) < _RIM_BAND[1]:
+        snapshot, zoom = self._controller.snapshot, self.scene.viewport.zoom
+        on_rim = _RIM_BAND[0] / zoom < abs(z) - 1 < _RIM_BAND[1] / zoom
+        if leads and on_rim:
             gaps = [abs(z - end) for end in lead_positions(leads)]
             self._lead, self._before_drag = gaps.index(min(gaps)), self._controller.chosen
             self.mouseMoveEvent(event)
+            return
+        self._held = z, event.position()
+        if on_rim and snapshot and snapshot.profile and not snapshot.measuring:
+            self._controller.message.emit("note", _why_not_yet(snapshot))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         z, leads = self._point_of(event), self._leads()
         if self._handle is not None:
             self._reshape(z)
+        elif self._held:
+            self._steered, viewport = True, self.scene.viewport
+            self._look(viewport.centred_on(viewport.middle + self._held[0] - z))
         elif self._lead is not None and leads and (session := self._controller.session):
             angle_deg = math.degrees(cmath.phase(z))
             self._controller.preview(session.profile.electrodes.moved(leads, self._lead, angle_deg))
@@ -177,7 +228,11 @@ class DiscView(Picture):
                     controller, replace(profile, simulation=simulation)
                 )
             )
-        self._lead = self._handle = None
+        elif self._held:
+            z, pressed_at = self._held
+            if abs(z) < 1 and (event.position() - pressed_at).manhattanLength() < _GRAB_PX:
+                self.pointed.emit(z)
+        self._lead = self._handle = self._held = None
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         steps = {Qt.Key.Key_Left: 1, Qt.Key.Key_Up: 1, Qt.Key.Key_Right: -1, Qt.Key.Key_Down: -1}

@@ -1,0 +1,162 @@
+"""How each part of the tank is drawn."""
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QPainterPath
+
+from eitgui.display.snapshot import Snapshot
+from eitgui.physics.placement import Placement, rim_point
+from eitgui.session.loop import Angles
+from eitgui.ui.disc.legend import paint_legend
+from eitgui.ui.disc.painter import DASHED, DOTTED, SOLID, DiscPainter, polar
+from eitgui.ui.disc.scene import Scene, lead_positions
+from eitgui.ui.parts.theme import colour
+from eitgui.wording.words import LEAD_NAMES
+
+_RECENT_PLACEMENTS = 12
+_GAIN_HEIGHT = 0.09
+
+
+def _tank(pen: DiscPainter, scene: Scene) -> None:
+    pen.style(colour("grid"), 1, fill=colour("water"))
+    pen.circle(0, pen.scale)
+    pen.line([-1, 1])
+    pen.line([-1j, 1j])
+    pen.style(colour("grid"), 1)
+    pen.circle(0, pen.scale / 2)
+    inside = QPainterPath()
+    inside.addEllipse(pen.at(0), pen.scale, pen.scale)
+    pen.painter.setClipPath(inside)
+    for layer, image in scene.fields:
+        pen.image(layer, image)
+        if layer.blind is not None:
+            pen.hatch(layer.blind, colour("text", 120))
+
+
+def _estimate(pen: DiscPainter, scene: Scene, snapshot: Snapshot) -> None:
+    if "circles" in scene.layers and snapshot.located:
+        pen.style(colour("text", 190), 1)
+        for arc in snapshot.located.circles:
+            pen.line(arc.tolist())
+    pen.style(colour("estimate", 170), 1.5)
+    for path in scene.paths:
+        pen.line(path)
+    estimate = snapshot.estimate
+    for kept in scene.kept:
+        for found in kept.objects:
+            pen.style(colour("text", 150), 1.4, DASHED)
+            pen.polygon(found.edge.tolist())
+            pen.text(found.ellipse.centre, kept.mark, colour("text", 190))
+    over_image = any(layer.blind is not None for layer, _ in scene.fields)
+    ink = colour("text" if over_image else "estimate")
+    for number, found in enumerate(estimate.to_draw, start=1):
+        pen.style(ink, 0.7)
+        for bound in found.outline_bounds or ():
+            pen.polygon(bound.tolist())
+        pen.style(ink, 2.2, fill=None if over_image else colour("estimate", 55))
+        pen.polygon(found.edge.tolist())
+        if estimate.several:
+            pen.text(found.ellipse.centre + (13 + 13j) / pen.scale, str(number), colour("text"))
+    for region in estimate.regions:
+        pen.style(colour("region"), 2, DASHED if region.a1 > 0.04 else SOLID)
+        pen.polygon(region.outline(64).tolist())
+    for truth in scene.truths:
+        pen.style(colour("truth"), 2.2, DOTTED)
+        pen.polygon(truth.outline(64).tolist())
+    for stated in snapshot.truths:
+        pen.style(colour("truth"), 2.2, DOTTED)
+        pen.circle(stated.centre, (stated.radius or 0.0) * pen.scale)
+        pen.style(colour("truth"), 2.2)
+        for arm in (5 + 5j, 5 - 5j):
+            pen.line(stated.centre + side * arm / pen.scale for side in (-1, 1))
+    for given in snapshot.result.answer.objects or () if snapshot.result else ():
+        pen.text(given.centre, "✚", colour("text"))
+    pen.style(colour("truth"), 1.3, fill=colour("base"))
+    for handle in scene.handles[1:]:
+        pen.circle(handle, 3.5)
+
+
+def _taken(pen: DiscPainter, scene: Scene, snapshot: Snapshot) -> None:
+    recent = [entry for entry in snapshot.entries[-_RECENT_PLACEMENTS:] if not entry.excluded]
+    if scene.on_ring and len(snapshot.entries) <= 5 * _RECENT_PLACEMENTS:
+        for entry in recent:
+            ends = [polar(1, angle) for angle in entry.angles_deg]
+            for pair, dashes in ((ends[:2], SOLID), (ends[2:], DASHED)):
+                pen.style(colour("text", 70), 1, dashes)
+                pen.line(pair)
+    pen.style(colour("text"), 1.3, fill=colour("base"))
+    for angle_deg in snapshot.recording.ring_deg.tolist():
+        pen.circle(polar(1, angle_deg), 4.5)
+    pen.dots(rim_point(snapshot.used_deg).tolist(), colour("text"))
+
+
+def _rim(pen: DiscPainter, scene: Scene, snapshot: Snapshot) -> None:
+    if scene.rim_gain:
+        angles_deg, gains = scene.rim_gain
+        heights = _GAIN_HEIGHT * gains / max(gains.max(), 0.1)
+        pen.style(colour("suggestion", 110), 9)
+        if len(gains) < 70:
+            for angle_deg, height in zip(angles_deg.tolist(), heights.tolist(), strict=True):
+                pen.line([polar(1.02, angle_deg), polar(1 + max(height, 0.02), angle_deg)])
+        else:
+            # A probe's angles make one band, which drops to the rim where they are blocked.
+            turn_deg = np.arange(0, 361, 2)
+            offered = np.abs(turn_deg[:, None] - angles_deg).min(axis=1) < 3
+            edge = (1 + offered * np.interp(turn_deg, angles_deg, heights, period=360)) * rim_point(
+                turn_deg
+            )
+            pen.painter.setPen(Qt.PenStyle.NoPen)
+            pen.painter.setBrush(colour("suggestion", 110))
+            pen.polygon([*edge.tolist(), *rim_point(turn_deg[::-2]).tolist()])
+    pen.style(colour("text"), 2)
+    pen.circle(0, pen.scale)
+    pen.style(colour("text", 110), 9)
+    for start_deg, end_deg in snapshot.preferences.blocked_arcs_deg:
+        turn = np.linspace(start_deg, start_deg + (end_deg - start_deg) % 360, 40)
+        pen.line(polar(1, angle) for angle in turn)
+    ring_deg = snapshot.recording.ring_deg.tolist()
+    labels = [(angle, str(number)) for number, angle in enumerate(ring_deg, start=1)]
+    for angle_deg, text in labels or [(angle, f"{angle}°") for angle in range(0, 360, 45)]:
+        dead = angle_deg in snapshot.preferences.dead_electrodes_deg
+        pen.text(polar(1.16, angle_deg), f"✕{text}" if dead else text, colour("text"))
+
+
+def _next_placement(pen: DiscPainter, scene: Scene, angles_deg: Angles) -> None:
+    ink = colour("text" if scene.placement_is_own else "suggestion")
+    if len(angles_deg) == 1 or not scene.on_ring:
+        middle_deg = angles_deg[0] if len(angles_deg) == 1 else Placement(*angles_deg).middle_deg
+        pen.style(colour("base"), 1, fill=ink)
+        pen.polygon(
+            polar(radius, middle_deg + turn) for radius, turn in ((0.99, 0), (1.11, 3), (1.11, -3))
+        )
+        for angle_deg in angles_deg:
+            pen.circle(polar(1, angle_deg), 4)
+        return
+    ends = lead_positions(angles_deg)
+    for pair, dashes in ((ends[:2], SOLID), (ends[2:], DASHED)):
+        pen.style(ink, 2, dashes)
+        pen.line(pair)
+    leads = scene.snapshot.leads if scene.snapshot else None
+    for index, (end, name) in enumerate(zip(ends, LEAD_NAMES, strict=True)):
+        stays = leads is not None and leads[index] == angles_deg[index]
+        own = colour("text", 150) if stays else ink
+        pen.style(own, 2, fill=own if index < 2 else colour("base"))
+        if stays:
+            pen.painter.drawRect(
+                QRectF(pen.at(end) - QPointF(11, 11), pen.at(end) + QPointF(11, 11))
+            )
+        else:
+            pen.circle(end, 12)
+        pen.text(end, name, colour("base") if index < 2 else own)
+
+
+def paint_scene(pen: DiscPainter, scene: Scene, area: QRectF) -> None:
+    _tank(pen, scene)
+    if snapshot := scene.snapshot:
+        _estimate(pen, scene, snapshot)
+        pen.painter.setClipping(False)
+        _rim(pen, scene, snapshot)
+        _taken(pen, scene, snapshot)
+        if scene.placement:
+            _next_placement(pen, scene, scene.placement)
+        paint_legend(pen, scene, snapshot, area)
