@@ -7,6 +7,7 @@ from contextlib import suppress
 from eitgui.cli import arguments as flags
 from eitgui.cli.qt_support import HEADLESS, check_window_can_open
 from eitgui.formats.files import naming
+from eitgui.formats.opening import Opening
 from eitgui.formats.options import MissingOptionError
 
 ENDING_SIGNALS = [
@@ -15,15 +16,17 @@ ENDING_SIGNALS = [
 
 
 def _open(arguments: Namespace) -> None:
-    recording = None
+    recording = opening = None
     if arguments.file:
+        baseline = arguments.baseline and str(arguments.baseline)
+        opening = Opening(str(arguments.file), baseline, flags.read_options(arguments))
         with suppress(MissingOptionError), naming(arguments.file):  # the window will ask
             recording = flags.recording(arguments, choose_frame=False)
             recording.frame(arguments.frame or 1)
     check_window_can_open()
     from eitgui.ui import app
 
-    app.run(recording or arguments.file, arguments.frame, ENDING_SIGNALS, HEADLESS)
+    app.run(recording, arguments.frame, opening, ENDING_SIGNALS, HEADLESS)
 
 
 def add_window(parser: flags.Parser) -> None:

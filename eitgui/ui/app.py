@@ -5,12 +5,19 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
-from pathlib import Path
 
 import pyqtgraph as pg
-from PySide6.QtCore import QMessageLogContext, QSettings, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtCore import (
+    QMessageLogContext,
+    QSettings,
+    Qt,
+    QTimer,
+    QtMsgType,
+    qInstallMessageHandler,
+)
 from PySide6.QtWidgets import QApplication
 
+from eitgui.formats.opening import Opening
 from eitgui.formats.toml_settings import load_profile
 from eitgui.session.recording import Recording
 from eitgui.ui.control import operations
@@ -21,20 +28,34 @@ _THREAD_SWITCH_S = 0.0002
 
 
 def open_window(
-    settings: QSettings, start: Recording | Path | None = None, frame: int | None = None
+    settings: QSettings,
+    recording: Recording | None = None,
+    frame: int | None = None,
+    opening: Opening | None = None,
 ) -> MainWindow:
-    """On a recording, or on the simulated bench. A path is opened as if it had been dropped."""
+    """On a recording, or on the simulated bench. An opening that gave none is asked about."""
     if QApplication.style().name() != "fusion":
         QApplication.setStyle("Fusion")
     pg.setConfigOptions(antialias=True)
     sys.setswitchinterval(_THREAD_SWITCH_S)
     window = MainWindow(settings)
     window.show()
-    if isinstance(start, Recording):
-        operations.show_recording(window.controller, start, frame)
-    else:
-        operations.practise(window.controller, load_profile("simulated"))
-        window.files.open(start)
+
+    def practise_if_nothing_opened() -> None:
+        if window.controller.loop is None:
+            operations.practise(window.controller, load_profile("simulated"))
+
+    if recording is None:
+        practise_if_nothing_opened()
+        if opening:
+            window.files.reopen(opening)
+        return window
+    if opening:
+        window.files.recent.remember(opening)
+    window.controller.changed.connect(
+        practise_if_nothing_opened, Qt.ConnectionType.SingleShotConnection
+    )
+    operations.show_recording(window.controller, recording, frame)
     return window
 
 
@@ -57,13 +78,14 @@ def _start_qt(headless_advice: str) -> QApplication:
 
 
 def run(
-    start: Recording | Path | None,
+    recording: Recording | None,
     frame: int | None,
+    opening: Opening | None,
     ending_signals: Sequence[int],
     headless_advice: str,
 ) -> None:
     application = _start_qt(headless_advice)
-    window = open_window(QSettings("eitgui", "eitgui"), start, frame)
+    window = open_window(QSettings("eitgui", "eitgui"), recording, frame, opening)
 
     def end(*_: object) -> None:
         window.warn_in_a_dialog = False

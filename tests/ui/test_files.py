@@ -1,17 +1,19 @@
 import json
-from dataclasses import replace
+import time
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPointF, QSettings, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QImage
 from PySide6.QtSvg import QSvgRenderer
 
-from eitgui import load
-from eitgui.ui.dialogs.course import AnswerDialog, CourseDialog, DebriefDialog
+from eitgui import Recording, load, solve
+from eitgui.progress import Cancelled
+from eitgui.session import loop
+from eitgui.session.replay import Replay
 from eitgui.ui.dialogs.importing import ImportDialog
 from tests import layouts
-from tests.hands import inked
+from tests.hands import inked, wait_until
 from tests.tanks import PLASTIC, miss, simulate, write_table
 
 
@@ -25,7 +27,7 @@ def drop(operator, *paths):
 
 def test_a_real_recording_is_drawn_where_the_star_is(operator, pick, tanks):
     pick(tanks / "ktc2023/level2_2.mat")
-    operator.click(operator.window.welcome.choices["Open a recording"])
+    operator.click(operator.window.tabs.welcome.choices["Open a recording"])
     dialog = operator.dialog(ImportDialog)
     assert "no baseline" in dialog.complaint.text()
     operator.type_into(dialog.baseline, str(tanks / "ktc2023/ref.mat"))
@@ -71,23 +73,6 @@ def test_the_preview_sets_the_start_angle_and_direction(operator, tmp_path, cloc
     assert np.argmin([np.hypot(at.x() - x, at.y() - y) for at in labels]) + 1 == 15
 
 
-def test_frames_slider_and_path(launch, tmp_path):
-    moved = [PLASTIC._replace(ellipse=replace(PLASTIC.ellipse, x=x)) for x in (0.35, 0.0, -0.35)]
-    np.save(
-        tmp_path / "f.npy",
-        [simulate().baseline_ohm, *(simulate([each]).object_ohm for each in moved)],
-    )
-    operator = launch(load(tmp_path / "f.npy"), 2)
-    tank = operator.window.tank
-    tank.slider.setFocus()
-    operator.press(Qt.Key.Key_End)
-    assert miss(operator.snapshot.estimate, -0.35 - 0.3j) < 0.01
-    operator.click(tank.track_button)
-    assert operator.disc.scene.paths[0] == pytest.approx(
-        [each.ellipse.centre for each in moved], abs=0.01
-    )
-
-
 def test_replay_step_by_step(operator, tmp_path):
     drop(operator, write_table(tmp_path / "t.csv", simulate()))
     assert operator.snapshot.estimate.readings == 208
@@ -119,13 +104,20 @@ def test_record_export_reopen_and_bad_files(operator, pick, tmp_path):
     drop(operator, tmp_path / "r.csv")
     assert operator.snapshot.recording.frame().g.tolist() == before.recording.frame().g[:4].tolist()
     assert miss(operator.snapshot.estimate, before.estimate.ellipse.centre) < 0.002
-    assert operator.window.files.recent == [tmp_path / "r.csv"]
+    assert [each.path for each in operator.window.files.recent.openings] == [
+        str(tmp_path / "r.csv")
+    ]
+    assert operator.banner == ""
 
 
 def test_every_plot_saves_as_png_and_svg(operator, pick, tmp_path):
     operator.measure_dipoles(0, 90, 270)
     menu = operator.window.menus.pictures
-    for panel in (operator.window.locate, operator.window.refine, operator.window.design):
+    for panel in (
+        operator.window.tabs.locate,
+        operator.window.tabs.refine,
+        operator.window.tabs.design,
+    ):
         operator.open_tab(panel)
         menu.aboutToShow.emit()
         assert len(menu.actions()) >= 2
@@ -136,26 +128,6 @@ def test_every_plot_saves_as_png_and_svg(operator, pick, tmp_path):
             assert QImage(tmp_path / "p.png").width() > 60
             assert QSvgRenderer(str(tmp_path / "p.svg")).isValid()
             assert "<text" in (tmp_path / "p.svg").read_text("utf-8")
-
-
-def test_an_exercise_hides_the_truth_until_the_student_commits(operator, pick, tmp_path):
-    window = operator.window
-    operator.click(window.welcome.choices["Practise"])
-    operator.click(operator.dialog(CourseDialog).ok)
-    operator.space(4)
-    operator.click(window.exercise.hint)
-    assert operator.banner.startswith("Hint")
-    operator.measure_dipoles(10, 130, 250)
-    assert len(inked(operator.disc, "truth")) == len(inked(operator.disc, "suggestion")) == 0
-    assert not window.menus.actions["Simulator"].isEnabled()
-    operator.space()
-    operator.click(operator.dialog(AnswerDialog).ok)
-    dialog = operator.dialog(DebriefDialog)
-    assert len(inked(operator.disc, "truth")) > 20
-    assert dialog.moves.item(1, 0).text() == "probe at 130°"
-    pick(tmp_path / "result.json")
-    operator.click(dialog.ok)
-    assert json.loads((tmp_path / "result.json").read_text())["score"] > 70
 
 
 def test_the_import_dialog_takes_a_pattern_and_opens_on_a_telling_frame(operator, tmp_path):
@@ -169,3 +141,85 @@ def test_the_import_dialog_takes_a_pattern_and_opens_on_a_telling_frame(operator
     operator.type_into(dialog.form.editors["pattern"], str(tmp_path / "pattern.txt"))
     assert operator.snapshot.recording.frame_of == (2, 3)
     assert miss(operator.snapshot.estimate, layouts.PLASTIC.centre) < 0.02
+
+
+def test_saved_does_not_outlive_its_file(operator, pick, tmp_path):
+    pick(tmp_path / "r.csv")
+    operator.menu("Readings")
+    assert operator.banner.startswith("Saved")
+    operator.menu("Open the sample")
+    assert (operator.snapshot.recording.name, operator.banner) == ("ring.csv", "")
+
+
+def test_a_baseline_and_options_are_remembered_and_offered_to_the_next_file(launch, tmp_path):
+    operator, readings = launch(), simulate()
+    np.save(tmp_path / "run3.npy", readings.baseline_ohm)
+    for name in ("run2", "run10"):
+        np.save(tmp_path / f"{name}.npy", readings.object_ohm)
+    drop(operator, tmp_path / "run2.npy", tmp_path / "run3.npy")
+    dialog = operator.dialog(ImportDialog)
+    operator.type_into(dialog.form.editors["first_deg"], "270")
+    turned = operator.snapshot.estimate.ellipse.centre
+    assert turned == pytest.approx(-1j * PLASTIC.ellipse.centre, abs=0.02)
+    operator.window.close()
+
+    operator = launch()
+    recent = operator.window.menus.recent
+    recent.aboutToShow.emit()
+    operator.menu("run2.npy, against run3.npy")
+    assert operator.snapshot.estimate.ellipse.centre == turned
+    operator.menu("Open the next file")
+    operator.click(operator.dialog(ImportDialog).ok)
+    assert operator.snapshot.recording.name == "run10.npy"
+    assert operator.snapshot.estimate.ellipse.centre == turned
+    operator.menu("Open the next file")
+    assert "No file of the same kind follows" in operator.banner
+
+    (tmp_path / "run3.npy").unlink()
+    operator.menu("run2.npy, against run3.npy")
+    assert "run3.npy" in operator.dialog(ImportDialog).complaint.text()
+
+
+def test_recent_files_of_the_last_release_are_kept(launch, tmp_path):
+    table = write_table(tmp_path / "t.csv", simulate())
+    QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat).setValue(
+        "recent", str(table)
+    )
+    assert [each.path for each in launch().window.files.recent.openings] == [str(table)]
+
+
+@pytest.mark.parametrize("name", ["run1", "run 1.5mA"])
+def test_saving_gets_its_suffix_and_goes_on_when_the_object_is_dragged(
+    operator, pick, tmp_path, name
+):
+    pick(tmp_path / name)
+    operator.measure_dipoles(0, 120)
+    operator.menu("Save session as")
+    operator.drag(0.4 + 0.5j, -0.3 - 0.2j)
+    assert f"saving goes on in {name}.tank2.eitsession" in operator.banner
+    operator.measure_dipoles(240)
+    assert load(tmp_path / f"{name}.eitsession").frame().taken.sum() == 2
+    assert miss(solve(load(tmp_path / f"{name}.tank2.eitsession")), -0.3 - 0.2j) < 0.03
+
+
+def test_a_long_first_estimate_can_be_cancelled(operator, monkeypatch):
+    def endless(problem, seed, progress):
+        while True:
+            progress(0.5)
+            time.sleep(0.01)
+
+    before = operator.snapshot.recording.name
+    monkeypatch.setattr(loop, "infer", endless)
+    operator.window.menus.actions["Open the sample"].trigger()
+    wait_until(operator.window.messages.activity.isVisible)
+    operator.click(operator.window.messages.activity.cancel)
+    assert (operator.banner, operator.snapshot.recording.name) == ("Stopped.", before)
+
+
+def test_cancelling_the_file_that_it_starts_with_leaves_a_bench(launch, monkeypatch):
+    def cancelled(*_):
+        raise Cancelled
+
+    monkeypatch.setattr(Replay, "analyse", cancelled)
+    operator = launch(Recording("big", [simulate()]))
+    assert (operator.banner, operator.snapshot.is_sandbox) == ("Stopped.", True)

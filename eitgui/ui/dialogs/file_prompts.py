@@ -4,12 +4,13 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+ANY = "All files (*)"
 SESSIONS = "Sessions (*.eitsession)"
 SETTINGS = "TOML files (*.toml)"
 
 
-def ask_to_open(parent: QWidget, title: str, kinds: str = "All files (*)") -> Path | None:
-    name, _ = QFileDialog.getOpenFileName(parent, title, "", kinds)
+def ask_to_open(parent: QWidget, title: str, kinds: str = ANY, folder: str = "") -> Path | None:
+    name, _ = QFileDialog.getOpenFileName(parent, title, folder, kinds)
     return Path(name) if name else None
 
 

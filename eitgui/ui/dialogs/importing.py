@@ -6,12 +6,11 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
-from eitgui.formats.load import load
-from eitgui.formats.options import ReadOptions
+from eitgui.formats.opening import Opening
 from eitgui.inference.model.calibration import signs_of
 from eitgui.physics.arrays import Floats
 from eitgui.physics.readings import Readings
-from eitgui.progress import Progress
+from eitgui.progress import Cancelled, Progress
 from eitgui.session.recording import Recording
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.dialogs import file_prompts
@@ -27,17 +26,18 @@ class ImportDialog(FormDialog):
         self,
         parent: QWidget,
         controller: Controller,
-        path: Path,
-        baseline: Path | None,
-        apply: Callable[[Recording], object],
+        offered: Opening,
+        apply: Callable[[Opening, Recording], object],
     ) -> None:
-        self._controller, self._path, self._use = controller, path, apply
-        self._open = True
-        self.baseline = QLineEdit(str(baseline or ""))
+        self._controller, self._path, self._use = controller, offered.path, apply
+        self._open, self._folder = True, str(Path(offered.path).parent)
+        self.baseline = QLineEdit(offered.baseline or "")
         self.baseline.setPlaceholderText("The empty tank's file, if it is separate")
-        self.form, self.summary = SettingsForm(ReadOptions()), label()
+        self.form, self.summary = SettingsForm(offered.options), label()
         self.plot = Plot(
-            "Baseline against the empty-tank model", "model (s·Z, dimensionless)", "baseline (s·Z)"
+            "Baseline against the empty-tank model",
+            "empty-tank model (no unit)",
+            "baseline, on the same scale",
         )
         self.plot.setMinimumWidth(340)
         parts = [
@@ -46,7 +46,9 @@ class ImportDialog(FormDialog):
             row(button("Choose a pattern file…", self._browse_for_pattern), None),
             self.summary,
         ]
-        super().__init__(parent, f"Open {path.name}", parts, lambda: self._read(then_close=True))
+        super().__init__(
+            parent, f"Open {Path(offered.path).name}", parts, lambda: self._read(then_close=True)
+        )
         self.setMinimumWidth(780)
         for editor in (self.baseline, *self.form.editors.values()):
             edited = (
@@ -64,24 +66,24 @@ class ImportDialog(FormDialog):
         super().done(result)
 
     def _browse(self) -> None:
-        if path := file_prompts.ask_to_open(self, "Choose the baseline"):
+        if path := file_prompts.ask_to_open(self, "Choose the baseline", folder=self._folder):
             self.baseline.setText(str(path))
             self.attempt(self._read)
 
     def _browse_for_pattern(self) -> None:
         editor = self.form.editors["pattern"]
         if isinstance(editor, QLineEdit) and (
-            path := file_prompts.ask_to_open(self, "Choose the pattern")
+            path := file_prompts.ask_to_open(self, "Choose the pattern", folder=self._folder)
         ):
             editor.setText(str(path))
             self.attempt(self._read)
 
     def _read(self, then_close: bool = False) -> bool:
         """Always False: the dialog closes only when the file has been read."""
-        options, baseline = self.form.settings(), self.baseline.text().strip() or None
+        opening = Opening(self._path, self.baseline.text().strip() or None, self.form.settings())
 
         def work(_: Progress) -> Preview:
-            recording = load(self._path, baseline, options)
+            recording = opening.load()
             data = recording.frame()
             if not isinstance(data, Readings):
                 return recording, [], True
@@ -94,13 +96,15 @@ class ImportDialog(FormDialog):
 
         def show(preview: Preview) -> None:
             if self._open and then_close:
-                self._use(preview[0])
+                self._use(opening, preview[0])
                 self.done(FormDialog.DialogCode.Accepted)
             elif self._open:
                 self._show(*preview)
 
         def failed(error: Exception) -> None:
-            if self._open:
+            if self._open and isinstance(error, Cancelled):
+                self.complain("Stopped.")
+            elif self._open:
                 self.plot.show_curves([])
                 self.summary.clear()
                 text = (

@@ -1,0 +1,49 @@
+"""A recording's file with all that it takes to read it, and the file that follows it."""
+
+import re
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from eitgui.formats.load import load
+from eitgui.formats.options import ReadOptions
+from eitgui.session.recording import Recording
+
+
+def _natural(path: Path) -> list[tuple[int, str]]:
+    """So that run2 comes before run10."""
+    parts = re.split(r"([0-9]+)", path.name.lower())
+    return [(int(part), "") if index % 2 else (0, part) for index, part in enumerate(parts)]
+
+
+@dataclass(frozen=True)
+class Opening:
+    path: str = ""
+    baseline: str | None = None
+    options: ReadOptions = field(default_factory=ReadOptions)
+
+    @property
+    def is_bare(self) -> bool:
+        return self == Opening(self.path)
+
+    def load(self) -> Recording:
+        return load(self.path, self.baseline, self.options)
+
+    def resolved(self) -> "Opening":
+        """With whole paths, so that it holds from any folder."""
+        path, baseline, pattern = (
+            name and str(Path(name).resolve())
+            for name in (self.path, self.baseline, self.options.pattern)
+        )
+        return Opening(path or "", baseline, replace(self.options, pattern=pattern))
+
+    def following(self) -> Path | None:
+        """The next of its kind in its folder that is neither its baseline nor its pattern."""
+        own = Path(self.path)
+        later = [
+            each
+            for each in own.parent.glob("*")
+            if (each.suffix.lower(), each.is_dir()) == (own.suffix.lower(), own.is_dir())
+            and str(each) not in (self.baseline, self.options.pattern)
+            and _natural(each) > _natural(own)
+        ]
+        return min(later, key=_natural, default=None)
