@@ -90,14 +90,16 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
         }
         assert "!=6.9.1" in next((tmp_path / "site").glob("*/METADATA")).read_text("utf-8")
     script = (
-        "from eitgui.cli.main import main; from eitgui.resource_files import resource\n"
+        "from eitgui.cli.main import main; from eitgui.resource_files import front_page, resource\n"
         "main('measure --bench simulated --session s --readings 3'.split())\n"
         "main(['report', 's'])\n"
-        "print(resource('icon.svg').read_text(), resource())"
+        "print(resource('icon.svg').read_text(), resource(), front_page())"
     )
     outside = {**os.environ, "PYTHONPATH": str(tmp_path / "site"), "PYTHONUTF8": "1"}
     shown = subprocess.check_output(
         [sys.executable, "-c", script], cwd=tmp_path, env=outside, encoding="utf-8"
     )
     assert str(tmp_path / "site" / "eitgui" / "resources") in shown
+    assert str(tmp_path / "site" / "eitgui" / "README.md") in shown
+    assert (tmp_path / "site/eitgui/docs/images/window.png").is_file()
     assert "Found one anomaly" in (tmp_path / "report.html").read_text("utf-8")

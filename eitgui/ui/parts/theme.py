@@ -46,6 +46,7 @@ def apply_theme(name: str) -> None:
         (role.ToolTipBase, base),
         (role.AlternateBase, window),
         (role.PlaceholderText, faint),
+        (role.Link, QColor(_ACCENTS["estimate"][dark])),
         (role.Highlight, QColor("#0072b2")),
         (role.HighlightedText, QColor("white")),
     ):
