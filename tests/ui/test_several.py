@@ -1,4 +1,6 @@
 import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 
 from eitgui import Recording
 from eitgui.physics.boundary_integral import Anomaly
@@ -24,6 +26,10 @@ def test_two_objects_are_drawn_and_named(launch):
     operator = launch(recording(simulate([PLASTIC, METAL])))
     assert "Found two anomalies" in operator.window.tank.headline.text()
     assert operator.window.tank.answer.text().count(" across") == 2
+    locate = operator.window.tabs.locate
+    first = pixels(locate.marginals[0])
+    QTest.keyClick(locate.which, Qt.Key.Key_Down)
+    assert (pixels(locate.marginals[0]) != first).any()
     drawn = inked(operator.disc, "estimate")
     for truth in (PLASTIC, METAL):
         at = operator.disc.pixel_of(truth.ellipse.centre)
@@ -36,7 +42,9 @@ def test_the_image_appears_when_nothing_fits(launch):
     operator = launch(recording(wide.with_objects(wide.object_ohm + core.change)))
     assert operator.snapshot.estimate.is_unexplained
     assert not operator.window.tank.layers["image"].isChecked()
-    assert [field.label for field, _ in operator.disc.scene.fields] == ["image: Δσ ÷ σ"]
+    assert [field.label for field, _ in operator.disc.scene.fields] == [
+        "conductivity change (ratio)"
+    ]
     assert redness(operator, 0.72 + 0.1j) < -40
 
 
@@ -45,7 +53,7 @@ def test_the_image_follows_the_slider_before_the_estimate_does(launch):
     operator.click(operator.window.tank.layers["image"])
     beside_metal, beside_plastic = METAL.ellipse.centre + 0.06, PLASTIC.ellipse.centre + 0.06
     assert redness(operator, beside_metal) > 60
-    operator.window.tank.slider.setValue(2)
+    operator.window.tank.frames.slider.setValue(2)
     assert operator.snapshot.frame == 1
     assert redness(operator, beside_plastic) < -60
     operator.settle()

@@ -69,7 +69,10 @@ TERMS = {
     "goal": ("Goal", "What the suggestions should find out"),
     "precision": ("Stop at region (radii)", "The radius of the 95% region that is enough"),
     "orientation_precision_deg": ("Stop at orientation (°)", "The half-width that is enough"),
-    "lead_cost_nats": ("Cost of a lead (nats)", "Information given up to leave one lead in place"),
+    "lead_cost_nats": (
+        "Cost of a lead (nats)",
+        "Information given up to leave one lead in place; 0.7 nats halves the doubt",
+    ),
     "blocked_arcs_deg": ("Blocked arcs (°)", "Such as 80 120; 250 270"),
     "dead_electrodes_deg": ("Dead electrodes (°)", "Their angles"),
     "x": ("Centre x (radii)", "To the right"),

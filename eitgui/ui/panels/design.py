@@ -80,8 +80,8 @@ class DesignPanel(Panel):
             "With the paper's prior widths about the estimate",
         )
         self.conditioning = SurfacePlot("Reciprocal condition number", "1 ÷ condition")
-        self.utility = SurfacePlot("Bayesian utility", "utility (nats)")
-        self.gain = Plot("Gain round the rim", "angle (°)", "expected gain (nats)")
+        self.utility = SurfacePlot("Bayesian utility", "information (nats)")
+        self.gain = Plot("Gain round the rim", "angle (°)", "information to expect (nats)")
         self._paper_rows = (
             row(self.best_three, self.loop_button),
             row(self.utility_button, self.estimator),
@@ -172,12 +172,14 @@ class DesignPanel(Panel):
         )
         lines = ["There is nothing to suggest now."]
         if not snapshot.guided:
-            lines = ["In this exercise the planner keeps its choice until the debrief."]
+            lines = ["In this exercise the planner keeps its choice for the debrief."]
         elif suggestion:
-            lines = [f"The suggestion should gain {suggestion.gain_nats:.2f} nats."]
+            lines = [f"The suggestion should gain {words.information(suggestion.gain_nats)}."]
         for name, each in (("Best conditioned", surface), ("Most informative", self._utility)):
             if each:
-                lines.append(f"{name}: φ = {each.best.phi_deg:.0f}°, ψ = {each.best.psi_deg:.0f}°.")
+                lines.append(
+                    f"{name}: middle at {each.best.phi_deg:.0f}°, {each.best.psi_deg:.0f}° apart."
+                )
         self.advice.setText("\n".join(lines))
         for holder in self._paper_rows:
             holder.setVisible(located is not None)

@@ -1,9 +1,10 @@
-"""Locate: the posterior's marginals, and the paper's direct method."""
+"""Locate: the probable values, how they have settled, and for dipoles the paper's direct method."""
 
 import numpy as np
-from PySide6.QtWidgets import QGridLayout
+from PySide6.QtWidgets import QComboBox, QGridLayout, QVBoxLayout, QWidget
 
 from eitgui.display.snapshot import Located, Snapshot
+from eitgui.physics.readings import Dipoles
 from eitgui.ui.panels.panel import Panel
 from eitgui.ui.parts.histogram import Histogram
 from eitgui.ui.parts.plots import Plot
@@ -11,86 +12,110 @@ from eitgui.ui.parts.widgets import label
 from eitgui.wording import words
 
 _DIRECT_TIP = (
-    "The paper's method, from the dipoles alone. Data are in range if they share a sign and "
-    "α > |β|. Stability is how far the centre moves, in radii, for a unit error in the ratios "
-    "of the three most spread dipoles: smaller is better."
+    "The paper's method, from the dipoles alone. One small object could give the signals if they "
+    "share a sign, and their mean level α exceeds their tilt β round the rim. Stability is how far "
+    "the centre moves for a unit error in the ratios of the three most spread dipoles."
 )
+_TITLES = {
+    "x": "x",
+    "y": "y",
+    "radius": "diameter",
+    "aspect": "length ÷ width",
+    "orientation_deg": "long axis",
+    "drift": "water's drift",
+}
 
 
-def _direct_text(located: Located | None, radius_mm: float | None) -> str:
-    if located is None:
-        return "The paper's direct method needs dipoles; these readings are four-terminal."
+def _direct_text(located: Located, radius_mm: float | None) -> str:
     found, (factor, unit) = located.estimate.ellipse, words.length_unit(radius_mm)
     lines = [f"Direct method: {located.estimate.advice}"]
     if found:
         x, y, across = (f"{length * factor:.3g}" for length in (found.x, found.y, 2 * found.radius))
         lines = [f"Direct method: ({x}, {y}) {unit}, {across} {unit} across."]
     if (test := located.range_test) and test.same_sign:
-        outcome = "in range" if test.in_range else "out of range"
-        lines.append(f"Range test: {outcome} (α = {test.alpha:.3g}, |β| = {abs(test.beta):.3g}).")
+        outcome, than = ("in range", "above") if test.in_range else ("out of range", "not above")
+        lines.append(
+            f"The signals are {outcome}: their level (α = {test.alpha:.3g}) is {than} their tilt "
+            f"(β = {abs(test.beta):.3g})."
+        )
     if stability := located.stability:
         lines.append(
-            f"Stability: {stability.actual:.3g} radii (bound: {stability.papers_bound:.3g})."
+            f"Stability: {stability.actual:.3g} radii, less is better "
+            f"(bound: {stability.papers_bound:.3g})."
         )
     return "\n".join(lines)
 
 
+def _caption(snapshot: Snapshot) -> str:
+    if snapshot.marginals:
+        return "Probable values, with 95% intervals between the dashes:"
+    if not snapshot.estimate.readings:
+        return "After the first reading, this shows the probable place and size of the object."
+    return "With no anomaly placed, there are no probable values. This is what was read:"
+
+
 class LocatePanel(Panel):
     def build(self) -> None:
-        self.direct = label(tip=_DIRECT_TIP)
-        self.marginals = {
-            name: Histogram(f"Posterior of {title}")
-            for name, title in (
-                ("x", "x"),
-                ("y", "y"),
-                ("radius", "diameter"),
-                ("aspect", "length to width"),
-                ("orientation_deg", "long axis"),
-                ("drift", "drift"),
-            )
-        }
+        self.direct, self.caption, self.which = label(tip=_DIRECT_TIP), label(), QComboBox()
+        self.which.setAccessibleName("Which anomaly")
+        self.which.activated.connect(self.refresh)
+        self.marginals = [Histogram() for _ in _TITLES]
         self.uncertainty = Plot(
             "Uncertainty against readings", "readings (count)", "95% region", True
         )
-        grid = QGridLayout(self)
-        grid.addWidget(self.direct, 0, 0, 1, 3)
-        self.caption = label()
-        grid.addWidget(self.caption, 1, 0, 1, 3)
-        for index, histogram in enumerate(self.marginals.values()):
-            grid.addWidget(histogram, 2 + index // 3, index % 3)
-        grid.addWidget(self.uncertainty, 4, 0, 1, 3)
-        for row, stretch in ((2, 2), (3, 2), (4, 3)):
-            grid.setRowStretch(row, stretch)
+        self.changes = Plot("Change in each reading", "reading (number)", "change", holding=[0.0])
+        self._histograms = QWidget()
+        grid = QGridLayout(self._histograms)
+        grid.setContentsMargins(0, 0, 0, 0)
+        for index, histogram in enumerate(self.marginals):
+            grid.addWidget(histogram, *divmod(index, 3))
+        layout = QVBoxLayout(self)
+        for widget in (self.which, self.caption):
+            layout.addWidget(widget)
+        layout.addWidget(self._histograms, 6)
+        for plot in (self.uncertainty, self.changes):
+            layout.addWidget(plot, 5)
+        layout.addWidget(self.direct)
+        layout.addStretch()
+
+    def _show_marginals(self, snapshot: Snapshot) -> None:
+        count, (factor, unit) = (
+            len(snapshot.marginals),
+            words.length_unit(snapshot.recording.radius_mm),
+        )
+        if self.which.count() != count:
+            self.which.clear()
+            self.which.addItems([f"Anomaly {k + 1}" for k in range(count)])
+        self.which.setVisible(count > 1)
+        self._histograms.setVisible(count > 0)
+        known = snapshot.marginals[self.which.currentIndex()] if count else {}
+        lengths = {"x": (unit, factor), "y": (unit, factor), "radius": (unit, 2 * factor)}
+        units = lengths | {"orientation_deg": ("°", 1), "drift": ("%", 100)}
+        for histogram, (name, (edges, heights, ends)) in zip(
+            self.marginals, known.items(), strict=False
+        ):
+            symbol, scale = units.get(name, ("", 1))
+            text = _TITLES[name] + f" ({symbol})" * bool(symbol)
+            histogram.show_bars(text, edges * scale, heights, [end * scale for end in ends])
+        for histogram in self.marginals[len(known) :]:
+            histogram.show_bars("", np.zeros(0), np.zeros(0), ())
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
-        self.direct.setText(_direct_text(snapshot.located, snapshot.recording.radius_mm))
-        factor, unit = words.length_unit(snapshot.recording.radius_mm)
-        axes = {
-            "x": (f"x ({unit})", factor),
-            "y": (f"y ({unit})", factor),
-            "radius": (f"diameter ({unit})", 2 * factor),
-            "aspect": ("length ÷ width", 1),
-            "orientation_deg": ("long axis (°)", 1),
-            "drift": ("drift (%)", 100),
-        }
-        nothing, located = (
-            np.zeros(0),
-            snapshot.density is not None,
-        )
-        self.caption.setText(
-            "Probable values, with 95% intervals between the dashes:"
-            if located
-            else "Each anomaly's 95% intervals are under the disc."
-            if snapshot.estimate.several
-            else "Probable values appear here once the readings point to one anomaly."
-        )
-        self.uncertainty.setVisible(len(snapshot.uncertainty) > 1)
-        for name, (text, scale) in axes.items():
-            known = name in snapshot.histograms and located
-            edges, heights = snapshot.histograms[name] if known else (nothing, nothing)
-            ends = [end * scale for end in snapshot.estimate.intervals[name]] if known else []
-
-            self.marginals[name].show_bars(text, edges * scale, heights, ends)
-        self.uncertainty.relabel(left=f"95% region ({unit})")
-        sizes = [size * factor for size in snapshot.uncertainty.values()]
-        self.uncertainty.show_curves([(list(snapshot.uncertainty), sizes)])
+        recording, located = snapshot.recording, snapshot.located
+        self.caption.setText(_caption(snapshot))
+        self.direct.setText(_direct_text(located, recording.radius_mm) if located else "")
+        self.direct.setVisible(located is not None)
+        self._show_marginals(snapshot)
+        settling = len(snapshot.uncertainty) > 1 and bool(snapshot.marginals)
+        self.uncertainty.setVisible(settling)
+        self.changes.setVisible(not settling and bool(snapshot.residuals))
+        if settling:
+            factor, unit = words.length_unit(recording.radius_mm)
+            self.uncertainty.relabel(left=f"95% region's radius ({unit})")
+            sizes = [size * factor for size in snapshot.uncertainty.values()]
+            self.uncertainty.show_curves([(list(snapshot.uncertainty), sizes)])
+        elif snapshot.residuals:
+            data, (numbers, rows) = recording.frame(), snapshot.numbered_rows
+            dipoles = isinstance(data, Dipoles)
+            self.changes.relabel(left="signal g" if dipoles else f"change ({recording.unit})")
+            self.changes.show_curves([(numbers, data.change[rows])], line=False)

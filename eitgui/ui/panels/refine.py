@@ -34,20 +34,27 @@ class RefinePanel(Panel):
         )
         self.result = label()
         self.iterates = Plot("Newton iterates", "iteration (count)", "length (radii)")
-        self.residual = Plot("Newton residual", "iteration (count)", "residual (in g)", True)
+        self.residual = Plot("Newton residual", "iteration (count)", "signal g left over", True)
         self.singular = Plot(
             "Singular values of the Jacobian", "iteration (count)", "singular value", True
         )
-        self.scatter = Plot("Residual of each reading", "reading (number)", "residual (sd)")
+        self.scatter = Plot(
+            "Residual of each reading",
+            "reading (number)",
+            "misfit ÷ expected scatter",
+            holding=(-3, 3),
+        )
         layout = QVBoxLayout(self)
-        layout.addWidget(row("Step size", self.step_size, "Cut-off", self.cutoff))
+        self._settings = row("Step size", self.step_size, "Cut-off", self.cutoff)
+        layout.addWidget(self._settings)
         layout.addWidget(row(self.newton_button, self.fit_button))
         layout.addWidget(self.result)
         for plot in (self.iterates, self.residual, self.singular, self.scatter):
             layout.addWidget(plot, 1)
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
-        self.newton_button.setEnabled(snapshot.located is not None)
+        for each in (self._settings, self.newton_button):
+            each.setVisible(snapshot.located is not None)
         if snapshot is not self._shown:
             self._shown = snapshot
             newton = "Newton needs five dipoles. " if snapshot.located else ""
@@ -94,10 +101,8 @@ class RefinePanel(Panel):
             plot.setVisible(iterated)
         self.scatter.setVisible(not iterated)
         if self._shown and not iterated:
-            residuals = self._shown.residuals
-            self.scatter.show_curves(
-                [([row + 1 for row in residuals], list(residuals.values()))], False
-            )
+            numbers, residuals = self._shown.numbered_rows[0], self._shown.residuals
+            self.scatter.show_curves([(numbers, list(residuals.values()))], line=False)
         if run:
             self._show_result("Newton", run.estimate)
         if run and iterated:

@@ -15,16 +15,15 @@ from eitgui.wording.words import rounded
 class Histogram(Picture):
     """Bars, with the 95% interval between dashed lines."""
 
-    def __init__(self, title: str) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self.setAccessibleName(title)
-        self.setToolTip(title)
         self.setMinimumSize(90, 70)
         self._label, self._edges, self._heights = "", np.zeros(0), np.zeros(0)
         self._ends: Sequence[float] = ()
 
     def show_bars(self, label: str, edges: Floats, heights: Floats, ends: Sequence[float]) -> None:
         self._label, self._edges, self._heights, self._ends = label, edges, heights, ends
+        self.setAccessibleName(f"Probable {label}")
         self.setEnabled(bool(len(heights)))
         self.update()
 
