@@ -1,14 +1,17 @@
 import tempfile
 from pathlib import Path
 
+import numpy as np
+
 from eitgui import Recording, Session
+from eitgui.physics.boundary_integral import Anomaly
+from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.placement import ring_angles_deg
 from eitgui.ui.control import operations
-from eitgui.ui.dialogs.forms import FormDialog
 from tests.benchmarks.window import operated_window
 from tests.by_hand import Hand, SimulatedRing, hand_profile
 from tests.ragged_tanks import lobed, simulate_ragged
-from tests.tanks import ROOT
+from tests.tanks import ROOT, simulate
 
 
 def screenshots():
@@ -41,21 +44,32 @@ def screenshots():
             operations.start_session(operator.controller, None, path)
             operator.settle()
             operator.space()
-            window.statusBar().clearMessage()
+            window.messages.banner.setText("Every reading is saved to run.eitsession")
             window.grab().save(str(folder / "by-hand.png"))
             operator.menu("Simulated dipole")
 
         operator.menu("Dark theme")
         operator.measure_dipoles(0, 90, 270)
-        operator.open_tab(window.design)
-        operator.click(window.design.utility_button)
+        operator.open_tab(window.tabs.design)
+        operator.click(window.tabs.design.utility_button)
         window.grab().save(str(folder / "design.png"))
 
         operator.menu("Light theme")
-        operator.menu("Practise")
-        operator.click(operator.dialog(FormDialog).ok)
+        operator.start_exercise(1)
         operator.space(4)
         operator.measure_dipoles(20, 140, 260)
-        operator.click(window.exercise.commit_button)
-        operator.click(operator.dialog(FormDialog).ok)
-        operator.dialog(FormDialog).grab().save(str(folder / "debrief.png"))
+        found = operator.snapshot.estimate.ellipse
+        operator.give_answer("one object", (100 * found.x, 100 * found.y, 200 * found.radius))
+        window.grab().save(str(folder / "debrief.png"))
+
+        path = 0.5 * np.exp(1j * np.linspace(0, 5, 40)) * np.linspace(1.2, 0.6, 40)
+        rods = [Anomaly(Ellipse(z.real, z.imag, 0.15, 0.15), 0.0) for z in path]
+        frames = [simulate([rod], seed=index) for index, rod in enumerate(rods)]
+        recording = Recording("a moving rod, simulated", frames, ring_angles_deg(16), 100.0)
+        operations.show_recording(operator.controller, recording, 8)
+        operator.settle()
+        operator.menu("Keep this answer")
+        window.tank.frames.slider.setValue(24)
+        operator.settle()
+        operator.click(window.tank.frames.track_button)
+        window.grab().save(str(folder / "track.png"))

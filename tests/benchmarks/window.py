@@ -124,10 +124,10 @@ def responsiveness():
             stalls[name] = max(_longest_stall_ms(operator, action) for _ in range(times))
 
         watch("dipoles", window.guide.do_next_step, 6)
-        operator.open_tab(window.design)
+        operator.open_tab(window.tabs.design)
         watch("dipoles, with Design open", window.guide.do_next_step, 3)
-        watch("Bayesian utility", window.design.utility_button.click)
-        operator.open_tab(window.locate)
+        watch("Bayesian utility", window.tabs.design.utility_button.click)
+        operator.open_tab(window.tabs.locate)
         operator.menu("Simulated ring")
         watch("ring", window.guide.do_next_step, 12)
         many = simulate(

@@ -97,6 +97,7 @@ def test_the_next_object_and_renumbering(operator, path):
     operator.click(window.guide.offers["next_object"])
     assert "Put the object in" in window.guide.instruction.text()
     assert window.bench.earlier.text().startswith("Object 1: (")
+    assert [each.mark for each in operator.disc.scene.kept] == ["1"]
     operator.space()
     assert window.guide.instruction.text().startswith("Reading 1 of 12")
 

@@ -1,9 +1,11 @@
 """The window against emulated instruments on pseudo-terminals."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 from PySide6.QtCore import QLocale, Qt
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLineEdit
 
 from drivers.keithley2400 import Keithley2400
@@ -12,6 +14,7 @@ from eitgui.bench.profile import Electrodes
 from eitgui.formats.toml_settings import load_profile
 from eitgui.ui.control import operations
 from eitgui.ui.dialogs.forms import FormDialog
+from eitgui.ui.dialogs.ports import PortsDialog
 from eitgui.ui.dialogs.profile import ProfileDialog
 from eitgui.ui.dialogs.traffic import TrafficDialog
 from tests.hands import inked, wait_until
@@ -39,7 +42,7 @@ def follow(operator, rig, until):
 def test_a_whole_guided_session(operator, pick, tmp_path, ready_made, names):
     path = pick(tmp_path / "run").with_suffix(".eitsession")
     with Rig(*names) as rig:
-        operator.click(operator.window.welcome.choices["Measure on a bench"])
+        operator.click(operator.window.tabs.welcome.choices["Measure on a bench"])
         dialog = operator.dialog(ProfileDialog)
         dialog.ready_made.setCurrentIndex(dialog.ready_made.findData(ready_made))
         dialog.ready_made.activated.emit(0)
@@ -95,7 +98,7 @@ def test_closing_switches_off_and_the_next_start_offers_the_session(operator, ri
     operator.window.close()
     assert rig.circuit.asked_amp == 0
     again = launch()
-    again.click(again.window.welcome.choices["Continue the last session"])
+    again.click(again.window.tabs.welcome.choices["Continue the last session"])
     again.space()
     assert (again.snapshot.step.kind, len(again.snapshot.entries)) == ("measure", 1)
     again.window.close()
@@ -163,7 +166,7 @@ def test_a_reading_typed_by_hand(operator, tmp_path):
     operations.start_session(operator.controller, load_profile("by-hand"), tmp_path / "s")
     operator.settle()
     operator.space()
-    operator.click(operator.window.bench.skip)
+    operator.click(operator.window.guide.offers["skip_checks"])
     operator.space()
     dialog = operator.dialog(FormDialog)
     current, voltage, _ = dialog.findChildren(QLineEdit)
@@ -174,3 +177,23 @@ def test_a_reading_typed_by_hand(operator, tmp_path):
     operator.click(dialog.ok)
     assert operator.controller.session.state.taken["baseline"][0].ohm == pytest.approx(16)
     assert "Baseline 2 of 12" in operator.window.guide.instruction.text()
+
+
+def test_a_wrong_port_offers_the_list_of_ports(operator, tmp_path, monkeypatch):
+    with Rig("keithley2400") as rig:
+        found = [SimpleNamespace(device=rig.source.port, description="USB serial")]
+        monkeypatch.setattr("serial.tools.list_ports.comports", lambda: found)
+        wrong = replace(
+            rig.profile, source=replace(rig.profile.source, port=str(tmp_path / "none"))
+        )
+        operations.start_session(operator.controller, wrong, tmp_path / "run.eitsession")
+        operator.settle()
+        operator.space()
+        assert f"Ports here: {rig.source.port} (USB serial)." in operator.banner
+        operator.click(operator.window.messages.choose_port)
+        dialog = operator.dialog(PortsDialog)
+        dialog.ports["source"].setCurrentIndex(-1)
+        QTest.keyClick(dialog.ports["source"], Qt.Key.Key_Down)
+        operator.click(dialog.ok)
+        assert (operator.snapshot.step.kind, operator.banner) == ("check", "")
+        operator.window.close()

@@ -21,7 +21,7 @@ def drawn_at(operator, ink, centre, within_px=40):
 
 def test_three_dipoles_locate_two_more_refine_then_take_the_suggestion(operator):
     window = operator.window
-    assert window.welcome.isVisible()
+    assert window.tabs.welcome.isVisible()
     operator.click(window.tank.layers["truth"])
     assert drawn_at(operator, "estimate", 0.4 + 0.5j) == 0
 
@@ -29,9 +29,9 @@ def test_three_dipoles_locate_two_more_refine_then_take_the_suggestion(operator)
     assert miss(operator.snapshot.estimate, 0.4 + 0.5j) < 0.015
     assert drawn_at(operator, "estimate", 0.4 + 0.5j) > 40
     assert "Found one anomaly" in window.tank.headline.text()
-    assert "in range" in window.locate.direct.text()
-    assert "Stability" in window.locate.direct.text()
-    assert len(inked(window.locate.uncertainty, "estimate")) > 30
+    assert "in range" in window.tabs.locate.direct.text()
+    assert "Stability" in window.tabs.locate.direct.text()
+    assert len(inked(window.tabs.locate.uncertainty, "estimate")) > 30
 
     operator.measure_dipoles(180)
     operator.type_into(window.bench.placement, "45,0")
@@ -39,22 +39,26 @@ def test_three_dipoles_locate_two_more_refine_then_take_the_suggestion(operator)
     assert operator.snapshot.located.dipoles.angles_deg[:5] == pytest.approx(
         [0, 90, 270, 180, 45], abs=1
     )
-    operator.open_tab(window.refine)
-    operator.click(window.refine.newton_button)
-    assert "long axis" in window.refine.result.text()
-    for plot in (window.refine.iterates, window.refine.residual, window.refine.singular):
+    operator.open_tab(window.tabs.refine)
+    operator.click(window.tabs.refine.newton_button)
+    assert "long axis" in window.tabs.refine.result.text()
+    for plot in (
+        window.tabs.refine.iterates,
+        window.tabs.refine.residual,
+        window.tabs.refine.singular,
+    ):
         assert len(inked(plot, "estimate")) > 60
-    operator.click(window.refine.fit_button)
-    assert window.refine.result.text().startswith("Exact fit: x 40")
+    operator.click(window.tabs.refine.fit_button)
+    assert window.tabs.refine.result.text().startswith("Exact fit: x 40")
 
-    operator.open_tab(window.design)
+    operator.open_tab(window.tabs.design)
     suggested = operator.snapshot.step.angles_deg
     operator.click(window.guide.primary)
     assert operator.snapshot.entries[5].angles_deg == suggested
 
 
 def test_heat_maps_are_drawn_and_an_idle_view_stays_still(operator):
-    design = operator.window.design
+    design = operator.window.tabs.design
     operator.measure_dipoles(0, 90, 270)
     operator.open_tab(design)
     operator.click(design.utility_button)
@@ -142,7 +146,7 @@ def test_keyboard_alone_locates_it(operator):
 
 
 def test_a_ring_with_dragged_leads_a_blocked_arc_and_auto_run(operator):
-    design = operator.window.design
+    design = operator.window.tabs.design
     operator.menu("Simulated ring")
     operator.type_into(operator.window.bench.placement, "1 2 5 6")
     operator.drag(polar(1, 112.5), polar(1, 178))
@@ -171,13 +175,13 @@ def test_bad_entries_are_refused_visibly(operator):
 
 
 def test_long_work_can_be_cancelled(operator):
-    design = operator.window.design
+    design = operator.window.tabs.design
     operator.measure_dipoles(0, 90, 270)
     operator.open_tab(design)
     design.estimator.setCurrentIndex(1)
     QTest.mouseClick(design.utility_button, Qt.MouseButton.LeftButton)
-    wait_until(operator.window.activity.isVisible)
-    operator.click(operator.window.activity.cancel)
+    wait_until(operator.window.messages.activity.isVisible)
+    operator.click(operator.window.messages.activity.cancel)
     assert (operator.banner, design.utility.isVisible()) == ("Stopped.", False)
 
 

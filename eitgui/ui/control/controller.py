@@ -10,11 +10,14 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from drivers.errors import InstrumentError, StoppedError
 from eitgui.bench.base import CurrentMayFlowError, Output
+from eitgui.bench.connect import PORT_DOUBTS
+from eitgui.display.comparison import Kept
 from eitgui.display.snapshot import Snapshot, take_snapshot
 from eitgui.errors import InputError
 from eitgui.physics.placement import Placement
 from eitgui.progress import Cancelled, Progress
 from eitgui.session.loop import Angles, Loop
+from eitgui.session.replay import Replay
 from eitgui.session.session import Session
 from eitgui.ui.control.worker import Job, Worker
 
@@ -38,7 +41,9 @@ class Controller(QObject):
     changed = Signal()  # there is a new snapshot
     placement_changed = Signal()
     switched = Signal()  # to another session or recording
-    message = Signal(str, str)  # "danger", "error" or "note"; and the text, empty to clear it
+    stopped = Signal()
+    kept_changed = Signal()
+    message = Signal(str, str)  # its level; and the text, empty to clear it
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -46,6 +51,7 @@ class Controller(QObject):
         self.loop: Loop | None = None
         self.snapshot: Snapshot | None = None
         self.chosen: Placement | None = None  # the operator's own, in place of the suggestion
+        self.kept: list[Kept] = []  # answers that stay, whatever is opened next
         self.wants_image = False
         self._switched = self._was_warned = False
         self._left_unknown = False  # by a session that is closed, until some source confirms
@@ -53,6 +59,18 @@ class Controller(QObject):
     @property
     def session(self) -> Session | None:
         return self.loop if isinstance(self.loop, Session) else None
+
+    @property
+    def replay(self) -> Replay | None:
+        return self.loop if isinstance(self.loop, Replay) else None
+
+    @property
+    def to_compare(self) -> list[Kept]:
+        return (self.snapshot.earlier_objects if self.snapshot else []) + self.kept
+
+    def keep(self, kept: list[Kept]) -> None:
+        self.kept = kept
+        self.kept_changed.emit()
 
     @property
     def output(self) -> Output:
@@ -84,7 +102,10 @@ class Controller(QObject):
             self.message.emit("note", str(error) or "Stopped.")
         elif isinstance(error, InputError | InstrumentError):
             text = str(error)
-            self.message.emit("error", text[:1].upper() + text[1:] if ":" not in text else text)
+            unconnected = self.session is not None and self.session.bench is None
+            level = "port" if unconnected and isinstance(error, PORT_DOUBTS) else "error"
+            names_a_file = ": " in text.partition(". ")[0]
+            self.message.emit(level, text if names_a_file else text[:1].upper() + text[1:])
         else:
             _log.error("Unexpected error", exc_info=error)
             self.message.emit(
@@ -109,8 +130,15 @@ class Controller(QObject):
         done: Callable[[T], object],
         failed: Callable[[Exception], object] | None = None,
     ) -> None:
-        """Work that leaves the loop as it is."""
-        self.worker.submit(Job(label, work, done, failed or self.report))
+        """Work that leaves the loop as it is. Once cancelled, its result is never used."""
+
+        def finished(result: T) -> None:
+            (failed or self.report)(Cancelled()) if job.cancelled.is_set() else done(result)
+
+        if not self.worker.busy:
+            self.message.emit("note", "")
+        job = Job(label, work, finished, failed or self.report)
+        self.worker.submit(job)
 
     def act(
         self,
@@ -136,8 +164,8 @@ class Controller(QObject):
 
     def _refresh(self, then: Callable[[], object] | None) -> None:
         def show(snapshot: Snapshot | None) -> None:
-            if snapshot and self.snapshot and len(snapshot.entries) < len(self.snapshot.entries):
-                self.undo_stack.clear()  # a replay began again: its steps name other readings
+            if snapshot and self.snapshot and not snapshot.continues(self.snapshot):
+                self.undo_stack.clear()  # its steps would name other readings
             self.snapshot, switched, self._switched = snapshot, self._switched, False
             warning, session = self.may_flow, self.session
             if session and session.bench and not session.profile.is_simulated:
@@ -173,9 +201,14 @@ class Controller(QObject):
         if self.session and self.worker.busy:
             self.session.stop.set()
         self.worker.cancel()
+        self.stopped.emit()
 
     def switch_to(
-        self, label: str, make: Callable[[Progress], Loop], quietly: bool = False
+        self,
+        label: str,
+        make: Callable[[Progress], Loop],
+        quietly: bool = False,
+        then: Callable[[], object] | None = None,
     ) -> None:
         """The old loop is closed only once the new one is ready."""
 
@@ -192,7 +225,9 @@ class Controller(QObject):
 
         self.undo_stack.clear()
         self.chosen = None
-        self.act(label, work)
+        if self.loop:
+            self.message.emit("note", "")  # it spoke of what is being left
+        self.act(label, work, then)
 
     def undoable(self, text: str, apply: Callable[[Any], object], old: object, new: object) -> None:
         self.undo_stack.push(_Change(text, apply, old, new))
@@ -203,14 +238,6 @@ class Controller(QObject):
 
     def choose(self, placement: Placement | None, before: Placement | None = None) -> None:
         self.undoable("placement", self.preview, before, placement)
-
-    def set_excluded(self, entry: int, excluded: bool) -> None:
-        def apply(value: bool) -> None:
-            self.act("Estimating", lambda _: loop.set_excluded(entry, value))
-
-        if self.loop:
-            loop = self.loop
-            self.undoable("exclusion", apply, not excluded, excluded)
 
     def correct_placement(self, entry: int, placement: Placement) -> None:
         def apply(value: Placement) -> None:

@@ -1,7 +1,10 @@
 """What the operator can ask for, each as work for the controller."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
+from itertools import count
 from pathlib import Path
 
 from eitgui.bench.profile import Profile
@@ -10,34 +13,57 @@ from eitgui.inference.assumptions import Form
 from eitgui.physics.placement import Placement
 from eitgui.progress import Progress
 from eitgui.session.guide import Offer
+from eitgui.session.loop import Entry
 from eitgui.session.recording import Recording
 from eitgui.session.replay import Replay
 from eitgui.session.session import Session
-from eitgui.training.exercise import Exercise
-from eitgui.training.scenario import Scenario
 from eitgui.ui.control.controller import Controller
 
 _MOST_IN_AUTO_RUN = 40
 
 
-def practise(controller: Controller, profile: Profile, keep_placements: bool = False) -> None:
-    """A simulated bench, ready to measure. A changed tank has the same placements read again."""
-    snapshot = controller.snapshot
-    entries = snapshot.entries if snapshot and keep_placements else []
+def _file_after(path: Path) -> Path:
+    stem = re.sub(r"\.tank\d+$", "", path.stem)
+    names = (path.with_stem(f"{stem}.tank{number}") for number in count(2))
+    return next(each for each in names if not each.exists())
 
-    def make(progress: Progress) -> Session:
-        session = Session(profile)
+
+def _simulate(
+    profile: Profile, path: Path | None, again: Sequence[Entry], progress: Progress
+) -> Session:
+    session = Session(profile, path)
+    try:
         session.prepare(progress)
-        for entry in entries:
-            if not entry.excluded:
-                session.measure(Placement(*entry.angles_deg))
-        return session
+        for entry in again:
+            session.measure(Placement(*entry.angles_deg))
+    except BaseException:
+        session.close()
+        raise
+    return session
 
-    controller.switch_to("Simulating", make, quietly=keep_placements)
+
+def practise(controller: Controller, profile: Profile) -> None:
+    """A simulated bench, ready to measure."""
+    controller.switch_to("Simulating", partial(_simulate, profile, None, ()))
 
 
-def train(controller: Controller, scenario: Scenario, seed: int) -> None:
-    controller.switch_to("Dealing", lambda _: Exercise(scenario, seed))
+def _change_tank(controller: Controller, session: Session, profile: Profile) -> None:
+    """The same placements are read again. A file holds one tank, so saving goes on in another."""
+    snapshot, old = controller.snapshot, session.path
+    alike = session.profile.electrodes == profile.electrodes
+    again = [each for each in snapshot.entries if not each.excluded] if snapshot and alike else []
+    path = _file_after(old) if old else None
+    note = (
+        f"The tank changed, so saving goes on in {path.name}; {old.name} is kept."
+        if old and path
+        else ""
+    )
+    controller.switch_to(
+        "Simulating",
+        partial(_simulate, profile, path, again),
+        quietly=alike,
+        then=lambda: controller.message.emit("note", note),
+    )
 
 
 def start_session(controller: Controller, profile: Profile | None, path: Path) -> None:
@@ -52,17 +78,25 @@ def start_session(controller: Controller, profile: Profile | None, path: Path) -
     controller.switch_to("Opening", make)
 
 
-def show_recording(
-    controller: Controller, recording: Recording, frame: int | None = None, quietly: bool = False
-) -> None:
-    def make(_: Progress) -> Replay:
+def show_recording(controller: Controller, recording: Recording, frame: int | None = None) -> None:
+    def make(progress: Progress) -> Replay:
         with naming(recording.name):
             replay = Replay(recording, frame or recording.telling_frame)
             replay.take_all()
-            replay.analyse()
+            replay.analyse(progress)
         return replay
 
-    controller.switch_to("Estimating", make, quietly)
+    controller.switch_to("Estimating", make)
+
+
+def show_frame(controller: Controller, frame: int) -> None:
+    def work(progress: Progress) -> None:
+        with naming(replay.source.name):
+            replay.go_to(frame, progress)
+
+    if controller.replay:
+        replay = controller.replay
+        controller.act("Estimating", work)
 
 
 def measure_at(controller: Controller, placements: Sequence[Placement]) -> None:
@@ -138,7 +172,7 @@ def change_profile(controller: Controller, profile: Profile) -> None:
             profile.electrodes,
             profile.tank,
         ):
-            practise(controller, profile, keep_placements=old.electrodes == profile.electrodes)
+            _change_tank(controller, session, profile)
             return
     controller.act("Applying", lambda _: session.change_profile(profile))
 
@@ -148,3 +182,13 @@ def set_current(controller: Controller, current_ma: float) -> None:
         profile = controller.session.profile
         reading = replace(profile.reading, current_ma=current_ma)
         change_profile(controller, replace(profile, reading=reading))
+
+
+def connect_with(controller: Controller, profile: Profile) -> None:
+    def work(progress: Progress) -> None:
+        session.change_profile(profile)
+        session.connect(progress)
+
+    if controller.session:
+        session = controller.session
+        controller.act("Connecting", work)

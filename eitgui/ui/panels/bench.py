@@ -46,9 +46,6 @@ class BenchPanel(QGroupBox):
             lambda: controller.choose(None, controller.chosen),
             "Go back to the planner's placement",
         )
-        self.skip = button(
-            "Skip the checks", lambda: operations.take_offer(controller, "skip_checks")
-        )
         self.earlier = label(tip="Their outlines are on the disc, with their numbers")
         self._placement_row = row(self._placement_label, self.placement, self.suggested)
         self._live_rows = (
@@ -56,7 +53,7 @@ class BenchPanel(QGroupBox):
             row("Current (mA)", self.current, self.two_terminal),
         )
         layout = QVBoxLayout(self)
-        for widget in (self.name, *self._live_rows, self._placement_row, self.skip, self.earlier):
+        for widget in (self.name, *self._live_rows, self._placement_row, self.earlier):
             layout.addWidget(widget)
         controller.changed.connect(self._refresh)
         controller.placement_changed.connect(self._refresh)
@@ -89,14 +86,14 @@ class BenchPanel(QGroupBox):
         self.name.setToolTip(
             "\n".join(f"{name}: {text}" for name, text in snapshot.recording.bench)
         )
-        self.skip.setVisible("skip_checks" in snapshot.offers)
         self.earlier.setText(
             answers.describe_earlier(snapshot.earlier_answers, snapshot.recording.radius_mm)
         )
         self.earlier.setVisible(bool(snapshot.earlier_answers))
         for holder in self._live_rows:
             holder.setVisible(profile is not None)
-        self._placement_row.setVisible(snapshot.measuring)
+        self._placement_row.setVisible(profile is not None)
+        self._placement_row.setEnabled(snapshot.measuring)
         if profile:
             probe, leads = (
                 profile.electrodes.kind == "probe",

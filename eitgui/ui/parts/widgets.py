@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QFontMetrics, QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -10,9 +10,13 @@ from PySide6.QtWidgets import (
     QLabel,
     QLineEdit,
     QPushButton,
+    QScrollArea,
     QSizePolicy,
+    QVBoxLayout,
     QWidget,
 )
+
+from eitgui.ui.parts.theme import enlarge
 
 
 def button(text: str, action: Callable[[], object], tip: str = "") -> QPushButton:
@@ -43,27 +47,35 @@ def label(text: str = "", tip: str = "") -> QLabel:
 
 
 class FittedLabel(QLabel):
-    """Bold text that shrinks to fit, so that a long instruction moves nothing else."""
+    """Text that shrinks to fit, so that a long one moves nothing else."""
 
-    def __init__(self, text: str, largest: float) -> None:
+    cut_short = Signal(bool)  # it does not fit even at the usual size
+
+    def __init__(self, text: str, largest: float, bold: bool = True) -> None:
         super().__init__(text)
-        self._usual_pt, self._largest = self.font().pointSizeF(), largest
+        self._usual_pt, self._largest, self._bold = self.font().pointSizeF(), largest, bold
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setWordWrap(True)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
 
+    def restyle(self, largest: float, bold: bool) -> None:
+        self._largest, self._bold = largest, bold
+        self._fit()
+
     def _fit(self) -> None:
         font, factor = self.font(), self._largest
-        font.setBold(True)
+        room = self.rect().adjusted(max(self.indent(), 0), 0, 0, 0)
+        font.setBold(self._bold)
         while True:
             font.setPointSizeF(self._usual_pt * factor)
-            needed = QFontMetrics(font).boundingRect(
-                self.rect(), Qt.TextFlag.TextWordWrap, self.text()
-            )
-            if needed.height() <= self.height() or factor <= 1:
+            needed = QFontMetrics(font).boundingRect(room, Qt.TextFlag.TextWordWrap, self.text())
+            if (fits := needed.height() <= self.height()) or factor <= 1:
                 break
-            factor -= 0.125
+            factor = max(factor - 0.125, 1)
         self.setFont(font)
+        align = Qt.AlignmentFlag
+        self.setAlignment(align.AlignLeft | (align.AlignVCenter if fits else align.AlignTop))
+        self.cut_short.emit(not fits)
 
     def setText(self, text: str) -> None:
         if text != self.text():
@@ -85,6 +97,36 @@ def row(*parts: QWidget | str | None) -> QWidget:
         else:
             layout.addWidget(QLabel(part) if isinstance(part, str) else part)
     return holder
+
+
+def column(*parts: QWidget | None, spacing: int = 6) -> QWidget:
+    """Widgets one above another. None becomes space that stretches."""
+    holder = QWidget()
+    layout = QVBoxLayout(holder)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(spacing)
+    for part in parts:
+        layout.addStretch(1) if part is None else layout.addWidget(part)
+    return holder
+
+
+def scrolling(content: QWidget) -> QScrollArea:
+    """However much it comes to hold, it asks for no more room."""
+    area = QScrollArea()
+    area.setWidget(content)
+    area.setWidgetResizable(True)
+    area.setFrameShape(QScrollArea.Shape.NoFrame)
+    area.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    for each in (area.viewport(), content):
+        each.setAutoFillBackground(False)
+    return area
+
+
+def heading(text: str = "", factor: float = 1.1) -> QLabel:
+    made = label(text)
+    enlarge(made, factor)
+    return made
 
 
 class Entry(QLineEdit):

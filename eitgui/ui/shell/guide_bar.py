@@ -1,9 +1,9 @@
-"""The line that says what to do next, the button that does it, Stop, and messages."""
+"""The line that says what to do next, the button that does it, and Stop."""
 
 from functools import partial
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QApplication, QGridLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QWidget
 
 from eitgui.bench.typed import TypedBench
 from eitgui.session.guide import Offer
@@ -11,15 +11,11 @@ from eitgui.ui.control import operations
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.dialogs.typed import ask_for_values
 from eitgui.ui.parts.theme import enlarge
-from eitgui.ui.parts.widgets import FittedLabel, button, label, row
+from eitgui.ui.parts.widgets import FittedLabel, button, row
 from eitgui.wording.words import describe_placement
 
-_BANNERS = {
-    "danger": "background: #b00020; color: white; font-weight: bold; font-size: 15pt",
-    "error": "background: #fde3d3; color: #4a1c00",
-    "note": "background: #dcecf7; color: #06304a",
-}
 _OFFERS: dict[Offer, tuple[str, str]] = {
+    "skip_checks": ("Skip the checks", "Go straight to the baseline"),
     "go_on": ("Go on", "Let the value stand as it is"),
     "measure_more": ("Measure more first", "Once it is out, it will not go back just as it was"),
     "next_object": ("Next object", "Keep this answer, and find another on the same baselines"),
@@ -27,6 +23,7 @@ _OFFERS: dict[Offer, tuple[str, str]] = {
     "live_view": ("Live view", "Follow the object and the image, and keep every frame"),
     "leave_live_view": ("Leave the live view", "Go back to single readings"),
 }
+_LONGEST = "Replay step by step (Space)"
 _FILLED = (
     "QPushButton {{ background: {}; color: white; border-radius: 5px; padding: 9px 16px }}"
     "QPushButton:focus {{ border: 2px solid #e69f00 }}"
@@ -35,12 +32,13 @@ _FILLED = (
 
 
 class GuideBar(QWidget):
-    commit_requested = Signal()
+    answer_requested = Signal()
+    next_exercise_requested = Signal()
 
     def __init__(self, controller: Controller) -> None:
         super().__init__()
-        self._controller, self._level = controller, ""
-        self.instruction, self.banner = FittedLabel("Starting…", largest=2.0), label()
+        self._controller = controller
+        self.instruction = FittedLabel("Starting…", largest=2.0)
         self.primary = button("", self.do_next_step, "Do the next step (Space)")
         self.stop = button(
             "Stop (Esc)", controller.stop, "Switch the current off and cancel the work"
@@ -54,8 +52,8 @@ class GuideBar(QWidget):
         for each, fill in ((self.primary, "#0072b2"), (self.stop, "#b00020")):
             enlarge(each, 1.25)
             each.setStyleSheet(_FILLED.format(fill))
-        self.primary.setMinimumWidth(270)
-        for hidden in (self.banner, *self.offers.values()):
+        self.primary.setFixedWidth(self.primary.fontMetrics().horizontalAdvance(_LONGEST) + 40)
+        for hidden in self.offers.values():
             hidden.hide()
         grid = QGridLayout(self)
         grid.setContentsMargins(2, 0, 0, 0)
@@ -64,7 +62,6 @@ class GuideBar(QWidget):
         grid.addWidget(self.primary, 0, 1)
         grid.addWidget(self.stop, 0, 2)
         grid.addWidget(offers, 1, 1, 1, 2)
-        grid.addWidget(self.banner, 2, 0, 1, 3)
         grid.setColumnStretch(0, 1)
         for signal in (
             controller.changed,
@@ -72,18 +69,6 @@ class GuideBar(QWidget):
             controller.worker.busy_changed,
         ):
             signal.connect(self._refresh)
-        controller.message.connect(self._show_message)
-
-    def _show_message(self, level: str, text: str) -> None:
-        if self._level == "danger" and level != "danger" and self._controller.may_flow:
-            return  # nothing lesser may hide it
-        self._level = level
-        self.banner.setText(text)
-        self.banner.setVisible(bool(text))
-        if text:
-            self.banner.setStyleSheet(f"{_BANNERS[level]}; padding: 7px; border-radius: 4px")
-        if level == "danger":
-            QApplication.beep()
 
     def _refresh(self) -> None:
         controller, snapshot = self._controller, self._controller.snapshot
@@ -108,8 +93,10 @@ class GuideBar(QWidget):
         if snapshot is None or controller.worker.busy:
             return
         bench = controller.session.bench if controller.session else None
-        if snapshot.scenario and snapshot.step.kind == "done":
-            self.commit_requested.emit()
+        if snapshot.result:
+            self.next_exercise_requested.emit()
+        elif snapshot.scenario and snapshot.step.kind == "done":
+            self.answer_requested.emit()
         elif snapshot.is_live and bench:
             operations.follow(controller)
         elif snapshot.measuring and not controller.placement:

@@ -3,24 +3,31 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QGraphicsView, QLineEdit, QMainWindow, QMenu, QMessageBox, QTabWidget
+from PySide6.QtWidgets import QGraphicsView, QLineEdit, QMainWindow, QMenu, QMessageBox
 
 from eitgui.formats.toml_settings import load_profile
 from eitgui.resource_files import resource
-from eitgui.session.replay import Replay
 from eitgui.ui.control import operations
 from eitgui.ui.control.controller import Controller
+from eitgui.ui.control.trainer import Trainer
 from eitgui.ui.dialogs.bench_test import BenchTestDialog
 from eitgui.ui.dialogs.course import CourseDialog
 from eitgui.ui.dialogs.forms import FormDialog, edit_settings
+from eitgui.ui.dialogs.manual import ManualDialog
+from eitgui.ui.dialogs.ports import PortsDialog
 from eitgui.ui.dialogs.profile import ProfileDialog, SimulatorDialog
 from eitgui.ui.dialogs.traffic import TrafficDialog
 from eitgui.ui.panels.readings_table import ReadingsTable
+from eitgui.ui.panels.tabs import Tabs
+from eitgui.ui.panels.tank_column import TankColumn
 from eitgui.ui.parts.picture import Picture
 from eitgui.ui.parts.theme import THEMES, apply_theme
-from eitgui.ui.shell.file_actions import EXPORTS, FileActions
+from eitgui.ui.shell.exporting import EXPORTS, Exports
+from eitgui.ui.shell.file_actions import FileActions
 from eitgui.version import VERSION
 
 _ABOUT = (
@@ -36,30 +43,29 @@ class _Numbering:
     clockwise: bool
 
 
+class Parts(NamedTuple):
+    """What the menus act on."""
+
+    files: FileActions
+    exports: Exports
+    trainer: Trainer
+    table: ReadingsTable
+    tank: TankColumn
+    tabs: Tabs
+
+
 class Menus:
     def __init__(
-        self,
-        window: QMainWindow,
-        controller: Controller,
-        files: FileActions,
-        table: ReadingsTable,
-        tabs: QTabWidget,
-        theme: str,
+        self, window: QMainWindow, controller: Controller, parts: Parts, theme: str
     ) -> None:
-        self._window, self._controller, self._files = window, controller, files
-        self._table, self._tabs, self.theme = table, tabs, theme
+        self._window, self._controller, self._parts, self.theme = window, controller, parts, theme
         self.actions: dict[str, QAction] = {}
         bar = window.menuBar()
         self._file(bar.addMenu("&File"))
         self._edit(bar.addMenu("&Edit"))
         self._session(bar.addMenu("&Session"))
         self._view(bar.addMenu("&View"))
-        self._add(
-            bar.addMenu("&Help"),
-            "&About and keys",
-            lambda: QMessageBox.about(window, "eitgui", _ABOUT),
-            "F1",
-        )
+        self._help(bar.addMenu("&Help"))
         self._controller.changed.connect(self._enable)
 
     def _add(self, menu: QMenu, text: str, action: Callable[[], object], keys: str = "") -> QAction:
@@ -70,8 +76,9 @@ class Menus:
         return made
 
     def _file(self, menu: QMenu) -> None:
-        files = self._files
+        files = self._parts.files
         self._add(menu, "&Open a recording…", files.open_recording, "Ctrl+O")
+        self._add(menu, "Open the &next file", files.open_next, "Ctrl+Shift+O")
         self._add(menu, "Open a &folder of frames…", files.open_folder)
         self._add(menu, "Open the sa&mple", lambda: files.open(resource("samples", "ring.csv")))
         self.recent = menu.addMenu("&Recent files")
@@ -83,7 +90,8 @@ class Menus:
         menu.addSeparator()
         exports = menu.addMenu("&Export")
         for what, keys in zip(EXPORTS, ("Ctrl+P", "Ctrl+E", "", "", ""), strict=True):
-            self._add(exports, f"{what}…", partial(files.export, what), keys)
+            self._add(exports, f"{what}…", partial(self._parts.exports.export, what), keys)
+        self._add(exports, "Track…", self._parts.exports.export_track)
         self.pictures = exports.addMenu("Plot as PNG or SVG")
         self.pictures.aboutToShow.connect(self._list_plots)
         menu.addSeparator()
@@ -91,8 +99,11 @@ class Menus:
 
     def _list_recent(self) -> None:
         self.recent.clear()
-        for path in self._files.recent:
-            self._add(self.recent, path.name.replace("&", "&&"), partial(self._files.open, path))
+        for each in self._parts.files.recent.openings:
+            text = Path(each.path).name + (
+                f", against {Path(each.baseline).name}" if each.baseline else ""
+            )
+            self._add(self.recent, text.replace("&", "&&"), partial(self._parts.files.reopen, each))
         if self.recent.isEmpty():
             self.recent.addAction("None yet").setEnabled(False)
 
@@ -100,14 +111,14 @@ class Menus:
         self.pictures.clear()
         plots: list[Picture | QGraphicsView] = [
             *self._window.findChildren(Picture),
-            *self._tabs.findChildren(QGraphicsView),
+            *self._parts.tabs.findChildren(QGraphicsView),
         ]
         for widget in plots:
             if widget.isVisible() and widget.isEnabled():
                 self._add(
                     self.pictures,
                     widget.accessibleName(),
-                    partial(self._files.export_picture, widget),
+                    partial(self._parts.exports.export_picture, widget),
                 )
 
     def _edit(self, menu: QMenu) -> None:
@@ -118,7 +129,11 @@ class Menus:
         ):
             action.setShortcut(key)
             menu.addAction(action)
-        self._add(menu, "E&xclude or include the reading", self._table.toggle_excluded, "Del")
+        self._add(
+            menu, "E&xclude or include the readings", self._parts.table.toggle_excluded, "Del"
+        )
+        self._add(menu, "Leave out &electrodes…", self._parts.table.ask_for_electrodes)
+        self._add(menu, "&Keep this answer", self._keep, "Ctrl+K")
         self._add(menu, "Add a &note…", self._add_note)
 
     def _session(self, menu: QMenu) -> None:
@@ -147,11 +162,15 @@ class Menus:
         self._add(menu, "Serial &traffic…", self._watch_traffic, "Ctrl+L")
 
     def _view(self, menu: QMenu) -> None:
-        tabs = self._tabs
-        for index in range(tabs.count()):
-            self._add(
-                menu, tabs.tabText(index), partial(tabs.setCurrentIndex, index), f"Ctrl+{index + 1}"
-            )
+        tabs, tank = self._parts.tabs, self._parts.tank
+        for number, (title, panel) in enumerate(tabs.panels.items(), start=1):
+            self._add(menu, f"{title} panel", partial(tabs.bring_up, panel), f"Ctrl+{number}")
+        menu.addSeparator()
+        closer = self._add(menu, "Zoom &in", partial(tank.disc.zoom, 2.0))
+        closer.setShortcuts([QKeySequence("Ctrl++"), QKeySequence("Ctrl+=")])
+        self._add(menu, "Zoom &out", partial(tank.disc.zoom, 0.5), "Ctrl+-")
+        self._add(menu, "&Whole tank", tank.disc.show_whole_tank, "Ctrl+0")
+        self._add(menu, "&Play or pause", tank.frames.play_or_pause, "Ctrl+Space")
         menu.addSeparator()
         group = QActionGroup(menu)
         for name in THEMES:
@@ -159,6 +178,10 @@ class Menus:
             action.setCheckable(True)
             action.setChecked(name == self.theme)
             group.addAction(action)
+
+    def _help(self, menu: QMenu) -> None:
+        self._add(menu, "&Manual", self.open_manual, "F1")
+        self._add(menu, "&About", lambda: QMessageBox.about(self._window, "eitgui", _ABOUT))
 
     def _enable(self) -> None:
         if snapshot := self._controller.snapshot:
@@ -176,12 +199,31 @@ class Menus:
                 "Test the bench": bool(snapshot.profile and not snapshot.profile.is_simulated),
                 "Simulator": snapshot.is_sandbox,
                 "Use every reading": not live,
+                "Leave out electrodes": bool(len(snapshot.recording.ring_deg)),
+                "Keep this answer": snapshot.scenario is None,
+                "Compare panel": snapshot.scenario is None,
+                "Answer panel": snapshot.scenario is not None,
+                **dict.fromkeys(("Track", "Track panel", "Play or pause"), snapshot.frames > 1),
                 "Auto-run": snapshot.automatic and snapshot.guided,
             }.items():
                 self.actions[name].setEnabled(enabled)
 
     def choose_exercise(self) -> None:
-        CourseDialog(self._window, partial(operations.train, self._controller)).open()
+        CourseDialog(self._window, self._parts.trainer).open()
+
+    def open_manual(self) -> None:
+        manual = self._window.findChild(ManualDialog) or ManualDialog(self._window)
+        manual.show()
+        manual.activateWindow()
+
+    def choose_port(self) -> None:
+        if session := self._controller.session:
+            connect = partial(operations.connect_with, self._controller)
+            PortsDialog(self._window, session.profile, connect).open()
+
+    def _keep(self) -> None:
+        self._parts.tabs.compare.keep()
+        self._parts.tabs.bring_up(self._parts.tabs.compare)
 
     def _set_theme(self, name: str) -> None:
         self.theme = name
@@ -192,7 +234,7 @@ class Menus:
         operations.practise(self._controller, load_profile(name))
 
     def _take_all(self) -> None:
-        if isinstance(replay := self._controller.loop, Replay):
+        if replay := self._controller.replay:
             self._controller.act("Estimating", lambda _: replay.take_all())
 
     def _add_note(self) -> None:

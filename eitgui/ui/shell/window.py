@@ -7,10 +7,10 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyS
 from PySide6.QtWidgets import (
     QAbstractButton,
     QApplication,
+    QComboBox,
     QMainWindow,
     QMessageBox,
     QSplitter,
-    QTabWidget,
     QVBoxLayout,
     QWidget,
 )
@@ -19,20 +19,19 @@ from eitgui.bench.base import CurrentMayFlowError
 from eitgui.formats.arrays import BASELINE_NAME
 from eitgui.resource_files import resource
 from eitgui.ui.control.controller import Controller
+from eitgui.ui.control.trainer import Trainer
 from eitgui.ui.panels.bench import BenchPanel
-from eitgui.ui.panels.design import DesignPanel
 from eitgui.ui.panels.exercise import ExercisePanel
-from eitgui.ui.panels.locate import LocatePanel
 from eitgui.ui.panels.readings_table import ReadingsTable
-from eitgui.ui.panels.refine import RefinePanel
+from eitgui.ui.panels.tabs import Tabs
 from eitgui.ui.panels.tank_column import TankColumn
-from eitgui.ui.panels.welcome import Welcome
 from eitgui.ui.parts.theme import apply_theme
 from eitgui.ui.parts.widgets import Entry
-from eitgui.ui.shell.activity import Activity
+from eitgui.ui.shell.exporting import Exports
 from eitgui.ui.shell.file_actions import FileActions
 from eitgui.ui.shell.guide_bar import GuideBar
-from eitgui.ui.shell.menus import Menus
+from eitgui.ui.shell.menus import Menus, Parts
+from eitgui.ui.shell.message_bar import MessageBar
 
 _FIRST_LAYERS = "circles density gain truth"
 
@@ -40,7 +39,7 @@ _FIRST_LAYERS = "circles density gain truth"
 def _column(*widgets: QWidget, stretching: QWidget, margin: int = 0) -> QWidget:
     holder = QWidget()
     layout = QVBoxLayout(holder)
-    layout.setContentsMargins(margin, margin, margin, 0)
+    layout.setContentsMargins(margin, margin, margin, margin)
     for widget in widgets:
         layout.addWidget(widget, int(widget is stretching))
     return holder
@@ -57,42 +56,45 @@ class MainWindow(QMainWindow):
         self.setWindowIcon(QIcon(str(resource("icon.svg"))))
         self.setAcceptDrops(True)
         controller = self.controller = Controller(self)
-        self.files = FileActions(self, controller, settings)
-        self.welcome, self.guide, self.tank = (
-            Welcome(),
-            GuideBar(controller),
-            TankColumn(controller),
+        self.files, self.trainer = (
+            FileActions(self, controller, settings),
+            Trainer(controller, settings),
         )
-        self.bench, self.exercise = BenchPanel(controller), ExercisePanel(controller)
-        self.table, self.tabs = ReadingsTable(controller), QTabWidget()
-        self.locate, self.refine, self.design = (
-            LocatePanel(controller),
-            RefinePanel(controller),
-            DesignPanel(controller),
-        )
+        self.guide, self.messages = GuideBar(controller), MessageBar(controller)
+        self.bench, self.exercise = BenchPanel(controller), ExercisePanel(controller, self.trainer)
+        self.table, self.tank = ReadingsTable(controller), TankColumn(controller)
+        self.tabs = Tabs(controller, self.trainer)
+        self.exports = Exports(self, controller, self.tabs.track)
+        parts = Parts(self.files, self.exports, self.trainer, self.table, self.tank, self.tabs)
+        self.menus = Menus(self, controller, parts, theme)
         self._lay_out()
-        self.menus = Menus(self, controller, self.files, self.table, self.tabs, theme)
         self._offer_uses()
-        self.activity = Activity(controller)
-        self.statusBar().setFixedHeight(self.activity.sizeHint().height() + 4)
-        self.statusBar().addPermanentWidget(self.activity)
-
-        self.table.measure_requested.connect(self.guide.do_next_step)
-        self.guide.commit_requested.connect(self.exercise.commit)
-        self.exercise.revealed.connect(self.tank.reveal)
-        controller.changed.connect(self._follow_snapshot)
-        for key, action in ((Qt.Key.Key_Space, self._space), (Qt.Key.Key_Escape, controller.stop)):
-            QShortcut(QKeySequence(key), self, action).setAutoRepeat(False)
+        self._wire()
         self._restore()
         self.tank.disc.setFocus()
 
-    def _lay_out(self) -> None:
-        for panel, title in (
-            (self.locate, "Locate"),
-            (self.refine, "Refine"),
-            (self.design, "Design"),
+    def _wire(self) -> None:
+        tabs, frames = self.tabs, self.tank.frames
+        self.table.measure_requested.connect(self.guide.do_next_step)
+        self.messages.port_requested.connect(self.menus.choose_port)
+        for signal in (self.guide.answer_requested, self.exercise.answer_requested):
+            signal.connect(self._ask_for_the_answer)
+        for signal in (self.guide.next_exercise_requested, tabs.answer.next_requested):
+            signal.connect(self._next_exercise)
+        self.tank.disc.pointed.connect(tabs.compare.point_at)
+        self.tank.disc.pointed.connect(tabs.answer.point_at)
+        frames.track_requested.connect(self._track)
+        tabs.track.tracked.connect(self.tank.show_paths)
+        tabs.track.frame_chosen.connect(frames.slider.setValue)
+        tabs.track.export_requested.connect(self.exports.export_track)
+        self.controller.changed.connect(self._show_title)
+        for key, action in (
+            (Qt.Key.Key_Space, self._space),
+            (Qt.Key.Key_Escape, self.controller.stop),
         ):
-            self.tabs.addTab(panel, title)
+            QShortcut(QKeySequence(key), self, action).setAutoRepeat(False)
+
+    def _lay_out(self) -> None:
         self._splitter = QSplitter()
         self._splitter.setChildrenCollapsible(False)
         for part in (
@@ -102,50 +104,52 @@ class MainWindow(QMainWindow):
         ):
             self._splitter.addWidget(part)
         self._splitter.setStretchFactor(1, 1)
-        self.tabs.setMinimumWidth(390)
-        self.setCentralWidget(
-            _column(self.welcome, self.guide, self._splitter, stretching=self._splitter, margin=8)
-        )
+        parts = self.guide, self.messages, self._splitter
+        self.setCentralWidget(_column(*parts, stretching=self._splitter, margin=6))
 
     def _offer_uses(self) -> None:
-        self.welcome.offer("Practise", "Nine exercises, no hardware", self.menus.choose_exercise)
-        self.welcome.offer(
-            "Measure on a bench", "Your instruments, step by step", self.files.new_session
-        )
-        self.welcome.offer(
-            "Open a recording", "Or drop a file on this window", self.files.open_recording
-        )
-        if path := self.files.unfinished:
-            self.welcome.offer(
-                "Continue the last session",
-                path.name[-30:],
-                lambda: self.files.continue_session(path),
+        offer, files = self.tabs.welcome.offer, self.files
+        if path := files.unfinished:
+            offer(
+                "Continue the last session", path.name[-30:], lambda: files.continue_session(path)
             )
+        offer("Practise", "Nine exercises, no hardware", self.menus.choose_exercise)
+        offer("Measure on a bench", "Your instruments, step by step", files.new_session)
+        offer("Open a recording", "Or drop a file on this window", files.open_recording)
+        offer("Read the manual", "From a beaker to a first answer", self.menus.open_manual)
 
     def _restore(self) -> None:
         self.resize(1340, 690)
-        self._splitter.setSizes([340, 600, 390])
+        self._splitter.setSizes([352, 578, 390])
         geometry, sizes = self._settings.value("geometry"), self._settings.value("splitter")
         if isinstance(geometry, QByteArray) and isinstance(sizes, QByteArray):
             self.restoreGeometry(geometry)
             self._splitter.restoreState(sizes)
         self.tank.show_layers(set(str(self._settings.value("layers", _FIRST_LAYERS)).split()))
 
-    def _follow_snapshot(self) -> None:
-        snapshot, session = self.controller.snapshot, self.controller.session
-        if snapshot is None:
-            return
-        self.setWindowTitle(f"{snapshot.recording.name} – eitgui")
-        if snapshot.entries or not snapshot.is_sandbox or (session and session.path):
-            self.welcome.hide()
-        kept = f"Every reading is saved to {session.path}" if session and session.path else ""
-        self.statusBar().showMessage(kept or " ".join(snapshot.recording.notes))
+    def _show_title(self) -> None:
+        if snapshot := self.controller.snapshot:
+            self.setWindowTitle(f"{snapshot.recording.name} – eitgui")
+
+    def _ask_for_the_answer(self) -> None:
+        self.tabs.bring_up(self.tabs.answer)
+        self.tabs.answer.holds.setFocus()
+
+    def _next_exercise(self) -> None:
+        if not self.trainer.go_on():
+            self.menus.choose_exercise()
+
+    def _track(self) -> None:
+        self.tabs.bring_up(self.tabs.track)
+        self.tabs.track.with_track()
 
     def _space(self) -> None:
-        """A button reached by Tab keeps its Space. A number being typed is taken first."""
+        """A button or a list with the focus keeps its Space. A typed number is taken first."""
         focused = QApplication.focusWidget()
         if isinstance(focused, QAbstractButton):
             focused.click()
+        elif isinstance(focused, QComboBox):
+            focused.showPopup()
         elif not isinstance(focused, Entry) or focused.commit():
             self.guide.do_next_step()
 

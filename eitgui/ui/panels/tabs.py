@@ -1,0 +1,63 @@
+"""The right-hand column. It shows only the panels that apply to what is open."""
+
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from eitgui.ui.control.controller import Controller
+from eitgui.ui.control.trainer import Trainer
+from eitgui.ui.panels.answer import AnswerPanel
+from eitgui.ui.panels.compare import ComparePanel
+from eitgui.ui.panels.design import DesignPanel
+from eitgui.ui.panels.locate import LocatePanel
+from eitgui.ui.panels.refine import RefinePanel
+from eitgui.ui.panels.track import TrackPanel
+from eitgui.ui.panels.welcome import Welcome
+
+
+class Tabs(QTabWidget):
+    def __init__(self, controller: Controller, trainer: Trainer) -> None:
+        super().__init__()
+        self._controller, self.welcome = controller, Welcome()
+        self.locate, self.refine = LocatePanel(controller), RefinePanel(controller)
+        self.design, self.compare = DesignPanel(controller), ComparePanel(controller)
+        self.track, self.answer = TrackPanel(controller), AnswerPanel(controller, trainer)
+        self.panels: dict[str, QWidget] = {
+            "Locate": self.locate,
+            "Refine": self.refine,
+            "Design": self.design,
+            "Compare": self.compare,
+            "Track": self.track,
+            "Answer": self.answer,
+        }
+        for title, panel in (self.panels | {"Start": self.welcome}).items():
+            self.addTab(panel, title)
+        self.setCurrentWidget(self.welcome)
+        for panel in (self.track, self.answer):
+            self._offer(panel, False)
+        self.setMinimumWidth(390)
+        controller.changed.connect(self._refresh)
+        controller.switched.connect(self._leave_the_answer)
+
+    def bring_up(self, panel: QWidget) -> None:
+        if self.isTabVisible(self.indexOf(panel)):
+            self.setCurrentWidget(panel)
+
+    def _offer(self, panel: QWidget, applies: bool) -> None:
+        if not applies and self.currentWidget() is panel:
+            self.setCurrentWidget(self.locate)
+        if self.isTabVisible(self.indexOf(panel)) != applies:
+            self.setTabVisible(self.indexOf(panel), applies)
+
+    def _leave_the_answer(self) -> None:
+        if self.currentWidget() is self.answer:
+            self.setCurrentWidget(self.locate)
+
+    def _refresh(self) -> None:
+        snapshot, session = self._controller.snapshot, self._controller.session
+        if snapshot is None:
+            return
+        if snapshot.entries or not snapshot.is_sandbox or (session and session.path):
+            self._offer(self.welcome, False)
+        self._offer(self.track, snapshot.frames > 1)
+        self._offer(self.answer, snapshot.scenario is not None)
+        self._offer(self.compare, snapshot.scenario is None)
+        self.setTabText(self.indexOf(self.answer), "Debrief" if snapshot.result else "Answer")

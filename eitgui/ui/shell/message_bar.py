@@ -1,0 +1,69 @@
+"""One strip of fixed height for messages and progress, so that neither moves a control."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QApplication, QHBoxLayout, QMessageBox, QWidget
+
+from eitgui.ui.control.controller import Controller
+from eitgui.ui.parts.widgets import FittedLabel, button
+from eitgui.ui.shell.activity import Activity
+
+_ERROR = "background: #fde3d3; color: #4a1c00"
+_STYLES = {
+    "danger": "background: #b00020; color: white",
+    "error": _ERROR,
+    "port": _ERROR,
+    "note": "background: #dcecf7; color: #06304a",
+}
+
+
+class MessageBar(QWidget):
+    """With no message, it says where the readings are kept, or what the file's reader assumed."""
+
+    port_requested = Signal()
+
+    def __init__(self, controller: Controller) -> None:
+        super().__init__()
+        self._controller, self._level, self.message = controller, "", ""
+        self.banner, self.activity = FittedLabel("", largest=1.0, bold=False), Activity(controller)
+        self.banner.setIndent(4)
+        self.choose_port = button("Choose a port…", self.port_requested.emit)
+        self.more = button("Read all…", self._show_whole)
+        self.setFixedHeight(2 * self.fontMetrics().height() + 4)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.banner, 1)
+        for widget in (self.more, self.choose_port, self.activity):
+            layout.addWidget(widget)
+            widget.hide()
+        self.banner.cut_short.connect(self.more.setVisible)
+        controller.message.connect(self._take)
+        controller.changed.connect(self._show)
+
+    def _take(self, level: str, text: str) -> None:
+        if self._level == "danger" and level != "danger" and self._controller.may_flow:
+            return  # nothing lesser may hide it
+        self._level, self.message = level if text else "", text
+        self._show()
+        if level == "danger":
+            QApplication.beep()
+
+    def _resting_text(self) -> str:
+        session, snapshot = self._controller.session, self._controller.snapshot
+        if session and session.path:
+            return f"Every reading is saved to {session.path}"
+        if snapshot and snapshot.is_sandbox and snapshot.entries:
+            return "These simulated readings are not saved. To keep them: File, Save session as."
+        return " ".join(snapshot.recording.notes) if snapshot else ""
+
+    def _show(self) -> None:
+        style, danger = _STYLES.get(self._level, ""), self._level == "danger"
+        if style != self.banner.styleSheet():
+            self.banner.setStyleSheet(style)
+            self.banner.restyle(largest=1.6 if danger else 1.0, bold=danger)
+        self.banner.setText(self.message or self._resting_text())
+        self.choose_port.setVisible(self._level == "port")
+
+    def _show_whole(self) -> None:
+        box = QMessageBox(QMessageBox.Icon.NoIcon, "eitgui", self.banner.text(), parent=self)
+        box.setTextFormat(self.banner.textFormat())
+        box.open()
