@@ -19,7 +19,9 @@ def test_an_exercise_from_the_first_click_to_the_next(launch, pick, tmp_path):
     operator.click(operator.dialog(CourseDialog).ok)
     operator.point_at(1j)
     assert "once the object is in" in operator.banner
-    operator.space(4)
+    operator.space(2)
+    assert "▶  Read the empty tank" in window.tabs.locate.caption.text()
+    operator.space(2)
     assert window.guide.instruction.text().startswith("Click the rim")
     operator.click(window.exercise.hint)
     assert operator.banner.startswith("Hint")

@@ -28,6 +28,7 @@ class ImportDialog(FormDialog):
         controller: Controller,
         offered: Opening,
         apply: Callable[[Opening, Recording], object],
+        carried_over: bool,
     ) -> None:
         self._controller, self._path, self._use = controller, offered.path, apply
         self._open, self._folder = True, str(Path(offered.path).parent)
@@ -46,6 +47,8 @@ class ImportDialog(FormDialog):
             row(button("Choose a pattern file…", self._browse_for_pattern), None),
             self.summary,
         ]
+        if carried_over:
+            parts.insert(0, label("Filled in as for the last file from this folder."))
         super().__init__(
             parent, f"Open {Path(offered.path).name}", parts, lambda: self._read(then_close=True)
         )

@@ -16,6 +16,13 @@ _DIRECT_TIP = (
     "share a sign, and their mean level α exceeds their tilt β round the rim. Stability is how far "
     "the centre moves for a unit error in the ratios of the three most spread dipoles."
 )
+_STAGES = {
+    "connect": "Connect to the instruments.",
+    "check": "Check the contacts and the leads.",
+    "baseline": "Read the empty tank. That is the baseline.",
+    "insert": "Put the object in.",
+    "measure": "Take readings. Each is set against the baseline.",
+}
 _TITLES = {
     "x": "x",
     "y": "y",
@@ -46,11 +53,20 @@ def _direct_text(located: Located, radius_mm: float | None) -> str:
     return "\n".join(lines)
 
 
+def _stages(snapshot: Snapshot) -> list[str]:
+    if snapshot.profile is None or snapshot.step.kind not in _STAGES:
+        return []
+    now = list(_STAGES).index(snapshot.step.kind)
+    marks = "✔" * now + "▶" + "○" * len(_STAGES)
+    return [f"{mark}  {text}" for mark, text in zip(marks, _STAGES.values(), strict=False)]
+
+
 def _caption(snapshot: Snapshot) -> str:
     if snapshot.marginals:
         return "Probable values, with 95% intervals between the dashes:"
     if not snapshot.estimate.readings:
-        return "After the first reading, this shows the probable place and size of the object."
+        waiting = "After the first reading, this shows the probable place and size of the object."
+        return "\n\n".join([waiting, *_stages(snapshot)])
     return "With no anomaly placed, there are no probable values. This is what was read:"
 
 

@@ -27,9 +27,11 @@ class Histogram(Picture):
         self.setEnabled(bool(len(heights)))
         self.update()
 
+    def render_on(self, painter: QPainter) -> None:
+        if len(self._heights):  # else it only holds its place
+            super().render_on(painter)
+
     def paint_on(self, painter: QPainter) -> None:
-        if not len(self._heights):
-            return
         line_px, middle = self.fontMetrics().height(), Qt.AlignmentFlag.AlignCenter
         floor, left, right = self.height() - 2 * line_px - 4, 16, self.width() - 16
         bars, ends = (

@@ -92,7 +92,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         names: Sequence[str] = (),
     ) -> None:
         self.relabel()
-        self._fit_axes(curves, headroom=0.3 * bool(names))
+        self._fit_axes(curves, headroom=0.7 * bool(names))
         for _ in range(len(self._curves), len(curves)):
             self._curves.append(self.plot(connect="finite"))
         for index, item in enumerate(self._curves):

@@ -50,7 +50,9 @@ class FileActions:
 
     def _open(self, opening: Opening, offered: Opening, confirmed: bool) -> None:
         def ask() -> None:
-            ImportDialog(self._window, self._controller, offered, self.show).open()
+            ImportDialog(
+                self._window, self._controller, offered, self.show, offered != opening
+            ).open()
 
         def loaded(recording: Recording) -> None:
             ask() if recording.layout_assumed and not confirmed else self.show(opening, recording)
