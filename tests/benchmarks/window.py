@@ -12,17 +12,19 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QSlider
 
 from eitgui import Placement, Recording
 from eitgui.formats.toml_settings import load_profile
 from eitgui.ui.app import open_window
 from eitgui.ui.control import operations
 from eitgui.ui.disc.painter import polar
+from eitgui.ui.panels.readings_model import FIT
 from tests.benchmarks.figures import at_least, at_most, seconds, show
 from tests.hands import LEFT, Operator
 from tests.tanks import ring_placements, simulate
 
+NEXT_FRAME = QSlider.SliderAction.SliderSingleStepAdd
 BARE = """
 import os, pyqtgraph as pg
 app, plot = pg.mkQApp(), pg.PlotWidget()
@@ -137,6 +139,17 @@ def responsiveness():
             "2,000 readings",
             lambda: operations.show_recording(controller, Recording("many", [many])),
         )
+        watch(
+            "sorting them",
+            lambda: window.table.view.sortByColumn(FIT, Qt.SortOrder.DescendingOrder),
+        )
+        operations.show_recording(
+            controller, Recording("frames", [simulate(seed=k) for k in range(40)])
+        )
+        operator.settle()
+        watch("tracking 40 frames", window.tank.frames.track_button.click)
+        watch("a frame on", lambda: window.tank.frames.slider.triggerAction(NEXT_FRAME), 5)
+        operator.open_tab(window.tabs.locate)
         for name, stall_ms in stalls.items():
             at_most(f"longest stall, {name}, ms", stall_ms, 50)
 
@@ -157,6 +170,14 @@ def responsiveness():
         at_least(
             "frames a second, dragging the anomaly",
             _drag_rate(operator, centre + np.linspace(0, 0.4, 100)),
+            30,
+        )
+        operator.disc.zoom(16)
+        held = operator.disc.scene.viewport.middle
+        operator.click(window.tank.layers["truth"])
+        at_least(
+            "frames a second, moving a zoomed view",
+            _drag_rate(operator, held + np.linspace(0, 0.05, 100)),
             30,
         )
 
