@@ -63,14 +63,16 @@ class Replay(Loop):
         self._preferences, self._stale = preferences, True
 
     def _used(self, data: Data, keys: Sequence[Key]) -> Data:
-        """Excluded rows lose their baselines too, since it may be those that are wrong."""
+        """A dead electrode's excluded rows lose their baselines too, which would be as wrong."""
         if not self._excluded:
             return data
         out = np.array([key in self._excluded for key in keys])
         data = data.keeping(np.flatnonzero(~out))
-        if isinstance(data, Dipoles):
+        alive = Preferences(dead_electrodes_deg=self._preferences.dead_electrodes_deg)
+        spoilt = out & ~alive.permits(row_angles_deg(data))
+        if isinstance(data, Dipoles) or spoilt.all():
             return data
-        return replace(data, baseline_ohm=np.where(out, np.nan, data.baseline_ohm))
+        return replace(data, baseline_ohm=np.where(spoilt, np.nan, data.baseline_ohm))
 
     def recording(self) -> Recording:
         data = self._used(self._hidden, self._keys).keeping(self.rows)
@@ -141,7 +143,7 @@ class Replay(Loop):
     def next_step(self) -> Step:
         suggestion = self.analyse().suggestion
         if suggestion is None:
-            text = "Every reading is in use. Replay to see how few would do."
+            text = "All the readings are taken. Replay to see how few would do."
             return Step("done", text, "Replay step by step")
         where = describe_placement(suggestion.angles_deg, self.source.ring_deg)
         if suggestion.stop:

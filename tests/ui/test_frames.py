@@ -167,3 +167,12 @@ def test_a_real_tanks_bad_electrode_is_named_by_number_and_left_out(launch, pick
     assert miss(solve(load(path)), operator.snapshot.estimate.ellipse.centre) < 1e-3
     leave_out("")
     assert (excluded(operator), operator.snapshot.preferences.dead_electrodes_deg) == (set(), ())
+
+
+def test_everything_can_be_excluded_and_brought_back(launch, frames):
+    operator = launch(moving(frames))
+    table = operator.window.table
+    table.view.selectAll()
+    for readings in (0, 208):
+        operator.click(table.exclude)
+        assert (operator.banner, operator.snapshot.estimate.readings) == ("", readings)

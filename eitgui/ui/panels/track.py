@@ -52,7 +52,12 @@ class TrackPanel(Panel):
 
     def _basis(self) -> object:
         replay = self.controller.replay
-        return replay and (replay, replay.assumptions, replay.exclusions)
+        return replay and (
+            replay,
+            replay.assumptions,
+            replay.exclusions,
+            replay.preferences.dead_electrodes_deg,
+        )
 
     def _drop_if_outdated(self) -> None:
         if self._estimates and self._basis() != self._made_for:
