@@ -47,6 +47,26 @@ class SimulatedRing:
         return self.tank.circuit.transfer_ohm(placement) + 0.025 * rng.standard_normal()
 
 
+class SimulatedBeaker:
+    """The manual's beaker and ball, with uneven screws and a meter that shows 0.1 mV at 1 mA."""
+
+    def __init__(self, seed):
+        profile, self._rng = load_profile("simulated-beaker"), np.random.default_rng(seed)
+        self.centre = 0.5 * np.exp(2j * np.pi * self._rng.random())
+        ball = Phantom(x=self.centre.real, y=self.centre.imag, a1=0.25, a2=0.25, form="ball")
+        simulation = Simulation(objects=(ball,), drift=0.01, unevenness_deg=0.6, seed=seed)
+        self.tank = SimulatedTank(replace(profile, simulation=simulation))
+
+    def ohm(self, placement, filled):
+        self.tank.insert_object() if filled else self.tank.remove_object()
+        return round(self.tank.circuit.transfer_ohm(placement) + self._rng.normal(0, 0.05), 1)
+
+
+def beaker_profile():
+    profile = load_profile("beaker")
+    return replace(profile, assumptions=replace(profile.assumptions, form="ball"))
+
+
 @dataclass
 class Hand:
     """Does as it is told, but for one slip."""

@@ -8,7 +8,15 @@ from eitgui import Session
 from eitgui.session import loop, prediction
 from tests.benchmarks.figures import at_least, at_most, show
 from tests.benchmarks.parallel import in_parallel
-from tests.by_hand import SLIPS, Hand, SimulatedRing, hand_profile, whole_session
+from tests.by_hand import (
+    SLIPS,
+    Hand,
+    SimulatedBeaker,
+    SimulatedRing,
+    beaker_profile,
+    hand_profile,
+    whole_session,
+)
 from tests.real_rings import EMPTIES, OBJECTS, RealRing
 from tests.tanks import covers, miss
 
@@ -79,6 +87,26 @@ def hand_real():
 def hand_simulated():
     """Paired sessions on 60 simulated rings with electrodes 0.6° out of place."""
     _report(in_parallel(_first_and_next, [(k, k + 500) for k in range(60)]), "the truth")
+
+
+def _in_the_beaker(seed):
+    hand = Hand(SimulatedBeaker(seed))
+    found = whole_session(hand, beaker_profile())
+    return _run(hand, found), found.ellipse.radius if found.ellipse else np.nan
+
+
+def hand_beaker():
+    """The manual's first tank, simulated 40 times: a ball of radius 0.25, half way to the wall."""
+    runs, radii = zip(*in_parallel(_in_the_beaker, range(40)), strict=True)
+    each = Run(*map(np.array, zip(*runs, strict=True)))
+    show("verdicts", dict(Counter(each.verdict.tolist())))
+    show(
+        "placements: median, worst",
+        (np.median(each.placements).item(), each.placements.max().item()),
+    )
+    show("error: median, worst", np.quantile(each.distance, [0.5, 1]).round(3).tolist())
+    show("in the 95% region", each.covered.mean())
+    show("radius, median", np.nanmedian(radii))
 
 
 def _empty(case):

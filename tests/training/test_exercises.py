@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from eitgui import BadReadingError, InputError, Placement, Session
+from eitgui import BadReadingError, InputError, Placement
 from eitgui.formats.export import export_debrief
 from eitgui.formats.toml_settings import built_in, load_scenario
 from eitgui.physics.ellipse import Ellipse
@@ -12,21 +12,7 @@ from eitgui.physics.placement import turn_deg
 from eitgui.training.course import PASS_SCORE, Course
 from eitgui.training.exercise import Exercise
 from eitgui.training.marks import Answer, Earned, marks_of
-
-
-def play_well(exercise):
-    """Follow the lesson and the planner."""
-    profile = exercise.profile
-    assumptions, wanted = profile.assumptions, profile.design
-    if assumptions.linearized and profile.simulation.model == "exact":
-        assumptions = replace(assumptions, material="conductor", linearized=False)
-    if assumptions.form:
-        assumptions = replace(assumptions, form="ball")
-    if loose := profile.simulation.loose_electrode:
-        wanted = replace(wanted, dead_electrodes_deg=(profile.electrodes.ring_deg[loose - 1],))
-    exercise.assume(assumptions, wanted)
-    while exercise.readings_left:
-        exercise.measure(Placement(*Session.next_step(exercise).angles_deg))
+from tests.students import play_well, read_off
 
 
 def play_badly(exercise):
@@ -37,10 +23,6 @@ def play_badly(exercise):
         leads = electrodes.turned(leads, 1)
     for _ in range(3):
         exercise.measure(leads)
-
-
-def read_off(exercise):
-    return tuple(each.ellipse for each in exercise.analyse().estimate.objects) or None
 
 
 def score(exercise, answer, information=1.0):
