@@ -1,7 +1,7 @@
 """The student's answer. It starts empty, and sits beside the disc so that both can be read."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QLineEdit, QVBoxLayout
+from PySide6.QtWidgets import QComboBox, QLineEdit
 
 from eitgui.display.snapshot import Snapshot
 from eitgui.errors import InputError
@@ -63,9 +63,8 @@ class AnswerPanel(Panel):
             heading("Your answer"), self._advice, *asked, self.commit_button, None, spacing=10
         )
         self.debrief = DebriefView(self.controller, self._trainer, self.next_requested.emit)
-        layout = QVBoxLayout(self)
         for part in (self._form, self.debrief):
-            layout.addWidget(part)
+            self.column.addWidget(part, 1)
 
     def point_at(self, z: complex) -> None:
         if self.isVisible() and self._form.isVisible() and (exercise := self._trainer.exercise):

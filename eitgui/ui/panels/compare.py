@@ -2,8 +2,6 @@
 
 from string import ascii_uppercase
 
-from PySide6.QtWidgets import QVBoxLayout
-
 from eitgui.display.comparison import Kept, against_kept, against_truths
 from eitgui.display.snapshot import Snapshot
 from eitgui.errors import InputError
@@ -49,7 +47,7 @@ class ComparePanel(Panel):
         truth = heading("Where it really was"), self.places, row(self.show_error, self.another)
         earlier = heading("Earlier answers"), row(self.keep_button, self.forget), self.distances
         content = column(column(*truth, self.errors), column(*earlier), None, spacing=22)
-        QVBoxLayout(self).addWidget(scrolling(content))
+        self.column.addWidget(scrolling(content), 1)
 
     def keep(self) -> None:
         snapshot, kept = self.controller.snapshot, self.controller.kept

@@ -1,8 +1,9 @@
 """Design: what the next placement is for, where it may go, and the paper's design maps."""
 
+from collections.abc import Iterator
 from typing import get_args
 
-from PySide6.QtWidgets import QComboBox, QVBoxLayout
+from PySide6.QtWidgets import QComboBox, QWidget
 
 from eitgui.design.conditioning import Surface
 from eitgui.design.gain import Goal
@@ -79,22 +80,24 @@ class DesignPanel(Panel):
             self._compute_utility,
             "With the paper's prior widths about the estimate",
         )
-        self.conditioning = SurfacePlot("Reciprocal condition number", "1 ÷ condition")
-        self.utility = SurfacePlot("Bayesian utility", "information (nats)")
-        self.gain = Plot("Gain round the rim", "angle (°)", "information to expect (nats)")
         self._paper_rows = (
             row(self.best_three, self.loop_button),
             row(self.utility_button, self.estimator),
         )
         self._ring_row = row("Dead electrodes", self.dead, self.few_leads)
 
-        layout = QVBoxLayout(self)
-        layout.addWidget(row("Goal", self.goal, "to", self.precision, self.precision_unit))
-        layout.addWidget(row("Blocked (°)", self.blocked, self.auto_run))
+        self.column.addWidget(row("Goal", self.goal, "to", self.precision, self.precision_unit))
+        self.column.addWidget(row("Blocked (°)", self.blocked, self.auto_run))
         for widget in (self._ring_row, self.advice, *self._paper_rows):
-            layout.addWidget(widget)
-        for plot in (self.conditioning, self.utility, self.gain):
-            layout.addWidget(plot, 1)
+            self.column.addWidget(widget)
+
+    def build_plots(self) -> Iterator[QWidget]:
+        self.conditioning = SurfacePlot("Reciprocal condition number", "1 ÷ condition")
+        yield self.conditioning
+        self.utility = SurfacePlot("Bayesian utility", "information (nats)")
+        yield self.utility
+        self.gain = Plot("Gain round the rim", "angle (°)", "information to expect (nats)")
+        yield self.gain
 
     def _set_precision(self, text: str) -> None:
         assert self._shown is not None

@@ -1,7 +1,9 @@
 """Locate: the probable values, how they have settled, and for dipoles the paper's direct method."""
 
+from collections.abc import Iterator
+
 import numpy as np
-from PySide6.QtWidgets import QComboBox, QGridLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QGridLayout, QWidget
 
 from eitgui.display.snapshot import Located, Snapshot
 from eitgui.physics.readings import Dipoles
@@ -76,23 +78,23 @@ class LocatePanel(Panel):
         self.which.setAccessibleName("Which anomaly")
         self.which.activated.connect(self.refresh)
         self.marginals = [Histogram() for _ in _TITLES]
-        self.uncertainty = Plot(
-            "Uncertainty against readings", "readings (count)", "95% region", True
-        )
-        self.changes = Plot("Change in each reading", "reading (number)", "change", holding=[0.0])
         self._histograms = QWidget()
         grid = QGridLayout(self._histograms)
         grid.setContentsMargins(0, 0, 0, 0)
         for index, histogram in enumerate(self.marginals):
             grid.addWidget(histogram, *divmod(index, 3))
-        layout = QVBoxLayout(self)
         for widget in (self.which, self.caption):
-            layout.addWidget(widget)
-        layout.addWidget(self._histograms, 6)
-        for plot in (self.uncertainty, self.changes):
-            layout.addWidget(plot, 5)
-        layout.addWidget(self.direct)
-        layout.addStretch()
+            self.column.addWidget(widget)
+        self.column.addWidget(self._histograms, 6)
+        self.column.addWidget(self.direct)
+
+    def build_plots(self) -> Iterator[QWidget]:
+        self.uncertainty = Plot(
+            "Uncertainty against readings", "readings (count)", "95% region", True
+        )
+        yield self.uncertainty
+        self.changes = Plot("Change in each reading", "reading (number)", "change", holding=[0.0])
+        yield self.changes
 
     def _show_marginals(self, snapshot: Snapshot) -> None:
         count, (factor, unit) = (

@@ -1,13 +1,15 @@
-"""What the three analysis panels share."""
+"""What the panels of the right-hand column share."""
+
+from collections.abc import Iterator
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from eitgui.display.snapshot import Snapshot
 from eitgui.ui.control.controller import Controller
 
-_AFTER_THE_DISC_MS = 45
+_AFTER_THE_DISC_MS, _BETWEEN_PLOTS_MS = 45, 5
 
 
 class Panel(QWidget):
@@ -15,28 +17,43 @@ class Panel(QWidget):
 
     def __init__(self, controller: Controller) -> None:
         super().__init__()
-        self.controller, self._built = controller, False
+        self.controller = controller
+        self.column = QVBoxLayout(self)
+        self._building: Iterator[bool] | None = None
         # Redrawing in the same turn of the event loop as the disc would hold up keys and clicks.
-        self.redraw = QTimer(self, singleShot=True, interval=_AFTER_THE_DISC_MS)
+        self.redraw = QTimer(self, singleShot=True)
         self.redraw.timeout.connect(self.refresh)
         controller.changed.connect(self.refresh_soon)
 
     def build(self) -> None:
         raise NotImplementedError
 
+    def build_plots(self) -> Iterator[QWidget]:
+        """They go last. Each is made in its own turn of the event loop, or that would stall."""
+        yield from ()
+
+    def _steps(self) -> Iterator[bool]:
+        self.build()
+        self.column.addStretch()
+        for plot in self.build_plots():
+            plot.hide()  # until there is something to put on it
+            self.column.insertWidget(self.column.count() - 1, plot, 5)
+            yield True
+
     def show_snapshot(self, snapshot: Snapshot) -> None:
         raise NotImplementedError
 
     def refresh_soon(self) -> None:
         if not self.redraw.isActive():
-            self.redraw.start()
+            self.redraw.start(_AFTER_THE_DISC_MS)
 
     def refresh(self) -> None:
         if self.isVisible() and self.controller.snapshot:
-            if not self._built:
-                self._built = True
-                self.build()
-            self.show_snapshot(self.controller.snapshot)
+            self._building = self._building or self._steps()
+            if next(self._building, False):
+                self.redraw.start(_BETWEEN_PLOTS_MS)
+            else:
+                self.show_snapshot(self.controller.snapshot)
 
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()

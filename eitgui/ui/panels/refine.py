@@ -1,7 +1,9 @@
 """Refine: the paper's Newton method, and the exact ellipse with drift."""
 
+from collections.abc import Iterator
+
 import numpy as np
-from PySide6.QtWidgets import QVBoxLayout
+from PySide6.QtWidgets import QWidget
 
 from eitgui.display.snapshot import Snapshot
 from eitgui.inference.estimate import Estimate
@@ -33,24 +35,27 @@ class RefinePanel(Panel):
             "Fit exact ellipse", self._run_fit, "Any readings and any contrast, with drift"
         )
         self.result = label()
+        self._settings = row("Step size", self.step_size, "Cut-off", self.cutoff)
+        self.column.addWidget(self._settings)
+        self.column.addWidget(row(self.newton_button, self.fit_button))
+        self.column.addWidget(self.result)
+
+    def build_plots(self) -> Iterator[QWidget]:
         self.iterates = Plot("Newton iterates", "iteration (count)", "length (radii)")
+        yield self.iterates
         self.residual = Plot("Newton residual", "iteration (count)", "signal g left over", True)
+        yield self.residual
         self.singular = Plot(
             "Singular values of the Jacobian", "iteration (count)", "singular value", True
         )
+        yield self.singular
         self.scatter = Plot(
             "Residual of each reading",
             "reading (number)",
             "misfit ÷ expected scatter",
             holding=(-3, 3),
         )
-        layout = QVBoxLayout(self)
-        self._settings = row("Step size", self.step_size, "Cut-off", self.cutoff)
-        layout.addWidget(self._settings)
-        layout.addWidget(row(self.newton_button, self.fit_button))
-        layout.addWidget(self.result)
-        for plot in (self.iterates, self.residual, self.singular, self.scatter):
-            layout.addWidget(plot, 1)
+        yield self.scatter
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
         for each in (self._settings, self.newton_button):

@@ -1,10 +1,10 @@
 """Track: each object's place and size against the frame."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QVBoxLayout
+from PySide6.QtWidgets import QWidget
 
 from eitgui.display.snapshot import Snapshot
 from eitgui.inference.estimate import Estimate, Found
@@ -34,6 +34,7 @@ class TrackPanel(Panel):
         super().__init__(controller)
         self._estimates: list[Estimate] = []
         self._series: list[Floats] = []  # of each object: a row for each frame
+        self.plots: list[FramePlot] = []
         self._made_for: object = None
         self._drawn_dark: bool | None = None  # None until these series are drawn
         controller.changed.connect(self._drop_if_outdated)
@@ -42,13 +43,14 @@ class TrackPanel(Panel):
         self.caption = label()
         self.track_button = button("Track every frame", self.with_track)
         self.export_button = button("Export the track…", self.export_requested.emit)
-        self.plots = [FramePlot(f"Track of {name}", holding=[0.0]) for name in _QUANTITIES]
-        layout = QVBoxLayout(self)
-        layout.addWidget(row(self.track_button, self.export_button))
-        layout.addWidget(self.caption)
-        for plot in self.plots:
-            layout.addWidget(plot, 1)
-            plot.frame_clicked.connect(self.frame_chosen)
+        self.column.addWidget(row(self.track_button, self.export_button))
+        self.column.addWidget(self.caption)
+
+    def build_plots(self) -> Iterator[QWidget]:
+        for name in _QUANTITIES:
+            self.plots.append(FramePlot(f"Track of {name}", holding=[0.0]))
+            self.plots[-1].frame_clicked.connect(self.frame_chosen)
+            yield self.plots[-1]
 
     def _basis(self) -> object:
         replay = self.controller.replay
@@ -107,6 +109,7 @@ class TrackPanel(Panel):
         frames = np.arange(len(self._estimates)) + 1
         names = [f"object {k + 1}" for k in range(len(self._series))] * (len(self._series) > 1)
         for index, (name, plot) in enumerate(zip(_QUANTITIES, self.plots, strict=True)):
+            plot.setVisible(bool(self._estimates))
             plot.relabel(left=f"{name} ({unit})")
             if self._drawn_dark != is_dark():
                 curves = [(frames, factor * each[:, index]) for each in self._series]
