@@ -101,3 +101,9 @@ def test_help_opens_every_page_of_the_manual_with_its_pictures(operator):
     QTest.keyClick(manual.search, Qt.Key.Key_Return)
     assert manual.contents.currentItem().text() == "Writing a driver"
     assert manual.page.textCursor().selectedText() == "entry-points"
+
+
+def test_space_goes_on_measuring_after_its_button_had_the_focus(operator):
+    operator.window.guide.primary.setFocus()
+    operator.space(2)
+    assert len(operator.snapshot.entries) == 2

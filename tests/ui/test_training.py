@@ -41,7 +41,7 @@ def test_an_exercise_from_the_first_click_to_the_next(launch, pick, tmp_path):
     path = pick(tmp_path / "result.json")
     operator.click(debrief.save)
     score = json.loads(path.read_text())["score"]
-    operator.click(debrief.next_button)
+    operator.space()
     assert window.exercise.title() == "Exercise 2 of 9 (1 passed)"
     operator.click(window.exercise.answer_button)
     assert window.tabs.answer.holds.currentIndex() == -1
@@ -92,3 +92,5 @@ def test_the_loose_lead_must_be_named_and_a_place_can_be_clicked(operator):
     operator.click(panel.commit_button)
     assert "Loose lead: 50 of 50" in panel.debrief.marks.text()
     assert operator.snapshot.result.score > 95
+    operator.click(panel.debrief.next_button)
+    assert operator.snapshot.scenario.title == "One object, or two?"

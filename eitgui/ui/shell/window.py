@@ -7,7 +7,6 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyS
 from PySide6.QtWidgets import (
     QAbstractButton,
     QApplication,
-    QComboBox,
     QMainWindow,
     QMessageBox,
     QSplitter,
@@ -88,6 +87,8 @@ class MainWindow(QMainWindow):
         tabs.track.frame_chosen.connect(frames.slider.setValue)
         tabs.track.export_requested.connect(self.exports.export_track)
         self.controller.changed.connect(self._show_title)
+        if isinstance(application := QApplication.instance(), QApplication):
+            application.focusChanged.connect(self._catch_focus)
         for key, action in (
             (Qt.Key.Key_Space, self._space),
             (Qt.Key.Key_Escape, self.controller.stop),
@@ -127,6 +128,12 @@ class MainWindow(QMainWindow):
             self._splitter.restoreState(sizes)
         self.tank.show_layers(set(str(self._settings.value("layers", _FIRST_LAYERS)).split()))
 
+    def _catch_focus(self, old: QWidget | None, new: QWidget | None) -> None:
+        """Qt hands a vanished control's focus to the next button, which would then take Space."""
+        gone = old is not None and not (old.isVisible() and old.isEnabled())
+        if gone and isinstance(new, QAbstractButton) and new.window() is self:
+            self.tank.disc.setFocus()
+
     def _show_title(self) -> None:
         if snapshot := self.controller.snapshot:
             self.setWindowTitle(f"{snapshot.recording.name} – eitgui")
@@ -144,12 +151,10 @@ class MainWindow(QMainWindow):
         self.tabs.track.with_track()
 
     def _space(self) -> None:
-        """A button or a list with the focus keeps its Space. A typed number is taken first."""
+        """A button reached by Tab keeps its Space. A number being typed is taken first."""
         focused = QApplication.focusWidget()
         if isinstance(focused, QAbstractButton):
             focused.click()
-        elif isinstance(focused, QComboBox):
-            focused.showPopup()
         elif not isinstance(focused, Entry) or focused.commit():
             self.guide.do_next_step()
 
