@@ -43,7 +43,6 @@ class ReadingsTable(QWidget):
         header.sortIndicatorChanged.connect(self._sort)
         for column, widest in (
             (MILLIVOLTS, "-12.34 ↻ "),
-            (CHANGE, "Change (a.u.) "),
             (FIT, "+1.2 sd ! "),
         ):
             self.view.setColumnWidth(column, self.fontMetrics().horizontalAdvance(widest) + 4)
@@ -120,6 +119,9 @@ class ReadingsTable(QWidget):
     def _refresh(self) -> None:
         if not self._keeping_selection(self.model.refresh) and not self.model.is_sorted:
             self.view.scrollToBottom()
+        heading = self.model.headerData(CHANGE, Qt.Orientation.Horizontal)
+        widths = map(self.fontMetrics().horizontalAdvance, (heading, "-0.000123"))
+        self.view.setColumnWidth(CHANGE, max(widths) + 8)
 
     def _enable(self) -> None:
         snapshot, selected = self._controller.snapshot, self._selected()
