@@ -1,6 +1,7 @@
 """Checks of contacts and reciprocity, before the baseline."""
 
 import statistics
+from dataclasses import replace
 from typing import NamedTuple
 
 from eitgui.bench.profile import Profile
@@ -65,7 +66,7 @@ def _contact_findings(state: SessionState) -> list[Finding]:
 def reciprocal_pair(state: SessionState) -> tuple[Ref, Ref] | None:
     checks = enumerate(state.taken["check"])
     refs = [Ref("check", row) for row, check in checks if not check.placement.is_two_terminal]
-    if state.taken["baseline"] and len(refs) == 1:
+    if state.taken["baseline"] and len(refs) == 1 and not state.earlier_objects:
         refs.append(Ref("baseline", 0))
     if len(refs) < 2 or state[refs[-2]].placement != reciprocal(state[refs[-1]].placement):
         return None
@@ -101,6 +102,9 @@ def findings(state: SessionState) -> list[Finding]:
 
 def results(state: SessionState) -> list[str]:
     """Every check with its value and outcome, and then what was wrong."""
+    if state.earlier_objects:  # the checks go with the first baselines, and not with fresh ones
+        taken = state.taken | {"baseline": state.earlier_objects[0].baselines}
+        state = replace(state, taken=taken, earlier_objects=[])
     ring_deg, found, lines = state.profile.electrodes.ring_deg, findings(state), []
     failed = {ref for each in found for ref in each.suspects}
 

@@ -11,6 +11,7 @@ from eitgui import InputError, Placement, Preferences, Session, load, solve
 from eitgui.bench.profile import Electrodes
 from eitgui.design.route import lead_moves
 from eitgui.physics.placement import empty_tank
+from eitgui.session.guide import warnings
 from eitgui.session.pairing import fixed_pairs
 from eitgui.session.truth import Truth
 from tests.by_hand import Hand, SimulatedRing, hand_profile, whole_session
@@ -240,8 +241,13 @@ def test_the_checks_results_and_each_objects_truth_are_kept(tmp_path):
     with Session(hand_profile(), path) as session:
         hand.finish(session, lambda _: len(session.state.readings) == 1)
         session.state_truths([Truth(0.1, 0.2, 0.15)])
-        session.next_object()
+        session.next_object(fresh_baseline=True)
         assert (session.present().frame_of, session.present().truths) == ((2, 2), {1: ()})
+        hand.finish(session, lambda step: step.kind == "baseline")
+        saltier = hand.ring.ohm(Placement(*session.next_step().angles_deg), False) / 2
+        session.bench.enter("1", str(saltier))
+        session.advance()
+        assert warnings(session.state, session.bench) == []
     recording = load(path)
     contact, reciprocity = (text for name, text in recording.bench if name == "Check")
     assert re.fullmatch(r"Contact at \d+ and \d+: \d+ Ω, passed\.", contact)
