@@ -69,6 +69,7 @@ class Snapshot:
     readings: list[Taken]  # of a session, one for each entry
     earlier_answers: list[Estimate]
     is_live: bool
+    has_volts: bool  # a bench that tells only ohms has them stored as volts at 1 A
     imager: Imager | None  # if an image is wanted, or nothing else can be shown
 
     @property
@@ -207,6 +208,8 @@ def take_snapshot(loop: Loop, with_image: bool = False, imager: Imager | None = 
         empty_tank_rows=empty_tank_rows(by_hand.state, by_hand.baselines) if by_hand else [],
         readings=list(session.state.readings) if session and not session.is_live else [],
         is_live=is_live,
+        has_volts=real
+        and all(each.amp < 1 for each in (session.state.readings if session else ())),
         imager=_imager(analysis, with_image or is_live, imager),
         earlier_answers=session.earlier_answers() if session else [],
     )

@@ -324,7 +324,8 @@ class Session(Connected, Loop):
                 Step("connect", f"Connect to the bench: {self.profile.name}.", "Connect")
             )
         if self.is_live:
-            text = f"Live view, frame {len(self.state.frames)}. Every frame is kept; Esc pauses."
+            number = len(self.state.objects) + len(self.state.frames)
+            text = f"Live view, frame {number}. Every frame is kept; Esc pauses."
             return Guidance(Step("done", text, "Follow"), offers=("leave_live_view",))
         guidance = self._guidance = self._guidance or self._guide(self.bench).next()
         return (

@@ -7,6 +7,7 @@ from PySide6.QtTest import QTest
 from eitgui import load
 from eitgui.ui.control import operations
 from eitgui.ui.dialogs.bench_test import BenchTestDialog
+from eitgui.ui.panels.readings_model import MILLIVOLTS
 from tests.hands import wait_until
 from tests.rigs import Rig
 from tests.tanks import miss
@@ -48,12 +49,15 @@ def test_the_live_view_follows_until_stopped(operator, tmp_path):
         while operator.snapshot.step.kind != "measure":
             rig.obey(operator.snapshot.step)
             operator.space()
+        operator.space()
+        assert operator.window.table.view.isColumnHidden(MILLIVOLTS)
         QTest.mouseClick(operator.window.guide.offers["live_view"], Qt.MouseButton.LeftButton)
         wait_until(lambda: len(operator.controller.session.state.frames) > 2)
         operator.press(Qt.Key.Key_Escape)
         assert miss(operator.snapshot.estimate, rig.truth.centre) < 0.03
         assert operator.disc.scene.fields[0][0].blind is not None  # the image
         assert rig.circuit.asked_amp == 0
+        assert f"frame {operator.snapshot.frame}." in operator.window.guide.instruction.text()
         operator.click(operator.window.guide.offers["leave_live_view"])
         assert operator.snapshot.step.kind == "measure"
         operator.window.close()

@@ -79,7 +79,7 @@ class ComparePanel(Panel):
     def _show_truths(self, snapshot: Snapshot) -> None:
         factor, unit = length_unit(snapshot.recording.radius_mm)
         truths, estimate = snapshot.truths, snapshot.estimate
-        basis = self.controller.loop, snapshot.frame, truths
+        basis = self.controller.loop, snapshot.is_live or snapshot.frame, truths
         if basis != self._filled_for:  # else what is half typed stays
             self._filled_for, self._rows = basis, max(len(truths), 1)
             lengths = [(e.x, e.y, e.radius and 2 * e.radius, e.doubt or None) for e in truths]

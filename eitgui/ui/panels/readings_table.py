@@ -128,7 +128,7 @@ class ReadingsTable(QWidget):
         entry = snapshot.entries[selected] if snapshot and selected is not None else None
         live = bool(snapshot and snapshot.measuring and entry)
         profile = snapshot.profile if snapshot else None
-        self.view.setColumnHidden(MILLIVOLTS, profile is None or profile.is_simulated)
+        self.view.setColumnHidden(MILLIVOLTS, not (snapshot and snapshot.has_volts))
         self._by_hand.setVisible(bool(snapshot and profile and not snapshot.automatic))
         self.retype.setVisible(bool(profile and profile.source.driver == BY_HAND))
         for each in (self.retake, self.retype):
