@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
 
 from eitgui.ui.dialogs.forms import FormDialog
-from eitgui.ui.parts.widgets import label, row
+from eitgui.ui.parts.widgets import label
 
 _NAMES = ("Current (mA)", "Voltage (mV)", "With the current reversed (mV, optional)")
 
@@ -18,9 +18,12 @@ def ask_for_values(
     take: Callable[[str, str, str], object],
 ) -> None:
     fields = [QLineEdit(text) for text in (*start, "")]
-    rows = [row(name, None, field) for name, field in zip(_NAMES, fields, strict=True)]
+    form = QWidget()
+    layout = QFormLayout(form)
+    for name, field in zip(_NAMES, fields, strict=True):
+        layout.addRow(name, field)
     FormDialog(
-        parent, title, [label(advice), *rows], lambda: take(*(f.text() for f in fields))
+        parent, title, [label(advice), form], lambda: take(*(f.text() for f in fields))
     ).open()
     fields[1].setFocus()
     fields[1].selectAll()

@@ -122,7 +122,7 @@ class LocatePanel(Panel):
         recording, located = snapshot.recording, snapshot.located
         self.caption.setText(_caption(snapshot))
         self.direct.setText(_direct_text(located, recording.radius_mm) if located else "")
-        self.direct.setVisible(located is not None)
+        self.direct.setVisible(located is not None and bool(snapshot.residuals))
         self._show_marginals(snapshot)
         settling = len(snapshot.uncertainty) > 1 and bool(snapshot.marginals)
         self.uncertainty.setVisible(settling)
