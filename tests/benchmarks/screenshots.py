@@ -44,7 +44,7 @@ def screenshots():
             operations.start_session(operator.controller, None, path)
             operator.settle()
             operator.space()
-            window.messages.banner.setText("Every reading is saved to run.eitsession")
+            window.messages.banner.setText(f"Every reading is saved to {path.name}")  # no folder
             window.grab().save(str(folder / "by-hand.png"))
             operator.menu("Simulated dipole")
 

@@ -204,6 +204,10 @@ def test_version_2_samples_open_whole(path):
     recording = load(path)
     found = [solve(recording, frame=frame) for frame in (1, 2)]
     assert [(each.verdict, each.readings) for each in found] == [("ok", 13), ("ok", 12)]
+    assert [[each.centre for each in own] for own in recording.truths.values()] == [
+        [],
+        [0.25 - 0.5j],
+    ]
     with Session(None, path) as session:
         first = session.state.earlier_objects[0]
         assert [len(each.earlier_ohms) for each in first.readings].count(1) == 1

@@ -8,7 +8,7 @@ from eitgui import Placement, Session
 from eitgui.ui.control import operations
 from eitgui.ui.dialogs.forms import FormDialog
 from eitgui.ui.dialogs.profile import ProfileDialog
-from tests.by_hand import Hand, SimulatedRing, hand_profile
+from tests.by_hand import Hand, SimulatedBeaker, SimulatedRing, hand_profile
 from tests.hands import inked, pixels
 from tests.tanks import miss
 
@@ -125,3 +125,21 @@ def test_the_sketch_follows_the_depth_that_is_typed(operator):
     dialog.forms["tank"].editors["ring_height_mm"].setText("200")
     operator.click(dialog.ok)
     assert "keep the electrodes in the water" in dialog.complaint.text()
+
+
+def test_the_manuals_first_tank(operator, pick, path):
+    hand = Hand(SimulatedBeaker(3))
+    operator.click(operator.window.tabs.welcome.choices["Measure on a bench"])
+    dialog = operator.dialog(ProfileDialog)
+    dialog.ready_made.setCurrentText("Beaker, typed in by hand")
+    dialog.ready_made.activated.emit(0)
+    dialog.forms["assumptions"].editors["form"].setCurrentText("ball")
+    pick(path)
+    operator.click(dialog.ok)
+    while (step := operator.snapshot.step).kind != "done":
+        hand.filled |= step.kind == "insert"
+        read(operator, hand) if step.angles_deg else operator.space()
+    assert operator.window.guide.instruction.text().startswith("Done")
+    assert operator.window.tank.answer.text().startswith("A resistive ball")
+    assert miss(operator.snapshot.estimate, hand.ring.centre) < 0.04
+    assert len(table(operator)) == 26
