@@ -67,7 +67,10 @@ class _Page(QTextBrowser):
     def show_page(self, path: Path, anchor: str = "") -> None:
         self.path = path
         self.setMarkdown(path.read_text("utf-8"))
+        edit = QTextCursor(self.document())
+        edit.beginEditBlock()  # or the page is laid out again for each cell
         self._space_out()
+        edit.endEditBlock()
         for block in _blocks(self.document()):
             if anchor and block.blockFormat().headingLevel() and _anchor_of(block.text()) == anchor:
                 top = self.document().documentLayout().blockBoundingRect(block).top()
