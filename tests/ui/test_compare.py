@@ -75,5 +75,9 @@ def test_a_session_keeps_the_true_place_that_was_clicked(operator, pick, tmp_pat
     assert numbers_after("The centre is", (tmp_path / "r.html").read_text("utf-8"))[
         0
     ] == pytest.approx(30, abs=2)
+    operator.click(panel.another)
+    operator.point_at(-0.5)
+    operator.click(panel.show_error)
+    assert panel.errors.text().endswith("No anomaly was found for it.")
     operator.type_into(panel.places.fields[0][0], "150")
     assert "outside the tank" in operator.banner

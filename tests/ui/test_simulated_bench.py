@@ -207,3 +207,17 @@ def test_it_fits_a_small_screen_and_remembers_its_layout(launch):
     second = launch()
     assert second.window.tank.layers["potential"].isChecked()
     assert second.window.menus.theme == "dark"
+
+
+def test_a_rings_fields_are_drawn_and_a_tick_excludes(operator):
+    operator.menu("Simulated ring")
+    operator.space()
+    for name in ("potential", "sensitivity"):
+        before = pixels(operator.disc)
+        operator.click(operator.window.tank.layers[name])
+        assert (pixels(operator.disc) != before).any(axis=2).mean() > 0.2
+    view = operator.window.table.view
+    tick = view.visualRect(view.model().index(0, 0)).adjusted(10, 10, 0, 0).topLeft()
+    QTest.mouseClick(view.viewport(), Qt.MouseButton.LeftButton, pos=tick)
+    operator.settle()
+    assert operator.snapshot.estimate.readings == 0

@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 
 from eitgui.ui.dialogs.course import CourseDialog
 from tests.hands import inked
+from tests.tanks import ROOT
 
 
 def as_read_off(estimate):
@@ -94,3 +95,12 @@ def test_the_loose_lead_must_be_named_and_a_place_can_be_clicked(operator):
     assert operator.snapshot.result.score > 95
     operator.click(panel.debrief.next_button)
     assert operator.snapshot.scenario.title == "One object, or two?"
+
+
+def test_a_scenario_from_the_last_release_is_played_from_its_file(operator, pick):
+    pick(ROOT / "tests/samples/version-1-scenario.toml")
+    operator.menu("Practise")
+    dialog = operator.dialog(CourseDialog)
+    operator.click(dialog.own)
+    operator.click(dialog.ok)
+    assert (operator.window.exercise.title(), operator.snapshot.scenario.version) == ("Exercise", 1)

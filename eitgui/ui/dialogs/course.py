@@ -30,9 +30,14 @@ class CourseDialog(FormDialog):
         self.titles.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self._task.setMinimumHeight(4 * self._task.fontMetrics().height())
         self.seed.setToolTip("The same seed gives a whole class the same exercise")
-        own = button("Open a scenario…", lambda: self.attempt(self._open))
+        self.own = button("Open a scenario…", lambda: self.attempt(self._open))
         self.forget = button("Forget the scores", self._forget, "For the next student")
-        parts = [self.progress, self.titles, self._task, row("Seed", self.seed, own, self.forget)]
+        parts = [
+            self.progress,
+            self.titles,
+            self._task,
+            row("Seed", self.seed, self.own, self.forget),
+        ]
         super().__init__(parent, "Practise", parts, self._begin)
         self.resize(520, 420)
         self.titles.currentItemChanged.connect(self._show_task)
