@@ -33,9 +33,6 @@ class DeepTank(Tank):
     model_error = 2e-3
     answer_errors = (0.0015, 0.006)
 
-    def empty(self, placements_deg: Floats) -> Floats:
-        return self.cylinder.empty(placements_deg)
-
     def hypotheses(self, assumptions: Assumptions) -> tuple[Hypothesis, ...]:
         forms = (DeepRod(assumptions, self), Ball(assumptions, self))
         return tuple(each for each in forms if assumptions.form in (None, each.form))

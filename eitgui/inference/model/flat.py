@@ -13,7 +13,7 @@ from eitgui.inference.model.tank import Tank
 from eitgui.physics.arrays import Floats, Mask
 from eitgui.physics.dipole import kernel_integral
 from eitgui.physics.multipole import Accuracy, Response, series_response
-from eitgui.physics.placement import apparent_radius, empty_tank
+from eitgui.physics.placement import apparent_radius
 from eitgui.physics.several import joint_response
 
 _LARGEST_LOG_ASPECT = math.log(8)
@@ -89,9 +89,6 @@ class PapersEllipse(Rod):
 @dataclass(frozen=True)
 class FlatTank(Tank):
     electrodes: int = 1  # how many shunt the wall, if they are wide
-
-    def empty(self, placements_deg: Floats) -> Floats:
-        return empty_tank(placements_deg)
 
     def hypotheses(self, assumptions: Assumptions) -> tuple[Hypothesis, ...]:
         shrinkage = apparent_radius(self.electrodes, assumptions.electrode_width_deg)

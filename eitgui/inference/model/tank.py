@@ -1,11 +1,10 @@
-"""A tank: what it reads when empty, and the hypotheses about what may be in it."""
+"""A tank, and the hypotheses about what may be in it. `survey` finds it from the baseline."""
 
 from abc import ABC, abstractmethod
 from functools import lru_cache
 
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.model.hypothesis import Hypothesis
-from eitgui.physics.arrays import Floats
 
 
 class Tank(ABC):
@@ -14,10 +13,6 @@ class Tank(ABC):
     model_error = 5e-5  # of a predicted signal, as a share of its envelope
     # What that error does to an answer: to the centre, and to the log of the radius.
     answer_errors = (0.0, 0.0)
-
-    @abstractmethod
-    def empty(self, placements_deg: Floats) -> Floats:
-        """s·Z0 of four-terminal placements."""
 
     @abstractmethod
     def hypotheses(self, assumptions: Assumptions) -> tuple[Hypothesis, ...]:
