@@ -119,7 +119,7 @@ def compare(
     rng = np.random.default_rng([seed, len(problem)])
 
     def fitted(hypothesis: Hypothesis, starts: Floats | None = None) -> Posterior:
-        earlier = [*near.singles, *near.crowds] if near and by_fit else []
+        earlier = [*near.singles, *near.crowds] if near and len(near.problem) and by_fit else []
         if before := next((each for each in earlier if each.hypothesis is hypothesis), None):
             moved = following(problem, before, rng, progress)
             most_misfit = min(2 * leftovers(before).misfit + 0.02, limit.MOST_MISFIT)
