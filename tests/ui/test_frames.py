@@ -176,3 +176,16 @@ def test_everything_can_be_excluded_and_brought_back(launch, frames):
     for readings in (0, 208):
         operator.click(table.exclude)
         assert (operator.banner, operator.snapshot.estimate.readings) == ("", readings)
+
+
+def test_a_frame_with_gaps_or_no_readings_upsets_neither_track_nor_exclusions(launch, frames):
+    operator = launch(
+        moving([frames[0], frames[1].keeping([]), frames[2].keeping(range(100, 208))])
+    )
+    row, table = operator.window.tank.frames, operator.window.table
+    operator.click(row.track_button)
+    assert operator.disc.scene.paths[0] == pytest.approx(CENTRES[::2], abs=0.02)
+    table.view.selectRow(150)
+    row.slider.setValue(3)
+    operator.click(table.exclude)  # before that frame is shown
+    assert (operator.banner, operator.snapshot.frame, excluded(operator)) == ("", 3, {150})

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from eitgui.physics.placement import as_rows
 from eitgui.progress import Progress
+from eitgui.session.loop import Entry
 from eitgui.ui.control.controller import Controller
 
-_Wanted = tuple[Mapping[int, bool], tuple[float, ...] | None]
+_Wanted = tuple[list[Entry], tuple[float, ...] | None]
 
 
 def set_excluded(
@@ -15,8 +16,11 @@ def set_excluded(
 ) -> None:
     def apply(wanted: _Wanted) -> None:
         def work(_: Progress) -> None:
-            for entry, excluded in wanted[0].items():
-                loop.set_excluded(entry, excluded)
+            # A change of frame may have come between, so each is looked up again.
+            index = {(each.row, each.angles_deg): k for k, each in enumerate(loop.entries())}
+            for row, angles_deg, excluded in wanted[0]:
+                if (row, angles_deg) in index:
+                    loop.set_excluded(index[row, angles_deg], excluded)
             if wanted[1] is not None:
                 avoiding = replace(loop.preferences, dead_electrodes_deg=wanted[1])
                 loop.assume(loop.assumptions, avoiding)
@@ -25,9 +29,13 @@ def set_excluded(
 
     if controller.loop and (snapshot := controller.snapshot):
         loop = controller.loop
-        new = {k: out for k, out in by_entry.items() if snapshot.entries[k].excluded != out}
+        old = [
+            snapshot.entries[k]
+            for k, out in by_entry.items()
+            if snapshot.entries[k].excluded != out
+        ]
         old_deg = None if dead_deg is None else snapshot.preferences.dead_electrodes_deg
-        old = {entry: not excluded for entry, excluded in new.items()}
+        new = [each._replace(excluded=not each.excluded) for each in old]
         controller.undoable("exclusion", apply, (old, old_deg), (new, dead_deg))
 
 
