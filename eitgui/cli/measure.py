@@ -1,5 +1,6 @@
 """A guided session in the terminal."""
 
+import math
 import sys
 from argparse import Namespace
 from contextlib import suppress
@@ -84,6 +85,8 @@ def _do_and_tell(session: Session, step: Step, warned: set[str]) -> None:
         where = describe_placement(taken.placement, ring_deg)
         value = measured(taken.ohm, taken.error_ohm)
         print(f"reading {len(state.readings)}: {where}: {value} ohm", flush=True)
+        if math.isfinite(change := session.present().frame().change[len(state.readings) - 1]):
+            print(f"  {change:+.3g} ohm from its baseline", file=sys.stderr)
     for row in empty_tank_rows(state, session.baselines) if not session.automatic else ():
         if row.taken not in first and step.angles_deg == row.taken.placement:
             compared = "" if row.from_model is None else f", {row.from_model:+.0%} from the model"

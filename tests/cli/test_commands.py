@@ -165,3 +165,12 @@ def test_solve_does_not_import_qt(table):
     )
     assert "eitgui.inference" in modules
     assert "PySide6" not in modules
+
+
+def test_measure_prints_few_digits_and_the_change(cli, tmp_path):
+    assert (
+        cli.run("measure", "--bench", "simulated", "--session", tmp_path / "s", "--readings", 2)
+        == 0
+    )
+    assert len(re.findall(r"^reading \d: .*: \d{3}\.\d\d ohm$", cli.out, re.MULTILINE)) == 2
+    assert len(set(re.findall(r"(\S+) ohm from its baseline", cli.err))) == 2
