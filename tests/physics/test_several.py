@@ -55,3 +55,8 @@ def test_two_balls_feel_each_other():
     found = ball.joint_response(BEAKER, each, Wiring(placements)).change
     found -= sum(ball.tabulated_response(BEAKER, own, Wiring(placements)).change for own in each)
     assert np.linalg.norm(found[:, 0] - exact) < 0.35 * np.linalg.norm(exact)
+
+
+def test_two_balls_in_one_place_give_a_finite_change():
+    one = ball.Balls(np.array([0.3 + 0j]), *np.array([[0.15], [0.0], [1], [1]]))
+    assert np.isfinite(ball.joint_response(BEAKER, [one, one], Wiring(PLACEMENTS)).change).all()

@@ -135,7 +135,7 @@ def joint_response(cylinder: Cylinder, each: Sequence[Balls], wiring: Wiring) ->
     for first, second in permutations(range(len(each)), 2):
         level = each[first].centre - each[second].centre
         gap = np.array([level.real, level.imag, each[first].height - each[second].height])[:, None]
-        squared = (gap**2).sum(axis=0)
+        squared = np.maximum((gap**2).sum(axis=0), 1e-6)  # a search may try two in one place
         felt = 3 * gap * (gap * dipoles[second]).sum(axis=0) / squared - dipoles[second]
         change -= 4 * np.pi * wiring.contract(felt / squared**1.5, dipoles[first])
     return Response(change, np.sqrt(sum(own.envelope**2 for own in alone)))
