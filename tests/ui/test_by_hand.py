@@ -137,9 +137,10 @@ def test_the_manuals_first_tank(operator, pick, path):
     pick(path)
     operator.click(dialog.ok)
     while (step := operator.snapshot.step).kind != "done":
-        hand.filled |= step.kind == "insert"
+        hand.filled = {"insert": True, "remove": False}.get(step.kind, hand.filled)
         read(operator, hand) if step.angles_deg else operator.space()
+        assert operator.banner == ""
     assert operator.window.guide.instruction.text().startswith("Done")
     assert operator.window.tank.answer.text().startswith("A resistive ball")
     assert miss(operator.snapshot.estimate, hand.ring.centre) < 0.04
-    assert len(table(operator)) == 26
+    assert {"C2", "B12", "12"} <= set(table(operator))
