@@ -8,6 +8,7 @@ import numpy as np
 
 from eitgui.inference.estimate import CHI_SQUARED_95, Estimate, Found
 from eitgui.physics.arrays import Floats
+from eitgui.physics.ellipse import pair_by_nearness
 from eitgui.physics.placement import rim_point
 from eitgui.session.truth import Truth
 from eitgui.wording.answers import describe_object
@@ -48,11 +49,7 @@ def _covariance(found: Found) -> Floats:
 
 
 def _paired(objects: Sequence[Found], centres: Sequence[complex]) -> dict[int, int]:
-    """The object for each centre that gets one, so that the distances add up to the least."""
-    from scipy.optimize import linear_sum_assignment
-
-    gaps = np.abs(np.subtract.outer(centres, [each.ellipse.centre for each in objects]))
-    return dict(zip(*(each.tolist() for each in linear_sum_assignment(gaps)), strict=True))
+    return pair_by_nearness(centres, [each.ellipse.centre for each in objects])
 
 
 def _length(gap: Distance, radius_mm: float | None) -> str:

@@ -56,13 +56,14 @@ def zip_members(content: bytes) -> Members:
     return _listed({each.filename: partial(read, each) for each in files})
 
 
-def _natural_order(name: str) -> list[str]:
+def natural_order(name: str) -> list[str]:
+    """A key that puts run2 before run10."""
     return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name)]
 
 
 def the_recording(members: Members) -> list[str]:
     """The names of one folder of Sciospec frames, in order; or of the only file of data."""
-    names = sorted((name for name in members if not _NOT_DATA.search(name)), key=_natural_order)
+    names = sorted((name for name in members if not _NOT_DATA.search(name)), key=natural_order)
     frames = [name for name in names if name.lower().endswith(".eit")]
     found = sorted({f"{PurePosixPath(name).parent}/" for name in frames}) or names
     if len(found) != 1:

@@ -1,18 +1,16 @@
 """A recording's file with all that it takes to read it, and the file that follows it."""
 
-import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from eitgui.formats.bundles import natural_order
 from eitgui.formats.load import load
 from eitgui.formats.options import ReadOptions
 from eitgui.session.recording import Recording
 
 
-def _natural(path: Path) -> list[tuple[int, str]]:
-    """So that run2 comes before run10."""
-    parts = re.split(r"([0-9]+)", path.name.lower())
-    return [(int(part), "") if index % 2 else (0, part) for index, part in enumerate(parts)]
+def _order(path: Path) -> list[str]:
+    return natural_order(path.name.lower())
 
 
 @dataclass(frozen=True)
@@ -44,6 +42,6 @@ class Opening:
             for each in own.parent.glob("*")
             if (each.suffix.lower(), each.is_dir()) == (own.suffix.lower(), own.is_dir())
             and str(each) not in (self.baseline, self.options.pattern)
-            and _natural(each) > _natural(own)
+            and _order(each) > _order(own)
         ]
-        return min(later, key=_natural, default=None)
+        return min(later, key=_order, default=None)

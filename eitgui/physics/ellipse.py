@@ -1,6 +1,7 @@
 """The anomaly's shape: one ellipse, or many at once."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -103,3 +104,11 @@ class Ellipse:
 def orientation_gap_deg(first_deg: float, second_deg: float) -> float:
     """The angle between two undirected axes, 0° to 90°."""
     return abs((first_deg - second_deg + 90) % 180 - 90)
+
+
+def pair_by_nearness(centres: Sequence[complex], others: Sequence[complex]) -> dict[int, int]:
+    """The index of the other for each centre that gets one, with the least distance in all."""
+    from scipy.optimize import linear_sum_assignment
+
+    rows, columns = linear_sum_assignment(np.abs(np.subtract.outer(centres, others)))
+    return dict(zip(rows.tolist(), columns.tolist(), strict=True))

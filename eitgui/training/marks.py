@@ -1,12 +1,11 @@
 """A student's answer, and its marks."""
 
 from collections.abc import Sequence
-from itertools import permutations
 from statistics import fmean
 from typing import Literal, NamedTuple
 
 from eitgui.bench.profile import Profile
-from eitgui.physics.ellipse import Ellipse, orientation_gap_deg
+from eitgui.physics.ellipse import Ellipse, orientation_gap_deg, pair_by_nearness
 from eitgui.training.scenario import Scenario, Topic
 
 Claim = Literal["one object", "several objects", "nothing", "cannot tell"]
@@ -44,13 +43,8 @@ Pair = tuple[Ellipse, Ellipse]
 
 
 def _pairs(given: Sequence[Ellipse], truths: Sequence[Ellipse]) -> list[Pair]:
-    fewer = min(len(given), len(truths))
-    ways = (
-        list(zip(some, others, strict=True))
-        for some in permutations(given, fewer)
-        for others in permutations(truths, fewer)
-    )
-    return min(ways, key=lambda way: sum(abs(own.centre - real.centre) for own, real in way))
+    partners = pair_by_nearness([each.centre for each in given], [each.centre for each in truths])
+    return [(given[own], truths[real]) for own, real in partners.items()]
 
 
 def _count(answer: Answer, truths: int, near: int) -> Earned:

@@ -109,4 +109,9 @@ def placement_text(placement: Placement, electrodes: Electrodes) -> str:
     """What `parse_placement` reads."""
     if electrodes.kind == "probe":
         return f"{placement.middle_deg:.5g}"
-    return " ".join(name_electrode(angle, electrodes.ring_deg) for angle in placement)
+    return electrodes_text(placement, electrodes.ring_deg)
+
+
+def electrodes_text(angles_deg: Sequence[float], ring_deg: Floats) -> str:
+    """What `parse_electrodes` reads."""
+    return " ".join(name_electrode(angle, ring_deg) for angle in angles_deg)

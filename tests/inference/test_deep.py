@@ -4,12 +4,11 @@ import numpy as np
 import pytest
 
 from eitgui import Assumptions, InputError, Readings, Recording, Session, solve
-from eitgui.formats.toml_settings import load_profile
 from eitgui.physics.boundary_integral import Anomaly
 from eitgui.physics.deep.cylinder import Cylinder
 from eitgui.physics.deep.surface_charges import Ball, BallsInCylinder
 from eitgui.physics.ellipse import Ellipse
-from tests.by_hand import Hand
+from tests.by_hand import Hand, beaker_profile
 from tests.deep_tanks import BEAKER, Truth, from_allowed, holds, pail, simulate_deep
 from tests.tanks import miss, replayed, simulate, write_table
 
@@ -138,10 +137,7 @@ def test_a_guided_session_in_a_beaker():
             return (BEAKER.empty(placement) + filled * balls.change(placement))[0] / 0.005
 
     balls = BallsInCylinder(BEAKER, [Ball(Beaker.centre, 1.0, 0.25, 0)])
-    profile = load_profile("beaker")
-    with Session(
-        replace(profile, assumptions=replace(profile.assumptions, form="ball"))
-    ) as session:
+    with Session(beaker_profile()) as session:
         hand = Hand(Beaker())
         found = hand.finish(session)
     assert (found.verdict, hand.retakes) == ("ok", 0)

@@ -155,9 +155,7 @@ class DesignPanel(Panel):
         )
         self.precision_unit.setText("°" if for_shape else unit)
         self.blocked.show_text(value_text(wanted.blocked_arcs_deg))
-        self.dead.show_text(
-            " ".join(words.name_electrode(a, ring_deg) for a in wanted.dead_electrodes_deg)
-        )
+        self.dead.show_text(words.electrodes_text(wanted.dead_electrodes_deg, ring_deg))
         self.few_leads.setChecked(wanted.lead_cost_nats > 0)
         self._ring_row.setVisible(bool(len(ring_deg)))
         self.auto_run.setEnabled(

@@ -115,7 +115,7 @@ class ReadingsModel(QAbstractTableModel):
     def _placement(snapshot: Snapshot, angles_deg: tuple[float, ...]) -> str:
         ring_deg = snapshot.recording.ring_deg
         if len(angles_deg) == 4 and (len(ring_deg) or not snapshot.profile):
-            return " ".join(words.name_electrode(angle, ring_deg) for angle in angles_deg)
+            return words.electrodes_text(angles_deg, ring_deg)
         return words.describe_placement(angles_deg, ring_deg).partition(" at ")[2]
 
     def _of_the_empty_tank(self, snapshot: Snapshot, row: Listed, column: int) -> str:

@@ -15,7 +15,7 @@ from eitgui.ui.dialogs.forms import FormDialog
 from eitgui.ui.dialogs.typed import ask_for_values
 from eitgui.ui.panels.readings_model import CHANGE, FIT, MILLIVOLTS, ReadingsModel
 from eitgui.ui.parts.widgets import button, label, row
-from eitgui.wording.words import name_electrode, parse_electrodes
+from eitgui.wording.words import electrodes_text, name_electrode, parse_electrodes
 
 
 class ReadingsTable(QWidget):
@@ -155,7 +155,7 @@ class ReadingsTable(QWidget):
             return
         ring_deg, suspect_deg = snapshot.recording.ring_deg, snapshot.estimate.suspect_electrode_deg
         dead_deg = snapshot.preferences.dead_electrodes_deg
-        numbers = QLineEdit(" ".join(name_electrode(angle, ring_deg) for angle in dead_deg))
+        numbers = QLineEdit(electrodes_text(dead_deg, ring_deg))
         numbers.setPlaceholderText("none; such as 3 12")
         advice = "Every reading that uses one is excluded, and the planner avoids them."
         if suspect_deg is not None:

@@ -99,14 +99,19 @@ def row(*parts: QWidget | str | None) -> QWidget:
     return holder
 
 
-def column(*parts: QWidget | None, spacing: int = 6) -> QWidget:
+def column(
+    *parts: QWidget | None, spacing: int = 6, margin: int = 0, stretching: QWidget | None = None
+) -> QWidget:
     """Widgets one above another. None becomes space that stretches."""
     holder = QWidget()
     layout = QVBoxLayout(holder)
-    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setContentsMargins(margin, margin, margin, margin)
     layout.setSpacing(spacing)
     for part in parts:
-        layout.addStretch(1) if part is None else layout.addWidget(part)
+        if part is None:
+            layout.addStretch(1)
+        else:
+            layout.addWidget(part, int(part is stretching))
     return holder
 
 

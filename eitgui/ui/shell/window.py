@@ -10,7 +10,6 @@ from PySide6.QtWidgets import (
     QMainWindow,
     QMessageBox,
     QSplitter,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -25,7 +24,7 @@ from eitgui.ui.panels.readings_table import ReadingsTable
 from eitgui.ui.panels.tabs import Tabs
 from eitgui.ui.panels.tank_column import TankColumn
 from eitgui.ui.parts.theme import apply_theme
-from eitgui.ui.parts.widgets import Entry
+from eitgui.ui.parts.widgets import Entry, column
 from eitgui.ui.shell.exporting import Exports
 from eitgui.ui.shell.file_actions import FileActions
 from eitgui.ui.shell.guide_bar import GuideBar
@@ -33,15 +32,6 @@ from eitgui.ui.shell.menus import Menus, Parts
 from eitgui.ui.shell.message_bar import MessageBar
 
 _FIRST_LAYERS = "circles density gain truth"
-
-
-def _column(*widgets: QWidget, stretching: QWidget, margin: int = 0) -> QWidget:
-    holder = QWidget()
-    layout = QVBoxLayout(holder)
-    layout.setContentsMargins(margin, margin, margin, margin)
-    for widget in widgets:
-        layout.addWidget(widget, int(widget is stretching))
-    return holder
 
 
 class MainWindow(QMainWindow):
@@ -99,14 +89,14 @@ class MainWindow(QMainWindow):
         self._splitter = QSplitter()
         self._splitter.setChildrenCollapsible(False)
         for part in (
-            _column(self.exercise, self.bench, self.table, stretching=self.table),
+            column(self.exercise, self.bench, self.table, stretching=self.table),
             self.tank,
             self.tabs,
         ):
             self._splitter.addWidget(part)
         self._splitter.setStretchFactor(1, 1)
         parts = self.guide, self.messages, self._splitter
-        self.setCentralWidget(_column(*parts, stretching=self._splitter, margin=6))
+        self.setCentralWidget(column(*parts, stretching=self._splitter, margin=6))
 
     def _offer_uses(self) -> None:
         offer, files = self.tabs.welcome.offer, self.files
