@@ -14,7 +14,7 @@ from eitgui.inference.model.problem import Problem
 from eitgui.inference.samplers.posterior import MOST_FOR_PARTICLES
 from eitgui.inference.verdict.summary import Summary
 from eitgui.physics.arrays import Floats, Integers, Mask
-from eitgui.physics.placement import distinct_rows, turn_deg
+from eitgui.physics.placement import distinct_rows, turn_deg, uses_any
 from eitgui.physics.readings import Data, Dipoles
 
 _NOTHING_TO_GAIN_NATS = 0.03
@@ -53,9 +53,7 @@ class Preferences:
         for start_deg, end_deg in self.blocked_arcs_deg:
             width_deg = 360 if end_deg - start_deg >= 360 else (end_deg - start_deg) % 360
             barred |= (angles_deg - start_deg) % 360 <= width_deg
-        for dead_deg in self.dead_electrodes_deg:
-            barred |= np.abs(turn_deg(dead_deg, angles_deg)) < 1e-3
-        return np.asarray(~barred.any(axis=1))
+        return np.asarray(~barred.any(axis=1) & ~uses_any(angles_deg, self.dead_electrodes_deg))
 
 
 @dataclass(frozen=True, eq=False)

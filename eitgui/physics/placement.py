@@ -4,6 +4,7 @@ An array of placements has a row (source, sink, plus, minus) of degrees for each
 """
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -72,6 +73,12 @@ def ring_angles_deg(count: int, first_deg: float = 0.0, clockwise: bool = False)
 
 def as_rows(placements_deg: ArrayLike) -> Floats:
     return wrap_deg(placements_deg).reshape(-1, 4)
+
+
+def uses_any(angles_deg: Floats, electrodes_deg: Sequence[float]) -> Mask:
+    """Which rows of angles have a lead on one of these electrodes."""
+    gaps_deg = turn_deg(np.array(electrodes_deg), angles_deg[..., None])
+    return np.asarray((np.abs(gaps_deg) < 1e-3).any(axis=(1, 2)))
 
 
 def senses_on_drive(placements_deg: ArrayLike) -> Mask:

@@ -12,6 +12,7 @@ from eitgui.design.planner import Preferences, row_angles_deg
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions
 from eitgui.physics.arrays import Mask
+from eitgui.physics.placement import uses_any
 from eitgui.physics.readings import Data, Dipoles
 from eitgui.progress import Progress, unwatched
 from eitgui.session.loop import Angles, Entry, Loop, Step
@@ -62,14 +63,16 @@ class Replay(Loop):
         self.source = replace(self.source, assumptions=assumptions)
         self._preferences, self._stale = preferences, True
 
+    def _out(self, keys: Sequence[Key]) -> Mask:
+        return np.array([key in self._excluded for key in keys], dtype=bool)
+
     def _used(self, data: Data, keys: Sequence[Key]) -> Data:
         """A dead electrode's excluded rows lose their baselines too, which would be as wrong."""
         if not self._excluded:
             return data
-        out = np.array([key in self._excluded for key in keys])
+        out = self._out(keys)
         data = data.keeping(np.flatnonzero(~out))
-        alive = Preferences(dead_electrodes_deg=self._preferences.dead_electrodes_deg)
-        spoilt = out & ~alive.permits(row_angles_deg(data))
+        spoilt = out & uses_any(row_angles_deg(data), self._preferences.dead_electrodes_deg)
         if isinstance(data, Dipoles) or spoilt.all():
             return data
         return replace(data, baseline_ohm=np.where(spoilt, np.nan, data.baseline_ohm))
@@ -78,14 +81,10 @@ class Replay(Loop):
         data = self._used(self._hidden, self._keys).keeping(self.rows)
         return replace(self.source.only(self.frame), frames=[data])
 
-    def frame_data(self, frame: int) -> Data:
-        """All of any frame but what is excluded."""
-        data = self.source.frame(frame)
-        return self._used(data, self._keys_of(data))
-
     def every_frame(self) -> Recording:
-        numbers = range(1, len(self.source.frames) + 1)
-        return replace(self.source, frames=[*map(self.frame_data, numbers)])
+        """All of each frame but what is excluded."""
+        frames = [self._used(data, self._keys_of(data)) for data in self.source.frames]
+        return replace(self.source, frames=frames)
 
     def _keys_of(self, data: Data) -> list[Key]:
         alike = np.array_equal(row_angles_deg(data), row_angles_deg(self._hidden))
@@ -120,7 +119,7 @@ class Replay(Loop):
         return np.asarray(self._hidden.taken & ~np.isin(np.arange(len(self._hidden)), self.rows))
 
     def _available(self, rows: int) -> Mask:
-        return np.asarray(self._untaken() & self._used(self._hidden, self._keys).taken)
+        return np.asarray(self._untaken() & ~self._out(self._keys))
 
     def _remaining(self) -> list[int]:
         permitted = self._preferences.permits(row_angles_deg(self._hidden))

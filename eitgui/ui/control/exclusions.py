@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from eitgui.physics.placement import as_rows
+from eitgui.physics.placement import as_rows, uses_any
 from eitgui.progress import Progress
 from eitgui.session.loop import Entry
 from eitgui.ui.control.controller import Controller
@@ -42,9 +42,8 @@ def set_excluded(
 def leave_out_electrodes(controller: Controller, dead_deg: tuple[float, ...]) -> None:
     """Their readings are excluded, and the planner avoids them. Those of any other come back."""
     if snapshot := controller.snapshot:
-        before = replace(snapshot.preferences, blocked_arcs_deg=())
-        after = replace(before, dead_electrodes_deg=dead_deg)
         rows_deg = as_rows([entry.angles_deg for entry in snapshot.entries])
-        was_in, is_in = (each.permits(rows_deg).tolist() for each in (before, after))
-        by_entry = {k: not now for k, now in enumerate(is_in) if not (now and was_in[k])}
+        was_out = uses_any(rows_deg, snapshot.preferences.dead_electrodes_deg)
+        is_out = uses_any(rows_deg, dead_deg).tolist()
+        by_entry = {k: out for k, out in enumerate(is_out) if out or was_out[k]}
         set_excluded(controller, by_entry, dead_deg)
