@@ -22,10 +22,8 @@ def list_ports() -> list[tuple[str, str]]:
         return sorted((port.device, port.description) for port in comports())
 
 
-def describe_ports() -> str:
-    listed = [
-        name if about in ("n/a", name) else f"{name} ({about})" for name, about in list_ports()
-    ]
+def describe_ports(ports: list[tuple[str, str]]) -> str:
+    listed = [name if about in ("n/a", name) else f"{name} ({about})" for name, about in ports]
     return f"Ports here: {', '.join(listed)}." if listed else "This computer shows no serial port."
 
 

@@ -11,7 +11,7 @@ from drivers.errors import GarbledError, PortError, SilenceError, WrongInstrumen
 from drivers.link import Link, TrafficLog
 from drivers.registry import find_driver
 from drivers.serial_instrument import SerialInstrument
-from drivers.serial_port import describe_ports
+from drivers.serial_port import describe_ports, list_ports
 from drivers.visa_port import is_visa
 from eitgui.bench.base import Bench
 from eitgui.bench.pair import PairBench
@@ -38,7 +38,7 @@ def _offering_ports() -> Iterator[None]:
     try:
         yield
     except PORT_DOUBTS as error:
-        error.args = (f"{error} {describe_ports()}",)
+        error.args = (f"{error} {describe_ports(list_ports())}",)
         raise
 
 

@@ -128,7 +128,7 @@ def _follow(session: Session, frames: int, warned: set[str]) -> None:
         estimate = session.analyse().estimate
         found = [answers.describe_object(each, radius_mm, ring_deg) for each in estimate.objects]
         print(
-            f"frame {session.present().frame_of.number}:",
+            f"frame {session.frame_of.number}:",
             "; ".join(found) or answers.headline(estimate),
             flush=True,
         )

@@ -17,6 +17,7 @@ from eitgui.inference.estimate import Estimate
 from eitgui.inference.solve import solve_data
 from eitgui.physics.arrays import Mask
 from eitgui.physics.placement import Placement, wrap_deg
+from eitgui.physics.readings import Data
 from eitgui.progress import Progress, unwatched
 from eitgui.session.baselines import Baselines
 from eitgui.session.connected import Connected
@@ -292,13 +293,17 @@ class Session(Connected, Loop):
         whole = self.state.earlier_objects or self.state.frames
         return recording_of(self.state, self._name) if whole else self.present()
 
+    @property
+    def frame_of(self) -> FrameOf:
+        """Where `present` stands among the frames of `recording`."""
+        total = len(self.state.objects) + len(self.state.frames)
+        number = total if self.is_live else len(self.state.earlier_objects) + 1
+        return FrameOf(number, max(number, total))
+
     def present(self) -> Recording:
-        state = self.state
-        recording = recording_of(state, self._name, [(state.present, self.baselines)])
-        number, total = len(state.earlier_objects) + 1, len(state.objects) + len(state.frames)
-        if self.is_live:
-            return replace(recording, frames=[state.frames[-1]], frame_of=FrameOf(total, total))
-        return replace(recording, frame_of=FrameOf(number, max(number, total)))
+        recording = recording_of(self.state, self._name, [(self.state.present, self.baselines)])
+        frames: list[Data] = [self.state.frames[-1]] if self.is_live else recording.frames
+        return replace(recording, frames=frames, frame_of=self.frame_of)
 
     def entries(self) -> list[Entry]:
         readings = enumerate([] if self.is_live else self.state.readings)
@@ -324,8 +329,7 @@ class Session(Connected, Loop):
                 Step("connect", f"Connect to the bench: {self.profile.name}.", "Connect")
             )
         if self.is_live:
-            number = len(self.state.objects) + len(self.state.frames)
-            text = f"Live view, frame {number}. Every frame is kept; Esc pauses."
+            text = f"Live view, frame {self.frame_of.number}. Every frame is kept; Esc pauses."
             return Guidance(Step("done", text, "Follow"), offers=("leave_live_view",))
         guidance = self._guidance = self._guidance or self._guide(self.bench).next()
         return (

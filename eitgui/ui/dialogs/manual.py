@@ -64,13 +64,16 @@ class _Page(QTextBrowser):
         scaled.setDevicePixelRatio(ratio)
         return scaled
 
-    def show_page(self, path: Path, anchor: str = "") -> None:
+    def show_page(self, path: Path) -> None:
         self.path = path
         self.setMarkdown(path.read_text("utf-8"))
         edit = QTextCursor(self.document())
         edit.beginEditBlock()  # or the page is laid out again for each cell
         self._space_out()
         edit.endEditBlock()
+
+    def scroll_to(self, anchor: str) -> None:
+        self.moveCursor(QTextCursor.MoveOperation.Start)
         for block in _blocks(self.document()):
             if anchor and block.blockFormat().headingLevel() and _anchor_of(block.text()) == anchor:
                 top = self.document().documentLayout().blockBoundingRect(block).top()
@@ -118,7 +121,7 @@ class ManualDialog(QDialog):
         for index, path in enumerate(self._pages):
             if path.resolve() == wanted.resolve():
                 self.contents.setCurrentRow(index)
-                self.page.show_page(path, link.fragment())
+                self.page.scroll_to(link.fragment())
 
     def _find(self) -> None:
         """On from here, and then through the other pages."""

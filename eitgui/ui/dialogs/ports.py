@@ -30,11 +30,12 @@ class PortsDialog(FormDialog):
         self._look()
 
     def _look(self) -> None:
-        self._found.setText(describe_ports())
+        found = list_ports()
+        self._found.setText(describe_ports(found))
         for choice in self.ports.values():
             typed = choice.currentText()
             choice.clear()
-            choice.addItems([device for device, _ in list_ports()])
+            choice.addItems([device for device, _ in found])
             choice.setCurrentText(typed)
 
     def _edited(self) -> Profile:

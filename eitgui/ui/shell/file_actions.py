@@ -44,18 +44,18 @@ class FileActions:
                 self._settings.setValue("unfinished", name)
                 self._settings.sync()
 
-    def show(self, opening: Opening, recording: Recording, frame: int | None = None) -> None:
+    def _show(self, opening: Opening, recording: Recording) -> None:
         self.recent.remember(opening)
-        operations.show_recording(self._controller, recording, frame)
+        operations.show_recording(self._controller, recording)
 
     def _open(self, opening: Opening, offered: Opening, confirmed: bool) -> None:
         def ask() -> None:
             ImportDialog(
-                self._window, self._controller, offered, self.show, offered != opening
+                self._window, self._controller, offered, self._show, offered != opening
             ).open()
 
         def loaded(recording: Recording) -> None:
-            ask() if recording.layout_assumed and not confirmed else self.show(opening, recording)
+            ask() if recording.layout_assumed and not confirmed else self._show(opening, recording)
 
         def failed(error: Exception) -> None:
             mendable = isinstance(error, MissingOptionError if opening.is_bare else InputError)
