@@ -6,7 +6,6 @@ import json
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -135,8 +134,8 @@ def export_image(problem: Problem, frame: int, path: Path) -> None:
     inside = np.abs(centres) < 1
     columns = centres.real.round(5), centres.imag.round(5), values.astype(float), blind.astype(int)
     header = "x_radii", "y_radii", "conductivity_change_ratio", "blind", "frame"
-    pixels = zip(*(column[inside].tolist() for column in columns), repeat(frame))
-    write_csv(path, [header, *pixels])
+    pixels = zip(*(column[inside].tolist() for column in columns), strict=True)
+    write_csv(path, [header, *((*pixel, frame) for pixel in pixels)])
 
 
 def export_samples(summary: Summary, frame: int, path: Path) -> None:
@@ -148,7 +147,8 @@ def export_samples(summary: Summary, frame: int, path: Path) -> None:
     several = bool(summary.estimate.several)
     owners = [1 + index * several for index, each in enumerate(summary.samples) for _ in each.kinds]
     header = [*names, "kind", "form", "object", "frame"]
-    write_csv(path, [header, *zip(*columns, kinds, forms, owners, repeat(frame))])
+    rows = zip(*columns, kinds, forms, owners, strict=True)
+    write_csv(path, [header, *((*row, frame) for row in rows)])
 
 
 def track_rows(estimates: Sequence[Estimate]) -> list[Sequence[object]]:

@@ -118,3 +118,19 @@ def test_the_loose_lead_hits_compliance():
         with pytest.raises(BadReadingError, match="compliance"):
             exercise.measure(Placement.of([loose_deg + 22.5 * k for k in range(4)]))
         assert exercise.readings_left == exercise.scenario.budget
+
+
+@pytest.mark.parametrize("name", [each for each in built_in("scenarios") if each[0] in "1256"])
+def test_good_play_outscores_bad(name):
+    """A debrief of the others takes several seconds."""
+    results = []
+    for play in (play_well, play_badly):
+        with Exercise(load_scenario(name), seed=1) as exercise:
+            exercise.prepare()
+            play(exercise)
+            results.append(exercise.commit(Answer(read_off(exercise))))
+    good, bad = results
+    assert good.score >= 70
+    assert all(own and planned for own, planned in good.moves)
+    assert bad.score <= good.score - 30
+    assert good.truth == bad.truth
