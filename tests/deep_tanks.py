@@ -5,10 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from eitgui import Readings, ReadOptions, load
-from eitgui.physics.boundary_integral import Anomaly
 from eitgui.physics.deep.cylinder import Cylinder
-from eitgui.physics.deep.rod import exact_rod_change
-from eitgui.physics.deep.surface_charges import Ball, BallsInCylinder
+from eitgui.physics.deep.surface_charges import Solid, SolidsInCylinder
 from eitgui.physics.ellipse import Ellipse
 from tests.tanks import SHEET_SIEMENS, TANKS, covers, ring_placements
 
@@ -22,21 +20,25 @@ class Truth(NamedTuple):
     ratio: float = 0.0
     height: float = 0.0  # of a ball, above the ring
 
+    @property
+    def solid(self):
+        """With its height still counted from the ring."""
+        shape = Ellipse(self.centre.real, self.centre.imag, self.radius, self.radius)
+        return Solid(shape, self.ratio, self.height if self.form == "ball" else None)
 
-def simulate_deep(truths, water=BEAKER, noise=1e-4, drift=0.01, seed=0):
-    placements = ring_placements()
-    empty, change = water.empty(placements), 0.0
-    if truths and truths[0].form == "ball":
-        balls = [Ball(t.centre, water.ring_height + t.height, t.radius, t.ratio) for t in truths]
-        change = BallsInCylinder(water, balls).change(placements)
-    elif truths:
-        ((_, centre, radius, ratio, _),) = truths
-        shape = Ellipse(centre.real, centre.imag, radius, radius)
-        change = exact_rod_change(water, Anomaly(shape, ratio), placements)
+
+def simulate_deep(truths, water=BEAKER, noise=1e-4, drift=0.01, seed=0, rise=0.0):
+    """Each truth is a `Truth`, or a `Solid` whose height counts from the ring."""
+    placements, filled = ring_placements(), water._replace(depth=water.depth + rise)
+    solids = [each.solid if isinstance(each, Truth) else each for each in truths]
+    solids = [
+        e if e.height is None else e._replace(height=water.ring_height + e.height) for e in solids
+    ]
+    change = SolidsInCylinder(filled, solids).change(placements) if solids else 0.0
+    empty = water.empty(placements)
+    full = (1 + drift) * (filled.empty(placements) + change) * water.depth / filled.depth
     errors = noise * np.random.default_rng(seed).standard_normal((2, len(placements)))
-    return Readings(
-        placements, *(np.array([empty, (1 + drift) * (empty + change)]) + errors) / SHEET_SIEMENS
-    )
+    return Readings(placements, *(np.array([empty, full]) + errors) / SHEET_SIEMENS)
 
 
 def random_deep_tank(seed):

@@ -11,6 +11,7 @@ from eitgui.inference.assumptions import DEPTH_RANGE, Assumptions, Form, conduct
 from eitgui.physics.arrays import Floats
 from eitgui.physics.boundary_integral import Anomaly
 from eitgui.physics.deep.cylinder import Cylinder
+from eitgui.physics.deep.surface_charges import Solid
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.placement import Placement, nearest_index, ring_angles_deg, wrap_deg
 
@@ -188,7 +189,7 @@ class Limits:
 
 @dataclass(frozen=True, kw_only=True)
 class Phantom:
-    """A simulated object, in tank radii."""
+    """A simulated object, in tank radii. A ball is as tall as a2 makes it wide."""
 
     x: float = 0.4
     y: float = 0.5
@@ -200,7 +201,6 @@ class Phantom:
     height: float = 0.0  # of a ball, above the ring's plane
 
     def __post_init__(self) -> None:
-        _require(self.form == "rod" or self.a1 == self.a2, "a ball needs a1 and a2 to be equal")
         _require(min(self.a1, self.a2) >= 0.005, "a1 and a2 must be 0.005 or more")
         _require(self.anomaly.ellipse.reach < 0.99, "the object must be inside the tank")
 
@@ -210,6 +210,15 @@ class Phantom:
         if ratio is None:
             raise InputError("a simulated object needs a material")
         return Anomaly(Ellipse(self.x, self.y, self.a1, self.a2, self.orientation_deg), ratio)
+
+    @property
+    def fills_the_depth(self) -> bool:
+        return self.form == "rod"
+
+    def solid(self, water: Cylinder) -> Solid:
+        return Solid(
+            *self.anomaly, None if self.fills_the_depth else water.ring_height + self.height
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -222,6 +231,7 @@ class Simulation:
     noise_v: float = 0.0
     offset_v: float = 0.0
     drift: float = 0.0  # relative change of the water when the object goes in
+    level: float = 0.0  # and how far it rises then, in tank radii
     contact_ohm: float = 100.0
     contact_drift: float = 0.0
     unevenness_deg: float = 0.0  # how far each electrode of a ring is from its place, as an sd
@@ -273,19 +283,22 @@ class Profile:
 
     def _check_simulated_objects(self) -> None:
         water, objects = self.simulated_water, self.simulation.objects
-        balls = [each for each in objects if each.form == "ball"]
+        rise = self.simulation.level
+        _require(not rise or bool(self.tank.depth), "simulation.level needs tank.depth_mm")
+        _require(
+            abs(rise) <= (self.tank.depth or 0.0) / 2, "simulation.level is over half the depth"
+        )
         if water is None:
-            _require(not balls, "a simulated ball needs tank.depth_mm and tank.electrode_height_mm")
+            upright = all(each.fills_the_depth for each in objects)
+            _require(upright, "a simulated ball needs tank.depth_mm and tank.electrode_height_mm")
             return
         _require(self.simulation.model == "exact", "a deep tank needs the exact model")
-        one_round_rod = len(objects) == 1 and objects[0].a1 == objects[0].a2
-        _require(
-            len(balls) == len(objects) or one_round_rod,
-            "a deep tank is simulated with balls, or with one round rod",
-        )
-        for ball in balls:
-            under = ball.a1 <= water.ring_height + ball.height <= water.depth - ball.a1
-            _require(under, "the ball must be wholly in the water")
+        surface = water.depth + rise
+        wet = max(water.levels) + water.electrode_height / 2 <= surface + 1e-9
+        _require(wet, "simulation.level leaves the electrodes out of the water")
+        for each in objects:
+            under = each.a2 <= water.ring_height + each.height <= surface - each.a2
+            _require(each.fills_the_depth or under, "the ball must be wholly in the water")
 
     @property
     def simulated_water(self) -> Cylinder | None:

@@ -11,9 +11,8 @@ from eitgui.bench.pair import PairBench
 from eitgui.bench.profile import Phantom, Profile, ReadingSettings, Simulation
 from eitgui.physics.arrays import Floats
 from eitgui.physics.boundary_integral import exact_change
-from eitgui.physics.deep import rod
 from eitgui.physics.deep.cylinder import Cylinder
-from eitgui.physics.deep.surface_charges import Ball, BallsInCylinder
+from eitgui.physics.deep.surface_charges import SolidsInCylinder
 from eitgui.physics.multipole import linearized_change
 from eitgui.physics.placement import Placement, as_rows, empty_tank, senses_on_drive
 
@@ -21,12 +20,8 @@ _CONTACT_RADIUS = 0.004  # tank radii; keeps a two-terminal reading finite
 
 
 @lru_cache(maxsize=4)
-def _balls(water: Cylinder, phantoms: tuple[Phantom, ...]) -> BallsInCylinder:
-    balls = [
-        Ball(complex(each.x, each.y), water.ring_height + each.height, each.a1, each.anomaly[1])
-        for each in phantoms
-    ]
-    return BallsInCylinder(water, balls)
+def _solids(water: Cylinder, phantoms: tuple[Phantom, ...]) -> SolidsInCylinder:
+    return SolidsInCylinder(water, [each.solid(water) for each in phantoms])
 
 
 def true_change(simulation: Simulation, water: Cylinder | None, placements_deg: Floats) -> Floats:
@@ -35,10 +30,8 @@ def true_change(simulation: Simulation, water: Cylinder | None, placements_deg: 
     if simulation.model == "linearized":
         changes = [linearized_change(shape, k - 1, placements_deg) for shape, k in anomalies]
         return np.asarray(sum(changes, np.zeros(len(placements_deg))))
-    if water and anomalies and simulation.objects[0].form == "ball":
-        return _balls(water, simulation.objects).change(placements_deg)
     if water and anomalies:
-        return rod.exact_rod_change(water, anomalies[0], placements_deg)
+        return _solids(water, simulation.objects).change(placements_deg)
     return exact_change(anomalies, placements_deg)
 
 
@@ -48,8 +41,7 @@ class SimulatedTank:
     def __init__(self, profile: Profile, readings_so_far: int = 0) -> None:
         self._profile, simulation = profile, profile.simulation
         self._filled, self._signal_factor = False, 1.0
-        self._empty: dict[Leads, float] = {}
-        self._changes: dict[Leads, float] = {}
+        self._known: dict[tuple[Leads, bool], tuple[float, float]] = {}
         self._water, ring_deg = profile.simulated_water, profile.electrodes.ring_deg
         shifts_deg = np.random.default_rng([simulation.seed, 1, 1]).standard_normal(len(ring_deg))
         true_deg = ring_deg + simulation.unevenness_deg * shifts_deg
@@ -65,20 +57,26 @@ class SimulatedTank:
             rng=np.random.default_rng([simulation.seed, readings_so_far]),
         )
 
-    def _ohms(self, leads: Leads) -> float:
+    def _without_noise(self, leads: Leads) -> tuple[float, float]:
+        """The water's part of the reading and the objects', in s·Z at the baseline's depth."""
         rows = as_rows([self._true_deg.get(angle, angle) for angle in leads])
         simulation, water = self._profile.simulation, self._water
-        if leads not in self._empty:
-            # On a driven electrode the contact outweighs the water, whatever its depth.
-            four = water and not senses_on_drive(rows)[0]
-            empty = water.empty(rows) if water and four else empty_tank(rows, _CONTACT_RADIUS)
-            self._empty[leads] = float(empty[0])
-        value = self._empty[leads]
-        if self._filled:
-            if leads not in self._changes:
-                self._changes[leads] = float(true_change(simulation, water, rows)[0])
-            value = (1 + simulation.drift) * (value + self._signal_factor * self._changes[leads])
-        return value / self._profile.tank.sheet_siemens
+        depth, rise = self._profile.tank.depth or 1.0, simulation.level if self._filled else 0.0
+        water = water._replace(depth=depth + rise) if water else None
+        # On a driven electrode the contact outweighs the water, whatever its depth.
+        four = water and not senses_on_drive(rows)[0]
+        empty = water.empty(rows) if water and four else empty_tank(rows, _CONTACT_RADIUS)
+        change = true_change(simulation, water, rows)[0] if self._filled else 0.0
+        return float(empty[0]) * depth / (depth + rise), float(change) * depth / (depth + rise)
+
+    def _ohms(self, leads: Leads) -> float:
+        if (leads, self._filled) not in self._known:
+            self._known[leads, self._filled] = self._without_noise(leads)
+        empty, change = self._known[leads, self._filled]
+        drift = self._profile.simulation.drift if self._filled else 0.0
+        return (
+            (1 + drift) * (empty + self._signal_factor * change) / self._profile.tank.sheet_siemens
+        )
 
     def move(self, placement: Placement) -> None:
         self.circuit.move(placement)

@@ -3,9 +3,10 @@
 import numpy as np
 
 from eitgui.inference.model.channels import Channels
-from eitgui.inference.model.hypothesis import Hypothesis, nudged
+from eitgui.inference.model.hypothesis import Hypothesis
+from eitgui.inference.model.population import with_finite_steps
 from eitgui.physics.arrays import Floats
-from eitgui.physics.multipole import SKETCH
+from eitgui.physics.response import SKETCH
 
 _STEP = 1e-5
 _FOR_SLOPES = SKETCH._replace(single_precision=False)
@@ -18,11 +19,13 @@ def scaled_slopes(channels: Channels, hypothesis: Hypothesis, population: Floats
 
     The unknowns are the geometry and then the drift.
     """
-    response = channels.respond(hypothesis, nudged(population, _STEP), _FOR_SLOPES)
-    change, envelope = (part.reshape(len(channels), population.shape[1], -1) for part in response)
+    response = channels.respond(hypothesis, with_finite_steps(population, _STEP), _FOR_SLOPES)
+    change, signal_size = (
+        part.reshape(len(channels), population.shape[1], -1) for part in response
+    )
     by_geometry = (change[..., 1:] - change[..., :1]) / _STEP * hypothesis.prior.broad[1]
     by_drift = _DRIFT_SD * (channels.baseline[:, None, None] + change[..., :1])
-    scale = np.sqrt(channels.variance(population, envelope[..., 0]))[..., None]
+    scale = np.sqrt(channels.variance(population, signal_size[..., 0]))[..., None]
     return np.asarray((np.dstack([by_geometry, by_drift]) / scale).transpose(1, 0, 2))
 
 

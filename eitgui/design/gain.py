@@ -6,17 +6,20 @@ from typing import Literal
 
 import numpy as np
 
+from eitgui.inference.model.population import X, Y
 from eitgui.inference.samplers.posterior import Posterior
-from eitgui.inference.verdict.samples import bodies_of
+from eitgui.inference.verdict.samples import figures_of
 from eitgui.physics.arrays import Floats, Integers
-from eitgui.physics.multipole import ROUGH, SKETCH
+from eitgui.physics.placement import distinct_rows, turn_deg
+from eitgui.physics.response import ROUGH, SKETCH
 
 Goal = Literal["location", "shape"]
 
-_PARTICLES = 200
+_PARTICLES, _OF_THE_PRIOR = 200, 600  # the prior fills the whole tank
+_FOR_THE_SCATTER = 7  # one particle in so many
 # An outline's error is shared by all the readings near it, so more of them do not average it away.
 _SHARED_ERROR = 3.0
-_ROWS_AT_ONCE = 4096
+_VALUES_AT_ONCE = 800_000
 
 
 def _goal_basis(posterior: Posterior, chosen: Integers, goal: Goal) -> Floats:
@@ -24,7 +27,7 @@ def _goal_basis(posterior: Posterior, chosen: Integers, goal: Goal) -> Floats:
 
     A form that is always round has only its place and size. So have several objects.
     """
-    bodies = bodies_of(posterior)
+    bodies = figures_of(posterior)
     if goal == "shape" and posterior.hypothesis.shape_rows:
         values = np.array([bodies[0].shapes.real, bodies[0].shapes.imag])[:, chosen]
     else:
@@ -51,44 +54,62 @@ def _middle(values: Floats) -> Floats:
     return np.asarray(np.sort(values, axis=1)[:, values.shape[1] // 2, None])
 
 
+def _representatives(posterior: Posterior) -> Integers:
+    """Particles at equal steps of rank round the tank, so that no side has more than its share."""
+    x, y = posterior.population[[X, Y]]
+    wanted = _PARTICLES if len(posterior.problem) else _OF_THE_PRIOR
+    return np.asarray(np.argsort(np.arctan2(y, x), kind="stable")[posterior.spread_evenly(wanted)])
+
+
+def _alike_all_round(gains: Floats, angles_deg: Floats) -> Floats:
+    """Before any reading, a prior about the middle gives every rotation of a placement one gain."""
+    pairs = angles_deg.reshape(len(angles_deg), -1, min(angles_deg.shape[1], 2))
+    # The gaps within each pair and between the pairs say which it is, however it is spelt.
+    gaps = np.abs(turn_deg(angles_deg[:, :, None], angles_deg[:, None])).reshape(len(pairs), -1)
+    spans = np.abs(turn_deg(pairs[..., 0], pairs[..., -1]))
+    _, family = distinct_rows(np.hstack([np.sort(gaps, axis=1), np.sort(spans, axis=1)]).round(3))
+    return np.asarray((np.bincount(family, gains) / np.bincount(family))[family])
+
+
 def expected_gain(posterior: Posterior, rows: Integers, goal: Goal = "location") -> Floats:
     """Nats for each row of the data: half the log of predictive over unexplained variance.
 
     Unexplained is the noise, plus the spread that remains when the goal's unknowns are known.
     """
-    problem, count = posterior.problem, posterior.population.shape[1]
-    chosen = np.linspace(0, count - 1, min(_PARTICLES, count)).astype(int)
-    population, drifts = (
+    problem, chosen = posterior.problem, _representatives(posterior)
+    population, waters = (
         posterior.population[:, chosen],
-        posterior.drifts[chosen].astype(np.float32),
+        posterior.waters[:, chosen].astype(np.float32),
     )
-    few = slice(None, None, 9)
+    few = slice(None, None, _FOR_THE_SCATTER)
     basis = _goal_basis(posterior, chosen, goal)
     learnt = problem.calibration and problem.assumptions.relative_noise is None
     gains, distrust = [], _SHARED_ERROR if learnt else 1.0
-    accuracy = SKETCH if problem.accuracy == ROUGH else ROUGH  # one step coarser than the fit
-    for start in range(0, len(rows), _ROWS_AT_ONCE):
-        channels = problem.row_channels.select(rows[start : start + _ROWS_AT_ONCE])
+    accuracy = (
+        SKETCH if problem.observed.accuracy == ROUGH else ROUGH
+    )  # one step coarser than the fit
+    at_once = _VALUES_AT_ONCE // len(chosen)
+    for start in range(0, len(rows), at_once):
+        channels = problem.row_channels.select(rows[start : start + at_once])
         floor = channels.relative_variance + problem.relative_floor**2
         channels = replace(channels, relative_variance=floor)
-        change, envelope = channels.respond(posterior.hypothesis, population, accuracy)
-        change, baseline = (
-            np.ascontiguousarray(change, np.float32),
-            channels.baseline.astype(np.float32),
-        )
-        predicted = change + drifts * (baseline[:, None] + change)
+        change, signal_size = channels.respond(posterior.hypothesis, population, accuracy)
+        predicted = channels.with_water(np.ascontiguousarray(change, np.float32), waters)
         # Compressing the tails keeps a few huge predictions from passing for information.
-        predicted -= _middle(predicted[:, few])
-        width = 1.5 * _middle(np.abs(predicted[:, few])) + 1e-18
+        predicted -= _middle(predicted)
+        width = 1.5 * _middle(np.abs(predicted)) + 1e-18
         predicted /= width
         root = np.sqrt(1 + predicted * predicted)
         predicted = np.copysign(np.log(np.abs(predicted) + root), predicted)  # a quick arcsinh
         slope = 1 / (root[:, few] * width)
-        variance = channels.variance(population[:, few], distrust * envelope[:, few])
+        variance = channels.variance(population[:, few], distrust * signal_size[:, few])
         scatter = np.exp(np.log(variance * slope**2).mean(axis=1))
         predicted -= predicted.mean(axis=1, keepdims=True)
         total = np.einsum("rn,rn->r", predicted, predicted)
         rest = np.maximum(total - ((predicted @ basis) ** 2).sum(axis=1), 1e-6 * total)
         total, rest = total / (len(chosen) - 1), rest / (len(chosen) - basis.shape[1])
         gains.append(0.5 * np.log((total + scatter) / (rest + scatter)))
-    return np.concatenate([np.zeros(0), *gains]).clip(min=0)
+    estimates = np.concatenate([np.zeros(0), *gains]).clip(min=0)
+    if len(problem) or posterior.hypothesis.prior.means[:, :2].any():
+        return estimates
+    return _alike_all_round(estimates, problem.row_channels.angles_deg[rows])

@@ -9,10 +9,11 @@ from eitgui.design.gain import Goal, expected_gain
 from eitgui.design.lookahead import READINGS_FOR_SHAPE, shape_outlook
 from eitgui.design.second_object import exposure, gain_about_count
 from eitgui.errors import InputError
-from eitgui.inference.estimate import Estimate
+from eitgui.inference.estimate import Estimate, Found
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.samplers.posterior import MOST_FOR_PARTICLES
 from eitgui.inference.verdict.summary import Summary
+from eitgui.inference.verdict.thresholds import LEAST_RESOLVED_ASPECT
 from eitgui.physics.arrays import Floats, Integers, Mask
 from eitgui.physics.placement import distinct_rows, turn_deg, uses_any
 from eitgui.physics.readings import Data, Dipoles
@@ -83,6 +84,13 @@ def open_rows(problem: Problem, usable: Mask, one_of_each: bool = True) -> Integ
     return fresh[np.unique(channel[fresh], return_index=True)[1]] if one_of_each else fresh
 
 
+def shape_is_settled(found: Found, preferences: Preferences) -> str | None:
+    """Why no further reading is needed for it; None if one is."""
+    if np.ptp(found.intervals["orientation_deg"]) / 2 <= preferences.orientation_precision_deg:
+        return "precise enough"
+    return "it is round" if found.intervals["aspect"][1] < LEAST_RESOLVED_ASPECT else None
+
+
 def _reason_to_stop(
     estimate: Estimate, preferences: Preferences, gain_nats: float, fewest: int
 ) -> str | None:
@@ -90,14 +98,12 @@ def _reason_to_stop(
         return None
     # No reading settles the form, so precision is judged as if it were known.
     if estimate.verdict == "ok" and (region := estimate.forms[0].region):
-        low_deg, high_deg = estimate.intervals["orientation_deg"]
         if preferences.goal == "location" and region.a1 <= preferences.precision:
             return "precise enough"
-        if preferences.goal == "shape":
-            if (high_deg - low_deg) / 2 <= preferences.orientation_precision_deg:
-                return "precise enough"
-            if estimate.intervals["aspect"][1] < 1.15:
-                return "it is round"
+        if preferences.goal == "shape" and (
+            reason := shape_is_settled(estimate.forms[0], preferences)
+        ):
+            return reason
     if estimate.several:
         regions = [each.region.a1 for each in estimate.several if each.region]
         if max(regions) <= preferences.precision:
@@ -128,7 +134,7 @@ def suggest_next(
         return None
     too_early = len(problem) < READINGS_FOR_SHAPE
     for_shape = preferences.goal == "shape" and posterior.hypothesis.shape_rows
-    if for_shape and too_early and len(problem) >= 2 and problem.drift_sd == 0:
+    if for_shape and too_early and len(problem) >= 2 and not problem.observed.water_may_change:
         gains = shape_outlook(posterior, rows)
     else:
         gains = expected_gain(posterior, rows, "location" if too_early else preferences.goal)

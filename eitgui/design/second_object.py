@@ -10,7 +10,7 @@ import numpy as np
 from eitgui.inference.model.patterns import trial_patterns, visibility
 from eitgui.inference.samplers.posterior import Posterior
 from eitgui.physics.arrays import Floats, Integers
-from eitgui.physics.multipole import ROUGH, SKETCH
+from eitgui.physics.response import ROUGH, SKETCH
 
 _PLAIN_TO_SEE = 8.0  # standard deviations
 _PARTICLES = 60
@@ -18,17 +18,15 @@ _PARTICLES = 60
 
 def _predictions(posterior: Posterior, rows: Integers) -> tuple[Floats, Floats]:
     """Each row's typical prediction, and its variance with the scatter; both robustly."""
-    chosen = np.linspace(0, len(posterior.drifts) - 1, _PARTICLES).astype(int)
+    chosen = posterior.spread_evenly(_PARTICLES)
     population, channels = (
         posterior.population[:, chosen],
         posterior.problem.row_channels.select(rows),
     )
-    change, envelope = channels.respond(posterior.hypothesis, population, ROUGH)
-    ordered = np.sort(
-        change + posterior.drifts[chosen] * (channels.baseline[:, None] + change), axis=1
-    )
+    change, signal_size = channels.respond(posterior.hypothesis, population, ROUGH)
+    ordered = np.sort(channels.with_water(change, posterior.waters[:, chosen]), axis=1)
     low, middle, high = ordered[:, [_PARTICLES // 6, _PARTICLES // 2, -1 - _PARTICLES // 6]].T
-    scatter = channels.variance(population[:, ::6], envelope[:, ::6])
+    scatter = channels.variance(population[:, ::6], signal_size[:, ::6])
     return middle, ((high - low) / 2) ** 2 + np.exp(np.log(scatter).mean(axis=1))
 
 
@@ -44,12 +42,13 @@ def gain_about_count(rivals: Sequence[Posterior], rows: Integers) -> Floats:
 def exposure(posterior: Posterior, rows: Integers) -> Floats:
     """For each row, the share of the tank where it would newly show an object."""
     problem = posterior.problem
-    population = posterior.population[:, :: posterior.population.shape[1] // 30 + 1]
+    population = posterior.population[:, posterior.spread_evenly(_PARTICLES // 2)]
     channels = problem.row_channels.select(np.concatenate([problem.rows, rows]))
-    change, envelope = channels.respond(posterior.hypothesis, population, SKETCH)
+    change, signal_size = channels.respond(posterior.hypothesis, population, SKETCH)
     spread = np.median(np.abs(change - np.median(change, axis=1, keepdims=True)), axis=1) * 1.5
-    doubt = spread**2 + np.median(channels.variance(population, envelope), axis=1)
-    signals = trial_patterns(channels, posterior.hypothesis)
-    seen = visibility(signals, channels.baseline, doubt, problem.drift_sd, len(problem.rows))
+    doubt = spread**2 + np.median(channels.variance(population, signal_size), axis=1)
+    signals = trial_patterns(channels, posterior.hypothesis.bodies[0])
+    water = channels.water_slopes * problem.observed.likely_water_sds(posterior.level)
+    seen = visibility(signals, water, doubt, len(problem.rows))
     hidden = np.exp(-seen / _PLAIN_TO_SEE**2).mean(axis=1)
     return np.asarray(hidden[0] - hidden[1:])

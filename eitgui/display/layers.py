@@ -59,7 +59,7 @@ def density_field(summary: Summary) -> Field:
     """A kernel estimate of the centre's density, on a window that holds the particles."""
     kernels, edges = [], []
     for samples in np.hstack(
-        [each.centres[:, :: len(each.radii) // 700 + 1] for each in summary.samples]
+        [each.centres[:, :: len(each.drifts) // 700 + 1] for each in summary.samples]
     ):
         low, high = np.quantile(samples, [0.002, 0.998])
         width = max(0.3 * min(samples.std(), (high - low) / 5), 1e-5)

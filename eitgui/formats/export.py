@@ -112,6 +112,8 @@ def export_estimate(estimate: Estimate, recording: Recording, path: Path) -> Non
                     (f"{name}_mm", *(np.array(numbers) * recording.radius_mm).tolist(), "mm")
                 )
         rows.append(("area", shape.area, None, None, "tank radii squared"))
+    if estimate.level_interval:
+        rows.append(("level", estimate.level, *estimate.level_interval, "tank radii"))
     for number, found in enumerate(estimate.several, start=1):
         rows.append((f"kind_{number}", found.kind, None, None, "label"))
         for name in ("x", "y", "radius"):
@@ -141,11 +143,15 @@ def export_image(problem: Problem, frame: int, path: Path) -> None:
 def export_samples(summary: Summary, frame: int, path: Path) -> None:
     samples = summary.marginals(90.0)
     names = ["x_radii", "y_radii", "radius_radii", "aspect_ratio", "orientation_deg", "drift_ratio"]
-    kinds = [kind_of(sign) for each in summary.samples for sign in each.kinds]
-    forms = [each.form for each in summary.samples for _ in each.kinds]
+    kinds = [kind_of(sign) for each in summary.samples for sign in each.figures.kinds]
+    forms = [each.form for each in summary.samples for _ in each.figures.kinds]
     columns = [values.tolist() for values in samples.values()]
     several = bool(summary.estimate.several)
-    owners = [1 + index * several for index, each in enumerate(summary.samples) for _ in each.kinds]
+    owners = [
+        1 + index * several
+        for index, each in enumerate(summary.samples)
+        for _ in each.figures.kinds
+    ]
     header = [*names, "kind", "form", "object", "frame"]
     rows = zip(*columns, kinds, forms, owners, strict=True)
     write_csv(path, [header, *((*row, frame) for row in rows)])

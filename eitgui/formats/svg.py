@@ -125,20 +125,11 @@ def side_view(estimate: Estimate) -> str:
         f'<path d="M-150 {ring:.1f}H150" stroke="{_GREY}" stroke-dasharray="2 4"/>',
     ]
     for found in estimate.to_draw:
-        x, radius = found.ellipse.x, found.ellipse.radius
-        if found.form == "rod":
-            corners = (
-                x + radius * np.array([-1, 1, 1, -1]) + 1j * water.depth * np.array([0, 0, 1, 1])
-            )
-            parts.append(_polygon(corners, _FOUND))
-            continue
-        for height in found.likely_heights:
-            centre = complex(x, water.ring_height + height)
-            parts.append(_polygon(centre + radius * rim_point(np.arange(0, 360, 6)), _FOUND))
-        low, high = (ring - 150 * end for end in found.intervals["height"])
-        parts.append(
-            f'<path d="M{150 * x:.1f} {low:.1f}V{high:.1f}" stroke="{_ORANGE}" stroke-width="3"/>'
-        )
+        parts += [_polygon(outline, _FOUND) for outline in found.from_the_side(water)]
+        if "height" in found.intervals:
+            low, high = (ring - 150 * end for end in found.intervals["height"])
+            bar = f"M{150 * found.ellipse.x:.1f} {low:.1f}V{high:.1f}"
+            parts.append(f'<path d="{bar}" stroke="{_ORANGE}" stroke-width="3"/>')
     return _picture(
         f"-320 {surface - 10:.0f} 640 {20 - surface:.0f}", "The tank from the side", parts
     )

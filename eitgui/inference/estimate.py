@@ -1,7 +1,7 @@
 """The answer that every method gives."""
 
 import math
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -42,6 +42,10 @@ class Found:
     # Where it is known past the ellipse: points on its edge, and inner and outer 95% bounds.
     outline: Complexes | None = None
     outline_bounds: tuple[Complexes, Complexes] | None = None
+    is_ragged: bool = False
+    shape_resolved: bool = False  # it is clearly not round, and its long axis is known
+    half_height: float | None = None  # None if it reaches from floor to surface
+    form_is_sure: bool = True
 
     @property
     def edge(self) -> Complexes:
@@ -79,6 +83,17 @@ class Found:
         middle = (nearest + furthest) / 2
         return [each for each in (-middle, middle) if low <= each <= high] or [(low + high) / 2]
 
+    def from_the_side(self, water: Cylinder) -> list[Complexes]:
+        """Its outline looking along y, with heights from the floor; one for each likely height."""
+        left, right = float(self.edge.real.min()), float(self.edge.real.max())
+        if self.half_height is None:
+            return [np.array([left, right, right + 1j * water.depth, left + 1j * water.depth])]
+        axes = (right - left) / 2, self.half_height
+        return [
+            Ellipse(self.ellipse.x, water.ring_height + height, *axes).outline(60)
+            for height in self.likely_heights
+        ]
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "centre": list(self.centre),
@@ -86,6 +101,7 @@ class Found:
             "centre_cov": None if self.centre_cov is None else self.centre_cov.tolist(),
             "axes": list(self.axes) if self.axes else None,
             "orientation_deg": self.orientation_deg,
+            "shape_resolved": self.shape_resolved,
             "kind": self.kind,
             "form": self.form,
             "outline": None
@@ -97,7 +113,7 @@ class Found:
 
 @dataclass(frozen=True)
 class TankFacts:
-    """The tank that an answer assumes. A flat one has heights only if its baseline shows them."""
+    """The tank that an answer assumes. A flat one has no heights."""
 
     kind: Literal["flat", "deep"] = "flat"
     source: Source = "assumed"
@@ -129,6 +145,9 @@ class Estimate:
     centre_cov: Floats | None = None
     intervals: dict[str, tuple[float, float]] = field(default_factory=dict)  # 95%
     drift: float | None = None
+    level: float | None = None  # the water's rise since the baseline; None in a flat tank
+    level_interval: tuple[float, float] | None = None
+    level_has_changed: bool = False  # clearly
     misfit: float | None = None  # the share of the signal left unexplained
     suspect_rows: tuple[int, ...] = ()
     suspect_electrode_deg: float | None = None
@@ -138,6 +157,7 @@ class Estimate:
     several: tuple[Found, ...] = ()  # if there is more than one, the largest first
     tank: TankFacts = field(default_factory=TankFacts)
     ruled_out_radius: float | None = None  # with no anomaly: the smallest that would have shown
+    ruled_out_within: float | None = None  # and how near the ring's plane, if that matters
     provisional: bool = False  # some readings still wait for their own baselines
 
     @property
@@ -145,9 +165,20 @@ class Estimate:
         """The single object that fits best, whatever the verdict."""
         if self.ellipse is None:
             return None
-        shared = self.centre_cov, self.kind, self.form, self.intervals, self.has_shape
-        outlines = (self.forms[0].outline, self.forms[0].outline_bounds) if self.forms else ()
-        return Found(self.ellipse, *shared, *outlines)
+        if not self.forms:
+            shared = self.centre_cov, self.kind, self.form, self.intervals, self.has_shape
+            return Found(self.ellipse, *shared, shape_resolved=self.shape_resolved)
+        return replace(
+            self.forms[0],
+            centre_cov=self.centre_cov,
+            intervals=self.intervals,
+            shape_resolved=self.shape_resolved,
+            form_is_sure=len(self.forms) == 1,
+        )
+
+    @property
+    def is_explained(self) -> bool:
+        return self.verdict in ("ok", "no_anomaly") or bool(self.several)
 
     @property
     def objects(self) -> list[Found]:
@@ -207,6 +238,8 @@ class Estimate:
             "advice": self.advice,
             "shape_resolved": self.shape_resolved,
             "drift": self.drift,
+            "level": self.level,
+            "level_interval": list(self.level_interval) if self.level_interval else None,
             "misfit": self.misfit,
             "suspect_rows": list(self.suspect_rows),
             "suspect_electrode_deg": self.suspect_electrode_deg,

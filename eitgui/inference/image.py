@@ -5,13 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eitgui.inference.model.hypothesis import KIND, X, Y
 from eitgui.inference.model.patterns import visibility
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.model.unevenness import TYPICAL_NOISE
 from eitgui.inference.samplers.posterior import MOST_FOR_PARTICLES
 from eitgui.physics.arrays import Complexes, Floats, Integers, Mask
-from eitgui.physics.multipole import SKETCH
 from eitgui.physics.readings import Data
 
 SIDE = 28  # pixels across the tank
@@ -49,14 +47,12 @@ class Imager:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self._rows = problem, problem.rows
-        channels, hypothesis = problem.row_channels.select(problem.rows), problem.hypotheses[-1]
+        channels, body = problem.row_channels.select(problem.rows), problem.bodies[-1]
         centres = _pixels()[0]
-        probes = hypothesis.trials(2, 0.0, _PROBE_RADIUS)[:, :1].repeat(len(centres), axis=1)
-        probes[X], probes[Y] = centres.real, centres.imag
-        probed = problem.channels.respond(hypothesis, probes, SKETCH).change[problem.channel_of]
-        volume = np.pi * _PROBE_RADIUS**2 * (_PROBE_RADIUS / _SLICE) ** (hypothesis.growth - 2)
-        slopes = probed.astype(float) * (2 / SIDE) ** 2 / (2 * float(probes[KIND, 0]) * volume)
-        self._modest = probed * (_MODEST_RADIUS / _PROBE_RADIUS) ** hypothesis.growth
+        probed = problem.channels.sketch(body, body.at(centres, _PROBE_RADIUS))[problem.channel_of]
+        volume = np.pi * _PROBE_RADIUS**2 * (_PROBE_RADIUS / _SLICE) ** (body.growth - 2)
+        slopes = probed * (2 / SIDE) ** 2 / (2 * body.reflections[0] * volume)
+        self._modest = probed * (_MODEST_RADIUS / _PROBE_RADIUS) ** body.growth
         self._channels, self._per_unit = channels, problem.signal_per_unit[problem.rows]
 
         # Readings and pixels by the wall are so strong that they would take over the image.
@@ -67,9 +63,11 @@ class Imager:
         )
         slopes *= weights[:, None]
         spread = np.sqrt((1 - np.abs(centres) ** 4) / (np.linalg.norm(slopes, axis=0) + 1e-30))
-        drift = weights * channels.baseline * (problem.drift_sd > 0)
-        drift /= np.linalg.norm(drift) + 1e-300
-        slopes = (slopes - np.outer(drift, drift @ slopes)) * spread
+        self._water = channels.water_slopes * problem.observed.likely_water_sds()
+        # The level is left in, or an object in the middle would go out with it.
+        changing = 1 if problem.observed.water_may_change else 0
+        water = np.linalg.qr(weights[:, None] * self._water[:, :changing])[0]
+        slopes = (slopes - water @ (water.T @ slopes)) * spread
         if len(slopes) < len(centres):
             squares, by_row = np.linalg.eigh(slopes @ slopes.T)
         else:
@@ -79,7 +77,7 @@ class Imager:
         kept = squares > 1e-8 * squares[-1]
         squares, by_row = squares[kept], by_row[:, kept] / np.linalg.norm(by_row[:, kept], axis=0)
         self._weights = (weights * self._per_unit).astype(np.float32)
-        self._to_modes = np.vstack([by_row.T, drift]).astype(np.float32)
+        self._to_modes = np.vstack([by_row.T, water.T]).astype(np.float32)
         self._to_pixels = (spread[:, None] * (slopes.T @ by_row)).astype(np.float32)
         self._dampings = squares.max(initial=0.0) * _DAMPINGS**2
         self._shares = self._dampings[:, None] / (squares + self._dampings[:, None])
@@ -88,7 +86,7 @@ class Imager:
     def suits(self, problem: Problem) -> bool:
         own = self.problem
         return (
-            own.hypotheses == problem.hypotheses
+            own.bodies == problem.bodies
             and np.array_equal(own.rows, problem.rows)
             and np.array_equal(own.channels.angles_deg, problem.channels.angles_deg)
             and np.array_equal(own.signal_per_unit, problem.signal_per_unit)
@@ -100,7 +98,7 @@ class Imager:
         change[np.isnan(change)] = 0
         weighted = change * self._weights
         projected = self._to_modes @ weighted
-        modes = projected[:-1]
+        modes = projected[: self._shares.shape[1]]
         rest = max(float(weighted @ weighted - projected @ projected), 0.0)
         costs = (
             len(change) * np.log(self._shares @ (modes * modes) + rest + 1e-300) + self._log_volumes
@@ -121,7 +119,5 @@ class Imager:
             + TYPICAL_NOISE**2
             + (_SIGNAL_DOUBT * change * self._per_unit) ** 2
         )
-        seen = visibility(
-            self._modest, channels.baseline, variance, self.problem.drift_sd, len(channels)
-        )
+        seen = visibility(self._modest, self._water, variance, len(channels))
         return np.asarray(seen[0] < _SEEN_SDS**2)

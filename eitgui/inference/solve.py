@@ -42,17 +42,17 @@ def as_dipoles(problem: Problem) -> Dipoles | None:
 
 
 def infer(problem: Problem, seed: int = 0, progress: Progress = unwatched) -> Summary:
-    return summarise(compare(problem, seed, progress), progress=progress)
+    return summarise(compare(problem, seed, progress))
 
 
 def fit_ellipse(problem: Problem, progress: Progress = unwatched) -> Estimate:
     """The exact ellipse and drift that fit best."""
-    fewest = 6 if problem.drift_sd else 5
+    fewest = 6 if problem.observed.water_may_change else 5
     if len(problem) < fewest:
         advice = f"The exact fit needs {fewest} different readings. Measure more."
         count = len(problem.rows)
         return Estimate(verdict="underdetermined", advice=advice, method="fit", readings=count)
-    return summarise(compare(problem, 0, progress, by_fit=True), "fit", progress=progress).estimate
+    return summarise(compare(problem, 0, progress, by_fit=True), "fit").estimate
 
 
 def solve_data(

@@ -13,26 +13,9 @@ from numpy.typing import ArrayLike
 from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.ellipse import Ellipse, Ellipses
 from eitgui.physics.placement import Wiring
+from eitgui.physics.response import EXACT, Accuracy, Response
 
-
-class Accuracy(NamedTuple):
-    orders: int
-    wall_orders: int
-    single_precision: bool
-
-
-SKETCH = Accuracy(orders=4, wall_orders=0, single_precision=True)
-ROUGH = Accuracy(orders=5, wall_orders=2, single_precision=True)
-QUICK = Accuracy(orders=8, wall_orders=3, single_precision=True)
-EXACT = Accuracy(orders=24, wall_orders=8, single_precision=False)
 _NARROWEST_IN_SINGLE_PRECISION = 0.03
-
-
-class Response(NamedTuple):
-    """Arrays shaped (placements, ellipses), in units of s·Z."""
-
-    change: Floats
-    envelope: Floats  # the change if drive and sense fields lined up; it scales the model's error
 
 
 def _powers(base: Complexes, count: int) -> Complexes:
@@ -85,7 +68,7 @@ class OpenWater(NamedTuple):
     flat: Floats  # the powers of the flattening
     weight: Floats  # the root of how strongly each feature scatters
     incident: Floats  # each pair's field, times the weight; shaped (features, pairs, ellipses)
-    envelope: Floats
+    signal_size: Floats
 
 
 def open_water(
@@ -114,8 +97,8 @@ def open_water(
     incident *= (weight / (np.pi * order))[:, None]
     stress = (order**2 if stress_detail else np.ones_like(order)).T
     size = np.sqrt(stress @ np.square(incident).reshape(len(order), -1)).reshape(incident.shape[1:])
-    envelope = size[wiring.drive_of] * size[wiring.sense_of]
-    return OpenWater(ellipses, np.sign(mu), flat, weight, incident, envelope)
+    signal_size = size[wiring.drive_of] * size[wiring.sense_of]
+    return OpenWater(ellipses, np.sign(mu), flat, weight, incident, signal_size)
 
 
 def series_response(
@@ -128,17 +111,17 @@ def series_response(
 ) -> Response:
     """`reflection` is μ for each ellipse; in the linearized model it stands for γ/2.
 
-    `stress_detail` weights the envelope by order: a real outline differs from an ellipse mostly
+    `stress_detail` weights the signal_size by order: a real outline differs from an ellipse mostly
     in fine detail, which only nearby electrodes see.
     """
-    ellipses, sign, _, weight, incident, envelope = open_water(
+    ellipses, sign, _, weight, incident, signal_size = open_water(
         ellipses, reflection, wiring, accuracy, linearized, stress_detail
     )
     drive, sense = -sign * incident, incident
     if accuracy.wall_orders and not linearized:
         echo = _eliminate_wall(incident, _wall_modes(ellipses, accuracy) * weight[:, None], sign)
         drive, sense = np.concatenate([drive, echo]), np.concatenate([sense, echo])
-    return Response(wiring.contract(drive, sense), envelope)
+    return Response(wiring.contract(drive, sense), signal_size)
 
 
 def linearized_change(ellipse: Ellipse, contrast: float, placements_deg: ArrayLike) -> Floats:

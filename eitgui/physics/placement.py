@@ -3,7 +3,6 @@
 An array of placements has a row (source, sink, plus, minus) of degrees for each.
 """
 
-import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -103,16 +102,6 @@ def empty_tank_slopes(placements_deg: ArrayLike) -> Floats:
     return np.hstack([terms.sum(axis=2), -terms.sum(axis=1)])
 
 
-def apparent_radius(electrodes: int, width_deg: float) -> float:
-    """How large the tank seems from within, when a ring of wide electrodes shunts its wall.
-
-    Conducting strips of width w and pitch p pass as much current along the wall as a further
-    (p/π)·ln sec(πw/2p) of water would.
-    """
-    cover = min(electrodes * width_deg / 360, 0.9)
-    return 1 - 2 / electrodes * math.log(math.cos(math.pi / 2 * cover))
-
-
 def pair_field(source_deg: ArrayLike, sink_deg: ArrayLike, points: ArrayLike) -> Complexes:
     """u_x − i·u_y of unit current through a pair."""
     z = np.asarray(points)
@@ -175,6 +164,23 @@ class Wiring:
         """The shortest chord between the two electrodes of a pair."""
         ends = self.points[self.pairs]
         return float(np.abs(ends[:, 0] - ends[:, 1]).min(initial=2.0))
+
+    @cached_property
+    def couples(self) -> tuple[Integers, Integers]:
+        """Distinct couples of a drive and a sense electrode; and each row's a–m, b–n, a–n, b–m."""
+        ends = self.electrodes[:, [[0, 2], [1, 3], [0, 3], [1, 2]]].reshape(-1, 2)
+        distinct, index = distinct_rows(np.sort(ends, axis=1))
+        return distinct, index.reshape(-1, 4)
+
+    def from_couples(self, by_couple: Floats) -> Floats:
+        """Readings from the potential at one electrode of each couple, for current at the other."""
+        a_m, b_n, a_n, b_m = (by_couple.take(each, axis=0) for each in self.couples[1].T)
+        return np.asarray(a_m + b_n - a_n - b_m)
+
+    def by_electrode(self, by_lead: Floats) -> Floats:
+        """From a column for each of the four leads to one for each electrode."""
+        uses = self.electrodes[:, :, None] == np.arange(len(self.points))
+        return np.asarray(np.einsum("rl,rle->re", by_lead, uses))
 
     def by_pair(self, by_electrode: Floats) -> Floats:
         differences = by_electrode.take(self.pairs[:, 0], axis=1)

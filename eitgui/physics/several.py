@@ -11,8 +11,9 @@ import numpy as np
 
 from eitgui.physics.arrays import Floats
 from eitgui.physics.ellipse import Ellipses
-from eitgui.physics.multipole import Accuracy, Response, open_water
+from eitgui.physics.multipole import open_water
 from eitgui.physics.placement import Wiring
+from eitgui.physics.response import Accuracy, Response
 
 
 @cache
@@ -54,9 +55,9 @@ def joint_response(
     ]
     incident = np.concatenate([part.incident for part in parts])
     signs = np.concatenate([np.broadcast_to(part.sign, part.weight.shape) for part in parts])
-    envelope = np.sqrt(sum(np.square(part.envelope) for part in parts))
+    signal_size = np.sqrt(sum(np.square(part.signal_size) for part in parts))
     if not accuracy.wall_orders:
-        return Response(wiring.contract(-signs[:, None] * incident, incident), envelope)
+        return Response(wiring.contract(-signs[:, None] * incident, incident), signal_size)
     scale = np.concatenate(
         [part.weight / np.concatenate([1 + part.flat, 1 - part.flat]) for part in parts]
     ).T
@@ -64,4 +65,4 @@ def joint_response(
     system *= scale[:, :, None] * scale[:, None]
     system += signs.T[:, :, None] * np.eye(len(signs), dtype=signs.dtype)
     answered = np.linalg.inv(system) @ incident.transpose(2, 0, 1)
-    return Response(wiring.contract(-answered.transpose(1, 2, 0), incident), envelope)
+    return Response(wiring.contract(-answered.transpose(1, 2, 0), incident), signal_size)

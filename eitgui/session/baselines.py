@@ -106,7 +106,7 @@ class Baselines:
         calibration, four = self._calibration, ~senses_on_drive(placements_deg)
         ohms = np.full(len(placements_deg), np.nan)
         if four.any():
-            ohms[four] = calibration.survey.empty(placements_deg[four]) / calibration.sheet_siemens
+            ohms[four] = calibration.tank.empty(placements_deg[four]) / calibration.sheet_siemens
         return np.asarray(np.abs(ohms) if calibration.magnitudes else calibration.polarity * ohms)
 
     def _work_out(self, keys: list[Key]) -> Iterator[tuple[float, float]]:

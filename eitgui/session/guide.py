@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from eitgui.bench.base import Bench
+from eitgui.design.planner import shape_is_settled
 from eitgui.design.route import lead_moves
 from eitgui.physics.placement import Placement
 from eitgui.session import slips
@@ -237,6 +238,8 @@ class Guide:
             return False
         region = estimate.forms[0].region if estimate.forms else None
         vague = region and region.a1 > _FURTHER_PAIRS_BEYOND * self._profile.design.precision
+        if estimate.verdict == "ok" and self._profile.design.goal == "shape":
+            vague = vague or not shape_is_settled(estimate.forms[0], self._profile.design)
         return estimate.verdict == "underdetermined" or (estimate.verdict == "ok" and bool(vague))
 
     def _with_the_object_in(self) -> Guidance:

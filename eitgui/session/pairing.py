@@ -8,12 +8,14 @@ from eitgui.bench.profile import Electrodes, Profile
 from eitgui.design.batch import best_rows, scaled_slopes
 from eitgui.design.route import positive_wirings, short_route
 from eitgui.inference.assumptions import Assumptions
+from eitgui.inference.model.bodies.forms import bodies_in
 from eitgui.inference.model.channels import Channels
-from eitgui.inference.model.flat import FlatTank
-from eitgui.inference.model.hypothesis import KIND, SCALES
+from eitgui.inference.model.hypothesis import hypothesis_of
+from eitgui.inference.model.population import KIND, SCALES
 from eitgui.inference.model.unevenness import TYPICAL_NOISE, USUAL_UNEVENNESS
 from eitgui.physics.arrays import Integers
 from eitgui.physics.placement import Placement, empty_tank, turn_deg, wrap_deg
+from eitgui.physics.tank import FlatTank
 
 PAIRS = 12
 
@@ -62,12 +64,11 @@ def _plan(ring_deg: tuple[float, ...], usable: tuple[bool, ...]) -> list[list[in
     indices = indices[np.array(usable)[indices].all(axis=1)]
     if not len(indices):
         return []
-    angles_deg, nothing = np.array(ring_deg)[indices], np.zeros(len(indices))
-    channels = Channels(angles_deg, empty_tank(angles_deg), nothing, nothing, nothing + 1)
-    (rod,) = FlatTank().hypotheses(Assumptions())
-    objects = rod.trials(count=48, reach=0.68, radius=0.16)
+    angles_deg, (body,) = np.array(ring_deg)[indices], bodies_in(FlatTank(), Assumptions())
+    channels, rod = Channels.plain(angles_deg, empty_tank(angles_deg)), hypothesis_of(body)
+    objects = rod.joined([body.trials(count=48, reach=0.68, radius=0.16)])
     objects[SCALES] = np.log([[TYPICAL_NOISE], [USUAL_UNEVENNESS], [1e-3]])
-    objects[KIND, ::2] *= -1
+    objects[KIND, ::2] = 1
     rows = best_rows(scaled_slopes(channels, rod, objects), PAIRS)
     route = short_route([Placement(*each) for each in angles_deg[rows].tolist()])
     return [[ring_deg.index(angle) for angle in placement] for placement in route]

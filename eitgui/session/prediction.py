@@ -26,9 +26,11 @@ def predict_reading(problem: Problem, row: int, seed: int) -> Test:
     others = problem.data.keeping(problem.rows[problem.rows != row])
     summary = infer(Problem(others, problem.assumptions, problem), seed)
     posterior, channel = summary.posterior, problem.row_channels.select(np.array([row]))
-    change, envelope = channel.respond(posterior.hypothesis, posterior.population, problem.accuracy)
-    predicted = change[0] + posterior.drifts * (channel.baseline + change[0])
-    scatter = np.median(channel.variance(posterior.population, envelope))
+    change, signal_size = channel.respond(
+        posterior.hypothesis, posterior.population, problem.observed.accuracy
+    )
+    predicted = channel.with_water(change, posterior.waters)[0]
+    scatter = np.median(channel.variance(posterior.population, signal_size))
     spread = np.sqrt(predicted.var() + scatter * noise.DEGREES / (noise.DEGREES - 2))
     return Test(
         row, summary.estimate, float((problem.row_signals[row] - predicted.mean()) / spread)

@@ -12,7 +12,7 @@ from eitgui.inference.estimate import Estimate
 from eitgui.physics.arrays import Floats
 from eitgui.physics.readings import Data, Readings
 from eitgui.session.truth import Truth
-from eitgui.wording.answers import suspect_notes, tank_note
+from eitgui.wording.answers import level_notes, suspect_notes, tank_note
 
 _PROVISIONAL = "This answer is provisional: some readings still wait for their own baselines."
 
@@ -100,7 +100,7 @@ class Recording:
             and isinstance(self.frames[0], Readings)
             and estimate.readings
         ):
-            notes += (tank_note(estimate, self.radius_mm),)
+            notes += (*level_notes(estimate, self.radius_mm), tank_note(estimate, self.radius_mm))
         provisional = frame in self.provisional_frames
         if provisional:
             notes = (_PROVISIONAL, *notes)

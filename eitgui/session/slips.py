@@ -197,7 +197,7 @@ def reading_doubts(state: SessionState, baselines: Baselines, summary: Summary) 
             continue
         words, usual = _slip_densities(taken, state.profile.electrodes.ring_deg, expect, _OBJECT_SD)
         per_log = abs(taken.ohm * problem.calibration.per_ohm[row])
-        any_other = float(problem.slip_density[channel]) * per_log + 1e-300
+        any_other = float(problem.observed.slip_density[channel]) * per_log + 1e-300
         odds = (
             chance
             / (1 - chance)

@@ -7,6 +7,7 @@ from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.estimate import Estimate, Found
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.verdict.comparison import Comparison, compare
+from eitgui.inference.verdict.rival_tanks import RivalShifts
 from eitgui.inference.verdict.summary import summarise
 from eitgui.session.recording import Recording
 
@@ -17,9 +18,15 @@ def track(recording: Recording, assumptions: Assumptions, seed: int = 0) -> Iter
     Objects are followed as ellipses: one frame by itself also gets its outlines.
     """
     last: Comparison | None = None
+    rivals = RivalShifts()
     for number, data in enumerate(recording.frames, start=1):
-        last = compare(Problem(data, assumptions, last.problem if last else None), seed, near=last)
-        yield recording.annotated(summarise(last, outlines=False).estimate, number)
+        last = compare(
+            Problem(data, assumptions, last.problem if last else None),
+            seed,
+            near=last,
+            outlines=False,
+        )
+        yield recording.annotated(summarise(last, rivals=rivals).estimate, number)
 
 
 def identities(estimates: Sequence[Estimate]) -> list[dict[int, Found]]:

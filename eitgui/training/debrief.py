@@ -8,7 +8,7 @@ import numpy as np
 
 from eitgui.bench.profile import Profile
 from eitgui.inference.convergence import posteriors_along
-from eitgui.inference.model.hypothesis import LOG_RADIUS, X, Y
+from eitgui.inference.model.population import LOG_RADIUS, X, Y
 from eitgui.physics.ellipse import Ellipse
 from eitgui.progress import Progress
 from eitgui.session.session import Session
@@ -54,7 +54,7 @@ def _moves(session: Session, progress: Progress) -> list[Move]:
     )
     volumes = []
     for each in path:
-        unknowns = [X, Y, LOG_RADIUS, *each.hypothesis.shape_rows * for_shape]
+        unknowns = [X, Y, LOG_RADIUS, *(each.hypothesis.shape_rows if for_shape else [])]
         volumes.append(np.linalg.slogdet(np.cov(each.population[unknowns]))[1] / 2)
     return [*map(Move, placements, (-np.diff(volumes)).tolist())]
 

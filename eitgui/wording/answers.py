@@ -6,7 +6,6 @@ import numpy as np
 
 from eitgui.design.planner import Preferences
 from eitgui.inference.estimate import NUMBERS, Estimate, Found
-from eitgui.inference.model.deep import REACH_OF_THE_RING
 from eitgui.physics.arrays import Floats
 from eitgui.physics.placement import nearest_index
 from eitgui.wording.words import electrode_number, length_unit, rounded, with_doubt
@@ -71,26 +70,58 @@ def _height(found: Found, radius_mm: float | None) -> str:
     return f"{nearest} to {furthest} {unit} above or below the ring's plane"
 
 
+def _has_an_axis(found: Found) -> bool:
+    """Newton's ellipse has no intervals to judge by."""
+    return found.shape_resolved or (found.has_shape and not found.intervals)
+
+
+def _shape(found: Found) -> list[tuple[str, str]]:
+    shape, intervals = found.ellipse, found.intervals
+    return [
+        ("length to width", _shown(intervals, "aspect", shape.a1 / shape.a2, 1)),
+        ("long axis", f"{_shown(intervals, 'orientation_deg', shape.orientation_deg, 1)}°"),
+    ]
+
+
+def _elongation(found: Found) -> str:
+    (_, aspect), (_, axis) = _shape(found)
+    return f"{aspect} times as long as wide, along {axis}"
+
+
+def _level(estimate: Estimate, radius_mm: float | None) -> str:
+    (factor, unit), rise = length_unit(radius_mm), estimate.level or 0.0
+    low, high = sorted(abs(factor * end) for end in estimate.level_interval or (rise, rise))
+    least, most = (rounded(end, (high - low) / 2) for end in (low, high))
+    return f"{'risen' if rise > 0 else 'fallen'} by {least} to {most} {unit}"
+
+
+def level_notes(estimate: Estimate, radius_mm: float | None) -> tuple[str, ...]:
+    if not estimate.level_has_changed:
+        return ()
+    return (
+        f"The water has {_level(estimate, radius_mm)} since the baseline; this is allowed for.",
+    )
+
+
 def quantities(estimate: Estimate, radius_mm: float | None) -> list[tuple[str, str]]:
     """Each quantity's name, and its value with the half-width of its 95% interval."""
     rows, each = [], estimate.to_draw
     for number, found in enumerate(each, start=1):
         own = _place_and_size(found, radius_mm)
-        if found.form == "ball":
+        if found.half_height is not None:
             own.append(("height", _height(found, radius_mm)))
+        if len(each) > 1 and found.shape_resolved:
+            own += _shape(found)
         which = f" of {number}" if estimate.several else f", if a {found.form}" * (len(each) > 1)
         own += [("kind", str(found.kind))] * bool(estimate.several)
         rows += [(name + which, text) for name, text in own]
-    if estimate.verdict != "ok" or not (shape := estimate.ellipse):
-        return rows
-    intervals = estimate.intervals
-    if estimate.shape_resolved or (estimate.has_shape and not intervals):
-        rows.append(("length to width", _shown(intervals, "aspect", shape.a1 / shape.a2, 1)))
-        rows.append(
-            ("long axis", f"{_shown(intervals, 'orientation_deg', shape.orientation_deg, 1)}°")
-        )
-    if estimate.drift is not None:
-        rows.append(("drift", f"{_shown(intervals, 'drift', estimate.drift, 100)} %"))
+    if estimate.verdict == "ok" and (nearest := estimate.nearest):
+        if len(each) == 1 and _has_an_axis(nearest):
+            rows += _shape(nearest)
+        if estimate.drift is not None:
+            rows.append(("drift", f"{_shown(nearest.intervals, 'drift', estimate.drift, 100)} %"))
+    if estimate.level_has_changed:
+        rows.append(("level", _level(estimate, radius_mm)))
     return rows
 
 
@@ -101,11 +132,17 @@ def describe_object(found: Found, radius_mm: float | None, ring_deg: Floats) -> 
         number
     )
     text += f", {values['diameter']} across"
-    return f"{text}, {_height(found, radius_mm)}" if found.form == "ball" else text
+    return text if found.half_height is None else f"{text}, {_height(found, radius_mm)}"
+
+
+def _with_shape(found: Found, radius_mm: float | None, ring_deg: Floats) -> str:
+    text = describe_object(found, radius_mm, ring_deg)
+    return f"{text}, {_elongation(found)}" if found.shape_resolved else text
 
 
 def _what(estimate: Estimate, found: Found) -> str:
-    return f"A {found.kind} {found.form if estimate.tank.kind == 'deep' else 'anomaly'}"
+    named = estimate.tank.water and found.form_is_sure
+    return f"A {found.kind} {found.form if named else 'anomaly'}"
 
 
 def _ruled_out(estimate: Estimate, radius_mm: float | None) -> str:
@@ -113,9 +150,9 @@ def _ruled_out(estimate: Estimate, radius_mm: float | None) -> str:
         return ""
     factor, unit = length_unit(radius_mm)
     across = f"{float(f'{2 * factor * estimate.ruled_out_radius:.2g}'):g} {unit} across or more"
-    if estimate.tank.kind == "deep" and estimate.form == "ball":
-        reach = f"{factor * REACH_OF_THE_RING:.2g} {unit}"
-        return f"A ball {across}, within {reach} of the ring's plane, would have shown. "
+    if estimate.ruled_out_within:
+        reach = f"{factor * estimate.ruled_out_within:.2g} {unit}"
+        return f"A {estimate.form} {across}, within {reach} of the ring's plane, would have shown. "
     return f"An object {across} would have shown. "
 
 
@@ -125,27 +162,21 @@ def describe_estimate(estimate: Estimate, radius_mm: float | None, ring_deg: Flo
         return _ruled_out(estimate, radius_mm) + estimate.advice
     if estimate.several:
         each = (
-            f"{number}: {_what(estimate, found)} {describe_object(found, radius_mm, ring_deg)}."
+            f"{number}: {_what(estimate, found)} {_with_shape(found, radius_mm, ring_deg)}."
             for number, found in enumerate(estimate.several, start=1)
         )
         return "\n".join(each)
     if len(estimate.forms) > 1:
-        either = (
-            f"If a {e.form}: {describe_object(e, radius_mm, ring_deg)}." for e in estimate.forms
-        )
+        either = (f"If a {e.form}: {_with_shape(e, radius_mm, ring_deg)}." for e in estimate.forms)
         return "\n".join(
             [f"It is {estimate.kind}; one ring cannot tell a ball from a rod.", *either]
         )
-    (found,), deep = estimate.objects, estimate.tank.kind == "deep"
+    (found,), aspect = estimate.objects, estimate.intervals.get("aspect")
     text = f"{_what(estimate, found)} {describe_object(found, radius_mm, ring_deg)}."
-    values, aspect = dict(quantities(estimate, radius_mm)), estimate.intervals.get("aspect")
-    if "long axis" in values:
-        long = f"It is {values['length to width']} times as long as wide"
-        return f"{text} {long}, along {values['long axis']}."
+    if _has_an_axis(found):
+        return f"{text} It is {_elongation(found)}."
     if found.outline is not None:
         return f"{text} It is no ellipse; its outline is drawn."
-    if deep and aspect == (1, 1):
-        return text
     if aspect and aspect[1] < 1.2:
         return f"{text} It is round, so it has no orientation."
     return f"{text} Its shape is not resolved."
@@ -174,11 +205,7 @@ def tank_note(estimate: Estimate, radius_mm: float | None) -> str:
     low, high = (factor * end for end in tank.depth_interval)
     ends = " to ".join(rounded(end, (high - low) / 2) for end in (low, high))
     depth = f"{ends if high > low else f'{factor * tank.depth:.3g}'} {unit} of water"
-    if tank.kind == "deep":
-        return f"The tank is deep, with {depth}, {source}."
-    return (
-        f"The tank is shallow ({depth}, {source}), so it is taken as flat, and the object as a rod."
-    )
+    return f"The tank is deep, with {depth}, {source}."
 
 
 def suspect_notes(

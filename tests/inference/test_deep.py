@@ -6,7 +6,7 @@ import pytest
 from eitgui import Assumptions, InputError, Readings, Recording, Session, solve
 from eitgui.physics.boundary_integral import Anomaly
 from eitgui.physics.deep.cylinder import Cylinder
-from eitgui.physics.deep.surface_charges import Ball, BallsInCylinder
+from eitgui.physics.deep.surface_charges import Solid, SolidsInCylinder
 from eitgui.physics.ellipse import Ellipse
 from tests.by_hand import Hand, beaker_profile
 from tests.deep_tanks import BEAKER, Truth, from_allowed, holds, pail, simulate_deep
@@ -136,7 +136,7 @@ def test_a_guided_session_in_a_beaker():
                 return 400.0
             return (BEAKER.empty(placement) + filled * balls.change(placement))[0] / 0.005
 
-    balls = BallsInCylinder(BEAKER, [Ball(Beaker.centre, 1.0, 0.25, 0)])
+    balls = SolidsInCylinder(BEAKER, [Solid(Ellipse(-0.3, 0.35, 0.25, 0.25), 0, 1.0)])
     with Session(beaker_profile()) as session:
         hand = Hand(Beaker())
         found = hand.finish(session)

@@ -114,10 +114,37 @@ def test_a_ragged_object_stays_one_and_gets_its_outline(lobes, depth):
     assert (inner < outer).all()
 
 
-def test_lobes_too_fine_to_see_are_in_the_radius_s_interval():
-    cog = lobed(0.5 + 0.2j, 0.2, lobes=9, depth=0.35)
-    found = solve(simulate_ragged([cog]))
-    assert found.intervals["radius"][0] < cog.radius < 0.9 * np.sqrt(found.ellipse.area / np.pi)
+def test_only_an_outline_that_is_seen_to_be_ragged_widens_the_size():
+    disc, star = (
+        solve(simulate_ragged([lobed(0.4 + 0.3j, radius, 5, depth)], unevenness_deg=0))
+        for radius, depth in ((0.15, 0.0), (0.25, 0.3))
+    )
+    assert disc.intervals["radius"] == pytest.approx((0.15, 0.15), rel=0.02)
+    assert ["filled in" in " ".join(each.notes) for each in (disc, star)] == [False, True]
+    low, high = star.intervals["radius"]
+    assert star.ellipse.radius - low > 2 * (high - star.ellipse.radius)
+
+
+@pytest.mark.parametrize("gain_sd", [0.0, 0.01])
+def test_three_close_objects_are_three(gain_sd):
+    discs = [lobed(centre, 0.14, 0, 0.0) for centre in (-0.2 + 0.2j, -0.55 + 0.1j, -0.27 - 0.17j)]
+    readings = simulate_ragged(discs, unevenness_deg=0)
+    drive = np.unique(readings.placements_deg[:, 0], return_inverse=True)[1]
+    gains = np.random.default_rng(0).normal(1, gain_sd, 32)[drive]
+    found = solve(readings.with_objects(gains * readings.object_ohm))
+    assert len(found.objects) == 3 or "two or three" in found.advice
+
+
+@pytest.mark.parametrize("readings", [16, 208])
+def test_a_rod_beside_a_ball_with_the_form_unstated(readings):
+    truths = [Truth("rod", 0.5, 0.12), Truth("ball", -0.35 + 0.3j, 0.25, np.inf)]
+    data = simulate_deep(truths)
+    found = solve(data) if readings == len(data) else replayed(data, readings).analyse().estimate
+    assert len(found.objects) == 2
+    for each, truth in matched(found.objects, truths):
+        assert covers(each, truth.centre, slack=0.005)
+        assert each.intervals["radius"][0] < truth.radius < each.intervals["radius"][1]
+        assert each.form == truth.form or not each.form_is_sure
 
 
 def test_the_image_has_the_signs_and_no_drift():

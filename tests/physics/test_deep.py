@@ -4,28 +4,41 @@ import numpy as np
 import pytest
 from scipy import special
 
-from eitgui.physics.boundary_integral import Anomaly
-from eitgui.physics.deep import ball, rod
+from eitgui.physics.bodies import ellipsoid, rod
+from eitgui.physics.bodies.exchange import PlaneDipoles, exchanged
+from eitgui.physics.boundary_integral import Anomaly, exact_change
 from eitgui.physics.deep.bessel import log_i, log_k
 from eitgui.physics.deep.cylinder import Cylinder, empty_cylinders
-from eitgui.physics.deep.surface_charges import Ball, BallsInCylinder
+from eitgui.physics.deep.surface_charges import Solid, SolidsInCylinder
+from eitgui.physics.deep.tank import DeepTank
 from eitgui.physics.ellipse import Ellipse
-from eitgui.physics.exact_disc import disc_change
 from eitgui.physics.placement import Wiring, empty_tank, empty_tank_slopes
+from eitgui.physics.response import EXACT, ROUGH, SKETCH
 from tests.tanks import ring_placements
 
 PLACEMENTS = 22.5 * np.array([(0, 1, 2, 3), (4, 12, 2, 6), (0, 1, 8, 9)])
-CENTRE, RADIUS = 0.4 + 0.3j, 0.15
+DISC = Ellipse(0.4, 0.3, 0.15, 0.15)
 MIDDLE, LOW = Cylinder(2, 1, 0.08, 180 / 32), Cylinder(1.5, 0.5, 0.08, 180 / 32)
-RING = Wiring(ring_placements())
+POINTS = Cylinder(1.5, 0.6, 0.08)
+RING = ring_placements()
+MATERIALS = [(0, -1.0), (3, 0.5), (np.inf, 1.0)]
 
 
-def one_ball(centre, radius, height, reflection, next_order=1.0):
-    return ball.Balls(*map(np.atleast_1d, (centre, radius, height, reflection, next_order)))
+def rods(shape, mu):
+    return rod.Rods(shape.as_batch(), np.array([mu]), (mu,))
 
 
-def gap(values, exact):
-    return np.linalg.norm(values - exact) / np.linalg.norm(exact)
+def ellipsoids(shape, mu, height=0.0, half_height=None):
+    rest = np.array([[half_height or shape.a2], [height], [mu]])
+    return ellipsoid.Ellipsoids(shape.as_batch(), *rest, (mu,))
+
+
+def exact(cylinder, *solids, placements=RING):
+    return SolidsInCylinder(cylinder, solids).change(placements)
+
+
+def gap(values, expected):
+    return np.linalg.norm(np.ravel(values) - expected) / np.linalg.norm(expected)
 
 
 def test_bessel_functions():
@@ -45,6 +58,14 @@ def test_the_empty_tank(cylinder, ohms):
 
 def test_electrodes_of_the_whole_depth_make_a_flat_tank():
     assert Cylinder(2, 1, 2).empty(PLACEMENTS) == pytest.approx(empty_tank(PLACEMENTS), abs=1e-8)
+    pair = [
+        Anomaly(Ellipse(0.4, 0.3, 0.3, 0.15, 30), 0),
+        Anomaly(Ellipse(-0.1, -0.1, 0.25, 0.25), np.inf),
+    ]
+    assert (
+        gap(exact(Cylinder(2, 1, 2), *(Solid(*each) for each in pair)), exact_change(pair, RING))
+        < 1e-4
+    )
 
 
 def test_the_slopes_of_the_empty_tank():
@@ -55,17 +76,24 @@ def test_the_slopes_of_the_empty_tank():
     assert empty_tank_slopes(PLACEMENTS) == pytest.approx(expected, abs=1e-4)
 
 
+def test_the_slope_by_the_level():
+    rise = 0.002
+    higher = LOW._replace(depth=LOW.depth + rise).empty(RING) * LOW.depth / (LOW.depth + rise)
+    assert gap(rise * DeepTank(LOW).level_slopes(RING)[:, 0], higher - LOW.empty(RING)) < 0.01
+
+
 @pytest.mark.parametrize(
     ("cylinder", "ohms"),
     [(MIDDLE, [-0.002515, 0.002591, -0.000076]), (LOW, [-0.002652, 0.003396, -0.000132])],
 )
 def test_a_plastic_ball_to_first_order(cylinder, ohms):
-    first_order, wiring = one_ball(CENTRE, RADIUS, 0.0, -1.0, 0.0), Wiring(PLACEMENTS)
-    direct = ball.direct_response(cylinder, first_order, wiring).change[:, 0]
-    assert direct / cylinder.depth == pytest.approx(ohms, abs=1e-6)
-    assert gap(ball.tabulated_response(cylinder, first_order, wiring).change[:, 0], direct) < 0.005
-    tiny = BallsInCylinder(cylinder, [Ball(CENTRE, cylinder.ring_height, RADIUS / 20, 0)])
-    assert 20**3 * tiny.change(PLACEMENTS) / cylinder.depth == pytest.approx(ohms, abs=4e-6)
+    tiny, scale = Ellipse(0.4, 0.3, 0.0075, 0.0075), 20**3 / cylinder.depth
+    balls, tank, wiring = [ellipsoids(tiny, -1.0)], DeepTank(cylinder), Wiring(PLACEMENTS)
+    direct = ellipsoid.respond(tank, balls, wiring, SKETCH._replace(tabulated=False)).change[:, 0]
+    assert scale * direct == pytest.approx(ohms, abs=4e-6)
+    assert gap(ellipsoid.respond(tank, balls, wiring, EXACT).change, direct) < 0.005
+    charged = exact(cylinder, Solid(tiny, 0, cylinder.ring_height), placements=PLACEMENTS)
+    assert scale * charged == pytest.approx(ohms, abs=4e-6)
 
 
 @pytest.mark.parametrize(
@@ -79,30 +107,77 @@ def test_a_plastic_ball_to_first_order(cylinder, ohms):
 )
 def test_a_rod(cylinder, ratio, ohms):
     """The finite elements are on a 64-gon, and are good to about 1%."""
-    anomaly = Anomaly(Ellipse(0.4, 0.3, RADIUS, RADIUS), ratio)
-    exact = rod.exact_rod_change(cylinder, anomaly, PLACEMENTS)
-    assert exact / cylinder.depth == pytest.approx(ohms, rel=0.01, abs=6e-6)
-    many = [np.array([each]) for each in (CENTRE, RADIUS, 1.0 if ratio else -1.0)]
-    deep = rod.tabulated_response(cylinder, *many, (-1.0, 1.0), Wiring(PLACEMENTS)).change[:, 0]
-    quick = disc_change(CENTRE, RADIUS, ratio, PLACEMENTS) + deep  # with points for the flat term
-    assert quick == pytest.approx(exact, rel=0.012)
+    charged = exact(cylinder, Solid(DISC, ratio), placements=PLACEMENTS)
+    assert charged / cylinder.depth == pytest.approx(ohms, rel=0.01, abs=6e-6)
+    one = [rods(DISC, 1.0 if ratio else -1.0)]
+    quick = rod.respond(DeepTank(cylinder), one, Wiring(PLACEMENTS), ROUGH).change[:, 0]
+    assert quick == pytest.approx(charged, rel=0.012)  # with points for the flat term
+
+
+@pytest.mark.parametrize(("ratio", "mu"), MATERIALS)
+@pytest.mark.parametrize(
+    "shape", [Ellipse(0.45, 0.3, 0.27, 0.115, 30), Ellipse(0.7, 0.1, 0.3, 0.08, 95)]
+)
+def test_an_elliptical_rod_by_a_few_modes_against_all(shape, ratio, mu):
+    expected = exact(POINTS, Solid(shape, ratio))
+    for accuracy, most in (
+        (ROUGH, 0.012),
+        (EXACT, 0.001),
+        (EXACT._replace(tabulated=False), 0.001),
+    ):
+        found = rod.respond(DeepTank(POINTS), [rods(shape, mu)], Wiring(RING), accuracy)
+        assert gap(found.change, expected) < most
 
 
 def test_a_weak_rod_is_a_stack_of_weak_balls():
     heights, step = np.linspace(0, LOW.depth, 121, retstep=True)
     middles, ones = (heights[1:] + heights[:-1]) / 2 - LOW.ring_height, np.ones(120)
-    radius = (0.75 * 0.01**2 * step) ** (1 / 3)
-    stack = ball.Balls(CENTRE * ones, radius * ones, middles, 1e-3 * ones, 0 * ones)
-    thin = Anomaly(Ellipse(0.4, 0.3, 0.01, 0.01), 1.001 / 0.999)
-    whole = rod.exact_rod_change(LOW, thin, ring_placements())
-    assert gap(ball.direct_response(LOW, stack, RING).change.sum(axis=1), whole) < 0.003
+    radii = (0.75 * 0.01**2 * step) ** (1 / 3) * ones
+    equators = DISC.as_batch()._replace(centre=DISC.centre * ones, a1=radii, a2=radii)
+    stack = ellipsoid.Ellipsoids(equators, radii, middles, 1e-3 * ones, (1e-3,))
+    stacked = ellipsoid.respond(DeepTank(LOW), [stack], Wiring(RING), EXACT).change.sum(axis=1)
+    assert gap(stacked, exact(LOW, Solid(Ellipse(0.4, 0.3, 0.01, 0.01), 1.001 / 0.999))) < 0.003
 
 
-@pytest.mark.parametrize(("ratio", "mu"), [(0, -1.0), (3, 0.5), (np.inf, 1.0)])
-def test_the_next_order_of_a_ball_against_its_surface_charges(ratio, mu):
-    exact = BallsInCylinder(LOW, [Ball(CENTRE, 0.4, RADIUS, ratio)]).change(ring_placements())
-    first, second = (
-        ball.direct_response(LOW, one_ball(CENTRE, RADIUS, -0.1, mu, weight), RING).change[:, 0]
-        for weight in (0.0, 1.0)
+@pytest.mark.parametrize(("ratio", "mu"), MATERIALS)
+@pytest.mark.parametrize(
+    ("shape", "height", "most"),
+    [
+        (DISC, -0.1, 0.003),
+        (Ellipse(0.3, 0.2, 0.5, 0.5), 0.1, 0.05),
+        (Ellipse(0.4, 0.2, 0.2, 0.2), -0.395, 0.005),
+        (Ellipse(0.3, 0.1, 0.2, 0.12, 70), 0.1, 0.02),
+    ],
+    ids=["small", "half the tank's radius", "on the floor", "long"],
+)
+def test_an_ellipsoid_by_low_degrees_against_its_surface_charges(shape, height, most, ratio, mu):
+    found = ellipsoid.respond(
+        DeepTank(POINTS), [ellipsoids(shape, mu, height)], Wiring(RING), EXACT
     )
-    assert gap(second, exact) < 0.012 < 0.1 < gap(first, exact)
+    assert gap(found.change, exact(POINTS, Solid(shape, ratio, POINTS.ring_height + height))) < most
+
+
+def test_an_ellipsoid_s_dipole_is_that_of_its_depolarization_factors():
+    axes = np.array([1.5, 0.6, 1.0])
+    values, strengths = ellipsoid.surface_strengths(axes[None], mu=-1.0, degree=1, rings=16)
+    factors = [axes.prod() / 3 * special.elliprd(*np.roll(axes, 2 - k) ** 2) for k in range(3)]
+    # A solid harmonic of degree 1 has the gradient √(3/4π), and the volume is 4π/3 of the product.
+    expected = -axes.prod() / (1 - np.array(factors))
+    assert np.diag(values[0].T @ strengths[0] @ values[0]) == pytest.approx(expected, rel=1e-4)
+
+
+def test_bodies_act_on_each_other():
+    tank, wiring, other = DeepTank(POINTS), Wiring(RING), Ellipse(0.0, -0.15, 0.2, 0.2)
+    ball, upright = Solid(other, 0, POINTS.ring_height), Solid(DISC, 0)
+    balls = [ellipsoids(each, -1.0) for each in (DISC, other)]
+    both = exact(POINTS, upright._replace(height=POINTS.ring_height), ball)
+    assert gap(ellipsoid.respond(tank, balls, wiring, EXACT).change, both) < 0.01
+    together = exact(POINTS, upright, ball) - exact(POINTS, upright) - exact(POINTS, ball)
+    by_dipoles = exchanged(
+        PlaneDipoles(np.array([DISC.centre]), rod.plane_dipoles(rods(DISC, -1.0), wiring)),
+        PlaneDipoles(
+            np.array([other.centre]), ellipsoid.plane_dipoles(tank, balls[1], wiring, EXACT)
+        ),
+        wiring,
+    )
+    assert gap(by_dipoles, together) < 0.4

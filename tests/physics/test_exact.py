@@ -11,8 +11,9 @@ from eitgui import Assumptions, Readings, solve
 from eitgui.physics.boundary_integral import Anomaly, exact_change
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.exact_disc import disc_change
-from eitgui.physics.multipole import EXACT, QUICK, ROUGH, linearized_change, series_response
+from eitgui.physics.multipole import linearized_change, series_response
 from eitgui.physics.placement import Wiring, canonical, empty_tank, pair_field
+from eitgui.physics.response import EXACT, QUICK, ROUGH
 from eitgui.physics.small_object import reflection, tensor_change
 from tests.tanks import miss, random_tank, ring_placements
 

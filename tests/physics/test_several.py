@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 
+from eitgui.physics.bodies import ellipsoid
 from eitgui.physics.boundary_integral import Anomaly, Scatterers, exact_change
-from eitgui.physics.deep import ball
-from eitgui.physics.deep.surface_charges import Ball, BallsInCylinder
+from eitgui.physics.deep.surface_charges import Solid, SolidsInCylinder
+from eitgui.physics.deep.tank import DeepTank
 from eitgui.physics.ellipse import Ellipse
-from eitgui.physics.multipole import EXACT, ROUGH
 from eitgui.physics.placement import Wiring
+from eitgui.physics.response import EXACT, ROUGH
 from eitgui.physics.several import joint_response
 from tests.deep_tanks import BEAKER
 from tests.ragged_tanks import lobed
@@ -43,20 +44,26 @@ def test_the_slopes_of_outlines_against_finite_differences(reflections):
     assert predicted == pytest.approx(after.change - before.change, rel=1e-3)
 
 
+def metal_ball(centre, height):
+    equator, rest = Ellipse(centre.real, centre.imag, 0.15, 0.15), np.array([[0.15], [height], [1]])
+    return ellipsoid.Ellipsoids(equator.as_batch(), *rest, (1.0,)), Solid(
+        equator, np.inf, 1 + height
+    )
+
+
+def balls_change(each, placements):
+    return ellipsoid.respond(DeepTank(BEAKER), each, Wiring(placements), EXACT).change[:, 0]
+
+
 def test_two_balls_feel_each_other():
-    balls = [Ball(0.25 + 0.1j, 1.1, 0.15, np.inf), Ball(-0.1 - 0.1j, 0.95, 0.15, np.inf)]
+    balls, solids = zip(metal_ball(0.25 + 0.1j, 0.1), metal_ball(-0.1 - 0.1j, -0.05), strict=True)
     placements = ring_placements(span=5)
-    exact = BallsInCylinder(BEAKER, balls).change(placements)
-    exact -= sum(BallsInCylinder(BEAKER, [each]).change(placements) for each in balls)
-    each = [
-        ball.Balls(*np.array([[b.centre]]), *np.array([[b.radius], [b.height - 1], [1], [1]]))
-        for b in balls
-    ]
-    found = ball.joint_response(BEAKER, each, Wiring(placements)).change
-    found -= sum(ball.tabulated_response(BEAKER, own, Wiring(placements)).change for own in each)
-    assert np.linalg.norm(found[:, 0] - exact) < 0.35 * np.linalg.norm(exact)
+    exact = SolidsInCylinder(BEAKER, solids).change(placements)
+    exact -= sum(SolidsInCylinder(BEAKER, [each]).change(placements) for each in solids)
+    found = balls_change(balls, placements) - sum(balls_change([own], placements) for own in balls)
+    assert np.linalg.norm(found - exact) < 0.35 * np.linalg.norm(exact)
 
 
 def test_two_balls_in_one_place_give_a_finite_change():
-    one = ball.Balls(np.array([0.3 + 0j]), *np.array([[0.15], [0.0], [1], [1]]))
-    assert np.isfinite(ball.joint_response(BEAKER, [one, one], Wiring(PLACEMENTS)).change).all()
+    one, _ = metal_ball(0.3 + 0j, 0.0)
+    assert np.isfinite(balls_change([one, one], PLACEMENTS)).all()

@@ -118,7 +118,8 @@ def test_a_wrong_baseline_is_retaken_once_the_object_is_out(session):
     session.correct_value("baseline", 9, 1, 1.15 * session.state.taken["baseline"][9].millivolts)
     found = hand.finish(session)
     assert [step.kind for step in hand.steps[-3:]] == ["remove", "baseline", "baseline"]
-    assert (found.verdict, hand.placements) == ("ok", 29)
+    # After seven readings, two of them are about equally to blame.
+    assert (found.verdict, hand.placements in (29, 30)) == ("ok", True)
     assert covers(found, hand.ring.centre)
 
 

@@ -1,7 +1,7 @@
 """What the baseline alone says: the tank, its conductance, signs, gains and noise."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +9,13 @@ import numpy as np
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.model.noise import robust_sd, root_mean_square
-from eitgui.inference.model.survey import FEWEST_TO_JUDGE, Survey, survey
+from eitgui.inference.model.survey import FEWEST_TO_JUDGE, NEIGHBOURS_DEG, Survey, survey
 from eitgui.inference.model.unevenness import USUAL_UNEVENNESS, learn_unevenness
 from eitgui.physics.arrays import Floats, Mask
+from eitgui.physics.deep.tank import DeepTank
 from eitgui.physics.placement import canonical, distinct_rows, empty_tank, senses_on_drive
 from eitgui.physics.readings import Data, Readings
+from eitgui.physics.tank import FlatTank, Tank
 
 _EXACT = 1e-7  # in s·Z: less scatter than this is a computed or copied baseline
 _MOST_TRUSTED_ERROR = 0.01  # a baseline with more was borrowed, and tells nothing of the tank
@@ -26,7 +28,9 @@ class Calibration:
     gain_variance: Floats  # what is still unknown of each row's gain
     on_drive: Mask
     model: Floats  # each row in the empty tank, in s·Z; NaN on a driven electrode
-    survey: Survey = field(default_factory=Survey)
+    level_slopes: Floats  # of that, as the tank gives them; 0 on a driven electrode
+    survey: Survey
+    tank: Tank
     magnitudes: bool = False
     polarity: float = 1.0
     matches_model: bool = True
@@ -142,23 +146,39 @@ def _own_baselines(readings: Readings, usable: Mask) -> Mask:
     return own
 
 
+def _empty_tank(
+    found: Survey, placements_deg: Floats, assumptions: Assumptions
+) -> tuple[Floats, Floats, Survey, Tank]:
+    """The fields of a `Calibration` from `model` to `tank`."""
+    electrodes, four = max(len(np.unique(placements_deg)), 1), ~senses_on_drive(placements_deg)
+    flat = FlatTank(electrodes, assumptions.electrode_width_deg)
+    tank = DeepTank(found.water) if found.water else flat
+    rows = placements_deg[four] if four.any() else np.array([NEIGHBOURS_DEG])
+    slopes = tank.level_slopes(rows)
+    model, level_slopes = np.full(len(four), np.nan), np.zeros((len(four), slopes.shape[1]))
+    if four.any():
+        model[four], level_slopes[four] = tank.empty(rows), slopes
+    return model, level_slopes, found, tank
+
+
 def _divided_by_baseline(
     readings: Readings, signs: Signs, sheet: float, assumptions: Assumptions
 ) -> Calibration:
     """The baseline is all gain, so it says nothing of the tank."""
-    found, on_drive = (
-        survey(np.zeros((0, 4)), np.zeros(0), assumptions),
+    found = survey(np.zeros((0, 4)), np.zeros(0), assumptions)
+    empty = _empty_tank(found, readings.placements_deg, assumptions)
+    model, per_ohm, on_drive = (
+        empty[0],
+        signs.per_ohm.copy(),
         senses_on_drive(readings.placements_deg),
     )
-    model, per_ohm = np.full(len(readings), np.nan), signs.per_ohm.copy()
-    model[~on_drive] = found.empty(readings.placements_deg[~on_drive])
     # A placement that reads nothing in an empty tank cannot show its gain.
     shown = signs.usable & (readings.baseline_ohm != 0)
     shown[shown] = np.abs(model[shown]) > 0.1 * np.median(np.abs(model[shown]))
     per_ohm[shown] = model[shown] / readings.baseline_ohm[shown]
     gain_variance = np.where(shown, USUAL_UNEVENNESS**2, 1.0)
     return Calibration(
-        sheet, per_ohm, gain_variance, on_drive, model, found, signs.magnitudes, signs.polarity
+        sheet, per_ohm, gain_variance, on_drive, *empty, signs.magnitudes, signs.polarity
     )
 
 
@@ -183,15 +203,12 @@ def calibrate(readings: Readings, assumptions: Assumptions) -> Calibration:
     )
     own_deg, measured = twins[:, :4], twins[:, 4]
     found = survey(own_deg, measured, assumptions)
-    whole_model = np.full(len(readings), np.nan)
-    if not on_drive.all():
-        whole_model[~on_drive] = found.empty(placements_deg[~on_drive])
-    model = np.zeros(len(twins))
-    model[twin_of] = whole_model[own]
+    empty, model = _empty_tank(found, placements_deg, assumptions), np.zeros(len(twins))
+    model[twin_of] = empty[0][own]
     if found.water and (measured * model).any():
         better = 1 / abs(_ohms_per_unit(measured, model))
         sheet, per_ohm, measured = sheet * better, per_ohm * better, measured * better
-    common = sheet, per_ohm, gain_variance, on_drive, whole_model, found, signs.magnitudes
+    common = sheet, per_ohm, gain_variance, on_drive, *empty, signs.magnitudes
     if not signs.enough or len(twins) < FEWEST_TO_JUDGE:
         return Calibration(*common, signs.polarity)
 

@@ -2,19 +2,23 @@
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from eitgui.inference.model.hypothesis import (
+from eitgui.inference.model.bodies.body import Body, Guesses
+from eitgui.inference.model.hypothesis import Hypothesis, hypothesis_of
+from eitgui.inference.model.population import (
     LOG_ELECTRODE,
     LOG_METER,
     LOG_OUTLINE,
-    Hypothesis,
-    nudged,
+    with_finite_steps,
 )
 from eitgui.inference.model.sites import Sites
 from eitgui.physics.arrays import Floats, Integers
-from eitgui.physics.multipole import SKETCH, Accuracy, Response
+from eitgui.physics.response import SKETCH, Accuracy, Response
+
+_MOST_ELECTRODES_AT_ONCE, _ROWS_AT_ONCE = 1500, 150
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,41 +26,62 @@ class Channels(Sites):
     """One entry for each row."""
 
     baseline: Floats
+    level_slopes: Floats  # a column for each way that the water's level changes the baseline
     known_variance: Floats
     relative_variance: Floats
     repeats: Floats
     magnitudes: bool = False
 
+    @classmethod
+    def plain(cls, angles_deg: Floats, baseline: Floats) -> "Channels":
+        """Each read once, with no known error, in water whose level does not matter."""
+        nothing = np.zeros(len(baseline))
+        return cls(
+            angles_deg, baseline, np.zeros((len(baseline), 0)), nothing, nothing, nothing + 1
+        )
+
     @cached_property
     def _pieces(self) -> list["Channels"]:
         """Rows that share no electrodes gain nothing from one pass, and overflow the cache."""
-        if self.are_dipoles or len(self.wiring.points) <= 1500:
+        if self.are_dipoles or len(self.wiring.points) <= _MOST_ELECTRODES_AT_ONCE:
             return []
-        return [
-            self.select(rows) for rows in np.array_split(np.arange(len(self)), len(self) // 150)
-        ]
+        pieces = np.array_split(np.arange(len(self)), len(self) // _ROWS_AT_ONCE)
+        return [self.select(rows) for rows in pieces]
 
     def equals(self, other: "Channels") -> bool:
         return all(
             np.array_equal(getattr(self, f.name), getattr(other, f.name)) for f in fields(self)
         )
 
+    @property
+    def columns(self) -> dict[str, Any]:
+        """The fields that have an entry for each row."""
+        each = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: values for name, values in each.items() if isinstance(values, np.ndarray)}
+
     def select(self, rows: Integers) -> "Channels":
-        return replace(
-            self,
-            angles_deg=self.angles_deg[rows],
-            baseline=self.baseline[rows],
-            known_variance=self.known_variance[rows],
-            relative_variance=self.relative_variance[rows],
-            repeats=self.repeats[rows],
-        )
+        return replace(self, **{name: values[rows] for name, values in self.columns.items()})
+
+    @cached_property
+    def water_slopes(self) -> Floats:
+        """Of the empty tank's readings, by the drift and then by each column of the level."""
+        return np.column_stack([self.baseline, self.level_slopes])
+
+    def with_water(self, change: Floats, water: Floats) -> Floats:
+        """The whole signal, for objects that make this change in water that has changed so."""
+        return np.asarray((1 + water[0]) * change + self.water_slopes.astype(water.dtype) @ water)
 
     def respond(self, hypothesis: Hypothesis, population: Floats, accuracy: Accuracy) -> Response:
         if self._pieces:
             parts = [piece.respond(hypothesis, population, accuracy) for piece in self._pieces]
             return Response(*map(np.concatenate, zip(*parts, strict=True)))
-        change, envelope = hypothesis.respond(population, self, accuracy)
-        return Response(self._as_read(change), envelope)
+        change, size = hypothesis.respond(population, self, accuracy)
+        return Response(self._as_read(change), size)
+
+    def sketch(self, body: Body, guesses: Guesses) -> Floats:
+        """Roughly, the change that each of these objects would make alone."""
+        alone = hypothesis_of(body)
+        return self.respond(alone, alone.joined([guesses]), SKETCH).change.astype(float)
 
     def _as_read(self, change: Floats) -> Floats:
         """A meter with no sign folds a reading that passes through zero."""
@@ -73,20 +98,17 @@ class Channels(Sites):
         step, count = 1e-3 if accuracy.single_precision else 1e-6, population.shape[1]
         if count == 1 and (known := hypothesis.slopes(population[:, 0], self)):
             stepped = known[0][:, None] + step * np.pad(known[1], ((0, 0), (1, 0)))
-            envelope = self.respond(hypothesis, population, SKETCH).envelope
-            response = Response(self._as_read(stepped), np.broadcast_to(envelope, stepped.shape))
+            size = self.respond(hypothesis, population, SKETCH).signal_size
+            response = Response(self._as_read(stepped), np.broadcast_to(size, stepped.shape))
         else:
-            response = self.respond(hypothesis, nudged(population, step), accuracy)
-        change, envelope = (
-            part.reshape(len(self), count, -1).transpose(0, 2, 1) for part in response
-        )
-        return Response(change[:, 0], envelope[:, 0].astype(float)), (
-            change[:, 1:] - change[:, :1]
-        ) / step
+            response = self.respond(hypothesis, with_finite_steps(population, step), accuracy)
+        change, size = (part.reshape(len(self), count, -1).transpose(0, 2, 1) for part in response)
+        slopes = (change[:, 1:] - change[:, :1]) / step
+        return Response(change[:, 0], size[:, 0].astype(float)), slopes
 
-    def variance(self, population: Floats, envelope: Floats) -> Floats:
+    def variance(self, population: Floats, signal_size: Floats) -> Floats:
         """The squared scale of each channel's scatter, for each particle."""
         electrode = np.exp(2 * population[LOG_ELECTRODE]) * self.baseline[:, None] ** 2
         constant = (np.exp(2 * population[LOG_METER]) + electrode) / self.repeats[:, None]
         outline = np.exp(2 * population[LOG_OUTLINE]) + self.relative_variance[:, None]
-        return np.asarray(self.known_variance[:, None] + constant + outline * envelope**2)
+        return np.asarray(self.known_variance[:, None] + constant + outline * signal_size**2)

@@ -13,6 +13,12 @@ _PEAK = 8 / (3 * math.pi * math.sqrt(DEGREES))
 SMALLEST_SCALE = 1e-13
 
 
+def log_sum(logs: Floats) -> Floats:
+    """log Σ exp over axis 0."""
+    peak = logs.max(axis=0)
+    return np.asarray(peak + np.log(np.exp(logs - peak).sum(axis=0)))
+
+
 def density(residual: Floats, variance: Floats) -> Floats:
     core = variance / (variance + residual * residual / DEGREES)
     return np.asarray(_PEAK * core * core * core / np.sqrt(variance))

@@ -1,33 +1,33 @@
 """Patterns over the channels that a cause would leave, each as a column."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
+from eitgui.inference.model.bodies.body import Body, Figures
 from eitgui.inference.model.channels import Channels
-from eitgui.inference.model.hypothesis import Hypothesis
+from eitgui.inference.model.noise import root_mean_square
 from eitgui.physics.arrays import Floats
-from eitgui.physics.multipole import SKETCH, harmonic_products
-from eitgui.physics.placement import empty_tank_slopes
+from eitgui.physics.multipole import harmonic_products
+from eitgui.physics.placement import empty_tank_slopes, halfway_deg
 
 TRIAL_RADIUS = 0.15
 _MOST_ELECTRODES = 64
+_SMOOTH_ORDERS = 5
 
 
 @lru_cache(maxsize=4)
-def trial_patterns(channels: Channels, hypothesis: Hypothesis) -> Floats:
+def trial_patterns(channels: Channels, body: Body) -> Floats:
     """A modest object, at each of some places all over the tank."""
-    places = hypothesis.trials(count=64, reach=0.76, radius=TRIAL_RADIUS)
-    return channels.respond(hypothesis, places, SKETCH).change.astype(float)
+    return channels.sketch(body, body.trials(count=64, reach=0.76, radius=TRIAL_RADIUS))
 
 
-def outline_patterns(
-    channels: Channels, hypothesis: Hypothesis, particle: Floats, orders: int
-) -> Floats:
+def outline_patterns(channels: Channels, objects: Sequence[Figures], orders: int) -> Floats:
     """Detail of each object's own outline. A coefficient of 1 is as much as the whole object."""
-    each = [body.ellipses() for body in hypothesis.bodies(particle[:, None])]
-    return np.hstack([harmonic_products(own, channels.wiring, orders) / math.pi for own in each])
+    each = [harmonic_products(own.ellipses, channels.wiring, orders) for own in objects]
+    return np.asarray(np.hstack(each) / math.pi)
 
 
 @lru_cache(maxsize=2)
@@ -36,24 +36,36 @@ def electrode_patterns(channels: Channels) -> Floats:
     wiring = channels.wiring
     if len(wiring.points) > _MOST_ELECTRODES:
         return np.zeros((len(channels), 0))
-    uses = wiring.electrodes[:, :, None] == np.arange(len(wiring.points))
     slopes = empty_tank_slopes(channels.angles_deg) * 2 * math.pi / len(wiring.points)
-    moved = np.einsum("cl,cle->ce", slopes, uses)
-    return np.hstack([moved, channels.baseline[:, None] * uses.any(axis=1)])
+    uses = wiring.by_electrode(np.ones_like(slopes)) > 0
+    return np.hstack([wiring.by_electrode(slopes), channels.baseline[:, None] * uses])
 
 
-def visibility(
-    signals: Floats, baseline: Floats, variance: Floats, drift_sd: float, taken: int
-) -> Floats:
-    """The squared signal to noise of each pattern, after drift has absorbed what it can.
+@lru_cache(maxsize=2)
+def smooth_patterns(channels: Channels) -> list[Floats]:
+    """Kinds of noise that vary slowly round the ring with either pair: gains, offsets, both."""
+    middles = np.radians(halfway_deg(channels.angles_deg[:, 0::2], channels.angles_deg[:, 1::2]))
+    order = np.arange(_SMOOTH_ORDERS + 1)
+    phases, sizes = middles[..., None] * order, 1 / (1 + order**2)
+    waves = np.dstack([sizes * np.cos(phases), (sizes * np.sin(phases))[..., 1:]])
+    first, second = np.triu_indices(waves.shape[-1])
+    both = waves[:, 0, first] * waves[:, 1, second] + waves[:, 0, second] * waves[:, 1, first]
+    baseline = channels.baseline[:, None]
+    gains, offsets = both * baseline, both * np.sign(baseline) * root_mean_square(baseline)
+    return [gains, offsets, np.hstack([gains, offsets])]
 
-    The first row is for the first `taken` channels together. Each further row adds one other.
+
+def visibility(signals: Floats, water: Floats, variance: Floats, taken: int) -> Floats:
+    """The squared signal to noise of each pattern, after the water has absorbed what it can.
+
+    `water` has a column for each way that it may change, by one sd. The first row of the result is
+    for the first `taken` channels together. Each further row adds one other.
     """
-
-    def totals(terms: Floats) -> Floats:
-        terms = terms / variance[:, None]
-        return np.asarray(terms[:taken].sum(axis=0) + np.vstack([0 * terms[:1], terms[taken:]]))
-
-    level = baseline[:, None]
-    absorbed = totals(signals * level) ** 2 / (totals(level**2) + max(drift_sd, 1e-14) ** -2)
-    return np.asarray(totals(signals**2) - absorbed)
+    signals, water = (each / np.sqrt(variance)[:, None] for each in (signals, water))
+    sizes, axes = np.linalg.eigh(water[:taken].T @ water[:taken])
+    water = water @ axes / np.sqrt(1 + np.maximum(sizes, 0))
+    absorbed = water[:taken].T @ signals[:taken]
+    seen = np.maximum(np.square(signals[:taken]).sum(axis=0) - np.square(absorbed).sum(axis=0), 0)
+    surprise = signals[taken:] - water[taken:] @ absorbed
+    further = surprise**2 / (1 + np.square(water[taken:]).sum(axis=1, keepdims=True))
+    return np.asarray(seen + np.vstack([np.zeros_like(seen), further]))

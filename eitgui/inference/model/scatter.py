@@ -5,7 +5,7 @@
 | meter     | nothing                 | the instrument's noise                                 |
 | drift     | the reading, for all    | water that has changed since the baseline              |
 | electrode | the reading             | contacts and gains that have changed since then        |
-| outline   | the signal's envelope   | an object that is not of the form, and uneven fields   |
+| outline   | the signal's size       | an object that is not of the form, and uneven fields   |
 | slip      | the reading, but rarely | a hand that put a lead wrong, or mistyped              |
 """
 
@@ -17,8 +17,8 @@ import numpy as np
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.model.calibration import Calibration
 from eitgui.inference.model.channels import Channels
-from eitgui.inference.model.hypothesis import SCALES
 from eitgui.inference.model.noise import ScalePrior, root_mean_square
+from eitgui.inference.model.population import SCALES
 from eitgui.inference.model.unevenness import TYPICAL_NOISE, USUAL_UNEVENNESS
 from eitgui.physics.arrays import Floats
 

@@ -1,7 +1,7 @@
 """Which tank the baseline shows: flat or deep, and if deep, how deep and how surely."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -10,10 +10,11 @@ import numpy as np
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.estimate import Source
 from eitgui.inference.model import noise
-from eitgui.inference.model.hypothesis import log_sum
-from eitgui.inference.model.unevenness import learn_unevenness
+from eitgui.inference.model.noise import log_sum
+from eitgui.inference.model.unevenness import by_misplacement, learn_unevenness
 from eitgui.physics.arrays import Floats
 from eitgui.physics.deep.cylinder import Cylinder, empty_cylinders
+from eitgui.physics.deep.tank import DeepTank
 from eitgui.physics.placement import distinct_rows, empty_tank, turn_deg
 
 FEWEST_TO_JUDGE = 8  # baselines
@@ -21,29 +22,36 @@ _DEPTHS = np.geomspace(0.3, 4.0, 100)
 # Each with its prior weight. No baseline can tell a ring's height from its distance to the surface.
 _RING_SHARES = {0.15: 0.3, 0.2: 0.5, 0.25: 0.7, 0.3: 1.0, 0.35: 1.2, 0.4: 1.2, 0.45: 1.2, 0.5: 2.0}
 _ELECTRODE_HEIGHTS = {0.05: 0.5, 0.12: 0.3, 0.25: 0.15, 0.5: 0.05}
-_NEIGHBOURS_DEG = (0.0, 22.5, 45.0, 67.5)  # the placement by which a tank is called shallow
-# A tank is flat while depth raises that reading by less than this. On an even ring any clear rise
-# is depth; on a real one, the size of the electrodes can do as much, and a rod is sized within 4%.
-_SHALLOW_RISE = (0.02, 0.6)
-_RISE_PER_UNEVENNESS = 25.0
+NEIGHBOURS_DEG = (0.0, 22.5, 45.0, 67.5)  # the placement by which a tank is called shallow
+_CLEAR_RISE = 0.02  # in that reading: a tank that raises it less cannot be told from a flat one
+_SURE_OF_DEPTH = 0.6
 _LEAST_SHARED_ERROR = 0.005  # of a reading: the steps between the depths tried, and unknown widths
+_SHUNTING = 0.15  # the same for wide electrodes, whose current is not even, by their cover squared
 _CONTRADICTED_NATS = 6.0
 _NARROWEST_DEG = 8.0
 _MOST_FAMILIES = 60
 _RIVALS = 5
+_LEVEL_FACTORS = (0.1, 10.0)
 
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    deep: bool = False
     source: Source = "assumed"
     water: Cylinder | None = None  # what the baseline follows, if not the flat tank's formula
     depth_interval: tuple[float, float] | None = None
     # Other cylinders that the baseline allows, each with its conductance over that of `water`.
     rivals: tuple[tuple[Cylinder, float], ...] = ()
+    may_be_upside_down: bool = False
 
-    def empty(self, placements_deg: Floats) -> Floats:
-        return self.water.empty(placements_deg) if self.water else empty_tank(placements_deg)
+    @cached_property
+    def level_factors(self) -> Floats:
+        """For each rival, its level's true rise for a unit of rise in `water`."""
+        if self.water is None:
+            return np.ones(1)
+        rivals = [each for each, _ in self.rivals]
+        rivals += [each.upside_down for each in rivals if self.may_be_upside_down]
+        rises = {each: DeepTank(self.water).rise_in(each) for each in set(rivals)}
+        return np.clip([rises[each] for each in rivals], *_LEVEL_FACTORS)
 
 
 class _Lattice(NamedTuple):
@@ -51,6 +59,7 @@ class _Lattice(NamedTuple):
     log_prior: Floats
     depths: Floats
     rises: Floats
+    ring_is_stated: bool
 
 
 class _Families(NamedTuple):
@@ -93,9 +102,10 @@ def _lattice(
         ]
     )
     cylinders = (*small, *flat)
-    rises = empty_cylinders(cylinders, _NEIGHBOURS_DEG)[:, 0] / empty_tank(_NEIGHBOURS_DEG) - 1
+    when_flat = Cylinder(1.0, 0.5, 1.0, width_deg).empty(NEIGHBOURS_DEG)
+    rises = empty_cylinders(cylinders, NEIGHBOURS_DEG)[:, 0] / when_flat - 1
     depth_of = np.array([each.depth for each in cylinders])
-    return _Lattice(cylinders, np.log(weights / weights.sum()), depth_of, rises)
+    return _Lattice(cylinders, np.log(weights / weights.sum()), depth_of, rises, ring is not None)
 
 
 def _families(placements_deg: Floats, measured: Floats) -> _Families | None:
@@ -133,24 +143,23 @@ class _Belief(NamedTuple):
     scales: Floats
     log_posterior: Floats
 
-    def survey(self, source: Source, shallow_rise: float, must_be_deep: bool) -> Survey:
+    def survey(self, source: Source, must_be_deep: bool) -> Survey:
         lattice, weights = self.lattice, np.exp(self.log_posterior - log_sum(self.log_posterior))
-        deep = must_be_deep or bool(weights @ (lattice.rises > shallow_rise) > 0.5)
-        if not deep and weights @ (lattice.rises > _SHALLOW_RISE[0]) < 0.9:
-            return Survey(source=source)
         if not must_be_deep:
-            weights = weights * (lattice.rises > _SHALLOW_RISE[0])
+            weights = weights * (lattice.rises > _CLEAR_RISE)
+            if weights.sum() < _SURE_OF_DEPTH:
+                return Survey(source=source)
         order = np.argsort(lattice.depths, kind="stable")
         shares = np.cumsum(weights[order]) / weights.sum()
         low, start, end, high = np.searchsorted(shares, [0.025, 0.3, 0.7, 0.975])
         best = order[start + np.argmax(weights[order[start : end + 1]])]
         rivals = order[np.searchsorted(shares, (np.arange(_RIVALS) + 0.5) / _RIVALS)]
         return Survey(
-            deep,
             source,
             lattice.cylinders[best],
             (float(lattice.depths[order[low]]), float(lattice.depths[order[high]])),
             tuple((lattice.cylinders[k], self.scales[best] / self.scales[k]) for k in rivals),
+            may_be_upside_down=not lattice.ring_is_stated,
         )
 
 
@@ -173,12 +182,11 @@ def _survey(placements_deg: Floats, measured: Floats, assumptions: Assumptions) 
     if assumptions.linearized or not (families or is_stated or is_ball):
         return Survey()
     own = _lattice(*stated, assumptions.electrode_width_deg)
-    told_deep = is_ball or (
-        assumptions.depth is not None and not np.isclose(own.rises, 0, atol=0.02).any()
-    )
+    all_short = all(each.electrode_height < each.depth for each in own.cylinders)
+    told_deep = is_ball or (assumptions.depth is not None and all_short)
     if families is None:
         belief = _Belief(own, np.ones(len(own.cylinders)), own.log_prior)
-        return belief.survey("stated" if is_stated else "assumed", _SHALLOW_RISE[1], told_deep)
+        return belief.survey("stated" if is_stated else "assumed", told_deep)
 
     free = _lattice(None, None, None, assumptions.electrode_width_deg)
     models = empty_cylinders(free.cylinders, families.placements_deg)
@@ -187,23 +195,25 @@ def _survey(placements_deg: Floats, measured: Floats, assumptions: Assumptions) 
     nearest = int(np.argmax(fitness))
     some = slice(None, None, len(measured) // 300 + 1)
     expected = scales[nearest] * free.cylinders[3 * nearest].empty(placements_deg[some])
-    ring = learn_unevenness(measured[some] - expected, expected)
-    shared = max(_LEAST_SHARED_ERROR, 0.5 * ring.expected_gain_sd)
+    gap = measured[some] - expected
+    # Misplaced electrodes raise some of a family and lower others, and leave its mean alone.
+    ring = learn_unevenness(gap - by_misplacement(placements_deg[some], gap, expected), expected)
+    cover = assumptions.electrode_width_deg * len(np.unique(placements_deg)) / 360
+    shared = max(_LEAST_SHARED_ERROR, 0.5 * ring.expected_gain_sd, _SHUNTING * cover**2)
     variance = (ring.offset_sd**2 + (ring.expected_gain_sd * sizes) ** 2) / families.counts
     variance += (shared * sizes) ** 2
-    shallow_rise = float(np.clip(_RISE_PER_UNEVENNESS * ring.expected_gain_sd, *_SHALLOW_RISE))
 
     scales, fitness = _fitted(models, families.measured, variance)
     unstated = _Belief(free, scales, free.log_prior + fitness)
-    found = unstated.survey("baseline", shallow_rise, is_ball)
+    found = unstated.survey("baseline", is_ball)
     if not is_stated:
         return found
     models = empty_cylinders(own.cylinders, families.placements_deg)
     scales, fitness = _fitted(models, families.measured, variance)
     belief = _Belief(own, scales, own.log_prior + fitness)
-    as_stated = belief.survey("stated", shallow_rise, told_deep)
+    as_stated = belief.survey("stated", told_deep)
     if log_sum(unstated.log_posterior) - log_sum(belief.log_posterior) < _CONTRADICTED_NATS:
         return as_stated
-    if not (found.deep or as_stated.deep):
+    if not (found.water or as_stated.water):
         return found  # flat either way
-    return unstated.survey("contradicted", shallow_rise, is_ball)
+    return unstated.survey("contradicted", is_ball)

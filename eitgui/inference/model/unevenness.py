@@ -6,17 +6,32 @@ import numpy as np
 
 from eitgui.inference.model import noise
 from eitgui.physics.arrays import Floats
+from eitgui.physics.placement import Wiring, empty_tank, empty_tank_slopes
 
 USUAL_UNEVENNESS = 0.04  # of a reading, on real rings
 TYPICAL_NOISE = 3e-4  # in s·Z, on laboratory tanks
 _GAIN_SDS = np.append(0.0, np.geomspace(0.003, 0.6, 14))
 _MOST_ROWS = 2500
+_ROWS_PER_ELECTRODE = 4
 
 
 class Unevenness(NamedTuple):
     offset_sd: float
     gain_sd: float  # 0 unless there surely are gains; otherwise they would only be fitted noise
     expected_gain_sd: float  # allowing for gains that noise could hide
+
+
+def by_misplacement(placements_deg: Floats, gap: Floats, expected: Floats) -> Floats:
+    """The part of each gap that electrodes a little out of place explain; 0 if too few can tell."""
+    wiring, flat = Wiring(placements_deg), empty_tank(placements_deg)
+    if len(gap) < _ROWS_PER_ELECTRODE * len(wiring.points):
+        return np.zeros(len(gap))
+    typical = float(np.median(np.abs(expected))) + 1e-12
+    deepening = (np.abs(expected) + typical) / (np.abs(flat) + typical)
+    slopes = wiring.by_electrode(empty_tank_slopes(placements_deg) * deepening[:, None])
+    weights = 1 / (np.abs(expected) + typical)
+    moves = np.linalg.lstsq(slopes * weights[:, None], gap * weights, rcond=1e-2)[0]
+    return np.asarray(slopes @ moves)
 
 
 def learn_unevenness(gap: Floats, expected: Floats) -> Unevenness:

@@ -1,31 +1,36 @@
-"""The hypothesis that nothing is in the tank. Its only unknowns are drift and scatter."""
+"""The hypothesis that nothing is in the tank. Its only unknowns are the water and the scatter."""
 
 import numpy as np
 
 from eitgui.inference.model import noise
-from eitgui.inference.model.hypothesis import LOG_ELECTRODE, LOG_METER, X, log_sum
-from eitgui.inference.model.problem import Problem, Score
+from eitgui.inference.model.observed import Observed, Score
+from eitgui.inference.model.population import LOG_ELECTRODE, LOG_METER, X
+from eitgui.inference.model.problem import Problem
 from eitgui.inference.samplers.normal import learn_scales
 from eitgui.inference.samplers.posterior import Explanation
+from eitgui.inference.samplers.smc import resample
 from eitgui.physics.arrays import Floats
-from eitgui.physics.multipole import Response
+from eitgui.physics.response import Response
+
+_DRAWS = 400
 
 
-def _score(problem: Problem, log_meter: Floats, log_electrode: Floats) -> Score:
+def _score(observed: Observed, log_meter: Floats, log_electrode: Floats) -> Score:
     population = np.zeros((X, len(log_meter)))
     population[LOG_METER], population[LOG_ELECTRODE] = log_meter, log_electrode
-    nothing = np.zeros((len(problem), len(log_meter)))
-    return problem.score(population, Response(nothing, nothing))
+    nothing = np.zeros((len(observed), len(log_meter)))
+    return observed.score(population, Response(nothing, nothing))
 
 
 def _explanation(problem: Problem, score: Score, log_weights: Floats) -> Explanation:
-    logs = score.log_likelihood + log_weights
-    log_evidence, best = float(log_sum(logs)), int(np.argmax(logs))
+    logs, rng = score.log_likelihood + log_weights, np.random.default_rng(0)
+    log_evidence, best = float(noise.log_sum(logs)), int(np.argmax(logs))
     weights = np.exp(logs - log_evidence)
     return Explanation(
         problem=problem,
         log_evidence=log_evidence,
-        drift=float(score.drift[best]),
+        water=score.water[:, best],
+        waters=problem.observed.draw_water(score, resample(weights, rng, _DRAWS), rng),
         residual=score.residual[:, best],
         variance=np.exp(np.log(score.variance) @ weights),
         slips=score.slips @ weights,
@@ -34,24 +39,30 @@ def _explanation(problem: Problem, score: Score, log_weights: Floats) -> Explana
 
 def empty_by_quadrature(problem: Problem) -> Explanation:
     """To compare with particles: the scales of scatter are integrated out."""
-    size = noise.root_mean_square(np.append(problem.signals, 0)) + noise.SMALLEST_SCALE
-    meter, by_meter = problem.scatter.meter.quadrature(min(size / 30, 1e-5), 10 * size + 1e-2)
-    electrode, by_electrode = problem.scatter.electrode.quadrature(1e-6, 1.0, step=0.8)
-    score = _score(problem, meter.repeat(len(electrode)), np.tile(electrode, len(meter)))
+    observed = problem.observed
+    size = noise.root_mean_square(np.append(observed.signals, 0)) + noise.SMALLEST_SCALE
+    meter, by_meter = observed.scatter.meter.quadrature(min(size / 30, 1e-5), 10 * size + 1e-2)
+    electrode, by_electrode = observed.scatter.electrode.quadrature(1e-6, 1.0, step=0.8)
+    score = _score(observed, meter.repeat(len(electrode)), np.tile(electrode, len(meter)))
     return _explanation(problem, score, np.add.outer(by_meter, by_electrode).ravel())
 
 
 def empty_by_fit(problem: Problem) -> Explanation:
     """To compare with a best fit: the scales of scatter are the best too."""
-    level, nothing = problem.channels.baseline, np.zeros(len(problem))
-    ratios = problem.signals[level != 0] / level[level != 0]
-    drift = float(np.median(ratios)) if problem.drift_sd and len(ratios) else 0.0
-    residual = problem.signals - drift * level
-    if problem.drift_sd:
-        weights = (
-            noise.robust_weights(residual, nothing + noise.robust_sd(residual) ** 2 + 1e-30) * level
+    observed = problem.observed
+    baseline, residual = observed.channels.baseline, observed.signals
+    if observed.water_may_change and baseline.any():
+        residual = residual - baseline * np.median(
+            residual[baseline != 0] / baseline[baseline != 0]
         )
-        residual = residual - level * (weights @ residual) / (weights @ level + 1e-300)
-    logs = np.log(learn_scales(problem, residual, nothing, rounds=12))
-    score = _score(problem, logs[:1], logs[2:])
-    return _explanation(problem, score, np.zeros(1))
+        water = observed.channels.water_slopes
+        for _ in range(water.shape[1]):
+            roots = np.sqrt(
+                noise.robust_weights(residual, np.array(noise.robust_sd(residual) ** 2 + 1e-30))
+            )
+            residual = (
+                residual
+                - water @ np.linalg.lstsq(water * roots[:, None], residual * roots, rcond=1e-9)[0]
+            )
+    logs = np.log(learn_scales(observed, residual, np.zeros(len(observed)), rounds=12))
+    return _explanation(problem, _score(observed, logs[:1], logs[2:]), np.zeros(1))

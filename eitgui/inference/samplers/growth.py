@@ -1,39 +1,39 @@
-"""Places to start a search for one more object than has been found."""
+"""Places to start a search for several objects, from those that have been found."""
 
 import math
+from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
 
-from eitgui.inference.model.hypothesis import KIND, LOG_RADIUS, X, Y
-from eitgui.inference.model.problem import Problem
-from eitgui.inference.model.several import SMALLEST_RADIUS, Several
+from eitgui.inference.model.bodies.body import SIZE, SMALLEST_COMPANION, Figures, Guesses
+from eitgui.inference.model.hypothesis import Hypothesis
+from eitgui.inference.model.observed import Observed
+from eitgui.inference.model.population import X
 from eitgui.inference.samplers.descent import even_handed_variance
-from eitgui.physics.arrays import Floats, Integers
-from eitgui.physics.multipole import SKETCH
+from eitgui.physics.arrays import Complexes, Floats, Integers
 
 _PLACES = 90
 _TRIAL_RADIUS = 0.08
 _DISTINCT = 0.22  # between the places of two starts
-_LARGEST_RADIUS = 0.4
+_LOG_RADII = (math.log(1.2 * SMALLEST_COMPANION), math.log(0.4))
+_MOST_CROWDING = 1.15  # an object's size over the room that it has, before a start is marked down
 
 
 def _best_places(
-    patterns: Floats, signal: Floats, places: Floats, adding: int, wanted: int, growth: int
+    patterns: Floats, signal: Floats, places: Complexes, adding: int, wanted: int, growth: int
 ) -> list[Integers]:
     """Sets of one or two columns that best explain the signal with objects of a possible size."""
-    gram, match = patterns.T @ patterns, patterns.T @ signal
+    gram, match, identity = patterns.T @ patterns, patterns.T @ signal, np.eye(adding)
     sets = np.array([*combinations(range(len(match)), adding)])
-    own = gram[sets[:, :, None], sets[:, None]] * (1 + 0.01 * np.eye(adding)) + 1e-30 * np.eye(
-        adding
-    )
-    sizes = np.linalg.solve(own, match[sets][..., None])[..., 0]
-    centres = (places[X] + 1j * places[Y])[sets]
-    radii = _TRIAL_RADIUS * np.abs(sizes) ** (1 / growth)
+    own = gram[sets[:, :, None], sets[:, None]] * (1 + 0.01 * identity) + 1e-30 * identity
+    amounts, centres = np.linalg.solve(own, match[sets][..., None])[..., 0], places[sets]
+    radii = _TRIAL_RADIUS * np.abs(amounts) ** (1 / growth)
     crowding = (radii / (1 - np.abs(centres))).max(axis=1)
     if adding == 2:
         crowding = np.maximum(crowding, radii.sum(axis=1) / np.abs(centres[:, 0] - centres[:, 1]))
-    merit, chosen = (sizes * match[sets]).sum(axis=1) / np.maximum(crowding / 1.15, 1) ** 2, []
+    merit = (amounts * match[sets]).sum(axis=1) / np.maximum(crowding / _MOST_CROWDING, 1) ** 2
+    chosen = []
     for _ in range(wanted):
         best = int(np.argmax(merit))
         chosen.append(sets[best])
@@ -42,53 +42,84 @@ def _best_places(
     return chosen
 
 
-def starts_for(problem: Problem, hypothesis: Several, found: Floats, count: int) -> Floats:
-    """`found` has a column for each object so far. A start adds one, or puts two for one."""
-    problem, one = problem.thinned(), hypothesis.one
-    places = one.trials(_PLACES, reach=0.78, radius=_TRIAL_RADIUS)
-    objects = np.hstack([found, places])
-    scale = np.sqrt(even_handed_variance(problem, problem.signals[:, None]))
-    patterns = problem.channels.respond(one, objects, SKETCH).change / scale
-    signal, level = problem.signals / scale[:, 0], problem.channels.baseline[:, None] / scale
-    everyone, starts = np.arange(found.shape[1]), []
-    for kept in [everyone, *(np.delete(everyone, index) for index in everyone)]:
-        known = np.hstack([patterns[:, kept], level * (problem.drift_sd > 0)])
-        rest = np.column_stack([patterns[:, len(everyone) :], signal])
+class _Regression:
+    """The signal as a sum of the water's patterns and of some objects', all in sds of scatter."""
+
+    def __init__(self, observed: Observed) -> None:
+        observed = observed.thinned
+        self._channels = observed.channels
+        self._scale = np.sqrt(even_handed_variance(observed, observed.signals[:, None]))
+        self._signal = observed.signals[:, None] / self._scale
+        self._water = self._channels.water_slopes * observed.water_sds / self._scale
+
+    def patterns(self, hypothesis: Hypothesis, index: int, guesses: Guesses) -> Floats:
+        return np.asarray(self._channels.sketch(hypothesis.bodies[index], guesses) / self._scale)
+
+    def amounts(self, patterns: Floats) -> Floats:
+        every = np.hstack([patterns, self._water])
+        return np.asarray(
+            np.linalg.lstsq(every, self._signal, rcond=1e-9)[0][: patterns.shape[1], 0]
+        )
+
+    def left_by(self, known: Floats, others: Floats) -> tuple[Floats, Floats]:
+        """The other patterns and the signal, less all that the known ones could explain."""
+        known, rest = np.hstack([known, self._water]), np.hstack([others, self._signal])
         rest = rest - known @ np.linalg.lstsq(known, rest, rcond=1e-9)[0]
-        wanted = math.ceil(count / (len(everyone) + 1))
-        for added in _best_places(
-            rest[:, :-1], rest[:, -1], places, hypothesis.count - len(kept), wanted, one.growth
-        ):
-            columns = np.concatenate([kept, added + len(everyone)])
-            sizes = np.linalg.lstsq(
-                np.hstack([patterns[:, columns], known[:, -1:]]), signal, rcond=1e-9
-            )[0][:-1]
-            start = objects[:, columns]
-            start[KIND] = np.where(
-                sizes > 0,
-                start[KIND],
-                np.where(start[KIND] == one.kinds[0], one.kinds[-1], one.kinds[0]),
-            )
-            start[LOG_RADIUS] += np.log(np.abs(sizes) + 1e-9) / one.growth
-            start[LOG_RADIUS] = start[LOG_RADIUS].clip(
-                *np.log([1.2 * SMALLEST_RADIUS, _LARGEST_RADIUS])
-            )
-            starts.append(start)
-    return _made_to_fit(hypothesis, np.array(starts))
+        return rest[:, :-1], rest[:, -1]
 
 
-def _made_to_fit(hypothesis: Several, starts: Floats) -> Floats:
-    """From (starts, rows, objects) to a population, with the objects in one order and all apart."""
-    centres = starts[:, X] + 1j * starts[:, Y]
-    order = np.argsort((centres * (centres[0, -1] - centres[0, 0]).conj()).real, axis=1)
-    starts = np.take_along_axis(starts, order[:, None], axis=2)
+def _resized(hypothesis: Hypothesis, objects: Sequence[Guesses], amounts: Floats) -> Floats:
+    """One particle, with each object's signal multiplied by its amount."""
+    each = []
+    for body, (geometry, mu), amount in zip(hypothesis.bodies, objects, amounts, strict=True):
+        geometry, (first, last) = geometry.copy(), (body.reflections * 2)[:2]
+        geometry[SIZE] += np.log(abs(amount) + 1e-9) / body.growth
+        geometry[SIZE] = geometry[SIZE].clip(*_LOG_RADII)
+        each.append(Guesses(geometry, mu if amount > 0 else np.where(mu == first, last, first)))
+    return hypothesis.joined(each)
+
+
+def _made_to_fit(hypothesis: Hypothesis, population: Floats) -> Floats:
+    """With the objects shrunk until they are all apart."""
+    sizes = X + SIZE + hypothesis.starts[:, None]
     for _ in range(14):
-        population = hypothesis.joined(list(starts.transpose(2, 1, 0)))
-        allowed = hypothesis.allowed(population)
-        if allowed.all():
+        crowded = np.flatnonzero(~hypothesis.allowed(population))
+        if not len(crowded):
             break
-        smaller = np.maximum(starts[~allowed, LOG_RADIUS] - 0.12, math.log(1.1 * SMALLEST_RADIUS))
-        starts[~allowed, LOG_RADIUS] = smaller
-    if allowed.any():
+        population[sizes, crowded] = np.maximum(population[sizes, crowded] - 0.12, _LOG_RADII[0])
+    if (allowed := hypothesis.allowed(population)).any():
         return population[:, allowed]
-    return hypothesis.draw(np.random.default_rng(0), len(starts))[0]
+    return hypothesis.draw(np.random.default_rng(0), population.shape[1])[0]
+
+
+def with_one_more(
+    observed: Observed, hypothesis: Hypothesis, found: Sequence[Figures], count: int
+) -> Floats:
+    """For objects all of one form. A start adds one to those found, or puts two for one."""
+    regression, body = _Regression(observed), hypothesis.bodies[0]
+    places = body.trials(_PLACES, reach=0.78, radius=_TRIAL_RADIUS)
+    objects = Guesses(*map(np.hstack, zip(*map(body.like, found), places, strict=True)))
+    patterns, centres = regression.patterns(hypothesis, 0, objects), body.figures(objects).centres
+    everyone, sets = np.arange(len(found)), []
+    wanted = math.ceil(count / (len(found) + 1))
+    for kept in [everyone, *(np.delete(everyone, index) for index in everyone)]:
+        left = regression.left_by(patterns[:, kept], patterns[:, len(found) :])
+        adding = hypothesis.count - len(kept)
+        best = _best_places(*left, centres[len(found) :], adding, wanted, body.growth)
+        sets += [np.concatenate([kept, added + len(found)]) for added in best]
+    # Every start lists its objects in order along one line, so that they can be mixed.
+    line, starts = (centres[sets[0][-1]] - centres[sets[0][0]]).conjugate(), []
+    for columns in sets:
+        ordered = columns[np.argsort((centres[columns] * line).real)]
+        each = [objects.chosen([column]) for column in ordered]
+        starts.append(_resized(hypothesis, each, regression.amounts(patterns[:, ordered])))
+    return _made_to_fit(hypothesis, np.hstack(starts))
+
+
+def in_other_forms(observed: Observed, hypothesis: Hypothesis, found: Sequence[Figures]) -> Floats:
+    """The same objects in the hypothesis's forms: as they are, and sized to suit the signal."""
+    regression = _Regression(observed)
+    objects = [body.like(each) for body, each in zip(hypothesis.bodies, found, strict=True)]
+    patterns = np.hstack([regression.patterns(hypothesis, *own) for own in enumerate(objects)])
+    resized = _resized(hypothesis, objects, regression.amounts(patterns))
+    return _made_to_fit(hypothesis, np.hstack([resized, resized, hypothesis.joined(objects)]))

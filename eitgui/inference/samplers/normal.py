@@ -5,131 +5,146 @@ import math
 import numpy as np
 
 from eitgui.inference.model import noise
-from eitgui.inference.model.hypothesis import GEOMETRY, SCALES, Hypothesis, X, Y
-from eitgui.inference.model.patterns import outline_patterns
+from eitgui.inference.model.hypothesis import Hypothesis
+from eitgui.inference.model.level import LEVEL, LevelFit, with_true_prior
+from eitgui.inference.model.observed import Observed
+from eitgui.inference.model.population import GEOMETRY, SCALES, X
 from eitgui.inference.model.problem import Problem
-from eitgui.inference.samplers import descent
-from eitgui.inference.samplers.descent import Fits, Pull
+from eitgui.inference.samplers.correlation import inflation, smoothness_of
+from eitgui.inference.samplers.descent import Descent, Fits, Pull, inverse, normal_equations, search
 from eitgui.inference.samplers.posterior import Posterior
 from eitgui.inference.samplers.smc import resample
+from eitgui.inference.samplers.starts import in_each_piece, sized_to_suit
 from eitgui.physics.arrays import Floats
-from eitgui.physics.multipole import EXACT, ROUGH, Accuracy
+from eitgui.physics.response import EXACT, ROUGH, Accuracy
 from eitgui.progress import Progress
 
 _POLISH = Accuracy(orders=10, wall_orders=3, single_precision=False)
 _COARSE = Accuracy(orders=7, wall_orders=2, single_precision=False)  # for a real ring
 _PLACES, _FITS = 150, 4
-_DRAWS = 800
+_DISTINCT = 0.25  # between the places of two fits
+_DRAWS, _FEWEST_INSIDE = 1200, 50
+_FINER_THAN_THE_SERIES = 0.005  # a residual, as a share of the signal
+_NATS_BY_CHANCE = 9.0  # an object gains on noise alone about this, and the log of the channels
 
 
-def learn_scales(problem: Problem, residual: Floats, envelope: Floats, rounds: int) -> Floats:
+def learn_scales(observed: Observed, residual: Floats, signal_size: Floats, rounds: int) -> Floats:
     """The three scales of scatter that suit one residual."""
-    channels = problem.channels
-    parts = np.array([1 / channels.repeats, envelope**2, channels.baseline**2 / channels.repeats])
-    known = channels.known_variance + channels.relative_variance * envelope**2
-    given = np.array([prior.given or 0.0 for prior in problem.scatter])
+    channels = observed.channels
+    parts = np.array(
+        [1 / channels.repeats, signal_size**2, channels.baseline**2 / channels.repeats]
+    )
+    known = channels.known_variance + channels.relative_variance * signal_size**2
+    given = np.array([prior.given or 0.0 for prior in observed.scatter])
     size = noise.robust_sd(residual) + noise.SMALLEST_SCALE
     start = size / np.sqrt(parts.mean(axis=1) + 1e-30) * ((given == 0) & parts.any(axis=1))
     learnt = noise.fit_scales(residual, parts, known + given**2 @ parts, start, rounds)
     return np.where(given > 0, given, learnt)
 
 
-def _broad_pull(problem: Problem, hypothesis: Hypothesis) -> Pull:
-    return Pull.of(problem, *(part[:, None] for part in hypothesis.prior.broad))
+def _broad_pull(observed: Observed, hypothesis: Hypothesis) -> Pull:
+    mean, sd = hypothesis.prior.broad
+    return Pull.of(mean[:, None], sd[:, None], observed.water_sds)
 
 
-def _places(problem: Problem, hypothesis: Hypothesis) -> Floats:
-    places = hypothesis.trials(_PLACES, reach=0.88, radius=0.05)
-    starts, misfit = descent.places_to_start(problem, hypothesis, places)
-    chosen: list[int] = []
+def _likely_places(observed: Observed, hypothesis: Hypothesis) -> Floats:
+    (body,), chosen = hypothesis.bodies, list[int]()
+    starts, misfit = sized_to_suit(observed, body, body.trials(_PLACES, reach=0.88, radius=0.05))
+    centres = body.figures(starts).centres
     for _ in range(_FITS):
         chosen.append(int(np.argmin(misfit)))
-        gaps = np.hypot(*(starts[[X, Y]] - starts[[X, Y], chosen[-1], None]))
-        misfit = misfit + 1e3 * (gaps < 0.25)
-    return starts[:, chosen]
+        misfit = misfit + 1e3 * (np.abs(centres - centres[chosen[-1]]) < _DISTINCT)
+    return hypothesis.joined([starts.chosen(chosen)])
 
 
-def _found_roughly(
-    problem: Problem, hypothesis: Hypothesis, pull: Pull, starts: Floats | None
-) -> Fits:
+def _found_roughly(observed: Observed, hypothesis: Hypothesis, starts: Floats | None) -> Fits:
     """The best of a few fits to some of the channels."""
-    problem = problem.thinned()
-    starts = _places(problem, hypothesis) if starts is None else starts
-    fits = descent.search(problem, hypothesis, starts, pull, steps=3 + 4 * hypothesis.count)
+    observed, pull = observed.thinned, _broad_pull(observed, hypothesis)
+    starts = _likely_places(observed, hypothesis) if starts is None else starts
+    fits = search(observed, hypothesis, starts, pull, steps=3 + 4 * hypothesis.count)
     scale = np.quantile(np.abs(fits.residual), 0.8, axis=0).min() + noise.SMALLEST_SCALE
     return fits.chosen([int(np.argmin(np.log1p((fits.residual / scale) ** 2).sum(axis=0)))])
 
 
 def _best_fit(
-    problem: Problem, hypothesis: Hypothesis, pull: Pull, particle: Floats, drift: Floats
+    observed: Observed, hypothesis: Hypothesis, particle: Floats, water: Floats
 ) -> tuple[Fits, Floats]:
-    def learnt(fit: Fits, rounds: int = 4) -> Floats:
-        scales = learn_scales(problem, fit.residual[:, 0], fit.envelope[:, 0], rounds)
-        fit.population[SCALES, 0] = np.log(scales)
-        return problem.channels.variance(fit.population, fit.envelope)
+    """The fit, and the variance that is learnt with it."""
 
-    enough_nats = 0.02 * len(problem)
-    for accuracy in (_COARSE if problem.accuracy == ROUGH else _POLISH, EXACT):
-        fit = descent.linearise(problem, hypothesis, particle, drift, accuracy)
-        fit = descent.descend(problem, hypothesis, fit, pull, learnt, accuracy, 20, 1, enough_nats)
-        particle, drift = fit.population, fit.drift
-        # The short series is only worth replacing when the data are finer than its error.
-        finer = noise.root_mean_square(fit.residual) < 0.005 * noise.root_mean_square(fit.envelope)
-        if hypothesis.count > 1 or not finer:
+    def learnt(fit: Fits, rounds: int = 4) -> Floats:
+        scales = learn_scales(observed, fit.residual[:, 0], fit.signal_size[:, 0], rounds)
+        fit.population[SCALES, 0] = np.log(scales)
+        return observed.channels.variance(fit.population, fit.signal_size)
+
+    pull = _broad_pull(observed, hypothesis)
+    for accuracy in (_COARSE if observed.accuracy == ROUGH else _POLISH, EXACT):
+        descent = Descent(observed, hypothesis, pull, accuracy, enough_nats=0.02 * len(observed))
+        fit = descent.run(descent.start(particle, water), learnt, steps=20)
+        particle, water = fit.population, fit.water
+        left, signal = (noise.root_mean_square(each) for each in (fit.residual, fit.signal_size))
+        if hypothesis.count > 1 or left >= _FINER_THAN_THE_SERIES * signal:
             break
     return fit, learnt(fit, rounds=12)
 
 
-def _smoothness(problem: Problem, hypothesis: Hypothesis, fit: Fits, scale: Floats) -> float:
-    """How much more of the residual lies along smooth patterns than white noise would put there."""
-    if problem.channels.are_dipoles or len(problem) < 30:
-        return 1.0
-    each = len(problem) / hypothesis.count
-    orders = 1 if each < 30 else 2 if each < 60 else 3 if each < 150 else 4
-    scores = np.clip(fit.residual / scale, -6, 6)[:, 0]
-    patterns = outline_patterns(problem.channels, hypothesis, fit.population[:, 0], orders) / scale
-    patterns /= np.linalg.norm(patterns, axis=0) + 1e-300
-    strengths, directions = np.linalg.eigh(patterns.T @ patterns)
-    kept = strengths > 1e-9
-    smooth = float(((scores @ patterns @ directions[:, kept]) ** 2 / strengths[kept]).sum())
-    rough = (scores @ scores - smooth) / (len(problem) - kept.sum())
-    return float(smooth / max(kept.sum() - len(fit.points) + 1, kept.sum() / 3) / max(rough, 1e-12))
-
-
-def _inflation(problem: Problem, hypothesis: Hypothesis, fit: Fits, variance: Floats) -> float:
-    """Of the covariance. Errors that move together count as fewer readings."""
-    scores = (fit.residual / np.sqrt(variance))[:, 0]
-    influence = scores * noise.robust_weights(scores, np.ones(1))
-    steepness = (noise.DEGREES + 1) * (noise.DEGREES - scores**2) / (noise.DEGREES + scores**2) ** 2
-    spare = max(len(problem) - len(fit.points), 1)
-    spread = float(influence @ influence / spare / max(steepness.mean(), 0.2) ** 2)
-    if problem.scatter.meter.given is not None or spread < 0.3:
-        spread = max(spread, 1.0)
-    # White noise reaches a ratio of 2 by chance; that much is no reason to widen.
-    return spread * max(1.0, 2 * (_smoothness(problem, hypothesis, fit, np.sqrt(variance)) - 2))
-
-
 def _slices(
-    problem: Problem, hypothesis: Hypothesis, fit: Fits, variance: Floats, power: float
-) -> tuple[Fits, Pull, Floats]:
-    """A fit within each piece of the prior, and the log of its weight but for its width."""
-    prior, count = hypothesis.prior, len(hypothesis.prior.weights)
-    pull, starts = Pull.of(problem, prior.means.T, prior.sds.T), fit.population.repeat(count, 1)
-    differing = X + np.flatnonzero(np.ptp(prior.means, axis=0))
-    # A piece that could hold the best fit starts from it, and any other from its own middle.
-    far = (np.abs(starts[GEOMETRY] - prior.means.T) > 2.5 * prior.sds.T)[differing - X].any(axis=0)
-    starts[np.ix_(differing, far)] = prior.means.T[np.ix_(differing - X, far)]
-    outside = ~hypothesis.allowed(starts)
-    starts[:, outside] = fit.population
-    fits = descent.linearise(problem, hypothesis, starts, fit.drift.repeat(count), _POLISH)
+    descent: Descent, fit: Fits, variance: Floats, before: Posterior | None
+) -> tuple[Fits, Floats]:
+    """A fit within each piece of the prior, and the log of its weight but for its width.
+
+    Those of the frame `before` only need to follow the best fit.
+    """
+    observed, hypothesis, pull, _, power, _ = descent
+    prior, starts = hypothesis.prior, in_each_piece(hypothesis, fit.population)
+    water = fit.water.repeat(len(prior.weights), axis=1)
 
     def forgiving(each: Fits) -> Floats:
         return np.asarray(np.maximum(variance, np.median(each.residual**2, axis=0)))
 
-    fits = descent.descend(problem, hypothesis, fits, pull, forgiving, _POLISH, 7, power)
-    fits = descent.descend(problem, hypothesis, fits, pull, lambda _: variance, _POLISH, 5, power)
-    logs = power * problem.likelihood(fits.residual, variance)[0] + pull.log_density(fits.points)
-    return fits, pull, logs + np.log(prior.weights) - np.log(prior.sds).sum(axis=1)
+    if before and before.slices is not None:
+        followed, placing = before.slices.copy(), X + hypothesis.placing
+        followed[placing] += fit.population[placing] - before.best[placing, None]
+        starts = np.where(hypothesis.allowed(followed), followed, starts)
+        fits = descent._replace(enough_nats=math.inf).run(
+            descent.start(starts, water), forgiving, 1
+        )
+    else:
+        fits = descent.run(descent.start(starts, water), forgiving, steps=7)
+        fits = descent.run(fits, lambda _: variance, steps=5)
+    logs = power * observed.likelihood(fits.residual, variance)[0] + pull.log_density(fits.unknowns)
+    return fits, logs + np.log(prior.weights) - np.log(prior.sds).sum(axis=1)
+
+
+def _drawn_about(
+    observed: Observed,
+    hypothesis: Hypothesis,
+    fits: Fits,
+    covariances: Floats,
+    logs: Floats,
+    rng: np.random.Generator,
+) -> tuple[Floats, Floats]:
+    """Particles and their water, from a normal about each fit in proportion to its weight."""
+    logs, waters = logs + np.linalg.slogdet(covariances)[1] / 2, len(fits.water)
+    if observed.has_a_level:
+        row, sd = LEVEL - waters, observed.water_sds[LEVEL]
+        logs += LevelFit(fits.water[LEVEL] / sd, covariances[:, row, row] / sd**2).log_correction
+    owner = np.tile(resample(np.exp(logs - logs.max()), rng, _DRAWS // 2), 2)
+    # Mirrored, whitened draws have exactly the fit's mean and covariance.
+    normal: Floats = rng.standard_normal((len(fits.unknowns), _DRAWS // 2))
+    normal = np.linalg.inv(np.linalg.cholesky(normal @ normal.T / normal.shape[1])) @ normal
+    steps, roots = np.hstack([normal, -normal]), np.linalg.cholesky(covariances)
+    for index in np.unique(owner):
+        steps[:, owner == index] = roots[index] @ steps[:, owner == index]
+    peaks, population = fits.unknowns[:, owner], fits.population[:, owner]
+    draws = peaks + steps
+    if observed.has_a_level:
+        draws = with_true_prior(draws, row, sd, fits.unknowns, covariances, owner, rng)
+    population[GEOMETRY] = draws[:-waters]
+    inside = hypothesis.allowed(population)
+    if inside.sum() < _FEWEST_INSIDE:
+        population[GEOMETRY] = (peaks + 1e-3 * steps)[:-waters]
+        inside[:] = True
+    return population[:, inside], draws[-waters:, inside]
 
 
 def about_best_fit(
@@ -138,52 +153,55 @@ def about_best_fit(
     rng: np.random.Generator,
     progress: Progress,
     starts: Floats | None = None,
-    drift: float | None = None,
+    water: Floats | None = None,
+    before: Posterior | None = None,
 ) -> Posterior:
-    """`starts` are particles to search from. With a `drift`, the one start is known to be close."""
+    """`starts` are particles to search from. With its `water`, the one start is close."""
     progress(0.0)
-    pull = _broad_pull(problem, hypothesis)
-    if starts is None or drift is None:
-        rough = _found_roughly(problem, hypothesis, pull, starts)
-        starts, drift = rough.population, float(rough.drift[0])
+    observed = problem.observed
+    if starts is None or water is None:
+        rough = _found_roughly(observed, hypothesis, starts)
+        starts, water = rough.population, rough.water[:, 0]
         progress(0.3)
-    fit, variance = _best_fit(problem, hypothesis, pull, starts.copy(), np.array([drift]))
+    fit, variance = _best_fit(observed, hypothesis, starts.copy(), water[:, None])
     progress(0.6)
-    fitness, slips = problem.likelihood(fit.residual, variance)
-    power, fits, logs = 1 / _inflation(problem, hypothesis, fit, variance), fit, np.zeros(1)
-    if hypothesis.sliced:
-        fits, pull, logs = _slices(problem, hypothesis, fit, variance, power)
-    weights = np.broadcast_to(power * (1 - slips) / variance, fits.residual.shape)
-    curvature = descent.normal_equations(fits, weights, pull)[0]
-    logs = logs - np.linalg.slogdet(curvature)[1] / 2
-    owner = np.tile(resample(np.exp(logs - logs.max()), rng, _DRAWS // 2), 2)
+    fitness, slips = observed.likelihood(fit.residual, variance)
+    smoothness = smoothness_of(observed, hypothesis, fit, variance)
+    power = 1 / inflation(observed, fit, variance, smoothness)
 
-    # Mirrored, whitened draws have exactly the fit's mean and covariance.
-    normal: Floats = rng.standard_normal((len(fit.points), _DRAWS // 2))
-    normal = np.linalg.solve(np.linalg.cholesky(normal @ normal.T / normal.shape[1]), normal)
-    roots = np.linalg.cholesky(descent.inverse(curvature))
-    steps = np.einsum("nij,jn->in", roots[owner], np.hstack([normal, -normal]))
-    population = fits.population[:, owner]
-    population[GEOMETRY] += steps[:-1]
-    inside = hypothesis.allowed(population)
-    if inside.sum() < 50:
-        population[GEOMETRY] -= steps[:-1] * (1 - 1e-3)
-        inside[:] = True
-    # An object and its own scale of scatter can gain about this much on noise alone.
-    chance = hypothesis.count * (9 + math.log(len(problem)))
+    def covariances_of(fits: Fits, pull: Pull) -> Floats:
+        weights = np.broadcast_to(power * (1 - slips) / variance, fits.residual.shape)
+        return inverse(normal_equations(fits, weights, pull)[0])
+
+    fits, logs, covariances = (
+        fit,
+        np.zeros(1),
+        covariances_of(fit, _broad_pull(observed, hypothesis)),
+    )
+    level_variance = covariances[0].diagonal()[-len(water) :][LEVEL : LEVEL + 1]
+    if hypothesis.count == 1 and hypothesis.bodies[0].sliced:
+        pull = Pull.of(hypothesis.prior.means.T, hypothesis.prior.sds.T, observed.water_sds)
+        descent = Descent(observed, hypothesis, pull, _POLISH, power, enough_nats=0.1)
+        fits, logs = _slices(descent, fit, variance, before)
+        covariances = covariances_of(fits, pull)
+    population, waters = _drawn_about(observed, hypothesis, fits, covariances, logs, rng)
+    by_chance = hypothesis.count * (_NATS_BY_CHANCE + math.log(len(observed)))
+    for_the_water = observed.water_penalty(fit.water, variance, level_variance)[0]
     return Posterior(
         problem=problem,
-        log_evidence=float(fitness[0] - pull.precision[-1, 0] * fit.drift[0] ** 2 / 2 - chance),
-        drift=float(fit.drift[0]),
+        log_evidence=float(fitness[0] - for_the_water - by_chance),
+        water=fit.water[:, 0],
+        waters=waters,
         residual=fit.residual[:, 0],
         variance=variance[:, 0],
         slips=slips[:, 0],
         hypothesis=hypothesis,
-        population=population[:, inside],
-        drifts=(fits.drift[owner] + steps[-1])[inside],
+        population=population,
         best=fit.population[:, 0],
         jacobian=fit.jacobian[..., 0],
         power=power,
+        smoothness=smoothness,
+        slices=None if fits is fit else fits.population,
     )
 
 
@@ -191,36 +209,30 @@ def following(
     problem: Problem, before: Posterior, rng: np.random.Generator, progress: Progress
 ) -> Posterior:
     """From the fit to another frame. If the channels are the same, its slopes give a free step."""
-    hypothesis, start, drift = before.hypothesis, before.best[:, None], before.drift
+    observed, hypothesis = problem.observed, before.hypothesis
+    start, water = before.best[:, None], before.water[:, None]
     if problem.channels is before.problem.channels:
-        residual = (before.residual + problem.signals - before.problem.signals)[:, None]
-        fit = Fits(start, np.array([drift]), residual, residual, before.jacobian[..., None])
+        residual = (before.residual + observed.signals - before.problem.observed.signals)[:, None]
         variance = before.variance[:, None] + np.mean(residual**2)
-        moved = descent.descend(
-            problem,
-            hypothesis,
-            fit,
-            _broad_pull(problem, hypothesis),
-            lambda _: variance,
-            _POLISH,
-            1,
-            1,
-            math.inf,
-        )
-        start, drift = moved.population, float(moved.drift[0])
-    return about_best_fit(problem, hypothesis, rng, progress, start, drift)
+        fit = Fits(start, water, residual, residual, before.jacobian[..., None])
+        pull = _broad_pull(observed, hypothesis)
+        descent = Descent(observed, hypothesis, pull, _POLISH, enough_nats=math.inf)
+        start, water, *_ = descent.run(fit, lambda _: variance, steps=1)
+    return about_best_fit(problem, hypothesis, rng, progress, start, water[:, 0], before)
+
+
+def tempered_evidence(posterior: Posterior, power: float) -> float:
+    """Laplace's, about the best fit, with the likelihood raised to this power."""
+    observed, sds = posterior.problem.observed, posterior.prior_sds
+    from_mean = posterior.best[GEOMETRY] - posterior.hypothesis.prior.broad[0]
+    scores = np.append(from_mean, posterior.water) / sds
+    slopes = posterior.jacobian * sds / np.sqrt(posterior.variance)[:, None]
+    narrowing = np.linalg.slogdet(power * slopes.T @ slopes + np.eye(len(sds)))[1]
+    fitness = observed.likelihood(posterior.residual[:, None], posterior.variance[:, None])[0]
+    return float(power * fitness[0] - (scores @ scores + narrowing) / 2)
 
 
 def nats_gained(smaller: Posterior, larger: Posterior) -> float:
     """The log of one fit's evidence over another's, with both as distrustful as the larger."""
-
-    def evidence(posterior: Posterior) -> float:
-        problem, prior, power = posterior.problem, posterior.hypothesis.prior, min(larger.power, 1)
-        sds = np.append(prior.broad[1], max(problem.drift_sd, 1e-14))
-        scores = (np.append(posterior.best[GEOMETRY] - prior.broad[0], posterior.drift)) / sds
-        slopes = posterior.jacobian * sds / np.sqrt(posterior.variance)[:, None]
-        width = np.linalg.slogdet(power * slopes.T @ slopes + np.eye(len(sds)))[1]
-        fitness = problem.likelihood(posterior.residual[:, None], posterior.variance[:, None])[0]
-        return float(power * fitness[0] - (scores @ scores + width) / 2)
-
-    return evidence(larger) - evidence(smaller)
+    power = min(larger.power, 1)
+    return tempered_evidence(larger, power) - tempered_evidence(smaller, power)

@@ -1,12 +1,15 @@
 """What a hypothesis makes of the readings."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from eitgui.inference.model.bodies.body import Figures
 from eitgui.inference.model.hypothesis import Hypothesis
+from eitgui.inference.model.level import LEVEL
 from eitgui.inference.model.problem import Problem
-from eitgui.physics.arrays import Floats
+from eitgui.physics.arrays import Floats, Integers
 
 MOST_FOR_PARTICLES = 40  # channels
 
@@ -17,16 +20,26 @@ class Explanation:
 
     problem: Problem
     log_evidence: float
-    drift: float
-    residual: Floats  # at the best fit
+    water: Floats  # the drift, and then any change of level; like the residual, at the best fit
+    waters: Floats  # draws of them, as columns
+    residual: Floats
     variance: Floats
     slips: Floats  # the chance that the reading is one
+
+    @property
+    def count(self) -> int:
+        return 0
+
+    @property
+    def level(self) -> float:
+        """Its likeliest rise; 0 in a flat tank."""
+        return float(np.median(self.waters[LEVEL])) if len(self.waters) > LEVEL else 0.0
 
     @property
     def row_scores(self) -> Floats:
         """Measured less fitted for each row taken, in units of its expected scatter."""
         problem = self.problem
-        fitted = (problem.signals - self.residual)[problem.channel_of]
+        fitted = (problem.observed.signals - self.residual)[problem.channel_of]
         scale = np.sqrt(self.variance)[problem.channel_of]
         return np.asarray((problem.row_signals[problem.rows] - fitted) / scale)
 
@@ -37,7 +50,26 @@ class Posterior(Explanation):
 
     hypothesis: Hypothesis
     population: Floats
-    drifts: Floats
     best: Floats  # the particle that fits best
+    jacobian: Floats  # there: of each channel's prediction, by the geometry and then the water
     power: float = 1.0  # of the likelihood, where errors that move together count as fewer
-    jacobian: Floats  # there: of each channel's prediction, by the geometry and then the drift
+    smoothness: float = 1.0  # of the residual, over that of white noise
+    slices: Floats | None = None  # the best particle within each piece of the prior
+
+    @property
+    def count(self) -> int:
+        return self.hypothesis.count
+
+    @cached_property
+    def best_figures(self) -> list[Figures]:
+        return self.hypothesis.figures(self.best[:, None])
+
+    @property
+    def prior_sds(self) -> Floats:
+        """Of each column of the Jacobian."""
+        return np.append(self.hypothesis.prior.broad[1], self.problem.observed.water_sds)
+
+    def spread_evenly(self, count: int) -> Integers:
+        """The indices of no more than so many particles."""
+        size = self.population.shape[1]
+        return np.linspace(0, size - 1, min(count, size)).astype(int)

@@ -4,11 +4,15 @@ import math
 
 import numpy as np
 
-from eitgui.inference.model.hypothesis import CONTINUOUS, KIND, X, Y, log_sum
+from eitgui.inference.model.noise import log_sum
+from eitgui.inference.model.population import CONTINUOUS, KIND, X, Y
 from eitgui.physics.arrays import Floats, Integers
 
-_DEGREES = 7.0
+_DEGREES = 6.0
 _PARTICLES_PER_CLUSTER = 110
+_NEW_COMPONENTS, _NEW_WEIGHT = 3, 0.05  # at most, in each adaptation
+_HEAVY = 3.0  # the effective particles that one must count as, to start a component
+_INERTIA = 15.0  # the particles that a component's present shape counts as
 
 
 def _cluster(points: Floats, rng: np.random.Generator) -> Integers:
@@ -30,7 +34,7 @@ class Mixture:
         """Each argument has the components along its first axis."""
         self._weights, self._kinds, self._means = weights / weights.sum(), kinds, means
         self._roots, size = np.linalg.cholesky(covariances), means.shape[1]
-        self._middle = self._weights @ means
+        self._covariances, self._middle = covariances, self._weights @ means
         whiteners = np.linalg.inv(self._roots)
         self._offsets = (whiteners @ (means - self._middle)[:, :, None]).reshape(-1, 1)
         self._whiteners = whiteners.reshape(-1, size)
@@ -62,10 +66,41 @@ class Mixture:
         steps = np.einsum("nij,nj->ni", self._roots[chosen], normal)
         return np.vstack([self._kinds[chosen], (self._means[chosen] + spread * steps).T])
 
+    def adapted_to(
+        self, population: Floats, log_weights: Floats, by_component: Floats
+    ) -> "Mixture":
+        """One step of expectation and maximisation. A component that few bear on stays as it is."""
+        weights = np.exp(log_weights - log_weights.max())
+        weights *= weights.sum() / (weights @ weights)  # now they add up to the effective count
+        shares = np.exp(by_component - log_sum(by_component)) * weights
+        points, counts = population[CONTINUOUS].T - self._middle, shares.sum(axis=1)
+        before, total = self._means - self._middle, (counts + _INERTIA)[:, None]
+        means = (shares @ points + _INERTIA * before) / total
+        products = (points[:, :, None] * points[:, None]).reshape(len(points), -1)
+        moments = (shares @ products).reshape(self._covariances.shape)
+        moments += _INERTIA * (self._covariances + before[:, :, None] * before[:, None])
+        covariances = moments / total[..., None] - means[:, :, None] * means[:, None]
+        covariances += 1e-6 * covariances * np.eye(len(self._middle))
+        # The root gives the tails more than their share, since the intervals' ends lie there.
+        wanted = np.sqrt(counts / counts.sum())
+        # The heaviest particles show where the mixture is thin, so each starts a component.
+        heavy = np.argsort(-weights)[:_NEW_COMPONENTS]
+        heavy = heavy[weights[heavy] > _HEAVY]
+        parents = by_component[:, heavy].argmax(axis=0)
+        return Mixture(
+            np.append(wanted / wanted.sum() + self._weights, np.full(len(heavy), _NEW_WEIGHT)),
+            np.append(self._kinds, population[KIND, heavy]),
+            np.vstack([means, points[heavy]]) + self._middle,
+            np.concatenate([covariances, 1.5 * covariances[parents]]),
+        )
+
     def log_density(self, population: Floats) -> Floats:
+        return log_sum(self.log_density_by_component(population))
+
+    def log_density_by_component(self, population: Floats) -> Floats:
         white = self._whiteners @ (population[CONTINUOUS] - self._middle[:, None])
         white -= self._offsets
         white = white.reshape(len(self._weights), len(self._middle), -1)
         tails = np.log(1 + np.einsum("cin,cin->cn", white, white) / _DEGREES)
         terms = self._log_heights[:, None] - (_DEGREES + len(self._middle)) / 2 * tails
-        return log_sum(terms - 600.0 * (self._kinds[:, None] != population[KIND]))
+        return np.asarray(terms - 600.0 * (self._kinds[:, None] != population[KIND]))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eitgui.inference.model.hypothesis import CONTINUOUS
+from eitgui.inference.model.population import CONTINUOUS
 from eitgui.inference.samplers.proposal import Mixture
 from eitgui.physics.arrays import Floats, Integers
 from eitgui.progress import Progress
@@ -20,21 +20,21 @@ LogDensities = Callable[[Floats], Floats]
 class Effort(NamedTuple):
     particles: int
     sweeps: int  # at each temperature
-    final_sweeps: int
 
 
-def _effective_share(log_weights: Floats) -> float:
+def effective_share(log_weights: Floats) -> float:
     weights = np.exp(log_weights - log_weights.max())
     return float(weights.sum() ** 2 / (weights @ weights) / len(weights))
 
 
-def _next_step(log_ratio: Floats, remaining: float) -> float:
-    if _effective_share(remaining * log_ratio) >= _KEPT_SHARE:
+def step_keeping(log_ratio: Floats, remaining: float, share: float) -> float:
+    """The largest power of these weights, up to `remaining`, that keeps this effective share."""
+    if effective_share(remaining * log_ratio) >= share:
         return remaining
     low, high = -30.0, float(np.log(remaining))
     for _ in range(11):
         middle = (low + high) / 2
-        if _effective_share(np.exp(middle) * log_ratio) >= _KEPT_SHARE:
+        if effective_share(np.exp(middle) * log_ratio) >= share:
             low = middle
         else:
             high = middle
@@ -69,7 +69,11 @@ def temper(
     for stage in range(_MOST_STAGES):
         progress(heat)
         log_ratio = densities[1] - densities[0]
-        step = 1 - heat if stage == _MOST_STAGES - 1 else _next_step(log_ratio, 1 - heat)
+        step = (
+            1 - heat
+            if stage == _MOST_STAGES - 1
+            else step_keeping(log_ratio, 1 - heat, _KEPT_SHARE)
+        )
         done = step == 1 - heat
         heat += step
         weights = np.exp(step * (log_ratio - log_ratio.max()))
@@ -78,7 +82,7 @@ def temper(
         population, densities = population[:, chosen], densities[:, chosen]
 
         blend = np.array([1 - heat, heat])
-        for sweep in range(effort.final_sweeps if done else effort.sweeps):
+        for sweep in range(effort.sweeps):
             if sweep % 4 == 0:
                 mixture = Mixture.fitted_to(population, rng)
             if sweep % 2 == 1:

@@ -1,28 +1,31 @@
 """Step 1: every hypothesis against the same readings."""
 
-import math
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from eitgui.inference.assumptions import MOST_OBJECTS
 from eitgui.inference.model import noise
-from eitgui.inference.model.hypothesis import Hypothesis, log_sum
+from eitgui.inference.model.bodies.body import Body
+from eitgui.inference.model.hypothesis import Hypothesis, hypothesis_of
 from eitgui.inference.model.problem import Problem
-from eitgui.inference.model.several import Several, several
+from eitgui.inference.samplers import growth
 from eitgui.inference.samplers.empty import empty_by_fit, empty_by_quadrature
-from eitgui.inference.samplers.growth import starts_for
 from eitgui.inference.samplers.normal import about_best_fit, following
 from eitgui.inference.samplers.particles import by_particles
 from eitgui.inference.samplers.posterior import MOST_FOR_PARTICLES, Explanation, Posterior
+from eitgui.inference.verdict import counting
 from eitgui.inference.verdict import thresholds as limit
-from eitgui.inference.verdict.leftovers import leftovers
-from eitgui.inference.verdict.refinement import with_free_outlines
+from eitgui.inference.verdict.leftovers import is_faint, leftovers, nats_of_smooth_noise
+from eitgui.inference.verdict.refinement import outlined_if_ragged, with_free_outlines
 from eitgui.physics.arrays import Floats
 from eitgui.progress import Progress, unwatched
 
-_READINGS_FOR = {2: 8, 3: 20, 4: 30}  # before so many objects are tried
 _STARTS = 14
+
+Rivals = tuple[Posterior, ...]
+"""So many objects, in each of the forms that were tried; the most evidence comes first."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,78 +33,92 @@ class Comparison:
     """Each posterior's evidence includes the chance beforehand of its count."""
 
     empty: Explanation
-    singles: tuple[Posterior, ...]  # one for each form, with the most evidence first
-    crowds: tuple[Posterior, ...] = ()  # of two objects, of three, and so on as far as was tried
+    counts: tuple[Rivals, ...]  # of one object, of two, and so on as far as was tried
 
     @property
     def problem(self) -> Problem:
         return self.empty.problem
 
     @property
+    def singles(self) -> Rivals:
+        return self.counts[0]
+
+    @property
     def by_count(self) -> list[tuple[Posterior, float]]:
         """The best of each count that the operator allows, with its chance; the likeliest first."""
-        stated = self.problem.assumptions.objects
-        each = [self.singles[0], *self.crowds]
-        each = [own for own in each if own.hypothesis.count == stated] or each
+        each = [rivals[0] for rivals in self.counts]
+        each = [own for own in each if own.count == self.problem.assumptions.objects] or each
         logs = np.array([own.log_evidence for own in each])
-        chances = np.exp(logs - log_sum(logs)).tolist()
+        chances = np.exp(logs - noise.log_sum(logs)).tolist()
         return sorted(zip(each, chances, strict=True), key=lambda pair: -pair[1])
 
     @property
     def leader(self) -> Posterior:
         return self.by_count[0][0]
 
+    def odds_of(self, posterior: Posterior) -> float:
+        """The log of its evidence over an empty tank's.
+
+        Real noise is not white. So where the change is as faint as an empty tank's may be, both
+        are allowed smooth noise, and an object gains nothing by resembling a part of that.
+        """
+        nats = posterior.log_evidence - self.empty.log_evidence
+        if nats <= 0 or not len(self.problem) or not is_faint(self.empty):
+            return nats
+        return nats - max(nats_of_smooth_noise(self.empty) - nats_of_smooth_noise(posterior), 0)
+
     @property
     def log_odds(self) -> float:
         """Of an anomaly against an empty tank."""
-        return self.leader.log_evidence - self.empty.log_evidence
+        return self.odds_of(self.leader)
 
 
-def _nats_for_another(fewer: Posterior, more: Posterior) -> float:
-    """With many readings, errors of the model outweigh noise and no likelihood can be trusted.
-
-    So a further object must both beat chance, and remove much of the pattern that was left.
-    """
-    before, after = (
-        math.hypot(leftovers(each).pattern or 0.0, limit.MODEL_PATTERN * leftovers(fewer).signal)
-        for each in (fewer, more)
-    )
-    by_pattern = limit.PATTERN_FREEDOM * math.log(before / after / limit.LEAST_PATTERN_RATIO)
-    return min(by_pattern, more.log_evidence - fewer.log_evidence)
+def _ranked(posteriors: Iterable[Posterior]) -> Rivals:
+    return tuple(sorted(posteriors, key=lambda each: -each.log_evidence))
 
 
-def _worth_another(latest: Posterior, best_evidence: float) -> bool:
-    """Each further object costs time, so it is tried only where something is left to explain."""
-    problem, count = latest.problem, latest.hypothesis.count + 1
-    if problem.assumptions.objects:
-        return count <= problem.assumptions.objects
-    if count > MOST_OBJECTS or len(problem) < _READINGS_FOR[count]:
-        return False
-    left = leftovers(latest)
-    if left.pattern is not None:
-        least = limit.MODEL_PATTERN * math.sqrt(limit.LEAST_PATTERN_RATIO**2 - 1)
-        faint = limit.FAINT_PATTERN * noise.root_mean_square(problem.channels.baseline)
-        return left.pattern > least * left.signal and left.signal > faint
-    behind = latest.log_evidence < best_evidence - limit.SURE_NATS
-    much_left = left.misfit > limit.WORTH_ANOTHER_MISFIT * (count - 1) ** 2
-    return much_left and left.noise_excess > 1 and not behind
+Fit = Callable[[Hypothesis, Floats | None], Posterior]
 
 
-def _outlined_if_ragged(plain: Posterior, progress: Progress) -> Posterior:
-    """An outline that is far from an ellipse must be fitted, or it would pass for more objects."""
-    left = leftovers(plain)
-    own_doing = left.pattern is not None and left.pattern < 0.4 * left.residual
-    return (
-        with_free_outlines(plain, progress)
-        if own_doing and left.misfit > 5 * limit.MODEL_PATTERN
-        else plain
-    )
+def _fitter(
+    problem: Problem, seed: int, progress: Progress, by_fit: bool, near: Comparison | None
+) -> Fit:
+    rng = np.random.default_rng([seed, len(problem)])
+    counts = near.counts if near and len(near.problem) and by_fit else ()
+    earlier = {each.hypothesis: each for rivals in counts for each in rivals}
+
+    def fit(hypothesis: Hypothesis, starts: Floats | None) -> Posterior:
+        if before := earlier.get(hypothesis):
+            moved = following(problem, before, rng, progress)
+            most_misfit = min(2 * leftovers(before).misfit + 0.02, limit.MOST_MISFIT)
+            if leftovers(moved).misfit < most_misfit:
+                return moved
+        sampler = about_best_fit if by_fit else by_particles
+        return sampler(problem, hypothesis, rng, progress, starts)
+
+    return fit
 
 
-def _objects_of(posterior: Posterior) -> Floats:
-    """A column for each."""
-    hypothesis, best = posterior.hypothesis, posterior.best[:, None]
-    return np.hstack(hypothesis.split(best)) if isinstance(hypothesis, Several) else best
+def _with_one_more(fewer: Posterior, body: Body, fit: Fit) -> Posterior:
+    crowd, observed = hypothesis_of(*[body] * (fewer.count + 1)), fewer.problem.observed
+    return fit(crowd, growth.with_one_more(observed, crowd, fewer.best_figures, _STARTS))
+
+
+def _in_mixed_forms(alike: Posterior, body: Body, fit: Fit) -> list[Posterior]:
+    """Each object in turn tries every other form, and keeps the one with the most evidence."""
+    problem, best, forms, tried = alike.problem, alike, [body] * alike.count, []
+    for index in range(alike.count):
+        for other in problem.bodies:
+            mixed = [*forms[:index], other, *forms[index + 1 :]]
+            if mixed == forms or len(set(mixed)) == 1:
+                continue
+            crowd = hypothesis_of(*mixed)
+            tried.append(
+                fit(crowd, growth.in_other_forms(problem.observed, crowd, best.best_figures))
+            )
+            if tried[-1].log_evidence > best.log_evidence:
+                best, forms = tried[-1], mixed
+    return tried
 
 
 def compare(
@@ -110,42 +127,29 @@ def compare(
     progress: Progress = unwatched,
     by_fit: bool = False,
     near: Comparison | None = None,
+    outlines: bool = True,
 ) -> Comparison:
     """The result depends on the readings and the seed, and on nothing that went before.
 
     The exception is `near`, a frame just before this one: its fits are where these ones start.
+    Without `outlines`, only one that would pass for more objects is set free.
     """
     by_fit |= len(problem) > MOST_FOR_PARTICLES
-    rng = np.random.default_rng([seed, len(problem)])
-
-    def fitted(hypothesis: Hypothesis, starts: Floats | None = None) -> Posterior:
-        earlier = [*near.singles, *near.crowds] if near and len(near.problem) and by_fit else []
-        if before := next((each for each in earlier if each.hypothesis is hypothesis), None):
-            moved = following(problem, before, rng, progress)
-            most_misfit = min(2 * leftovers(before).misfit + 0.02, limit.MOST_MISFIT)
-            if leftovers(moved).misfit < most_misfit:
-                return moved
-        return (about_best_fit if by_fit else by_particles)(
-            problem, hypothesis, rng, progress, starts
-        )
-
+    fit = _fitter(problem, seed, progress, by_fit, near)
     empty = (empty_by_fit if by_fit else empty_by_quadrature)(problem)
-    plain = [fitted(hypothesis) for hypothesis in problem.hypotheses]
+    alike = {body: fit(hypothesis_of(body), None) for body in problem.bodies}
     if not len(problem):
-        return Comparison(empty, tuple(plain))
-    singles = sorted(
-        (_outlined_if_ragged(each, progress) for each in plain), key=lambda each: -each.log_evidence
-    )
-    # In a deep tank the last form is the ball, and several objects are taken to be balls.
-    ellipses, fewer, ranked = plain[-1], singles[0], [singles[0]]
-    while _worth_another(ranked[-1], max(e.log_evidence for e in ranked)):
-        crowd = several(problem.hypotheses[-1], len(ranked) + 1)
-        ellipses = fitted(crowd, starts_for(problem, crowd, _objects_of(ellipses), _STARTS))
-        more = _outlined_if_ragged(ellipses, progress)
-        if leftovers(more).pattern is None:
-            evidence = more.log_evidence - limit.NATS_AGAINST_COUNT[crowd.count]
-        else:
-            evidence = ranked[-1].log_evidence + _nats_for_another(fewer, more)
-        fewer = more
-        ranked.append(replace(more, log_evidence=evidence))
-    return Comparison(empty, tuple(singles), tuple(ranked[1:]))
+        return Comparison(empty, (tuple(alike.values()),))
+    refined = partial(with_free_outlines if outlines else outlined_if_ragged, progress=progress)
+    fewer = _ranked(map(refined, alike.values()))
+    counts = [fewer]
+    while counting.worth_another([rivals[0] for rivals in counts]):
+        alike = {body: _with_one_more(each, body, fit) for body, each in alike.items()}
+        body, tried = max(alike, key=lambda each: alike[each].log_evidence), [*alike.values()]
+        if alike[body].log_evidence > fewer[0].log_evidence:
+            tried += _in_mixed_forms(alike[body], body, fit)
+        more = _ranked(e if counting.adds_only_a_bump(fewer[0], e) else refined(e) for e in tried)
+        best = counts[-1][0].log_evidence + counting.nats_for_another(fewer[0], more[0])
+        against, fewer = more[0].log_evidence - best, more
+        counts.append(tuple(replace(e, log_evidence=e.log_evidence - against) for e in more))
+    return Comparison(empty, tuple(counts))

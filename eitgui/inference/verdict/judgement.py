@@ -6,16 +6,18 @@ import numpy as np
 
 from eitgui.inference.estimate import NUMBERS, Verdict
 from eitgui.inference.model import noise, patterns
-from eitgui.inference.model.hypothesis import RADIUS_RANGE
+from eitgui.inference.model.bodies.body import RADIUS_RANGE, Body
+from eitgui.inference.model.level import LEVEL
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.model.unevenness import TYPICAL_NOISE
 from eitgui.inference.samplers.posterior import MOST_FOR_PARTICLES, Explanation, Posterior
 from eitgui.inference.verdict import thresholds as limit
-from eitgui.inference.verdict.comparison import Comparison
-from eitgui.inference.verdict.leftovers import Leftovers, leftovers
-from eitgui.inference.verdict.samples import bodies_of, centre_region, region_radius
+from eitgui.inference.verdict.comparison import Comparison, Rivals
+from eitgui.inference.verdict.leftovers import Leftovers, is_faint, is_mostly_level, leftovers
+from eitgui.inference.verdict.samples import centre_region, figures_of, region_radius
 from eitgui.physics.arrays import Floats
 
+_FEWEST_TO_REFUSE = 8  # readings
 _FOUND = "One anomaly explains the readings. Measure more only to narrow it down."
 _ALL_FOUND = "Together they explain the readings."
 _SEVERAL_VAGUE = "There is more than one object, but they are not pinned down yet. Measure more."
@@ -24,6 +26,14 @@ _UNSURE = "No anomaly is certain yet. Measure more, all round the tank."
 _TOO_NOISY = (
     "Nothing stands out, but the readings are too few or too noisy to have shown an object. "
     "Measure more, all round the tank, or raise the current."
+)
+_LEVEL_OR_OBJECT = (
+    "A faint object in the middle and a change of the water's level read almost alike. Take the "
+    "baseline again, with the water as it is now."
+)
+_FALL_OR_OBJECT = (
+    "Either the water's level has fallen, or a resistive object is in the very middle: they read "
+    "almost alike. Move the object off the middle, or take the baseline again."
 )
 _EMPTY = (
     "Nothing stands out from noise and drift. If there is an object, check that the baseline "
@@ -46,8 +56,8 @@ _DISAGREES = (
 class Judgement(NamedTuple):
     verdict: Verdict
     advice: str
-    singles: tuple[Posterior, ...]  # the forms that one object may have; at least the likeliest
-    crowd: Posterior | None = None  # if several objects were found
+    singles: Rivals  # the forms that one object may have; at least the likeliest
+    crowds: Rivals = ()  # the same for several objects, if they were found
     ruled_out_radius: float | None = None
 
 
@@ -56,11 +66,14 @@ def _fault(explanation: Explanation) -> str | None:
     left = leftovers(explanation)
     faint = limit.FAINT_PATTERN * noise.root_mean_square(explanation.problem.channels.baseline)
     # Each further object brings the errors of its own outline.
-    count = explanation.hypothesis.count if isinstance(explanation, Posterior) else 0
+    count = explanation.count
     most_residual = limit.MOST_MISFIT * count**0.5 * left.signal if count else faint
     most_pattern = limit.MOST_PATTERN * left.signal if count else faint
     too_loud = left.noise_excess > limit.MOST_NOISE_EXCESS and left.residual > most_residual
-    if too_loud or (left.pattern or 0.0) > most_pattern or left.whole_pattern > 2 * most_pattern:
+    patterned = (left.pattern or 0.0) > most_pattern or (
+        left.misfit > limit.MOST_MISFIT and left.whole_pattern > 2 * most_pattern
+    )
+    if too_loud or patterned:
         return _SEVERAL if count and left.misfit < 0.7 else _CHANGED
     if left.slipped.mean() > limit.MOST_SLIP_SHARE and _slips_matter(explanation, left):
         return _DISAGREES if left.slipped.sum() == 1 else _CHANGED
@@ -82,19 +95,16 @@ def _miswired(problem: Problem) -> bool:
     return bool(change * calibration.sheet_siemens < 0.7 * calibration.misfit)
 
 
-def _smallest_seen(problem: Problem, variance: Floats, pattern: float = 0.0) -> float:
-    """The radius at which an object of any form would be plain, wherever it was."""
-    channels, radii = problem.channels, [RADIUS_RANGE[0]]
-    for hypothesis in problem.hypotheses:
-        signals = patterns.trial_patterns(channels, hypothesis)
-        seen = patterns.visibility(
-            signals, channels.baseline, variance, problem.drift_sd, len(channels)
-        )[0]
-        # A pattern that is already there hides an object of its own strength, however many read it.
-        by_pattern = 2 * pattern / np.sqrt((signals**2).mean(axis=0))
-        needed = np.maximum(limit.PLAIN_SDS / np.sqrt(np.maximum(seen, 1e-30)), by_pattern)
-        radii.append(patterns.TRIAL_RADIUS * np.max(needed) ** (1 / hypothesis.growth))
-    return float(max(radii))
+def _smallest_seen(empty: Explanation, body: Body, variance: Floats, pattern: float = 0.0) -> float:
+    """The radius at which an object of this form would be plain, wherever it was."""
+    channels = empty.problem.channels
+    signals = patterns.trial_patterns(channels, body)
+    water = channels.water_slopes * empty.problem.observed.likely_water_sds(empty.level)
+    seen = patterns.visibility(signals, water, variance, len(channels))[0]
+    # A pattern that is already there hides an object of its own strength, however many read it.
+    by_pattern = 2 * pattern / np.sqrt((signals**2).mean(axis=0))
+    needed = np.maximum(limit.PLAIN_SDS / np.sqrt(np.maximum(seen, 1e-30)), by_pattern).max()
+    return float(max(patterns.TRIAL_RADIUS * needed ** (1 / body.growth), RADIUS_RANGE[0]))
 
 
 def _ruled_out_radius(empty: Explanation, left: Leftovers) -> float | None:
@@ -107,17 +117,19 @@ def _ruled_out_radius(empty: Explanation, left: Leftovers) -> float | None:
     if len(problem) <= MOST_FOR_PARTICLES and not problem.channels.are_dipoles:
         # Few readings must be so placed that a good meter would have shown a modest object.
         good = np.minimum(empty.variance, TYPICAL_NOISE**2)
-        if _smallest_seen(problem, good) > patterns.TRIAL_RADIUS:
+        if any(_smallest_seen(empty, e, good) > e.modest_radius for e in problem.bodies):
             return None
-    radius = _smallest_seen(problem, empty.variance, left.pattern or 0.0)
+    radius = max(
+        _smallest_seen(empty, body, empty.variance, left.pattern or 0.0) for body in problem.bodies
+    )
     return radius if radius <= limit.LARGEST_UNSEEN_RADIUS else None
 
 
 def _pinned_down(posterior: Posterior) -> bool:
-    problem, count = posterior.problem, posterior.hypothesis.count
-    if len(problem) < (5 if problem.drift_sd else 3) * count:
+    problem, count = posterior.problem, posterior.count
+    if len(problem) < (5 if problem.observed.water_may_change else 3) * count:
         return False
-    for body in bodies_of(posterior):
+    for body in figures_of(posterior):
         conductive = float(np.mean(body.kinds > 0))
         spread = centre_region(np.array([body.centres.real, body.centres.imag]))[1]
         if (
@@ -136,40 +148,62 @@ def _count_in_doubt(chances: dict[int, float]) -> str | None:
     return f"There may be {fewer} or {more} objects. Measure more, or state the count."
 
 
+def _standing(comparison: Comparison) -> Rivals:
+    """The forms in which the likeliest count explains the readings.
+
+    One ring tells forms apart too poorly to trust their evidence, so each that will do is kept.
+    """
+    rivals = comparison.counts[comparison.leader.count - 1]
+    return tuple(
+        each
+        for each in rivals
+        if _fault(each) is None and comparison.odds_of(each) > limit.DOUBTFUL_NATS
+    )
+
+
+def _cancels_the_level(posterior: Posterior, empty: Explanation) -> bool:
+    """A faint object that needs the level to have moved, and is mostly undone by that."""
+    moved = abs(posterior.level) > limit.SUSPECT_LEVEL
+    return moved and is_mostly_level(posterior, empty) and is_faint(empty)
+
+
+def _of_objects(comparison: Comparison, standing: Rivals) -> Judgement:
+    """There surely is something in the tank, and these explain it."""
+    chances = {each.count: chance for each, chance in comparison.by_count}
+    doubt, singles = _count_in_doubt(chances), comparison.singles[:1]
+    if _cancels_the_level(standing[0], comparison.empty):
+        return Judgement("underdetermined", _LEVEL_OR_OBJECT, singles)
+    if standing[0].count == 1:
+        if doubt or not _pinned_down(standing[0]):
+            return Judgement("underdetermined", doubt or _VAGUE, standing)
+        return Judgement("ok", _FOUND, standing)
+    if 1 - chances.get(1, 0.0) < limit.SURE_OF_COUNT:
+        return Judgement("underdetermined", doubt or _VAGUE, singles)
+    if _pinned_down(standing[0]):
+        return Judgement("poor_fit", doubt or _ALL_FOUND, singles, standing)
+    return Judgement("poor_fit", doubt or _SEVERAL_VAGUE, singles)
+
+
 def judge(comparison: Comparison) -> Judgement:
     problem, empty, odds = comparison.problem, comparison.empty, comparison.log_odds
-    leader, several = comparison.leader, comparison.leader.hypothesis.count > 1
-    faults = {each: _fault(each) for each in ((leader,) if several else comparison.singles)}
-    # One ring tells forms apart too poorly to trust their evidence, so each that will do is kept.
-    standing = tuple(
-        each
-        for each, fault in faults.items()
-        if fault is None and each.log_evidence > empty.log_evidence + limit.DOUBTFUL_NATS
-    )
-    singles = comparison.singles[:1] if several else standing or comparison.singles[:1]
+    leader, standing = comparison.leader, _standing(comparison)
+    singles = standing if standing and leader.count == 1 else comparison.singles[:1]
     if _miswired(problem):
         return Judgement("poor_fit", _WIRING, singles)
-    if standing and standing[0].log_evidence > empty.log_evidence + limit.SURE_NATS:
-        chances = {each.hypothesis.count: chance for each, chance in comparison.by_count}
-        doubt = _count_in_doubt(chances)
-        if not several:
-            if doubt or not _pinned_down(standing[0]):
-                return Judgement("underdetermined", doubt or _VAGUE, singles)
-            return Judgement("ok", _FOUND, singles)
-        if 1 - chances.get(1, 0.0) < limit.SURE_OF_COUNT:
-            return Judgement("underdetermined", doubt or _VAGUE, singles)
-        if _pinned_down(leader):
-            return Judgement("poor_fit", doubt or _ALL_FOUND, singles, leader)
-        return Judgement("poor_fit", doubt or _SEVERAL_VAGUE, singles)
+    if standing and comparison.odds_of(standing[0]) > limit.SURE_NATS:
+        return _of_objects(comparison, standing)
     if fault := _fault(empty):
         # With no readings to spare, one more could still change what fits.
-        if standing or len(problem) < 8:
+        if standing or len(problem) < _FEWEST_TO_REFUSE:
             return Judgement("underdetermined", _UNSURE, singles)
-        return Judgement(
-            "poor_fit", (faults[leader] if odds > limit.SURE_NATS else None) or fault, singles
-        )
+        own_fault = _fault(leader) if odds > limit.SURE_NATS else None
+        return Judgement("poor_fit", own_fault or fault, singles)
     if standing or (odds > limit.DOUBTFUL_NATS and leftovers(leader).misfit < 0.5):
         return Judgement("underdetermined", _UNSURE, singles)
+    # The level seldom falls, and plastic in the middle reads the same.
+    if (empty.water[LEVEL : LEVEL + 1] < -limit.NOTABLE_LEVEL).any():
+        return Judgement("underdetermined", _FALL_OR_OBJECT, singles)
     if radius := _ruled_out_radius(empty, leftovers(empty)):
         return Judgement("no_anomaly", _EMPTY, singles, ruled_out_radius=radius)
-    return Judgement("underdetermined", _UNSURE if len(problem) < 8 else _TOO_NOISY, singles)
+    too_few = len(problem) < _FEWEST_TO_REFUSE
+    return Judgement("underdetermined", _UNSURE if too_few else _TOO_NOISY, singles)

@@ -1,4 +1,4 @@
-"""What an explanation leaves over: how much, whether it is noise, and what is to blame."""
+"""What an explanation leaves over: how much, and whether it is noise."""
 
 import math
 from functools import lru_cache
@@ -10,7 +10,12 @@ from eitgui.inference.model import noise, patterns
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.model.unevenness import TYPICAL_NOISE
 from eitgui.inference.samplers.posterior import MOST_FOR_PARTICLES, Explanation, Posterior
-from eitgui.inference.verdict.thresholds import MODEL_PATTERN, MOST_MISFIT, PATTERN_NATS
+from eitgui.inference.verdict.thresholds import (
+    FAINT_CHANGE,
+    LEAST_BEYOND_LEVEL,
+    MODEL_PATTERN,
+    PATTERN_NATS,
+)
 from eitgui.physics.arrays import Floats, Mask
 
 # What may be put down to the object's outline and to the electrodes, as sds of their patterns.
@@ -21,12 +26,12 @@ _ELECTRODE_SD = 0.002
 class Leftovers(NamedTuple):
     """Sizes are root mean squares in the problem's units, without the readings that slipped."""
 
-    signal: float  # with drift taken out
+    signal: float  # with the water's change taken out
     residual: float
     noise_excess: float  # the residual over plausible noise
     pattern: float | None  # in it, as of something else in the tank; None for few readings
     slipped: Mask  # by channel
-    whole_pattern: float = 0.0  # of a large misfit, with nothing put down to the outlines
+    whole_pattern: float = 0.0  # the same, with nothing put down to the outlines
 
     @property
     def misfit(self) -> float:
@@ -35,7 +40,7 @@ class Leftovers(NamedTuple):
 
 def _plausible_variance(problem: Problem) -> Floats | None:
     """The most scatter that the baseline and the readings' own errors lead one to expect."""
-    channels, calibration, scatter = problem.channels, problem.calibration, problem.scatter
+    channels, calibration, scatter = problem.channels, problem.calibration, problem.observed.scatter
     if scatter.meter.given is not None:
         return np.asarray(channels.known_variance + scatter.meter.given**2)
     if calibration is None or calibration.on_drive.all():
@@ -52,26 +57,15 @@ def _plausible_variance(problem: Problem) -> Floats | None:
     return np.asarray(channels.known_variance + meter**2 + many * (share * channels.baseline) ** 2)
 
 
-def _pattern(explanation: Explanation, tame: Mask, trust: Floats, excuse_outline: bool) -> float:
-    """Regress the residual on harmless causes, and on objects anywhere; keep the second's share."""
-    problem, channels = explanation.problem, explanation.problem.channels
-    causes = [channels.baseline[:, None] * problem.drift_sd]
-    if isinstance(explanation, Posterior):
-        causes = [explanation.jacobian * [*explanation.hypothesis.prior.broad[1], problem.drift_sd]]
-    suspects = [patterns.trial_patterns(channels, problem.hypotheses[-1])]
-    if not channels.are_dipoles:
-        causes.append(_ELECTRODE_SD * patterns.electrode_patterns(channels))
-        if isinstance(explanation, Posterior):
-            at = explanation.hypothesis, explanation.best
-            outline = _OUTLINE_SD * patterns.outline_patterns(
-                channels, *at, orders=max(5 - at[0].count, 2)
-            )
-            (causes if excuse_outline else suspects).append(outline)
-    scale = np.sqrt(explanation.variance[tame])[:, None]
-    own, others = np.hstack(causes)[tame] / scale, np.hstack(suspects)[tame] / scale
-    evenly = np.linalg.norm(others, axis=0).clip(min=1e-30) ** -0.5
-    both = np.column_stack([others * evenly, explanation.residual[tame] / scale[:, 0]])
-    crossed, gram = own.T @ both, own.T @ own
+def _explained(residual: Floats, harmless: Floats, suspects: Floats) -> tuple[Floats, float]:
+    """The part of the residual that the suspects explain, and the nats that they gain by it.
+
+    All are in sds of the scatter. Each harmless column is one sd of its cause; how large the
+    suspects are is learnt.
+    """
+    suspects = suspects * np.linalg.norm(suspects, axis=0).clip(min=1e-30) ** -0.5
+    both = np.column_stack([suspects, residual])
+    crossed, gram = harmless.T @ both, harmless.T @ harmless
     gram += np.diag(1 + 1e-10 * np.diag(gram))
     left = both.T @ both - crossed.T @ np.linalg.solve(gram, crossed)
     strengths, directions = np.linalg.eigh(left[:-1, :-1])
@@ -80,28 +74,76 @@ def _pattern(explanation: Explanation, tame: Mask, trust: Floats, excuse_outline
     # The scatter was learnt with the pattern still in it, so it is learnt again for each size.
     explained = (sizes * matches**2 / (1 + sizes * strengths)).sum(axis=1)
     unexplained = np.clip(1 - explained / max(left[-1, -1], 1e-300), 1e-6, 1)
-    nats = -(tame.sum() * np.log(unexplained) + np.log1p(sizes * strengths).sum(axis=1)) / 2
-    if nats.max() < PATTERN_NATS:
-        return 0.0
+    nats = -(len(residual) * np.log(unexplained) + np.log1p(sizes * strengths).sum(axis=1)) / 2
     size = sizes[np.argmax(nats)]
-    found = (others * evenly) @ (directions @ (size * matches / (1 + size * strengths)))
-    found -= own @ np.linalg.solve(gram, own.T @ found)
-    return noise.root_mean_square(found * scale[:, 0] * trust)
+    found = suspects @ (directions @ (size * matches / (1 + size * strengths)))
+    return found - harmless @ np.linalg.solve(gram, harmless.T @ found), float(nats.max())
+
+
+class _Causes:
+    """What could have left a residual, each as columns over the channels."""
+
+    def __init__(self, explanation: Explanation) -> None:
+        problem, channels = explanation.problem, explanation.problem.channels
+        self._explanation, self._tame, self._trust = explanation, *_believed(explanation)
+        self.unknowns = channels.water_slopes * problem.observed.water_sds
+        self.objects = patterns.trial_patterns(channels, problem.bodies[-1])
+        self.electrodes = self.outlines = np.zeros((len(channels), 0))
+        if isinstance(explanation, Posterior):
+            self.unknowns = explanation.jacobian * explanation.prior_sds
+        if not channels.are_dipoles:
+            self.electrodes = _ELECTRODE_SD * patterns.electrode_patterns(channels)
+            if isinstance(explanation, Posterior):
+                at = explanation.best_figures, max(5 - explanation.count, 2)
+                self.outlines = _OUTLINE_SD * patterns.outline_patterns(channels, *at)
+
+    def _regressed(self, suspects: list[Floats], harmless: list[Floats]) -> tuple[Floats, float]:
+        tame, scale = self._tame, np.sqrt(self._explanation.variance[self._tame])
+        columns = (
+            np.hstack(e)[tame] / scale[:, None] for e in ([self.unknowns, *harmless], suspects)
+        )
+        found, nats = _explained(self._explanation.residual[tame] / scale, *columns)
+        return found * scale * self._trust, nats
+
+    def size(self, suspects: list[Floats], harmless: list[Floats]) -> float:
+        """Of what the suspects explain beyond the harmless; 0 if chance could account for it."""
+        found, nats = self._regressed(suspects, harmless)
+        return noise.root_mean_square(found) if nats > PATTERN_NATS else 0.0
+
+    def nats(self, suspects: Floats) -> float:
+        return self._regressed([suspects], [])[1]
+
+
+def _believed(explanation: Explanation) -> tuple[Mask, Floats]:
+    """The channels that did not slip, and how far each of those counts."""
+    slipped = explanation.slips > 0.5
+    tame = ~slipped if slipped.mean() < 0.5 else np.ones(len(slipped), dtype=bool)
+    # Readings known to be rough, such as those on driven electrodes, must not set the misfit.
+    rough = explanation.problem.channels.known_variance / (4 * np.median(explanation.variance))
+    return tame, 1 / np.sqrt(np.maximum(rough, 1))[tame]
+
+
+@lru_cache(maxsize=16)
+def nats_of_smooth_noise(explanation: Explanation) -> float:
+    """What it would gain if its noise were not white, but varied slowly round the ring."""
+    channels = explanation.problem.channels
+    if channels.are_dipoles or len(channels) <= MOST_FOR_PARTICLES:
+        return 0.0
+    causes = _Causes(explanation)
+    return max(0.0, *(causes.nats(each) for each in patterns.smooth_patterns(channels)))
 
 
 @lru_cache(maxsize=16)
 def leftovers(explanation: Explanation) -> Leftovers:
     problem, many = explanation.problem, len(explanation.problem) > MOST_FOR_PARTICLES
-    slipped = explanation.slips > 0.5
-    tame = ~slipped if slipped.mean() < 0.5 else np.ones(len(problem), dtype=bool)
-    # Readings known to be rough, such as those on driven electrodes, must not set the misfit.
-    rough = problem.channels.known_variance / (4 * np.median(explanation.variance))
-    trust = 1 / np.sqrt(np.maximum(rough, 1))[tame]
-    signal = (problem.signals - explanation.drift * problem.channels.baseline)[tame] * trust
+    slipped, (tame, trust) = explanation.slips > 0.5, _believed(explanation)
+    signal = (problem.observed.signals - problem.channels.water_slopes @ explanation.water)[
+        tame
+    ] * trust
     residual, unknowns = explanation.residual[tame] * trust, 1
     if isinstance(explanation, Posterior):
         jacobian = explanation.jacobian[tame] * trust[:, None]
-        unknowns = jacobian.shape[1] - 1
+        unknowns = jacobian.shape[1] - len(explanation.water)
         # Judge by the least-squares misfit, which the robust fit exceeds by design.
         step = np.linalg.lstsq(jacobian, residual, rcond=1e-10)[0]
         if many and np.abs(step).max() < 0.3:
@@ -111,7 +153,7 @@ def leftovers(explanation: Explanation) -> Leftovers:
     plausible = _plausible_variance(problem)
     if plausible is None:
         # With nothing to go by, only an object that fits shows how little of it is noise.
-        excess = math.inf if unknowns > 1 and not (many or problem.calibration) else 0.0
+        excess = math.inf if explanation.count and not (many or problem.calibration) else 0.0
     else:
         excess = absorbed * noise.root_mean_square(residual / trust / np.sqrt(plausible[tame]))
     left = Leftovers(
@@ -123,34 +165,25 @@ def leftovers(explanation: Explanation) -> Leftovers:
     )
     if not many:
         return left
-    # A small misfit cannot hold a pattern that matters.
-    pattern = _pattern(explanation, tame, trust, True) if left.misfit > 1.5 * MODEL_PATTERN else 0.0
-    large = unknowns > 1 and left.misfit > MOST_MISFIT
+    if left.misfit <= 1.5 * MODEL_PATTERN:  # so small a misfit cannot hold a pattern that matters
+        return left._replace(pattern=0.0)
+    causes = _Causes(explanation)
+    left = left._replace(
+        pattern=causes.size([causes.objects], [causes.electrodes, causes.outlines])
+    )
+    if not explanation.count:
+        return left
     return left._replace(
-        pattern=pattern, whole_pattern=_pattern(explanation, tame, trust, False) if large else 0.0
+        whole_pattern=causes.size([causes.objects, causes.outlines], [causes.electrodes])
     )
 
 
-def suspect_rows(explanation: Explanation) -> tuple[int, ...]:
-    """Of a slipped channel's repeats, only those that are themselves far out."""
-    problem, scores = explanation.problem, np.abs(explanation.row_scores)
-    worst = np.zeros(len(problem))
-    np.maximum.at(worst, problem.channel_of, scores)
-    blamed = (explanation.slips > 0.5)[problem.channel_of] & (
-        scores > 0.5 * worst[problem.channel_of]
-    )
-    return tuple(problem.rows[blamed].tolist())
+def is_faint(explanation: Explanation) -> bool:
+    """Whether the whole change is no more than a real tank may show with nothing in it."""
+    baseline = noise.root_mean_square(explanation.problem.channels.baseline)
+    return leftovers(explanation).signal < FAINT_CHANGE * baseline
 
 
-def suspect_electrode_deg(explanation: Explanation) -> float | None:
-    channels, scores = explanation.problem.channels, explanation.residual**2 / explanation.variance
-    if channels.are_dipoles or len(scores) < 20:
-        return None
-    wiring, excess = channels.wiring, np.minimum(scores, 100.0)
-    count = np.bincount(wiring.electrodes.ravel())
-    total = np.bincount(wiring.electrodes.ravel(), np.repeat(excess, 4))
-    others = (excess.sum() - total) / np.maximum(len(scores) - count, 1)
-    ratio = np.where(count < 0.7 * len(scores), total / count / np.maximum(others, 0.5), 0.0)
-    worst = int(np.argmax(ratio))
-    affected = ((wiring.electrodes == worst).any(axis=1) & (scores > 4**2)).sum()
-    return float(wiring.angles_deg[worst]) if ratio[worst] > 7 and affected >= 4 else None
+def is_mostly_level(found: Explanation, empty: Explanation) -> bool:
+    """Whether the water alone could have made most of what is put down to an object."""
+    return leftovers(empty).signal < LEAST_BEYOND_LEVEL * leftovers(found).signal

@@ -11,17 +11,21 @@ DOUBTFUL_NATS = 2.0  # below this there is no sign of one
 
 # Step 1: how many objects?
 SURE_OF_COUNT = 0.8
-NATS_AGAINST_COUNT = {2: 1.5, 3: 7.0, 4: 12.0}  # with few readings, beforehand
+NATS_AGAINST_COUNT = {1: 0.0, 2: 1.5, 3: 7.0, 4: 12.0}  # with few readings, beforehand
 WORTH_ANOTHER_MISFIT = 0.04  # and what one object must leave, for two to be tried
 LEAST_PATTERN_RATIO = 1.6  # with many: by this a further object must cut the pattern left over
 MODEL_PATTERN = 0.03  # which counts as no less than this share of the signal
 PATTERN_FREEDOM = 12.0  # the independent numbers in such a pattern, which turn a ratio into nats
+WHITE_SMOOTHNESS = 3.0  # a residual that is no smoother than this is noise, and is believed
+CROWDED = 1.5  # two centres' distance over the sum of their radii, for one more to be tried
+BUMP = 0.4  # of its close neighbour's radius: a smaller object must show apart from it
 WORTH_AN_OUTLINE = 0.04  # what ellipses must leave, for their outlines to be set free
 
 # Step 2: does the winner explain the readings? Shares are of the signal, with drift taken out.
 MOST_MISFIT = 0.3  # for few readings, what may be left beyond plausible noise
 MOST_PATTERN = 0.12  # for many, the pattern that neither its outline nor the electrodes explain
 FAINT_PATTERN = 0.005  # what a real empty tank may show, as a share of the baseline
+FAINT_CHANGE = 0.012  # and with its noise; a smaller change must be told from smooth noise
 PATTERN_NATS = 6.0  # the evidence that makes a pattern more than chance
 MOST_NOISE_EXCESS = 3.0  # scatter, over what the baseline leads one to expect
 MOST_SLIP_SHARE = 0.04  # of the readings; so under 25 readings, none
@@ -30,4 +34,15 @@ MOST_SLIP_SHARE = 0.04  # of the readings; so under 25 readings, none
 WIDEST_REGION = 0.2  # tank radii, from the middle of the centre's 95% region to its edge
 SURE_OF_KIND = 0.95
 PLAIN_SDS = 6.0  # an object's signal over the scatter, for it to be ruled out
+SUSPECT_LEVEL = 0.02  # tank radii: more than a faint object displaces
+LEAST_BEYOND_LEVEL = 0.5  # of such an object's signal, that the water alone could not have made
 LARGEST_UNSEEN_RADIUS = 0.5  # "no anomaly" is not said if a larger object could have been missed
+
+# What is said of the shape.
+LEAST_RESOLVED_ASPECT = 1.15  # real discs come out at up to about this
+WIDEST_RESOLVED_TURN_DEG = 60.0  # of the orientation's whole interval
+RAGGED = 0.04  # the depth of an outline's lobes, as a share of its radius
+
+# When the water's level is said to have changed.
+CLEAR_LEVEL_SDS = 4.0
+NOTABLE_LEVEL = 0.01  # tank radii

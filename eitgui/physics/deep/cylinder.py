@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.deep.bessel import i_ratios
-from eitgui.physics.placement import as_rows, turn_deg
+from eitgui.physics.placement import as_rows, distinct_rows, turn_deg
 
 _DECAYS = 14.0  # a mode has died out after this many lengths of 1/k
 _CYCLES = 70.0  # of the highest order across the narrowest gap, for the taper to do no harm
@@ -21,14 +21,36 @@ class Cylinder(NamedTuple):
     """Lengths are in tank radii, and heights are from the floor. Electrodes pass even current."""
 
     depth: float
-    ring_height: float
+    ring_height: float  # the electrodes' mean
     electrode_height: float = 0.0
     electrode_width_deg: float = 0.0
+    stagger: tuple[tuple[float, float], ...] = ()  # each electrode's angle, and its rise over that
+
+    @property
+    def levels(self) -> tuple[float, ...]:
+        """The distinct heights of the electrodes, from the lowest."""
+        rises = sorted({rise for _, rise in self.stagger}) or [0.0]
+        return tuple(self.ring_height + rise for rise in rises)
+
+    @property
+    def upside_down(self) -> "Cylinder":
+        """No reading can tell it from this one, until the level changes."""
+        stagger = tuple((angle_deg, -rise) for angle_deg, rise in self.stagger)
+        return self._replace(ring_height=self.depth - self.ring_height, stagger=stagger)
+
+    def level_of(self, angles_deg: Floats) -> Integers:
+        """That of the electrode nearest to each angle."""
+        if not self.stagger:
+            return np.zeros(np.shape(angles_deg), dtype=np.intp)
+        ring_deg, rises = np.array(self.stagger).T
+        nearest = np.abs(turn_deg(ring_deg, angles_deg[..., None])).argmin(axis=-1)
+        return np.asarray(np.unique(rises, return_inverse=True)[1][nearest])
 
     def modes(self, highest: float) -> tuple[Floats, Floats]:
-        """Wavenumbers k = nπ/depth from n = 1, and how strongly an electrode couples to each."""
+        """Wavenumbers k = nπ/depth from n = 1, and how strongly each level couples to each."""
         k = np.arange(1, max(int(highest * self.depth / math.pi), 2) + 1) * math.pi / self.depth
-        return k, np.sinc(k * self.electrode_height / (2 * math.pi)) * np.cos(k * self.ring_height)
+        tall = np.sinc(k * self.electrode_height / (2 * math.pi))
+        return k, tall * np.cos(np.outer(self.levels, k))
 
     def empty(self, placements_deg: ArrayLike, contact_radius: float = 0.0) -> Floats:
         """s·Z0. On a driven electrode it means nothing unless the contact is given a radius."""
@@ -45,14 +67,6 @@ def order_weights(width_deg: float, orders: int, patches: int = 1) -> Floats:
     order = np.arange(orders)
     across = np.sinc(order * width_deg / 360) ** patches
     return np.asarray(np.where(order > 0, 2, 1) * across * taper(orders) / (2 * math.pi))
-
-
-def _separations(placements_deg: ArrayLike, least: float) -> tuple[Floats, Integers]:
-    """Distinct angles in radians, and the index of a–m, b–n, a–n and b–m among them."""
-    rows = as_rows(placements_deg)
-    gaps_deg = np.abs(turn_deg(rows[:, [0, 1, 0, 1]], rows[:, [2, 3, 3, 2]])).round(5)
-    distinct, index = np.unique(np.maximum(np.radians(gaps_deg), least), return_inverse=True)
-    return distinct, index.reshape(-1, 4)
 
 
 def _wall_potentials(k: Floats, separations: Floats, width_deg: float, gap: float) -> Floats:
@@ -73,35 +87,49 @@ def _wall_potentials(k: Floats, separations: Floats, width_deg: float, gap: floa
 def empty_cylinders(
     cylinders: Sequence[Cylinder], placements_deg: ArrayLike, contact_radius: float = 0.0
 ) -> Floats:
-    """s·Z0, shaped (cylinders, placements). The cylinders share one width of electrode."""
-    width_deg = cylinders[0].electrode_width_deg
-    separations, index = _separations(placements_deg, contact_radius)
-    clear = separations - math.radians(width_deg)
+    """s·Z0, shaped (cylinders, placements).
+
+    The cylinders share one width of electrode, and have the same electrodes at each level.
+    """
+    rows, first = as_rows(placements_deg), cylinders[0]
+    drive_deg, sense_deg = rows[:, [0, 1, 0, 1]].ravel(), rows[:, [2, 3, 3, 2]].ravel()
+    gaps = np.maximum(np.radians(np.abs(turn_deg(drive_deg, sense_deg)).round(5)), contact_radius)
+    separations, separation_of = np.unique(gaps, return_inverse=True)
+    clear = separations - math.radians(first.electrode_width_deg)
     gap = max(float(clear[clear > 1e-6].min(initial=1.0)), 2e-3)
     highest = _DECAYS / gap
-    if len(cylinders) == 1 and highest * cylinders[0].depth < 600:
-        k, coupling = cylinders[0].modes(highest)
-        weights = 2 * coupling[None] ** 2
-    else:
-        k, weights = _shared_modes(tuple(cylinders), 1.3 ** math.ceil(math.log(highest, 1.3)))
-    potentials = _wall_potentials(k, separations, width_deg, gap)
-    return np.asarray((potentials[0] + weights @ potentials[1:])[:, index] @ [1, 1, -1, -1])
+    few = len(cylinders) == 1 and highest * first.depth < 600
+    ends = np.sort([first.level_of(drive_deg), first.level_of(sense_deg)], axis=0).T
+    level_pairs, pair_of = distinct_rows(ends)
+    between, potentials = np.empty((len(cylinders), len(gaps))), None
+    for index, (lower, upper) in enumerate(level_pairs.tolist()):
+        if few:
+            k, couplings = first.modes(highest)
+            weights = 2 * (couplings[lower] * couplings[upper])[None]
+        else:
+            rounded = 1.3 ** math.ceil(math.log(highest, 1.3))
+            k, weights = _shared_modes(tuple(cylinders), rounded, lower, upper)
+        if potentials is None:
+            potentials = _wall_potentials(k, separations, first.electrode_width_deg, gap)
+        own = pair_of == index
+        between[:, own] = (potentials[0] + weights @ potentials[1:])[:, separation_of[own]]
+    return np.asarray(between.reshape(len(cylinders), -1, 4) @ [1, 1, -1, -1])
 
 
-@lru_cache(maxsize=4)
-def _shared_modes(cylinders: tuple[Cylinder, ...], highest: float) -> tuple[Floats, Floats]:
+@lru_cache(maxsize=16)
+def _shared_modes(
+    cylinders: tuple[Cylinder, ...], highest: float, lower: int, upper: int
+) -> tuple[Floats, Floats]:
     """One grid of wavenumbers, with each cylinder's modes spread on it by cubic interpolation."""
     step = 0.07
-    depth, ring, height = (
-        np.array([getattr(each, name) for each in cylinders])[:, None]
-        for name in ("depth", "ring_height", "electrode_height")
-    )
+    depth, tall, *levels = np.array([(e.depth, e.electrode_height, *e.levels) for e in cylinders]).T
     lowest = math.pi / depth.max() * math.exp(-2 * step)
     nodes = max(int(math.log(highest / lowest) / step), 2) + 5
-    k = np.arange(1, int(highest * depth.max() / math.pi) + 2) * math.pi / depth
+    k = np.arange(1, int(highest * depth.max() / math.pi) + 2) * math.pi / depth[:, None]
     owner, mode = np.nonzero(k < highest)
     k = k[owner, mode]
-    share = 2 * (np.sinc(k * height[owner, 0] / (2 * math.pi)) * np.cos(k * ring[owner, 0])) ** 2
+    share = 2 * np.sinc(k * tall[owner] / (2 * math.pi)) ** 2
+    share *= np.cos(k * levels[lower][owner]) * np.cos(k * levels[upper][owner])
     t, node = np.modf(np.log(k / lowest) / step)
     lagrange = (
         -t * (t - 1) * (t - 2) / 6,

@@ -85,6 +85,7 @@ TERMS = {
     "offset_v": ("Meter offset (V)", "Current reversal cancels it"),
     "drift": ("Drift (ratio)", "The water's change when the object goes in"),
     "contact_ohm": ("Contact (Ω)", "Of each electrode"),
+    "level": ("Level's rise (radii)", "How far the water rises when the object goes in"),
     "contact_drift": ("Contact drift (ratio)", "From one placement to the next"),
     "unevenness_deg": ("Unevenness (°)", "How far electrodes are out of place; 0.6 is usual"),
     "height": ("Ball's height (radii)", "Above the plane of the electrodes"),

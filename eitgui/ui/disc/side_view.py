@@ -46,16 +46,12 @@ def paint_vessel(painter: QPainter, area: QRectF, water: Cylinder) -> DiscPainte
 def paint_found(pen: DiscPainter, water: Cylinder, forms: Sequence[Found]) -> None:
     """Looking along y. A ball's bar is the 95% interval of its height."""
     for index, found in enumerate(forms):
-        x, radius = found.ellipse.x, found.ellipse.radius
         pen.style(colour("estimate"), 1.4, DASHED if index else SOLID, colour("estimate", 45))
-        if found.form == "rod":
-            _box(pen, x - radius, x + radius, 0, water.depth)
-            continue
-        low, high = (water.ring_height + end for end in found.intervals["height"])
-        for height in found.likely_heights:
-            pen.circle(complex(x, water.ring_height + height), radius * pen.scale)
-        pen.style(colour("region"), 1.6)
-        pen.line([complex(x, low), complex(x, high)])
+        for outline in found.from_the_side(water):
+            pen.polygon(outline)
+        if ends := found.intervals.get("height"):
+            pen.style(colour("region"), 1.6)
+            pen.line(complex(found.ellipse.x, water.ring_height + end) for end in ends)
 
 
 class TankSketch(Picture):

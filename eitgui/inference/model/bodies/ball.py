@@ -1,0 +1,114 @@
+"""Anything compact, as an ellipsoid with one axis upright. Most are round."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from eitgui.inference.assumptions import Assumptions
+from eitgui.inference.model.bodies.body import Body, Figures, Guesses
+from eitgui.inference.model.prior import Piece
+from eitgui.inference.model.sites import Sites
+from eitgui.physics.arrays import Mask
+from eitgui.physics.bodies import ellipsoid
+from eitgui.physics.bodies.exchange import PlaneDipoles
+from eitgui.physics.response import SKETCH, Accuracy, Response
+from eitgui.physics.tank import Tank
+
+_REACH_FROM_RING = 0.4
+_HEIGHT = 3  # the row of the geometry; then come the shape from above, and the log of tallness
+_IN_PLANE_SD = 0.06
+_OFF_PLANE_SD = 0.5
+_IN_PLANE_ODDS = 0.35
+_SLICE = 0.15  # of the heights, for each piece of the prior
+_ROUND_SPREAD, _FREE_SPREAD = 0.08, 1.5  # of the spread in shape that a rod has
+_CLEAR_SHARE = 0.8  # of its half height: one on the floor must not be lost to a wrong ring height
+
+
+class Ball(Body):
+    form = "ball"
+    growth = 3
+    modest_radius = 0.25  # in a beaker its signal is about that of a modest rod
+    reach_from_ring = _REACH_FROM_RING
+    sliced = True  # a height and its opposite read alike, and size makes up for distance
+
+    def __init__(self, assumptions: Assumptions, tank: Tank, in_company: bool = False) -> None:
+        super().__init__(assumptions, tank, in_company)
+        self._floor, self._surface = tank.floor_and_surface or (0.0, 0.0)
+        self.shape_rows = () if in_company else (4, 5)
+
+    @classmethod
+    def can_be_in(cls, tank: Tank) -> bool:
+        return tank.floor_and_surface is not None
+
+    def _heights(self) -> list[Piece]:
+        """Most likely level with the ring; otherwise in slices, less likely the further off."""
+        low, high = max(self._floor, -2.6 * _OFF_PLANE_SD), min(self._surface, 2.6 * _OFF_PLANE_SD)
+        count = int(np.clip((high - low) / _SLICE, 3, 14))
+        step = (high - low) / count
+        levels = low + step * (np.arange(count) + 0.5)
+        weights = np.exp(-0.5 * (levels / _OFF_PLANE_SD) ** 2)
+        slices = [Piece(w, [z], [0.55 * step]) for w, z in zip(weights, levels, strict=True)]
+        return [Piece(_IN_PLANE_ODDS * weights.sum(), [0], [_IN_PLANE_SD]), *slices]
+
+    def beliefs(self) -> list[list[Piece]]:
+        if not self.shape_rows:
+            return [self._heights()]
+        # It is round unless it is irregular both from above and from the side.
+        sd, free = self.assumptions.aspect_log_sd, (1 - self.assumptions.round_share) ** 2
+        shapes = [
+            Piece(1 - free, [0] * 3, [_ROUND_SPREAD * sd] * 3),
+            Piece(free, [0] * 3, [_FREE_SPREAD * sd] * 3),
+        ]
+        return [self._heights(), shapes]
+
+    def figures(self, guesses: Guesses) -> Figures:
+        x, y, log_radius, heights, *shape = guesses.geometry
+        along, across, log_tallness = shape or [np.zeros_like(x)] * 3
+        radii, half_heights = np.exp([log_radius, log_radius + log_tallness.clip(-5, 5)])
+        return Figures(
+            x + 1j * y, radii, along + 1j * across, guesses.reflection, heights, half_heights
+        )
+
+    def like(self, figures: Figures) -> Guesses:
+        geometry = np.zeros((self.unknowns, len(figures.radii)))
+        geometry[:_HEIGHT] = figures.centres.real, figures.centres.imag, np.log(figures.radii)
+        geometry[_HEIGHT] = 0.0 if figures.heights is None else figures.heights
+        return Guesses(geometry, figures.kinds)
+
+    def fits(self, guesses: Guesses) -> Mask:
+        figures, heights = self.figures(guesses), guesses.geometry[_HEIGHT]
+        room = np.minimum(heights - self._floor, self._surface - heights) / _CLEAR_SHARE
+        stretches = np.abs([figures.shapes, np.log(figures.half_heights / figures.radii)])
+        moderate = (stretches < ellipsoid.LARGEST_LOG_ASPECT).all(axis=0)
+        return np.asarray(figures.inside_the_wall() & (figures.half_heights < room) & moderate)
+
+    def trials(self, count: int, reach: float, radius: float) -> Guesses:
+        guesses, roomier = (
+            super().trials(count, reach, radius),
+            max(self._floor, self._surface, key=abs),
+        )
+        furthest = np.clip(0.7 * roomier, -_REACH_FROM_RING, _REACH_FROM_RING)
+        guesses.geometry[_HEIGHT] = furthest * (np.arange(count) % 3) / 2
+        return guesses
+
+    def _ellipsoids(self, guesses: Guesses, accuracy: Accuracy) -> ellipsoid.Ellipsoids:
+        if accuracy.single_precision:
+            guesses = Guesses(*(part.astype(np.float32) for part in guesses))
+        figures = self.figures(guesses)
+        return ellipsoid.Ellipsoids(
+            figures.ellipses,
+            np.asarray(figures.half_heights),
+            guesses.geometry[_HEIGHT],
+            guesses.reflection,
+            self.reflections,
+        )
+
+    def respond(self, each: Sequence[Guesses], sites: Sites, accuracy: Accuracy) -> Response:
+        bodies = [self._ellipsoids(guesses, accuracy) for guesses in each]
+        return ellipsoid.respond(self.tank, bodies, sites.wiring, accuracy)
+
+    def plane_dipoles(self, guesses: Guesses, sites: Sites) -> PlaneDipoles:
+        accuracy = SKETCH._replace(single_precision=False)
+        bodies = self._ellipsoids(guesses, accuracy)
+        moments = ellipsoid.plane_dipoles(self.tank, bodies, sites.wiring, accuracy)
+        return PlaneDipoles(bodies.ellipses.centre, moments)

@@ -1,0 +1,160 @@
+"""A body knows its unknowns, their prior, and how it scatters the field of any tank."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+from typing import ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from eitgui.inference.assumptions import Assumptions, Form
+from eitgui.inference.model.prior import Piece, Prior
+from eitgui.inference.model.sites import Sites
+from eitgui.physics.arrays import Complexes, Floats, Integers, Mask
+from eitgui.physics.bodies.exchange import PlaneDipoles
+from eitgui.physics.ellipse import Ellipses
+from eitgui.physics.response import Accuracy, Response
+from eitgui.physics.tank import Tank
+
+SIZE = 2  # the row of a body's geometry after x and y: the log of its radius seen from above
+RADIUS_RANGE = (0.005, 0.7)
+SMALLEST_COMPANION = 0.04  # a smaller one is no different from a bump on its neighbour
+FURTHEST_REACH = 0.99
+_ANYWHERE_SD = 0.8
+_MOST_COMPANION_LOG_SD = 0.5
+_GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
+
+
+class Guesses(NamedTuple):
+    """One object's unknowns, with a column for each particle."""
+
+    geometry: Floats
+    reflection: Floats  # μ = (κ − 1)/(κ + 1)
+
+    def chosen(self, which: Integers | Mask | list[int]) -> "Guesses":
+        return Guesses(self.geometry[:, which], self.reflection[which])
+
+
+class Figures(NamedTuple):
+    """One object as each particle has it, in terms that every form shares."""
+
+    centres: Complexes
+    radii: Floats  # of the disc with the same area, seen from above
+    shapes: Complexes  # log(a1/a2)·exp(2iξ), which is smooth through the circle
+    kinds: Floats  # μ
+    heights: Floats | None = None  # above the electrodes' mean, unless it fills the depth
+    half_heights: Floats | None = None
+    outlines: Complexes | None = None  # shaped (points, particles), if they are not ellipses
+
+    @property
+    def ellipses(self) -> Ellipses:
+        stretch, heading = np.exp(np.abs(self.shapes) / 2), np.exp(0.5j * np.angle(self.shapes))
+        return Ellipses(self.centres, self.radii * stretch, self.radii / stretch, heading)
+
+    def extent(self, towards: Complexes) -> Floats:
+        """From the centre to the furthest edge in this direction."""
+        stretch = np.minimum(np.abs(self.shapes), 5)
+        facing = np.cos(2 * np.angle(towards) - np.angle(self.shapes))
+        return np.asarray(self.radii * np.sqrt(np.cosh(stretch) + np.sinh(stretch) * facing))
+
+    def inside_the_wall(self) -> Mask:
+        """Bounds on the reach from below and from above leave few outlines to be traced."""
+        distance, outwards = np.abs(self.centres), self.extent(self.centres)
+        long_squared = self.radii**2 * np.exp(np.minimum(np.abs(self.shapes), 5))
+        inside = distance + outwards < FURTHEST_REACH
+        close = inside & (distance * (distance + 2 * outwards) + long_squared > FURTHEST_REACH**2)
+        if close.any():
+            ellipses = Ellipses(*(part[close] for part in self.ellipses)).single_precision()
+            inside[close] = np.abs(ellipses.outlines(16)).max(axis=0) < FURTHEST_REACH
+        return np.asarray(inside)
+
+
+class Body(ABC):
+    form: ClassVar[Form]
+    growth: ClassVar[int]  # a small one's signal goes as this power of its radius
+    sliced: ClassVar[bool] = False  # many readings get a normal posterior for each piece of prior
+    # "No anomaly" speaks of those within this of the ring's plane; None if it fills the depth.
+    reach_from_ring: ClassVar[float | None] = None
+    modest_radius: ClassVar[float]  # few readings must have been able to show one of this size
+    shape_rows: tuple[int, ...] = ()  # of log(a1/a2)·(cos 2ξ, sin 2ξ), if it may be elongated
+
+    def __init__(self, assumptions: Assumptions, tank: Tank, in_company: bool = False) -> None:
+        """`in_company` is for one of several objects, each of which gets a simpler prior."""
+        self.assumptions, self.tank, self.in_company = assumptions, tank, in_company
+        self.reflections = assumptions.reflections
+
+    @classmethod
+    def can_be_in(cls, tank: Tank) -> bool:
+        return True
+
+    @abstractmethod
+    def beliefs(self) -> list[list[Piece]]:
+        """Independent mixtures over the unknowns that follow the centre and the size."""
+
+    @abstractmethod
+    def figures(self, guesses: Guesses) -> Figures: ...
+
+    @abstractmethod
+    def like(self, figures: Figures) -> Guesses:
+        """As near to these as the form allows."""
+
+    @abstractmethod
+    def fits(self, guesses: Guesses) -> Mask:
+        """Which of these, all of a sane size and with the centre inside, are in the water."""
+
+    @abstractmethod
+    def respond(self, each: Sequence[Guesses], sites: Sites, accuracy: Accuracy) -> Response:
+        """The change that each particle makes in each channel, with one object from each."""
+
+    @abstractmethod
+    def plane_dipoles(self, guesses: Guesses, sites: Sites) -> PlaneDipoles:
+        """By which it acts on bodies of other forms."""
+
+    def slopes(self, each: Sequence[Guesses], sites: Sites) -> tuple[Floats, Floats] | None:
+        """One particle's change, and its slope by each unknown; None to take finite steps."""
+        return None
+
+    @cached_property
+    def prior(self) -> Prior:
+        stated, size_sd = self.assumptions, self.assumptions.radius_log_sd
+        if self.in_company:
+            size_sd = min(size_sd, _MOST_COMPANION_LOG_SD)
+        place = Piece(
+            1.0,
+            [stated.centre_x, stated.centre_y, math.log(stated.radius)],
+            [*[stated.centre_sd or _ANYWHERE_SD] * 2, size_sd],
+        )
+        whole = Prior.of([place], *self.beliefs())
+        return Prior.of([whole.as_one_piece]) if self.in_company else whole
+
+    @property
+    def unknowns(self) -> int:
+        return int(self.prior.means.shape[1])
+
+    @cached_property
+    def companion(self) -> Self:
+        return self if self.in_company else type(self)(self.assumptions, self.tank, True)
+
+    def moved_to(self, tank: Tank) -> Self:
+        return type(self)(self.assumptions, tank, self.in_company)
+
+    def allowed(self, guesses: Guesses) -> Mask:
+        x, y, log_radius = guesses.geometry[: SIZE + 1]
+        smallest = SMALLEST_COMPANION if self.in_company else RADIUS_RANGE[0]
+        sane = (log_radius > math.log(smallest)) & (log_radius < math.log(RADIUS_RANGE[1]))
+        sane &= np.hypot(x, y) < self.tank.furthest_centre
+        sane[sane] = self.fits(guesses.chosen(sane))
+        return np.asarray(sane)
+
+    def at(self, centres: Complexes, radius: float) -> Guesses:
+        """Equal round objects, level with the electrodes."""
+        ones = np.ones(len(centres))
+        return self.like(Figures(centres, radius * ones, 0j * ones, self.reflections[0] * ones))
+
+    def trials(self, count: int, reach: float, radius: float) -> Guesses:
+        """The same, spread evenly through the tank along a sunflower spiral."""
+        index = np.arange(count)
+        return self.at(
+            reach * np.sqrt(index / (count - 1)) * np.exp(1j * _GOLDEN_ANGLE * index), radius
+        )

@@ -1,0 +1,99 @@
+"""A rod whose outline is free: about a pole, the log of its radius is a short Fourier series."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from eitgui.inference.model.bodies.body import SIZE, Body, Figures, Guesses
+from eitgui.inference.model.bodies.rod import Rod
+from eitgui.inference.model.prior import Piece
+from eitgui.inference.model.sites import Sites
+from eitgui.physics.arrays import Complexes, Floats, Mask
+from eitgui.physics.bodies import rod
+from eitgui.physics.boundary_integral import Scatterers
+from eitgui.physics.response import EXACT
+
+_NODES = 48
+_ORDER_SDS = {2: 0.18, 3: 0.09, 4: 0.09, 5: 0.07, 6: 0.04}
+_FURTHEST_REACH = 0.97
+_DEEPEST = 1.0  # only the flat term sees the outline, and in a deeper tank it does not lead
+_STEP = 1e-6
+_TURNS = np.arange(_NODES) * 2 * np.pi / _NODES
+_WAVES = np.column_stack(
+    [np.ones(_NODES), *(wave(order * _TURNS) for order in _ORDER_SDS for wave in (np.cos, np.sin))]
+)
+_SPOKES = np.exp(1j * _TURNS)[:, None]
+
+
+def _spokes(guesses: Guesses) -> tuple[Complexes, Floats]:
+    """The poles, and the radii shaped (nodes, particles)."""
+    geometry = guesses.geometry
+    return geometry[0] + 1j * geometry[1], np.exp(np.minimum(_WAVES @ geometry[SIZE:], 1))
+
+
+class Outline(Rod):
+    """It responds as the ellipse of the same moments. A fit needs more, and asks for `slopes`."""
+
+    shape_rows = (3, 4)  # the series' second order
+
+    def beliefs(self) -> list[list[Piece]]:
+        return [[Piece(1.0, [0, 0], [sd, sd])] for sd in _ORDER_SDS.values()]
+
+    def figures(self, guesses: Guesses) -> Figures:
+        poles, radii = _spokes(guesses)
+        squares, spokes = radii * radii, _SPOKES[:, 0] / _NODES
+        area = squares.mean(axis=0)  # over π, like the moments
+        middle = 2 / 3 * spokes @ (squares * radii) / area
+        spread = (squares**2).mean(axis=0) / (2 * area) - np.abs(middle) ** 2
+        skew = (spokes * _SPOKES[:, 0]) @ squares**2 / (2 * area) - middle**2
+        shapes = np.arctanh(np.abs(skew) / spread) * np.exp(1j * np.angle(skew))
+        outlines = poles + radii * _SPOKES
+        return Figures(poles + middle, np.sqrt(area), shapes, guesses.reflection, outlines=outlines)
+
+    def like(self, figures: Figures) -> Guesses:
+        centres, long, short, heading = figures.ellipses
+        along = _SPOKES / heading
+        logs = -np.log(np.hypot(along.real / long, along.imag / short))
+        series = np.linalg.lstsq(_WAVES, logs, rcond=None)[0]
+        return Guesses(np.vstack([centres.real, centres.imag, series]), figures.kinds)
+
+    def fits(self, guesses: Guesses) -> Mask:
+        poles, radii = _spokes(guesses)
+        return np.asarray(np.abs(poles + radii * _SPOKES).max(axis=0) < _FURTHEST_REACH)
+
+    def _in_depth(self, guesses: Guesses, sites: Sites) -> Floats:
+        """What the modes add for its ellipse, and then the slope of that by each unknown."""
+        steps = _STEP * np.eye(self.unknowns, self.unknowns + 1, 1)
+        stepped = Guesses(guesses.geometry + steps, guesses.reflection.repeat(self.unknowns + 1))
+        deep = rod.in_depth(self.tank, self._rods(stepped), sites.wiring, EXACT)
+        change = deep.change if deep else np.zeros((len(sites), self.unknowns + 1))
+        return np.hstack([change[:, :1], (change[:, 1:] - change[:, :1]) / _STEP])
+
+    def slopes(self, each: Sequence[Guesses], sites: Sites) -> tuple[Floats, Floats]:
+        scale, spokes, count = 1 / self.tank.magnification, [*map(_spokes, each)], len(each)
+        outlines = [scale * (pole + radii * _SPOKES)[:, 0] for pole, radii in spokes]
+        scatterers = Scatterers(outlines, [float(e.reflection[0]) for e in each], sites.wiring)
+        normals = np.split(scale * scatterers.normals[:, None], count)
+        outward = np.zeros((count, _NODES, count, self.unknowns))
+        for index, (normal, (_, radii)) in enumerate(zip(normals, spokes, strict=True)):
+            swelling = (normal.conj() * radii * _SPOKES).real * _WAVES
+            outward[index, :, index] = np.hstack([normal.real, normal.imag, swelling])
+        deep = [self._in_depth(guesses, sites) for guesses in each]
+        slopes = scatterers.slopes(outward.reshape(count * _NODES, -1))
+        return (
+            scatterers.change + sum(own[:, 0] for own in deep),
+            slopes + np.hstack([own[:, 1:] for own in deep]),
+        )
+
+
+def may_be_ragged(body: Body) -> bool:
+    """Whether its outline is free, or could be set free."""
+    stated, (floor, surface) = body.assumptions, body.tank.floor_and_surface or (0.0, 0.0)
+    ruled_out = stated.linearized or stated.round_share == 1 or surface - floor > _DEEPEST
+    return type(body) in (Rod, Outline) and not ruled_out
+
+
+@lru_cache(maxsize=8)
+def with_free_outline(body: Body) -> Outline:
+    return Outline(body.assumptions, body.tank, body.in_company)

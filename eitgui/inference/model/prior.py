@@ -1,0 +1,76 @@
+"""What is believed of the geometry before any reading."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from eitgui.inference.model.noise import log_sum
+from eitgui.physics.arrays import Floats, Integers
+
+
+class Piece(NamedTuple):
+    weight: float
+    means: Sequence[float]
+    sds: Sequence[float]
+
+
+@dataclass(frozen=True, eq=False)
+class Prior:
+    """A mixture of normal pieces, each row of `means` and `sds` one piece."""
+
+    weights: Floats
+    means: Floats
+    sds: Floats
+
+    @classmethod
+    def of(cls, *factors: Sequence[Piece]) -> "Prior":
+        """Each factor is a mixture over the next few unknowns, independent of the others."""
+        pieces = [
+            Piece(
+                math.prod(each.weight for each in chosen),
+                [mean for each in chosen for mean in each.means],
+                [sd for each in chosen for sd in each.sds],
+            )
+            for chosen in product(*factors)
+        ]
+        weights, means, sds = map(np.array, zip(*(e for e in pieces if e.weight > 0), strict=True))
+        return cls(weights / weights.sum(), means, sds)
+
+    @property
+    def pieces(self) -> list[Piece]:
+        return [*map(Piece, self.weights, self.means, self.sds)]
+
+    def draw(self, rng: np.random.Generator, count: int) -> tuple[Floats, Integers]:
+        """Columns of geometry, and the piece that each came from."""
+        piece = np.searchsorted(np.cumsum(self.weights)[:-1], rng.random(count))
+        steps = self.sds[piece] * rng.standard_normal((count, self.sds.shape[1]))
+        return (self.means[piece] + steps).T, piece
+
+    def log_density_by_piece(self, geometry: Floats) -> Floats:
+        precisions = self.sds**-2.0
+        heights = np.log(self.weights) - np.log(self.sds * math.sqrt(2 * math.pi)).sum(axis=1)
+        heights -= (precisions * self.means**2).sum(axis=1) / 2
+        varying = (precisions * self.means) @ geometry - precisions @ (geometry * geometry) / 2
+        return np.asarray(heights[:, None] + varying)
+
+    def log_density(self, geometry: Floats) -> Floats:
+        return log_sum(self.log_density_by_piece(geometry))
+
+    @cached_property
+    def broad(self) -> tuple[Floats, Floats]:
+        """The mean and sd of one normal that is as wide as any of the pieces, and spans them."""
+        mean = self.weights @ self.means
+        between = self.weights @ (self.means - mean) ** 2
+        return mean, np.sqrt(2 * between + self.sds.max(axis=0) ** 2)
+
+    @property
+    def as_one_piece(self) -> Piece:
+        """With the same mean and variance."""
+        mean = self.weights @ self.means
+        variance = self.weights @ (self.sds**2 + (self.means - mean) ** 2)
+        return Piece(1.0, mean.tolist(), np.sqrt(variance).tolist())

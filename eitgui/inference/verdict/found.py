@@ -1,0 +1,85 @@
+"""From samples to an object as it is reported."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from eitgui.inference.estimate import CHI_SQUARED_95, Found, kind_of
+from eitgui.inference.verdict import thresholds as limit
+from eitgui.inference.verdict.samples import Samples, centre_region
+from eitgui.physics.arrays import Floats
+from eitgui.physics.ellipse import Ellipse, orientation_gap_deg
+
+
+def interval_of(values: Floats) -> tuple[float, float]:
+    """The middle 95%."""
+    beyond = round(0.025 * (len(values) - 1))
+    low, high = np.sort(values)[[beyond, -1 - beyond]].tolist()
+    return low, high
+
+
+def found_from(samples: Samples) -> Found:
+    """Place and size are medians, which a long thin tail does not drag along."""
+    figures, (core, centre_cov) = samples.figures, centre_region(samples.centres)
+    centre, shape = (
+        complex(*np.median(samples.centres, axis=1)),
+        complex(figures.shapes[core].mean()),
+    )
+    radius, stretch = float(np.median(figures.radii)), float(np.exp(abs(shape) / 2))
+    turn_deg = float(np.angle(shape, deg=True)) / 2
+    axes = radius * stretch, radius / stretch
+    ellipse = Ellipse(centre.real, centre.imag, *axes, turn_deg).canonical()
+    values = samples.marginals(ellipse.orientation_deg)
+    if figures.heights is not None:
+        values |= {"height": figures.heights, "distance_from_ring": np.abs(figures.heights)}
+    intervals = {name: interval_of(each) for name, each in values.items()}
+    turn_known = np.ptp(intervals["orientation_deg"]) < limit.WIDEST_RESOLVED_TURN_DEG
+    found = Found(
+        ellipse,
+        centre_cov,
+        kind_of(float(np.median(figures.kinds))),
+        samples.form,
+        intervals,
+        shape_resolved=bool(turn_known and stretch**2 > limit.LEAST_RESOLVED_ASPECT),
+        half_height=None
+        if figures.half_heights is None
+        else float(np.median(figures.half_heights)),
+        is_ragged=samples.is_ragged,
+    )
+    if figures.outlines is None:
+        return found
+    edge = figures.outlines.mean(axis=1)
+    outwards = np.exp(1j * np.angle(edge - edge.mean()))
+    offsets = ((figures.outlines - edge[:, None]) * outwards[:, None].conj()).real
+    inner, outer = edge + outwards * np.quantile(offsets, [0.025, 0.975], axis=1)
+    return replace(found, outline=edge, outline_bounds=(inner, outer))
+
+
+def spanning(forms: Sequence[Found], samples: Sequence[Samples]) -> Found:
+    """The first form's answer, with a region and intervals that hold those of every form."""
+    first, *others = forms
+    if not others:
+        return first
+    offsets = [each.centres - np.array(first.centre)[:, None] for each in samples]
+    spread = sum(each @ each.T / each.shape[1] for each in offsets)
+    edge = max(np.quantile((e * np.linalg.solve(spread, e)).sum(axis=0), 0.95) for e in offsets)
+    intervals, turn_deg = dict(first.intervals), first.ellipse.orientation_deg
+    for other in others:
+        for name, (low, high) in other.intervals.items():
+            if name != "orientation_deg":
+                known = intervals.get(name, (low, high))
+                intervals[name] = (min(low, known[0]), max(high, known[1]))
+    agreed = all(
+        each.shape_resolved
+        and orientation_gap_deg(each.ellipse.orientation_deg, turn_deg)
+        < limit.WIDEST_RESOLVED_TURN_DEG / 4
+        for each in forms
+    )
+    return replace(
+        first,
+        centre_cov=np.asarray(spread * edge / CHI_SQUARED_95),
+        intervals=intervals,
+        shape_resolved=agreed,
+        form_is_sure=all(each.form == first.form for each in others),
+    )

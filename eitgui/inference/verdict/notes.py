@@ -1,0 +1,64 @@
+"""What an answer rests on, in words."""
+
+from collections.abc import Iterator, Sequence
+
+from eitgui.inference.estimate import Found
+from eitgui.inference.model.problem import Problem
+from eitgui.inference.samplers.posterior import Explanation
+from eitgui.inference.verdict.leftovers import is_mostly_level
+from eitgui.inference.verdict.thresholds import SUSPECT_LEVEL
+
+_UNEXPLAINED_UNEVENNESS = 0.15
+_REAL_OUTLINE, _ENOUGH_FOR_A_NEIGHBOUR = 0.01, 20  # scatter that can hide one, and readings
+
+
+def about_the_tank(problem: Problem) -> Iterator[str]:
+    calibration = problem.calibration
+    if calibration and calibration.survey.source == "contradicted":
+        yield (
+            "The baseline contradicts the stated depth, ring height or electrode height, so the "
+            "tank that it shows was used. Check them."
+        )
+    if calibration and calibration.unevenness > _UNEXPLAINED_UNEVENNESS:
+        yield (
+            f"No tank explains the baseline: it is {calibration.unevenness:.0%} from the nearest, "
+            "so the intervals are widened. Check the electrodes, and that the tank was empty."
+        )
+
+
+def about_the_forms(objects: Sequence[Found], problem: Problem) -> Iterator[str]:
+    tried = [body.form for body in problem.bodies]
+    if not all(each.form_is_sure for each in objects):
+        both = " and ".join(sorted(tried))
+        yield f"State the form for one answer; the intervals span both {both}."
+    elif len(objects) == 1 and len(tried) > 1:
+        others = " or ".join(form for form in tried if form != objects[0].form)
+        yield f"One ring seldom tells the form, but no {others} fits these readings."
+    elif objects and len(tried) == 1 and objects[0].half_height is None and problem.calibration:
+        yield "The size assumes a rod from floor to surface; a shorter object would be wider."
+    if any(each.is_ragged for each in objects):
+        yield (
+            "The outline is ragged. Such an object acts as if its gaps were filled in, so the "
+            "size's interval reaches further down."
+        )
+
+
+def about_the_level(found: Explanation, empty: Explanation) -> Iterator[str]:
+    if abs(empty.level - found.level) > SUSPECT_LEVEL and is_mostly_level(found, empty):
+        change = "rise" if empty.level > found.level else "fall"
+        yield f"So near the middle, a {change} of the water's level would read much the same."
+
+
+def about_the_readings(problem: Problem) -> Iterator[str]:
+    calibration = problem.calibration
+    if calibration is None:
+        return
+    rough = problem.observed.scatter.outline.usual > _REAL_OUTLINE
+    if rough and len(problem) < _ENOUGH_FOR_A_NEIGHBOUR:
+        yield "So few readings can miss a further object near another."
+    if problem.assumptions.ratio is None:
+        yield "The size assumes a perfect insulator or conductor."
+    if calibration.magnitudes:
+        yield "No reading is negative, so signs were taken from the empty-tank model."
+    if calibration.on_drive[problem.rows].any():
+        yield "Readings on driven electrodes include contact impedance, which drifts."

@@ -1,0 +1,117 @@
+"""An upright elliptical rod from floor to surface. Each mode cos(kz) scatters in the plane."""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from eitgui.physics.arrays import Complexes, Floats
+from eitgui.physics.bodies.plane_scattering import PlaneScatterer
+from eitgui.physics.ellipse import Ellipse, Ellipses
+from eitgui.physics.multipole import series_response
+from eitgui.physics.placement import Wiring
+from eitgui.physics.response import Accuracy, Response, kind_index, scatter, summed, symmetric_root
+from eitgui.physics.several import joint_response
+from eitgui.physics.tables import chebyshev_nodes, interpolate, refined
+from eitgui.physics.tank import Tank
+
+LARGEST_LOG_ASPECT = math.log(8)
+_LOG_SIZES = (math.log(0.004), math.log(12))  # of k·radius
+_ANY_RADIUS = 0.1  # only its product with k matters
+
+
+class Rods(NamedTuple):
+    """Many rods, one for each array element."""
+
+    ellipses: Ellipses  # with a1 ≥ a2
+    reflection: Floats  # μ = (κ − 1)/(κ + 1); in the linearized model it stands for γ/2
+    kinds: tuple[float, ...]  # the one or two values that μ takes
+
+
+def _outline(ellipses: Ellipses, nodes: int) -> tuple[Complexes, Floats]:
+    """Points shaped (rods, nodes), and their angles of the ellipse's own parameter.
+
+    They start outwards, not along an axis, so that they move smoothly through the circle.
+    """
+    steps = np.linspace(0, 2 * np.pi, nodes, endpoint=False, dtype=ellipses.a1.dtype)
+    centre, a1, a2, heading = (part[:, None] for part in ellipses)
+    angles = steps + np.angle(centre) - np.angle(heading)
+    return centre + heading * (a1 * np.cos(angles) + 1j * a2 * np.sin(angles)), angles
+
+
+def _waves(angles: Floats, orders: int) -> Floats:
+    """From values at these angles to the parts that go as 1, √2·cos nη and √2·sin nη."""
+    phases = angles[..., None, :] * np.arange(orders + 1, dtype=angles.dtype)[:, None]
+    waves = np.concatenate([np.cos(phases), np.sin(phases[..., 1:, :])], axis=-2)
+    waves[..., 1:, :] *= 2**0.5
+    return np.asarray(waves / angles.shape[-1])
+
+
+@lru_cache(maxsize=4)
+def _root_strengths(kinds: tuple[float, ...], orders: int) -> Floats:
+    """Between those parts: by kind, log aspect and log(k·radius)."""
+    aspects, sizes = chebyshev_nodes(7), chebyshev_nodes(20)
+    roots = np.zeros((len(kinds), len(aspects), len(sizes), 2 * orders + 1, 2 * orders + 1))
+    for row, stretch in enumerate(np.exp(LARGEST_LOG_ASPECT * aspects / 2)):
+        outline = PlaneScatterer(Ellipse(0, 0, _ANY_RADIUS * stretch, _ANY_RADIUS / stretch), 48)
+        count = len(outline.points)
+        waves = count * _waves(2 * np.pi * np.arange(count) / count, orders)
+        for column, size in enumerate(np.exp(np.interp(sizes, (0, 1), _LOG_SIZES))):
+            strengths = waves @ outline.strengths(size / _ANY_RADIUS, kinds) @ waves.T
+            roots[:, row, column] = symmetric_root(strengths)
+    return refined(refined(roots, axis=1, count=40), axis=2, count=150).astype(np.float32)
+
+
+def in_depth(tank: Tank, rods: Rods, wiring: Wiring, accuracy: Accuracy) -> Response | None:
+    """What the modes that vary with height add to the flat term."""
+    if tank.floor_and_surface is None:
+        return None
+    ellipses, orders = rods.ellipses, 3 if accuracy.single_precision else 6
+    ellipses = ellipses.single_precision() if accuracy.single_precision else ellipses
+    points, angles = _outline(ellipses, 2 * orders + 2)
+    k, potentials, echo_roots = tank.upright_modes(points, wiring, accuracy)
+    aspect = np.log(ellipses.a1 / ellipses.a2)[:, None] / LARGEST_LOG_ASPECT
+    log_sizes = np.log(np.sqrt(ellipses.a1 * ellipses.a2)[:, None] * k.astype(aspect.dtype))
+    size = (log_sizes - _LOG_SIZES[0]) / (_LOG_SIZES[1] - _LOG_SIZES[0])
+    table, kind = _root_strengths(rods.kinds, orders), kind_index(rods.reflection, rods.kinds)
+    receiver = interpolate(table, [aspect, size], kind[:, None]) @ _waves(angles, orders)[:, None]
+    heard = receiver @ echo_roots
+    echo = heard @ heard.swapaxes(-1, -2).copy()
+    return scatter(receiver @ potentials, echo, np.sign(rods.reflection), wiring, accuracy)
+
+
+def respond(
+    tank: Tank,
+    each: Sequence[Rods],
+    wiring: Wiring,
+    accuracy: Accuracy,
+    linearized: bool = False,
+    stress_detail: bool = False,
+) -> Response:
+    """For each particle, one rod from each of `each`.
+
+    They act on each other through the flat term, which reaches furthest and has an exact series.
+    """
+    seen = [rods.ellipses.scaled(1 / tank.magnification) for rods in each]
+    reflections = [rods.reflection for rods in each]
+    if len(each) == 1 or linearized:
+        flat = summed(
+            series_response(*own, wiring, accuracy, linearized, stress_detail)
+            for own in zip(seen, reflections, strict=True)
+        )
+    else:
+        flat = joint_response(seen, reflections, wiring, accuracy, stress_detail)
+    change, signal_size = flat
+    for rods in each:
+        if deep := in_depth(tank, rods, wiring, accuracy):
+            change, signal_size = change + deep.change, signal_size + deep.signal_size
+    return Response(change, signal_size)
+
+
+def plane_dipoles(rods: Rods, wiring: Wiring) -> Complexes:
+    """What each pair's field raises in the disc of the same area; shaped (pairs, rods)."""
+    centre, a1, a2, _ = rods.ellipses
+    gradients = (1 / (wiring.points[:, None] - centre)).conj() / np.pi
+    return np.asarray(2 * np.pi * rods.reflection * a1 * a2 * wiring.by_pair(gradients[None])[0])

@@ -1,0 +1,93 @@
+"""A tank gives its empty reading, its electrodes' fields, and its walls' echo. It knows no body."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from eitgui.physics.arrays import Complexes, Floats
+from eitgui.physics.placement import Wiring, empty_tank
+from eitgui.physics.response import Accuracy
+
+_NO_DEPTH = "only a tank with a floor and a surface has a field in depth"
+
+
+class UprightModes(NamedTuple):
+    """The parts of the field that go as cos(kz), at some points seen from above.
+
+    Every tank also has a part that is even in height, which is the flat tank's.
+    """
+
+    wavenumbers: Floats
+    potentials: Floats  # (bodies, modes, points, electrodes)
+    echo_roots: Floats  # (bodies, modes, points, waves); the echo is this times its transpose
+
+
+class LocalField(NamedTuple):
+    """The field about some points, in solid harmonics whose axes point outwards, sideways, up."""
+
+    coefficients: Floats  # (bodies, harmonics, electrodes)
+    echo: Floats | None  # (bodies, harmonics, harmonics)
+    to_electrodes: Floats  # from each point to each electrode: (x, y and z; electrodes; bodies)
+
+
+class Tank(ABC):
+    """Subclasses are frozen dataclasses, so that what is worked out for one can be kept.
+
+    Heights count from the electrodes' mean height.
+    """
+
+    model_error = 5e-5  # of a predicted signal, as a share of its size
+    # What that error does to an answer: to the centre, and to the log of the radius.
+    answer_errors = (0.0, 0.0)
+    furthest_centre = 1.0  # beyond it the fields are not known
+
+    @abstractmethod
+    def empty(self, placements_deg: Floats) -> Floats:
+        """s·Z0 of four-terminal placements."""
+
+    @property
+    def magnification(self) -> float:
+        """How much larger the tank seems from within than it is."""
+        return 1.0
+
+    @property
+    def floor_and_surface(self) -> tuple[float, float] | None:
+        """None if nothing varies with height."""
+        return None
+
+    def level_slopes(self, placements_deg: Floats) -> Floats:
+        """How s·Z0 grows with the water's level, and that slope's own slope, as two columns.
+
+        There are none where a change of level is no different from drift.
+        """
+        return np.zeros((len(placements_deg), 0))
+
+    def upright_modes(self, points: Complexes, wiring: Wiring, accuracy: Accuracy) -> UprightModes:
+        """`points` is shaped (bodies, points)."""
+        raise NotImplementedError(_NO_DEPTH)
+
+    def field_about(
+        self, centres: Complexes, heights: Floats, wiring: Wiring, accuracy: Accuracy
+    ) -> LocalField:
+        raise NotImplementedError(_NO_DEPTH)
+
+
+@dataclass(frozen=True)
+class FlatTank(Tank):
+    """The electrodes reach from floor to surface. Wide ones shunt the wall."""
+
+    electrodes: int = 1
+    electrode_width_deg: float = 0.0
+
+    def empty(self, placements_deg: Floats) -> Floats:
+        return empty_tank(placements_deg)
+
+    @property
+    def magnification(self) -> float:
+        """Conducting strips of width w and pitch p pass as much current along the wall as a further
+        (p/π)·ln sec(πw/2p) of water would.
+        """
+        cover = min(self.electrodes * self.electrode_width_deg / 360, 0.9)
+        return float(1 - 2 / self.electrodes * np.log(np.cos(np.pi / 2 * cover)))
