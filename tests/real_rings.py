@@ -45,6 +45,16 @@ def _arc(start, end, avoiding):
     return None
 
 
+def summed_ohm(adjacent, electrodes):
+    a, b, m, n = (each % ELECTRODES for each in electrodes)
+    if {a, b} == {m, n}:
+        return 250.0 if a == m else -250.0  # the recordings have no contact impedance
+    drive, sense = _arc(a, b, (m, n)), _arc(m, n, (a, b))
+    if drive is None or sense is None:
+        return None
+    return drive[1] * sense[1] * float(adjacent[np.ix_(drive[0], sense[0])].sum())
+
+
 @cache
 def _all_readings_centre(name, frame):
     return solve(_recording(name), frame=frame).ellipse.centre
@@ -62,14 +72,8 @@ class RealRing(NamedTuple):
 
     def ohm(self, placement, filled):
         """None if the pairs interleave or share one electrode."""
-        a, b, m, n = ((round(angle / PITCH_DEG) + self.turn) % ELECTRODES for angle in placement)
-        if {a, b} == {m, n}:
-            return 250.0 if a == m else -250.0  # the recordings have no contact impedance
-        drive, sense = _arc(a, b, (m, n)), _arc(m, n, (a, b))
-        if drive is None or sense is None:
-            return None
-        block = _adjacent(self.name, self.frame)[int(filled)][np.ix_(drive[0], sense[0])]
-        return drive[1] * sense[1] * float(block.sum())
+        electrodes = [round(angle / PITCH_DEG) + self.turn for angle in placement]
+        return summed_ohm(_adjacent(self.name, self.frame)[int(filled)], electrodes)
 
 
 OBJECTS = [("1_1", 1), ("1_3", 1), ("sciospec", 3), ("sciospec", 4)]

@@ -4,7 +4,9 @@ import sys
 
 from tests.benchmarks import (
     accuracy,
+    beakers,
     by_hand,
+    claims,
     comparison,
     course,
     deep,
@@ -23,6 +25,9 @@ SIMULATED = [
     by_hand.hand_simulated,
     by_hand.hand_beaker,
     course.course,
+    claims.seeds,
+    claims.smooth_radius,
+    claims.close_objects,
     deep.deep_tanks,
     several.ragged_tanks,
     readers.random_layouts,
@@ -40,6 +45,8 @@ REAL = [
     by_hand.hand_empty,
     by_hand.hand_slips,
     deep.pail_balls,
+    beakers.beakers,
+    claims.quiet_tanks,
     several.ktc_objects_found,
     several.ktc_pairs,
     comparison.pyeit,

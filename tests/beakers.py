@@ -1,0 +1,120 @@
+"""Beakers from a 3D finite-element solver with real screws, and the rule that grades an answer.
+
+A folder of them holds `truth.json`, a table for each, and `transfer.npz` with each one's matrix of
+ohms between electrodes, empty and filled.
+"""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from eitgui import Assumptions, Preferences, Readings, solve
+from eitgui.bench.profile import Tank
+from eitgui.formats.toml_settings import load_profile
+from eitgui.physics.ellipse import orientation_gap_deg
+from tests.by_hand import Hand, whole_session
+from tests.tanks import TANKS, covers, matched, miss, ring_placements
+
+SHARED_BEAKERS = TANKS.parent / "beakers"
+RADIUS_MM, SCREW_MM = 50.0, 6.0
+FORM_UNSTATED = ("half_dipped", "ball_on_floor")
+
+
+class Placed(NamedTuple):
+    centre: complex
+    facts: dict
+
+
+class Beaker:
+    """It is also a ring for a `Hand` to read."""
+
+    def __init__(self, name, truth, matrices, seed=0):
+        self.name, self.truth, self._matrices = name, truth, np.asarray(matrices)
+        self.objects = [Placed(complex(*each["centre"]), each) for each in truth["objects"]]
+        self.is_long = any("axes" in each.facts for each in self.objects)
+        self.is_staggered = len(truth["heights"]) > 1
+        stated = self.objects and name not in FORM_UNSTATED and not self.is_staggered
+        self.form = self.objects[0].facts["form"] if stated else None
+        self._rng = np.random.default_rng([seed, *name.encode()])
+
+    def reseeded(self, seed):
+        return Beaker(self.name, self.truth, self._matrices, seed)
+
+    def ohm(self, placement, filled):
+        a, b, m, n = (round(angle / 22.5) % 16 for angle in placement)
+        z = self._matrices[int(filled)]
+        ohm = z[a, m] - z[a, n] - z[b, m] + z[b, n]
+        return ohm + self._rng.normal(0, np.hypot(0.004, 3e-4 * ohm))
+
+    def readings(self):
+        rows = ring_placements()
+        return Readings(rows, *([self.ohm(row, filled) for row in rows] for filled in (0, 1)))
+
+    def solved(self, readings=None):
+        return solve(readings or self.readings(), assumptions=Assumptions(form=self.form))
+
+    def profile(self):
+        depth_mm, ring_mm = (
+            RADIUS_MM * self.truth["depth"],
+            RADIUS_MM * np.mean(self.truth["heights"]),
+        )
+        tank = Tank(
+            radius_mm=RADIUS_MM,
+            depth_mm=depth_mm,
+            ring_height_mm=float(ring_mm),
+            electrode_height_mm=SCREW_MM,
+            conductivity_s_per_m=0.05,
+        )
+        profile = load_profile("beaker")
+        return replace(
+            profile,
+            tank=tank,
+            reading=replace(profile.reading, current_ma=1.0, compliance_v=10.0),
+            assumptions=Assumptions(form=self.form, electrode_width_deg=6.9),
+            design=Preferences(goal="shape" if self.name.startswith("ellipse") else "location"),
+        )
+
+    def by_hand(self, profile=None):
+        hand = Hand(self)
+        return whole_session(hand, profile or self.profile()), hand
+
+    def grade(self, estimate, within=0.03):
+        """Wrong, right, or short (honest, but not good enough); and why."""
+        found = estimate.objects
+        if not found:
+            if estimate.verdict != "no_anomaly":
+                return "short", estimate.verdict
+            return ("wrong", "no_anomaly") if self.objects else ("right", "")
+        if len(found) != len(self.objects):
+            return "wrong", f"count {len(found)}"
+        faults = [
+            fault for pair in matched(found, self.objects) for fault in _faults(*pair, within)
+        ]
+        return max(faults, default=("right", ""))
+
+
+def _faults(found, truth, within):
+    (low, high), facts = found.intervals["radius"], truth.facts
+    if found.kind != facts["kind"]:
+        yield "wrong", "kind"
+    if not covers(found, truth.centre, slack=0.015):
+        yield "wrong", "centre"
+    if not low / 1.1 <= facts["radius"] <= 1.1 * high:
+        yield "wrong", "radius"
+    if miss(found, truth.centre) > within:
+        yield "short", "centre"
+    if "axes" in facts:
+        gap_deg = orientation_gap_deg(found.ellipse.orientation_deg, facts["orientation_deg"])
+        if found.shape_resolved and gap_deg > 30:
+            yield "wrong", "orientation"
+        if not found.shape_resolved or gap_deg > 10:
+            yield "short", "shape"
+
+
+def beakers_in(folder):
+    truths = json.loads((Path(folder) / "truth.json").read_text())
+    with np.load(Path(folder) / "transfer.npz") as matrices:
+        return {name: Beaker(name, truth, matrices[name]) for name, truth in truths.items()}

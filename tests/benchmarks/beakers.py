@@ -1,0 +1,50 @@
+import os
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+
+from eitgui import load
+from tests.beakers import SHARED_BEAKERS, beakers_in
+from tests.benchmarks.figures import at_least, at_most, show
+from tests.benchmarks.parallel import in_parallel
+
+
+def _folders():
+    more = os.environ.get("MORE_BEAKERS", "").split(os.pathsep)
+    return [SHARED_BEAKERS, *map(Path, filter(None, more))]
+
+
+def _graded(case):
+    folder, name = case
+    beaker = beakers_in(folder)[name]
+    found, hand = beaker.by_hand()
+    whole = beaker.solved(load(folder / f"{name}.csv"))
+    return beaker.grade(whole), beaker.grade(found, within=0.05), hand.placements
+
+
+def _report(title, names, grades, most_wrong, least_right):
+    marks = np.array([mark for mark, _ in grades])
+    at_most(f"{title}, of {len(marks)}: wrong", np.mean(marks == "wrong"), most_wrong)
+    at_least("  right", np.mean(marks == "right"), least_right)
+    others = Counter((name, *grade) for name, grade in zip(names, grades, strict=True))
+    show("  the rest", {" ".join(key): n for key, n in others.items() if key[1] != "right"})
+    return marks == "right"
+
+
+def beakers():
+    """Finite-element beakers with a level ring; MORE_BEAKERS lists further folders of them."""
+    cases = [
+        (folder, name)
+        for folder in _folders()
+        for name, beaker in beakers_in(folder).items()
+        if not beaker.is_staggered
+    ]
+    whole, by_hand, placements = zip(*in_parallel(_graded, cases), strict=True)
+    names = [name for _, name in cases]
+    ellipses = np.char.startswith(names, "ellipse")
+    right = _report("all readings", names, whole, 0.02, 0.85)
+    at_least("  ellipses right", right[ellipses].mean(), 0.95)
+    right = _report("by hand", names, by_hand, 0.03, 0.75)
+    at_least("  ellipses right", right[ellipses].mean(), 0.8)
+    show("  placements: median, worst", (int(np.median(placements)), max(placements)))

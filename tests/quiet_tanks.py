@@ -1,0 +1,41 @@
+"""Empty tanks whose noise is not white."""
+
+import numpy as np
+
+from tests.real_rings import summed_ohm
+from tests.tanks import ring_placements
+
+
+def _along_the_ring(rng, angles_deg, orders):
+    waves = np.exp(1j * np.radians(angles_deg)[:, None] * np.arange(orders + 1))
+    return (waves @ (rng.standard_normal((orders + 1, 2)) @ [1, 1j])).real
+
+
+def with_smooth_noise(quiet, seed):
+    """One to three patterns, each smooth along the drive and the sense, as a gain or an offset.
+
+    Together they are 0.02% to 0.4% of the baseline.
+    """
+    rng, (drive_deg, _, sense_deg, _) = np.random.default_rng([seed, 17]), quiet.placements_deg.T
+    baseline, noise = quiet.baseline_ohm, 0.0
+    for _ in range(rng.integers(1, 4)):
+        pattern = _along_the_ring(rng, drive_deg, rng.integers(0, 4))
+        along_deg = sense_deg - drive_deg if rng.random() < 0.5 else sense_deg
+        pattern = pattern * _along_the_ring(rng, along_deg, rng.integers(1, 4))
+        pattern = pattern * baseline if rng.random() < 0.6 else pattern
+        noise = noise + pattern / np.std(pattern)
+    size = 10 ** rng.uniform(-3.7, -2.4) * np.sqrt(np.mean(baseline**2) / np.mean(noise**2))
+    return quiet.with_objects(quiet.object_ohm + size * noise)
+
+
+class TableRing:
+    """Adjacent readings as a ring for a `Hand`: pairs that do not interleave are their sums."""
+
+    def __init__(self, readings):
+        self._table = np.zeros((2, 16, 16))
+        drive, _, sense, _ = np.rint(ring_placements().T / 22.5).astype(int)
+        self._table[:, drive, sense] = readings.baseline_ohm, readings.object_ohm
+        self._table *= 16 / np.abs(self._table[0, 0, 2])
+
+    def ohm(self, placement, filled):
+        return summed_ohm(self._table[int(filled)], [round(angle / 22.5) for angle in placement])
