@@ -38,6 +38,7 @@ class Beaker:
         self.is_staggered = len(truth["heights"]) > 1
         stated = self.objects and name not in FORM_UNSTATED and not self.is_staggered
         self.form = self.objects[0].facts["form"] if stated else None
+        self.heights = tuple(truth["heights"]) if self.is_staggered else ()
         self._rng = np.random.default_rng([seed, *name.encode()])
 
     def reseeded(self, seed):
@@ -54,7 +55,10 @@ class Beaker:
         return Readings(rows, *([self.ohm(row, filled) for row in rows] for filled in (0, 1)))
 
     def solved(self, readings=None):
-        return solve(readings or self.readings(), assumptions=Assumptions(form=self.form))
+        return solve(
+            readings or self.readings(),
+            assumptions=Assumptions(form=self.form, heights=self.heights),
+        )
 
     def profile(self):
         depth_mm, ring_mm = (
@@ -72,6 +76,9 @@ class Beaker:
         return replace(
             profile,
             tank=tank,
+            electrodes=replace(
+                profile.electrodes, heights_mm=tuple(RADIUS_MM * e for e in self.heights)
+            ),
             reading=replace(profile.reading, current_ma=1.0, compliance_v=10.0),
             assumptions=Assumptions(form=self.form, electrode_width_deg=6.9),
             design=Preferences(goal="shape" if self.name.startswith("ellipse") else "location"),
@@ -93,6 +100,8 @@ class Beaker:
         faults = [
             fault for pair in matched(found, self.objects) for fault in _faults(*pair, within)
         ]
+        if self.is_staggered:
+            faults += _faults_in_depth(*found, *self.objects, np.mean(self.heights))
         return max(faults, default=("right", ""))
 
 
@@ -112,6 +121,15 @@ def _faults(found, truth, within):
             yield "wrong", "orientation"
         if not found.shape_resolved or gap_deg > 10:
             yield "short", "shape"
+
+
+def _faults_in_depth(found, truth, mean_height):
+    if not found.form_is_sure:
+        yield "short", "form"
+    elif found.form != truth.facts["form"]:
+        yield "wrong", "form"
+    elif "height" in truth.facts and abs(mean_height + found.height - truth.facts["height"]) > 0.08:
+        yield "short", "height"
 
 
 def beakers_in(folder):

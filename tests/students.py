@@ -12,7 +12,7 @@ def play_well(exercise):
     if assumptions.linearized and profile.simulation.model == "exact":
         assumptions = replace(assumptions, material="conductor", linearized=False)
     if assumptions.form:
-        assumptions = replace(assumptions, form="ball")
+        assumptions = replace(assumptions, form=None if profile.is_staggered else "ball")
     if loose := profile.simulation.loose_electrode:
         wanted = replace(wanted, dead_electrodes_deg=(profile.electrodes.ring_deg[loose - 1],))
     exercise.assume(assumptions, wanted)

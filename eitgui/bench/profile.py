@@ -7,15 +7,24 @@ import numpy as np
 
 from eitgui.design.planner import Preferences
 from eitgui.errors import InputError
-from eitgui.inference.assumptions import DEPTH_RANGE, Assumptions, Form, conductivity_ratio
+from eitgui.inference.assumptions import (
+    DEPTH_RANGE,
+    ONE_RING_ONLY,
+    Assumptions,
+    Form,
+    check_heights_fit,
+    conductivity_ratio,
+)
+from eitgui.inference.model.stagger import expected_tank
 from eitgui.physics.arrays import Floats
 from eitgui.physics.boundary_integral import Anomaly
-from eitgui.physics.deep.cylinder import Cylinder
+from eitgui.physics.deep.cylinder import Cylinder, staggered
 from eitgui.physics.deep.surface_charges import Solid
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.placement import Placement, nearest_index, ring_angles_deg, wrap_deg
+from eitgui.physics.tank import Tank as PhysicalTank
 
-PROFILE_VERSION = 2
+PROFILE_VERSION = 3
 _USUAL_DEPTH_MM = 30.0
 SIMULATED, BY_HAND = "simulated", "manual"
 
@@ -75,6 +84,8 @@ class Electrodes:
     first_deg: float = 0.0  # where electrode 1 is, counter-clockwise from the right
     clockwise: bool = False
     angles_deg: tuple[float, ...] = ()  # of an uneven ring; replaces the three above
+    # From the floor, from electrode 1 on, and repeated round the ring; replaces its one height.
+    heights_mm: tuple[float, ...] = ()
     baseline: Literal["auto", "paired", "symmetry", "short", "sweep"] = "auto"
     drive_span_deg: float = 30.0
     sense_span_deg: float = 10.0
@@ -83,7 +94,9 @@ class Electrodes:
     def __post_init__(self) -> None:
         _require(8 <= (len(self.angles_deg) or self.count) <= 64, "a ring has 8 to 64 electrodes")
         distinct = len(np.unique(wrap_deg(self.angles_deg))) == len(self.angles_deg)
-        _require(distinct, "angles_deg has two electrodes at one angle")
+        _require(distinct, f"angles_deg has two electrodes at one angle. {ONE_RING_ONLY}")
+        _require(self.kind == "ring" or not self.heights_mm, "heights_mm is for rings only")
+        check_heights_fit(len(self.heights_mm) or 1, len(self.ring_deg))
         _require(
             0.1 <= self.sense_span_deg < self.drive_span_deg <= 120,
             "a probe needs 0.1 ≤ sense_span_deg < drive_span_deg ≤ 120",
@@ -278,7 +291,11 @@ class Profile:
         loose = self.simulation.loose_electrode
         on_ring = loose is None or 1 <= loose <= len(self.electrodes.ring_deg)
         _require(on_ring, "simulation.loose_electrode must be an electrode of the ring")
-        _ = self.stated  # refuses heights that contradict each other
+        # Working out the stated tank refuses heights that contradict each other.
+        _require(
+            not (self.is_staggered and self.electrodes.baseline == "symmetry"),
+            "a staggered ring has no symmetry; use baseline = paired, short or sweep",
+        )
         self._check_simulated_objects()
 
     def _check_simulated_objects(self) -> None:
@@ -289,6 +306,8 @@ class Profile:
             abs(rise) <= (self.tank.depth or 0.0) / 2, "simulation.level is over half the depth"
         )
         if water is None:
+            level = len(set(self._heights)) < 2 or not self.is_simulated
+            _require(level, "simulated heights_mm need tank.depth_mm and tank.electrode_height_mm")
             upright = all(each.fills_the_depth for each in objects)
             _require(upright, "a simulated ball needs tank.depth_mm and tank.electrode_height_mm")
             return
@@ -306,9 +325,22 @@ class Profile:
         depth, tall, ring = self.tank.depth, self.tank.electrode_height, self.tank.ring_height
         if depth is None or tall is None or tall >= depth:
             return None
-        return Cylinder(
-            depth, depth / 2 if ring is None else ring, tall, self.assumptions.electrode_width_deg
-        )
+        heights = self._heights or (depth / 2 if ring is None else ring,)
+        mean, stagger = staggered(heights, self.electrodes.ring_deg)
+        return Cylinder(depth, mean, tall, self.assumptions.electrode_width_deg, stagger)
+
+    @property
+    def _heights(self) -> tuple[float, ...]:
+        return tuple(each / self.tank.radius_mm for each in self.electrodes.heights_mm)
+
+    @property
+    def expected_tank(self) -> PhysicalTank:
+        """For the signs and rough sizes of readings, before any is taken."""
+        return expected_tank(self.stated, self.electrodes.ring_deg)
+
+    @property
+    def is_staggered(self) -> bool:
+        return self.expected_tank.floor_and_surface is not None
 
     @property
     def stated(self) -> Assumptions:
@@ -326,6 +358,7 @@ class Profile:
             depth=own.depth or (None if flat else tank.depth),
             ring_height=ring,
             electrode_height=tall,
+            heights=own.heights or self._heights,
         )
 
     @property

@@ -7,7 +7,17 @@ from collections.abc import Sequence
 from types import FrameType
 
 from drivers.errors import InstrumentError
-from eitgui.cli import bench_test, design, instruments, measure, paper, simulate, solve, window
+from eitgui.cli import (
+    bench_test,
+    design,
+    instruments,
+    measure,
+    paper,
+    simulate,
+    solve,
+    template,
+    window,
+)
 from eitgui.cli.arguments import Parser
 from eitgui.errors import InputError
 from eitgui.version import VERSION
@@ -21,6 +31,7 @@ _COMMANDS = {
     "test-bench": (bench_test.add_test_bench, "check the instruments on a known resistor"),
     "design": (design.add_design, "say where to measure next"),
     "simulate": (simulate.add_simulate, "write a table of simulated readings"),
+    "template": (template.add_template, "write a drilling template for a beaker, at true size"),
     "emulate": (instruments.add_emulate, "serve emulated instruments on pseudo-terminals"),
     "ports": (instruments.add_ports, "list the serial ports"),
     "paper": (paper.add_paper, "work out the paper's tables and designs again"),

@@ -12,7 +12,7 @@ from eitgui.physics.ellipse import pair_by_nearness
 from eitgui.physics.placement import rim_point
 from eitgui.session.truth import Truth
 from eitgui.wording.answers import describe_object
-from eitgui.wording.words import length_unit, rounded
+from eitgui.wording.words import length_unit, rounded, with_doubt
 
 _SDS_95 = 1.959964
 
@@ -69,9 +69,36 @@ def against_kept(estimate: Estimate, radius_mm: float | None, kept: Kept) -> lis
         new = objects[partners[index]]
         gap = distance(new.ellipse.centre - old.ellipse.centre, _covariance(new) + _covariance(old))
         which = f"Anomaly {partners[index] + 1}" if estimate.several else "This answer"
-        length = _length(gap, radius_mm if radius_mm == kept.radius_mm else None)
-        lines[-1] += f" {which} is {length} from it" + ("." if gap.low else ": no move shows.")
+        shared_mm = radius_mm if radius_mm == kept.radius_mm else None
+        rise = _rise(new, old, shared_mm)
+        ending = f", seen from above.{rise}" if rise else "." if gap.low else ": no move shows."
+        lines[-1] += f" {which} is {_length(gap, shared_mm)} from it{ending}"
     return lines
+
+
+def _error_in_height(found: Found, truth: Truth, radius_mm: float | None) -> str:
+    if found.height is None or truth.height is None:
+        return ""
+    (factor, unit), (low, high) = length_unit(radius_mm), found.intervals["height"]
+    excess, within = (
+        found.height - truth.height,
+        low - truth.doubt <= truth.height <= high + truth.doubt,
+    )
+    return (
+        f" It is {rounded(factor * abs(excess), factor * (high - low) / 2)} {unit} too "
+        f"{'high' if excess > 0 else 'low'}: {'within' if within else 'OUTSIDE'} its 95% interval."
+    )
+
+
+def _rise(new: Found, old: Found, radius_mm: float | None) -> str:
+    """Nothing, unless both heights are known and their intervals tell them apart."""
+    if new.height is None or old.height is None:
+        return ""
+    (factor, unit), rise = length_unit(radius_mm), new.height - old.height
+    doubt = math.hypot(*(np.ptp(each.intervals["height"]) / 2 for each in (new, old)))
+    if abs(rise) <= doubt:
+        return ""
+    return f" It is {with_doubt(factor * abs(rise), factor * doubt)} {unit} {'higher' if rise > 0 else 'lower'}."
 
 
 def _error(found: Found, truth: Truth, radius_mm: float | None) -> str:
@@ -82,6 +109,7 @@ def _error(found: Found, truth: Truth, radius_mm: float | None) -> str:
     text = f"The centre is {off} {unit} off ({right} in x, {up} in y): "
     text += f"{'OUTSIDE' if gap.low else 'within'} the 95% region"
     text += ", allowing for the ruler." if truth.doubt else "."
+    text += _error_in_height(found, truth, radius_mm)
     if truth.radius is None:
         return text
     (low, high), excess = found.intervals["radius"], found.ellipse.radius - truth.radius

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.inference.estimate import Found
+from eitgui.inference.verdict.samples import Samples
 from eitgui.inference.verdict.summary import Summary
 from eitgui.physics.arrays import Floats
 
@@ -27,18 +29,22 @@ def _histograms(
     return found
 
 
+def _of_object(samples: dict[str, Floats], own: Samples, found: Found) -> dict[str, Marginal]:
+    """A known height takes the place of an orientation that means nothing, or else of the drift."""
+    if found.height is not None and own.figures.heights is not None:
+        del samples["drift" if found.shape_resolved else "orientation_deg"]
+        samples = {"x": samples["x"], "y": samples["y"], "height": own.figures.heights} | samples
+    return _histograms(samples, found.intervals)
+
+
 def marginals_of(summary: Summary) -> list[dict[str, Marginal]]:
     """For each object, in the estimate's order."""
     estimate = summary.estimate
-    if not estimate.several and (shape := estimate.ellipse):
-        return [_histograms(summary.marginals(shape.orientation_deg), estimate.intervals)]
-    centres = np.array([complex(*each.centres.mean(axis=1)) for each in summary.samples])
-    return [
-        _histograms(
-            summary.samples[np.abs(centres - found.ellipse.centre).argmin()].marginals(
-                found.ellipse.orientation_deg
-            ),
-            found.intervals,
-        )
-        for found in estimate.several
-    ]
+    if not estimate.several and (found := estimate.nearest):
+        samples = summary.marginals(found.ellipse.orientation_deg)
+        return [_of_object(samples, summary.samples[0], found)]
+    centres, each = np.array([own.figures.centres.mean() for own in summary.samples]), []
+    for found in estimate.several:
+        own = summary.samples[np.abs(centres - found.ellipse.centre).argmin()]
+        each.append(_of_object(own.marginals(found.ellipse.orientation_deg), own, found))
+    return each

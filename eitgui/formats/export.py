@@ -27,6 +27,7 @@ from eitgui.wording.answers import nearest_electrode
 from eitgui.wording.words import electrode_number
 
 _UNITS = {
+    "height": "tank radii",
     "x": "tank radii",
     "y": "tank radii",
     "radius": "tank radii",
@@ -104,10 +105,12 @@ def export_estimate(estimate: Estimate, recording: Recording, path: Path) -> Non
         values = {"x": shape.x, "y": shape.y, "radius": shape.radius, "drift": estimate.drift}
         if estimate.has_shape:
             values |= {"aspect": shape.a1 / shape.a2, "orientation_deg": shape.orientation_deg}
+        if estimate.height is not None:
+            values["height"] = estimate.height
         for name, value in values.items():
             numbers = (value, *estimate.intervals.get(name, (math.nan, math.nan)))
             rows.append((name, *numbers, _UNITS.get(name, "ratio")))
-            if recording.radius_mm and name in ("x", "y", "radius"):
+            if recording.radius_mm and name in ("x", "y", "radius", "height"):
                 rows.append(
                     (f"{name}_mm", *(np.array(numbers) * recording.radius_mm).tolist(), "mm")
                 )
@@ -124,6 +127,10 @@ def export_estimate(estimate: Estimate, recording: Recording, path: Path) -> Non
                     *found.intervals[name],
                     _UNITS[name],
                 )
+            )
+        if found.height is not None:
+            rows.append(
+                (f"height_{number}", found.height, *found.intervals["height"], "tank radii")
             )
     write_csv(path, rows)
 
@@ -152,9 +159,10 @@ def export_samples(summary: Summary, frame: int, path: Path) -> None:
         for index, each in enumerate(summary.samples)
         for _ in each.figures.kinds
     ]
-    header = [*names, "kind", "form", "object", "frame"]
-    rows = zip(*columns, kinds, forms, owners, strict=True)
-    write_csv(path, [header, *((*row, frame) for row in rows)])
+    heights = [height for each in summary.samples for height in each.signed_heights]
+    header = [*names, "kind", "form", "object", "frame", "height_radii"]
+    rows = zip(*columns, kinds, forms, owners, [frame] * len(kinds), heights, strict=True)
+    write_csv(path, [header, *rows])
 
 
 def track_rows(estimates: Sequence[Estimate]) -> list[Sequence[object]]:
@@ -163,6 +171,9 @@ def track_rows(estimates: Sequence[Estimate]) -> list[Sequence[object]]:
     numbers = sorted(set[int]().union(*named)) if any(each.several for each in estimates) else []
     header = ["frame", "verdict", "kind", "x_radii", "y_radii", "radius_radii", "region_95_radii"]
     header += [f"{name}_{k}_radii" for k in numbers for name in ("x", "y", "radius")]
+    staggered = any(each.tank.stagger for each in estimates)
+    if staggered:
+        header += ["height_radii", *(f"height_{k}_radii" for k in numbers)]
     rows: list[Sequence[object]] = [header]
     for number, estimate in enumerate(estimates, start=1):
         shape, region = estimate.ellipse, estimate.region
@@ -170,6 +181,9 @@ def track_rows(estimates: Sequence[Estimate]) -> list[Sequence[object]]:
         lengths.append(region.a1 if region else None)
         for found in map(named[number - 1].get, numbers):
             lengths += [*found.centre, found.ellipse.radius] if found else [None] * 3
+        if staggered:
+            objects = map(named[number - 1].get, numbers)
+            lengths += [estimate.height, *(found.height if found else None for found in objects)]
         rounded = [None if length is None else round(length, 5) for length in lengths]
         rows.append((number, estimate.verdict, estimate.kind, *rounded))
     return rows

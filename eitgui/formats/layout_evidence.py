@@ -7,10 +7,11 @@ import numpy as np
 from eitgui.formats.layouts import POTENTIALS, Layout
 from eitgui.inference.model.noise import robust_sd
 from eitgui.physics.arrays import Floats, Integers, Mask
-from eitgui.physics.deep.cylinder import Cylinder, empty_cylinders
+from eitgui.physics.deep.cylinder import Cylinder, empty_cylinders, staggered
 from eitgui.physics.placement import pair_field, ring_angles_deg
 
 _DEEP_TANKS = (Cylinder(0.8, 0.4, 0.1), Cylinder(2.5, 1.25, 0.1), Cylinder(2.0, 0.3, 0.1))
+_ZIGZAGS = ((0.85, 1.15), (0.75, 1.25), (0.66, 1.34))
 _LEAST_SCATTER = 0.02  # in the log of a value: no real ring is more even, so less proves nothing
 _SMALL = 0.1  # of the median: below it a value is mostly noise and misplacement
 _MOST_VALUES, _MOST_CHANGES = 600, 260
@@ -26,7 +27,10 @@ def _potentials(count: int) -> Floats:
     # Neighbouring pairs read the second difference of the potential, which is level halfway round.
     step_deg, offsets = 360 / count, np.arange(2, count // 2 + 1)
     rows = step_deg * np.column_stack([0 * offsets, 0 * offsets + 1, offsets, offsets + 1])
-    bends = -empty_cylinders(_DEEP_TANKS, rows)
+    # With every other electrode as far above the middle as the rest are below, that holds too.
+    zigzags = [staggered(each, ring_angles_deg(count)) for each in _ZIGZAGS if count % 2 == 0]
+    tanks = [_DEEP_TANKS, *([Cylinder(2 * mean, mean, 0.1, 0.0, own)] for mean, own in zigzags)]
+    bends = -np.vstack([empty_cylinders(each, rows) for each in tanks])
     bends[:, -1] /= 1 if count % 2 else 2
     falls = np.cumsum(bends[:, ::-1], axis=1)
     deep = np.pad(np.cumsum(falls, axis=1)[:, ::-1], ((0, 0), (0, 1)))

@@ -27,11 +27,13 @@ _MOST_ROWS_LISTED = 150
 
 def _assumption_rows(assumptions: Assumptions, dipoles: bool, unit: str) -> list[tuple[str, str]]:
     noise, relative = assumptions.noise, assumptions.relative_noise
+    heights = ", ".join(f"{each:g}" for each in assumptions.heights)
     centre = f"({assumptions.centre_x:g}, {assumptions.centre_y:g}) ± {assumptions.centre_sd} radii"
     return [
         ("Model", "linearized" if dipoles or assumptions.linearized else "exact"),
         ("Form", assumptions.form or "not stated"),
         ("Electrode width", f"{assumptions.electrode_width_deg:g}°"),
+        ("Electrodes' heights", f"{heights} radii, repeated" if heights else "all alike"),
         ("Material", assumptions.material),
         ("Prior centre", centre if assumptions.centre_sd else "anywhere in the tank"),
         ("Prior radius", f"{assumptions.radius:g} radii, log sd {assumptions.radius_log_sd:g}"),

@@ -7,6 +7,7 @@ import numpy as np
 
 from eitgui.display.axes import axis_range, counts_things, round_ticks
 from eitgui.display.comparison import Kept
+from eitgui.display.marks import pointer
 from eitgui.inference.estimate import Estimate
 from eitgui.inference.image import Image, pixel_centres
 from eitgui.physics.arrays import Complexes, Floats
@@ -58,6 +59,12 @@ def disc(
         '<path d="M-150 0H150M0 -150V150" stroke="#ccd"/>',
         _text(0, 190, f"x right, y up; tank radius {radius_label}"),
     ]
+    for angle_deg, rise in estimate.tank.stagger:
+        parts.append(
+            _polygon(rim_point(angle_deg) + pointer(rise) / 17, 'fill="#fff" stroke="#222"')
+        )
+    if estimate.tank.stagger:
+        parts.append(_text(0, -180, "△ upper electrode, ▽ lower"))
     for z in rim_point(used_deg):
         parts.append(f'<circle cx="{150 * z.real:.1f}" cy="{-150 * z.imag:.1f}" r="3.5"/>')
     labels = [(angle, str(number)) for number, angle in enumerate(ring_deg, start=1)]
@@ -77,7 +84,7 @@ def disc(
         outline = region.outline()
         dashes = f'fill="none" stroke="{_ORANGE}" stroke-width="1.6" stroke-dasharray="4 2"'
         parts.append(_polygon(outline / np.maximum(np.abs(outline), 1), dashes))
-    return _picture("-190 -185 380 390", "The tank and the estimate", [*parts, *more])
+    return _picture("-190 -190 380 395", "The tank and the estimate", [*parts, *more])
 
 
 def _shade(level: float) -> str:
@@ -115,7 +122,7 @@ def image(picture: Image, estimate: Estimate) -> str:
 
 
 def side_view(estimate: Estimate) -> str:
-    """Of a deep tank, looking along y. A ball's bar is the 95% interval of its height."""
+    """Of a deep tank, looking along y, with the region that a ball's centre is in."""
     water = estimate.tank.water
     if water is None:
         return ""
@@ -124,12 +131,13 @@ def side_view(estimate: Estimate) -> str:
         f'<path d="M-150 {surface:.1f}V0H150V{surface:.1f}" fill="#f2f7fb" stroke="#222"/>',
         f'<path d="M-150 {ring:.1f}H150" stroke="{_GREY}" stroke-dasharray="2 4"/>',
     ]
+    parts += [
+        f'<circle cx="{150 * z.real:.1f}" cy="{-150 * z.imag:.1f}" r="3.5"/>' for z in water.screws
+    ]
     for found in estimate.to_draw:
         parts += [_polygon(outline, _FOUND) for outline in found.from_the_side(water)]
-        if "height" in found.intervals:
-            low, high = (ring - 150 * end for end in found.intervals["height"])
-            bar = f"M{150 * found.ellipse.x:.1f} {low:.1f}V{high:.1f}"
-            parts.append(f'<path d="{bar}" stroke="{_ORANGE}" stroke-width="3"/>')
+        if (region := found.region_from_the_side(water)) is not None:
+            parts.append(_polygon(region, f'fill="none" stroke="{_ORANGE}" stroke-width="1.6"'))
     return _picture(
         f"-320 {surface - 10:.0f} 640 {20 - surface:.0f}", "The tank from the side", parts
     )

@@ -19,7 +19,7 @@ from eitgui.physics.readings import LARGEST_VALUE, Dipoles
 from eitgui.session.recording import Recording
 from eitgui.settings import from_table
 
-TABLE_VERSION = 2  # an exported table with no version is 1
+TABLE_VERSION = 3  # an exported table with no version is 1
 LEADS = ("source", "sink", "plus", "minus")
 _COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A|#+$)")  # but not a spreadsheet's error value
 _HEADER_WITHIN = 100  # lines

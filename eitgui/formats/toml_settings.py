@@ -16,8 +16,12 @@ T = TypeVar("T")
 
 
 def built_in(folder: str) -> dict[str, Path]:
-    """The files that ship in `profiles` or `scenarios`, by name."""
-    return {path.stem: path for path in sorted(resource(folder).glob("*.toml"))}
+    """The files that ship in `profiles` or `scenarios`, by name; 10 comes after 9."""
+
+    def order(path: Path) -> str:
+        return re.sub(r"^\d+", lambda number: number[0].zfill(3), path.name)
+
+    return {path.stem: path for path in sorted(resource(folder).glob("*.toml"), key=order)}
 
 
 def _check_code_page(content: bytes, text: str) -> None:

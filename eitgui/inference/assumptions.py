@@ -10,6 +10,9 @@ from eitgui.physics.small_object import reflection
 Form = Literal["rod", "ball"]
 MOST_OBJECTS = 4
 DEPTH_RANGE = (0.02, 10.0)
+ONE_RING_ONLY = (
+    "Two rings with electrodes above one another are not supported: each needs its own angle."
+)
 _NAMED_RATIOS = {"insulator": 0.0, "plastic": 0.0, "conductor": math.inf, "metal": math.inf}
 
 
@@ -28,6 +31,15 @@ def conductivity_ratio(material: str) -> float | None:
             "or a conductivity ratio of 0 or more that is not 1"
         )
     return ratio
+
+
+def check_heights_fit(heights: int, electrodes: int) -> None:
+    if heights > max(electrodes, 1):
+        raise InputError(
+            f"there are {heights} heights for {electrodes} electrodes. {ONE_RING_ONLY}"
+        )
+    if electrodes % heights:
+        raise InputError(f"{heights} heights cannot be repeated round {electrodes} electrodes")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,9 +65,14 @@ class Assumptions:
     depth: float | None = None  # of the water
     ring_height: float | None = None  # from the floor to the middle of the electrodes
     electrode_height: float | None = None
+    # Each electrode's own, from electrode 1 on and repeated round the ring; replaces ring_height.
+    heights: tuple[float, ...] = ()
     unequal_gains: bool = False  # divide each channel by its baseline
 
     def __post_init__(self) -> None:
+        object.__setattr__(
+            self, "heights", tuple(map(float, () if self.heights is None else self.heights))
+        )
         ratio = self.ratio
         if self.linearized and (ratio is None or math.isinf(ratio)):
             raise InputError("the linearized model needs the material as a ratio, such as 1.1")
@@ -88,9 +105,12 @@ class Assumptions:
         surface, tall = self.depth or deepest, self.electrode_height or 0.0
         if self.electrode_height is not None and not 0 < tall <= surface * (1 + 1e-9):
             raise InputError("the electrodes' height must be above 0, and no more than the depth")
-        ring = self.ring_height
-        if ring is not None and not tall / 2 - 1e-9 <= ring <= surface - tall / 2 + 1e-9:
-            raise InputError("the ring's height must keep the electrodes in the water")
+        rings = self.heights or (() if self.ring_height is None else (self.ring_height,))
+        if not all(tall / 2 - 1e-9 <= each <= surface - tall / 2 + 1e-9 for each in rings):
+            which = "heights" if self.heights else "ring's height"
+            raise InputError(f"the {which} must keep the electrodes in the water")
+        if self.linearized and len(set(self.heights)) > 1:
+            raise InputError("the linearized model is of a flat tank, whose electrodes are level")
 
     @property
     def ratio(self) -> float | None:

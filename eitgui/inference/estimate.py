@@ -8,7 +8,7 @@ import numpy as np
 
 from eitgui.inference.assumptions import Form
 from eitgui.physics.arrays import Complexes, Floats
-from eitgui.physics.deep.cylinder import Cylinder
+from eitgui.physics.deep.cylinder import Cylinder, Stagger
 from eitgui.physics.ellipse import Ellipse
 
 Verdict = Literal["ok", "no_anomaly", "underdetermined", "poor_fit"]
@@ -46,6 +46,7 @@ class Found:
     shape_resolved: bool = False  # it is clearly not round, and its long axis is known
     half_height: float | None = None  # None if it reaches from floor to surface
     form_is_sure: bool = True
+    height: float | None = None  # of its centre over the electrodes' mean, where its sign is known
 
     @property
     def edge(self) -> Complexes:
@@ -74,6 +75,8 @@ class Found:
     @property
     def likely_heights(self) -> list[float]:
         """Of a ball over the ring's plane: 0 if it may be there, else above, below or both."""
+        if self.height is not None:
+            return [self.height]
         (low, high), (nearest, furthest) = (
             self.intervals["height"],
             self.intervals["distance_from_ring"],
@@ -94,6 +97,16 @@ class Found:
             for height in self.likely_heights
         ]
 
+    def region_from_the_side(self, water: Cylinder) -> Complexes | None:
+        """An outline round the 95% intervals of x and height; None if it fills the depth."""
+        if "height" not in self.intervals:
+            return None
+        (x, height), axes = zip(
+            *((np.mean(e), np.ptp(e) / 2) for e in (self.intervals["x"], self.intervals["height"])),
+            strict=True,
+        )
+        return Ellipse(x, water.ring_height + height, *axes).outline(40)
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "centre": list(self.centre),
@@ -104,6 +117,7 @@ class Found:
             "shape_resolved": self.shape_resolved,
             "kind": self.kind,
             "form": self.form,
+            "height": self.height,
             "outline": None
             if self.outline is None
             else [[z.real, z.imag] for z in self.outline.tolist()],
@@ -121,13 +135,24 @@ class TankFacts:
     depth_interval: tuple[float, float] | None = None
     ring_height: float | None = None
     electrode_height: float | None = None
+    stagger: Stagger = ()
 
     @property
     def water(self) -> Cylinder | None:
         """None for a flat tank."""
         if self.kind == "flat" or self.depth is None:
             return None
-        return Cylinder(self.depth, self.ring_height or 0.0, self.electrode_height or 0.0)
+        heights = self.ring_height or 0.0, self.electrode_height or 0.0
+        return Cylinder(self.depth, *heights, stagger=self.stagger)
+
+    def to_dict(self) -> dict[str, Any]:
+        facts = {name: value for name, value in asdict(self).items() if name != "stagger"}
+        return facts | {
+            "depth_interval": list(self.depth_interval) if self.depth_interval else None,
+            "heights": list(water.electrode_heights)
+            if (water := self.water) and self.stagger
+            else None,
+        }
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -207,6 +232,10 @@ class Estimate:
         return (self.ellipse.x, self.ellipse.y) if self.ellipse else None
 
     @property
+    def height(self) -> float | None:
+        return self.forms[0].height if self.forms else None
+
+    @property
     def area(self) -> float | None:
         return self.ellipse.area if self.ellipse else None
 
@@ -226,9 +255,9 @@ class Estimate:
             "orientation_deg",
             "kind",
             "form",
+            "height",
             "outline",
         )
-        interval = self.tank.depth_interval
         return {
             "verdict": self.verdict,
             **dict.fromkeys(unknown),
@@ -246,7 +275,7 @@ class Estimate:
             "notes": list(self.notes),
             "objects": [each.to_dict() for each in self.objects],
             "forms": [each.to_dict() for each in self.forms],
-            "tank": asdict(self.tank) | {"depth_interval": list(interval) if interval else None},
+            "tank": self.tank.to_dict(),
             "ruled_out_radius": self.ruled_out_radius,
             "provisional": self.provisional,
             "length_unit": "tank radii",

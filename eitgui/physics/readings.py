@@ -56,18 +56,20 @@ class Readings:
     """Transfer resistances without and with the object, a row for each placement.
 
     A row whose `object_ohm` is NaN was not taken, but its baseline still tells about the tank.
-    `error_ohm` is any known standard error of object less baseline.
+    `error_ohm` is any known standard error of object less baseline. `ring_deg` is each
+    electrode's angle in order of its number, if that is known.
     """
 
     placements_deg: Floats
     baseline_ohm: Floats
     object_ohm: Floats
     error_ohm: Floats = field(default_factory=lambda: np.zeros(0))
+    ring_deg: Floats = field(default_factory=lambda: np.zeros(0))
 
     def __post_init__(self) -> None:
         if np.size(self.placements_deg) % 4 or not np.isfinite(self.placements_deg).all():
             raise InputError("every placement must be four finite angles")
-        self.placements_deg = as_rows(self.placements_deg)
+        self.placements_deg, self.ring_deg = as_rows(self.placements_deg), wrap_deg(self.ring_deg)
         self.baseline_ohm = _column(self.baseline_ohm, len(self), "baseline_ohm")
         self.object_ohm = _column(self.object_ohm, len(self), "object_ohm")
         known = self.error_ohm if np.size(self.error_ohm) else np.zeros(len(self))
@@ -96,6 +98,11 @@ class Readings:
         """Another frame, which shares this one's placements and baseline."""
         frame = copy(self)
         frame.object_ohm = _column(object_ohm, len(self), "object_ohm")
+        return frame
+
+    def on_ring(self, ring_deg: Floats) -> Self:
+        frame = copy(self)
+        frame.ring_deg = ring_deg
         return frame
 
 

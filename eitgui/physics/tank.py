@@ -57,6 +57,11 @@ class Tank(ABC):
         """None if nothing varies with height."""
         return None
 
+    @property
+    def tells_height(self) -> bool:
+        """Whether readings can tell above from below, and so one form from another."""
+        return False
+
     def level_slopes(self, placements_deg: Floats) -> Floats:
         """How s·Z0 grows with the water's level, and that slope's own slope, as two columns.
 

@@ -69,7 +69,9 @@ class Baselines:
         self._profile, self._paired = profile, measured.style == "paired"
         placements = [taken.placement for taken in own]
         rows, ohms = as_rows(placements), np.array([taken.ohm for taken in own])
-        alone = Readings(rows, ohms, np.full(len(ohms), np.nan))
+        alone = Readings(
+            rows, ohms, np.full(len(ohms), np.nan), ring_deg=profile.electrodes.ring_deg
+        )
         self._calibration = calibration = calibrate(alone, profile.stated)
         self._misplacement = _USUAL_MISPLACEMENT
         if calibration.misfit is not None:
@@ -90,7 +92,7 @@ class Baselines:
                 for key in {_unrotated(spelling), _unrotated(spelling, mirror=-1)}:
                     self._rotated[key].append(value)
         self.measured = list(dict.fromkeys(placements))
-        self.candidates_deg = candidates(profile.electrodes, measured.style, placements)
+        self.candidates_deg = candidates(profile, measured.style, placements)
         self._found: dict[Key, tuple[float, float]] = {}
 
     def has_own(self, placement: Placement) -> bool:
@@ -114,9 +116,10 @@ class Baselines:
         doubts_ohm = self._misplacement * _sensitivities(rows) / self._calibration.sheet_siemens
         # A probe takes its own pins with it wherever it goes.
         borrowed = _BORROWED_ERROR if self._profile.electrodes.kind == "ring" else 0.0
+        may_borrow = not (self._paired or self._profile.is_staggered)
         for row, key, doubt_ohm in zip(rows, keys, doubts_ohm.tolist(), strict=True):
             values, weight = self._own.get(key) or self._alike.get(key), 0.0
-            if not values and not self._paired:
+            if not values and may_borrow:
                 values, weight = self._rotated.get(_unrotated(key)), borrowed
             if not values:
                 values, weight = [(float(self.model_ohm(row[None])[0]), 0.0)], _MODEL_ERROR

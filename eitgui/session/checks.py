@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from eitgui.bench.profile import Profile
-from eitgui.physics.placement import Placement, empty_tank
+from eitgui.physics.placement import Placement, as_rows
 from eitgui.session.pairing import fixed_pairs
 from eitgui.session.plans import families, permitted
 from eitgui.session.state import Ref, SessionState
@@ -85,7 +85,8 @@ def _reciprocity_findings(state: SessionState) -> list[Finding]:
     gap = _gap(first, second)
     if gap <= _NOTABLE_GAP:
         return []
-    first_reversed = first * second < 0 and first * empty_tank(state[pair[0]].placement)[0] < 0
+    expected = state.profile.expected_tank.empty(as_rows(state[pair[0]].placement))[0]
+    first_reversed = first * second < 0 and first * expected < 0
     suspects = pair if first_reversed else pair[::-1]
     text = (
         "Swapping drive and sense reversed the sign: one pair of leads is the wrong way round."

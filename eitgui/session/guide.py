@@ -200,7 +200,11 @@ class Guide:
             baselines.candidates_deg[suggestion.row - len(self._state.readings)]
         )
         new = self._state.style == "paired" and not baselines.has_own(placement)
-        return wired_near(placement, self._state.leads) if new else placement
+        return (
+            wired_near(placement, self._state.leads, self._profile.expected_tank)
+            if new
+            else placement
+        )
 
     def _measure(self, placement: Placement, lead_in: str = "Move to", why: str = "") -> Guidance:
         text = f"{lead_in}: {self._where(placement)}{why}"

@@ -11,7 +11,7 @@ from typing import Any
 from eitgui.errors import InputError
 
 Event = dict[str, Any]
-SESSION_VERSION = 2
+SESSION_VERSION = 3
 SIGNATURE = b'{"format": "eitsession"'
 _WINDOWS_LOCK_OFFSET = 2**31 - 2  # past any data, so that readers are not locked out
 

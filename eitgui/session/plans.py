@@ -21,7 +21,13 @@ def baseline_style(profile: Profile, bench: Bench) -> str:
         return "symmetry"
     if electrodes.baseline != "auto":
         return electrodes.baseline
-    return "sweep" if bench.switches else "short" if electrodes.angles_deg else "symmetry"
+    return (
+        "sweep"
+        if bench.switches
+        else "short"
+        if electrodes.angles_deg or profile.is_staggered
+        else "symmetry"
+    )
 
 
 def _on_ring(electrodes: Electrodes, indices: Iterable[Indices]) -> list[Placement]:
@@ -88,14 +94,14 @@ def baseline_plan(profile: Profile, bench: Bench) -> list[Placement]:
     return permitted(profile, (_sweep if style == "sweep" else _short_set)(profile.electrodes))
 
 
-def candidates(electrodes: Electrodes, style: str, measured: Sequence[Placement]) -> Floats:
+def candidates(profile: Profile, style: str, measured: Sequence[Placement]) -> Floats:
     """Every placement that has a baseline, once; then, if paired, those that may get one."""
     more = []
     if style == "symmetry":
-        more = [each for family in families(electrodes) for each in family]
+        more = [each for family in families(profile.electrodes) for each in family]
     elif style == "paired":
         own = set(map(tuple, canonical(as_rows(measured))[0].tolist()))
-        further = further_pairs(electrodes)
+        further = further_pairs(profile)
         spelt = map(tuple, canonical(as_rows(further))[0].tolist())
         more = [each for each, spelling in zip(further, spelt, strict=True) if spelling not in own]
     return as_rows(list(dict.fromkeys([*measured, *more])))

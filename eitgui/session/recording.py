@@ -40,6 +40,14 @@ class Recording:
     truths: Mapping[int, tuple[Truth, ...]] = field(default_factory=dict)  # by frame
     frame_of: FrameOf = field(default_factory=FrameOf)  # where its one frame was taken from
 
+    def __post_init__(self) -> None:
+        """Stated heights go by the electrodes' numbers, so each frame must know them."""
+        if len(self.ring_deg):
+            frames = [
+                e.on_ring(self.ring_deg) if isinstance(e, Readings) else e for e in self.frames
+            ]
+            object.__setattr__(self, "frames", frames)
+
     @property
     def title(self) -> str:
         return ", ".join(filter(None, (self.name, str(self.frame_of))))

@@ -14,6 +14,7 @@ from eitgui.inference.model.scatter import SLIP_CHANCE
 from eitgui.inference.verdict.summary import Summary
 from eitgui.physics.arrays import Floats
 from eitgui.physics.deep.cylinder import Cylinder, empty_cylinders
+from eitgui.physics.deep.tank import DeepTank
 from eitgui.physics.placement import Placement, as_rows, empty_tank, senses_on_drive
 from eitgui.session.baselines import Baselines, bridge_ratio, in_the_first_water
 from eitgui.session.state import Ref, SessionState, Taken
@@ -27,6 +28,7 @@ _MOST_BRIDGE_GAP = 0.1
 # Baselines are judged before the tank is known, so against all of these, on rings of each evenness.
 _TANKS = tuple(Cylinder(depth, depth / 2, 0.08) for depth in (0.2, 0.65, 0.9, 1.2, 1.6, 2.4))
 _TANK_CHANCES = np.array([0.5, 0.12, 0.12, 0.1, 0.08, 0.08])
+_ABOUT_THE_STATED = ((1, 1), (1, 0.93), (1, 1.07), (1.15, 1), (1.4, 1), (1.15, 0.85))
 _RING_SDS, _RING_CHANCES = np.array([0.012, 0.03, 0.06, 0.1]), np.array([0.25, 0.4, 0.25, 0.1])
 _LATEST_JUDGED = 16
 _REVERSED = "its sign is reversed, as if two leads were swapped"
@@ -100,13 +102,28 @@ def _slip_densities(
     return words, np.array(np.broadcast_arrays(*densities, repeat))
 
 
+def _tanks_for(profile: Profile) -> tuple[Cylinder, ...]:
+    """With a stagger, the stated tank, and others that are deeper or a little differently drilled."""
+    tank = profile.expected_tank
+    if not isinstance(tank, DeepTank):
+        return _TANKS
+    water = tank.cylinder
+    return tuple(
+        water._replace(
+            depth=deeper * water.depth,
+            stagger=tuple((angle, wider * rise) for angle, rise in water.stagger),
+        )
+        for deeper, wider in _ABOUT_THE_STATED
+    )
+
+
 @lru_cache(maxsize=512)
-def _in_each_tank(placements: tuple[Placement, ...]) -> Floats:
+def _in_each_tank(placements: tuple[Placement, ...], tanks: tuple[Cylinder, ...]) -> Floats:
     """s·Z0, shaped (placements, tanks)."""
     rows = as_rows(placements)
     if np.ptp(rows, axis=1).min() < 8:  # a narrow probe, whose series would be too long
-        return np.asarray(empty_tank(rows)[:, None].repeat(len(_TANKS), axis=1))
-    return np.asarray(empty_cylinders(_TANKS, rows).T)
+        return np.asarray(empty_tank(rows)[:, None].repeat(len(tanks), axis=1))
+    return np.asarray(empty_cylinders(tanks, rows).T)
 
 
 @lru_cache(maxsize=2)
@@ -114,8 +131,8 @@ def _doubts_by_model(
     profile: Profile, listed: tuple[tuple[Ref, Taken], ...], polarity: float
 ) -> list[Doubt]:
     """Each value against all the others, over every tank, conductance and kind of meter."""
-    rows = dict(listed)
-    models = _in_each_tank(tuple(each.placement for each in rows.values()))
+    rows, tanks = dict(listed), _tanks_for(profile)
+    models = _in_each_tank(tuple(each.placement for each in rows.values()), tanks)
     ohms = np.array([each.ohm for each in rows.values()])
     seen = np.log(np.abs(ohms[:, None] / (np.abs(models) + 1e-9)) + 1e-30).ravel()
     logs = 0.015 * np.unique(np.round(seen / 0.015)[:, None] + np.arange(-8, 9))
@@ -125,7 +142,7 @@ def _doubts_by_model(
     unsigned = (ohms >= 0).all() and (profile.reading.frequency_hz > 0 or len(ohms) > 2)
 
     def expect(placements: list[Placement]) -> Floats:
-        each = _in_each_tank(tuple(placements))
+        each = _in_each_tank(tuple(placements), tanks)
         return np.asarray(
             (abs(each) if unsigned else polarity * each)[..., None, None] * np.exp(logs)
         )
@@ -165,7 +182,8 @@ def empty_tank_doubts(state: SessionState) -> list[Doubt]:
     if rows:
         # Leads that are the wrong way round for good do no harm, once a value has confirmed it.
         standing = [each for each in rows.values() if each.confirmed]
-        signs = [each.ohm * empty_tank(each.placement)[0] < 0 for each in rows.values()]
+        expected = state.profile.expected_tank.empty(as_rows([e.placement for e in rows.values()]))
+        signs = expected * [each.ohm for each in rows.values()] < 0
         reversed_for_good = bool(standing) and np.mean(signs) > 0.5
         doubts += _doubts_by_model(
             state.profile, tuple(rows.items()), -1.0 if reversed_for_good else 1.0

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from eitgui.errors import InputError
+from eitgui.inference.assumptions import DEPTH_RANGE
 
 
 @dataclass(frozen=True)
@@ -14,12 +15,17 @@ class Truth:
     y: float = 0.0
     radius: float | None = None
     doubt: float = 0.0  # how far out the ruler may be, in x and in y, at 95%
+    height: float | None = None  # of a ball's centre, above the electrodes' mean height
 
     def __post_init__(self) -> None:
         if not math.hypot(self.x, self.y) < 1:
             raise InputError("that place is outside the tank; measure x and y from its centre")
         if self.radius is not None and not 0 < self.radius < 1:
             raise InputError("the diameter must be above 0, and less than the tank's")
+        if self.height is not None and not abs(self.height) < DEPTH_RANGE[1]:
+            raise InputError(
+                "that height is outside the water; measure it from the electrodes' mean"
+            )
         if not 0 <= self.doubt < 1:
             raise InputError("the ruler's error must be 0 or more, and less than the tank's radius")
 

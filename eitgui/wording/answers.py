@@ -63,6 +63,11 @@ def _place_and_size(found: Found, radius_mm: float | None) -> list[tuple[str, st
 
 def _height(found: Found, radius_mm: float | None) -> str:
     factor, unit = length_unit(radius_mm)
+    if found.height is not None:
+        low, high = found.intervals["height"]
+        doubt = factor * max(found.height - low, high - found.height)
+        side = "above" if found.height >= 0 else "below"
+        return f"{with_doubt(abs(factor * found.height), doubt)} {unit} {side} the electrodes' mean height"
     low, high = (factor * end for end in found.intervals["distance_from_ring"])
     nearest, furthest = (rounded(end, (high - low) / 2) for end in (low, high))
     if found.likely_heights == [0]:
@@ -168,8 +173,9 @@ def describe_estimate(estimate: Estimate, radius_mm: float | None, ring_deg: Flo
         return "\n".join(each)
     if len(estimate.forms) > 1:
         either = (f"If a {e.form}: {_with_shape(e, radius_mm, ring_deg)}." for e in estimate.forms)
+        which = "these readings" if estimate.tank.stagger else "a level ring"
         return "\n".join(
-            [f"It is {estimate.kind}; one ring cannot tell a ball from a rod.", *either]
+            [f"It is {estimate.kind}; {which} cannot tell a ball from a rod.", *either]
         )
     (found,), aspect = estimate.objects, estimate.intervals.get("aspect")
     text = f"{_what(estimate, found)} {describe_object(found, radius_mm, ring_deg)}."
@@ -205,7 +211,8 @@ def tank_note(estimate: Estimate, radius_mm: float | None) -> str:
     low, high = (factor * end for end in tank.depth_interval)
     ends = " to ".join(rounded(end, (high - low) / 2) for end in (low, high))
     depth = f"{ends if high > low else f'{factor * tank.depth:.3g}'} {unit} of water"
-    return f"The tank is deep, with {depth}, {source}."
+    ring = " and a staggered ring" if tank.stagger else ""
+    return f"The tank is deep, with {depth}{ring}, {source}."
 
 
 def suspect_notes(

@@ -14,6 +14,7 @@ from tests.benchmarks import (
     screenshots,
     several,
     speed,
+    staggered,
     window,
 )
 from tests.tanks import TANKS
@@ -30,6 +31,9 @@ SIMULATED = [
     claims.close_objects,
     deep.deep_tanks,
     several.ragged_tanks,
+    staggered.staggered_tanks,
+    staggered.staggered_flaws,
+    staggered.best_stagger,
     readers.random_layouts,
     speed.deep_step,
     speed.scaling,

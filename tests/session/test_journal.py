@@ -144,8 +144,8 @@ def test_damage_in_the_middle_and_a_newer_version_are_named(path):
     path.write_bytes(whole.replace(b'"connect"', b'"conn'))
     with pytest.raises(InputError, match="line 2 is damaged"):
         load(path)
-    path.write_bytes(whole.replace(b'"version": 2', b'"version": 3', 1))
-    with pytest.raises(InputError, match="version 3 session"):
+    path.write_bytes(whole.replace(b'"version": 3', b'"version": 4', 1))
+    with pytest.raises(InputError, match="version 4 session"):
         load(path)
 
 

@@ -38,12 +38,12 @@ def test_an_exercise_from_the_first_click_to_the_next(launch, pick, tmp_path):
     assert len(inked(operator.disc, "truth")) > 20
     assert debrief.moves.item(1, 0).text() == "130°"
     assert window.guide.instruction.text().startswith("Passed: ")
-    assert window.exercise.title() == "Exercise 1 of 9 (1 passed)"
+    assert window.exercise.title() == "Exercise 1 of 10 (1 passed)"
     path = pick(tmp_path / "result.json")
     operator.click(debrief.save)
     score = json.loads(path.read_text())["score"]
     operator.space()
-    assert window.exercise.title() == "Exercise 2 of 9 (1 passed)"
+    assert window.exercise.title() == "Exercise 2 of 10 (1 passed)"
     operator.click(window.exercise.answer_button)
     assert window.tabs.answer.holds.currentIndex() == -1
     window.close()

@@ -1,7 +1,7 @@
 """What the baseline alone says: the tank, its conductance, signs, gains and noise."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,15 +9,24 @@ import numpy as np
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.model.noise import robust_sd, root_mean_square
+from eitgui.inference.model.stagger import (
+    Heights,
+    expected_tank,
+    noticed_stagger,
+    ring_of,
+    stated_heights,
+)
 from eitgui.inference.model.survey import FEWEST_TO_JUDGE, NEIGHBOURS_DEG, Survey, survey
 from eitgui.inference.model.unevenness import USUAL_UNEVENNESS, learn_unevenness
 from eitgui.physics.arrays import Floats, Mask
+from eitgui.physics.deep.cylinder import Cylinder
 from eitgui.physics.deep.tank import DeepTank
-from eitgui.physics.placement import canonical, distinct_rows, empty_tank, senses_on_drive
+from eitgui.physics.placement import canonical, distinct_rows, senses_on_drive
 from eitgui.physics.readings import Data, Readings
 from eitgui.physics.tank import FlatTank, Tank
 
 _EXACT = 1e-7  # in s·Z: less scatter than this is a computed or copied baseline
+_WORTH_A_STAGGER = 0.1  # a ring this uneven may not be level
 _MOST_TRUSTED_ERROR = 0.01  # a baseline with more was borrowed, and tells nothing of the tank
 
 
@@ -38,10 +47,11 @@ class Calibration:
     unevenness: float = USUAL_UNEVENNESS  # the same in proportion to the reading, without noise
     offset_sd: float = 0.0  # the part that is not in proportion
     noise_bound: float | None = None  # the meter's noise in s·Z is no more than about this
+    noticed_stagger: Cylinder | None = None  # one that was not stated, and fits far better
 
 
 class Signs(NamedTuple):
-    """The baseline against the flat tank, whose signs and order of sizes every tank shares."""
+    """The baseline against a tank whose signs and order of sizes the true one shares."""
 
     usable: Mask  # four-terminal rows with a baseline
     model: Floats  # this and the next are for those rows, in s·Z
@@ -119,10 +129,12 @@ def _ohms_per_unit(ohms: Floats, model: Floats) -> float:
     return polarity * float(max(np.median(polarity * ratios), 0.3 * np.median(np.abs(ratios))))
 
 
-def signs_of(readings: Readings) -> Signs:
+def signs_of(readings: Readings, tank: Tank) -> Signs:
     on_drive = senses_on_drive(readings.placements_deg)
     usable = ~on_drive & np.isfinite(readings.baseline_ohm)
-    whole_model = np.where(on_drive, 0.0, empty_tank(readings.placements_deg))
+    whole_model = np.zeros(len(readings))
+    if not on_drive.all():
+        whole_model[~on_drive] = tank.empty(readings.placements_deg[~on_drive])
     model, ohms = whole_model[usable], readings.baseline_ohm[usable]
     per_ohm = np.ones(len(readings))
     if not ((np.abs(model) > 1e-6) & (ohms != 0)).any():
@@ -162,10 +174,10 @@ def _empty_tank(
 
 
 def _divided_by_baseline(
-    readings: Readings, signs: Signs, sheet: float, assumptions: Assumptions
+    readings: Readings, signs: Signs, sheet: float, assumptions: Assumptions, heights: Heights
 ) -> Calibration:
     """The baseline is all gain, so it says nothing of the tank."""
-    found = survey(np.zeros((0, 4)), np.zeros(0), assumptions)
+    found = survey(np.zeros((0, 4)), np.zeros(0), assumptions, heights)
     empty = _empty_tank(found, readings.placements_deg, assumptions)
     model, per_ohm, on_drive = (
         empty[0],
@@ -184,7 +196,24 @@ def _divided_by_baseline(
 
 def calibrate(readings: Readings, assumptions: Assumptions) -> Calibration:
     """The assumptions' `sheet_siemens` is used only if no four-terminal baseline can give it."""
-    signs, placements_deg = signs_of(readings), readings.placements_deg
+    placements_deg, ring_deg = readings.placements_deg, readings.ring_deg
+    ring_deg = ring_deg if len(ring_deg) or not len(readings) else ring_of(placements_deg)
+    heights = stated_heights(assumptions, ring_deg)
+    signs = signs_of(readings, expected_tank(assumptions, ring_deg))
+    calibration = _calibrated(readings, signs, assumptions, heights)
+    if heights.stagger:
+        # The signs may have been those of another depth than the baseline shows.
+        return _calibrated(readings, signs_of(readings, calibration.tank), assumptions, heights)
+    if calibration.matches_model and calibration.unevenness < _WORTH_A_STAGGER:
+        return calibration
+    baselines = placements_deg[signs.usable], signs.measured
+    return replace(calibration, noticed_stagger=noticed_stagger(*baselines, ring_deg))
+
+
+def _calibrated(
+    readings: Readings, signs: Signs, assumptions: Assumptions, heights: Heights
+) -> Calibration:
+    placements_deg = readings.placements_deg
     on_drive, gain_variance = senses_on_drive(placements_deg), np.zeros(len(readings))
     sheet = signs.sheet_siemens or assumptions.sheet_siemens
     if sheet is None:
@@ -194,7 +223,7 @@ def calibrate(readings: Readings, assumptions: Assumptions) -> Calibration:
         )
     known = signs.sheet_siemens is not None
     if known and assumptions.unequal_gains:
-        return _divided_by_baseline(readings, signs, sheet, assumptions)
+        return _divided_by_baseline(readings, signs, sheet, assumptions, heights)
     per_ohm = signs.per_ohm * (1 if known else sheet)
     own = _own_baselines(readings, signs.usable) if known else np.zeros(len(readings), dtype=bool)
     # A baseline that serves several rows was measured only once.
@@ -202,7 +231,7 @@ def calibrate(readings: Readings, assumptions: Assumptions) -> Calibration:
         np.column_stack([placements_deg, readings.baseline_ohm * per_ohm])[own]
     )
     own_deg, measured = twins[:, :4], twins[:, 4]
-    found = survey(own_deg, measured, assumptions)
+    found = survey(own_deg, measured, assumptions, heights, signs.magnitudes)
     empty, model = _empty_tank(found, placements_deg, assumptions), np.zeros(len(twins))
     model[twin_of] = empty[0][own]
     if found.water and (measured * model).any():
@@ -238,6 +267,7 @@ def calibrate_alike(first: Data, second: Data) -> bool:
         isinstance(first, Readings)
         and isinstance(second, Readings)
         and np.array_equal(first.placements_deg, second.placements_deg)
+        and np.array_equal(first.ring_deg, second.ring_deg)
         and np.array_equal(first.baseline_ohm, second.baseline_ohm, equal_nan=True)
         and bool((first.baseline_ohm < 0).any() or not (second.object_ohm < 0).any())
     )

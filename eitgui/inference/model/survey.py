@@ -11,9 +11,10 @@ from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.estimate import Source
 from eitgui.inference.model import noise
 from eitgui.inference.model.noise import log_sum
+from eitgui.inference.model.stagger import Heights
 from eitgui.inference.model.unevenness import by_misplacement, learn_unevenness
 from eitgui.physics.arrays import Floats
-from eitgui.physics.deep.cylinder import Cylinder, empty_cylinders
+from eitgui.physics.deep.cylinder import Cylinder, Stagger, empty_cylinders
 from eitgui.physics.deep.tank import DeepTank
 from eitgui.physics.placement import distinct_rows, empty_tank, turn_deg
 
@@ -31,6 +32,8 @@ _CONTRADICTED_NATS = 6.0
 _NARROWEST_DEG = 8.0
 _MOST_FAMILIES = 60
 _RIVALS = 5
+_UNSTATED = Heights(None, ())
+_FIRST_ERROR, _ROUGHLY = 0.02, 3  # a first look takes this error, and one cylinder in so many
 _LEVEL_FACTORS = (0.1, 10.0)
 
 
@@ -58,7 +61,7 @@ class _Lattice(NamedTuple):
     cylinders: tuple[Cylinder, ...]
     log_prior: Floats
     depths: Floats
-    rises: Floats
+    raised: Floats  # by how much each raises that reading of neighbours
     ring_is_stated: bool
 
 
@@ -72,10 +75,12 @@ class _Families(NamedTuple):
 
 @lru_cache(maxsize=8)
 def _lattice(
-    depth: float | None, ring: float | None, tall: float | None, width_deg: float
+    depth: float | None, heights: Heights, tall: float | None, width_deg: float
 ) -> _Lattice:
     """The cylinders that keep to what is stated. Electrodes of the whole depth make a flat tank."""
-    lowest = (ring or 0.0) + (tall or 0.0) / 2
+    ring, stagger = heights
+    rises = [rise for _, rise in stagger] or [0.0]
+    lowest = (ring or 0.0) + max(rises) + (tall or 0.0) / 2
     depths = [depth] if depth else [each for each in _DEPTHS.tolist() if each >= lowest]
     depths = depths or [lowest, 1.5 * lowest, 2 * lowest]
     small: dict[Cylinder, float] = {}
@@ -83,15 +88,21 @@ def _lattice(
         depths, _RING_SHARES.items(), ({tall: 1.0} if tall else _ELECTRODE_HEIGHTS).items()
     ):
         middle = share * deep if ring is None else ring
-        if height < deep and height / 2 - 1e-9 <= middle <= deep - height / 2 + 1e-9:
-            small[Cylinder(deep, middle, height, width_deg)] = likely * usual
+        wet = (
+            middle + min(rises) >= height / 2 - 1e-9
+            and middle + max(rises) <= deep - height / 2 + 1e-9
+        )
+        if height < deep and wet:
+            small[Cylinder(deep, middle, height, width_deg, stagger)] = likely * usual
     flat = {
         Cylinder(deep, deep / 2, deep, width_deg): 1 / deep
         for deep in depths
         if (ring is None and tall is None) or deep <= (tall or 0.0) * (1 + 1e-9)
     }
     if not (small or flat):  # points on the floor or at the surface
-        small[Cylinder(depths[0], depths[0] / 2 if ring is None else ring, tall or 0.0)] = 1.0
+        small[
+            Cylinder(depths[0], depths[0] / 2 if ring is None else ring, tall or 0.0, 0.0, stagger)
+        ] = 1.0
     flat_share = 0.4 if depth else 0.6
     weights = np.array(
         [
@@ -103,20 +114,28 @@ def _lattice(
     )
     cylinders = (*small, *flat)
     when_flat = Cylinder(1.0, 0.5, 1.0, width_deg).empty(NEIGHBOURS_DEG)
-    rises = empty_cylinders(cylinders, NEIGHBOURS_DEG)[:, 0] / when_flat - 1
+    raised = empty_cylinders(cylinders, NEIGHBOURS_DEG)[:, 0] / when_flat - 1
     depth_of = np.array([each.depth for each in cylinders])
-    return _Lattice(cylinders, np.log(weights / weights.sum()), depth_of, rises, ring is not None)
+    return _Lattice(cylinders, np.log(weights / weights.sum()), depth_of, raised, ring is not None)
 
 
-def _families(placements_deg: Floats, measured: Floats) -> _Families | None:
+def _families(placements_deg: Floats, measured: Floats, stagger: Stagger) -> _Families | None:
     """None if there are too few to tell one tank from another."""
-    gaps_deg = np.abs(turn_deg(placements_deg[:, [0, 1, 0, 1]], placements_deg[:, [2, 3, 3, 2]]))
-    sign = np.sign(empty_tank(placements_deg).round(9))
+    drive_deg, sense_deg = placements_deg[:, [0, 1, 0, 1]], placements_deg[:, [2, 3, 3, 2]]
+    gaps_deg, sign = (
+        np.abs(turn_deg(drive_deg, sense_deg)),
+        np.sign(empty_tank(placements_deg).round(9)),
+    )
     usable = np.flatnonzero((sign != 0) & (gaps_deg.min(axis=1) > _NARROWEST_DEG))
     if len(usable) < FEWEST_TO_JUDGE:
         return None
-    # Depth acts on each of the four gaps alone: two add to the reading, and two take from it.
-    pairs = np.sort(gaps_deg[usable].round(3).reshape(-1, 2, 2), axis=2)
+    # Depth acts on each of the four gaps alone, by its angle and the levels of its two ends.
+    # Two of them add to the reading, and two take from it.
+    lower, upper = np.sort(
+        [Cylinder(1, 0, stagger=stagger).level_of(e) for e in (drive_deg, sense_deg)], axis=0
+    )
+    gaps = gaps_deg.round(3) + 360 * (lower + len(stagger) * upper)
+    pairs = np.sort(gaps[usable].reshape(-1, 2, 2), axis=2)
     keys = np.where(sign[usable, None, None] > 0, pairs, pairs[:, ::-1]).reshape(-1, 4)
     distinct, family = distinct_rows(keys)
     counts, first = np.bincount(family), usable[np.unique(family, return_index=True)[1]]
@@ -143,10 +162,14 @@ class _Belief(NamedTuple):
     scales: Floats
     log_posterior: Floats
 
+    @property
+    def log_evidence(self) -> float:
+        return float(log_sum(self.log_posterior))
+
     def survey(self, source: Source, must_be_deep: bool) -> Survey:
-        lattice, weights = self.lattice, np.exp(self.log_posterior - log_sum(self.log_posterior))
+        lattice, weights = self.lattice, np.exp(self.log_posterior - self.log_evidence)
         if not must_be_deep:
-            weights = weights * (lattice.rises > _CLEAR_RISE)
+            weights = weights * (lattice.raised > _CLEAR_RISE)
             if weights.sum() < _SURE_OF_DEPTH:
                 return Survey(source=source)
         order = np.argsort(lattice.depths, kind="stable")
@@ -163,57 +186,106 @@ class _Belief(NamedTuple):
         )
 
 
-def survey(placements_deg: Floats, measured: Floats, assumptions: Assumptions) -> Survey:
-    """From four-terminal baselines with their true signs, roughly in s·Z."""
-    return _remembered(np.column_stack([placements_deg, measured]).tobytes(), assumptions)
+class _Baseline:
+    """Weighs cylinders against the baseline's families."""
+
+    def __init__(self, families: _Families, unsigned: bool) -> None:
+        self._families, self._unsigned = families, unsigned
+        self._sizes = np.abs(families.measured) + 0.3 * np.median(np.abs(families.measured)) + 1e-9
+        self._variance = (_FIRST_ERROR * self._sizes) ** 2
+
+    def _as_read(self, models: Floats, measured: Floats) -> Floats:
+        """Signs that a meter did not give say nothing against a model."""
+        return np.copysign(models, measured) if self._unsigned else models
+
+    def belief(self, lattice: _Lattice, every: int = 1) -> _Belief:
+        placements_deg, measured, _ = self._families
+        models = self._as_read(
+            empty_cylinders(lattice.cylinders, placements_deg)[::every], measured
+        )
+        scales, fitness = _fitted(models, measured, self._variance)
+        return _Belief(lattice, scales, lattice.log_prior[::every] + fitness)
+
+    def learn_scatter(
+        self, lattices: list[_Lattice], placements_deg: Floats, measured: Floats
+    ) -> None:
+        """From how single readings stray from the nearest of all these cylinders."""
+        rough = max(
+            (self.belief(each, _ROUGHLY) for each in lattices), key=lambda e: e.log_posterior.max()
+        )
+        nearest, some = (
+            int(np.argmax(rough.log_posterior)),
+            slice(None, None, len(measured) // 300 + 1),
+        )
+        cylinder, rows, measured = (
+            rough.lattice.cylinders[_ROUGHLY * nearest],
+            placements_deg[some],
+            measured[some],
+        )
+        expected = self._as_read(rough.scales[nearest] * cylinder.empty(rows), measured)
+        # Misplaced electrodes raise some of a family and lower others, and leave its mean alone.
+        gap = measured - expected
+        ring = learn_unevenness(gap - by_misplacement(rows, gap, expected), expected)
+        cover = cylinder.electrode_width_deg * len(np.unique(placements_deg)) / 360
+        shared = max(_LEAST_SHARED_ERROR, 0.5 * ring.expected_gain_sd, _SHUNTING * cover**2)
+        own = ring.offset_sd**2 + (ring.expected_gain_sd * self._sizes) ** 2
+        self._variance = own / self._families.counts + (shared * self._sizes) ** 2
+
+
+def survey(
+    placements_deg: Floats,
+    measured: Floats,
+    assumptions: Assumptions,
+    heights: Heights,
+    unsigned: bool = False,
+) -> Survey:
+    """From four-terminal baselines, roughly in s·Z. `unsigned` ones have the expected signs."""
+    return _remembered(
+        np.column_stack([placements_deg, measured]).tobytes(), assumptions, heights, unsigned
+    )
 
 
 @lru_cache(maxsize=4)
-def _remembered(rows: bytes, assumptions: Assumptions) -> Survey:
+def _remembered(rows: bytes, assumptions: Assumptions, heights: Heights, unsigned: bool) -> Survey:
     """A session asks again after every reading."""
     table = np.frombuffer(rows).reshape(-1, 5)
-    return _survey(table[:, :4], table[:, 4], assumptions)
-
-
-def _survey(placements_deg: Floats, measured: Floats, assumptions: Assumptions) -> Survey:
-    stated = assumptions.depth, assumptions.ring_height, assumptions.electrode_height
-    is_stated, is_ball = stated != (None, None, None), assumptions.form == "ball"
-    families = _families(placements_deg, measured)
+    placements_deg, measured = table[:, :4], table[:, 4]
+    depth, tall, width_deg = (
+        assumptions.depth,
+        assumptions.electrode_height,
+        assumptions.electrode_width_deg,
+    )
+    is_stated, is_ball = (
+        (depth, heights.mean, tall) != (None, None, None),
+        assumptions.form == "ball",
+    )
+    families = _families(placements_deg, measured, heights.stagger)
     if assumptions.linearized or not (families or is_stated or is_ball):
         return Survey()
-    own = _lattice(*stated, assumptions.electrode_width_deg)
+    own = _lattice(depth, heights, tall, width_deg)
     all_short = all(each.electrode_height < each.depth for each in own.cylinders)
-    told_deep = is_ball or (assumptions.depth is not None and all_short)
+    told_deep = is_ball or bool(heights.stagger) or (depth is not None and all_short)
     if families is None:
         belief = _Belief(own, np.ones(len(own.cylinders)), own.log_prior)
         return belief.survey("stated" if is_stated else "assumed", told_deep)
 
-    free = _lattice(None, None, None, assumptions.electrode_width_deg)
-    models = empty_cylinders(free.cylinders, families.placements_deg)
-    sizes = np.abs(families.measured) + 0.3 * np.median(np.abs(families.measured)) + 1e-9
-    scales, fitness = _fitted(models[::3], families.measured, (0.02 * sizes) ** 2)
-    nearest = int(np.argmax(fitness))
-    some = slice(None, None, len(measured) // 300 + 1)
-    expected = scales[nearest] * free.cylinders[3 * nearest].empty(placements_deg[some])
-    gap = measured[some] - expected
-    # Misplaced electrodes raise some of a family and lower others, and leave its mean alone.
-    ring = learn_unevenness(gap - by_misplacement(placements_deg[some], gap, expected), expected)
-    cover = assumptions.electrode_width_deg * len(np.unique(placements_deg)) / 360
-    shared = max(_LEAST_SHARED_ERROR, 0.5 * ring.expected_gain_sd, _SHUNTING * cover**2)
-    variance = (ring.offset_sd**2 + (ring.expected_gain_sd * sizes) ** 2) / families.counts
-    variance += (shared * sizes) ** 2
-
-    scales, fitness = _fitted(models, families.measured, variance)
-    unstated = _Belief(free, scales, free.log_prior + fitness)
-    found = unstated.survey("baseline", is_ball)
+    # What was stated may be wrong: the depth alone on a staggered ring, or else all of it.
+    free = [
+        _lattice(None, each, None, width_deg)
+        for each in {heights, _UNSTATED}
+        if each.stagger or each == _UNSTATED
+    ]
+    baseline = _Baseline(families, unsigned)
+    baseline.learn_scatter(free, placements_deg, measured)
+    unstated = max(map(baseline.belief, free), key=lambda each: each.log_evidence)
+    must_be_deep = is_ball or bool(unstated.lattice.cylinders[0].stagger)
+    found = unstated.survey("baseline", must_be_deep)
     if not is_stated:
         return found
-    models = empty_cylinders(own.cylinders, families.placements_deg)
-    scales, fitness = _fitted(models, families.measured, variance)
-    belief = _Belief(own, scales, own.log_prior + fitness)
+    belief = baseline.belief(own)
     as_stated = belief.survey("stated", told_deep)
-    if log_sum(unstated.log_posterior) - log_sum(belief.log_posterior) < _CONTRADICTED_NATS:
+    if unstated.log_evidence - belief.log_evidence < _CONTRADICTED_NATS:
         return as_stated
     if not (found.water or as_stated.water):
         return found  # flat either way
-    return unstated.survey("contradicted", is_ball)
+    return unstated.survey("contradicted", must_be_deep)

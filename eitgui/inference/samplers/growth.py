@@ -72,10 +72,10 @@ def _resized(hypothesis: Hypothesis, objects: Sequence[Guesses], amounts: Floats
     """One particle, with each object's signal multiplied by its amount."""
     each = []
     for body, (geometry, mu), amount in zip(hypothesis.bodies, objects, amounts, strict=True):
-        geometry, (first, last) = geometry.copy(), (body.reflections * 2)[:2]
+        geometry = geometry.copy()
         geometry[SIZE] += np.log(abs(amount) + 1e-9) / body.growth
         geometry[SIZE] = geometry[SIZE].clip(*_LOG_RADII)
-        each.append(Guesses(geometry, mu if amount > 0 else np.where(mu == first, last, first)))
+        each.append(Guesses(geometry, mu if amount > 0 else body.other_kind(mu)))
     return hypothesis.joined(each)
 
 

@@ -40,10 +40,12 @@ def sized_to_suit(observed: Observed, body: Body, places: Guesses) -> tuple[Gues
     geometry, kinds = places.geometry.copy(), body.reflections
     room = _ROOM * (1 - np.hypot(geometry[0], geometry[1]))
     geometry[SIZE] = np.log(np.minimum(_PROBE_RADIUS, room / 2))
-    probes = Guesses(geometry, np.full(len(room), kinds[0]))
+    probes = Guesses(geometry, places.reflection)
     patterns = replace(observed.channels, magnitudes=False).sketch(body, probes)
     amounts, misfit = _amounts(observed, patterns)
-    starts = Guesses(geometry, np.where(amounts > 0, kinds[0], kinds[-1]))
+    starts = Guesses(
+        geometry, np.where(amounts > 0, places.reflection, body.other_kind(places.reflection))
+    )
     if len(kinds) == 1:
         misfit, amounts = misfit + (amounts <= 0), np.maximum(amounts, 1e-3)
     wanted = geometry[SIZE] + np.log(np.abs(amounts) + 1e-30) / body.growth

@@ -34,6 +34,7 @@ def found_from(samples: Samples) -> Found:
     if figures.heights is not None:
         values |= {"height": figures.heights, "distance_from_ring": np.abs(figures.heights)}
     intervals = {name: interval_of(each) for name, each in values.items()}
+    signed = "height" in values and samples.height_has_a_sign
     turn_known = np.ptp(intervals["orientation_deg"]) < limit.WIDEST_RESOLVED_TURN_DEG
     found = Found(
         ellipse,
@@ -46,6 +47,7 @@ def found_from(samples: Samples) -> Found:
         if figures.half_heights is None
         else float(np.median(figures.half_heights)),
         is_ragged=samples.is_ragged,
+        height=float(np.median(values["height"])) if signed else None,
     )
     if figures.outlines is None:
         return found

@@ -10,6 +10,7 @@ from eitgui.inference.model.bodies.body import RADIUS_RANGE, Body
 from eitgui.inference.model.level import LEVEL
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.model.unevenness import TYPICAL_NOISE
+from eitgui.inference.samplers.normal import tempered_evidence
 from eitgui.inference.samplers.posterior import MOST_FOR_PARTICLES, Explanation, Posterior
 from eitgui.inference.verdict import thresholds as limit
 from eitgui.inference.verdict.comparison import Comparison, Rivals
@@ -42,6 +43,12 @@ _EMPTY = (
 _WIRING = (
     "The baseline does not look like an empty round tank. Check the order and direction of the "
     "electrodes, and that source and sense leads are not swapped."
+)
+_STAGGERED = (
+    "The baseline fits a staggered ring, at heights of about {low} and {high} tank radii, far "
+    "better than a level one. It cannot tell which screws are the higher. Is electrode 1 a lower "
+    "one? Then give --heights {low} {high}, or else --heights {high} {low}; in the window, "
+    "Heights under Assumptions. Your own measurements of them are better still."
 )
 _CHANGED = (
     "The readings changed, but not as one object would change them. Look for something large or "
@@ -148,17 +155,27 @@ def _count_in_doubt(chances: dict[int, float]) -> str | None:
     return f"There may be {fewer} or {more} objects. Measure more, or state the count."
 
 
+def _told_apart(rivals: Rivals) -> Rivals:
+    """Without the forms that are far behind the best, which comes first."""
+    nats = [each.log_evidence for each in rivals]
+    if len(rivals[0].problem) > MOST_FOR_PARTICLES:
+        power = min(max(each.power for each in rivals), 1)
+        nats = [tempered_evidence(each, power) for each in rivals]
+    ranked = sorted(zip(nats, rivals, strict=True), key=lambda pair: -pair[0])
+    return tuple(each for own, each in ranked if own > max(nats) - limit.SURE_OF_FORM_NATS)
+
+
 def _standing(comparison: Comparison) -> Rivals:
     """The forms in which the likeliest count explains the readings.
 
-    One ring tells forms apart too poorly to trust their evidence, so each that will do is kept.
+    A level ring tells forms apart too poorly to trust their evidence, so each that will do is kept.
     """
-    rivals = comparison.counts[comparison.leader.count - 1]
-    return tuple(
+    standing = tuple(
         each
-        for each in rivals
+        for each in comparison.counts[comparison.leader.count - 1]
         if _fault(each) is None and comparison.odds_of(each) > limit.DOUBTFUL_NATS
     )
+    return _told_apart(standing) if standing and comparison.problem.tank.tells_height else standing
 
 
 def _cancels_the_level(posterior: Posterior, empty: Explanation) -> bool:
@@ -188,6 +205,9 @@ def judge(comparison: Comparison) -> Judgement:
     problem, empty, odds = comparison.problem, comparison.empty, comparison.log_odds
     leader, standing = comparison.leader, _standing(comparison)
     singles = standing if standing and leader.count == 1 else comparison.singles[:1]
+    if problem.calibration and (water := problem.calibration.noticed_stagger):
+        low, high = (f"{each:.2f}" for each in water.levels)
+        return Judgement("poor_fit", _STAGGERED.format(low=low, high=high), singles)
     if _miswired(problem):
         return Judgement("poor_fit", _WIRING, singles)
     if standing and comparison.odds_of(standing[0]) > limit.SURE_NATS:

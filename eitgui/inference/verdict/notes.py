@@ -16,8 +16,8 @@ def about_the_tank(problem: Problem) -> Iterator[str]:
     calibration = problem.calibration
     if calibration and calibration.survey.source == "contradicted":
         yield (
-            "The baseline contradicts the stated depth, ring height or electrode height, so the "
-            "tank that it shows was used. Check them."
+            "The baseline contradicts the stated depth or heights, so the tank that it shows was "
+            "used. Check them."
         )
     if calibration and calibration.unevenness > _UNEXPLAINED_UNEVENNESS:
         yield (
@@ -31,9 +31,9 @@ def about_the_forms(objects: Sequence[Found], problem: Problem) -> Iterator[str]
     if not all(each.form_is_sure for each in objects):
         both = " and ".join(sorted(tried))
         yield f"State the form for one answer; the intervals span both {both}."
-    elif len(objects) == 1 and len(tried) > 1:
+    elif len(objects) == 1 and len(tried) > 1 and not problem.tank.tells_height:
         others = " or ".join(form for form in tried if form != objects[0].form)
-        yield f"One ring seldom tells the form, but no {others} fits these readings."
+        yield f"A level ring seldom tells the form, but no {others} fits these readings."
     elif objects and len(tried) == 1 and objects[0].half_height is None and problem.calibration:
         yield "The size assumes a rod from floor to surface; a shorter object would be wider."
     if any(each.is_ragged for each in objects):

@@ -21,6 +21,7 @@ from eitgui.physics.arrays import Complexes, Floats, Integers, Mask
 _UNSEEN_ERRORS = np.array([0.005, 0.025, 0.03])
 _REAL_UNEVENNESS = (0.02, 0.08)  # beyond the second, the tank is not quite the one modelled
 _UNEVENNESS_PER_ERROR = 0.03  # and each such step further adds those errors again
+_HEIGHT_OVER_CENTRE = 2.0  # screws are further out in height than in angle
 _MOST_FILLED_IN = 0.16  # the sd of what deep lobes add to the log of the apparent radius
 _RIVALS_SPREAD = 0.8  # five draws from a distribution's middle have this share of its spread
 
@@ -34,11 +35,19 @@ class Samples:
     drifts: Floats
     least_radii: Floats  # allowing for gaps in a ragged outline, which act as if filled in
     is_ragged: bool
+    height_has_a_sign: bool
 
     @property
     def centres(self) -> Floats:
         """x and y."""
         return np.array([self.figures.centres.real, self.figures.centres.imag])
+
+    @property
+    def signed_heights(self) -> list[float | None]:
+        """None for each sample, where there is no height or its sign cannot be known."""
+        if self.figures.heights is None or not self.height_has_a_sign:
+            return [None] * len(self.drifts)
+        return list(self.figures.heights.tolist())
 
     def marginals(self, orientation_deg: float) -> dict[str, Floats]:
         """Orientations are unwrapped about the one given."""
@@ -112,16 +121,18 @@ def figures_of(posterior: Posterior) -> list[Figures]:
 
 
 def _blurred(figures: Figures, errors: Floats, shifts: Floats, rng: np.random.Generator) -> Figures:
-    normal = rng.standard_normal((5 + shifts.shape[1], len(figures.radii)))
+    normal = rng.standard_normal((6 + shifts.shape[1], len(figures.radii)))
     normal -= normal.mean(axis=1, keepdims=True)
-    by_tank = shifts @ normal[5:] / (_RIVALS_SPREAD * max(shifts.shape[1], 1) ** 0.5)
+    by_tank = shifts @ normal[6:] / (_RIVALS_SPREAD * max(shifts.shape[1], 1) ** 0.5)
     x, y, log_growth = errors[[0, 0, 1], None] * normal[:3] + by_tank
     centres, growth, outlines = figures.centres + x + 1j * y, np.exp(log_growth), figures.outlines
+    heights = figures.heights
     stretch: Complexes = errors[2] * (normal[3] + 1j * normal[4])
     return figures._replace(
         centres=centres,
         radii=figures.radii * growth,
         shapes=figures.shapes + stretch if figures.shapes.any() else figures.shapes,
+        heights=None if heights is None else heights + _HEIGHT_OVER_CENTRE * errors[0] * normal[5],
         outlines=None if outlines is None else centres + (outlines - figures.centres) * growth,
     )
 
@@ -136,5 +147,9 @@ def reported(posterior: Posterior, rivals: RivalShifts | None = None) -> list[Sa
         if is_ragged:  # where coarse lobes are seen, there may be finer ones too
             filled_in = min(raggedness, _MOST_FILLED_IN) * rng.standard_normal(len(radii))
             radii = radii * np.exp(-np.maximum(filled_in, 0))
-        each.append(Samples(body.form, figures, posterior.waters[0], radii, is_ragged))
+        each.append(
+            Samples(
+                body.form, figures, posterior.waters[0], radii, is_ragged, body.tank.tells_height
+            )
+        )
     return sorted(each, key=lambda samples: -float(samples.figures.radii.mean()))

@@ -47,7 +47,7 @@ def _tank_facts(problem: Problem) -> TankFacts:
     survey, water = problem.calibration.survey, problem.calibration.survey.water
     if water is None:
         return TankFacts(source=survey.source)
-    heights = water.ring_height, water.electrode_height
+    heights = water.ring_height, water.electrode_height, water.stagger
     return TankFacts("deep", survey.source, water.depth, survey.depth_interval, *heights)
 
 

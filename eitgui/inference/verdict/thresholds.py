@@ -32,6 +32,7 @@ MOST_SLIP_SHARE = 0.04  # of the readings; so under 25 readings, none
 
 # Step 2: could the readings have shown a rival?
 WIDEST_REGION = 0.2  # tank radii, from the middle of the centre's 95% region to its edge
+SURE_OF_FORM_NATS = 4.0  # on a staggered ring
 SURE_OF_KIND = 0.95
 PLAIN_SDS = 6.0  # an object's signal over the scatter, for it to be ruled out
 SUSPECT_LEVEL = 0.02  # tank radii: more than a faint object displaces

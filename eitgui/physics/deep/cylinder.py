@@ -17,6 +17,19 @@ _CYCLES = 70.0  # of the highest order across the narrowest gap, for the taper t
 _MOST_TERMS = 4_000_000
 
 
+Stagger = tuple[tuple[float, float], ...]
+"""Each electrode's angle, and its rise over their mean height. A level ring has none."""
+
+
+def staggered(heights: Sequence[float], ring_deg: Floats) -> tuple[float, Stagger]:
+    """The mean height and the stagger, for heights that are repeated round the ring."""
+    if len(set(heights)) == 1:
+        return heights[0], ()
+    each = np.resize(heights, len(ring_deg))
+    rises = (each - each.mean()).round(9)
+    return float(each.mean()), tuple(zip(ring_deg.tolist(), rises.tolist(), strict=True))
+
+
 class Cylinder(NamedTuple):
     """Lengths are in tank radii, and heights are from the floor. Electrodes pass even current."""
 
@@ -24,13 +37,28 @@ class Cylinder(NamedTuple):
     ring_height: float  # the electrodes' mean
     electrode_height: float = 0.0
     electrode_width_deg: float = 0.0
-    stagger: tuple[tuple[float, float], ...] = ()  # each electrode's angle, and its rise over that
+    stagger: Stagger = ()
 
     @property
     def levels(self) -> tuple[float, ...]:
         """The distinct heights of the electrodes, from the lowest."""
         rises = sorted({rise for _, rise in self.stagger}) or [0.0]
         return tuple(self.ring_height + rise for rise in rises)
+
+    @property
+    def electrode_heights(self) -> tuple[float, ...]:
+        """In order of their numbers; none for a level ring."""
+        return tuple(self.ring_height + rise for _, rise in self.stagger)
+
+    @property
+    def screws(self) -> list[complex]:
+        """Where each electrode is, looking along y; for a level ring, those at either side."""
+        if not self.stagger:
+            return [complex(side, self.ring_height) for side in (-1, 1)]
+        return [
+            complex(math.cos(math.radians(deg)), self.ring_height + rise)
+            for deg, rise in self.stagger
+        ]
 
     @property
     def upside_down(self) -> "Cylinder":

@@ -13,6 +13,7 @@ from eitgui.physics.response import Accuracy
 from eitgui.physics.tank import LocalField, Tank, UprightModes
 
 _LEVEL_STEP = 0.03  # of the depth
+_TELLING_STAGGER = 0.1  # between the lowest electrodes and the highest
 _TYPICAL_DEG = 22.5 * np.array([(0, 1, gap, gap + 1) for gap in range(2, 9)])
 
 
@@ -30,6 +31,10 @@ class DeepTank(Tank):
     @property
     def floor_and_surface(self) -> tuple[float, float]:
         return -self.cylinder.ring_height, self.cylinder.depth - self.cylinder.ring_height
+
+    @property
+    def tells_height(self) -> bool:
+        return bool(np.ptp(self.cylinder.levels) > _TELLING_STAGGER)
 
     def level_slopes(self, placements_deg: Floats) -> Floats:
         """s stays that of the first depth. Only rises are tried, which leave no electrode dry."""

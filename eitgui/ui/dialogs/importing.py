@@ -10,6 +10,7 @@ from eitgui.formats.opening import Opening
 from eitgui.inference.model.calibration import signs_of
 from eitgui.physics.arrays import Floats
 from eitgui.physics.readings import Readings
+from eitgui.physics.tank import FlatTank
 from eitgui.progress import Cancelled, Progress
 from eitgui.session.recording import Recording
 from eitgui.ui.control.controller import Controller
@@ -90,7 +91,7 @@ class ImportDialog(FormDialog):
             data = recording.frame()
             if not isinstance(data, Readings):
                 return recording, [], True
-            signs = signs_of(data)
+            signs = signs_of(data, FlatTank())
             return (
                 recording,
                 [(signs.model, signs.measured)],

@@ -14,9 +14,10 @@ from eitgui.formats.toml_settings import built_in, load_profile, save_profile
 from eitgui.settings import from_table
 from eitgui.ui.dialogs import file_prompts
 from eitgui.ui.dialogs.forms import FormDialog, SettingsForm
+from eitgui.ui.dialogs.template import TemplateDialog
 from eitgui.ui.dialogs.terms import MATERIALS
 from eitgui.ui.disc.side_view import TankSketch
-from eitgui.ui.parts.widgets import button, label, row
+from eitgui.ui.parts.widgets import button, column, label, row
 
 _SECTIONS = (
     "source",
@@ -64,25 +65,32 @@ class ProfileDialog(FormDialog):
             "material": MATERIALS,
         }
         self.forms = {name: SettingsForm(getattr(profile, name), offers) for name in _SECTIONS}
+        self.sketch, self.ring_sketch = self._sketch(), self._sketch()
+        template = button(
+            "Drilling template…", lambda: self.attempt(self._template), "To print at true size"
+        )
+        beside = {"tank": self.sketch, "electrodes": column(self.ring_sketch, template, None)}
         for name, form in self.forms.items():
-            self._tabs.addTab(
-                row(form, self._sketch(form)) if name == "tank" else form, name.title()
-            )
+            self._tabs.addTab(row(form, beside[name]) if name in beside else form, name.title())
         self.forms[""] = SettingsForm(profile)
         layout = self._holder.layout()
         assert layout is not None
         layout.addWidget(self.forms[""])
 
-    def _sketch(self, form: SettingsForm) -> TankSketch:
+    def _sketch(self) -> TankSketch:
+        forms, sketch = (self.forms["tank"], self.forms["electrodes"]), TankSketch()
+
         def redraw() -> None:
             with suppress(InputError):  # half typed; OK says what is wrong, if it still is
-                sketch.show_tank(form.settings())
+                sketch.show_tank(forms[0].settings(), forms[1].settings())
 
-        sketch = self.sketch = TankSketch()
-        for editor in form.findChildren(QLineEdit):
+        for editor in (each for form in forms for each in form.findChildren(QLineEdit)):
             editor.textChanged.connect(redraw)
         redraw()
         return sketch
+
+    def _template(self) -> None:
+        TemplateDialog(self, self.profile()).open()
 
     def profile(self) -> Profile:
         sections = {name: self.forms[name].table() for name in _SECTIONS}

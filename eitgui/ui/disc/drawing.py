@@ -4,6 +4,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainterPath
 
+from eitgui.display.marks import pointer
 from eitgui.display.snapshot import Snapshot
 from eitgui.physics.placement import Placement, rim_point
 from eitgui.session.loop import Angles
@@ -85,8 +86,12 @@ def _taken(pen: DiscPainter, scene: Scene, snapshot: Snapshot) -> None:
                 pen.style(colour("text", 70), 1, dashes)
                 pen.line(pair)
     pen.style(colour("text"), 1.3, fill=colour("base"))
+    rises = dict(snapshot.estimate.tank.stagger)
     for angle_deg in snapshot.recording.ring_deg.tolist():
-        pen.circle(polar(1, angle_deg), 4.5)
+        if rise := rises.get(angle_deg):
+            pen.polygon(polar(1, angle_deg) + pointer(rise) * 8.5 / pen.scale)
+        else:
+            pen.circle(polar(1, angle_deg), 4.5)
     pen.dots(rim_point(snapshot.used_deg).tolist(), colour("text"))
 
 

@@ -27,6 +27,8 @@ def _keys(painter: QPainter, scene: Scene, snapshot: Snapshot, area: QRectF) -> 
     marks = [("text", "✚", "you said")] * bool(snapshot.result and snapshot.result.answer.objects)
     if snapshot.leads and scene.placement and scene.on_ring:
         marks += [("suggestion", "○", "lead moves"), ("text", "□", "lead stays")]
+    if snapshot.estimate.tank.stagger:
+        marks += [("text", "△", "upper electrode"), ("text", "▽", "lower electrode")]
     keys: list[tuple[str, Qt.PenStyle | str, str]] = [*lines, *marks]
     for index, (name, sample, text) in enumerate(keys):
         down = line_px * (index + 0.9)

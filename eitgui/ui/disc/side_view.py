@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
-from eitgui.bench.profile import Tank
+from eitgui.bench.profile import Electrodes, Tank
 from eitgui.inference.estimate import Found
-from eitgui.physics.deep.cylinder import Cylinder
+from eitgui.physics.deep.cylinder import Cylinder, staggered
 from eitgui.ui.disc.painter import DASHED, DOTTED, SOLID, DiscPainter
 from eitgui.ui.parts.picture import Picture
 from eitgui.ui.parts.theme import colour
@@ -32,26 +32,26 @@ def paint_vessel(painter: QPainter, area: QRectF, water: Cylinder) -> DiscPainte
     pen.line([-1 + top, -1, 1, 1 + top])
     pen.style(colour("text"), 1, fill=colour("text"))
     half = max(water.electrode_height / 2, 1.5 / scale)
-    for side in (-1, 1):
+    for screw in water.screws:
         _box(
             pen,
-            side - 2 / scale,
-            side + 2 / scale,
-            water.ring_height - half,
-            water.ring_height + half,
+            screw.real - 1.5 / scale,
+            screw.real + 1.5 / scale,
+            screw.imag - half,
+            screw.imag + half,
         )
     return pen
 
 
 def paint_found(pen: DiscPainter, water: Cylinder, forms: Sequence[Found]) -> None:
-    """Looking along y. A ball's bar is the 95% interval of its height."""
+    """Looking along y, with the region that a ball's centre is in."""
     for index, found in enumerate(forms):
         pen.style(colour("estimate"), 1.4, DASHED if index else SOLID, colour("estimate", 45))
         for outline in found.from_the_side(water):
             pen.polygon(outline)
-        if ends := found.intervals.get("height"):
+        if (region := found.region_from_the_side(water)) is not None:
             pen.style(colour("region"), 1.6)
-            pen.line(complex(found.ellipse.x, water.ring_height + end) for end in ends)
+            pen.polygon(region)
 
 
 class TankSketch(Picture):
@@ -59,19 +59,25 @@ class TankSketch(Picture):
 
     def __init__(self) -> None:
         super().__init__()
-        self._tank = Tank()
+        self._tank, self._electrodes = Tank(), Electrodes()
         self.setMinimumWidth(330)
         self.setFixedHeight(250)
         self.setAccessibleName("Sketch of the tank from the side")
 
-    def show_tank(self, tank: Tank) -> None:
-        self._tank = tank
+    def show_tank(self, tank: Tank, electrodes: Electrodes) -> None:
+        self._tank, self._electrodes = tank, electrodes
         self.update()
 
     def paint_on(self, painter: QPainter) -> None:
         tank, depth = self._tank, self._tank.depth or 1.2
         ring = depth / 2 if tank.ring_height is None else tank.ring_height
-        water = Cylinder(depth, ring, tank.electrode_height or min(0.12, depth / 3))
+        heights_mm, ring_deg = self._electrodes.heights_mm, self._electrodes.ring_deg
+        heights = [each / tank.radius_mm for each in heights_mm] or [ring]
+        depth, (ring, stagger) = (
+            tank.depth or max(depth, 1.3 * max(heights)),
+            staggered(heights, ring_deg),
+        )
+        water = Cylinder(depth, ring, tank.electrode_height or min(0.12, depth / 3), 0.0, stagger)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         area = QRectF(self.rect()).adjusted(84, 12, -84, -26)
         pen, line_px = paint_vessel(painter, area, water), self.fontMetrics().height()
@@ -92,12 +98,19 @@ class TankSketch(Picture):
 
         half = water.electrode_height / 2
         measure(-1.15, (0, depth), "water", tank.depth_mm)
-        measure(1.15, (ring - half, ring + half), "electrode", tank.electrode_height_mm)
-        pen.style(colour("estimate"), 1.3)
-        pen.line([0, 1j * ring])
+        first = heights[0]
+        measure(1.15, (first - half, first + half), "electrode", tank.electrode_height_mm)
+        for number, screw in enumerate(water.screws[: min(len(heights), 3)], start=1):
+            place = complex(0.35 - 0.35 * number, screw.imag) if stagger else 1j * ring
+            pen.style(colour("estimate"), 1.3)
+            pen.line([place.real, place, *([screw] if stagger else [])])
+            if stagger:
+                pen.text(place + 9j / pen.scale, str(number), colour("text"))
         height = "not stated" if tank.ring_height_mm is None else f"{tank.ring_height_mm:g} mm"
+        caption = f"ring above floor: {height}"
+        if heights_mm:
+            each = [f"{k} at {mm:g} mm" for k, mm in enumerate(heights_mm[:3], start=1)]
+            caption = f"above floor: {', '.join(each)}, and so on"
         painter.setPen(colour("text"))
         under = QRectF(self.rect()).adjusted(0, 0, 0, -4)
-        painter.drawText(
-            under, align.AlignBottom | align.AlignHCenter, f"ring above floor: {height}"
-        )
+        painter.drawText(under, align.AlignBottom | align.AlignHCenter, caption)

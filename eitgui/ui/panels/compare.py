@@ -17,14 +17,15 @@ _NO_TRUTH = (
     "Measure from the tank's centre, x right and y up, or click the place on the disc. "
     "The diameter and the ruler's error may stay empty."
 )
+_OF_HEIGHT = "So may the height, which counts upwards from the electrodes' mean."
 _NONE_KEPT = "A kept answer stays on the disc while you open another file, frame or session."
 
 
 def _truth(values: list[float | None], factor: float) -> Truth:
-    x, y, diameter, doubt = (None if each is None else each / factor for each in values)
+    x, y, diameter, doubt, *height = (None if each is None else each / factor for each in values)
     if x is None or y is None:
         raise InputError("give both x and y of the true place")
-    return Truth(x, y, None if diameter is None else diameter / 2, doubt or 0.0)
+    return Truth(x, y, None if diameter is None else diameter / 2, doubt or 0.0, *height)
 
 
 class ComparePanel(Panel):
@@ -36,7 +37,7 @@ class ComparePanel(Panel):
 
     def build(self) -> None:
         controller = self.controller
-        self.places, self.errors, self.distances = PlaceGrid(4), label(), label()
+        self.places, self.errors, self.distances = PlaceGrid(5), label(), label()
         self.places.entered.connect(lambda: controller.attempt(self._state))
         self.show_error = button("Show the error", self.places.entered.emit)
         self.another = button("Add an object", self._add_row)
@@ -82,14 +83,19 @@ class ComparePanel(Panel):
         basis = self.controller.loop, snapshot.is_live or snapshot.frame, truths
         if basis != self._filled_for:  # else what is half typed stays
             self._filled_for, self._rows = basis, max(len(truths), 1)
-            lengths = [(e.x, e.y, e.radius and 2 * e.radius, e.doubt or None) for e in truths]
+            lengths = [
+                (e.x, e.y, e.radius and 2 * e.radius, e.doubt or None, e.height) for e in truths
+            ]
             self.places.fill([[each and factor * each for each in own] for own in lengths])
         self._rows = max(self._rows, len(estimate.objects))
-        names = ("x", "y", "across", "ruler ±")
+        names = ["x", "y", "across", "ruler ±"]
+        if estimate.tank.stagger:
+            names.append("height")
         self.places.show_rows(self._rows, [f"{name} ({unit})" for name in names])
         self.another.setEnabled(self._rows < MOST_OBJECTS)
         errors = against_truths(estimate, snapshot.recording.radius_mm, truths)
-        self.errors.setText("\n\n".join(errors) or _NO_TRUTH)
+        hint = f"{_NO_TRUTH} {_OF_HEIGHT}" if estimate.tank.stagger else _NO_TRUTH
+        self.errors.setText("\n\n".join(errors) or hint)
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
         self._show_truths(snapshot)

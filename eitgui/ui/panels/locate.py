@@ -25,9 +25,11 @@ _STAGES = {
     "insert": "Put the object in.",
     "measure": "Take readings. Each is set against the baseline.",
 }
+_HISTOGRAMS = 6
 _TITLES = {
     "x": "x",
     "y": "y",
+    "height": "height",
     "radius": "diameter",
     "aspect": "length ÷ width",
     "orientation_deg": "long axis",
@@ -77,7 +79,7 @@ class LocatePanel(Panel):
         self.direct, self.caption, self.which = label(tip=_DIRECT_TIP), label(), QComboBox()
         self.which.setAccessibleName("Which anomaly")
         self.which.activated.connect(self.refresh)
-        self.marginals = [Histogram() for _ in _TITLES]
+        self.marginals = [Histogram() for _ in range(_HISTOGRAMS)]
         self._histograms = QWidget()
         grid = QGridLayout(self._histograms)
         grid.setContentsMargins(0, 0, 0, 0)
@@ -108,7 +110,11 @@ class LocatePanel(Panel):
         self._histograms.setVisible(count > 0)
         known = snapshot.marginals[self.which.currentIndex()] if count else {}
         lengths = {"x": (unit, factor), "y": (unit, factor), "radius": (unit, 2 * factor)}
-        units = lengths | {"orientation_deg": ("°", 1), "drift": ("%", 100)}
+        units = lengths | {
+            "height": (unit, factor),
+            "orientation_deg": ("°", 1),
+            "drift": ("%", 100),
+        }
         for histogram, (name, (edges, heights, ends)) in zip(
             self.marginals, known.items(), strict=False
         ):

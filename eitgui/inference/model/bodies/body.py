@@ -153,8 +153,12 @@ class Body(ABC):
         return self.like(Figures(centres, radius * ones, 0j * ones, self.reflections[0] * ones))
 
     def trials(self, count: int, reach: float, radius: float) -> Guesses:
-        """The same, spread evenly through the tank along a sunflower spiral."""
+        """The same, spread evenly through the tank along a sunflower spiral, each kind in turn."""
         index = np.arange(count)
-        return self.at(
-            reach * np.sqrt(index / (count - 1)) * np.exp(1j * _GOLDEN_ANGLE * index), radius
-        )
+        centres = reach * np.sqrt(index / (count - 1)) * np.exp(1j * _GOLDEN_ANGLE * index)
+        return self.at(centres, radius)._replace(reflection=np.resize(self.reflections, count))
+
+    def other_kind(self, reflection: Floats) -> Floats:
+        """It makes the opposite change, but for metal's way of shorting one height to another."""
+        first, last = self.reflections[0], self.reflections[-1]
+        return np.where(reflection == first, last, first)

@@ -1,0 +1,27 @@
+"""A drilling template for a profile's beaker."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from eitgui.cli import arguments as flags
+from eitgui.formats.files import write_text
+from eitgui.formats.template import USUAL_WALL_MM, render_template
+from eitgui.formats.toml_settings import load_profile
+
+
+def _template(arguments: Namespace) -> None:
+    flags.check_outputs(arguments, arguments.output)
+    profile, outside_mm = load_profile(arguments.bench), arguments.outside_mm
+    if outside_mm is None:
+        outside_mm = 2 * (profile.tank.radius_mm + USUAL_WALL_MM)
+    write_text(arguments.output, render_template(profile, outside_mm))
+    print(f"Wrote {arguments.output}, for {outside_mm:g} mm across outside. Print it at 100%.")
+
+
+def add_template(parser: flags.Parser) -> None:
+    add = parser.add_argument
+    add("--bench", default="staggered-beaker", metavar="PROFILE")
+    add("--outside-mm", type=flags.number, metavar="MM", help="the beaker's outer diameter")
+    add("--output", type=Path, required=True, metavar="FILE", help="a page of HTML")
+    flags.add_force(parser)
+    parser.set_defaults(run=_template)

@@ -1,0 +1,124 @@
+"""A drilling template: strips of paper, at true size, to wrap round the outside of a beaker."""
+
+import math
+from html import escape
+from typing import NamedTuple
+
+import numpy as np
+
+from eitgui.bench.profile import Profile
+from eitgui.errors import InputError
+
+_STRIP_MM = 230.0  # with its tab, it fits across both A4 and Letter
+_TAB_MM, _MARGIN_MM, _TALLEST_MM = 10.0, 14.0, 150.0
+_RULE_MM = 100
+USUAL_WALL_MM = 2.0
+
+_PAGE = """<!doctype html>
+<html lang="en"><meta charset="utf-8"><title>Drilling template</title>
+<style>
+@page {{ size: landscape; margin: 12mm }}
+body {{ font: 10pt sans-serif; margin: 0 }}
+svg {{ display: block; margin: 4mm 0; break-inside: avoid; overflow: visible }}
+path, rect, circle {{ fill: none; stroke: black; stroke-width: .2 }}
+text {{ font-size: 3.2px; text-anchor: middle }}
+p {{ max-width: 240mm; margin: 2mm 0 }}
+</style>
+<p><b>Drilling template for {name}</b>: {count} holes, for a beaker {outside:g} mm across outside
+and {around:.1f} mm round. Print at 100%, never "fit to page", and check the rule.</p>
+<p>Cut the strips out, and lay each one's start over the last one's tab. Wrap them round the outside,
+print outwards, with the lower edge {edge:g} mm above the <b>inside</b> of the floor. The end should
+meet the start; if it does not, measure round the beaker, and print again.</p>
+{rule}
+{strips}
+</html>
+"""
+
+
+class Hole(NamedTuple):
+    number: int
+    along_mm: float  # from the start of the first strip
+    height_mm: float  # above the inside of the floor
+
+
+def holes(profile: Profile, outside_mm: float) -> list[Hole]:
+    """Seen from outside, left to right is counter-clockwise from above."""
+    ring_deg, stated, radius_mm = (
+        profile.electrodes.ring_deg,
+        profile.stated,
+        profile.tank.radius_mm,
+    )
+    heights = stated.heights or (() if stated.ring_height is None else (stated.ring_height,))
+    if not (len(ring_deg) and heights):
+        raise InputError(
+            "a template needs a ring, with heights_mm or ring_height_mm in the profile"
+        )
+    if not 2 * radius_mm <= outside_mm <= 3 * radius_mm:
+        raise InputError(
+            f"the outside must be a little wider than the inside, which is {2 * radius_mm:g} mm across"
+        )
+    turns_deg = (ring_deg - ring_deg[0]) % 360
+    # The seam lies midway between electrode 1 and the one before it.
+    along_mm = np.radians(turns_deg + (360 - turns_deg.max()) / 2) * outside_mm / 2
+    heights_mm = radius_mm * np.resize(heights, len(ring_deg))
+    return [*map(Hole, range(1, len(ring_deg) + 1), along_mm.tolist(), heights_mm.tolist())]
+
+
+def _picture(width_mm: float, height_mm: float, parts: list[str]) -> str:
+    size = f'width="{width_mm:.2f}mm" height="{height_mm:.2f}mm"'
+    return f'<svg {size} viewBox="0 0 {width_mm:.2f} {height_mm:.2f}">{"".join(parts)}</svg>'
+
+
+def _strip(
+    number: int, own: list[Hole], start_mm: float, length_mm: float, ends_mm: tuple[float, float]
+) -> str:
+    low, high = ends_mm
+    parts = [
+        f'<rect width="{length_mm + _TAB_MM:.2f}" height="{high - low:.2f}"/>',
+        f'<path d="M{length_mm:.2f} 0V{high - low:.2f}" stroke-dasharray="1 1"/>',
+        f'<text x="{length_mm + _TAB_MM / 2:.2f}" y="5">tab</text>',
+        f'<text x="{length_mm / 2:.2f}" y="{high - low - 2:.2f}">'
+        f"strip {number}; this edge is {low:g} mm above the floor</text>",
+    ]
+    for hole in own:
+        x, y = hole.along_mm - start_mm, high - hole.height_mm
+        parts += [
+            f'<circle cx="{x:.2f}" cy="{y:.2f}" r="2"/>',
+            f'<path d="M{x - 4:.2f} {y:.2f}h8m-4 -4v8"/>',
+            f'<text x="{x:.2f}" y="{y - 5:.2f}">{hole.number}</text>',
+        ]
+    return _picture(length_mm + _TAB_MM, high - low, parts)
+
+
+def render_template(profile: Profile, outside_mm: float) -> str:
+    """One page of HTML. `outside_mm` is the beaker's outer diameter."""
+    each, around_mm = holes(profile, outside_mm), math.pi * outside_mm
+    heights_mm = [hole.height_mm for hole in each]
+    ends_mm = max(round(min(heights_mm) - _MARGIN_MM), 0), max(heights_mm) + _MARGIN_MM
+    if ends_mm[1] - ends_mm[0] > _TALLEST_MM:
+        raise InputError(
+            "the holes are too far apart in height for one sheet; mark them with a rule"
+        )
+    count = math.ceil(around_mm / _STRIP_MM)
+    length_mm = around_mm / count
+    strips = [
+        _strip(
+            k + 1,
+            [e for e in each if e.along_mm // length_mm == k],
+            k * length_mm,
+            length_mm,
+            ends_mm,
+        )
+        for k in range(count)
+    ]
+    ticks = "".join(f"M{mm} 0v3" for mm in range(0, _RULE_MM + 1, 10))
+    rule = [f'<path d="M0 3H{_RULE_MM}{ticks}"/>', f'<text x="50" y="7">{_RULE_MM} mm</text>']
+    return _PAGE.format(
+        name=escape(profile.name),
+        count=len(each),
+        outside=outside_mm,
+        around=around_mm,
+        edge=ends_mm[0],
+        rule=_picture(_RULE_MM, 8, rule),
+        strips="\n".join(strips),
+    )
