@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from eitgui import Placement, Session
-from eitgui.bench.profile import Phantom, Simulation
+from eitgui.bench.phantoms import Phantom, Simulation
 from eitgui.bench.simulated import SimulatedTank
 from eitgui.design.route import lead_moves
 from eitgui.formats.toml_settings import load_profile
@@ -50,8 +50,9 @@ class SimulatedRing:
 class SimulatedBeaker:
     """The manual's beaker and ball, with uneven screws and a meter that shows 0.1 mV at 1 mA."""
 
-    def __init__(self, seed):
-        profile, self._rng = load_profile("simulated-beaker"), np.random.default_rng(seed)
+    def __init__(self, seed, staggered=False):
+        profile = load_profile("simulated-staggered" if staggered else "simulated-beaker")
+        self._rng = np.random.default_rng(seed)
         self.centre = 0.5 * np.exp(2j * np.pi * self._rng.random())
         ball = Phantom(x=self.centre.real, y=self.centre.imag, a1=0.25, a2=0.25, form="ball")
         simulation = Simulation(objects=(ball,), drift=0.01, unevenness_deg=0.6, seed=seed)

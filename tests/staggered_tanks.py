@@ -94,13 +94,13 @@ def within(estimate, truth):
     ]
 
 
-def is_wrong(estimate, truth):
+def is_wrong(estimate, truth, slack=0.0):
     """An `ok` of the wrong form, or whose region, height or radius misses the truth."""
     if estimate.verdict != "ok":
         return False
     forms = [each.form for each in estimate.forms]
     return not (
         truth.form in forms
-        and covers(estimate, truth.centre)
+        and covers(estimate, truth.centre, slack)
         and np.nanmin(within(estimate, truth)[2:])
     )

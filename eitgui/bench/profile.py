@@ -5,22 +5,18 @@ from typing import Literal
 
 import numpy as np
 
+from eitgui.bench.phantoms import Simulation
 from eitgui.design.planner import Preferences
-from eitgui.errors import InputError
+from eitgui.errors import require
 from eitgui.inference.assumptions import (
     DEPTH_RANGE,
     ONE_RING_ONLY,
     Assumptions,
-    Form,
     check_heights_fit,
-    conductivity_ratio,
 )
 from eitgui.inference.model.stagger import expected_tank
 from eitgui.physics.arrays import Floats
-from eitgui.physics.boundary_integral import Anomaly
 from eitgui.physics.deep.cylinder import Cylinder, staggered
-from eitgui.physics.deep.surface_charges import Solid
-from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.placement import Placement, nearest_index, ring_angles_deg, wrap_deg
 from eitgui.physics.tank import Tank as PhysicalTank
 
@@ -29,14 +25,9 @@ _USUAL_DEPTH_MM = 30.0
 SIMULATED, BY_HAND = "simulated", "manual"
 
 
-def _require(condition: bool, message: str) -> None:
-    if not condition:
-        raise InputError(message)
-
-
 def _require_positive(settings: object, *names: str) -> None:
     for name in names:
-        _require(getattr(settings, name) > 0, f"{name} must be above 0")
+        require(getattr(settings, name) > 0, f"{name} must be above 0")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +41,7 @@ class Tank:
 
     def __post_init__(self) -> None:
         _require_positive(self, "radius_mm", "conductivity_s_per_m")
-        _require(self.depth_mm is None or self.depth_mm > 0, "depth_mm must be above 0")
+        require(self.depth_mm is None or self.depth_mm > 0, "depth_mm must be above 0")
         Assumptions(
             depth=self.depth, ring_height=self.ring_height, electrode_height=self.electrode_height
         )
@@ -92,16 +83,16 @@ class Electrodes:
     terminals: Literal["four", "two", "both"] = "four"  # of a probe
 
     def __post_init__(self) -> None:
-        _require(8 <= (len(self.angles_deg) or self.count) <= 64, "a ring has 8 to 64 electrodes")
+        require(8 <= (len(self.angles_deg) or self.count) <= 64, "a ring has 8 to 64 electrodes")
         distinct = len(np.unique(wrap_deg(self.angles_deg))) == len(self.angles_deg)
-        _require(distinct, f"angles_deg has two electrodes at one angle. {ONE_RING_ONLY}")
-        _require(self.kind == "ring" or not self.heights_mm, "heights_mm is for rings only")
+        require(distinct, f"angles_deg has two electrodes at one angle. {ONE_RING_ONLY}")
+        require(self.kind == "ring" or not self.heights_mm, "heights_mm is for rings only")
         check_heights_fit(len(self.heights_mm) or 1, len(self.ring_deg))
-        _require(
+        require(
             0.1 <= self.sense_span_deg < self.drive_span_deg <= 120,
             "a probe needs 0.1 ≤ sense_span_deg < drive_span_deg ≤ 120",
         )
-        _require(
+        require(
             not (self.angles_deg and self.baseline == "symmetry"),
             "an uneven ring has no symmetry; use baseline = paired, short or sweep",
         )
@@ -150,14 +141,14 @@ class Connection:
     flow_control: Literal["none", "xonxoff"] | None = None
 
     def __post_init__(self) -> None:
-        _require(self.baud is None or 50 <= self.baud <= 4_000_000, "baud must be 50 to 4000000")
-        _require(self.data_bits in (None, 7, 8), "data_bits must be 7 or 8")
-        _require((self.parity or "N").upper() in ("N", "E", "O"), "parity must be N, E or O")
-        _require(self.stop_bits in (None, 1, 2), "stop_bits must be 1 or 2")
+        require(self.baud is None or 50 <= self.baud <= 4_000_000, "baud must be 50 to 4000000")
+        require(self.data_bits in (None, 7, 8), "data_bits must be 7 or 8")
+        require((self.parity or "N").upper() in ("N", "E", "O"), "parity must be N, E or O")
+        require(self.stop_bits in (None, 1, 2), "stop_bits must be 1 or 2")
         endings = ("CR", "LF", "CRLF", "LFCR")
         known = (self.terminator or "CR").upper() in endings
-        _require(known, f"terminator must be one of {', '.join(endings)}")
-        _require(self.timeout_s is None or 0 < self.timeout_s <= 600, "timeout_s must be 0 to 600")
+        require(known, f"terminator must be one of {', '.join(endings)}")
+        require(self.timeout_s is None or 0 < self.timeout_s <= 600, "timeout_s must be 0 to 600")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -170,9 +161,9 @@ class ReadingSettings:
 
     def __post_init__(self) -> None:
         _require_positive(self, "current_ma", "compliance_v")
-        _require(self.frequency_hz >= 0, "frequency_hz must be 0 or more")
-        _require(0 <= self.settle_s <= 60, "settle_s must be from 0 to 60")
-        _require(1 <= self.repeats <= 100, "repeats must be from 1 to 100")
+        require(self.frequency_hz >= 0, "frequency_hz must be 0 or more")
+        require(0 <= self.settle_s <= 60, "settle_s must be from 0 to 60")
+        require(1 <= self.repeats <= 100, "repeats must be from 1 to 100")
 
     @property
     def peak_ma(self) -> float:
@@ -188,76 +179,16 @@ class Limits:
         _require_positive(self, "current_ma", "compliance_v")
 
     def check(self, reading: ReadingSettings) -> None:
-        _require(
+        require(
             reading.peak_ma <= self.current_ma,
             f"a peak current of {reading.peak_ma:.4g} mA is over this bench's limit of "
             f"{self.current_ma:g} mA",
         )
-        _require(
+        require(
             reading.compliance_v <= self.compliance_v,
             f"a compliance of {reading.compliance_v:g} V is over this bench's limit of "
             f"{self.compliance_v:g} V",
         )
-
-
-@dataclass(frozen=True, kw_only=True)
-class Phantom:
-    """A simulated object, in tank radii. A ball is as tall as a2 makes it wide."""
-
-    x: float = 0.4
-    y: float = 0.5
-    a1: float = 0.08
-    a2: float = 0.04
-    orientation_deg: float = 45.0
-    material: str = "insulator"
-    form: Form = "rod"
-    height: float = 0.0  # of a ball, above the ring's plane
-
-    def __post_init__(self) -> None:
-        _require(min(self.a1, self.a2) >= 0.005, "a1 and a2 must be 0.005 or more")
-        _require(self.anomaly.ellipse.reach < 0.99, "the object must be inside the tank")
-
-    @property
-    def anomaly(self) -> Anomaly:
-        ratio = conductivity_ratio(self.material)
-        if ratio is None:
-            raise InputError("a simulated object needs a material")
-        return Anomaly(Ellipse(self.x, self.y, self.a1, self.a2, self.orientation_deg), ratio)
-
-    @property
-    def fills_the_depth(self) -> bool:
-        return self.form == "rod"
-
-    def solid(self, water: Cylinder) -> Solid:
-        return Solid(
-            *self.anomaly, None if self.fills_the_depth else water.ring_height + self.height
-        )
-
-
-@dataclass(frozen=True, kw_only=True)
-class Simulation:
-    """The truth of a simulated tank. No estimator sees it."""
-
-    objects: tuple[Phantom, ...] = ()
-    model: Literal["linearized", "exact"] = "exact"
-    relative_noise: float = 0.0  # of the object's signal
-    noise_v: float = 0.0
-    offset_v: float = 0.0
-    drift: float = 0.0  # relative change of the water when the object goes in
-    level: float = 0.0  # and how far it rises then, in tank radii
-    contact_ohm: float = 100.0
-    contact_drift: float = 0.0
-    unevenness_deg: float = 0.0  # how far each electrode of a ring is from its place, as an sd
-    loose_electrode: int | None = None  # its lead comes off when the object goes in
-    seed: int = 0
-
-    def __post_init__(self) -> None:
-        for name in ("relative_noise", "noise_v", "contact_ohm", "contact_drift", "seed"):
-            _require(getattr(self, name) >= 0, f"{name} must be 0 or more")
-        _require(0 <= self.unevenness_deg <= 3, "unevenness_deg must be from 0 to 3")
-        _require(abs(self.drift) < 0.5, "drift must be between -0.5 and 0.5")
-        finite = all(np.isfinite(each.anomaly.conductivity_ratio) for each in self.objects)
-        _require(finite or self.model == "exact", "a conductor needs the exact model")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -278,21 +209,21 @@ class Profile:
     simulation: Simulation = field(default_factory=Simulation)
 
     def __post_init__(self) -> None:
-        _require(
+        require(
             1 <= self.version <= PROFILE_VERSION,
             f"this is a version {self.version} profile; update eitgui to open it",
         )
         object.__setattr__(self, "version", PROFILE_VERSION)  # each version has only added keys
-        _require(bool(self.source.driver), "source.driver is missing")
+        require(bool(self.source.driver), "source.driver is missing")
         self.limits.check(self.reading)
-        _require(not self.switch.driver or self.electrodes.kind == "ring", "a switch needs a ring")
+        require(not self.switch.driver or self.electrodes.kind == "ring", "a switch needs a ring")
         wide_probe = self.electrodes.kind == "probe" and self.assumptions.electrode_width_deg > 0
-        _require(not wide_probe, "assumptions.electrode_width_deg is for rings only")
+        require(not wide_probe, "assumptions.electrode_width_deg is for rings only")
         loose = self.simulation.loose_electrode
         on_ring = loose is None or 1 <= loose <= len(self.electrodes.ring_deg)
-        _require(on_ring, "simulation.loose_electrode must be an electrode of the ring")
+        require(on_ring, "simulation.loose_electrode must be an electrode of the ring")
         # Working out the stated tank refuses heights that contradict each other.
-        _require(
+        require(
             not (self.is_staggered and self.electrodes.baseline == "symmetry"),
             "a staggered ring has no symmetry; use baseline = paired, short or sweep",
         )
@@ -301,23 +232,23 @@ class Profile:
     def _check_simulated_objects(self) -> None:
         water, objects = self.simulated_water, self.simulation.objects
         rise = self.simulation.level
-        _require(not rise or bool(self.tank.depth), "simulation.level needs tank.depth_mm")
-        _require(
+        require(not rise or bool(self.tank.depth), "simulation.level needs tank.depth_mm")
+        require(
             abs(rise) <= (self.tank.depth or 0.0) / 2, "simulation.level is over half the depth"
         )
         if water is None:
             level = len(set(self._heights)) < 2 or not self.is_simulated
-            _require(level, "simulated heights_mm need tank.depth_mm and tank.electrode_height_mm")
+            require(level, "simulated heights_mm need tank.depth_mm and tank.electrode_height_mm")
             upright = all(each.fills_the_depth for each in objects)
-            _require(upright, "a simulated ball needs tank.depth_mm and tank.electrode_height_mm")
+            require(upright, "a simulated ball needs tank.depth_mm and tank.electrode_height_mm")
             return
-        _require(self.simulation.model == "exact", "a deep tank needs the exact model")
+        require(self.simulation.model == "exact", "a deep tank needs the exact model")
         surface = water.depth + rise
         wet = max(water.levels) + water.electrode_height / 2 <= surface + 1e-9
-        _require(wet, "simulation.level leaves the electrodes out of the water")
+        require(wet, "simulation.level leaves the electrodes out of the water")
         for each in objects:
             under = each.a2 <= water.ring_height + each.height <= surface - each.a2
-            _require(each.fills_the_depth or under, "the ball must be wholly in the water")
+            require(each.fills_the_depth or under, "the ball must be wholly in the water")
 
     @property
     def simulated_water(self) -> Cylinder | None:

@@ -8,7 +8,8 @@ import numpy as np
 from drivers.simulated import Circuit, Leads, SimulatedSource, SimulatedVoltmeter
 from eitgui.bench.base import Measurement
 from eitgui.bench.pair import PairBench
-from eitgui.bench.profile import Phantom, Profile, ReadingSettings, Simulation
+from eitgui.bench.phantoms import Phantom, Simulation
+from eitgui.bench.profile import Profile, ReadingSettings
 from eitgui.physics.arrays import Floats
 from eitgui.physics.boundary_integral import exact_change
 from eitgui.physics.deep.cylinder import Cylinder

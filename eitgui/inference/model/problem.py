@@ -57,7 +57,7 @@ def _water_sds(calibration: Calibration | None, drift_sd: float) -> Floats:
     """The level may change by as large a share of the depth as the water may drift."""
     sds = [max(drift_sd if calibration else 0.0, noise.SMALLEST_SCALE / 10)]
     if calibration and (water := calibration.survey.water):
-        level_sd = sds[0] * water.depth / min(calibration.survey.level_factors.min(), 1)
+        level_sd = sds[0] * water.depth
         sds += [level_sd, _DEPTH_DOUBT * water.depth * level_sd]
     return np.array(sds)
 

@@ -1,4 +1,4 @@
-"""Electrodes at more than one height: from stated heights to a tank, and from a baseline to them."""
+"""Electrodes at more than one height: the tank that they make, and noticing them unstated."""
 
 from functools import lru_cache
 from itertools import product
@@ -51,7 +51,7 @@ def stated_heights(assumptions: Assumptions, ring_deg: Floats) -> Heights:
 
 
 def expected_tank(assumptions: Assumptions, ring_deg: Floats) -> Tank:
-    """One whose signs and order of sizes the true tank shares. Every level ring has the flat one's."""
+    """One whose signs and order of sizes the true tank shares: for a level ring, the flat one."""
     mean, stagger = stated_heights(assumptions, ring_deg)
     if mean is None or not stagger:
         return FlatTank()

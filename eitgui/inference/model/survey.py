@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.estimate import Source
 from eitgui.inference.model import noise
+from eitgui.inference.model.lattice import Lattice, lattice_of
 from eitgui.inference.model.noise import log_sum
 from eitgui.inference.model.stagger import Heights
 from eitgui.inference.model.unevenness import by_misplacement, learn_unevenness
@@ -19,13 +19,8 @@ from eitgui.physics.deep.tank import DeepTank
 from eitgui.physics.placement import distinct_rows, empty_tank, turn_deg
 
 FEWEST_TO_JUDGE = 8  # baselines
-_DEPTHS = np.geomspace(0.3, 4.0, 100)
-# Each with its prior weight. No baseline can tell a ring's height from its distance to the surface.
-_RING_SHARES = {0.15: 0.3, 0.2: 0.5, 0.25: 0.7, 0.3: 1.0, 0.35: 1.2, 0.4: 1.2, 0.45: 1.2, 0.5: 2.0}
-_ELECTRODE_HEIGHTS = {0.05: 0.5, 0.12: 0.3, 0.25: 0.15, 0.5: 0.05}
-NEIGHBOURS_DEG = (0.0, 22.5, 45.0, 67.5)  # the placement by which a tank is called shallow
-_CLEAR_RISE = 0.02  # in that reading: a tank that raises it less cannot be told from a flat one
-_SURE_OF_DEPTH = 0.6
+_CLEAR_RISE = 0.02  # of the reading of neighbours: a tank that raises it less is flat
+_LEAST_CHANCE_OF_DEPTH = 0.35  # to call a deep tank flat is the worse mistake
 _LEAST_SHARED_ERROR = 0.005  # of a reading: the steps between the depths tried, and unknown widths
 _SHUNTING = 0.15  # the same for wide electrodes, whose current is not even, by their cover squared
 _CONTRADICTED_NATS = 6.0
@@ -52,17 +47,10 @@ class Survey:
         if self.water is None:
             return np.ones(1)
         rivals = [each for each, _ in self.rivals]
-        rivals += [each.upside_down for each in rivals if self.may_be_upside_down]
+        if self.may_be_upside_down:  # few rings are nearer the surface than the floor
+            rivals.append(self.water.upside_down)
         rises = {each: DeepTank(self.water).rise_in(each) for each in set(rivals)}
         return np.clip([rises[each] for each in rivals], *_LEVEL_FACTORS)
-
-
-class _Lattice(NamedTuple):
-    cylinders: tuple[Cylinder, ...]
-    log_prior: Floats
-    depths: Floats
-    raised: Floats  # by how much each raises that reading of neighbours
-    ring_is_stated: bool
 
 
 class _Families(NamedTuple):
@@ -71,52 +59,6 @@ class _Families(NamedTuple):
     placements_deg: Floats
     measured: Floats
     counts: Floats
-
-
-@lru_cache(maxsize=8)
-def _lattice(
-    depth: float | None, heights: Heights, tall: float | None, width_deg: float
-) -> _Lattice:
-    """The cylinders that keep to what is stated. Electrodes of the whole depth make a flat tank."""
-    ring, stagger = heights
-    rises = [rise for _, rise in stagger] or [0.0]
-    lowest = (ring or 0.0) + max(rises) + (tall or 0.0) / 2
-    depths = [depth] if depth else [each for each in _DEPTHS.tolist() if each >= lowest]
-    depths = depths or [lowest, 1.5 * lowest, 2 * lowest]
-    small: dict[Cylinder, float] = {}
-    for deep, (share, likely), (height, usual) in product(
-        depths, _RING_SHARES.items(), ({tall: 1.0} if tall else _ELECTRODE_HEIGHTS).items()
-    ):
-        middle = share * deep if ring is None else ring
-        wet = (
-            middle + min(rises) >= height / 2 - 1e-9
-            and middle + max(rises) <= deep - height / 2 + 1e-9
-        )
-        if height < deep and wet:
-            small[Cylinder(deep, middle, height, width_deg, stagger)] = likely * usual
-    flat = {
-        Cylinder(deep, deep / 2, deep, width_deg): 1 / deep
-        for deep in depths
-        if (ring is None and tall is None) or deep <= (tall or 0.0) * (1 + 1e-9)
-    }
-    if not (small or flat):  # points on the floor or at the surface
-        small[
-            Cylinder(depths[0], depths[0] / 2 if ring is None else ring, tall or 0.0, 0.0, stagger)
-        ] = 1.0
-    flat_share = 0.4 if depth else 0.6
-    weights = np.array(
-        [
-            share * weight / total
-            for group, share in ((small, 1 - flat_share), (flat, flat_share))
-            for total in [sum(group.values())]
-            for weight in group.values()
-        ]
-    )
-    cylinders = (*small, *flat)
-    when_flat = Cylinder(1.0, 0.5, 1.0, width_deg).empty(NEIGHBOURS_DEG)
-    raised = empty_cylinders(cylinders, NEIGHBOURS_DEG)[:, 0] / when_flat - 1
-    depth_of = np.array([each.depth for each in cylinders])
-    return _Lattice(cylinders, np.log(weights / weights.sum()), depth_of, raised, ring is not None)
 
 
 def _families(placements_deg: Floats, measured: Floats, stagger: Stagger) -> _Families | None:
@@ -158,7 +100,7 @@ def _fitted(models: Floats, measured: Floats, variance: Floats) -> tuple[Floats,
 
 
 class _Belief(NamedTuple):
-    lattice: _Lattice
+    lattice: Lattice
     scales: Floats
     log_posterior: Floats
 
@@ -170,7 +112,7 @@ class _Belief(NamedTuple):
         lattice, weights = self.lattice, np.exp(self.log_posterior - self.log_evidence)
         if not must_be_deep:
             weights = weights * (lattice.raised > _CLEAR_RISE)
-            if weights.sum() < _SURE_OF_DEPTH:
+            if weights.sum() < _LEAST_CHANCE_OF_DEPTH:
                 return Survey(source=source)
         order = np.argsort(lattice.depths, kind="stable")
         shares = np.cumsum(weights[order]) / weights.sum()
@@ -198,7 +140,7 @@ class _Baseline:
         """Signs that a meter did not give say nothing against a model."""
         return np.copysign(models, measured) if self._unsigned else models
 
-    def belief(self, lattice: _Lattice, every: int = 1) -> _Belief:
+    def belief(self, lattice: Lattice, every: int = 1) -> _Belief:
         placements_deg, measured, _ = self._families
         models = self._as_read(
             empty_cylinders(lattice.cylinders, placements_deg)[::every], measured
@@ -207,7 +149,7 @@ class _Baseline:
         return _Belief(lattice, scales, lattice.log_prior[::every] + fitness)
 
     def learn_scatter(
-        self, lattices: list[_Lattice], placements_deg: Floats, measured: Floats
+        self, lattices: list[Lattice], placements_deg: Floats, measured: Floats
     ) -> None:
         """From how single readings stray from the nearest of all these cylinders."""
         rough = max(
@@ -262,7 +204,7 @@ def _remembered(rows: bytes, assumptions: Assumptions, heights: Heights, unsigne
     families = _families(placements_deg, measured, heights.stagger)
     if assumptions.linearized or not (families or is_stated or is_ball):
         return Survey()
-    own = _lattice(depth, heights, tall, width_deg)
+    own = lattice_of(depth, heights, tall, width_deg)
     all_short = all(each.electrode_height < each.depth for each in own.cylinders)
     told_deep = is_ball or bool(heights.stagger) or (depth is not None and all_short)
     if families is None:
@@ -271,7 +213,7 @@ def _remembered(rows: bytes, assumptions: Assumptions, heights: Heights, unsigne
 
     # What was stated may be wrong: the depth alone on a staggered ring, or else all of it.
     free = [
-        _lattice(None, each, None, width_deg)
+        lattice_of(None, each, None, width_deg)
         for each in {heights, _UNSTATED}
         if each.stagger or each == _UNSTATED
     ]

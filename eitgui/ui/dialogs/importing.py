@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
 from eitgui.formats.opening import Opening
-from eitgui.inference.model.calibration import signs_of
+from eitgui.inference.model.signs import signs_of
 from eitgui.physics.arrays import Floats
 from eitgui.physics.readings import Readings
 from eitgui.physics.tank import FlatTank

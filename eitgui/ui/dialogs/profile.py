@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QTabWidget, QWidget
 
 from drivers.registry import driver_names
 from drivers.serial_port import list_ports
-from eitgui.bench.profile import BY_HAND, SIMULATED, Phantom, Profile, Simulation
+from eitgui.bench.phantoms import Phantom, Simulation
+from eitgui.bench.profile import BY_HAND, SIMULATED, Profile
 from eitgui.errors import InputError
 from eitgui.formats.toml_settings import built_in, load_profile, save_profile
 from eitgui.settings import from_table
@@ -36,7 +37,7 @@ class ProfileDialog(FormDialog):
     def __init__(
         self, parent: QWidget, profile: Profile, apply: Callable[[Profile], object]
     ) -> None:
-        self._tabs, self._holder = QTabWidget(), row()
+        self.tabs, self._holder = QTabWidget(), row()
         self.ready_made = QComboBox()
         self.ready_made.setPlaceholderText("Ready-made profiles")
         for name in built_in("profiles"):
@@ -47,15 +48,15 @@ class ProfileDialog(FormDialog):
         opener = button("Open…", lambda: self.attempt(self._open))
         saver = button("Save as…", lambda: self.attempt(self._save))
         caution = label("For phantoms only. Never connect a person or an animal.")
-        parts = [row(self.ready_made, opener, saver), self._holder, self._tabs, caution]
+        parts = [row(self.ready_made, opener, saver), self._holder, self.tabs, caution]
         super().__init__(parent, "Bench profile", parts, lambda: apply(self.profile()))
         self.setMinimumWidth(780)
         self.forms: dict[str, SettingsForm] = {}
         self._show(profile)
 
     def _show(self, profile: Profile) -> None:
-        pages = [self._tabs.widget(index) for index in range(self._tabs.count())]
-        self._tabs.clear()
+        pages = [self.tabs.widget(index) for index in range(self.tabs.count())]
+        self.tabs.clear()
         for form in filter(None, (*pages, self.forms.get(""))):
             form.hide()
             form.deleteLater()
@@ -66,12 +67,12 @@ class ProfileDialog(FormDialog):
         }
         self.forms = {name: SettingsForm(getattr(profile, name), offers) for name in _SECTIONS}
         self.sketch, self.ring_sketch = self._sketch(), self._sketch()
-        template = button(
+        template = self.template_button = button(
             "Drilling template…", lambda: self.attempt(self._template), "To print at true size"
         )
         beside = {"tank": self.sketch, "electrodes": column(self.ring_sketch, template, None)}
         for name, form in self.forms.items():
-            self._tabs.addTab(row(form, beside[name]) if name in beside else form, name.title())
+            self.tabs.addTab(row(form, beside[name]) if name in beside else form, name.title())
         self.forms[""] = SettingsForm(profile)
         layout = self._holder.layout()
         assert layout is not None
