@@ -17,6 +17,7 @@ _HEADLINES = {
     "poor_fit": "Does not fit one anomaly",
 }
 _LOPSIDED = 2.0  # an interval may reach this much further one way, and still be given as ±
+_ROUND_ENOUGH_FOR_A_BALL = 1.5  # the most length to width, for its shape to need no word
 _SOURCES = {
     "stated": "as stated",
     "baseline": "from the baseline",
@@ -67,7 +68,8 @@ def _height(found: Found, radius_mm: float | None) -> str:
         low, high = found.intervals["height"]
         doubt = factor * max(found.height - low, high - found.height)
         side = "above" if found.height >= 0 else "below"
-        return f"{with_doubt(abs(factor * found.height), doubt)} {unit} {side} the electrodes' mean height"
+        amount = with_doubt(abs(factor * found.height), doubt)
+        return f"{amount} {unit} {side} the electrodes' mean height"
     low, high = (factor * end for end in found.intervals["distance_from_ring"])
     nearest, furthest = (rounded(end, (high - low) / 2) for end in (low, high))
     if found.likely_heights == [0]:
@@ -183,6 +185,8 @@ def describe_estimate(estimate: Estimate, radius_mm: float | None, ring_deg: Flo
         return f"{text} It is {_elongation(found)}."
     if found.outline is not None:
         return f"{text} It is no ellipse; its outline is drawn."
+    if found.half_height is not None and aspect and aspect[1] < _ROUND_ENOUGH_FOR_A_BALL:
+        return text
     if aspect and aspect[1] < 1.2:
         return f"{text} It is round, so it has no orientation."
     return f"{text} Its shape is not resolved."

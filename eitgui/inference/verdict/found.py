@@ -78,6 +78,8 @@ def spanning(forms: Sequence[Found], samples: Sequence[Samples]) -> Found:
         < limit.WIDEST_RESOLVED_TURN_DEG / 4
         for each in forms
     )
+    if not agreed:
+        intervals["orientation_deg"] = (turn_deg - 90, turn_deg + 90)
     return replace(
         first,
         centre_cov=np.asarray(spread * edge / CHI_SQUARED_95),

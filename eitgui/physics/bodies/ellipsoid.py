@@ -28,6 +28,8 @@ class Ellipsoids(NamedTuple):
     height: Floats  # of the centre, above the electrodes' mean height
     reflection: Floats  # μ = (κ − 1)/(κ + 1)
     kinds: tuple[float, ...]  # the one or two values that μ takes
+    # The degrees past the dipole act as for a body so many times as large: 1 for a true ellipsoid.
+    spread: Floats | float = 1.0
 
     @property
     def radius(self) -> Floats:
@@ -76,7 +78,8 @@ def _receiver(bodies: Ellipsoids) -> Floats:
     kind = kind_index(bodies.reflection, bodies.kinds)
     roots = interpolate(_root_strengths(bodies.kinds), [aspect, (1 + tall) / 2], kind)
     degrees = solid_harmonics.labels(DEGREE).degree.astype(a1.dtype)
-    roots *= (bodies.radius[:, None] ** (degrees + 0.5))[:, None]
+    radius, spread = bodies.radius[:, None], np.reshape(bodies.spread, (-1, 1))
+    roots *= (radius**1.5 * (radius * spread.astype(a1.dtype)) ** (degrees - 1))[:, None]
     return solid_harmonics.turned(roots, np.angle(heading) - np.angle(centre), DEGREE)
 
 
@@ -89,7 +92,7 @@ def _high_degrees(bodies: Ellipsoids, field: LocalField, wiring: Wiring) -> Floa
     distances = np.sqrt(np.square(field.to_electrodes).sum(axis=0))
     last = field.coefficients[:, -(2 * DEGREE + 1) :]
     sources = np.sqrt(np.einsum("nhe,nhe->en", last, last) * (2 * DEGREE + 1)) * distances**DEGREE
-    nearness = np.minimum(bodies.radius / distances, _NEAREST)
+    nearness = np.minimum(bodies.spread * bodies.radius / distances, _NEAREST)
     (first, second), directions = wiring.couples[0].T, field.to_electrodes / distances
     cosine = np.einsum("icn,icn->cn", directions[:, first], directions[:, second])
     x = nearness[first] * nearness[second]
@@ -99,7 +102,7 @@ def _high_degrees(bodies: Ellipsoids, field: LocalField, wiring: Wiring) -> Floa
         rest -= term
         before, term = term, x * ((2 * n + 1) * cosine * term - n * x * before) / (n + 1)
     mu, typical = bodies.reflection, DEGREE + 2
-    strength = 2 * mu * typical / (2 * typical + 1 - mu) * bodies.radius
+    strength = 2 * mu * typical / (2 * typical + 1 - mu) * bodies.radius / bodies.spread**2
     return np.asarray(-strength * wiring.from_couples(rest * sources[first] * sources[second]))
 
 

@@ -15,12 +15,15 @@ from eitgui.physics.response import SKETCH, Accuracy, Response
 from eitgui.physics.tank import Tank
 
 _REACH_FROM_RING = 0.4
-_HEIGHT = 3  # the row of the geometry; then come the shape from above, and the log of tallness
+_HEIGHT = 3  # the row of the geometry; then come its shape from above, and the logs of two more:
+# its half height over its radius, and how far its signal's source is spread over an ellipsoid's.
+_SPREAD_SDS = (0.02, 0.5)  # for a round one, and for one of any shape
+_WIDEST_SPREAD = 0.4
 _IN_PLANE_SD = 0.06
 _OFF_PLANE_SD = 0.5
 _IN_PLANE_ODDS = 0.7
 _SLICE = 0.15  # of the heights, for each piece of the prior
-_ROUND_SPREAD, _FREE_SPREAD = 0.08, 1.5  # of the spread in shape that a rod has
+_ROUND_SHAPE, _FREE_SHAPE = 0.08, 1.5  # of the sd in shape that a rod has
 _CLEAR_SHARE = 0.8  # of its half height: one on the floor must not be lost to a wrong ring height
 
 
@@ -56,14 +59,14 @@ class Ball(Body):
         # It is round unless it is irregular both from above and from the side.
         sd, free = self.assumptions.aspect_log_sd, (1 - self.assumptions.round_share) ** 2
         shapes = [
-            Piece(1 - free, [0] * 3, [_ROUND_SPREAD * sd] * 3),
-            Piece(free, [0] * 3, [_FREE_SPREAD * sd] * 3),
+            Piece(1 - free, [0] * 4, [*[_ROUND_SHAPE * sd] * 3, _SPREAD_SDS[0]]),
+            Piece(free, [0] * 4, [*[_FREE_SHAPE * sd] * 3, _SPREAD_SDS[1]]),
         ]
         return [self._heights(), shapes]
 
     def figures(self, guesses: Guesses) -> Figures:
         x, y, log_radius, heights, *shape = guesses.geometry
-        along, across, log_tallness = shape or [np.zeros_like(x)] * 3
+        along, across, log_tallness = shape[:3] or [np.zeros_like(x)] * 3
         radii, half_heights = np.exp([log_radius, log_radius + log_tallness.clip(-5, 5)])
         return Figures(
             x + 1j * y, radii, along + 1j * across, guesses.reflection, heights, half_heights
@@ -80,15 +83,23 @@ class Ball(Body):
         room = np.minimum(heights - self._floor, self._surface - heights) / _CLEAR_SHARE
         stretches = np.abs([figures.shapes, np.log(figures.half_heights / figures.radii)])
         moderate = (stretches < ellipsoid.LARGEST_LOG_ASPECT).all(axis=0)
+        if self.shape_rows:
+            moderate &= guesses.geometry[-1] < _WIDEST_SPREAD
         return np.asarray(figures.inside_the_wall() & (figures.half_heights < room) & moderate)
 
     def trials(self, count: int, reach: float, radius: float) -> Guesses:
-        guesses, roomier = (
-            super().trials(count, reach, radius),
-            max(self._floor, self._surface, key=abs),
+        """At a few heights in turn: on both sides of the ring, if they can be told apart."""
+        below, above = np.clip(
+            [0.7 * self._floor, 0.7 * self._surface], -_REACH_FROM_RING, _REACH_FROM_RING
         )
-        furthest = np.clip(0.7 * roomier, -_REACH_FROM_RING, _REACH_FROM_RING)
-        guesses.geometry[_HEIGHT] = furthest * (np.arange(count) % 3) / 2
+        roomier = below if -self._floor >= self._surface else above
+        heights = (
+            [0, below / 2, above / 2, below, above]
+            if self.tank.tells_height
+            else [0, roomier / 2, roomier]
+        )
+        guesses = super().trials(count, reach, radius)
+        guesses.geometry[_HEIGHT] = np.resize(heights, count)
         return guesses
 
     def _ellipsoids(self, guesses: Guesses, accuracy: Accuracy) -> ellipsoid.Ellipsoids:
@@ -101,6 +112,7 @@ class Ball(Body):
             guesses.geometry[_HEIGHT],
             guesses.reflection,
             self.reflections,
+            np.exp(guesses.geometry[-1].clip(-5, 1)) if self.shape_rows else 1.0,
         )
 
     def respond(self, each: Sequence[Guesses], sites: Sites, accuracy: Accuracy) -> Response:
