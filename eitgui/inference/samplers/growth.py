@@ -117,9 +117,14 @@ def with_one_more(
 
 
 def in_other_forms(observed: Observed, hypothesis: Hypothesis, found: Sequence[Figures]) -> Floats:
-    """The same objects in the hypothesis's forms: as they are, and sized to suit the signal."""
-    regression = _Regression(observed)
-    objects = [body.like(each) for body, each in zip(hypothesis.bodies, found, strict=True)]
+    """The same objects in the hypothesis's forms: sized to the signal, modest, and as found."""
+    regression, bodies = _Regression(observed), hypothesis.bodies
+    objects = [body.like(each) for body, each in zip(bodies, found, strict=True)]
     patterns = np.hstack([regression.patterns(hypothesis, *own) for own in enumerate(objects)])
     resized = _resized(hypothesis, objects, regression.amounts(patterns))
-    return _made_to_fit(hypothesis, np.hstack([resized, resized, hypothesis.joined(objects)]))
+    modest = [
+        each._replace(radii=np.minimum(each.radii, body.modest_radius), shapes=0 * each.shapes)
+        for body, each in zip(bodies, found, strict=True)
+    ]
+    starts = np.hstack([resized, hypothesis.like(modest), hypothesis.joined(objects)])
+    return _made_to_fit(hypothesis, starts)

@@ -105,20 +105,25 @@ def _with_one_more(fewer: Posterior, body: Body, fit: Fit) -> Posterior:
 
 
 def _in_mixed_forms(alike: Posterior, body: Body, fit: Fit) -> list[Posterior]:
-    """Each object in turn tries every other form, and keeps the one with the most evidence."""
-    problem, best, forms, tried = alike.problem, alike, [body] * alike.count, []
-    for index in range(alike.count):
-        for other in problem.bodies:
-            mixed = [*forms[:index], other, *forms[index + 1 :]]
-            if mixed == forms or len(set(mixed)) == 1:
-                continue
-            crowd = hypothesis_of(*mixed)
-            tried.append(
-                fit(crowd, growth.in_other_forms(problem.observed, crowd, best.best_figures))
+    """Each object in turn tries every other form; then all take the form that suited them best."""
+    problem, tried = alike.problem, dict[tuple[Body, ...], Posterior]()
+
+    def evidence(forms: tuple[Body, ...]) -> float:
+        if len(set(forms)) == 1:
+            return alike.log_evidence
+        if forms not in tried:
+            crowd = hypothesis_of(*forms)
+            tried[forms] = fit(
+                crowd, growth.in_other_forms(problem.observed, crowd, alike.best_figures)
             )
-            if tried[-1].log_evidence > best.log_evidence:
-                best, forms = tried[-1], mixed
-    return tried
+        return tried[forms].log_evidence
+
+    def best_form(index: int) -> Body:
+        before, after = (body,) * index, (body,) * (alike.count - index - 1)
+        return max(problem.bodies, key=lambda form: evidence((*before, form, *after)))
+
+    evidence(tuple(map(best_form, range(alike.count))))
+    return list(tried.values())
 
 
 def compare(
@@ -145,9 +150,12 @@ def compare(
     counts = [fewer]
     while counting.worth_another([rivals[0] for rivals in counts]):
         alike = {body: _with_one_more(each, body, fit) for body, each in alike.items()}
-        body, tried = max(alike, key=lambda each: alike[each].log_evidence), [*alike.values()]
-        if alike[body].log_evidence > fewer[0].log_evidence:
-            tried += _in_mixed_forms(alike[body], body, fit)
+        tried, likeliest = [*alike.values()], _ranked([*alike.values(), fewer[0]])[0]
+        for body, each in alike.items():
+            if by_fit or each is likeliest:  # sampling costs far more than fitting
+                tried += _in_mixed_forms(each, body, fit)
+        # Two searches may have tried the same forms, and only the better counts.
+        tried = list({each.hypothesis: each for each in reversed(_ranked(tried))}.values())
         more = _ranked(e if counting.adds_only_a_bump(fewer[0], e) else refined(e) for e in tried)
         best = counts[-1][0].log_evidence + counting.nats_for_another(fewer[0], more[0])
         against, fewer = more[0].log_evidence - best, more

@@ -17,7 +17,9 @@ _LEAST_PATTERN = limit.MODEL_PATTERN * math.sqrt(limit.LEAST_PATTERN_RATIO**2 - 
 
 
 def _nats_by_pattern(before: float, after: float, signal: float) -> float:
-    before, after = (math.hypot(each, limit.MODEL_PATTERN * signal) for each in (before, after))
+    before, after = (
+        math.hypot(each, limit.MODEL_PATTERN * signal, 1e-30) for each in (before, after)
+    )
     return limit.PATTERN_FREEDOM * math.log(before / after / limit.LEAST_PATTERN_RATIO)
 
 
@@ -28,6 +30,10 @@ def _crowded_radii(posterior: Posterior) -> list[list[float]]:
         for first, second in combinations(posterior.best_figures, 2)
         if abs(first.centres - second.centres)[0] < limit.CROWDED * (first.radii + second.radii)[0]
     ]
+
+
+def _may_be_ragged(posterior: Posterior) -> bool:
+    return all(map(may_be_ragged, posterior.hypothesis.bodies))
 
 
 def _has_a_bump(posterior: Posterior) -> bool:
@@ -60,13 +66,16 @@ def nats_for_another(fewer: Posterior, more: Posterior) -> float:
     elsewhere = _nats_by_pattern(before.pattern or 0.0, after.pattern or 0.0, before.signal)
     if _has_a_bump(more):
         return min(elsewhere, gain)
-    close_by = nats_gained(fewer, more) - limit.NATS_AGAINST_COUNT[2]
+    by_evidence = nats_gained(fewer, more) - limit.NATS_AGAINST_COUNT[2]
     if more.smoothness > limit.WHITE_SMOOTHNESS:
         whole = _nats_by_pattern(before.whole_pattern, after.whole_pattern, before.signal)
-        close_by = min(close_by, whole)
-    if not all(map(may_be_ragged, fewer.hypothesis.bodies)):
-        close_by = min(close_by, 0.0)  # one odd body, such as a leaning rod, could do as much
-    return max(min(elsewhere, gain), close_by)
+        by_evidence = min(by_evidence, whole)
+    if not _may_be_ragged(fewer):
+        # No free outline stands as a rival here. One odd body, such as a leaning rod, could do as
+        # much as two that are close, and two that are apart must remove much of the residual.
+        apart = _nats_by_pattern(before.residual, after.residual, 0.0)
+        by_evidence = min(by_evidence, 0.0 if _crowded_radii(more) else apart)
+    return max(min(elsewhere, gain), by_evidence)
 
 
 def worth_another(so_far: Sequence[Posterior]) -> bool:
@@ -86,4 +95,6 @@ def worth_another(so_far: Sequence[Posterior]) -> bool:
     if left.pattern > _LEAST_PATTERN * left.signal:
         return True
     unexplained = left.whole_pattern > _LEAST_PATTERN * left.signal
+    if not _may_be_ragged(latest):  # then only another object can excuse much more than noise
+        unexplained |= left.noise_excess > limit.MOST_NOISE_EXCESS
     return lead == 0 and (unexplained or bool(_crowded_radii(latest)))
