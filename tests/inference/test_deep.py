@@ -10,7 +10,7 @@ from eitgui.physics.deep.surface_charges import Solid, SolidsInCylinder
 from eitgui.physics.ellipse import Ellipse
 from tests.by_hand import Hand, beaker_profile
 from tests.deep_tanks import BEAKER, Truth, from_allowed, holds, pail, simulate_deep
-from tests.tanks import miss, replayed, simulate, write_table
+from tests.tanks import covers, miss, replayed, simulate, write_table
 
 AS_BALL = Assumptions(form="ball")
 BALL = Truth("ball", 0.45 + 0.2j, 0.15)
@@ -153,4 +153,6 @@ def test_the_real_golf_ball(tanks, variable):
     assert 0.12 < found.ellipse.radius < 0.18
     few = replayed(recording, 10).analyse().estimate
     assert few.verdict != "no_anomaly"
-    assert miss(few, found.ellipse.centre) < 0.15
+    assert covers(few, found.ellipse.centre)
+    # The first is in the very middle, where few readings cannot tell it from a fall of the level.
+    assert miss(few, found.ellipse.centre) < 0.15 or "level has fallen" in few.advice

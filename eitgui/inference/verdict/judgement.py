@@ -155,27 +155,42 @@ def _count_in_doubt(chances: dict[int, float]) -> str | None:
     return f"There may be {fewer} or {more} objects. Measure more, or state the count."
 
 
+def _stands_in_a_dish(posterior: Posterior) -> bool:
+    """In shallow water most objects reach the surface, so that form leads unless it is behind."""
+    depth = np.ptp(posterior.problem.tank.floor_and_surface or 0.0)
+    return depth < limit.DISH_DEPTH and all(e.heights is None for e in posterior.best_figures)
+
+
 def _told_apart(rivals: Rivals) -> Rivals:
-    """Without the forms that are far behind the best, which comes first."""
-    nats = [each.log_evidence for each in rivals]
-    if len(rivals[0].problem) > MOST_FOR_PARTICLES:
+    """Without the forms that are clearly behind the best, which comes first.
+
+    A level ring tells forms apart so poorly that a flaw in one's model could pass for evidence.
+    """
+    problem, nats = rivals[0].problem, [each.log_evidence for each in rivals]
+    if len(problem) > MOST_FOR_PARTICLES:
         power = min(max(each.power for each in rivals), 1)
         nats = [tempered_evidence(each, power) for each in rivals]
-    ranked = sorted(zip(nats, rivals, strict=True), key=lambda pair: -pair[0])
-    return tuple(each for own, each in ranked if own > max(nats) - limit.SURE_OF_FORM_NATS)
+    behind = {each: max(nats) - own for each, own in zip(rivals, nats, strict=True)}
+    if problem.tank.tells_height:
+        return tuple(
+            e for e in sorted(rivals, key=behind.__getitem__) if behind[e] < limit.SURE_OF_FORM_NATS
+        )
+    most_left = limit.FORM_MISFIT_RATIO * min(leftovers(each).residual for each in rivals)
+    kept = [
+        e for e in rivals if behind[e] < limit.LEVEL_FORM_NATS or leftovers(e).residual < most_left
+    ]
+    usual = [e for e in kept if _stands_in_a_dish(e) and behind[e] < limit.SURE_OF_FORM_NATS]
+    return tuple(dict.fromkeys([*usual, *kept]))
 
 
 def _standing(comparison: Comparison) -> Rivals:
-    """The forms in which the likeliest count explains the readings.
-
-    A level ring tells forms apart too poorly to trust their evidence, so each that will do is kept.
-    """
+    """The forms in which the likeliest count explains the readings."""
     standing = tuple(
         each
         for each in comparison.counts[comparison.leader.count - 1]
         if _fault(each) is None and comparison.odds_of(each) > limit.DOUBTFUL_NATS
     )
-    return _told_apart(standing) if standing and comparison.problem.tank.tells_height else standing
+    return _told_apart(standing) if len(standing) > 1 else standing
 
 
 def _cancels_the_level(posterior: Posterior, empty: Explanation) -> bool:

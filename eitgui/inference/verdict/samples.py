@@ -20,6 +20,7 @@ from eitgui.physics.arrays import Complexes, Floats, Integers, Mask
 # shape: electrodes half a degree out of place, and a conductance blurred by several per cent.
 _UNSEEN_ERRORS = np.array([0.005, 0.025, 0.03])
 _REAL_UNEVENNESS = (0.02, 0.08)  # beyond the second, the tank is not quite the one modelled
+_STAGGERED_UNEVENNESS = 0.07  # for the first of those: the same misplacement shows far more there
 _UNEVENNESS_PER_ERROR = 0.03  # and each such step further adds those errors again
 _HEIGHT_OVER_CENTRE = 2.0  # screws are further out in height than in angle
 _MOST_FILLED_IN = 0.16  # the sd of what deep lobes add to the log of the apparent radius
@@ -86,6 +87,7 @@ def _unseen_errors(problem: Problem) -> Floats:
     if problem.calibration is None or problem.assumptions.relative_noise is not None:
         return errors
     (usual, most), uneven = _REAL_UNEVENNESS, problem.calibration.unevenness
+    usual = _STAGGERED_UNEVENNESS if problem.tank.tells_height else usual
     times = min(uneven / usual, 1) + max(uneven - most, 0) / _UNEVENNESS_PER_ERROR
     return np.asarray(np.hypot(errors, times * _UNSEEN_ERRORS))
 

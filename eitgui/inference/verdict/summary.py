@@ -52,7 +52,7 @@ def _tank_facts(problem: Problem) -> TankFacts:
 
 
 def _with_water(estimate: Estimate, explanations: Sequence[Explanation]) -> Estimate:
-    """As the first has it, with an interval that holds what any of them would."""
+    """As the first has it, with an interval that holds what any close rival would."""
     problem = explanations[0].problem
     if problem.calibration is None or not problem.observed.water_may_change:
         return estimate
@@ -60,7 +60,8 @@ def _with_water(estimate: Estimate, explanations: Sequence[Explanation]) -> Esti
     if not problem.calibration.survey.water:
         return estimate
     rng, factors = np.random.default_rng(0), problem.calibration.survey.level_factors
-    apparent = [each.waters[LEVEL] for each in explanations]
+    least = explanations[0].log_evidence - limit.SURE_NATS
+    apparent = [each.waters[LEVEL] for each in explanations if each.log_evidence > least]
     rises = [
         e * rng.choice(factors, len(e)) * rng.lognormal(0, _LEVEL_LOG_SD, len(e)) for e in apparent
     ]

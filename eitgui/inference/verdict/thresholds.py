@@ -33,6 +33,9 @@ MOST_SLIP_SHARE = 0.04  # of the readings; so under 25 readings, none
 # Step 2: could the readings have shown a rival?
 WIDEST_REGION = 0.2  # tank radii, from the middle of the centre's 95% region to its edge
 SURE_OF_FORM_NATS = 4.0  # on a staggered ring
+LEVEL_FORM_NATS = 25.0  # on a level one, where the other form must also leave
+FORM_MISFIT_RATIO = 3.0  # so many times as much of the signal
+DISH_DEPTH = 1.0  # tank radii
 SURE_OF_KIND = 0.95
 PLAIN_SDS = 6.0  # an object's signal over the scatter, for it to be ruled out
 SUSPECT_LEVEL = 0.02  # tank radii: more than a faint object displaces
