@@ -103,7 +103,7 @@ def add_file(parser: Parser, optional: bool = False, all_frames: bool = False) -
     add("--depth", type=number, metavar="H", help="of the water; unstated, from the baseline")
     add("--ring-height", type=number, metavar="Z", help="from the floor to the electrodes' middle")
     add("--heights", type=number, nargs="+", metavar="H",
-        help="of a staggered ring's electrodes from the floor: from electrode 1 on, and repeated")  # fmt: skip
+        help="of each electrode from the floor, from 1 on; they are repeated")  # fmt: skip
     add("--electrode-height", type=number, metavar="H", help="the whole depth in a flat tank")
     for name in ("centre_x", "centre_y", "centre_sd", "radius", "radius_log_sd", "aspect_log_sd"):
         add(f"--prior-{name.replace('_', '-')}", dest=name, type=number, metavar="X")

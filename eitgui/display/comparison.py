@@ -98,7 +98,8 @@ def _rise(new: Found, old: Found, radius_mm: float | None) -> str:
     doubt = math.hypot(*(np.ptp(each.intervals["height"]) / 2 for each in (new, old)))
     if abs(rise) <= doubt:
         return ""
-    return f" It is {with_doubt(factor * abs(rise), factor * doubt)} {unit} {'higher' if rise > 0 else 'lower'}."
+    way = "higher" if rise > 0 else "lower"
+    return f" It is {with_doubt(factor * abs(rise), factor * doubt)} {unit} {way}."
 
 
 def _error(found: Found, truth: Truth, radius_mm: float | None) -> str:

@@ -26,7 +26,7 @@ p {{ max-width: 240mm; margin: 2mm 0 }}
 </style>
 <p><b>Drilling template for {name}</b>: {count} holes, for a beaker {outside:g} mm across outside
 and {around:.1f} mm round. Print at 100%, never "fit to page", and check the rule.</p>
-<p>Cut the strips out, and lay each one's start over the last one's tab. Wrap them round the outside,
+<p>Cut the strips out, and lay each one's start over the last one's tab. Wrap them round the beaker,
 print outwards, with the lower edge {edge:g} mm above the <b>inside</b> of the floor. The end should
 meet the start; if it does not, measure round the beaker, and print again.</p>
 {rule}
@@ -55,7 +55,7 @@ def holes(profile: Profile, outside_mm: float) -> list[Hole]:
         )
     if not 2 * radius_mm <= outside_mm <= 3 * radius_mm:
         raise InputError(
-            f"the outside must be a little wider than the inside, which is {2 * radius_mm:g} mm across"
+            f"the outside must be a little wider than the inside's {2 * radius_mm:g} mm"
         )
     turns_deg = (ring_deg - ring_deg[0]) % 360
     # The seam lies midway between electrode 1 and the one before it.

@@ -44,7 +44,7 @@ def _narrow_pairs(count: int) -> Integers:
 def _candidates(ring_deg: Floats, tank: Tank) -> Integers:
     """As indices of electrodes, which need not be numbered in order round the ring.
 
-    A reading near zero, as a staggered ring has some, would hide a slip and leave its sign in doubt.
+    A staggered ring reads near zero at some, which would hide a slip and leave the sign in doubt.
     """
     indices = np.argsort(ring_deg)[_narrow_pairs(len(ring_deg))]
     against_flat = tank.empty(ring_deg[indices]) / empty_tank(ring_deg[indices])

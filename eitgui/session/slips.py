@@ -103,7 +103,7 @@ def _slip_densities(
 
 
 def _tanks_for(profile: Profile) -> tuple[Cylinder, ...]:
-    """With a stagger, the stated tank, and others that are deeper or a little differently drilled."""
+    """With a stagger, the stated tank, and some that are deeper or drilled a little off."""
     tank = profile.expected_tank
     if not isinstance(tank, DeepTank):
         return _TANKS

@@ -128,12 +128,11 @@ def test_the_sketch_follows_the_depth_that_is_typed(operator):
 
 
 def test_the_manuals_first_tank(operator, pick, path):
-    hand = Hand(SimulatedBeaker(3))
+    hand = Hand(SimulatedBeaker(3, staggered=True))
     operator.click(operator.window.tabs.welcome.choices["Measure on a bench"])
     dialog = operator.dialog(ProfileDialog)
-    dialog.ready_made.setCurrentText("Beaker, typed in by hand")
+    dialog.ready_made.setCurrentText("Staggered beaker, typed in by hand")
     dialog.ready_made.activated.emit(0)
-    dialog.forms["assumptions"].editors["form"].setCurrentText("ball")
     pick(path)
     operator.click(dialog.ok)
     while (step := operator.snapshot.step).kind != "done":

@@ -143,6 +143,7 @@ class Menus:
             ("Simulated &dipole", "simulated"),
             ("Simulated &ring", "simulated-ring"),
             ("Simulated bea&ker", "simulated-beaker"),
+            ("Simulated sta&ggered beaker", "simulated-staggered"),
         ):
             self._add(menu, text, partial(self._simulate, name))
         menu.addSeparator()
