@@ -225,3 +225,33 @@ def test_a_version_1_scenario_and_table_open_whole():
     assert scenario.main_topic == "lead"
     recording = load(SAMPLES / "version-1-table.csv")
     assert (recording.radius_mm, solve(recording).verdict) == (100, "ok")
+
+
+def test_a_version_2_session_goes_on_and_a_version_2_table_opens_whole(path):
+    old = (SAMPLES / "version-2.eitsession").read_bytes()
+    path.write_bytes(old)
+    with Session(None, path) as session:
+        session.add_note("later")
+    added = [json.loads(line) for line in path.read_bytes().removeprefix(old).splitlines()]
+    assert [(each["event"], each.get("version")) for each in added] == [
+        ("upgrade", 3),
+        ("note", None),
+    ]
+    recording = load(SAMPLES / "version-2-table.csv")
+    assert (recording.radius_mm, recording.assumptions.depth) == (50, 2)
+    assert solve(recording).centre == pytest.approx((0.35, 0.3), abs=0.05)
+
+
+def test_version_3_samples_open_whole(path):
+    path.write_bytes((SAMPLES / "version-3.eitsession").read_bytes())
+    session, table = load(path), load(SAMPLES / "version-3-table.csv")
+    ((truth,),) = session.truths.values()
+    for recording in (session, table):
+        found = solve(recording)
+        assert recording.assumptions.heights == (0.7, 1.3)
+        assert (*found.centre, found.height) == pytest.approx(
+            (truth.x, truth.y, truth.height), abs=0.05
+        )
+    profile = load_profile(SAMPLES / "version-3-profile.toml")
+    assert (profile.electrodes.heights_mm, profile.simulation.level) == ((35, 65), 0.05)
+    assert load_scenario(SAMPLES / "version-3-scenario.toml").bench.is_staggered
