@@ -50,6 +50,7 @@ REAL = [
     by_hand.hand_slips,
     deep.pail_balls,
     beakers.beakers,
+    beakers.staggered_beakers,
     claims.quiet_tanks,
     several.ktc_objects_found,
     several.ktc_pairs,

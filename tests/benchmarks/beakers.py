@@ -32,19 +32,30 @@ def _report(title, names, grades, most_wrong, least_right):
     return marks == "right"
 
 
-def beakers():
-    """Finite-element beakers with a level ring; MORE_BEAKERS lists further folders of them."""
+def _grades(staggered):
     cases = [
         (folder, name)
         for folder in _folders()
         for name, beaker in beakers_in(folder).items()
-        if not beaker.is_staggered
+        if beaker.is_staggered == staggered
     ]
-    whole, by_hand, placements = zip(*in_parallel(_graded, cases), strict=True)
-    names = [name for _, name in cases]
+    return [name for _, name in cases], *zip(*in_parallel(_graded, cases), strict=True)
+
+
+def beakers():
+    """Finite-element beakers with a level ring; MORE_BEAKERS lists further folders of them."""
+    names, whole, by_hand, placements = _grades(staggered=False)
     ellipses = np.char.startswith(names, "ellipse")
     right = _report("all readings", names, whole, 0.02, 0.85)
     at_least("  ellipses right", right[ellipses].mean(), 0.95)
     right = _report("by hand", names, by_hand, 0.03, 0.75)
     at_least("  ellipses right", right[ellipses].mean(), 0.8)
+    show("  placements: median, worst", (int(np.median(placements)), max(placements)))
+
+
+def staggered_beakers():
+    """The same with a staggered ring, and the form unstated."""
+    names, whole, by_hand, placements = _grades(staggered=True)
+    _report("all readings", names, whole, 0.03, 0.9)
+    _report("by hand", names, by_hand, 0.03, 0.9)
     show("  placements: median, worst", (int(np.median(placements)), max(placements)))

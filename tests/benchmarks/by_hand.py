@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eitgui import Session
+from eitgui.formats.toml_settings import load_profile
 from eitgui.session import loop, prediction
 from tests.benchmarks.figures import at_least, at_most, show
 from tests.benchmarks.parallel import in_parallel
@@ -89,24 +90,25 @@ def hand_simulated():
     _report(in_parallel(_first_and_next, [(k, k + 500) for k in range(60)]), "the truth")
 
 
-def _in_the_beaker(seed):
-    hand = Hand(SimulatedBeaker(seed))
-    found = whole_session(hand, beaker_profile())
-    return _run(hand, found), found.ellipse.radius if found.ellipse else np.nan
+def _in_the_beaker(case):
+    seed, staggered = case
+    hand = Hand(SimulatedBeaker(seed, staggered))
+    found = whole_session(hand, load_profile("staggered-beaker") if staggered else beaker_profile())
+    told = [each.form for each in found.forms] == ["ball"]
+    return _run(hand, found), found.ellipse.radius if found.ellipse else np.nan, told
 
 
 def hand_beaker():
     """The manual's first tank, simulated 40 times: a ball of radius 0.25, half way to the wall."""
-    runs, radii = zip(*in_parallel(_in_the_beaker, range(40)), strict=True)
-    each = Run(*map(np.array, zip(*runs, strict=True)))
-    show("verdicts", dict(Counter(each.verdict.tolist())))
-    show(
-        "placements: median, worst",
-        (np.median(each.placements).item(), each.placements.max().item()),
-    )
-    show("error: median, worst", np.quantile(each.distance, [0.5, 1]).round(3).tolist())
-    show("in the 95% region", each.covered.mean())
-    show("radius, median", np.nanmedian(radii))
+    for name, staggered in (("staggered, form unstated", True), ("level, form stated", False)):
+        cases = [(seed, staggered) for seed in range(40)]
+        runs, radii, told = zip(*in_parallel(_in_the_beaker, cases), strict=True)
+        each = Run(*map(np.array, zip(*runs, strict=True)))
+        show(f"{name}: verdicts", dict(Counter(each.verdict.tolist())))
+        show("  placements: median, worst", np.quantile(each.placements, [0.5, 1]).tolist())
+        show("  error: median, worst", np.quantile(each.distance, [0.5, 1]).round(3).tolist())
+        show("  in the 95% region; called a ball", np.mean([each.covered, told], axis=1).tolist())
+        show("  radius, median", np.nanmedian(radii))
 
 
 def _empty(case):

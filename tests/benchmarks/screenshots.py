@@ -28,6 +28,10 @@ def screenshots():
         operator.space(10)
         window.grab().save(str(folder / "beaker.png"))
 
+        operator.menu("Simulated staggered beaker")
+        operator.space(12)
+        window.grab().save(str(folder / "staggered.png"))
+
         objects = [lobed(0.35 + 0.3j, 0.25, 3, 0.25), lobed(-0.35 - 0.2j, 0.22, 4, 0.08, 1.0)]
         ring_deg = ring_angles_deg(32)
         recording = Recording("two objects, simulated", [simulate_ragged(objects)], ring_deg, 100.0)

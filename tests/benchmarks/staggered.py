@@ -88,7 +88,7 @@ def _with_a_stagger(case):
 
 
 def best_stagger():
-    """The 12 pairs of a session by hand, on 60 objects, for rows so far apart in a 100 mm beaker."""
+    """The 12 pairs of a session by hand, on 60 objects, with the rows so far apart."""
     for apart_mm in (10, 20, 30, 40, 50):
         runs = np.array(
             in_parallel(_with_a_stagger, [(apart_mm / 50, k) for k in range(60)]), float
