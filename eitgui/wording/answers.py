@@ -67,6 +67,8 @@ def _height(found: Found, radius_mm: float | None) -> str:
     if found.height is not None:
         low, high = found.intervals["height"]
         doubt = factor * max(found.height - low, high - found.height)
+        if float(rounded(factor * found.height, doubt)) == 0:
+            return f"within {rounded(doubt, doubt)} {unit} of the electrodes' mean height"
         side = "above" if found.height >= 0 else "below"
         amount = with_doubt(abs(factor * found.height), doubt)
         return f"{amount} {unit} {side} the electrodes' mean height"

@@ -128,7 +128,7 @@ def test_the_sketch_follows_the_depth_that_is_typed(operator):
 
 
 def test_the_manuals_first_tank(operator, pick, path):
-    hand = Hand(SimulatedBeaker(3, staggered=True))
+    hand = Hand(SimulatedBeaker(4, staggered=True))
     operator.click(operator.window.tabs.welcome.choices["Measure on a bench"])
     dialog = operator.dialog(ProfileDialog)
     dialog.ready_made.setCurrentText("Staggered beaker, typed in by hand")
@@ -141,5 +141,6 @@ def test_the_manuals_first_tank(operator, pick, path):
         assert operator.banner == ""
     assert operator.window.guide.instruction.text().startswith("Done")
     assert operator.window.tank.answer.text().startswith("A resistive ball")
+    assert "of the electrodes' mean height" in operator.window.tank.answer.text()
     assert miss(operator.snapshot.estimate, hand.ring.centre) < 0.04
     assert {"C2", "B12", "12"} <= set(table(operator))
