@@ -13,6 +13,7 @@ from eitgui.physics.placement import pair_field, ring_angles_deg
 _DEEP_TANKS = (Cylinder(0.8, 0.4, 0.1), Cylinder(2.5, 1.25, 0.1), Cylinder(2.0, 0.3, 0.1))
 _ZIGZAGS = ((0.85, 1.15), (0.75, 1.25), (0.66, 1.34))
 _LEAST_SCATTER = 0.02  # in the log of a value: no real ring is more even, so less proves nothing
+_LEAST_SLOPE = 0.5  # of the sizes against a tank's, in logs, for them to follow it
 _SMALL = 0.1  # of the median: below it a value is mostly noise and misplacement
 _MOST_VALUES, _MOST_CHANGES = 600, 260
 _GRID = np.linspace(-0.85, 0.85, 13)
@@ -70,6 +71,8 @@ def _line(sizes: Floats, models: Floats) -> tuple[float, float, int]:
     """The scatter about the best tank's line; its slope, which gains may flatten; and the tank."""
     slopes = np.clip(models @ sizes / (np.einsum("tv,tv->t", models, models) + 1e-9), 0, 1.4)
     scatter = _scatter(sizes - slopes[:, None] * models)
+    # A zigzag has signs of its own, which a wrong layout may share: so the sizes must follow it.
+    scatter[(np.arange(len(models)) > len(_DEEP_TANKS)) & (slopes < _LEAST_SLOPE)] = np.inf
     return float(scatter.min()), float(slopes[scatter.argmin()]), int(scatter.argmin())
 
 
@@ -188,7 +191,7 @@ class Evidence:
         if self.nats == -np.inf or self._are_potentials:
             return self.nats > -np.inf
         mixed = 0.15 < (self._baseline.values[self._clear] < 0).mean() < 0.85
-        by_sizes = self._scatter < 0.55 * self._spread and self._slope > 0.5
+        by_sizes = self._scatter < 0.55 * self._spread and self._slope > _LEAST_SLOPE
         by_signs = mixed and self._sign_agreement > 0.96
         return self._sign_agreement > 0.7 and bool(by_sizes or by_signs or self._driven_stand_apart)
 

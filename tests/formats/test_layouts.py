@@ -28,7 +28,7 @@ def found(cli, *words):
 
 
 def test_random_tanks_in_random_layouts(tmp_path):
-    counts = outcomes([*range(1000, 1024), 2287], tmp_path)
+    counts = outcomes([*range(1000, 1024), 2055, 2287], tmp_path)
     assert counts[True, "misread"] + counts[False, "misread"] == 0
     assert counts[True, "right"] == 12
 
