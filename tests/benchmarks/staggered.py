@@ -79,6 +79,8 @@ def _with_a_stagger(case):
     truth, heights = random_object(seed), (1 - apart / 2, 1 + apart / 2)
     # As read from a meter that shows 0.1 mV at 1 mA.
     found = _twelve_pairs(StaggeredBeaker([truth], heights, seed, noise_ohm=0.04))
+    if found.region is None:  # a small ball far from the screws may not show
+        return False, np.nan, np.nan, np.nan
     off = (
         abs(found.height - truth.height)
         if truth.form == "ball" and found.height is not None
