@@ -14,7 +14,7 @@ from eitgui.inference.estimate import Estimate
 from eitgui.physics.placement import Placement
 from eitgui.physics.readings import Dipoles, Readings
 from eitgui.session.recording import Recording
-from eitgui.session.session import Session
+from eitgui.session.running.session import Session
 from eitgui.version import VERSION
 
 __version__ = VERSION

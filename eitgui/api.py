@@ -10,7 +10,7 @@ from eitgui.inference.model.problem import Problem
 from eitgui.inference.solve import Method, infer, solve_data
 from eitgui.physics.readings import Data
 from eitgui.session.recording import Recording
-from eitgui.session.session import Session
+from eitgui.session.running.session import Session
 
 
 def _recording(source: Recording | Data) -> Recording:

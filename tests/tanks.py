@@ -12,7 +12,7 @@ from eitgui.inference.estimate import CHI_SQUARED_95
 from eitgui.physics.boundary_integral import Anomaly, exact_change
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.placement import empty_tank, ring_angles_deg, senses_on_drive
-from eitgui.session.replay import Replay
+from eitgui.session.playback.replay import Replay
 
 ROOT = Path(__file__).resolve().parent.parent
 TANKS = ROOT.parent / "shared" / "tanks"

@@ -8,7 +8,7 @@ from types import FrameType
 
 from drivers.errors import InstrumentError
 from eitgui.cli import (
-    bench_test,
+    bench_trial,
     design,
     instruments,
     measure,
@@ -28,7 +28,7 @@ _COMMANDS = {
     "replay": (solve.add_replay, "take a recording's readings one at a time, as on a bench"),
     "report": (solve.add_report, "write a self-contained HTML report"),
     "measure": (measure.add_measure, "run a guided session in the terminal"),
-    "test-bench": (bench_test.add_test_bench, "check the instruments on a known resistor"),
+    "test-bench": (bench_trial.add_test_bench, "check the instruments on a known resistor"),
     "design": (design.add_design, "say where to measure next"),
     "simulate": (simulate.add_simulate, "write a table of simulated readings"),
     "template": (template.add_template, "write a drilling template for a beaker, at true size"),

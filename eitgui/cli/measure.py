@@ -18,10 +18,10 @@ from eitgui.display.listing import empty_tank_rows
 from eitgui.errors import InputError
 from eitgui.formats.files import write_text
 from eitgui.formats.toml_settings import load_profile
-from eitgui.session import guide
-from eitgui.session.journal import JournalError
+from eitgui.session.guide import stages as guide
+from eitgui.session.journal.file import JournalError
 from eitgui.session.loop import Step
-from eitgui.session.session import Session
+from eitgui.session.running.session import Session
 from eitgui.wording import answers
 from eitgui.wording.words import describe_placement, measured, parse_placement
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 from eitgui.display.listing import Listed, empty_tank_rows, label_of, parse_label
 from eitgui.errors import InputError
-from eitgui.session.session import Session
-from eitgui.session.state import Ref
+from eitgui.session.journal.state import Ref
+from eitgui.session.running.session import Session
 from eitgui.settings import parse_number
 from eitgui.wording.words import describe_placement
 

@@ -10,7 +10,7 @@ from eitgui.formats.export import export_readings
 from eitgui.formats.toml_settings import load_profile
 from eitgui.physics.placement import Placement
 from eitgui.physics.readings import Readings
-from eitgui.session.session import Session
+from eitgui.session.running.session import Session
 
 
 def _simulate(arguments: Namespace) -> None:

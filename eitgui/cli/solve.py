@@ -17,9 +17,9 @@ from eitgui.inference.model.problem import Problem
 from eitgui.inference.paper.newton import NewtonSettings
 from eitgui.inference.solve import Method, infer, solve_data
 from eitgui.inference.verdict.summary import Summary
+from eitgui.session.playback.replay import Replay, Strategy
+from eitgui.session.playback.tracking import identities, track
 from eitgui.session.recording import Recording
-from eitgui.session.replay import Replay, Strategy
-from eitgui.session.tracking import identities, track
 from eitgui.wording import answers, words
 
 

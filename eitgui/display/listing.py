@@ -6,8 +6,8 @@ import numpy as np
 
 from eitgui.errors import InputError
 from eitgui.physics.placement import as_rows
-from eitgui.session.baselines import Baselines
-from eitgui.session.state import Ref, Role, SessionState, Taken
+from eitgui.session.baselines.lookup import Baselines
+from eitgui.session.journal.state import Ref, Role, SessionState, Taken
 
 _LETTERS: dict[Role, str] = {"check": "C", "baseline": "B", "reading": ""}
 

@@ -19,12 +19,12 @@ from eitgui.inference.solve import as_dipoles
 from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.placement import Placement
 from eitgui.physics.readings import Dipoles
-from eitgui.session import guide
+from eitgui.session.guide import stages as guide
+from eitgui.session.journal.state import Ref, Taken
 from eitgui.session.loop import Analysis, Entry, Loop, Step
+from eitgui.session.playback.replay import Replay
 from eitgui.session.recording import Recording
-from eitgui.session.replay import Replay
-from eitgui.session.session import Session
-from eitgui.session.state import Ref, Taken
+from eitgui.session.running.session import Session
 from eitgui.session.truth import Truth
 from eitgui.training.debrief import Debrief
 from eitgui.training.exercise import Exercise

@@ -19,8 +19,8 @@ from eitgui.inference.image import Imager, pixel_centres
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.verdict.summary import Summary
 from eitgui.physics.readings import Dipoles
+from eitgui.session.playback.tracking import identities
 from eitgui.session.recording import Recording
-from eitgui.session.tracking import identities
 from eitgui.settings import to_table
 from eitgui.training.debrief import Debrief
 from eitgui.wording.answers import nearest_electrode

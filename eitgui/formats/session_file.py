@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from eitgui.session.journal import decode
+from eitgui.session.journal.file import decode
+from eitgui.session.journal.state import SessionState
 from eitgui.session.recording import Recording
-from eitgui.session.state import SessionState
-from eitgui.session.stored import recording_of
+from eitgui.session.running.stored import recording_of
 
 
 def is_session(content: bytes) -> bool:

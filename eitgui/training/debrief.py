@@ -11,7 +11,7 @@ from eitgui.inference.convergence import posteriors_along
 from eitgui.inference.model.population import LOG_RADIUS, X, Y
 from eitgui.physics.ellipse import Ellipse
 from eitgui.progress import Progress
-from eitgui.session.session import Session
+from eitgui.session.running.session import Session
 from eitgui.training.marks import Answer, Earned, Mark, marks_of
 from eitgui.training.scenario import Scenario
 from eitgui.wording.words import describe_placement

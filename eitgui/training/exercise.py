@@ -5,9 +5,9 @@ from typing import Any
 from eitgui.errors import InputError
 from eitgui.physics.placement import Placement
 from eitgui.progress import Progress, unwatched
+from eitgui.session.journal.state import Role, Taken
 from eitgui.session.loop import Step
-from eitgui.session.session import Session
-from eitgui.session.state import Role, Taken
+from eitgui.session.running.session import Session
 from eitgui.training.course import PASS_SCORE
 from eitgui.training.debrief import Debrief, debrief
 from eitgui.training.marks import Answer

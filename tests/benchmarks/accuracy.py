@@ -6,7 +6,7 @@ from eitgui import Assumptions, Dipoles, Preferences, Recording, load, solve
 from eitgui.design.paper import ANGLES_DEG, ELLIPSE, SD_PER_L1_NOISE
 from eitgui.physics.dipole import kernel_integral
 from eitgui.physics.ellipse import orientation_gap_deg
-from eitgui.session.replay import Replay
+from eitgui.session.playback.replay import Replay
 from tests.benchmarks.figures import at_least, at_most, show
 from tests.benchmarks.parallel import in_parallel
 from tests.tanks import (

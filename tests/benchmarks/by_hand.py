@@ -6,7 +6,8 @@ import numpy as np
 
 from eitgui import Session
 from eitgui.formats.toml_settings import load_profile
-from eitgui.session import loop, prediction
+from eitgui.session import loop
+from eitgui.session.guide import prediction
 from tests.benchmarks.figures import at_least, at_most, show
 from tests.benchmarks.parallel import in_parallel
 from tests.by_hand import (

@@ -6,7 +6,7 @@ import numpy as np
 
 from eitgui import Assumptions, Recording, load, solve, suggest
 from eitgui.physics.placement import senses_on_drive
-from eitgui.session.tracking import track
+from eitgui.session.playback.tracking import track
 from tests.benchmarks.figures import at_least, at_most, seconds, show
 from tests.deep_tanks import random_deep_tank
 from tests.tanks import ROOT, TANKS, ktc, ktc_truth, random_tank, replayed, simulate

@@ -1,7 +1,7 @@
 import numpy as np
 
 from eitgui import Readings, solve
-from eitgui.session.pairing import fixed_pairs
+from eitgui.session.baselines.pairs import fixed_pairs
 from tests.benchmarks.figures import at_least, at_most, between, show
 from tests.benchmarks.parallel import in_parallel
 from tests.staggered_tanks import StaggeredBeaker, is_wrong, random_object, within

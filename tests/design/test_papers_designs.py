@@ -6,7 +6,7 @@ from eitgui import open_session
 from eitgui.design import paper
 from eitgui.design.conditioning import conditioning_surface
 from eitgui.design.utility import NormalPrior, laplace_utility, nested_utility, utility_surface
-from eitgui.session.papers_loop import papers_loop
+from eitgui.session.running.papers_loop import papers_loop
 
 BEST, WORST = (np.array(design.angles_deg) for design in paper.TABLE_1_DESIGNS.values())
 

@@ -7,7 +7,7 @@ from eitgui import Assumptions, Dipoles, Preferences, Recording, suggest
 from eitgui.design.paper import ELLIPSE
 from eitgui.physics import dipole
 from eitgui.physics.ellipse import orientation_gap_deg
-from eitgui.session.replay import Replay
+from eitgui.session.playback.replay import Replay
 from tests.tanks import PLASTIC, miss, random_tank, replayed, ring_placements, simulate
 
 

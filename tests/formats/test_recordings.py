@@ -11,7 +11,7 @@ from drivers.emulators.spectra import EmulatedSpectra
 from drivers.simulated import Circuit
 from eitgui import InputError, ReadOptions, load, open_session, solve
 from eitgui.physics.placement import senses_on_drive
-from eitgui.session.tracking import track
+from eitgui.session.playback.tracking import track
 from tests.tanks import PLASTIC, miss, ring_placements, simulate, write_table
 
 CENTRE = PLASTIC.ellipse.centre

@@ -11,7 +11,7 @@ from eitgui.display.layers import rim_gain
 from eitgui.formats.toml_settings import load_profile
 from eitgui.physics.deep.surface_charges import Solid
 from eitgui.physics.ellipse import Ellipse, orientation_gap_deg
-from eitgui.session.tracking import track
+from eitgui.session.playback.tracking import track
 from tests.beakers import beakers_in
 from tests.deep_tanks import Truth, holds, simulate_deep
 from tests.quiet_tanks import with_smooth_noise

@@ -8,7 +8,7 @@ from eitgui.inference.image import Imager, pixel_centres
 from eitgui.inference.model.problem import Problem
 from eitgui.physics.boundary_integral import Anomaly
 from eitgui.physics.ellipse import Ellipse
-from eitgui.session.tracking import identities, track
+from eitgui.session.playback.tracking import identities, track
 from tests.deep_tanks import Truth, pail, simulate_deep
 from tests.ragged_tanks import lobed, simulate_ragged
 from tests.tanks import (

@@ -12,7 +12,7 @@ from eitgui.bench.profile import Electrodes
 from eitgui.formats.toml_settings import load_profile, save_profile
 from eitgui.physics.deep.cylinder import Cylinder, staggered
 from eitgui.physics.placement import ring_angles_deg, senses_on_drive
-from eitgui.session.pairing import fixed_pairs
+from eitgui.session.baselines.pairs import fixed_pairs
 from tests.beakers import beakers_in
 from tests.by_hand import Hand, SimulatedBeaker, whole_session
 from tests.deep_tanks import Truth, simulate_deep

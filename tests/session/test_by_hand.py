@@ -11,8 +11,8 @@ from eitgui import InputError, Placement, Preferences, Session, load, solve
 from eitgui.bench.profile import Electrodes
 from eitgui.design.route import lead_moves
 from eitgui.physics.placement import empty_tank
-from eitgui.session.guide import warnings
-from eitgui.session.pairing import fixed_pairs
+from eitgui.session.baselines.pairs import fixed_pairs
+from eitgui.session.guide.stages import warnings
 from eitgui.session.truth import Truth
 from tests.by_hand import Hand, SimulatedRing, hand_profile, whole_session
 from tests.real_rings import RealRing

@@ -7,7 +7,7 @@ from eitgui import InputError, InstrumentError, Placement, Session, load, solve
 from eitgui.bench.base import CurrentMayFlowError
 from eitgui.bench.profile import Electrodes, Tank
 from eitgui.formats.toml_settings import load_profile
-from eitgui.session import guide
+from eitgui.session.guide import stages as guide
 from tests.rigs import ADJACENT, Rig
 from tests.tanks import covers, miss
 

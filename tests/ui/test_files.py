@@ -10,7 +10,7 @@ from PySide6.QtSvg import QSvgRenderer
 from eitgui import Recording, load, solve
 from eitgui.progress import Cancelled
 from eitgui.session import loop
-from eitgui.session.replay import Replay
+from eitgui.session.playback.replay import Replay
 from eitgui.ui.dialogs.importing import ImportDialog
 from tests import layouts
 from tests.hands import inked, wait_until

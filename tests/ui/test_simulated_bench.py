@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from eitgui import Placement
-from eitgui.session import connected
+from eitgui.session.running import connected
 from eitgui.ui.dialogs.forms import FormDialog, SettingsForm
 from eitgui.ui.dialogs.profile import SimulatorDialog
 from eitgui.ui.disc.painter import polar

@@ -6,7 +6,7 @@ from PySide6.QtTest import QTest
 
 from eitgui import load
 from eitgui.ui.control import operations
-from eitgui.ui.dialogs.bench_test import BenchTestDialog
+from eitgui.ui.dialogs.bench_trial import BenchTestDialog
 from eitgui.ui.panels.readings_model import MILLIVOLTS
 from tests.hands import wait_until
 from tests.rigs import Rig

@@ -17,8 +17,8 @@ from eitgui.errors import InputError
 from eitgui.physics.placement import Placement
 from eitgui.progress import Cancelled, Progress
 from eitgui.session.loop import Angles, Loop
-from eitgui.session.replay import Replay
-from eitgui.session.session import Session
+from eitgui.session.playback.replay import Replay
+from eitgui.session.running.session import Session
 from eitgui.ui.control.worker import Job, Worker
 
 T = TypeVar("T")

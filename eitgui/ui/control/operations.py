@@ -12,11 +12,11 @@ from eitgui.formats.files import naming
 from eitgui.inference.assumptions import Form
 from eitgui.physics.placement import Placement
 from eitgui.progress import Progress
-from eitgui.session.guide import Offer
+from eitgui.session.guide.stages import Offer
 from eitgui.session.loop import Entry
+from eitgui.session.playback.replay import Replay
 from eitgui.session.recording import Recording
-from eitgui.session.replay import Replay
-from eitgui.session.session import Session
+from eitgui.session.running.session import Session
 from eitgui.ui.control.controller import Controller
 
 _MOST_IN_AUTO_RUN = 40

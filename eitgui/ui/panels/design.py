@@ -10,7 +10,7 @@ from eitgui.design.gain import Goal
 from eitgui.design.utility import Estimator, NormalPrior, utility_surface
 from eitgui.display.snapshot import Snapshot
 from eitgui.progress import Progress
-from eitgui.session.papers_loop import papers_loop
+from eitgui.session.running.papers_loop import papers_loop
 from eitgui.settings import parse_number
 from eitgui.ui.control import operations
 from eitgui.ui.dialogs.forms import parse_pairs, value_text

@@ -8,7 +8,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from eitgui.display.listing import Listed, label_of
 from eitgui.display.snapshot import Snapshot
 from eitgui.physics.readings import Dipoles
-from eitgui.session.state import Ref, Taken
+from eitgui.session.journal.state import Ref, Taken
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.control.exclusions import set_excluded
 from eitgui.wording import words

@@ -10,7 +10,7 @@ from eitgui.display.snapshot import Snapshot
 from eitgui.inference.estimate import Estimate, Found
 from eitgui.physics.arrays import Floats
 from eitgui.progress import Progress
-from eitgui.session.tracking import identities, track
+from eitgui.session.playback.tracking import identities, track
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.panels.panel import Panel
 from eitgui.ui.parts.plots import FramePlot

@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from eitgui.bench.typed import TypedBench
-from eitgui.session.guide import Offer
+from eitgui.session.guide.stages import Offer
 from eitgui.ui.control import operations
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.dialogs.typed import ask_for_values

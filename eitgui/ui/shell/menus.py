@@ -14,7 +14,7 @@ from eitgui.resource_files import resource
 from eitgui.ui.control import operations
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.control.trainer import Trainer
-from eitgui.ui.dialogs.bench_test import BenchTestDialog
+from eitgui.ui.dialogs.bench_trial import BenchTestDialog
 from eitgui.ui.dialogs.course import CourseDialog
 from eitgui.ui.dialogs.forms import FormDialog, edit_settings
 from eitgui.ui.dialogs.manual import ManualDialog

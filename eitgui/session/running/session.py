@@ -19,14 +19,14 @@ from eitgui.physics.arrays import Mask
 from eitgui.physics.placement import Placement, wrap_deg
 from eitgui.physics.readings import Data
 from eitgui.progress import Progress, unwatched
-from eitgui.session.baselines import Baselines
-from eitgui.session.connected import Connected
-from eitgui.session.guide import Guidance, Guide, unread_pairs
+from eitgui.session.baselines.lookup import Baselines
+from eitgui.session.baselines.styles import baseline_style
+from eitgui.session.guide.stages import Guidance, Guide, unread_pairs
+from eitgui.session.journal.state import Ref, Role, Taken
 from eitgui.session.loop import Entry, Loop, Step
-from eitgui.session.plans import baseline_style
 from eitgui.session.recording import FrameOf, Recording
-from eitgui.session.state import Ref, Role, Taken
-from eitgui.session.stored import recording_of
+from eitgui.session.running.connected import Connected
+from eitgui.session.running.stored import recording_of
 from eitgui.session.truth import Truth
 from eitgui.settings import to_table
 

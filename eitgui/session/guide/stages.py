@@ -7,14 +7,14 @@ from eitgui.bench.base import Bench
 from eitgui.design.planner import shape_is_settled
 from eitgui.design.route import lead_moves
 from eitgui.physics.placement import Placement
-from eitgui.session import slips
-from eitgui.session.baselines import Baselines
-from eitgui.session.checks import check_plan, findings
+from eitgui.session.baselines.lookup import Baselines
+from eitgui.session.baselines.pairs import wired_near
+from eitgui.session.baselines.styles import baseline_plan, baseline_style, permitted
+from eitgui.session.guide import slips
+from eitgui.session.guide.checks import check_plan, findings
+from eitgui.session.guide.prediction import predict_reading
+from eitgui.session.journal.state import MOST_ATTEMPTS, Ref, SessionState
 from eitgui.session.loop import Analysis, Step
-from eitgui.session.pairing import wired_near
-from eitgui.session.plans import baseline_plan, baseline_style, permitted
-from eitgui.session.prediction import predict_reading
-from eitgui.session.state import MOST_ATTEMPTS, Ref, SessionState
 from eitgui.wording import answers, words
 
 TWO_TERMINAL_WARNING = (

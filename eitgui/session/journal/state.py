@@ -10,7 +10,7 @@ from eitgui.bench.base import Measurement
 from eitgui.bench.profile import Profile
 from eitgui.physics.placement import Placement, as_rows
 from eitgui.physics.readings import Readings
-from eitgui.session.journal import Event, JournalError
+from eitgui.session.journal.file import Event, JournalError
 from eitgui.session.truth import Truth
 from eitgui.settings import from_table
 

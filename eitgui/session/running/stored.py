@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from eitgui.session.baselines import Baselines
-from eitgui.session.checks import results
+from eitgui.session.baselines.lookup import Baselines
+from eitgui.session.guide.checks import results
+from eitgui.session.journal.state import Measured, SessionState
 from eitgui.session.recording import Recording
-from eitgui.session.state import Measured, SessionState
 
 
 def _bench_details(state: SessionState) -> tuple[tuple[str, str], ...]:

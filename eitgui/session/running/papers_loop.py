@@ -11,7 +11,7 @@ from eitgui.inference.paper.direct import locate
 from eitgui.inference.solve import as_dipoles
 from eitgui.physics.placement import turn_deg
 from eitgui.physics.readings import Dipoles
-from eitgui.session.session import Session
+from eitgui.session.running.session import Session
 
 _MOST_ROUNDS = 6
 _SETTLED_DEG = 1.0

@@ -14,8 +14,8 @@ from eitgui.bench.profile import Profile
 from eitgui.errors import InputError
 from eitgui.physics.placement import Placement
 from eitgui.progress import Progress, unwatched
-from eitgui.session.journal import SESSION_VERSION, Event, Journal, JournalError, stamped
-from eitgui.session.state import SessionState
+from eitgui.session.journal.file import SESSION_VERSION, Event, Journal, JournalError, stamped
+from eitgui.session.journal.state import SessionState
 from eitgui.settings import to_table
 
 

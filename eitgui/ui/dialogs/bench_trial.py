@@ -3,8 +3,8 @@
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from eitgui.formats.files import write_text
-from eitgui.session.bench_test import Outcome, bug_report, try_bench, wiring_advice
-from eitgui.session.session import Session
+from eitgui.session.bench_trial import Outcome, bug_report, try_bench, wiring_advice
+from eitgui.session.running.session import Session
 from eitgui.settings import parse_number
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.dialogs import file_prompts

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from eitgui.bench.profile import Profile
 from eitgui.physics.placement import Placement, as_rows
-from eitgui.session.pairing import fixed_pairs
-from eitgui.session.plans import families, permitted
-from eitgui.session.state import Ref, SessionState
+from eitgui.session.baselines.pairs import fixed_pairs
+from eitgui.session.baselines.styles import families, permitted
+from eitgui.session.journal.state import Ref, SessionState
 from eitgui.wording.words import name_electrodes
 
 # Real meters and electrodes part a reading from its reciprocal by a few per cent.

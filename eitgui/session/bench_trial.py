@@ -12,7 +12,7 @@ from eitgui.bench.profile import Profile
 from eitgui.errors import InputError
 from eitgui.physics.placement import Placement
 from eitgui.progress import Progress, unwatched
-from eitgui.session.connected import Connected
+from eitgui.session.running.connected import Connected
 from eitgui.version import VERSION
 
 _READINGS = 4

@@ -16,8 +16,8 @@ from eitgui.physics.arrays import Floats
 from eitgui.physics.deep.cylinder import Cylinder, empty_cylinders
 from eitgui.physics.deep.tank import DeepTank
 from eitgui.physics.placement import Placement, as_rows, empty_tank, senses_on_drive
-from eitgui.session.baselines import Baselines, bridge_ratio, in_the_first_water
-from eitgui.session.state import Ref, SessionState, Taken
+from eitgui.session.baselines.lookup import Baselines, bridge_ratio, in_the_first_water
+from eitgui.session.journal.state import Ref, SessionState, Taken
 from eitgui.wording.words import LEAD_NAMES, name_electrode
 
 _EACH_KIND = 0.006  # the chance beforehand, for one value

@@ -8,7 +8,7 @@ from eitgui.bench.base import Bench
 from eitgui.bench.profile import Electrodes, Profile
 from eitgui.physics.arrays import Floats
 from eitgui.physics.placement import Placement, as_rows, canonical, senses_on_drive
-from eitgui.session.pairing import fixed_pairs, further_pairs
+from eitgui.session.baselines.pairs import fixed_pairs, further_pairs
 
 Indices = tuple[int, int, int, int]
 

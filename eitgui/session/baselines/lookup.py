@@ -20,8 +20,8 @@ from eitgui.physics.placement import (
     wrap_deg,
 )
 from eitgui.physics.readings import Data, Dipoles, Readings
-from eitgui.session.plans import candidates
-from eitgui.session.state import Measured, Taken
+from eitgui.session.baselines.styles import candidates
+from eitgui.session.journal.state import Measured, Taken
 
 # A baseline that was not itself measured is wrong by what misplaced electrodes do to it.
 _USUAL_MISPLACEMENT = 0.015  # radians, where the baselines are too few to tell

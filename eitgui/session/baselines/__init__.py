@@ -1,0 +1,1 @@
+"""Which baselines a session takes, and the baseline of any placement."""

@@ -1,0 +1,1 @@
+"""The file of events, and what they add up to."""

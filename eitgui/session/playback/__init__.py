@@ -1,0 +1,1 @@
+"""The loop on a recording: reading by reading, or frame by frame."""
