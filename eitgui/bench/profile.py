@@ -1,10 +1,13 @@
 """A bench profile: the tank, its electrodes, the instruments and their limits."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
+from drivers.errors import InstrumentError
+from drivers.registry import gives_frames
 from eitgui.bench.phantoms import Simulation
 from eitgui.design.planner import Preferences
 from eitgui.errors import require
@@ -213,6 +216,10 @@ class Profile:
             1 <= self.version <= PROFILE_VERSION,
             f"this is a version {self.version} profile; update eitgui to open it",
         )
+        if self.version < 3 and self.is_simulated and self.simulated_water:
+            # Its small electrodes were simulated as too light a load, and 5 V no longer drives them.
+            volts = max(self.reading.compliance_v, self.limits.compliance_v)
+            object.__setattr__(self, "reading", replace(self.reading, compliance_v=volts))
         object.__setattr__(self, "version", PROFILE_VERSION)  # each version has only added keys
         require(bool(self.source.driver), "source.driver is missing")
         self.limits.check(self.reading)
@@ -271,7 +278,7 @@ class Profile:
 
     @property
     def is_staggered(self) -> bool:
-        return self.expected_tank.floor_and_surface is not None
+        return self.expected_tank.water_depth is not None
 
     @property
     def stated(self) -> Assumptions:
@@ -295,6 +302,14 @@ class Profile:
     @property
     def is_simulated(self) -> bool:
         return self.source.driver == SIMULATED
+
+    @property
+    def switches(self) -> bool:
+        """Whether it moves its own leads, with no hand."""
+        with suppress(InstrumentError):  # connecting will name a driver that is missing
+            if self.has_instruments and gives_frames(self.source.driver):
+                return True
+        return self.is_simulated or bool(self.switch.driver)
 
     @property
     def has_instruments(self) -> bool:

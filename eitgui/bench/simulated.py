@@ -12,12 +12,11 @@ from eitgui.bench.phantoms import Phantom, Simulation
 from eitgui.bench.profile import Profile, ReadingSettings
 from eitgui.physics.arrays import Floats
 from eitgui.physics.boundary_integral import exact_change
+from eitgui.physics.contacts import empty_with_contacts
 from eitgui.physics.deep.cylinder import Cylinder
 from eitgui.physics.deep.surface_charges import SolidsInCylinder
 from eitgui.physics.multipole import linearized_change
-from eitgui.physics.placement import Placement, as_rows, empty_tank, senses_on_drive
-
-_CONTACT_RADIUS = 0.004  # tank radii; keeps a two-terminal reading finite
+from eitgui.physics.placement import Placement, as_rows
 
 
 @lru_cache(maxsize=4)
@@ -64,9 +63,7 @@ class SimulatedTank:
         simulation, water = self._profile.simulation, self._water
         depth, rise = self._profile.tank.depth or 1.0, simulation.level if self._filled else 0.0
         water = water._replace(depth=depth + rise) if water else None
-        # On a driven electrode the contact outweighs the water, whatever its depth.
-        four = water and not senses_on_drive(rows)[0]
-        empty = water.empty(rows) if water and four else empty_tank(rows, _CONTACT_RADIUS)
+        empty = empty_with_contacts(water, self._profile.assumptions.electrode_width_deg, rows)
         change = true_change(simulation, water, rows)[0] if self._filled else 0.0
         return float(empty[0]) * depth / (depth + rise), float(change) * depth / (depth + rise)
 

@@ -69,6 +69,14 @@ class Found:
         return self.ellipse.orientation_deg if self.has_shape else None
 
     @property
+    def values(self) -> dict[str, float]:
+        """By the names of their intervals."""
+        shape = self.ellipse
+        own = {"x": shape.x, "y": shape.y, "radius": shape.radius, "aspect": shape.a1 / shape.a2}
+        own["orientation_deg"] = shape.orientation_deg
+        return own if self.height is None else own | {"height": self.height}
+
+    @property
     def region(self) -> Ellipse | None:
         return None if self.centre_cov is None else _region(self.ellipse, self.centre_cov)
 
@@ -221,6 +229,12 @@ class Estimate:
         vague = self.verdict == "underdetermined" and self.nearest
         each = [self.nearest] if vague else self.objects
         return [found.region for found in each if found and found.region]
+
+    @property
+    def doubt(self) -> float | None:
+        """The radius of the widest object's 95% region, in its likeliest form."""
+        regions = [each.region for each in self.several or self.forms[:1]]
+        return max((each.a1 for each in regions if each), default=None)
 
     @property
     def to_draw(self) -> list[Found]:

@@ -34,6 +34,11 @@ class Placement(NamedTuple):
         return cls.of(angle_deg + np.array([-drive, drive, -sense, sense]))
 
     @property
+    def reciprocal(self) -> "Placement":
+        """With drive and sense exchanged. Two terminals are their own."""
+        return Placement(*self[2:], *self[:2])
+
+    @property
     def is_two_terminal(self) -> bool:
         return self[:2] == self[2:]
 

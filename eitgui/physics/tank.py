@@ -58,6 +58,11 @@ class Tank(ABC):
         return None
 
     @property
+    def water_depth(self) -> float | None:
+        ends = self.floor_and_surface
+        return None if ends is None else ends[1] - ends[0]
+
+    @property
     def tells_height(self) -> bool:
         """Whether readings can tell above from below, and so one form from another."""
         return False

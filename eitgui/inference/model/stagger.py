@@ -14,7 +14,7 @@ from eitgui.physics.deep.tank import DeepTank
 from eitgui.physics.placement import ring_angles_deg, turn_deg
 from eitgui.physics.tank import FlatTank, Tank
 
-_USUAL_ELECTRODE = 0.08  # its height, in tank radii
+_USUAL_ELECTRODE, _USUAL_DEPTH = 0.08, 2.0  # heights, in tank radii
 _MOST_ELECTRODES = 64
 _DEPTHS = np.geomspace(0.5, 3.0, 14).tolist()
 _SEPARATIONS = np.arange(0.04, 0.7, 0.03).tolist()  # as shares of the depth
@@ -50,17 +50,24 @@ def stated_heights(assumptions: Assumptions, ring_deg: Floats) -> Heights:
     return Heights(*staggered(assumptions.heights, ring_deg))
 
 
+def likely_tank(assumptions: Assumptions, ring_deg: Floats) -> Tank:
+    """The tank as it is stated, before any reading. It is flat unless something speaks of depth."""
+    mean, stagger = stated_heights(assumptions, ring_deg)
+    depth, tall = assumptions.depth, assumptions.electrode_height
+    short = depth is not None and tall is not None and tall < depth
+    if not (stagger or short or (assumptions.form == "ball" and tall is None)):
+        return FlatTank()
+    tall = tall or _USUAL_ELECTRODE
+    if mean is None:
+        mean = (depth or _USUAL_DEPTH) / 2
+    depth = depth or max(2 * mean, max(assumptions.heights, default=mean) + tall)
+    return DeepTank(Cylinder(depth, mean, tall, assumptions.electrode_width_deg, stagger))
+
+
 def expected_tank(assumptions: Assumptions, ring_deg: Floats) -> Tank:
     """One whose signs and order of sizes the true tank shares: for a level ring, the flat one."""
-    mean, stagger = stated_heights(assumptions, ring_deg)
-    if mean is None or not stagger:
-        return FlatTank()
-    tall, width_deg = (
-        assumptions.electrode_height or _USUAL_ELECTRODE,
-        assumptions.electrode_width_deg,
-    )
-    depth = assumptions.depth or max(2 * mean, max(assumptions.heights) + tall)
-    return DeepTank(Cylinder(depth, mean, tall, width_deg, stagger))
+    is_level = not stated_heights(assumptions, ring_deg).stagger
+    return FlatTank() if is_level else likely_tank(assumptions, ring_deg)
 
 
 @lru_cache(maxsize=2)

@@ -157,7 +157,7 @@ def _count_in_doubt(chances: dict[int, float]) -> str | None:
 
 def _stands_in_a_dish(posterior: Posterior) -> bool:
     """In shallow water most objects reach the surface, so that form leads unless it is behind."""
-    depth = np.ptp(posterior.problem.tank.floor_and_surface or 0.0)
+    depth = posterior.problem.tank.water_depth or 0.0
     return depth < limit.DISH_DEPTH and all(e.heights is None for e in posterior.best_figures)
 
 

@@ -157,4 +157,4 @@ def plane_dipoles(tank: Tank, bodies: Ellipsoids, wiring: Wiring, accuracy: Accu
     """Their level part, spread through the depth; shaped (pairs, bodies)."""
     field = tank.field_about(bodies.ellipses.centre, bodies.height, wiring, accuracy)
     x, y, _ = _dipoles(bodies, field, wiring)
-    return np.asarray((x + 1j * y) / np.sqrt(np.ptp(tank.floor_and_surface or ())))
+    return np.asarray((x + 1j * y) / np.sqrt(tank.water_depth or 1.0))

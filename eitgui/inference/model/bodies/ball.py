@@ -37,6 +37,7 @@ class Ball(Body):
     def __init__(self, assumptions: Assumptions, tank: Tank, in_company: bool = False) -> None:
         super().__init__(assumptions, tank, in_company)
         self._floor, self._surface = tank.floor_and_surface or (0.0, 0.0)
+        self.place_rows = (0, 1, _HEIGHT) if tank.tells_height else (0, 1)
         self.shape_rows = () if in_company else (4, 5)
 
     @classmethod

@@ -77,6 +77,7 @@ class Body(ABC):
     # "No anomaly" speaks of those within this of the ring's plane; None if it fills the depth.
     reach_from_ring: ClassVar[float | None] = None
     modest_radius: ClassVar[float]  # few readings must have been able to show one of this size
+    place_rows: tuple[int, ...] = (0, 1)  # of its centre, as far as the tank can tell it
     shape_rows: tuple[int, ...] = ()  # of log(a1/a2)·(cos 2ξ, sin 2ξ), if it may be elongated
 
     def __init__(self, assumptions: Assumptions, tank: Tank, in_company: bool = False) -> None:

@@ -89,8 +89,8 @@ class Outline(Rod):
 
 def may_be_ragged(body: Body) -> bool:
     """Whether its outline is free, or could be set free."""
-    stated, (floor, surface) = body.assumptions, body.tank.floor_and_surface or (0.0, 0.0)
-    ruled_out = stated.linearized or stated.round_share == 1 or surface - floor > _DEEPEST
+    stated, depth = body.assumptions, body.tank.water_depth or 0.0
+    ruled_out = stated.linearized or stated.round_share == 1 or depth > _DEEPEST
     return type(body) in (Rod, Outline) and not ruled_out
 
 
