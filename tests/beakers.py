@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eitgui import Assumptions, Preferences, Readings, solve
+from eitgui import Assumptions, Readings, Session, solve
 from eitgui.bench.profile import Tank
 from eitgui.formats.toml_settings import load_profile
 from eitgui.physics.ellipse import orientation_gap_deg
-from tests.by_hand import Hand, whole_session
+from tests.by_hand import Hand
 from tests.tanks import TANKS, covers, matched, miss, ring_placements
 
 SHARED_BEAKERS = TANKS.parent / "beakers"
@@ -60,7 +60,7 @@ class Beaker:
             assumptions=Assumptions(form=self.form, heights=self.heights),
         )
 
-    def profile(self):
+    def profile(self, goal="location"):
         depth_mm, ring_mm = (
             RADIUS_MM * self.truth["depth"],
             RADIUS_MM * np.mean(self.truth["heights"]),
@@ -81,12 +81,19 @@ class Beaker:
             ),
             reading=replace(profile.reading, current_ma=1.0, compliance_v=10.0),
             assumptions=Assumptions(form=self.form, electrode_width_deg=6.9),
-            design=Preferences(goal="shape" if self.name.startswith("ellipse") else "location"),
+            design=replace(profile.design, goal=goal),
         )
 
     def by_hand(self, profile=None):
+        """A long object is refined, if that is offered."""
         hand = Hand(self)
-        return whole_session(hand, profile or self.profile()), hand
+        with Session(profile or self.profile()) as session:
+            found = hand.finish(session)
+            hand.to_locate, hand.to_read = hand.placements, len(session.state.readings)
+            if self.is_long and session.refinement():
+                session.refine_shape()
+                found = hand.finish(session)
+        return found, hand
 
     def grade(self, estimate, within=0.03):
         """Wrong, right, or short (honest, but not good enough); and why."""

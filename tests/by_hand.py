@@ -11,7 +11,8 @@ from eitgui.design.route import lead_moves
 from eitgui.formats.toml_settings import load_profile
 from tests.tanks import random_tank
 
-SLIPS = ("sign", "swap", "forgotten", "tenfold", "neighbour")
+SLIPS = ("sign", "swap", "forgotten", "tenfold", "neighbour", "digits")
+REFINABLE = 19  # a simulated ring whose ellipse is located before its axis is known
 
 
 def hand_profile(baseline="paired", **changes):
@@ -19,23 +20,33 @@ def hand_profile(baseline="paired", **changes):
     return replace(profile, electrodes=replace(profile.electrodes, baseline=baseline), **changes)
 
 
+def _clear_of(shape, rng):
+    """A disc of either kind, anywhere that leaves water between them."""
+    while True:
+        centre, radius = complex(*rng.uniform(-0.7, 0.7, 2)), rng.uniform(0.1, 0.2)
+        if abs(centre) < 0.7 and abs(centre - shape.centre) > shape.a1 + radius + 0.1:
+            material = rng.choice(["insulator", "conductor"]).item()
+            return Phantom(x=centre.real, y=centre.imag, a1=radius, a2=radius, material=material)
+
+
 class SimulatedRing:
     """An ellipse as in `random_tank`, on a ring as uneven as the real ones."""
 
-    def __init__(self, seed, empty=False, unevenness_deg=0.6, ring_seed=None):
+    def __init__(self, seed, empty=False, unevenness_deg=0.6, ring_seed=None, with_a_second=False):
         (shape, ratio), rng = (
             random_tank(seed, np.array([[0, 22.5, 45, 67.5]]))[1],
             np.random.default_rng(seed),
         )
         phantom = Phantom(**vars(shape), material="conductor" if ratio else "insulator")
+        others = (_clear_of(shape, np.random.default_rng([seed, 2])),) if with_a_second else ()
         simulation = Simulation(
-            objects=() if empty else (phantom,),
+            objects=() if empty else (phantom, *others),
             noise_v=2.5e-5,
             drift=rng.normal(0, 0.02),
             unevenness_deg=unevenness_deg,
             seed=seed if ring_seed is None else ring_seed,
         )
-        self.centre = shape.centre
+        self.centre, self.shape = shape.centre, shape
         self.tank = SimulatedTank(replace(load_profile("simulated-ring"), simulation=simulation))
 
     def ohm(self, placement, filled):
@@ -81,6 +92,8 @@ class Hand:
     steps: list = field(default_factory=list)
     retakes: int = 0
     slipped: bool = False
+    to_locate: int = 0  # placements, before any refining
+    to_read: int = 0  # of those, with the object in: all that a further object would take
 
     @property
     def placements(self):
@@ -104,6 +117,13 @@ class Hand:
         ]
         return {"sign": [Placement(a, b, n, m)], "swap": swaps}.get(self.slip, [wanted])
 
+    def _mistyped(self, ohm):
+        """A meter of three digits has its last two swapped; of the first two, it would be plain."""
+        if self.slip != "digits":
+            return ohm * (10 if self.slip == "tenfold" else 1)
+        first, _, second, third, *power = f"{abs(ohm):.2e}"
+        return np.sign(ohm) * float(f"{first}.{third}{second}{''.join(power)}")
+
     def read(self, wanted):
         """Ohms, with the leads where they were told to be, or where they slipped to."""
         self.moves += lead_moves(self.leads, wanted)
@@ -112,7 +132,7 @@ class Hand:
             for wrong in self._wrongly(wanted):
                 sane = len(set(wrong)) == 4 or {*wrong[:2]} == {*wrong[2:]}
                 if sane and (value := self.ring.ohm(wrong, self.filled)) is not None:
-                    ohm, actual = value * (10 if self.slip == "tenfold" else 1), wrong
+                    ohm, actual = self._mistyped(value), wrong
                     self.slipped = True
                     break
         self.leads = actual

@@ -83,6 +83,13 @@ class Operator:
         QTest.keyClick(field, Qt.Key.Key_Return)
         self.settle()
 
+    def type_and_enter(self, text):
+        """Into whatever has the keys."""
+        self.window.activateWindow()
+        wait_until(self.window.isActiveWindow)
+        QTest.keyClicks(QApplication.focusWidget(), text)
+        self.press(Qt.Key.Key_Return)
+
     def drag(self, start, end):
         start, end = (self.disc.pixel_of(z).toPoint() for z in (start, end))
         QTest.mousePress(self.disc, LEFT, pos=start)

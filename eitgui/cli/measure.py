@@ -9,8 +9,9 @@ from pathlib import Path
 
 from drivers.errors import BadReadingError
 from drivers.registry import gives_frames
+from eitgui.bench.demands import demands_of
 from eitgui.bench.profile import Profile
-from eitgui.bench.typed import TypedBench
+from eitgui.bench.typed import TypedBench, has_unit, typed_measurement
 from eitgui.cli import orders
 from eitgui.cli.arguments import Parser, at_least
 from eitgui.cli.solve import print_estimate
@@ -18,7 +19,8 @@ from eitgui.display.listing import empty_tank_rows
 from eitgui.errors import InputError
 from eitgui.formats.files import write_text
 from eitgui.formats.toml_settings import load_profile
-from eitgui.session.guide import stages as guide
+from eitgui.physics.placement import Placement
+from eitgui.session.guide import checks
 from eitgui.session.journal.file import JournalError
 from eitgui.session.loop import Step
 from eitgui.session.running.session import Session
@@ -46,19 +48,33 @@ def _needs_operator(session: Session, step: Step) -> bool:
     return not session.automatic or step.kind in ("check", "baseline", "insert", "remove")
 
 
+def _typed_at(session: Session, placement: Placement) -> tuple[str, str, str]:
+    expected = session.expected_range(placement)
+    in_words = expected.in_words(session.state.last_current_ma) if expected else ""
+    typed = orders.ask_for_values(ask, in_words)
+    ask("Switch the current off.  [Enter]")
+    raw = typed_measurement(session.profile.limits, *typed)
+    if expected and not has_unit(typed[1]) and (query := expected.query_about_unit(raw)):
+        print(f"Warning: {query} If so, put it right with the order: correct", file=sys.stderr)
+    return typed
+
+
 def _with_operator(session: Session, step: Step) -> None:
     offers = session.guidance().offers
     measuring = step.kind in ("measure", "done") and step.angles_deg is not None
     other = ", or type where they really are" * (measuring and "go_on" not in offers)
     other += ", or s to skip" * ("skip_checks" in offers) + ", or g to go on" * ("go_on" in offers)
-    answer = ask(f"{step.text}  [Enter{other}; ? for more]")
+    text = step.text
+    if step.kind == "done" and step.angles_deg:  # --readings asks for more than the answer needs
+        text = (
+            f"One more: {describe_placement(step.angles_deg, session.profile.electrodes.ring_deg)}"
+        )
+    answer = ask(f"{text}  [Enter{other}; ? for more]")
     if orders.obey(session, answer, ask):
         return
     actual = parse_placement(answer, session.profile.electrodes) if measuring and answer else None
     if isinstance(session.bench, TypedBench) and step.angles_deg:
-        typed = orders.ask_for_values(ask)
-        ask("Switch the current off.  [Enter]")
-        session.bench.enter(*typed)
+        session.bench.enter(*_typed_at(session, actual or Placement(*step.angles_deg)))
     if actual:
         session.measure(actual)
     else:
@@ -87,11 +103,14 @@ def _do_and_tell(session: Session, step: Step, warned: set[str]) -> None:
         print(f"reading {len(state.readings)}: {where}: {value} ohm", flush=True)
         if math.isfinite(change := session.present().frame().change[len(state.readings) - 1]):
             print(f"  {change:+.3g} ohm from its baseline", file=sys.stderr)
+        if not session.automatic:
+            estimate, radius_mm = session.analyse().estimate, session.profile.tank.radius_mm
+            print(f"  {answers.narrowing(estimate, state.wanted, radius_mm).text}", file=sys.stderr)
     for row in empty_tank_rows(state, session.baselines) if not session.automatic else ():
         if row.taken not in first and step.angles_deg == row.taken.placement:
             compared = "" if row.from_model is None else f", {row.from_model:+.0%} from the model"
             print(f"  {row.ref.name}: {row.taken.millivolts:.4g} mV{compared}", file=sys.stderr)
-    for warning in guide.warnings(state, session.bench):
+    for warning in checks.warnings(state, session.bench):
         if warning not in warned:
             warned.add(warning)
             print(f"Warning: {warning}", file=sys.stderr)
@@ -149,6 +168,8 @@ def _goes_on(session: Session) -> bool:
     if session.profile.is_simulated or not sys.stdin.isatty():
         return False
     prompt = "Type next for another object, or fresh for a new baseline too.  [Enter to finish]"
+    if refinement := session.refinement():
+        prompt = f"Type refine to refine the shape ({refinement}). {prompt}"
     with suppress(EndOfInputError):
         while session.next_step().kind == "done" and (order := ask(prompt)):
             _obey_at_the_end(session, order)
@@ -169,10 +190,15 @@ def _measure(arguments: Namespace) -> None:
             print(f"Continuing after {len(session.state.readings)} readings.", file=sys.stderr)
         if session.may_flow:
             print(f"Warning: {session.may_flow}", file=sys.stderr)
+        if not (session.profile.is_simulated or session.state.taken["baseline"]):
+            for warning in demands_of(session.profile).warnings:
+                print(f"Warning: {warning}", file=sys.stderr)
         if arguments.note:
             session.add_note(arguments.note)
         if arguments.next_object or arguments.fresh_baseline:
             session.next_object(arguments.fresh_baseline)
+        if arguments.refine:
+            session.refine_shape()
         warned = set[str]()
         while True:
             try:
@@ -210,6 +236,7 @@ def add_measure(parser: Parser) -> None:
     add("--live", type=at_least(1), metavar="N", help="follow and keep N whole frames")
     add("--next-object", action="store_true", help="keep the answer so far, and find another")
     add("--fresh-baseline", action="store_true", help="the same, on a new baseline")
+    add("--refine", action="store_true", help="go on with this object, for its shape")
     add("--note", metavar="TEXT", help="to keep in the session")
     add("--traffic", type=Path, metavar="FILE", help="save the serial traffic")
     parser.set_defaults(run=_measure)

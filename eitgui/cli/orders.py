@@ -17,12 +17,14 @@ HELP = """\
   renumber DEG cw|ccw   where electrode 1 really is, and which way the numbers run
   g                     go on, and let a doubted value or a failed check stand
   more                  one more reading
+  refine                choose placements for the shape
   next, fresh           the next object, on the same baselines or on new ones"""
 Ask = Callable[[str], str]
 
 
-def ask_for_values(ask: Ask) -> tuple[str, str, str]:
-    return ask("Current (mA):"), ask("Voltage (mV):"), ask("Reversed (mV, optional):")
+def ask_for_values(ask: Ask, expected: str = "") -> tuple[str, str, str]:
+    voltage = f"Voltage (mV), expect {expected}:" if expected else "Voltage (mV):"
+    return ask("Current (mA):"), ask(voltage), ask("Reversed (mV, optional):")
 
 
 def _line(session: Session, row: Listed) -> str:
@@ -59,6 +61,8 @@ def obey(session: Session, order: str, ask: Ask) -> bool:
             session.renumber(parse_number(first_deg), way == "cw")
         case ["more"]:
             session.measure_more()
+        case ["refine"]:
+            session.refine_shape()
         case ["next" | "fresh" as which]:
             session.next_object(fresh_baseline=which == "fresh")
         case ["retake" | "correct" | "renumber", *_]:

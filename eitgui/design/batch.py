@@ -1,51 +1,65 @@
 """Several placements chosen together, before any of them is read."""
 
+from collections.abc import Callable, Sequence
+
 import numpy as np
 
 from eitgui.inference.model.channels import Channels
 from eitgui.inference.model.hypothesis import Hypothesis
 from eitgui.inference.model.population import with_finite_steps
 from eitgui.physics.arrays import Floats
-from eitgui.physics.response import SKETCH
+from eitgui.physics.response import SKETCH, Accuracy
 
 _STEP = 1e-5
-_FOR_SLOPES = SKETCH._replace(single_precision=False)
-_DRIFT_SD = 0.05
 _EXCHANGES = 2
 
 
-def scaled_slopes(channels: Channels, hypothesis: Hypothesis, population: Floats) -> Floats:
+def scaled_slopes(
+    channels: Channels,
+    hypothesis: Hypothesis,
+    population: Floats,
+    water_sds: Floats,
+    accuracy: Accuracy = SKETCH,
+) -> Floats:
     """By unknowns in prior sds, of readings in sds of scatter; shaped (particles, rows, unknowns).
 
-    The unknowns are the geometry and then the drift.
+    The unknowns are the geometry, and then as many of the water's as have an sd.
     """
-    response = channels.respond(hypothesis, with_finite_steps(population, _STEP), _FOR_SLOPES)
+    stepped, exact = with_finite_steps(population, _STEP), accuracy._replace(single_precision=False)
     change, signal_size = (
-        part.reshape(len(channels), population.shape[1], -1) for part in response
+        part.reshape(len(channels), population.shape[1], -1)
+        for part in channels.respond(hypothesis, stepped, exact)
     )
     by_geometry = (change[..., 1:] - change[..., :1]) / _STEP * hypothesis.prior.broad[1]
-    by_drift = _DRIFT_SD * (channels.baseline[:, None, None] + change[..., :1])
+    by_water = channels.water_slopes[:, None].repeat(population.shape[1], axis=1)
+    by_water[..., 0] += change[..., 0]  # drift scales the object's signal too
+    slopes = np.dstack([by_geometry, by_water[..., : len(water_sds)] * water_sds])
     scale = np.sqrt(channels.variance(population, signal_size[..., 0]))[..., None]
-    return np.asarray((np.dstack([by_geometry, by_drift]) / scale).transpose(1, 0, 2))
+    return np.asarray((slopes / scale).transpose(1, 0, 2))
 
 
-def _doubt_with_each(slopes: Floats, chosen: list[int]) -> Floats:
-    """The mean log of the centre's variance, if each row were added to those chosen."""
-    known = slopes[:, chosen]
-    covariance = np.linalg.inv(np.eye(slopes.shape[2]) + known.transpose(0, 2, 1) @ known)
+def covariance_after(slopes: Floats) -> Floats:
+    """Of the unknowns, for each particle, once all of these rows are read."""
+    return np.linalg.inv(np.eye(slopes.shape[2]) + slopes.transpose(0, 2, 1) @ slopes)
+
+
+def doubt_with_each(slopes: Floats, chosen: list[int], aims: Sequence[tuple[int, ...]]) -> Floats:
+    """The mean log of the variance of each aim's unknowns, if each row joined those chosen."""
+    covariance = covariance_after(slopes[:, chosen])
     pull = slopes @ covariance
-    fall = (pull[..., :2] ** 2).sum(axis=2) / (1 + np.einsum("nru,nru->nr", pull, slopes))
-    before = covariance[:, 0, 0] + covariance[:, 1, 1]
-    return np.asarray(np.log(np.maximum(before[:, None] - fall, 1e-300)).mean(axis=0))
+    falls = pull**2 / (1 + np.einsum("nru,nru->nr", pull, slopes))[..., None]
+    left = np.einsum("nuu->nu", covariance)[:, None] - falls
+    logs = [np.log(np.maximum(left[..., list(aim)].sum(axis=2), 1e-300)) for aim in aims]
+    return np.asarray(np.mean(logs, axis=(0, 1)))
 
 
-def best_rows(slopes: Floats, count: int) -> list[int]:
-    """Rows that together pin down the centre: chosen in turn, then each exchanged for a better."""
+def best_rows(merit_lost: Callable[[list[int]], Floats], count: int) -> list[int]:
+    """Chosen in turn, then each exchanged for a better. `merit_lost` scores each row as the next."""
     chosen: list[int] = []
-    count = min(count, slopes.shape[1])
-    for turn in range(count * (1 + _EXCHANGES)):
-        chosen = chosen[turn >= count :]
-        doubt = _doubt_with_each(slopes, chosen)
-        doubt[chosen] = np.inf
-        chosen.append(int(np.argmin(doubt.round(5))))  # so that every machine breaks ties alike
+    for _ in range(count * (1 + _EXCHANGES)):
+        if len(chosen) == count:
+            chosen = chosen[1:]
+        loss = merit_lost(chosen)
+        loss[chosen] = np.inf
+        chosen.append(int(np.argmin(loss.round(5))))  # so that every machine breaks ties alike
     return chosen

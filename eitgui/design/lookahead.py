@@ -6,7 +6,7 @@ about it. Each candidate is scored by the best set of five that it could become 
 
 import numpy as np
 
-from eitgui.inference.model.population import with_finite_steps
+from eitgui.design.batch import covariance_after, scaled_slopes
 from eitgui.inference.samplers.posterior import Posterior
 from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.response import QUICK
@@ -14,22 +14,12 @@ from eitgui.physics.response import QUICK
 READINGS_FOR_SHAPE = 5
 _PARTICLES = 48
 _LATER_CHOICES = 60
-_STEP = 1e-5
-_FOR_SLOPES = QUICK._replace(single_precision=False)
 
 
 def _scaled_jacobians(posterior: Posterior, rows: Integers) -> Floats:
-    """By unknowns in prior sds, of readings in noise sds; shaped (particles, rows, unknowns)."""
-    problem = posterior.problem
     population = posterior.population[:, posterior.spread_evenly(_PARTICLES)]
-    channels = problem.row_channels.select(rows)
-    response = channels.respond(
-        posterior.hypothesis, with_finite_steps(population, _STEP), _FOR_SLOPES
-    )
-    change, signal_size = (part.reshape(len(rows), _PARTICLES, -1) for part in response)
-    scale = np.sqrt(channels.variance(population, signal_size[..., 0]))
-    slopes = (change[..., 1:] - change[..., :1]) / (_STEP * scale[..., None])
-    return np.asarray(slopes.transpose(1, 0, 2) * posterior.hypothesis.prior.broad[1])
+    channels = posterior.problem.row_channels.select(rows)
+    return scaled_slopes(channels, posterior.hypothesis, population, np.zeros(0), QUICK)
 
 
 def _after(covariance: Floats, slopes: Floats) -> Floats:
@@ -43,8 +33,7 @@ def shape_outlook(posterior: Posterior, rows: Integers) -> Floats:
     problem, shape = posterior.problem, list(posterior.hypothesis.bodies[0].shape_rows)
     slopes = _scaled_jacobians(posterior, np.concatenate([problem.rows, rows]))
     taken, candidates = np.split(slopes, [len(problem.rows)], axis=1)
-    covariance = np.linalg.inv(np.eye(slopes.shape[2]) + taken.transpose(0, 2, 1) @ taken)
-    covariance = _after(covariance[:, None], candidates)
+    covariance = _after(covariance_after(taken)[:, None], candidates)
     later = candidates[:, :: len(rows) // _LATER_CHOICES + 1]
     for remaining in range(READINGS_FOR_SHAPE - len(problem) - 1, 0, -1):
         pull = later[:, None] @ covariance

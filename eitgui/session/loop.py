@@ -97,6 +97,10 @@ class Loop(ABC):
     def _available(self, rows: int) -> Mask:
         """Which rows of the data may be measured next."""
 
+    def _aim(self, estimate: Estimate) -> Preferences:
+        """What the next reading is chosen for."""
+        return self.preferences
+
     def _leads_deg(self) -> Angles | None:
         entries = self.entries()
         return entries[-1].angles_deg if entries else None
@@ -118,12 +122,12 @@ class Loop(ABC):
         estimate = recording.annotated(summary.estimate, row_numbers=numbers)
         summary = summary._replace(estimate=estimate)
         suggestion = suggest_next(
-            summary, self.preferences, self._available(len(data)), self._leads_deg()
+            summary, self._aim(estimate), self._available(len(data)), self._leads_deg()
         )
         self.uncertainty = {
             n: size for n, size in self.uncertainty.items() if n < estimate.readings
         }
-        if regions := estimate.regions or ([estimate.region] if estimate.region else []):
-            self.uncertainty[estimate.readings] = max(each.a1 for each in regions)
+        if estimate.doubt is not None:
+            self.uncertainty[estimate.readings] = estimate.doubt
         self._analysis, self._stale = Analysis(summary, suggestion), False
         return self._analysis

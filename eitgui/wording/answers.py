@@ -1,14 +1,17 @@
 """Estimates in plain words, with no more digits than they support."""
 
+import math
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from eitgui.design.planner import Preferences
+from eitgui.design.planner import Preferences, shape_is_settled
 from eitgui.inference.estimate import NUMBERS, Estimate, Found
 from eitgui.physics.arrays import Floats
 from eitgui.physics.placement import nearest_index
-from eitgui.wording.words import electrode_number, length_unit, rounded, with_doubt
+from eitgui.wording.intervals import Shown
+from eitgui.wording.words import electrode_number, length_unit, rounded
 
 _HEADLINES = {
     "ok": "Found one anomaly",
@@ -16,7 +19,6 @@ _HEADLINES = {
     "underdetermined": "Cannot tell yet",
     "poor_fit": "Does not fit one anomaly",
 }
-_LOPSIDED = 2.0  # an interval may reach this much further one way, and still be given as ±
 _ROUND_ENOUGH_FOR_A_BALL = 1.5  # the most length to width, for its shape to need no word
 _SOURCES = {
     "stated": "as stated",
@@ -43,14 +45,7 @@ def _shown(
 ) -> str:
     if name not in intervals:
         return f"{value * scale:.3g}"
-    low, high = intervals[name]
-    doubt = (high - low) / 2 * scale
-    if max(value - low, high - value) > _LOPSIDED * min(value - low, high - value):
-        if name != "radius":
-            return with_doubt(value * scale, max(value - low, high - value) * scale)
-        middle, low_end, high_end = (rounded(each * scale, doubt) for each in (value, low, high))
-        return f"{middle} ({low_end} to {high_end})"
-    return with_doubt(value * scale, doubt)
+    return str(Shown.of(value, intervals[name], scale))
 
 
 def _place_and_size(found: Found, radius_mm: float | None) -> list[tuple[str, str]]:
@@ -65,13 +60,9 @@ def _place_and_size(found: Found, radius_mm: float | None) -> list[tuple[str, st
 def _height(found: Found, radius_mm: float | None) -> str:
     factor, unit = length_unit(radius_mm)
     if found.height is not None:
-        low, high = found.intervals["height"]
-        doubt = factor * max(found.height - low, high - found.height)
-        if float(rounded(factor * found.height, doubt)) == 0:
-            return f"within {rounded(doubt, doubt)} {unit} of the electrodes' mean height"
-        side = "above" if found.height >= 0 else "below"
-        amount = with_doubt(abs(factor * found.height), doubt)
-        return f"{amount} {unit} {side} the electrodes' mean height"
+        (low, high), above = found.intervals["height"], found.height >= 0
+        amount = Shown.of(abs(found.height), (low, high) if above else (-high, -low), factor)
+        return f"{amount} {unit} {'above' if above else 'below'} the electrodes' mean height"
     low, high = (factor * end for end in found.intervals["distance_from_ring"])
     nearest, furthest = (rounded(end, (high - low) / 2) for end in (low, high))
     if found.likely_heights == [0]:
@@ -113,7 +104,7 @@ def level_notes(estimate: Estimate, radius_mm: float | None) -> tuple[str, ...]:
 
 
 def quantities(estimate: Estimate, radius_mm: float | None) -> list[tuple[str, str]]:
-    """Each quantity's name, and its value with the half-width of its 95% interval."""
+    """Each quantity's name, and its value with its 95% interval."""
     rows, each = [], estimate.to_draw
     for number, found in enumerate(each, start=1):
         own = _place_and_size(found, radius_mm)
@@ -196,15 +187,12 @@ def describe_estimate(estimate: Estimate, radius_mm: float | None, ring_deg: Flo
 
 def describe_earlier(estimates: Sequence[Estimate], radius_mm: float | None) -> str:
     """A short line for each of the last few objects of a session."""
-    (factor, unit), lines = length_unit(radius_mm), []
+    lines = []
     for number, estimate in enumerate(estimates, start=1):
         text = headline(estimate).lower()
-        if estimate.verdict == "ok" and (shape := estimate.ellipse) and estimate.region:
-            doubt = factor * estimate.region.a1
-            x, y, across = (
-                rounded(factor * each, doubt) for each in (shape.x, shape.y, 2 * shape.radius)
-            )
-            text = f"({x}, {y}) ± {rounded(doubt, doubt)} {unit}, {across} {unit} across"
+        if estimate.verdict == "ok" and (found := estimate.nearest):
+            x, y, across = (value for _, value in _place_and_size(found, radius_mm))
+            text = f"x = {x}, y = {y}, {across} across"
         lines.append(f"Object {number}: {text}")
     return "\n".join(lines[-4:])
 
@@ -243,9 +231,7 @@ def suspect_notes(
     return tuple(notes)
 
 
-def ending(
-    estimate: Estimate, wanted: Preferences, reason: str | None, tested: bool | None = None
-) -> str:
+def ending(estimate: Estimate, wanted: Preferences, tested: bool | None = None) -> str:
     """Only an answer is headed "Done". `tested` is whether it predicted the last reading."""
     if estimate.verdict == "no_anomaly":
         return "Done: no anomaly."
@@ -253,15 +239,45 @@ def ending(
         return f"Done: found {NUMBERS[len(estimate.several)]} anomalies."
     if estimate.verdict == "poor_fit":
         return "No answer: the readings do not fit one anomaly."
-    region = estimate.forms[0].region if estimate.forms else None
-    if estimate.verdict != "ok" or region is None:
+    if estimate.verdict != "ok" or estimate.doubt is None:
         return "No answer: the readings cannot tell."
     if tested is False:
         return "Not confirmed: the answer did not predict the last reading."
-    if wanted.goal == "location":
-        reason = (
-            "precise enough"
-            if region.a1 <= wanted.precision
-            else "found, less precisely than wanted"
-        )
-    return f"Done: {reason or 'found'}{', and it passed its test' * bool(tested)}."
+    if wanted.goal == "shape":
+        reason = shape_is_settled(estimate.forms[0], wanted) or "found, but its shape stays open"
+    elif estimate.doubt <= wanted.precision:
+        reason = "precise enough"
+    else:
+        reason = "found, less precisely than wanted"
+    return f"Done: {reason}{', and it passed its test' if tested else ''}."
+
+
+def in_brief(estimate: Estimate, radius_mm: float | None) -> str:
+    """Where one object is and how big; nothing if the answer needs more words than that."""
+    if estimate.verdict != "ok" or len(estimate.forms) != 1:
+        return ""
+    x, y, across = (value for _, value in _place_and_size(estimate.forms[0], radius_mm))
+    return f"It is at x = {x}, y = {y}, and {across} across."
+
+
+class Narrowing(NamedTuple):
+    share: float  # of the way from knowing nothing to the precision that is wanted
+    text: str
+
+
+def narrowing(estimate: Estimate, wanted: Preferences, radius_mm: float | None) -> Narrowing:
+    """The doubt about the place; or, once that is found and the shape is wanted, about the axis."""
+    factor, unit = length_unit(radius_mm)
+    found = estimate.forms[0] if estimate.forms else None
+    if found and estimate.verdict == "ok" and wanted.goal == "shape":
+        doubt, widest = float(np.ptp(found.intervals["orientation_deg"])) / 2, 90.0
+        goal = wanted.orientation_precision_deg
+        if shape_is_settled(found, wanted) and doubt > goal:
+            return Narrowing(1.0, "It is round, so it has no axis")
+        text = f"Axis known to {doubt:.0f}°; wanted {goal:g}°"
+    else:
+        doubt, widest, goal = estimate.doubt or 1.0, 1.0, wanted.precision
+        known = f"known to {factor * doubt:.2g} {unit}" if doubt < 0.5 else "not known"
+        text = f"Place {known}; wanted {factor * goal:.2g} {unit}"
+    fallen = math.log(widest / max(doubt, goal)) / max(math.log(widest / goal), 1e-9)
+    return Narrowing(max(fallen, 0.0), text)

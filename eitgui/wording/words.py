@@ -19,10 +19,14 @@ def length_unit(radius_mm: float | None) -> tuple[float, str]:
     return (radius_mm, "mm") if radius_mm else (1.0, "radii")
 
 
-def rounded(value: float, doubt: float) -> str:
+def decimals_for(doubt: float) -> int:
     """To the first digit of the doubt, or the second if the first is a 1."""
     decimals = -math.floor(math.log10(doubt / 2)) if 0 < doubt < math.inf else 3
-    decimals = min(max(decimals, 0), 9)
+    return min(max(decimals, 0), 9)
+
+
+def rounded(value: float, doubt: float) -> str:
+    decimals = decimals_for(doubt)
     return f"{round(value, decimals) + 0.0:.{decimals}f}"
 
 

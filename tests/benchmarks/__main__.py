@@ -48,6 +48,8 @@ REAL = [
     by_hand.hand_real,
     by_hand.hand_empty,
     by_hand.hand_slips,
+    by_hand.hand_two_objects,
+    by_hand.hand_refine,
     deep.pail_balls,
     beakers.beakers,
     beakers.staggered_beakers,

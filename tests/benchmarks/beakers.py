@@ -20,7 +20,11 @@ def _graded(case):
     beaker = beakers_in(folder)[name]
     found, hand = beaker.by_hand()
     whole = beaker.solved(load(folder / f"{name}.csv"))
-    return beaker.grade(whole), beaker.grade(found, within=0.05), hand.placements
+    return (
+        beaker.grade(whole),
+        beaker.grade(found, within=0.05),
+        (hand.to_locate, hand.to_read, hand.placements),
+    )
 
 
 def _report(title, names, grades, most_wrong, least_right):
@@ -30,6 +34,13 @@ def _report(title, names, grades, most_wrong, least_right):
     others = Counter((name, *grade) for name, grade in zip(names, grades, strict=True))
     show("  the rest", {" ".join(key): n for key, n in others.items() if key[1] != "right"})
     return marks == "right"
+
+
+def _report_placements(counts):
+    to_locate, with_the_object, refined = np.transpose(counts)
+    at_most("  placements to locate, median", np.median(to_locate), 24)
+    at_most("  with the object in, median", np.median(with_the_object), 10)
+    show("  worst: to locate, and refined", (int(to_locate.max()), int(refined.max())))
 
 
 def _grades(staggered):
@@ -50,7 +61,7 @@ def beakers():
     at_least("  ellipses right", right[ellipses].mean(), 0.95)
     right = _report("by hand", names, by_hand, 0.03, 0.75)
     at_least("  ellipses right", right[ellipses].mean(), 0.8)
-    show("  placements: median, worst", (int(np.median(placements)), max(placements)))
+    _report_placements(placements)
 
 
 def staggered_beakers():
@@ -58,4 +69,4 @@ def staggered_beakers():
     names, whole, by_hand, placements = _grades(staggered=True)
     _report("all readings", names, whole, 0.03, 0.9)
     _report("by hand", names, by_hand, 0.03, 0.9)
-    show("  placements: median, worst", (int(np.median(placements)), max(placements)))
+    _report_placements(placements)

@@ -42,9 +42,9 @@ def screenshots():
         operator.click(window.tank.layers["image"])
 
         with tempfile.TemporaryDirectory() as scratch:
-            path, hand = Path(scratch, "run.eitsession"), Hand(SimulatedRing(4), "sign", 18)
+            path, hand = Path(scratch, "run.eitsession"), Hand(SimulatedRing(4), "sign", 15)
             with Session(hand_profile(), path) as session:
-                hand.finish(session, lambda _: len(session.state.readings) == 8)
+                hand.finish(session, lambda _: len(session.state.readings) == 7)
             operations.start_session(operator.controller, None, path)
             operator.settle()
             operator.space()

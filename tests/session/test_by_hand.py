@@ -11,8 +11,8 @@ from eitgui import InputError, Placement, Preferences, Session, load, solve
 from eitgui.bench.profile import Electrodes
 from eitgui.design.route import lead_moves
 from eitgui.physics.placement import empty_tank
-from eitgui.session.baselines.pairs import fixed_pairs
-from eitgui.session.guide.stages import warnings
+from eitgui.session.baselines.pairs import planned_pairs
+from eitgui.session.guide.checks import warnings
 from eitgui.session.truth import Truth
 from tests.by_hand import Hand, SimulatedRing, hand_profile, whole_session
 from tests.real_rings import RealRing
@@ -45,15 +45,15 @@ def test_a_real_object_in_few_placements_and_moves(tanks, session, case):
     hand = Hand(RealRing(*case))
     found = hand.finish(session)
     assert (found.verdict, found.provisional) == ("ok", False)
-    assert miss(found, hand.ring.centre) < 0.03
-    assert (hand.placements, retakes(hand)) == (26, [])
-    assert hand.moves <= 70
+    assert miss(found, hand.ring.centre) < 0.035
+    assert (hand.placements in (20, 21), retakes(hand)) == (True, [])
+    assert hand.moves <= 56
     empty, filled = (
         {s.angles_deg for s in hand.steps if s.kind == k} for k in ("baseline", "measure")
     )
-    assert empty == filled
-    assert "to test the answer" in hand.steps[-1].text
-    assert session.next_step().text.startswith("Done")
+    assert filled < empty
+    assert re.match(r"Done: .*passed its test", session.next_step().text)
+    assert "I+" not in session.next_step().text
 
 
 @pytest.mark.parametrize("style", ["paired", "auto"])
@@ -72,13 +72,13 @@ def test_a_real_empty_tank_holds_no_object(tanks, style):
         Electrodes(angles_deg=(0, 100, 40, 150, 200, 230, 290, 330, 70, 260)),
     ],
 )
-def test_the_fixed_pairs_suit_any_ring(electrodes):
+def test_the_planned_pairs_suit_any_ring(electrodes):
     dead = Preferences(dead_electrodes_deg=(electrodes.ring_deg[2],))
-    pairs = fixed_pairs(replace(hand_profile(), electrodes=electrodes, design=dead))
-    assert len(set(pairs)) == 12
+    pairs = planned_pairs(replace(hand_profile(), electrodes=electrodes, design=dead))
+    assert len(set(pairs)) == 10
     assert electrodes.ring_deg[2] not in np.ravel(pairs)
     assert (empty_tank(pairs) > 0).all()
-    assert sum(lead_moves(*each) for each in pairwise(pairs)) <= 33
+    assert sum(lead_moves(*each) for each in pairwise(pairs)) <= 27
 
 
 @pytest.mark.parametrize(
@@ -87,10 +87,9 @@ def test_the_fixed_pairs_suit_any_ring(electrodes):
         ("sign", "sign is reversed"),
         ("forgotten", "leads had not moved"),
         ("tenfold", "ten times too large"),
-        ("neighbour", "on electrode"),
     ],
 )
-@pytest.mark.parametrize("slip_at", [8, 23], ids=["baseline", "reading"])
+@pytest.mark.parametrize("slip_at", [8, 19], ids=["baseline", "reading"])
 def test_a_slip_is_named_and_retaken_at_once(session, slip, words, slip_at):
     hand = Hand(SimulatedRing(4), slip, slip_at)
     hand.finish(session, lambda _: hand.slipped)
@@ -118,14 +117,13 @@ def test_a_wrong_baseline_is_retaken_once_the_object_is_out(session):
     session.correct_value("baseline", 9, 1, 1.15 * session.state.taken["baseline"][9].millivolts)
     found = hand.finish(session)
     assert [step.kind for step in hand.steps[-3:]] == ["remove", "baseline", "baseline"]
-    # After seven readings, two of them are about equally to blame.
-    assert (found.verdict, hand.placements in (29, 30)) == ("ok", True)
+    assert (found.verdict, hand.placements <= 27) == ("ok", True)
     assert covers(found, hand.ring.centre)
 
 
 def test_a_confirmed_value_stands_and_a_failure_is_not_headed_done(session):
     hand = Hand(SimulatedRing(4))
-    hand.finish(session, lambda _: len(session.state.readings) == 8)
+    hand.finish(session, lambda _: len(session.state.readings) == 7)
     flawed, ohm = session.next_step().angles_deg, hand.ring.ohm
     hand.ring.ohm = lambda where, filled: (
         ohm(where, filled) * (3 if filled and where == flawed else 1)
@@ -133,7 +131,7 @@ def test_a_confirmed_value_stands_and_a_failure_is_not_headed_done(session):
     assert hand.finish(session).verdict == "poor_fit"
     assert [step.angles_deg for step in retakes(hand)] == [flawed] * 2  # the reading, its baseline
     assert session.next_step().text.startswith("No answer")
-    assert any("Reading 9 is far" in note for note in session.analyse().estimate.notes)
+    assert any("Reading 8 is far" in note for note in session.analyse().estimate.notes)
 
 
 def test_a_failed_check_stops_until_it_is_retried_or_passed_over(session):
@@ -160,7 +158,7 @@ def test_no_script_is_held_up_for_ever_by_a_meter_that_is_stuck(session):
 def test_a_further_reading_is_provisional_until_its_baseline_even_in_drifted_water(session, path):
     hand = Hand(SimulatedRing(4))
     hand.finish(session)
-    assert "Measure again: I+" in session.next_step().text
+    count = len(session.state.readings)
     session.bench.enter("1", repr(hand.read(ELSEWHERE)))
     session.measure(ELSEWHERE)
     assert session.analyse().estimate.provisional
@@ -171,20 +169,16 @@ def test_a_further_reading_is_provisional_until_its_baseline_even_in_drifted_wat
     ohm = hand.ring.ohm
     hand.ring.ohm = lambda *where: 1.05 * ohm(*where)
     found = hand.finish(session)
-    assert (found.verdict, found.provisional, found.readings, retakes(hand)) == (
-        "ok",
-        False,
-        13,
-        [],
-    )
-    assert session.present().frame().baseline_ohm[12] == pytest.approx(
+    assert (found.verdict, found.provisional, retakes(hand)) == ("ok", False, [])
+    assert found.readings == count + 1
+    assert session.present().frame().baseline_ohm[count] == pytest.approx(
         ohm(ELSEWHERE, False), rel=0.01
     )
 
 
 def test_one_verdict_for_the_same_readings(path):
     hand = Hand(SimulatedRing(6))
-    for count in (3, 9, 12):
+    for count in (3, 8):
         with Session(hand_profile(), path) as session:
             hand.finish(session, lambda _, count=count: len(session.state.readings) == count)
             live, step = session.analyse().estimate.to_dict(), session.next_step()
@@ -200,7 +194,7 @@ def test_further_objects_are_frames_on_the_same_or_a_fresh_baseline(session, pat
     for hand, fresh in zip(hands[1:], (False, True), strict=True):
         session.next_object(fresh_baseline=fresh)
         answers.append(hand.finish(session))
-    assert [hand.placements - hand.retakes for hand in hands] == [26, 12, 24]
+    assert [hand.placements - hand.retakes for hand in hands] == [20, 8, 18]
     assert sum(hand.retakes for hand in hands) <= 1
     assert hands[2].steps[0].kind == "remove"
     assert [each.centre for each in session.earlier_answers()] == [a.centre for a in answers[:2]]

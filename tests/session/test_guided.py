@@ -7,7 +7,7 @@ from eitgui import InputError, InstrumentError, Placement, Session, load, solve
 from eitgui.bench.base import CurrentMayFlowError
 from eitgui.bench.profile import Electrodes, Tank
 from eitgui.formats.toml_settings import load_profile
-from eitgui.session.guide import stages as guide
+from eitgui.session.guide import checks
 from tests.rigs import ADJACENT, Rig
 from tests.tanks import covers, miss
 
@@ -31,7 +31,7 @@ def test_a_bench_wired_by_hand_needs_few_baselines(tmp_path, electrodes, most_ba
         rig.run(session, 12)
         assert len(session.state.taken["check"]) == 3
         assert len(session.state.taken["baseline"]) <= most_baselines
-        assert guide.warnings(session.state, session.bench) == []
+        assert checks.warnings(session.state, session.bench) == []
     found = solve(load(path))
     assert (found.verdict, found.kind, found.readings) == ("ok", "resistive", 12)
     assert miss(found, rig.truth.centre) < 0.05
@@ -59,7 +59,7 @@ def test_a_spectra_sweeps_by_itself():
         rig.run(session, 12)
         assert len(session.state.taken["baseline"]) == 192
         assert miss(session.analyse().estimate, rig.truth.centre) < 0.04
-        assert "cannot switch it off" in guide.warnings(session.state, session.bench)[0]
+        assert "cannot switch it off" in checks.warnings(session.state, session.bench)[0]
 
 
 def test_readings_are_recorded_where_the_electrodes_really_went(tmp_path):
@@ -85,7 +85,7 @@ def test_checks_find_swapped_leads_and_broken_reciprocity():
             session.advance()
             if session.guidance().retakes:
                 session.go_on()
-        swapped, reciprocity = guide.warnings(session.state, session.bench)
+        swapped, reciprocity = checks.warnings(session.state, session.bench)
     assert "swap the two sense leads" in swapped
     assert "Swapping drive and sense" in reciprocity
 
@@ -95,7 +95,7 @@ def test_two_terminal_mode_warns():
         load_profile("simulated-ring"), electrodes=Electrodes(kind="probe", terminals="two")
     )
     with Session(profile) as session:
-        assert "contact impedance" in guide.warnings(session.state, None)[0]
+        assert "contact impedance" in checks.warnings(session.state, None)[0]
 
 
 @pytest.mark.parametrize(
@@ -145,4 +145,4 @@ def test_an_echo_does_no_harm():
             emulator.inject("echo")
         with Session(rig.profile) as session:
             rig.run(session, 2)
-            assert guide.warnings(session.state, session.bench) == []
+            assert checks.warnings(session.state, session.bench) == []

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from eitgui.bench.profile import Profile
 from eitgui.inference.model.calibration import calibrate
 from eitgui.inference.model.noise import root_mean_square
 from eitgui.physics.arrays import Floats
@@ -20,8 +19,8 @@ from eitgui.physics.placement import (
     wrap_deg,
 )
 from eitgui.physics.readings import Data, Dipoles, Readings
-from eitgui.session.baselines.styles import candidates
-from eitgui.session.journal.state import Measured, Taken
+from eitgui.session.baselines.styles import style_named
+from eitgui.session.journal.state import Measured, SessionState, Taken
 
 # A baseline that was not itself measured is wrong by what misplaced electrodes do to it.
 _USUAL_MISPLACEMENT = 0.015  # radians, where the baselines are too few to tell
@@ -64,9 +63,10 @@ def _sensitivities(placements_deg: Floats) -> Floats:
 
 
 class Baselines:
-    def __init__(self, profile: Profile, measured: Measured) -> None:
+    def __init__(self, state: SessionState, measured: Measured) -> None:
+        profile, style = state.profile, style_named(measured.style, state)
         own = [each for each in in_the_first_water(measured.baselines) if not each.is_bridge]
-        self._profile, self._paired = profile, measured.style == "paired"
+        self._profile, self._paired = profile, style.is_paired
         placements = [taken.placement for taken in own]
         rows, ohms = as_rows(placements), np.array([taken.ohm for taken in own])
         alone = Readings(
@@ -92,7 +92,8 @@ class Baselines:
                 for key in {_unrotated(spelling), _unrotated(spelling, mirror=-1)}:
                     self._rotated[key].append(value)
         self.measured = list(dict.fromkeys(placements))
-        self.candidates_deg = candidates(profile, measured.style, placements)
+        choices = dict.fromkeys([*self.measured, *style.unmeasured(self.measured)])
+        self.candidates_deg = as_rows(list(choices))
         self._found: dict[Key, tuple[float, float]] = {}
 
     def has_own(self, placement: Placement) -> bool:

@@ -1,26 +1,47 @@
 """The placements that a paired session reads both without the object and with it."""
 
+from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from eitgui.bench.profile import Electrodes, Profile
-from eitgui.design.batch import best_rows, scaled_slopes
+from eitgui.design.batch import best_rows, doubt_with_each, scaled_slopes
+from eitgui.design.gain import Goal
 from eitgui.design.route import positive_wirings, short_route
-from eitgui.inference.assumptions import Assumptions
+from eitgui.inference.assumptions import Assumptions, Form
+from eitgui.inference.model.bodies.body import Body
 from eitgui.inference.model.bodies.forms import bodies_in
 from eitgui.inference.model.channels import Channels
 from eitgui.inference.model.hypothesis import hypothesis_of
 from eitgui.inference.model.population import SCALES
-from eitgui.inference.model.stagger import expected_tank
+from eitgui.inference.model.stagger import expected_tank, likely_tank
 from eitgui.inference.model.unevenness import TYPICAL_NOISE, USUAL_UNEVENNESS
 from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.placement import Placement, empty_tank, turn_deg, wrap_deg
 from eitgui.physics.tank import Tank
 
-PAIRS = 12
+_FOR_A_PLACE = 10  # pairs
+_FOR_EACH_MORE_ASKED = 2  # depth, shape and a fine precision each add so many
+_FINE_PRECISION = 0.025
+_NEW_CLIPS_COST = 0.01  # in the log of the variance, for two electrodes that no other pair uses
 _CLEAR_OF_ZERO = 0.4  # of what the placement would read in a flat tank
 _LARGER = 16 / 15  # than a modest object, the one that is planned for
+_WATER_SDS = np.array([0.05, 0.03])  # the drift, and the level in tank radii
+
+
+class _Brief(NamedTuple):
+    """All that a plan depends on."""
+
+    ring_deg: tuple[float, ...]
+    usable: tuple[bool, ...]
+    tank: Tank
+    pairs: int
+    form: Form | None = None
+    goal: Goal = "location"
+    new_clips_cost: float = 0.0
+    metal_first: bool = False  # of the trial objects, whose kinds alternate
 
 
 def _narrow_pairs(count: int) -> Integers:
@@ -51,19 +72,16 @@ def _candidates(ring_deg: Floats, tank: Tank) -> Integers:
     return np.asarray(indices[np.abs(against_flat) > _CLEAR_OF_ZERO])
 
 
-def _unturned(electrodes: Electrodes) -> tuple[float, ...]:
+def _unturned(electrodes: Electrodes) -> Floats:
     """The ring with electrode 1 at 0° and 2 ahead of it, so that a plan goes by numbers alone."""
     turns_deg = turn_deg(electrodes.ring_deg[0], electrodes.ring_deg)
-    return tuple(wrap_deg(np.round(turns_deg * np.sign(turns_deg[1]), 4)).tolist())
-
-
-def _unturned_tank(profile: Profile) -> Tank:
-    return expected_tank(profile.stated, np.array(_unturned(profile.electrodes)))
+    return wrap_deg(np.round(turns_deg * np.sign(turns_deg[1]), 4))
 
 
 def further_pairs(profile: Profile) -> list[Placement]:
-    """What the planner may choose from, when the fixed pairs are not enough."""
-    indices = _candidates(np.array(_unturned(profile.electrodes)), _unturned_tank(profile))
+    """What the planner may choose from, when the planned pairs are not enough."""
+    unturned_deg = _unturned(profile.electrodes)
+    indices = _candidates(unturned_deg, expected_tank(profile.stated, unturned_deg))
     rows = profile.electrodes.ring_deg[indices]
     reversed_sense = (profile.expected_tank.empty(rows) < 0)[:, None]
     return [
@@ -71,28 +89,76 @@ def further_pairs(profile: Profile) -> list[Placement]:
     ]
 
 
+def _slopes_anywhere(channels: Channels, body: Body, metal_first: bool) -> Floats:
+    """For modest objects of this form all over the tank, on a bench as good as most."""
+    alone = hypothesis_of(body)
+    trials = body.trials(count=48, reach=0.68, radius=_LARGER * body.modest_radius)
+    if metal_first:
+        trials = trials._replace(reflection=body.other_kind(trials.reflection))
+    objects = alone.joined([trials])
+    objects[SCALES] = np.log([[TYPICAL_NOISE], [USUAL_UNEVENNESS], [1e-3]])
+    return scaled_slopes(channels, alone, objects, _WATER_SDS[: channels.water_slopes.shape[1]])
+
+
 @lru_cache(maxsize=8)
-def _plan(ring_deg: tuple[float, ...], usable: tuple[bool, ...], tank: Tank) -> list[list[int]]:
-    """For the form that is hardest to see in this tank."""
-    indices = _candidates(np.array(ring_deg), tank)
-    indices = indices[np.array(usable)[indices].all(axis=1)]
+def _plan(brief: _Brief) -> list[list[int]]:
+    ring_deg, tank = np.array(brief.ring_deg), brief.tank
+    indices = _candidates(ring_deg, tank)
+    indices = indices[np.array(brief.usable)[indices].all(axis=1)]
     if not len(indices):
         return []
-    angles_deg, body = np.array(ring_deg)[indices], bodies_in(tank, Assumptions())[-1]
-    channels, alone = Channels.plain(angles_deg, tank.empty(angles_deg)), hypothesis_of(body)
-    objects = alone.joined([body.trials(count=48, reach=0.68, radius=_LARGER * body.modest_radius)])
-    objects[SCALES] = np.log([[TYPICAL_NOISE], [USUAL_UNEVENNESS], [1e-3]])
-    rows = best_rows(scaled_slopes(channels, alone, objects), PAIRS)
+    angles_deg = ring_deg[indices]
+    channels = Channels.plain(angles_deg, tank.empty(angles_deg))
+    channels = replace(channels, level_slopes=tank.level_slopes(angles_deg))
+    bodies = bodies_in(tank, Assumptions(form=brief.form))
+    slopes = [_slopes_anywhere(channels, body, brief.metal_first) for body in bodies]
+    aims = [
+        [e.place_rows, e.shape_rows] if brief.goal == "shape" else [e.place_rows] for e in bodies
+    ]
+    clips = indices[:, 0::2] * len(ring_deg) + indices[:, 1::2]
+
+    def merit_lost(chosen: list[int]) -> Floats:
+        doubts = [doubt_with_each(own, chosen, aim) for own, aim in zip(slopes, aims, strict=True)]
+        new_clips = (~np.isin(clips, clips[chosen])).sum(axis=1)
+        return np.asarray(np.mean(doubts, axis=0) + brief.new_clips_cost * new_clips)
+
+    rows = best_rows(merit_lost, min(brief.pairs, len(indices)))
     route = short_route([Placement(*each) for each in angles_deg[rows].tolist()], tank)
-    return [[ring_deg.index(angle) for angle in placement] for placement in route]
+    return [[brief.ring_deg.index(angle) for angle in placement] for placement in route]
+
+
+def _twelve(profile: Profile) -> _Brief:
+    unturned_deg = _unturned(profile.electrodes)
+    usable = profile.design.permits(profile.electrodes.ring_deg[:, None])
+    tank = expected_tank(profile.stated, unturned_deg)
+    return _Brief(tuple(unturned_deg.tolist()), tuple(usable.tolist()), tank, 12)
+
+
+def _on_the_ring(profile: Profile, brief: _Brief) -> list[Placement]:
+    return [Placement.of(profile.electrodes.ring_deg[each]) for each in _plan(brief)]
 
 
 def fixed_pairs(profile: Profile) -> list[Placement]:
-    """Those that best place an object anywhere, in the order that moves the fewest leads."""
-    ring_deg = profile.electrodes.ring_deg
-    usable = tuple(profile.design.permits(ring_deg[:, None]).tolist())
-    plan = _plan(_unturned(profile.electrodes), usable, _unturned_tank(profile))
-    return [Placement.of(ring_deg[each]) for each in plan]
+    """The twelve that version 0.2 read, whatever the form and the goal."""
+    return _on_the_ring(profile, _twelve(profile)._replace(metal_first=True))
+
+
+def planned_pairs(profile: Profile) -> list[Placement]:
+    """Those that best serve the goal for an object anywhere, in the order that moves fewest leads."""
+    tank, wanted = likely_tank(profile.stated, _unturned(profile.electrodes)), profile.design
+    asked = [
+        tank.water_depth is not None,
+        wanted.goal == "shape",
+        wanted.precision < _FINE_PRECISION,
+    ]
+    brief = _twelve(profile)._replace(
+        tank=tank,
+        pairs=_FOR_A_PLACE + _FOR_EACH_MORE_ASKED * asked.count(True),
+        form=profile.stated.form,
+        goal=wanted.goal,
+        new_clips_cost=_NEW_CLIPS_COST,
+    )
+    return _on_the_ring(profile, brief)
 
 
 def wired_near(placement: Placement, leads: Placement | None, tank: Tank) -> Placement:

@@ -1,107 +1,266 @@
-"""Which placements a bench measures before the object goes in, and may measure after."""
+"""A style says which baselines are taken, which readings may follow, and when they are enough."""
 
-from collections.abc import Iterable, Sequence
-
-import numpy as np
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import ClassVar
 
 from eitgui.bench.base import Bench
-from eitgui.bench.profile import Electrodes, Profile
-from eitgui.physics.arrays import Floats
-from eitgui.physics.placement import Placement, as_rows, canonical, senses_on_drive
-from eitgui.session.baselines.pairs import fixed_pairs, further_pairs
+from eitgui.design.planner import Preferences, shape_is_settled
+from eitgui.design.route import lead_moves
+from eitgui.inference.estimate import Estimate
+from eitgui.inference.model.stagger import likely_tank
+from eitgui.physics.placement import Placement, as_rows, canonical
+from eitgui.session.baselines import families, pairs
+from eitgui.session.journal.state import SessionState
+from eitgui.session.loop import Analysis
 
-Indices = tuple[int, int, int, int]
-
-
-def baseline_style(profile: Profile, bench: Bench) -> str:
-    electrodes = profile.electrodes
-    if bench.placements:
-        return "sweep"
-    if electrodes.kind == "probe":
-        return "symmetry"
-    if electrodes.baseline != "auto":
-        return electrodes.baseline
-    return (
-        "sweep"
-        if bench.switches
-        else "short"
-        if electrodes.angles_deg or profile.is_staggered
-        else "symmetry"
-    )
+_MOST_BY_HAND = 24  # readings, where baselines are borrowed
+_FEWEST_FLAT, _FEWEST_DEEP = 8, 10  # two more than the unknowns, so that a slip shows
+_LEAD_COST_NATS = 0.1
+_WORTH_A_PLACEMENT = 0.1  # of the precision that is wanted, taken off the doubt
+_PLACEMENTS_FOR_A_FURTHER_PAIR = 3  # with the object, without, and a share of taking it out
+_NEARLY, _VAGUE = 1.5, 3.0  # times the precision that is wanted
+MOST_FURTHER_PAIRS = 4
 
 
-def _on_ring(electrodes: Electrodes, indices: Iterable[Indices]) -> list[Placement]:
-    ring_deg = electrodes.ring_deg
-    rows = ring_deg[np.array(list(indices)) % len(ring_deg)]
-    return list(dict.fromkeys(Placement.of(row) for row in rows[~senses_on_drive(rows)]))
+class Style(ABC):
+    """Unless it is paired, a placement with no baseline borrows one, and the planner is free."""
+
+    name: ClassVar[str]
+    is_paired: ClassVar[bool] = False  # each reading has its own baseline, before or after
+
+    def __init__(self, state: SessionState) -> None:
+        self.state, self.profile = state, state.profile
+
+    @abstractmethod
+    def plan(self, bench: Bench) -> list[Placement]:
+        """The baselines, in order."""
+
+    @property
+    def needs_its_plan_recorded(self) -> bool:
+        """One that was worked out, so that no later change of profile or release can alter it."""
+        return False
+
+    def reciprocity_checks(self, bench: Bench) -> list[Placement]:
+        """A placement and its reciprocal, but for any that is a baseline too."""
+        usable = families.permitted(self.profile, families.families(self.profile.electrodes)[0])
+        return [each for first in usable[:1] for each in dict.fromkeys([first, first.reciprocal])]
+
+    def unmeasured(self, measured: Sequence[Placement]) -> list[Placement]:
+        """What the planner may choose besides the placements that have their own baselines."""
+        return []
+
+    def unread(self) -> list[Placement]:
+        """While there are any, the next reading is one of these."""
+        return []
+
+    def aim(self, estimate: Estimate) -> Preferences:
+        """What the next reading is chosen for."""
+        return self.state.wanted
+
+    def wants_reading(self, analysis: Analysis, by_hand: bool) -> bool:
+        suggestion = analysis.suggestion
+        tired = by_hand and not self.may_test_again()
+        return bool(suggestion and not suggestion.stop and not tired)
+
+    def _times_the_precision(self, estimate: Estimate) -> float:
+        return (estimate.doubt or math.inf) / self.state.wanted.precision
+
+    def is_far_from_precise(self, estimate: Estimate) -> bool:
+        """A wide region is also what a hidden slip leaves."""
+        return self._times_the_precision(estimate) > _NEARLY
+
+    def may_test_again(self) -> bool:
+        return len(self.state.readings) < _MOST_BY_HAND
+
+    def lead_in(self) -> str:
+        """What the next reading is called."""
+        return "Move to"
 
 
-def families(electrodes: Electrodes) -> list[list[Placement]]:
-    """Placements that are rotations of each other, and so read alike in an empty tank."""
-    if electrodes.kind == "probe":
-        modes = (False, True) if electrodes.terminals == "both" else (False,)
-        return [[electrodes.probe_at(angle, mode) for angle in range(360)] for mode in modes]
-    count = len(electrodes.ring_deg)
-    narrow, wide = max(1, count // 16), count // 4
-    shapes = [(narrow, gap) for gap in range(2 * narrow, count // 2 + 1, narrow)]
-    shapes += [(wide, gap) for gap in range(wide + narrow, count // 2 + 1, narrow)]
-    return [
-        _on_ring(electrodes, ((k, k + span, k + gap, k + gap + span) for k in range(count)))
-        for span, gap in shapes
-    ]
+class Sweep(Style):
+    name = "sweep"
+
+    def plan(self, bench: Bench) -> list[Placement]:
+        every = bench.placements or families.sweep(self.profile.electrodes)
+        return families.permitted(self.profile, every)
 
 
-def _short_set(electrodes: Electrodes) -> list[Placement]:
-    """Eight close placements, eight middling and eight wide, spread round the ring."""
-    count = len(electrodes.ring_deg)
-    starts = [eighth * count // 8 for eighth in range(8)]
-    spans = (max(1, count // 16), count // 8 + (count < 16), count // 4 + (count < 16))
-    indices = [
-        (k, k + span, k + span + gap, k + 2 * span + gap)
-        for shift, (span, gap) in enumerate(zip(spans, (spans[0], spans[1], spans[0]), strict=True))
-        for k in (start + shift for start in starts)
-    ]
-    return _on_ring(electrodes, indices)
+class Short(Style):
+    name = "short"
+
+    def plan(self, bench: Bench) -> list[Placement]:
+        return families.permitted(self.profile, families.short_set(self.profile.electrodes))
 
 
-def _sweep(electrodes: Electrodes) -> list[Placement]:
-    count = len(electrodes.ring_deg)
-    return _on_ring(
-        electrodes,
-        (
-            (a, a + span, m, m + 1)
-            for span in (1, count // 4)
-            for a in range(count)
-            for m in range(count)
-        ),
-    )
+class Symmetry(Style):
+    name = "symmetry"
+
+    def plan(self, bench: Bench) -> list[Placement]:
+        alike = families.families(self.profile.electrodes)
+        return [each for family in alike for each in families.permitted(self.profile, family)[:1]]
+
+    def unmeasured(self, measured: Sequence[Placement]) -> list[Placement]:
+        return [each for family in families.families(self.profile.electrodes) for each in family]
 
 
-def permitted(profile: Profile, placements: Sequence[Placement]) -> list[Placement]:
-    allowed = profile.design.permits(as_rows(placements))
-    return [placement for placement, ok in zip(placements, allowed, strict=True) if ok]
+class Paired(Style):
+    """The planner chooses among the planned pairs. Further ones need the object taken out."""
 
+    name, is_paired = "paired", True
 
-def baseline_plan(profile: Profile, bench: Bench) -> list[Placement]:
-    style = baseline_style(profile, bench)
-    if bench.placements:
-        return permitted(profile, bench.placements)
-    if style == "paired":
-        return fixed_pairs(profile)
-    if style == "symmetry":
-        usable = (permitted(profile, family) for family in families(profile.electrodes))
-        return [family[0] for family in usable if family]
-    return permitted(profile, (_sweep if style == "sweep" else _short_set)(profile.electrodes))
+    def plan(self, bench: Bench) -> list[Placement]:
+        return self.state.plan or pairs.planned_pairs(self.profile)
 
+    @property
+    def needs_its_plan_recorded(self) -> bool:
+        return not (self.state.plan or self.state.inserted)
 
-def candidates(profile: Profile, style: str, measured: Sequence[Placement]) -> Floats:
-    """Every placement that has a baseline, once; then, if paired, those that may get one."""
-    more = []
-    if style == "symmetry":
-        more = [each for family in families(profile.electrodes) for each in family]
-    elif style == "paired":
+    def reciprocity_checks(self, bench: Bench) -> list[Placement]:
+        return [first.reciprocal for first in self.plan(bench)[:1]]
+
+    def unmeasured(self, measured: Sequence[Placement]) -> list[Placement]:
         own = set(map(tuple, canonical(as_rows(measured))[0].tolist()))
-        further = further_pairs(profile)
+        further = pairs.further_pairs(self.profile)
         spelt = map(tuple, canonical(as_rows(further))[0].tolist())
-        more = [each for each, spelling in zip(further, spelt, strict=True) if spelling not in own]
-    return as_rows(list(dict.fromkeys([*measured, *more])))
+        return [each for each, spelling in zip(further, spelt, strict=True) if spelling not in own]
+
+    def _not_yet_read(self, placements: Sequence[Placement]) -> list[Placement]:
+        read = {each.placement for each in self.state.readings}
+        usable = families.permitted(self.profile, list(dict.fromkeys(placements)))
+        return [each for each in usable if each not in read]
+
+    def unread(self) -> list[Placement]:
+        return self._not_yet_read([each.placement for each in self.state.taken["baseline"]])
+
+    @property
+    def further_pairs_left(self) -> int:
+        before = {
+            each.placement
+            for each in self.state.taken["baseline"]
+            if each.spell < self.state.first_spell or each.earlier_ohms
+        }
+        return MOST_FURTHER_PAIRS - sum(e.placement not in before for e in self.state.readings)
+
+    @property
+    def fewest(self) -> int:
+        """Readings, before an answer may stand."""
+        tank = likely_tank(self.profile.stated, self.profile.electrodes.ring_deg)
+        return _FEWEST_FLAT if tank.water_depth is None else _FEWEST_DEEP
+
+    def _shape_is_open(self, estimate: Estimate) -> bool:
+        wanted = self.state.wanted
+        asked = wanted.goal == "shape" and estimate.verdict == "ok"
+        return asked and not shape_is_settled(estimate.forms[0], wanted)
+
+    def aim(self, estimate: Estimate) -> Preferences:
+        """The place comes first, and then the shape."""
+        wanted, located = self.state.wanted, estimate.readings >= self.fewest
+        return replace(
+            wanted,
+            goal="shape" if located and self._shape_is_open(estimate) else "location",
+            lead_cost_nats=wanted.lead_cost_nats or _LEAD_COST_NATS,
+        )
+
+    def _is_worth(self, analysis: Analysis, placements: int) -> bool:
+        """Whether the best reading would cut the doubt by enough for so many placements."""
+        gain_nats = analysis.suggestion.candidate_gains_nats.max() if analysis.suggestion else 0.0
+        fall = self._times_the_precision(analysis.estimate) * gain_nats / 2  # shared by x and y
+        return bool(fall > placements * _WORTH_A_PLACEMENT)
+
+    def _is_imprecise(self, analysis: Analysis) -> bool:
+        if self.is_far_from_precise(analysis.estimate):
+            return True
+        return self._times_the_precision(analysis.estimate) > 1 and self._is_worth(analysis, 1)
+
+    def wants_reading(self, analysis: Analysis, by_hand: bool) -> bool:
+        estimate, suggestion = analysis.estimate, analysis.suggestion
+        if suggestion and self.unread():
+            if estimate.verdict != "ok" or estimate.readings < self.fewest:
+                return True
+            form_is_open = bool(estimate.tank.stagger) and len(estimate.forms) > 1
+            unseen = suggestion.is_check or form_is_open or self._shape_is_open(estimate)
+            return unseen or self._is_imprecise(analysis)
+        if not suggestion or self.further_pairs_left <= 0:
+            return False
+        if estimate.verdict != "ok":
+            return estimate.verdict == "underdetermined"
+        vague = self._times_the_precision(estimate) > _VAGUE
+        worth = vague and self._is_worth(analysis, _PLACEMENTS_FOR_A_FURTHER_PAIR)
+        return worth or self._shape_is_open(estimate)
+
+    def may_test_again(self) -> bool:
+        return bool(self.unread())
+
+    def lead_in(self) -> str:
+        if not self.unread():
+            return "A further pair"
+        number = len(self.state.readings) + 1
+        most = number + len(self.unread()) - 1
+        if number <= self.fewest < most:
+            return f"Reading {number} of about {self.fewest}"
+        return f"Reading {number} of {'' if number == most else 'at most '}{most}"
+
+
+class FixedPairs(Paired):
+    """A session begun by version 0.2 goes on as it would have: twelve pairs, along their route."""
+
+    def plan(self, bench: Bench) -> list[Placement]:
+        return pairs.fixed_pairs(self.profile)
+
+    @property
+    def needs_its_plan_recorded(self) -> bool:
+        return False
+
+    def _route_left(self) -> list[Placement]:
+        state = self.state
+        first = min((each.spell for each in state.taken["baseline"]), default=0)
+        route = [e.placement for e in state.taken["baseline"] if e.spell == first or e.earlier_ohms]
+        start = state.readings[0].placement if state.readings else state.leads
+        if route and lead_moves(start, route[-1]) <= lead_moves(start, route[0]):
+            route.reverse()
+        return self._not_yet_read(route)
+
+    def unread(self) -> list[Placement]:
+        return self._route_left()[:1]
+
+    @property
+    def fewest(self) -> int:
+        return 12
+
+    def lead_in(self) -> str:
+        done, left = len(self.state.readings), len(self._route_left())
+        return f"Reading {done + 1} of {done + left}" if left else "A further pair"
+
+
+_STYLES = {each.name: each for each in (Sweep, Short, Symmetry, Paired)}
+
+
+def style_named(name: str, state: SessionState) -> Style:
+    """Before any object has gone in there is no name, and nothing to choose among."""
+    if (
+        name == "paired"
+        and state.plan is None
+        and (state.taken["check"] or state.taken["baseline"])
+    ):
+        return FixedPairs(state)
+    return _STYLES.get(name, Short)(state)
+
+
+def style_for(state: SessionState, bench: Bench) -> Style:
+    profile, electrodes = state.profile, state.profile.electrodes
+    if state.inserted:
+        name = state.style
+    elif bench.placements:
+        name = "sweep"
+    elif electrodes.kind == "probe":
+        name = "symmetry"
+    elif electrodes.baseline != "auto":
+        name = electrodes.baseline
+    elif bench.switches:
+        name = "sweep"
+    else:
+        name = "short" if electrodes.angles_deg or profile.is_staggered else "symmetry"
+    return style_named(name, state)

@@ -4,16 +4,24 @@ import statistics
 from dataclasses import replace
 from typing import NamedTuple
 
+from eitgui.bench.base import Bench
 from eitgui.bench.profile import Profile
 from eitgui.physics.placement import Placement, as_rows
-from eitgui.session.baselines.pairs import fixed_pairs
-from eitgui.session.baselines.styles import families, permitted
+from eitgui.session.baselines.families import permitted
 from eitgui.session.journal.state import Ref, SessionState
 from eitgui.wording.words import name_electrodes
 
 # Real meters and electrodes part a reading from its reciprocal by a few per cent.
 _NOTABLE_GAP, _FAILING_GAP = 0.03, 0.1
 _WORST_OVER_TYPICAL = 2.0
+_TWO_TERMINAL = (
+    "Two-terminal readings include the electrodes' contact impedance, which can drift by more "
+    "than an object's whole signal. Use four terminals if you can."
+)
+_CANNOT_STOP = (
+    "This instrument drives current whenever it has power, and Stop cannot switch it off. "
+    "Keep your hands out of the water."
+)
 
 
 class Finding(NamedTuple):
@@ -21,26 +29,17 @@ class Finding(NamedTuple):
     suspects: tuple[Ref, ...]  # to take again, the likeliest first; none for a mere warning
 
 
-def reciprocal(placement: Placement) -> Placement:
-    return Placement(*placement[2:], *placement[:2])
-
-
-def check_plan(profile: Profile, switches: bool, paired: bool) -> list[Placement]:
-    """Two-terminal readings for the contacts, then one reading and its reciprocal.
+def check_plan(profile: Profile, switches: bool, reciprocity: list[Placement]) -> list[Placement]:
+    """Two-terminal readings for the contacts, then the checks of reciprocity.
 
     By hand only the first pair is checked. Compliance guards the others as they are driven.
-    In a paired session the first baseline is the second half of the reciprocal pair.
     """
-    usable = fixed_pairs(profile) if paired else permitted(profile, families(profile.electrodes)[0])
-    if not usable:
-        return []
-    first = reciprocal(usable[0]) if paired else usable[0]
-    if first.is_two_terminal:
-        return [first]
+    if not reciprocity or reciprocity[0].is_two_terminal:
+        return reciprocity
     ring_deg = profile.electrodes.ring_deg.tolist()
     pairs = list(zip(ring_deg[::2], (ring_deg * 2)[1::2], strict=False)) if switches else []
-    contacts = permitted(profile, [Placement(*pair, *pair) for pair in pairs or [first[:2]]])
-    return [*contacts, first] + [reciprocal(first)] * (not paired)
+    contacts = [Placement(*pair, *pair) for pair in pairs or [reciprocity[0][:2]]]
+    return permitted(profile, contacts) + reciprocity
 
 
 def _contact_findings(state: SessionState) -> list[Finding]:
@@ -68,7 +67,7 @@ def reciprocal_pair(state: SessionState) -> tuple[Ref, Ref] | None:
     refs = [Ref("check", row) for row, check in checks if not check.placement.is_two_terminal]
     if state.taken["baseline"] and len(refs) == 1 and not state.earlier_objects:
         refs.append(Ref("baseline", 0))
-    if len(refs) < 2 or state[refs[-2]].placement != reciprocal(state[refs[-1]].placement):
+    if len(refs) < 2 or state[refs[-2]].placement != state[refs[-1]].placement.reciprocal:
         return None
     return refs[-2], refs[-1]
 
@@ -99,6 +98,15 @@ def _reciprocity_findings(state: SessionState) -> list[Finding]:
 
 def findings(state: SessionState) -> list[Finding]:
     return _contact_findings(state) + _reciprocity_findings(state)
+
+
+def warnings(state: SessionState, bench: Bench | None) -> list[str]:
+    found, electrodes = [finding.text for finding in findings(state)], state.profile.electrodes
+    if electrodes.kind == "probe" and electrodes.terminals != "four":
+        found.append(_TWO_TERMINAL)
+    if bench and not bench.can_stop:
+        found.append(_CANNOT_STOP)
+    return found
 
 
 def results(state: SessionState) -> list[str]:

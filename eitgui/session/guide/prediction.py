@@ -1,4 +1,4 @@
-"""The test of an answer: does it predict a reading that it has not seen?"""
+"""What an answer says of a reading that it has not seen."""
 
 from typing import NamedTuple
 
@@ -7,31 +7,41 @@ import numpy as np
 from eitgui.inference.estimate import Estimate
 from eitgui.inference.model import noise
 from eitgui.inference.model.problem import Problem
+from eitgui.inference.samplers.posterior import Posterior
 from eitgui.inference.solve import infer
+from eitgui.physics.arrays import Floats
 
 _MOST_SDS = 4.5
 
 
-class Test(NamedTuple):
+class Prediction(NamedTuple):
     row: int
     earlier: Estimate  # from the other readings
-    score: float  # measured less predicted, in sds of the prediction
+    excess: float  # measured less predicted, in the data's own unit
+    score: float  # the same in sds of the prediction
 
     @property
     def passed(self) -> bool:
         return abs(self.score) <= _MOST_SDS
 
 
-def predict_reading(problem: Problem, row: int, seed: int) -> Test:
-    others = problem.data.keeping(problem.rows[problem.rows != row])
-    summary = infer(Problem(others, problem.assumptions, problem), seed)
-    posterior, channel = summary.posterior, problem.row_channels.select(np.array([row]))
+def predicted_signals(posterior: Posterior, row: int) -> tuple[Floats, float]:
+    """Each particle's, and the variance of the scatter about them."""
+    problem = posterior.problem
+    channel = problem.row_channels.select(np.array([row]))
     change, signal_size = channel.respond(
         posterior.hypothesis, posterior.population, problem.observed.accuracy
     )
-    predicted = channel.with_water(change, posterior.waters)[0]
-    scatter = np.median(channel.variance(posterior.population, signal_size))
-    spread = np.sqrt(predicted.var() + scatter * noise.DEGREES / (noise.DEGREES - 2))
-    return Test(
-        row, summary.estimate, float((problem.row_signals[row] - predicted.mean()) / spread)
-    )
+    scale = float(np.median(channel.variance(posterior.population, signal_size)))
+    signals = channel.with_water(change, posterior.waters)[0]
+    return signals, scale * noise.DEGREES / (noise.DEGREES - 2)
+
+
+def predict_reading(problem: Problem, row: int, seed: int) -> Prediction:
+    others = problem.data.keeping(problem.rows[problem.rows != row])
+    summary = infer(Problem(others, problem.assumptions, problem), seed)
+    signals, scatter = predicted_signals(summary.posterior, row)
+    signal = problem.row_signals[row]
+    excess = (signal - np.median(signals)) / problem.signal_per_unit[row]
+    score = (signal - signals.mean()) / np.sqrt(signals.var() + scatter)
+    return Prediction(row, summary.estimate, float(excess), float(score))

@@ -1,14 +1,13 @@
-"""Whether a value looks like a slip of the hand, and like which one."""
+"""The chance that each value is a slip of the hand, and what it should have been."""
 
 import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from eitgui.bench.profile import Profile
+from eitgui.bench.profile import BY_HAND, Profile
 from eitgui.inference.model import noise
 from eitgui.inference.model.scatter import SLIP_CHANCE
 from eitgui.inference.verdict.summary import Summary
@@ -17,12 +16,11 @@ from eitgui.physics.deep.cylinder import Cylinder, empty_cylinders
 from eitgui.physics.deep.tank import DeepTank
 from eitgui.physics.placement import Placement, as_rows, empty_tank, senses_on_drive
 from eitgui.session.baselines.lookup import Baselines, bridge_ratio, in_the_first_water
+from eitgui.session.guide.causes import EACH_KIND, REPEAT_SD, Cause, cause_of, slips_at
+from eitgui.session.guide.prediction import predict_reading
 from eitgui.session.journal.state import Ref, SessionState, Taken
-from eitgui.wording.words import LEAD_NAMES, name_electrode
 
-_EACH_KIND = 0.006  # the chance beforehand, for one value
 _ANY_OTHER = 0.002
-_REPEAT_SD = 0.004  # of the log, when the leads have not moved
 _OBJECT_SD = 0.12  # of the log: what an object that is not yet placed does to a reading
 _MOST_BRIDGE_GAP = 0.1
 # Baselines are judged before the tank is known, so against all of these, on rings of each evenness.
@@ -31,52 +29,13 @@ _TANK_CHANCES = np.array([0.5, 0.12, 0.12, 0.1, 0.08, 0.08])
 _ABOUT_THE_STATED = ((1, 1), (1, 0.93), (1, 1.07), (1.15, 1), (1.4, 1), (1.15, 0.85))
 _RING_SDS, _RING_CHANCES = np.array([0.012, 0.03, 0.06, 0.1]), np.array([0.25, 0.4, 0.25, 0.1])
 _LATEST_JUDGED = 16
-_REVERSED = "its sign is reversed, as if two leads were swapped"
-_LARGE, _SMALL = "it is ten times too large", "it is ten times too small"
-_REPEATED = "it repeats the last value, as if the leads had not moved"
-_UNEXPLAINED = "it disagrees with the others"
+
+WouldRead = Callable[[list[Placement]], Floats]
 
 
 class Doubt(NamedTuple):
     ref: Ref
     chance: float
-    looks_like: str
-
-    @property
-    def is_gross(self) -> bool:
-        """No flaw in the model could pass for it."""
-        return self.chance > 0.9 and self.looks_like in (_REVERSED, _LARGE, _SMALL, _REPEATED)
-
-
-class _Slip(NamedTuple):
-    """What would have been read: a multiple of the right value."""
-
-    words: str
-    chance: float
-    placement: Placement
-    factor: float = 1.0
-
-
-@lru_cache(maxsize=512)
-def _slips_at(placement: Placement, ring_deg: tuple[float, ...]) -> list[_Slip]:
-    slips = [
-        _Slip(_REVERSED, _EACH_KIND, placement, -1),
-        _Slip(_LARGE, _EACH_KIND / 2, placement, 10),
-        _Slip(_SMALL, _EACH_KIND / 2, placement, 0.1),
-    ]
-    in_order, others = sorted(ring_deg), []
-    for lead, step in product(range(4), (-1, 1)) if set(placement) <= set(ring_deg) else ():
-        angle_deg = in_order[(in_order.index(placement[lead]) + step) % len(in_order)]
-        if angle_deg not in placement:
-            name = name_electrode(angle_deg, np.array(ring_deg))
-            moved = placement._replace(**{placement._fields[lead]: angle_deg})
-            others.append(_Slip(f"it fits {LEAD_NAMES[lead]} on electrode {name}", 0.25, moved))
-    for drive, sense in product((0, 1), (2, 3)):
-        angles = list(placement)
-        angles[drive], angles[sense] = angles[sense], angles[drive]
-        words = f"it fits {LEAD_NAMES[drive]} and {LEAD_NAMES[sense]} swapped"
-        others.append(_Slip(words, 0.05, Placement(*angles)))
-    return slips + [each._replace(chance=each.chance * _EACH_KIND) for each in others]
 
 
 def _log_t(ohm: float, expected: Floats, sd: Floats | float) -> Floats:
@@ -85,21 +44,14 @@ def _log_t(ohm: float, expected: Floats, sd: Floats | float) -> Floats:
     return np.asarray((ratio > 0) * noise.density(np.log(np.abs(ratio) + 1e-300), np.square(sd)))
 
 
-def _slip_densities(
-    taken: Taken, ring_deg: Floats, expect: Callable[[list[Placement]], Floats], sd: Floats | float
-) -> tuple[list[str], Floats]:
-    """What each slip is called, and its chance times its density, along a new first axis."""
-    slips = _slips_at(taken.placement, tuple(ring_deg.tolist()))
-    expected = expect([slip.placement for slip in slips])
+def _as_a_slip(taken: Taken, ring_deg: Floats, would_read: WouldRead, sd: Floats | float) -> Floats:
+    """The chance of each usual slip times its density, summed."""
+    slips = slips_at(taken.placement, tuple(ring_deg.tolist()))
+    expected = would_read([slip.placement for slip in slips])
     sd = np.hypot(sd, taken.error_ohm / (abs(taken.ohm) + 1e-300))
-    densities = [
-        slip.chance * _log_t(taken.ohm, slip.factor * values, sd)
-        for slip, values in zip(slips, expected, strict=True)
-    ]
-    repeat = _EACH_KIND * _log_t(taken.ohm, np.array(taken.last_ohm or 0.0), _REPEAT_SD)
-    words = [slip.words for slip in slips]
-    words += [_REPEATED]
-    return words, np.array(np.broadcast_arrays(*densities, repeat))
+    repeat = EACH_KIND * _log_t(taken.ohm, np.array(taken.last_ohm or 0.0), REPEAT_SD)
+    each = zip(slips, expected, strict=True)
+    return sum((e.chance * _log_t(taken.ohm, e.factor * ohms, sd) for e, ohms in each), repeat)
 
 
 def _tanks_for(profile: Profile) -> tuple[Cylinder, ...]:
@@ -126,104 +78,144 @@ def _in_each_tank(placements: tuple[Placement, ...], tanks: tuple[Cylinder, ...]
     return np.asarray(empty_cylinders(tanks, rows).T)
 
 
+class EmptyTank:
+    """Values against each other, over every tank, conductance and kind of meter."""
+
+    def __init__(self, profile: Profile, rows: dict[Ref, Taken]) -> None:
+        self._tanks, placements = _tanks_for(profile), [each.placement for each in rows.values()]
+        ohms = np.array([each.ohm for each in rows.values()])
+        # Leads that are the wrong way round for good do no harm, once a value has confirmed it.
+        reversed_mostly = np.mean(profile.expected_tank.empty(as_rows(placements)) * ohms < 0) > 0.5
+        self._sign = -1 if reversed_mostly and any(e.confirmed for e in rows.values()) else 1
+        # An alternating current may be read by a meter that gives no sign.
+        self._unsigned = (ohms >= 0).all() and (profile.reading.frequency_hz > 0 or len(ohms) > 2)
+        models = _in_each_tank(tuple(placements), self._tanks)
+        seen = np.log(np.abs(ohms[:, None] / (np.abs(models) + 1e-9)) + 1e-30).ravel()
+        self._logs = 0.015 * np.unique(np.round(seen / 0.015)[:, None] + np.arange(-8, 9))
+        logs = np.log(_TANK_CHANCES[:, None, None] * _RING_CHANCES[:, None])
+        logs = logs - ((self._logs + math.log(profile.tank.sheet_siemens)) / 2.5) ** 2 / 2
+        shares, self._own_logs, sds = {}, {}, _RING_SDS[:, None]
+        for ref, taken in rows.items():
+            slip = _as_a_slip(taken, profile.electrodes.ring_deg, self._ohms, sds) + _ANY_OTHER / 6
+            own_sd = np.hypot(sds, taken.error_ohm / (abs(taken.ohm) + 1e-300))
+            either = _log_t(taken.ohm, self._ohms([taken.placement])[0], own_sd) + slip
+            shares[ref], self._own_logs[ref] = slip / either, np.log(either)
+        self._log_weights = logs + sum(self._own_logs.values())
+        weights = np.exp(self._log_weights - self._log_weights.max())
+        self.doubts = [
+            Doubt(ref, float(np.average(e, weights=weights))) for ref, e in shares.items()
+        ]
+
+    def _ohms(self, placements: list[Placement]) -> Floats:
+        """Shaped (placements, tanks, 1, conductances)."""
+        each = _in_each_tank(tuple(placements), self._tanks)
+        signed = np.abs(each) if self._unsigned else self._sign * each
+        return np.asarray(signed[..., None, None] * np.exp(self._logs))
+
+    def would_read(self, placements: list[Placement], without: Ref) -> Floats:
+        """In the likeliest tank, as the other values have it."""
+        logs = self._log_weights - self._own_logs[without]
+        tank, _, conductance = np.unravel_index(np.argmax(logs), logs.shape)
+        return np.asarray(self._ohms(placements)[:, tank, 0, conductance])
+
+    def range_ohm(self, placement: Placement) -> tuple[float, float]:
+        """Where a further value should lie."""
+        weights = np.exp(self._log_weights - self._log_weights.max())
+        likely = weights > 0.01
+        ohms = self._ohms([placement])[0] * np.ones_like(weights)
+        spread = np.exp(2 * _RING_SDS[:, None]) * np.ones_like(weights)
+        ends = np.concatenate([(ohms * spread)[likely], (ohms / spread)[likely]])
+        return float(ends.min()), float(ends.max())
+
+
 @lru_cache(maxsize=2)
-def _doubts_by_model(
-    profile: Profile, listed: tuple[tuple[Ref, Taken], ...], polarity: float
-) -> list[Doubt]:
-    """Each value against all the others, over every tank, conductance and kind of meter."""
-    rows, tanks = dict(listed), _tanks_for(profile)
-    models = _in_each_tank(tuple(each.placement for each in rows.values()), tanks)
-    ohms = np.array([each.ohm for each in rows.values()])
-    seen = np.log(np.abs(ohms[:, None] / (np.abs(models) + 1e-9)) + 1e-30).ravel()
-    logs = 0.015 * np.unique(np.round(seen / 0.015)[:, None] + np.arange(-8, 9))
-    log_weights = np.log(_TANK_CHANCES[:, None, None] * _RING_CHANCES[:, None])
-    log_weights = log_weights - ((logs + math.log(profile.tank.sheet_siemens)) / 2.5) ** 2 / 2
-    # An alternating current may be read by a meter that gives no sign.
-    unsigned = (ohms >= 0).all() and (profile.reading.frequency_hz > 0 or len(ohms) > 2)
+def _empty_tank(profile: Profile, rows: tuple[tuple[Ref, Taken], ...]) -> EmptyTank:
+    return EmptyTank(profile, dict(rows))
 
-    def expect(placements: list[Placement]) -> Floats:
-        each = _in_each_tank(tuple(placements), tanks)
-        return np.asarray(
-            (abs(each) if unsigned else polarity * each)[..., None, None] * np.exp(logs)
-        )
 
-    shares, sds = [], _RING_SDS[:, None]
-    for taken in rows.values():
-        words, slips = _slip_densities(taken, profile.electrodes.ring_deg, expect, sds)
-        own_sd = np.hypot(sds, taken.error_ohm / (abs(taken.ohm) + 1e-300))
-        slips = np.concatenate([slips, np.full_like(slips[:1], _ANY_OTHER / 6)])
-        either = _log_t(taken.ohm, expect([taken.placement])[0], own_sd) + slips.sum(axis=0)
-        log_weights = log_weights + np.log(either)
-        shares.append(([*words, "it is far from what the empty tank should read"], slips / either))
-    weights = np.exp(log_weights - log_weights.max())
-    doubts = []
-    for ref, (words, share) in zip(rows, shares, strict=True):
-        chances = (share * weights).sum(axis=(1, 2, 3)) / weights.sum()
-        doubts.append(Doubt(ref, float(chances.sum()), words[int(np.argmax(chances))]))
-    return doubts
+def empty_tank_of(state: SessionState) -> EmptyTank | None:
+    """From the latest four-terminal checks and baselines, if there are any."""
+    checks = [] if state.earlier_objects else state.taken["check"]
+    rows = [(Ref("check", row), each) for row, each in enumerate(checks)]
+    baselines = in_the_first_water(state.taken["baseline"])
+    rows += [(Ref("baseline", row), each) for row, each in enumerate(baselines)]
+    rows = [
+        (ref, each)
+        for ref, each in rows[-_LATEST_JUDGED:]
+        if not (each.is_bridge or senses_on_drive(each.placement)[0])
+    ]
+    return _empty_tank(state.profile, tuple(rows)) if rows else None
 
 
 def empty_tank_doubts(state: SessionState) -> list[Doubt]:
-    """Of the four-terminal checks and the baselines, the most doubtful first."""
-    baselines = state.taken["baseline"]
-    checks = [] if state.earlier_objects else state.taken["check"]
-    rows = {Ref("check", row): each for row, each in enumerate(checks)}
-    rows |= {Ref("baseline", row): each for row, each in enumerate(in_the_first_water(baselines))}
-    rows = {
-        ref: each
-        for ref, each in list(rows.items())[-_LATEST_JUDGED:]
-        if not (each.is_bridge or senses_on_drive(each.placement)[0])
-    }
-    doubts = [
-        Doubt(Ref("baseline", row), 1.0, "it is far from the first baseline at this placement")
+    """The most doubtful first."""
+    baselines, judged = state.taken["baseline"], empty_tank_of(state)
+    bridges = [
+        Doubt(Ref("baseline", row), 1.0)
         for row, each in enumerate(baselines)
         if each.is_bridge and abs(bridge_ratio(each, baselines) - 1) > _MOST_BRIDGE_GAP
     ]
-    if rows:
-        # Leads that are the wrong way round for good do no harm, once a value has confirmed it.
-        standing = [each for each in rows.values() if each.confirmed]
-        expected = state.profile.expected_tank.empty(as_rows([e.placement for e in rows.values()]))
-        signs = expected * [each.ohm for each in rows.values()] < 0
-        reversed_for_good = bool(standing) and np.mean(signs) > 0.5
-        doubts += _doubts_by_model(
-            state.profile, tuple(rows.items()), -1.0 if reversed_for_good else 1.0
-        )
-    return _most_doubtful_first(doubts)
+    return _most_doubtful_first(bridges + (judged.doubts if judged else []))
+
+
+def cause_in_empty_tank(state: SessionState, ref: Ref) -> Cause:
+    judged, profile = empty_tank_of(state), state.profile
+    if judged is None or state[ref].is_bridge:
+        return Cause("it is far from the first baseline at this placement")
+    return cause_of(
+        state[ref],
+        profile.electrodes.ring_deg,
+        lambda placements: judged.would_read(placements, ref),
+        typed=profile.source.driver == BY_HAND,
+    )
+
+
+def _scaled_to(own_ohm: float, own: Placement, baselines: Baselines) -> WouldRead:
+    """Any placement as the empty tank's model has it, if this one reads so."""
+
+    def would_read(placements: list[Placement]) -> Floats:
+        ohms = baselines.model_ohm(as_rows([own, *placements]))
+        return np.asarray(np.nan_to_num(own_ohm * ohms[1:] / ohms[0]))
+
+    return would_read
 
 
 def reading_doubts(state: SessionState, baselines: Baselines, summary: Summary) -> list[Doubt]:
     """The estimator gives each reading's chance of any slip. The usual slips raise that, and so
     does a baseline that looked a little odd.
     """
-    odd = {state[each.ref].placement: each.chance for each in empty_tank_doubts(state)}
+    odd = {state[ref].placement: chance for ref, chance in empty_tank_doubts(state)}
     problem, doubts = summary.problem, []
     if problem.calibration is None:
         return []
     sure = 1 / (1 + math.exp(min(-summary.comparison.log_odds, 50)))
-    chances = (sure * summary.posterior.slips + (1 - sure) * summary.comparison.empty.slips).clip(
-        max=1 - 1e-9
-    )
+    chances = sure * summary.posterior.slips + (1 - sure) * summary.comparison.empty.slips
     for row, channel in zip(problem.rows.tolist(), problem.channel_of.tolist(), strict=True):
-        taken, chance = state.readings[row], float(chances[channel])
+        taken, chance = state.readings[row], min(float(chances[channel]), 1 - 1e-9)
         own_ohm = float(baselines.look_up(as_rows(taken.placement))[0, 0])
-
-        def expect(placements: list[Placement], own_ohm: float = own_ohm) -> Floats:
-            ohms = baselines.model_ohm(as_rows(placements))
-            return np.asarray(np.nan_to_num(own_ohm * ohms / ohms[0]))
-
         if senses_on_drive(taken.placement)[0] or not own_ohm:
             continue
-        words, usual = _slip_densities(taken, state.profile.electrodes.ring_deg, expect, _OBJECT_SD)
+        would_read = _scaled_to(own_ohm, taken.placement, baselines)
+        usual = float(_as_a_slip(taken, state.profile.electrodes.ring_deg, would_read, _OBJECT_SD))
         per_log = abs(taken.ohm * problem.calibration.per_ohm[row])
         any_other = float(problem.observed.slip_density[channel]) * per_log + 1e-300
-        odds = (
-            chance
-            / (1 - chance)
-            * (1 + usual.sum() / any_other + odd.get(taken.placement, 0) / SLIP_CHANCE)
-        )
-        looks_like = words[int(np.argmax(usual))] if usual.max() > any_other / 3 else _UNEXPLAINED
-        doubts.append(Doubt(Ref("reading", row), odds / (1 + odds), looks_like))
+        raised = 1 + usual / any_other + odd.get(taken.placement, 0) / SLIP_CHANCE
+        odds = raised * chance / (1 - chance)
+        doubts.append(Doubt(Ref("reading", row), odds / (1 + odds)))
     return _most_doubtful_first(doubts)
+
+
+def cause_in_reading(
+    state: SessionState, baselines: Baselines, summary: Summary, row: int
+) -> Cause:
+    taken, profile = state.readings[row], state.profile
+    if summary.problem.calibration is None or senses_on_drive(taken.placement)[0]:
+        return Cause("the others predict another value")
+    right_ohm = taken.ohm - predict_reading(summary.problem, row, seed=0).excess
+    would_read = _scaled_to(right_ohm, taken.placement, baselines)
+    return cause_of(
+        taken, profile.electrodes.ring_deg, would_read, profile.source.driver == BY_HAND
+    )
 
 
 def _most_doubtful_first(doubts: Sequence[Doubt]) -> list[Doubt]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from eitgui.bench.base import Measurement
 from eitgui.bench.profile import Profile
+from eitgui.design.planner import Preferences
 from eitgui.physics.placement import Placement, as_rows
 from eitgui.physics.readings import Readings
 from eitgui.session.journal.file import Event, JournalError
@@ -36,13 +37,17 @@ class Taken:
     ohm: float
     error_ohm: float
     time: str
+    raw: Measurement
     excluded: bool = False
-    amp: float = 1.0
     earlier_ohms: tuple[float, ...] = ()  # what retakes and corrections replaced
-    last_ohm: float | None = None  # the value just before, if that was at another placement
+    last_ohm: float | None = None  # the value just before, unless it should have been the same
     kept: bool = False  # the operator said to go on with it
     spell: int = 0  # how often an object had gone in
     is_bridge: bool = False  # a baseline read again, to tie later baselines to the first
+
+    @property
+    def amp(self) -> float:
+        return abs(self.raw.amps[0])
 
     @property
     def millivolts(self) -> float:
@@ -54,6 +59,16 @@ class Taken:
         close = max(_AGREEMENT * abs(self.ohm), 4 * self.error_ohm)
         again = any(abs(self.ohm - earlier) <= close for earlier in self.earlier_ohms[-1:])
         return self.kept or again or len(self.earlier_ohms) + 1 >= MOST_ATTEMPTS
+
+
+class Mend(NamedTuple):
+    """A value that was taken again, typed again, or let stand."""
+
+    kind: Literal["retake", "retype", "keep"]
+    ref: Ref
+    object_number: int
+    before: Taken
+    after: Taken
 
 
 class Measured(NamedTuple):
@@ -79,9 +94,15 @@ class SessionState:
     inserted: bool = False  # the present object has gone in, though it may be out again
     in_tank: bool = False
     spell: int = 0
+    first_spell: int = 0  # of the present object
+    # The pairs that were planned. None if no plan was ever recorded; empty if one is needed anew.
+    plan: list[Placement] | None = None
+    refining: bool = False  # the present object's shape was asked for
+    mends: list[Mend] = field(default_factory=list)
     style: str = ""  # of the baselines, once an object has gone in
     leads: Placement | None = None
     last_ohm: float | None = None
+    last_amp: float | None = None
     retakes_wanted: list[Ref] = field(default_factory=list)
     more_wanted: bool = False
     left_on: bool = False  # the source was switched on, and has not confirmed that it is off
@@ -107,6 +128,14 @@ class SessionState:
         return self.taken["reading"]
 
     @property
+    def last_current_ma(self) -> float:
+        return 1000 * self.last_amp if self.last_amp else self.profile.reading.current_ma
+
+    @property
+    def wanted(self) -> Preferences:
+        return replace(self.profile.design, goal="shape") if self.refining else self.profile.design
+
+    @property
     def present(self) -> Measured:
         return Measured(self.taken["baseline"], self.readings, self.style, self.truths)
 
@@ -127,22 +156,25 @@ class SessionState:
             raw.ohm,
             raw.error_ohm,
             event["time"],
-            amp=abs(raw.amps[0]),
-            last_ohm=self.last_ohm if placement != self.leads else None,
+            raw,
+            last_ohm=None if self.leads in (placement, placement.reciprocal) else self.last_ohm,
             spell=self.spell,
             is_bridge=bool(event.get("bridge")),
         )
-        self.leads, self.last_ohm = placement, taken.ohm
+        self.leads, self.last_ohm, self.last_amp = placement, taken.ohm, taken.amp
         if "retakes" in event:
             ref = Ref(role, event["retakes"])
             earlier_ohms, is_bridge = (*self[ref].earlier_ohms, self[ref].ohm), self[ref].is_bridge
-            self.taken[role][ref.row] = replace(
-                taken, earlier_ohms=earlier_ohms, is_bridge=is_bridge
-            )
+            taken = replace(taken, earlier_ohms=earlier_ohms, is_bridge=is_bridge)
+            self._note_mend("retake", ref, taken)
+            self.taken[role][ref.row] = taken
             self._no_longer_wanted(ref)
         else:
             self.taken[role].append(taken)
             self.more_wanted &= role != "reading"
+
+    def _note_mend(self, kind: Literal["retake", "retype", "keep"], ref: Ref, new: Taken) -> None:
+        self.mends.append(Mend(kind, ref, len(self.earlier_objects) + 1, self[ref], new))
 
     def _frame(self, event: Event) -> None:
         if "placements_deg" in event:
@@ -161,10 +193,11 @@ class SessionState:
         for rows in (*lists, *self.taken.values()):
             rows[:] = map(change, rows)
 
-    def _retyped(self, old: Taken, event: Event) -> None:
-        raw = Measurement(tuple(event["amps"]), tuple(event["volts"]))
-        new = replace(old, ohm=raw.ohm, error_ohm=raw.error_ohm, amp=abs(raw.amps[0]), kept=False)
+    def _retyped(self, ref: Ref, event: Event) -> None:
+        old, raw = self[ref], Measurement(tuple(event["amps"]), tuple(event["volts"]))
+        new = replace(old, ohm=raw.ohm, error_ohm=raw.error_ohm, raw=raw, kept=False)
         new = replace(new, earlier_ohms=(*old.earlier_ohms, old.ohm))
+        self._note_mend("retype", ref, new)
         self._change_everywhere(lambda each: new if each is old else each)
 
     def _renumbered(self, profile: Profile) -> None:
@@ -183,6 +216,7 @@ class SessionState:
             )
             for each in self.frames
         ]
+        self.plan = self.plan and [*map(moved, self.plan)]
         self.leads, self.profile = self.leads and moved(self.leads), profile
 
     def _next_object(self, fresh_baseline: bool) -> None:
@@ -195,8 +229,16 @@ class SessionState:
         self.truths = ()
         if fresh_baseline:
             self.taken["baseline"].clear()
+            self.plan = []
         self.inserted, self.more_wanted, self.retakes_wanted = False, False, []
-        self.checks_skipped = True
+        self.checks_skipped, self.refining = True, False
+
+    def _profile_changed(self, profile: Profile) -> None:
+        """A plan stands once it is begun, unless a part of it can no longer be read."""
+        self.profile = profile
+        if self.plan:
+            readable = profile.design.permits(as_rows(self.plan)).all()
+            self.plan = self.plan if self.taken["baseline"] and readable else []
 
     def apply(self, event: Event) -> None:
         match event["event"]:
@@ -211,9 +253,10 @@ class SessionState:
                 index, placement = event["reading"], Placement.of(event["placement_deg"])
                 self.readings[index] = replace(self.readings[index], placement=placement)
             case "retype":
-                self._retyped(self[Ref(event["role"], event["row"])], event)
+                self._retyped(Ref(event["role"], event["row"]), event)
             case "keep":
                 ref = Ref(event["role"], event["row"])
+                self._note_mend("keep", ref, self[ref])
                 self.taken[ref.role][ref.row] = replace(self[ref], kept=True)
                 self._no_longer_wanted(ref)
             case "want_retake":
@@ -223,7 +266,11 @@ class SessionState:
             case "want_more":
                 self.more_wanted = bool(event["wanted"])
             case "profile":
-                self.profile = from_table(Profile, event["profile"])
+                self._profile_changed(from_table(Profile, event["profile"]))
+            case "plan":
+                self.plan = [*map(Placement.of, event["placements_deg"])]
+            case "refine":
+                self.refining = True
             case "renumber":
                 self._renumbered(from_table(Profile, event["profile"]))
             case "frame":
@@ -242,8 +289,9 @@ class SessionState:
             case "skip_checks":
                 self.checks_skipped = True
             case "insert":
-                self.inserted = self.in_tank = True
                 self.spell, self.style = self.spell + 1, event["baseline"]
+                self.first_spell = self.first_spell if self.inserted else self.spell
+                self.inserted = self.in_tank = True
             case "remove":
                 self.in_tank = False
             case "next_object":

@@ -146,8 +146,8 @@ class Replay(Loop):
             return Step("done", text, "Replay step by step")
         where = describe_placement(suggestion.angles_deg, self.source.ring_deg)
         if suggestion.stop:
-            text = ending(self.analyse().estimate, self._preferences, suggestion.stop)
-            return Step("done", f"{text} Next: {where}", "Take another", suggestion.angles_deg)
+            text = ending(self.analyse().estimate, self._preferences)
+            return Step("done", text, "Take another", suggestion.angles_deg)
         return Step("measure", f"Next: {where}", "Take reading", suggestion.angles_deg)
 
     def advance(self, progress: Progress = unwatched) -> None:

@@ -20,8 +20,10 @@ from eitgui.physics.placement import Placement, wrap_deg
 from eitgui.physics.readings import Data
 from eitgui.progress import Progress, unwatched
 from eitgui.session.baselines.lookup import Baselines
-from eitgui.session.baselines.styles import baseline_style
-from eitgui.session.guide.stages import Guidance, Guide, unread_pairs
+from eitgui.session.baselines.styles import Style, style_named
+from eitgui.session.guide import outlook
+from eitgui.session.guide.guidance import Guidance, Situation
+from eitgui.session.guide.sequence import next_steps
 from eitgui.session.journal.state import Ref, Role, Taken
 from eitgui.session.loop import Entry, Loop, Step
 from eitgui.session.recording import FrameOf, Recording
@@ -38,6 +40,7 @@ _ESTIMATE_STANDS = (
     "want_more",
     "remove",
     "check",
+    "plan",
     "truth",
 )
 
@@ -48,7 +51,7 @@ class Session(Connected, Loop):
     def __init__(self, profile: Profile | None, path: Path | str | None = None) -> None:
         Loop.__init__(self)
         self._baselines: Baselines | None = None
-        self._guidance: Guidance | None = None
+        self._steps: list[Guidance] = []
         self._answers: list[Estimate] | None = None
         self.is_live = False  # the latest frame is shown, in place of the readings
         Connected.__init__(self, profile, path)
@@ -74,7 +77,7 @@ class Session(Connected, Loop):
             return
         if kind in ("reading", "next_object"):
             self.is_live = False
-        self._guidance = None
+        self._steps = []
         self._stale = self._stale or kind not in _ESTIMATE_STANDS
         if kind not in (*_ESTIMATE_STANDS, "reading", "frame", "exclude", "correct"):
             self._baselines = None
@@ -257,6 +260,12 @@ class Session(Connected, Loop):
         """Have the next step be one more reading, where the planner suggests."""
         self._record("want_more", wanted=True)
 
+    def refine_shape(self) -> None:
+        """Have the coming steps chosen for this object's shape, until that is known."""
+        if not (self.state.inserted and self.state.in_tank):
+            raise InputError("there is no object in the tank to refine")
+        self._record("refine")
+
     def next_object(self, fresh_baseline: bool = False) -> None:
         """Keep this object's answer, and go on to another, on the same baselines or on new ones."""
         if self.baselines.waiting(self.state.readings):
@@ -271,7 +280,7 @@ class Session(Connected, Loop):
     def earlier_answers(self) -> list[Estimate]:
         """One for each object before the present one."""
         if self._answers is None:
-            objects = [(each, Baselines(self.profile, each)) for each in self.state.earlier_objects]
+            objects = [(each, Baselines(self.state, each)) for each in self.state.earlier_objects]
             frames = recording_of(self.state, self._name, objects).frames if objects else []
             self._answers = [
                 solve_data(each, self.profile.stated, seed=self.seed) for each in frames
@@ -281,7 +290,7 @@ class Session(Connected, Loop):
     @property
     def baselines(self) -> Baselines:
         if self._baselines is None:
-            self._baselines = Baselines(self.profile, self.state.present)
+            self._baselines = Baselines(self.state, self.state.present)
         return self._baselines
 
     @property
@@ -312,16 +321,39 @@ class Session(Connected, Loop):
     def _available(self, rows: int) -> Mask:
         first = len(self.state.readings)
         available = (np.arange(rows) >= first) & (self.state.inserted and not self.is_live)
-        if unread := unread_pairs(self.state):
-            available &= np.arange(rows) == first + self.baselines.measured.index(unread[0])
+        if unread := self._style.unread():
+            places = [first + self.baselines.measured.index(each) for each in unread]
+            available &= np.isin(np.arange(rows), places)
         return np.asarray(available)
+
+    @property
+    def _style(self) -> Style:
+        return style_named(self.state.style, self.state)
+
+    def _aim(self, estimate: Estimate) -> Preferences:
+        return self._style.aim(estimate)
 
     def _leads_deg(self) -> tuple[float, ...] | None:
         # A probe moves as a whole, so no lead of it can stay.
         return self.state.leads if self.profile.electrodes.kind == "ring" else None
 
-    def _guide(self, bench: Bench) -> Guide:
-        return Guide(self.state, bench, lambda: self.baselines, self.analyse)
+    def _situation(self) -> Situation:
+        if self.bench is None:
+            raise InputError("connect to the bench first")
+        return Situation(self.state, self.bench, lambda: self.baselines, self.analyse)
+
+    def _next_steps(self) -> list[Guidance]:
+        self._steps = self._steps or next_steps(self._situation())
+        return self._steps
+
+    def expected_range(self, placement: Placement) -> outlook.Range | None:
+        """Where the next value should lie, if it is read at this placement."""
+        return outlook.expected_range(self._situation(), placement)
+
+    def refinement(self) -> outlook.Refinement | None:
+        """What `refine_shape` is expected to take; None if it is not on offer."""
+        offered = "refine_shape" in self.guidance().offers
+        return outlook.refinement(self._situation()) if offered else None
 
     def guidance(self) -> Guidance:
         if self.bench is None:
@@ -331,7 +363,7 @@ class Session(Connected, Loop):
         if self.is_live:
             text = f"Live view, frame {self.frame_of.number}. Every frame is kept; Esc pauses."
             return Guidance(Step("done", text, "Follow"), offers=("leave_live_view",))
-        guidance = self._guidance = self._guidance or self._guide(self.bench).next()
+        guidance = self._next_steps()[0]
         return (
             guidance._replace(offers=(*guidance.offers, "live_view"))
             if self.gives_frames
@@ -342,10 +374,12 @@ class Session(Connected, Loop):
         return self.guidance().step
 
     def _do(self, guidance: Guidance, bench: Bench, progress: Progress) -> None:
-        kind, _, action, angles_deg = guidance.step
+        (kind, _, action, angles_deg), style = guidance.step, self._situation().style
+        if kind in ("check", "baseline") and style.needs_its_plan_recorded:
+            self._record("plan", placements_deg=style.plan(bench))
         if kind == "insert":
             bench.object_inserted()
-            self._record("insert", baseline=baseline_style(self.profile, bench))
+            self._record("insert", baseline=style.name)
         elif kind == "remove":
             bench.object_removed()
             self._record("remove")
@@ -368,8 +402,9 @@ class Session(Connected, Loop):
         if self.is_live:
             self.take_frame(progress)
             return
-        together = self._guide(bench).preparation() if bench.switches else []
-        steps = together or [self.guidance()._replace(step=self.next_step())]
+        steps = self._next_steps()
+        if len(steps) == 1 or not bench.switches:
+            steps = [steps[0]._replace(step=self.next_step())]
         for index, guidance in enumerate(steps):
             progress(index / len(steps))
             self._do(guidance, bench, progress)

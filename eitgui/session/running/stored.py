@@ -3,29 +3,9 @@
 from collections.abc import Sequence
 
 from eitgui.session.baselines.lookup import Baselines
-from eitgui.session.guide.checks import results
 from eitgui.session.journal.state import Measured, SessionState
 from eitgui.session.recording import Recording
-
-
-def _bench_details(state: SessionState) -> tuple[tuple[str, str], ...]:
-    profile = state.profile
-    tank, electrodes, reading = profile.tank, profile.electrodes, profile.reading
-    layout = f"ring of {len(electrodes.ring_deg)}"
-    if electrodes.kind == "probe":
-        layout = f"probe, spans {electrodes.drive_span_deg:g}° and {electrodes.sense_span_deg:g}°"
-    depth = f", depth {tank.depth_mm:g} mm" if tank.depth_mm else ""
-    wave = f"rms at {reading.frequency_hz:g} Hz" if reading.frequency_hz else "DC, reversed"
-    return (
-        ("Profile", profile.name),
-        ("Tank", f"radius {tank.radius_mm:g} mm{depth}"),
-        ("Electrodes", layout),
-        ("Current", f"{reading.current_ma:g} mA {wave}; repeats: {reading.repeats}"),
-        *(("Instrument", identity) for identity in state.identities),
-        *(("First reading", taken.time) for taken in state.readings[:1]),
-        *(("Check", text) for text in results(state)),
-        *(("Note", note) for note in state.notes),
-    )
+from eitgui.session.running.account import account_of
 
 
 def recording_of(
@@ -34,7 +14,7 @@ def recording_of(
     """A frame for each object; unless they are given, those of the live view follow."""
     profile = state.profile
     live = [] if objects else state.frames
-    objects = objects or [(each, Baselines(profile, each)) for each in state.objects]
+    objects = objects or [(each, Baselines(state, each)) for each in state.objects]
     waiting = [bool(baselines.waiting(each.readings)) for each, baselines in objects]
     several = f"The session holds {len(objects)} objects, one in each frame."
     followed = f"Frames from {len(objects) + 1} on are those of the live view."
@@ -45,7 +25,7 @@ def recording_of(
         profile.tank.radius_mm,
         profile.stated,
         notes=(several,) * (len(objects) > 1) + (followed,) * bool(live and objects),
-        bench=_bench_details(state),
+        bench=account_of(state),
         provisional_frames=tuple(number for number, waits in enumerate(waiting, start=1) if waits),
         truths={number: each.truths for number, (each, _) in enumerate(objects, start=1)},
     )

@@ -1,0 +1,74 @@
+"""From the first unfinished stage to the next step: retakes come first, and the object must suit."""
+
+from eitgui.design.route import lead_moves
+from eitgui.session.guide import stages
+from eitgui.session.guide.guidance import Guidance, Offer, Situation
+from eitgui.session.guide.retakes import Retakes
+from eitgui.session.loop import Step
+
+_STAGES = (
+    stages.Check,
+    stages.Baseline,
+    stages.Insert,
+    stages.Locate,
+    stages.Refine,
+    stages.LateBaselines,
+)
+
+
+def _removal(now: Situation, wanted: Guidance) -> Guidance:
+    offers: tuple[Offer, ...]
+    if not now.state.inserted:
+        why, offers = "for the baseline", ()
+    elif wanted.retakes:
+        why, offers = "to retake a baseline", ("go_on",)
+    else:
+        why, offers = "to read the new placements without it", ("measure_more",)
+    step = Step("remove", f"Take the object out, {why}.", "It is out")
+    return Guidance(step, wanted.retakes if "go_on" in offers else None, offers=offers)
+
+
+def _return(wanted: Guidance) -> Guidance:
+    text = f"{wanted.reason} Put the object in the tank again, exactly where it was.".strip()
+    return Guidance(Step("insert", text, "It is in"), wanted.retakes, offers=("go_on",))
+
+
+def _bridge(now: Situation, wanted: Guidance) -> Guidance | None:
+    """Before any late baseline an early one is read again, unless that has been done."""
+    state, baselines = now.state, now.state.taken["baseline"]
+    if any(each.is_bridge and each.spell == state.spell for each in baselines):
+        return None
+    in_doubt = {state[ref].placement for ref in (*state.retakes_wanted, wanted.retakes) if ref}
+    early = [
+        e.placement for e in baselines if e.spell < state.spell and e.placement not in in_doubt
+    ]
+    if not early:
+        return None
+    placement = min(early, key=lambda each: lead_moves(state.leads, each))
+    text = f"Baseline again, to follow the water: {now.where(placement)}"
+    return Guidance(Step("baseline", text, "Measure baseline", placement), is_bridge=True)
+
+
+def _made_possible(now: Situation, steps: list[Guidance]) -> list[Guidance]:
+    """These steps; or what must be done first, if the object is not where they need it."""
+    state, wanted = now.state, steps[0]
+    if wanted.step.kind == "measure" and not state.in_tank:
+        return [_return(wanted)]
+    if wanted.step.kind in ("check", "baseline") and now.style.is_paired:
+        if state.in_tank:
+            return [_removal(now, wanted)]
+        if state.inserted and (bridge := _bridge(now, wanted)):
+            return [bridge]
+    return steps
+
+
+def next_steps(now: Situation) -> list[Guidance]:
+    """The next one, and those of its stage that a bench that switches may do with it."""
+    retakes = Retakes(now)
+    if retake := retakes.due():
+        return _made_possible(now, [retake])
+    test = stages.Test(now, retakes)
+    for stage in (*(each(now, retakes) for each in _STAGES), test):
+        if not stage.is_finished():
+            return _made_possible(now, stage.steps())
+    return [stages.done(now, test.prediction)]
