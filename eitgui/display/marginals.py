@@ -14,19 +14,19 @@ from eitgui.physics.arrays import Floats
 class Marginal(NamedTuple):
     edges: Floats
     heights: Floats  # the tallest is 1
+    value: float
     interval: tuple[float, float]  # 95%
 
 
-def _histograms(
-    samples: Mapping[str, Floats], intervals: Mapping[str, tuple[float, float]]
-) -> dict[str, Marginal]:
-    found, is_round = {}, np.ptp(samples["aspect"]) == 0
+def _histograms(samples: Mapping[str, Floats], found: Found) -> dict[str, Marginal]:
+    each, is_round = {}, np.ptp(samples["aspect"]) == 0
     for name, values in samples.items():
         low, high = np.quantile(values, [0.004, 0.996])
         if high - low > 1e-12 and not (is_round and name == "orientation_deg"):
             counts, edges = np.histogram(values, 24, (low, high))
-            found[name] = Marginal(edges, counts / counts.max(), intervals[name])
-    return found
+            middle = found.values.get(name, float(np.median(values)))
+            each[name] = Marginal(edges, counts / counts.max(), middle, found.intervals[name])
+    return each
 
 
 def _of_object(samples: dict[str, Floats], own: Samples, found: Found) -> dict[str, Marginal]:
@@ -34,17 +34,25 @@ def _of_object(samples: dict[str, Floats], own: Samples, found: Found) -> dict[s
     if found.height is not None and own.figures.heights is not None:
         del samples["drift" if found.shape_resolved else "orientation_deg"]
         samples = {"x": samples["x"], "y": samples["y"], "height": own.figures.heights} | samples
-    return _histograms(samples, found.intervals)
+    return _histograms(samples, found)
 
 
-def marginals_of(summary: Summary) -> list[dict[str, Marginal]]:
-    """For each object, in the estimate's order."""
+def marginals_of(summary: Summary) -> dict[str, dict[str, Marginal]]:
+    """For each object or form that the answer speaks of, in its order."""
     estimate = summary.estimate
-    if not estimate.several and (found := estimate.nearest):
-        samples = summary.marginals(found.ellipse.orientation_deg)
-        return [_of_object(samples, summary.samples[0], found)]
-    centres, each = np.array([own.figures.centres.mean() for own in summary.samples]), []
-    for found in estimate.several:
-        own = summary.samples[np.abs(centres - found.ellipse.centre).argmin()]
-        each.append(_of_object(own.marginals(found.ellipse.orientation_deg), own, found))
-    return each
+    if estimate.several:
+        centres = np.array([own.figures.centres.mean() for own in summary.samples])
+        each = {
+            f"Anomaly {k}": (
+                found,
+                summary.samples[np.abs(centres - found.ellipse.centre).argmin()],
+            )
+            for k, found in enumerate(estimate.several, start=1)
+        }
+    else:
+        pairs = zip(estimate.forms, summary.samples, strict=True)
+        each = {f"If a {found.form}": (found, own) for found, own in pairs}
+    return {
+        name: _of_object(own.marginals(found.ellipse.orientation_deg), own, found)
+        for name, (found, own) in each.items()
+    }

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eitgui.bench.profile import Profile
+from eitgui.bench.profile import BY_HAND, Profile
 from eitgui.design.conditioning import Surface, conditioning_surface
 from eitgui.design.planner import Preferences
 from eitgui.display import layers
@@ -19,7 +19,9 @@ from eitgui.inference.solve import as_dipoles
 from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.placement import Placement
 from eitgui.physics.readings import Dipoles
-from eitgui.session.guide import stages as guide
+from eitgui.session.guide import checks
+from eitgui.session.guide.guidance import Offer
+from eitgui.session.guide.outlook import Range, Refinement
 from eitgui.session.journal.state import Ref, Taken
 from eitgui.session.loop import Analysis, Entry, Loop, Step
 from eitgui.session.playback.replay import Replay
@@ -29,6 +31,7 @@ from eitgui.session.truth import Truth
 from eitgui.training.debrief import Debrief
 from eitgui.training.exercise import Exercise
 from eitgui.training.scenario import Scenario
+from eitgui.wording.answers import Narrowing, narrowing
 
 
 class Located(NamedTuple):
@@ -52,8 +55,9 @@ class Snapshot:
     preferences: Preferences
     uncertainty: dict[int, float]
     automatic: bool
+    by_hand: bool  # someone moves the leads
     located: Located | None
-    marginals: list[dict[str, Marginal]]  # of each object
+    marginals: dict[str, dict[str, Marginal]]  # of each object or form, by its name
     density: layers.Field | None
     rim_gain: tuple[Floats, Floats] | None
     used_deg: Floats  # every electrode that a reading used
@@ -62,8 +66,12 @@ class Snapshot:
     result: Debrief | None  # once the student has committed
     warnings: list[str]
     frames: int  # to slide through
-    offers: tuple[guide.Offer, ...]  # what may be done in place of the step
-    retakes: Ref | None
+    offers: tuple[Offer, ...]  # what may be done in place of the step
+    doubted: Ref | None  # the value that the step questions
+    expected: Range | None  # of the value to be typed
+    refinement: Refinement | None
+    narrowing: Narrowing
+    last_current_ma: float
     leads: Placement | None  # where a hand left them, if that is not in doubt
     empty_tank_rows: list[Listed]
     readings: list[Taken]  # of a session, one for each entry
@@ -115,6 +123,15 @@ class Snapshot:
         )
 
     @property
+    def is_typed(self) -> bool:
+        return self.profile is not None and self.profile.source.driver == BY_HAND
+
+    @property
+    def is_at_the_answer(self) -> bool:
+        """On a real bench, where the next object comes next."""
+        return "next_object" in self.offers
+
+    @property
     def resting_placement(self) -> Placement:
         """Where the leads of a bench are when nothing is suggested or chosen."""
         assert self.profile is not None
@@ -163,6 +180,13 @@ def _imager(analysis: Analysis, wanted: bool, earlier: Imager | None) -> Imager 
     return earlier if earlier and earlier.suits(problem) else Imager(problem)
 
 
+def _expected(session: Session, step: Step) -> Range | None:
+    typing = session.profile.source.driver == BY_HAND and step.kind != "done"
+    return (
+        session.expected_range(Placement(*step.angles_deg)) if typing and step.angles_deg else None
+    )
+
+
 def take_snapshot(loop: Loop, with_image: bool = False, imager: Imager | None = None) -> Snapshot:
     """An `imager` from the last snapshot is used again if it still suits."""
     analysis, recording = loop.analyse(), loop.present()
@@ -175,36 +199,41 @@ def take_snapshot(loop: Loop, with_image: bool = False, imager: Imager | None = 
     guidance = session.guidance() if session else None
     is_live = bool(session and session.is_live)
     real = session is not None and not session.profile.is_simulated
-    by_hand = session if session and real and not session.automatic else None
+    by_hand = session if session and not session.profile.switches else None
+    step, wanted = loop.next_step(), session.state.wanted if session else loop.preferences
+    doubted = guidance.retakes if guidance and guidance.reason else None
+    offers = guidance.offers if guidance else ()
+    if not real:  # there is no other object to put in
+        offered = ("skip_checks", "go_on") if exercise else ("skip_checks", "go_on", "refine_shape")
+        offers = tuple(each for each in offers if each in offered)
     residuals = analysis.summary.posterior.row_scores.tolist()
     return Snapshot(
         recording=recording,
         entries=loop.entries(),
         residuals=dict(zip(problem.rows.tolist(), residuals, strict=True)),
         analysis=analysis,
-        step=loop.next_step(),
+        step=step,
         preferences=loop.preferences,
         uncertainty=dict(loop.uncertainty),
         automatic=loop.automatic,
+        by_hand=by_hand is not None,
         located=_located(analysis),
-        marginals=marginals_of(analysis.summary) if in_doubt or analysis.estimate.several else [],
+        marginals=marginals_of(analysis.summary) if in_doubt or analysis.estimate.several else {},
         density=layers.density_field(analysis.summary) if in_doubt else None,
         rim_gain=layers.rim_gain(suggestion, on_ring) if suggestion else None,
         used_deg=np.unique(problem.channels.angles_deg.round(2 if on_ring else 0)),
         profile=session.profile if session else None,
         scenario=exercise.scenario if exercise else None,
         result=exercise.result if exercise else None,
-        warnings=guide.warnings(session.state, session.bench) if session else [],
+        warnings=checks.warnings(session.state, session.bench) if session else [],
         frames=len(replay.source.frames) if replay else 1,
-        offers=tuple(
-            each
-            for each in (guidance.offers if guidance else ())
-            if real or each in ("skip_checks", "go_on")
-        ),
-        retakes=guidance.retakes if guidance else None,
-        leads=by_hand.state.leads
-        if by_hand and guidance and not (guidance.retakes and guidance.reason)
-        else None,
+        offers=offers,
+        doubted=doubted,
+        expected=_expected(by_hand, step) if by_hand else None,
+        refinement=session.refinement() if session and not exercise else None,
+        narrowing=narrowing(analysis.estimate, wanted, recording.radius_mm),
+        last_current_ma=session.state.last_current_ma if session else 0.0,
+        leads=by_hand.state.leads if by_hand and not doubted else None,
         empty_tank_rows=empty_tank_rows(by_hand.state, by_hand.baselines) if by_hand else [],
         readings=list(session.state.readings) if session and not session.is_live else [],
         is_live=is_live,

@@ -1,15 +1,21 @@
 """A session with hand-moved leads, and a beaker, through the window."""
 
+import re
+
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QCheckBox, QLineEdit
 
 from eitgui import Placement, Session
+from eitgui.formats.toml_settings import load_profile
 from eitgui.ui.control import operations
 from eitgui.ui.dialogs.forms import FormDialog
 from eitgui.ui.dialogs.profile import ProfileDialog
-from tests.by_hand import Hand, SimulatedBeaker, SimulatedRing, hand_profile
-from tests.hands import inked, pixels
+from eitgui.ui.parts.theme import DOUBTED_FILL, lead_colours
+from tests.by_hand import REFINABLE, Hand, SimulatedBeaker, SimulatedRing, hand_profile
+from tests.hands import inked, pixels, wait_until
 from tests.tanks import miss
 
 
@@ -29,8 +35,7 @@ def type_value(operator, millivolts):
 
 def read(operator, hand, factor=1):
     where = Placement(*operator.snapshot.step.angles_deg)
-    operator.space()
-    type_value(operator, factor * hand.ring.ohm(where, hand.filled))
+    operator.type_and_enter(f"{factor * hand.ring.ohm(where, hand.filled):.5f}")
 
 
 def table(operator):
@@ -59,12 +64,15 @@ def test_baselines_are_listed_doubted_retaken_and_corrected(operator, path):
     read(operator, hand, factor=10)
     assert "ten times too large" in window.guide.instruction.text()
     assert window.guide.primary.text().startswith("Retake")
+    for widget in (window.guide.instruction, window.table.view):
+        assert (pixels(widget) == QColor(DOUBTED_FILL).getRgb()[:3]).all(axis=2).sum() > 2000
+    assert [card.order for card in window.hand.cards.cards] == ["check"] * 4
     assert window.guide.offers["go_on"].isVisible()
     assert operator.disc.mapTo(window, operator.disc.rect().center()).y() == disc_at.y()
     window.table.view.selectRow(7)
     operator.click(window.table.retype)
-    type_value(operator, float(table(operator)["B6"][1]) / 10)
-    assert "Baseline 7 of 12" in window.guide.instruction.text()
+    type_value(operator, float(table(operator)["⚠ B6"][1]) / 10)
+    assert "Baseline 7 of 10" in window.guide.instruction.text()
     assert table(operator)["B6"][1].endswith("↻")
 
     window.table.view.selectRow(3)
@@ -78,7 +86,7 @@ def test_a_failed_check_offers_retry_or_go_on(operator, path):
     hand, guide = Hand(SimulatedRing(4)), operator.window.guide
     resume(operator, path, hand, lambda _, step: step.kind == "check")
     read(operator, hand, factor=-1)
-    assert guide.instruction.text().startswith("Check failed")
+    assert guide.instruction.text().startswith("⚠ Check failed")
     assert guide.primary.text().startswith("Retry")
     operator.click(guide.offers["go_on"])
     assert guide.instruction.text().startswith("Reciprocity check")
@@ -94,12 +102,14 @@ def test_the_next_object_and_renumbering(operator, path):
     operator.click(dialog.ok)
     assert miss(operator.snapshot.estimate, hand.ring.centre.conjugate()) < 0.03
 
-    operator.click(window.guide.offers["next_object"])
+    assert window.guide.primary.text() == "Next object (Space)"
+    assert not window.hand.cards.cards
+    operator.space()
     assert "Put the object in" in window.guide.instruction.text()
-    assert window.bench.earlier.text().startswith("Object 1: (")
+    assert window.bench.earlier.text().startswith("Object 1: x = ")
     assert [each.mark for each in operator.disc.scene.kept] == ["1"]
     operator.space()
-    assert window.guide.instruction.text().startswith("Reading 1 of 12")
+    assert window.guide.instruction.text().startswith("Reading 1 of about 8")
 
 
 def test_a_beaker_is_shown_from_the_side_and_the_window_asks_for_the_form(operator):
@@ -141,6 +151,72 @@ def test_the_manuals_first_tank(operator, pick, path):
         assert operator.banner == ""
     assert operator.window.guide.instruction.text().startswith("Done")
     assert operator.window.tank.answer.text().startswith("A resistive ball")
-    assert "of the electrodes' mean height" in operator.window.tank.answer.text()
+    assert "the electrodes' mean height" in operator.window.tank.answer.text()
     assert miss(operator.snapshot.estimate, hand.ring.centre) < 0.04
-    assert {"C2", "B12", "12"} <= set(table(operator))
+    assert {"C2", "B12", "10"} <= set(table(operator))
+
+
+def test_values_are_typed_beside_the_cards_and_a_wrong_unit_is_queried(operator, path):
+    hand, panel = Hand(SimulatedRing(4)), operator.window.hand
+    resume(operator, path, hand, lambda session, _: len(session.state.taken["baseline"]) == 4)
+    where, leads = Placement(*operator.snapshot.step.angles_deg), operator.snapshot.leads
+    assert [(int(card.electrode), card.stays) for card in panel.cards.cards] == [
+        (round(new / 22.5) + 1, old == new) for old, new in zip(leads, where, strict=True)
+    ]
+    picture = pixels(panel.cards)
+    for lead, card in enumerate(panel.cards.cards):
+        corner = panel.cards.box_of(lead).topLeft().toPoint()
+        filled = (
+            tuple(picture[corner.y() + 9, corner.x() + 9]) == lead_colours(lead)[0].getRgb()[:3]
+        )
+        assert filled != card.stays
+    millivolts = hand.ring.ohm(where, False)
+    low, high = map(float, re.findall(r"[\d.]+", panel.expected.text()))
+    assert 0.7 * millivolts < low < millivolts < high < 1.4 * millivolts
+
+    operator.space()
+    assert "type the voltage" in operator.banner
+    operator.type_and_enter(f"{millivolts / 1000:.5f}")
+    assert "a thousand times too small" in operator.banner
+    assert "B5" not in table(operator)
+    operator.type_and_enter(f"{millivolts / 1000:.5f} V")
+    assert float(table(operator)["B5"][1]) == pytest.approx(millivolts, abs=0.01)
+    assert (panel.voltage.text(), panel.voltage.hasFocus()) == ("", True)
+
+
+def test_the_end_has_one_interval_an_offer_to_refine_and_a_space_that_compare_leaves(
+    operator, path
+):
+    hand, window = Hand(SimulatedRing(REFINABLE)), operator.window
+    resume(operator, path, hand, lambda _, step: step.kind == "done")
+    assert window.hand.doubt.value() > 85
+    said = re.search(r"x = (\S+) (?:± (\S+)|\((\S+) to (\S+)\))", window.guide.instruction.text())
+    assert said[0] in window.tank.answer.text().replace("\xa0", " ")
+    x, doubt, *ends = (each and float(each) for each in said.groups())
+    drawn = [float(each) for each in window.tabs.locate.marginals[0].ends]
+    assert drawn == pytest.approx([x - doubt, x + doubt] if doubt else ends)
+
+    assert re.search(r"\(about \d+ placements?\)", window.guide.offers["refine_shape"].text())
+    operator.click(window.guide.offers["refine_shape"])
+    assert window.hand.doubt.format().startswith("Axis known to")
+    operator.open_tab(window.tabs.compare)
+    field = window.tabs.compare.places.fields[0][0]
+    operator.click(field)
+    QTest.keyClicks(field, "12")
+    operator.space()
+    assert (field.text(), window.hand.voltage.hasFocus()) == ("12", True)
+
+
+def test_a_new_session_offers_the_profile_last_used(launch, path):
+    operator = launch()
+    operations.start_session(operator.controller, load_profile("staggered-beaker"), path)
+    operator.settle()
+    operator.window.close()
+    operator = launch()
+    operator.menu("Measure on a bench")
+    dialog = operator.dialog(ProfileDialog)
+    assert dialog.profile() == load_profile("staggered-beaker")
+    assert not dialog.warning.isVisible()
+    dialog.forms["tank"].editors["conductivity_s_per_m"].setText("0.01")
+    wait_until(dialog.warning.isVisible)
+    assert "more than the compliance" in dialog.warning.text()

@@ -6,14 +6,12 @@ from types import SimpleNamespace
 import pytest
 from PySide6.QtCore import QLocale, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QLineEdit
 
 from drivers.keithley2400 import Keithley2400
 from eitgui import load
 from eitgui.bench.profile import Electrodes
 from eitgui.formats.toml_settings import load_profile
 from eitgui.ui.control import operations
-from eitgui.ui.dialogs.forms import FormDialog
 from eitgui.ui.dialogs.ports import PortsDialog
 from eitgui.ui.dialogs.profile import ProfileDialog
 from eitgui.ui.dialogs.traffic import TrafficDialog
@@ -153,7 +151,7 @@ def test_silence_garbage_no_baseline_and_an_empty_tank_each_say_so(operator, tmp
         operator.settle()
         messages.append(operator.banner)
         rig.tank.insert_object = lambda: None
-        follow(operator, rig, lambda shot: len(shot.entries) == 12)
+        follow(operator, rig, lambda shot: shot.step.kind == "done")
         messages.append(operator.window.tank.answer.text())
     for message, words in zip(
         messages, ("No reply", "Garbled", "no baseline", "Nothing stands out"), strict=True
@@ -167,16 +165,12 @@ def test_a_reading_typed_by_hand(operator, tmp_path):
     operator.settle()
     operator.space()
     operator.click(operator.window.guide.offers["skip_checks"])
-    operator.space()
-    dialog = operator.dialog(FormDialog)
-    current, voltage, _ = dialog.findChildren(QLineEdit)
-    operator.click(dialog.ok)
-    assert "not a number" in dialog.complaint.text()
-    current.setText("1,5")
-    voltage.setText("24")
-    operator.click(dialog.ok)
+    operator.window.hand.current.setText("1,5")
+    operator.type_and_enter("2 4")
+    assert "not a number" in operator.banner
+    operator.type_and_enter("24")
     assert operator.controller.session.state.taken["baseline"][0].ohm == pytest.approx(16)
-    assert "Baseline 2 of 12" in operator.window.guide.instruction.text()
+    assert "Baseline 2 of 10" in operator.window.guide.instruction.text()
 
 
 def test_a_wrong_port_offers_the_list_of_ports(operator, tmp_path, monkeypatch):

@@ -93,7 +93,9 @@ class Controller(QObject):
     @property
     def placement(self) -> Angles | None:
         """Where the next reading will be taken."""
-        return self.chosen or (self.snapshot.step.angles_deg if self.snapshot else None)
+        snapshot = self.snapshot
+        planned = snapshot.step.angles_deg if snapshot and not snapshot.is_at_the_answer else None
+        return self.chosen or planned
 
     def report(self, error: BaseException) -> None:
         if isinstance(error, CurrentMayFlowError):

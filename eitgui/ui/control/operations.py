@@ -12,7 +12,7 @@ from eitgui.formats.files import naming
 from eitgui.inference.assumptions import Form
 from eitgui.physics.placement import Placement
 from eitgui.progress import Progress
-from eitgui.session.guide.stages import Offer
+from eitgui.session.guide.guidance import Offer
 from eitgui.session.loop import Entry
 from eitgui.session.playback.replay import Replay
 from eitgui.session.recording import Recording
@@ -99,7 +99,16 @@ def show_frame(controller: Controller, frame: int) -> None:
         controller.act("Estimating", work)
 
 
-def measure_at(controller: Controller, placements: Sequence[Placement]) -> None:
+def measure_at(
+    controller: Controller,
+    placements: Sequence[Placement],
+    then: Callable[[], object] | None = None,
+) -> None:
+    def finish() -> None:
+        controller.preview(None)
+        if then:
+            then()
+
     def work(progress: Progress) -> None:
         for index, placement in enumerate(placements):
             progress(index / len(placements))
@@ -107,12 +116,12 @@ def measure_at(controller: Controller, placements: Sequence[Placement]) -> None:
 
     if controller.session:
         session = controller.session
-        controller.act("Measuring", work, lambda: controller.preview(None))
+        controller.act("Measuring", work, finish)
 
 
 def advance(controller: Controller, then: Callable[[], object] | None = None) -> None:
     if controller.chosen:
-        measure_at(controller, [controller.chosen])
+        measure_at(controller, [controller.chosen], then)
     elif controller.loop and controller.snapshot:
         labels = {"connect": "Connecting", "insert": "Planning", "remove": "Planning"}
         label = labels.get(controller.snapshot.step.kind, "Measuring")
@@ -135,11 +144,15 @@ def take_offer(controller: Controller, offer: Offer) -> None:
             "leave_live_view": session.leave_live_view,
             "go_on": session.go_on,
             "measure_more": session.measure_more,
+            "refine_shape": session.refine_shape,
             "next_object": session.next_object,
             "fresh_baseline": lambda: session.next_object(fresh_baseline=True),
         }
         controller.preview(None)
-        controller.act("Planning", lambda _: actions[offer]())
+        # A bench that needs no hand can do at once what was asked for.
+        at_once = session.automatic and offer == "measure_more" and session.state.in_tank
+        then = partial(advance, controller) if at_once else None
+        controller.act("Planning", lambda _: actions[offer](), then)
 
 
 def state_form(controller: Controller, form: Form) -> None:

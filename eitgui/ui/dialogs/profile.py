@@ -4,10 +4,12 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QComboBox, QLineEdit, QTabWidget, QWidget
 
 from drivers.registry import driver_names
 from drivers.serial_port import list_ports
+from eitgui.bench.demands import demands_of
 from eitgui.bench.phantoms import Phantom, Simulation
 from eitgui.bench.profile import BY_HAND, SIMULATED, Profile
 from eitgui.errors import InputError
@@ -18,8 +20,10 @@ from eitgui.ui.dialogs.forms import FormDialog, SettingsForm
 from eitgui.ui.dialogs.template import TemplateDialog
 from eitgui.ui.dialogs.terms import MATERIALS
 from eitgui.ui.disc.side_view import TankSketch
+from eitgui.ui.parts.theme import DOUBTED
 from eitgui.ui.parts.widgets import button, column, label, row
 
+_AFTER_TYPING_MS = 300
 _SECTIONS = (
     "source",
     "meter",
@@ -48,10 +52,15 @@ class ProfileDialog(FormDialog):
         opener = button("Open…", lambda: self.attempt(self._open))
         saver = button("Save as…", lambda: self.attempt(self._save))
         caution = label("For phantoms only. Never connect a person or an animal.")
-        parts = [row(self.ready_made, opener, saver), self._holder, self.tabs, caution]
+        self.demands, self.warning = label(), label()
+        self.warning.setStyleSheet(f"{DOUBTED}; padding: 4px")
+        parts = [row(self.ready_made, opener, saver), self._holder, self.tabs]
+        parts += [self.demands, self.warning, caution]
         super().__init__(parent, "Bench profile", parts, lambda: apply(self.profile()))
         self.setMinimumWidth(780)
         self.forms: dict[str, SettingsForm] = {}
+        self._after_typing = QTimer(self, singleShot=True, interval=_AFTER_TYPING_MS)
+        self._after_typing.timeout.connect(self._show_demands)
         self._show(profile)
 
     def _show(self, profile: Profile) -> None:
@@ -77,6 +86,18 @@ class ProfileDialog(FormDialog):
         layout = self._holder.layout()
         assert layout is not None
         layout.addWidget(self.forms[""])
+        for editor in self.tabs.findChildren(QLineEdit):
+            editor.textChanged.connect(lambda: self._after_typing.start())
+        for choice in self.tabs.findChildren(QComboBox):
+            choice.currentIndexChanged.connect(lambda: self._after_typing.start())
+        self._show_demands()
+
+    def _show_demands(self) -> None:
+        with suppress(InputError):  # half typed
+            demands = demands_of(self.profile())
+            self.demands.setText(str(demands))
+            self.warning.setText(" ".join(f"⚠ {each}" for each in demands.warnings))
+            self.warning.setVisible(bool(demands.warnings))
 
     def _sketch(self) -> TankSketch:
         forms, sketch = (self.forms["tank"], self.forms["electrodes"]), TankSketch()

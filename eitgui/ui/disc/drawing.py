@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QPainterPath
+from PySide6.QtGui import QColor, QPainterPath
 
 from eitgui.display.marks import pointer
 from eitgui.display.snapshot import Snapshot
@@ -11,7 +11,7 @@ from eitgui.session.loop import Angles
 from eitgui.ui.disc.legend import paint_legend
 from eitgui.ui.disc.painter import DASHED, DOTTED, SOLID, DiscPainter, polar
 from eitgui.ui.disc.scene import Scene, lead_positions
-from eitgui.ui.parts.theme import colour
+from eitgui.ui.parts.theme import colour, lead_colours
 from eitgui.wording.words import LEAD_NAMES
 
 _RECENT_PLACEMENTS = 12
@@ -126,6 +126,11 @@ def _rim(pen: DiscPainter, scene: Scene, snapshot: Snapshot) -> None:
         pen.text(polar(1.16, angle_deg), f"✕{text}" if dead else text, colour("text"))
 
 
+def _plain_lead(lead: int, ink: QColor) -> tuple[QColor, QColor, QColor]:
+    """The current's are filled, and the voltage's hollow."""
+    return (ink, colour("base"), ink) if lead < 2 else (colour("base"), ink, ink)
+
+
 def _next_placement(pen: DiscPainter, scene: Scene, angles_deg: Angles) -> None:
     ink = colour("text" if scene.placement_is_own else "suggestion")
     if len(angles_deg) == 1 or not scene.on_ring:
@@ -142,17 +147,18 @@ def _next_placement(pen: DiscPainter, scene: Scene, angles_deg: Angles) -> None:
         pen.style(ink, 2, dashes)
         pen.line(pair)
     leads = scene.snapshot.leads if scene.snapshot else None
+    by_hand = scene.snapshot is not None and scene.snapshot.by_hand
+    size_px = 15 if by_hand else 12
     for index, (end, name) in enumerate(zip(ends, LEAD_NAMES, strict=True)):
         stays = leads is not None and leads[index] == angles_deg[index]
-        own = colour("text", 150) if stays else ink
-        pen.style(own, 2, fill=own if index < 2 else colour("base"))
+        fill, writing, edge = lead_colours(index) if by_hand else _plain_lead(index, ink)
+        pen.style(edge, 3 if stays else 2, fill=colour("base") if stays else fill)
         if stays:
-            pen.painter.drawRect(
-                QRectF(pen.at(end) - QPointF(11, 11), pen.at(end) + QPointF(11, 11))
-            )
+            corner = QPointF(size_px - 1, size_px - 1)
+            pen.painter.drawRect(QRectF(pen.at(end) - corner, pen.at(end) + corner))
         else:
-            pen.circle(end, 12)
-        pen.text(end, name, colour("base") if index < 2 else own)
+            pen.circle(end, size_px)
+        pen.text(end, name, colour("text") if stays else writing, bold=by_hand)
 
 
 def paint_scene(pen: DiscPainter, scene: Scene, area: QRectF) -> None:

@@ -22,11 +22,11 @@ def _keys(painter: QPainter, scene: Scene, snapshot: Snapshot, area: QRectF) -> 
     lines += [("truth", DOTTED, "truth")] * bool(scene.truths or snapshot.truths)
     lines += [("text", DASHED, "earlier")] * bool(scene.kept)
     lines += [("suggestion", SOLID, "suggestion")] * bool(
-        snapshot.guided and snapshot.step.angles_deg
+        snapshot.guided and snapshot.step.angles_deg and not snapshot.is_at_the_answer
     )
     marks = [("text", "✚", "you said")] * bool(snapshot.result and snapshot.result.answer.objects)
     if snapshot.leads and scene.placement and scene.on_ring:
-        marks += [("suggestion", "○", "lead moves"), ("text", "□", "lead stays")]
+        marks += [("text", "●", "lead moves"), ("text", "□", "lead stays")]
     if snapshot.estimate.tank.stagger:
         marks += [("text", "△", "upper electrode"), ("text", "▽", "lower electrode")]
     keys: list[tuple[str, Qt.PenStyle | str, str]] = [*lines, *marks]

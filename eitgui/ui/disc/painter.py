@@ -75,10 +75,15 @@ class DiscPainter:
         self.painter.setPen(QPen(ink, 9 if len(points) <= 64 else 4, SOLID, cap))
         self.painter.drawPoints(QPolygonF([self.at(z) for z in points]))
 
-    def text(self, z: complex, words: str, ink: QColor) -> None:
+    def text(self, z: complex, words: str, ink: QColor, bold: bool = False) -> None:
+        self.painter.save()
+        font = self.painter.font()
+        font.setBold(bold)
+        self.painter.setFont(font)
         self.painter.setPen(ink)
         box = QRectF(self.at(z) - QPointF(60, 15), self.at(z) + QPointF(60, 15))
         self.painter.drawText(box, Qt.AlignmentFlag.AlignCenter, words)
+        self.painter.restore()
 
     def image(self, field: Field, image: QImage) -> None:
         self.painter.drawImage(QRectF(self.at(field.top_left), self.at(field.bottom_right)), image)

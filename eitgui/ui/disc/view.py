@@ -111,7 +111,7 @@ class DiscView(Picture):
         shown = scene.placement or next((each.angles_deg for each in snapshot.entries[::-1]), None)
         if shown and len(shown) == 4 and snapshot.located:
             shown = (Placement(*shown).middle_deg,)  # on the paper's scale
-        if snapshot.measuring and scene.placement is None:
+        if snapshot.measuring and scene.placement is None and not snapshot.is_at_the_answer:
             scene.placement, scene.placement_is_own = snapshot.resting_placement, True
         fields = []
         by_itself = snapshot.estimate.is_unexplained and not scene.layers & {

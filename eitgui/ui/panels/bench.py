@@ -3,7 +3,6 @@
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QGroupBox, QLabel, QVBoxLayout
 
-from eitgui.bench.profile import BY_HAND
 from eitgui.physics.placement import Placement
 from eitgui.settings import parse_number
 from eitgui.ui.control import operations
@@ -62,15 +61,9 @@ class BenchPanel(QGroupBox):
         timer.start(40)
 
     def _show_lamp(self) -> None:
-        snapshot, state = self._controller.snapshot, str(self._controller.output)
-        by_hand = snapshot and snapshot.profile and snapshot.profile.source.driver == BY_HAND
-        state = "may flow" if self._controller.may_flow else state
-        state = "by hand" if by_hand else state
+        state = "may flow" if self._controller.may_flow else self._controller.output
         if state != self._lamp_state:
-            self._lamp_state, (text, fill) = (
-                state,
-                _LAMPS.get(state, ("◇ You switch it", "#55606a")),
-            )
+            self._lamp_state, (text, fill) = state, _LAMPS[state]
             self.lamp.setText(text)
             self.lamp.setStyleSheet(
                 f"background: {fill}; color: white; padding: 3px 8px; border-radius: 3px"
@@ -81,8 +74,11 @@ class BenchPanel(QGroupBox):
         if snapshot is None:
             return
         profile, angles_deg = snapshot.profile, self._controller.placement
-        self.setTitle("Bench" if profile else "Recording")
+        self.setTitle(
+            profile.name if profile and snapshot.by_hand else "Bench" if profile else "Recording"
+        )
         self.name.setText(profile.name if profile else snapshot.recording.name)
+        self.name.setVisible(not snapshot.by_hand)
         self.name.setToolTip(
             "\n".join(f"{name}: {text}" for name, text in snapshot.recording.bench)
         )
@@ -91,7 +87,7 @@ class BenchPanel(QGroupBox):
         )
         self.earlier.setVisible(bool(snapshot.earlier_answers))
         for holder in self._live_rows:
-            holder.setVisible(profile is not None)
+            holder.setVisible(profile is not None and not snapshot.is_typed)
         self._placement_row.setVisible(profile is not None)
         self._placement_row.setEnabled(snapshot.measuring)
         if profile:
@@ -104,7 +100,7 @@ class BenchPanel(QGroupBox):
             )
             self.current.show_text(f"{profile.reading.current_ma:g}")
             self._placement_label.setText("Angle (°)" if probe else "I+ I− V+ V−")
-            self.placement.one_word = probe
+            self.placement.takes_words = not probe
             self.placement.show_text(
                 words.placement_text(leads, profile.electrodes) if angles_deg else ""
             )

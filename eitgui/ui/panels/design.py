@@ -46,13 +46,13 @@ class DesignPanel(Panel):
                 lambda: controller.prefer(blocked_arcs_deg=parse_pairs(text))
             ),
             "Arcs in degrees, counter-clockwise, that no electrode may use",
-            one_word=False,
+            takes_words=True,
         )
         self.blocked.setPlaceholderText("none (such as 80 120; 250 270)")
         self.dead = Entry(
             lambda text: controller.attempt(lambda: self._set_dead(text)),
             "The numbers of electrodes to avoid",
-            one_word=False,
+            takes_words=True,
         )
         self.dead.setPlaceholderText("none")
         self.few_leads = check_box(

@@ -12,6 +12,7 @@ from eitgui.ui.parts.histogram import Histogram
 from eitgui.ui.parts.plots import Plot
 from eitgui.ui.parts.widgets import label
 from eitgui.wording import words
+from eitgui.wording.intervals import Shown
 
 _DIRECT_TIP = (
     "The paper's method, from the dipoles alone. One small object could give the signals if they "
@@ -23,7 +24,7 @@ _STAGES = {
     "check": "Check the contacts and the leads.",
     "baseline": "Read the empty tank. That is the baseline.",
     "insert": "Put the object in.",
-    "measure": "Take readings. Each is set against the baseline.",
+    "measure": "Locate it. Each reading is set against its baseline.",
 }
 _HISTOGRAMS = 6
 _TITLES = {
@@ -99,28 +100,28 @@ class LocatePanel(Panel):
         yield self.changes
 
     def _show_marginals(self, snapshot: Snapshot) -> None:
-        count, (factor, unit) = (
-            len(snapshot.marginals),
+        names, (factor, unit) = (
+            [*snapshot.marginals],
             words.length_unit(snapshot.recording.radius_mm),
         )
-        if self.which.count() != count:
+        if names != [self.which.itemText(index) for index in range(self.which.count())]:
             self.which.clear()
-            self.which.addItems([f"Anomaly {k + 1}" for k in range(count)])
-        self.which.setVisible(count > 1)
-        self._histograms.setVisible(count > 0)
-        known = snapshot.marginals[self.which.currentIndex()] if count else {}
+            self.which.addItems(names)
+        self.which.setVisible(len(names) > 1)
+        self._histograms.setVisible(bool(names))
+        known = snapshot.marginals.get(self.which.currentText(), {})
         lengths = {"x": (unit, factor), "y": (unit, factor), "radius": (unit, 2 * factor)}
         units = lengths | {
             "height": (unit, factor),
             "orientation_deg": ("°", 1),
             "drift": ("%", 100),
         }
-        for histogram, (name, (edges, heights, ends)) in zip(
+        for histogram, (name, (edges, heights, value, ends)) in zip(
             self.marginals, known.items(), strict=False
         ):
             symbol, scale = units.get(name, ("", 1))
             text = _TITLES[name] + f" ({symbol})" * bool(symbol)
-            histogram.show_bars(text, edges * scale, heights, [end * scale for end in ends])
+            histogram.show_bars(text, edges * scale, heights, Shown.of(value, ends, scale).ends)
         for histogram in self.marginals[len(known) :]:
             histogram.show_bars("", np.zeros(0), np.zeros(0), ())
 
@@ -137,7 +138,9 @@ class LocatePanel(Panel):
             factor, unit = words.length_unit(recording.radius_mm)
             self.uncertainty.relabel(left=f"95% region's radius ({unit})")
             sizes = [size * factor for size in snapshot.uncertainty.values()]
-            self.uncertainty.show_curves([(list(snapshot.uncertainty), sizes)])
+            counts, wanted = list(snapshot.uncertainty), factor * snapshot.preferences.precision
+            goal = np.linspace(counts[0], counts[-1], 50), np.full(50, wanted)
+            self.uncertainty.show_curves([(counts, sizes), goal], names=("doubt", "wanted"))
         elif snapshot.residuals:
             data, (numbers, rows) = recording.frame(), snapshot.numbered_rows
             dipoles = isinstance(data, Dipoles)

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QColor
 
 from eitgui.display.listing import Listed, label_of
 from eitgui.display.snapshot import Snapshot
@@ -11,18 +12,25 @@ from eitgui.physics.readings import Dipoles
 from eitgui.session.journal.state import Ref, Taken
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.control.exclusions import set_excluded
+from eitgui.ui.parts.theme import DOUBTED_FILL, DOUBTED_INK
 from eitgui.wording import words
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
+_DOUBTED_LOOK = {
+    Qt.ItemDataRole.BackgroundRole.value: QColor(DOUBTED_FILL),
+    Qt.ItemDataRole.ForegroundRole.value: QColor(DOUBTED_INK),
+}
 _ROLES = {
     Qt.ItemDataRole.DisplayRole.value,
     Qt.ItemDataRole.CheckStateRole.value,
     Qt.ItemDataRole.ToolTipRole.value,
+    *_DOUBTED_LOOK,
 }
 _FLAGS = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsUserCheckable
 _TIPS = (
-    "Untick a reading to exclude it. On a ring: I+, I−, V+ and V−. C is a check, B a baseline.",
+    "Untick a reading to exclude it. On a ring: I+, I−, V+ and V−. C is a check, B a baseline. "
+    "⚠ marks a value in doubt.",
     "What the meter read. ↻ marks a value that was taken or typed again.",
     "What the object changed: ohms, or for dipoles the signal g, which has no unit",
     "A reading: measured less fitted, in units of the expected scatter (sd); ! marks a suspect. "
@@ -91,6 +99,11 @@ class ReadingsModel(QAbstractTableModel):
             else snapshot.empty_tank_rows[self._order[row]].taken
         )
 
+    def _is_doubted(self, row: int) -> bool:
+        """Now; or earlier, and it was let stand."""
+        taken, snapshot = self.taken_at(row), self._snapshot
+        return bool(taken and snapshot and (taken.kept or self.ref_at(row) == snapshot.doubted))
+
     def rowCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self._order)
 
@@ -106,7 +119,7 @@ class ReadingsModel(QAbstractTableModel):
         if role != Qt.ItemDataRole.DisplayRole:
             return None
         if not across:
-            return label_of(self.ref_at(section))
+            return f"{'⚠ ' if self._is_doubted(section) else ''}{label_of(self.ref_at(section))}"
         unit = self._snapshot.recording.unit if self._snapshot else "Ω"
         dipoles = self._snapshot and isinstance(self._snapshot.recording.frame(), Dipoles)
         return ("Placement", "mV", "Signal g" if dipoles else f"Change ({unit})", "Fit")[section]
@@ -146,6 +159,8 @@ class ReadingsModel(QAbstractTableModel):
         if role not in _ROLES or not (snapshot := self._snapshot):
             return None
         ref, column = self.ref_at(index.row()), index.column()
+        if role in _DOUBTED_LOOK:
+            return _DOUBTED_LOOK[role] if self._is_doubted(index.row()) else None
         if role == Qt.ItemDataRole.ToolTipRole:
             taken = self.taken_at(index.row())
             before = (

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from eitgui.inference.assumptions import MOST_OBJECTS
 from eitgui.settings import parse_number
+from eitgui.ui.parts.widgets import Field
 
 
 class PlaceGrid(QWidget):
@@ -17,7 +18,7 @@ class PlaceGrid(QWidget):
     def __init__(self, columns: int) -> None:
         super().__init__()
         self._headings, self._shown = [QLabel() for _ in range(columns)], (0, columns)
-        self.fields = [[QLineEdit() for _ in range(columns)] for _ in range(MOST_OBJECTS)]
+        self.fields = [[Field() for _ in range(columns)] for _ in range(MOST_OBJECTS)]
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(3)

@@ -18,6 +18,10 @@ _ACCENTS = {
     "water": ("#edf5fb", "#1c2833"),
     "grid": ("#cfd6dc", "#3a444e"),
 }
+DOUBTED_FILL, DOUBTED_INK = "#ffe08a", "#3d2b00"
+DOUBTED = f"background: {DOUBTED_FILL}; color: {DOUBTED_INK}; border-radius: 4px"
+# As test leads come: red and black for the current, yellow and blue for the voltage.
+_LEADS = (("#c8102e", "white"), ("#111111", "white"), ("#f2c500", "black"), ("#1560d0", "white"))
 
 
 def is_dark() -> bool:
@@ -31,6 +35,12 @@ def colour(name: str, alpha: int = 255) -> QColor:
     found = plain[name] if name in plain else QColor(_ACCENTS[name][is_dark()])
     found.setAlpha(alpha)
     return found
+
+
+def lead_colours(lead: int) -> tuple[QColor, QColor, QColor]:
+    """Its own, that of writing on it, and that of an edge which shows against the background."""
+    fill, ink = map(QColor, _LEADS[lead])
+    return fill, ink, colour("text") if is_dark() and fill.lightness() < 40 else fill
 
 
 def apply_theme(name: str) -> None:

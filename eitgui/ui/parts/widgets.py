@@ -134,14 +134,33 @@ def heading(text: str = "", factor: float = 1.1) -> QLabel:
     return made
 
 
-class Entry(QLineEdit):
-    """A field that is parsed by us, never by the locale, and reports only real edits."""
+class Field(QLineEdit):
+    """It leaves Space to the window, unless several words are being typed into it."""
 
-    def __init__(self, action: Callable[[str], object], tip: str, one_word: bool = True) -> None:
+    takes_words = False  # Qt sends events before the constructor has ended
+
+    def __init__(self, tip: str = "", takes_words: bool = False) -> None:
         super().__init__()
+        self.takes_words = takes_words
         self.setToolTip(tip)
         self.setAccessibleName(tip)
-        self.one_word, self._action, self._in_force = one_word, action, ""
+
+    def event(self, event: QEvent) -> bool:
+        space = isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Space
+        typing_words = self.takes_words and self.isModified() and bool(self.text())
+        if space and event.type() == QEvent.Type.ShortcutOverride and not typing_words:
+            return False
+        return super().event(event)
+
+
+class Entry(Field):
+    """A field that is parsed by us, never by the locale, and reports only real edits."""
+
+    def __init__(
+        self, action: Callable[[str], object], tip: str, takes_words: bool = False
+    ) -> None:
+        super().__init__(tip, takes_words)
+        self._action, self._in_force = action, ""
         self.editingFinished.connect(self.commit)
 
     def commit(self) -> bool:
@@ -158,10 +177,3 @@ class Entry(QLineEdit):
         self._in_force = text
         if not self.isModified():
             self.setText(text)
-
-    def event(self, event: QEvent) -> bool:
-        space = isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Space
-        typing_words = self.isModified() and not self.one_word
-        if space and event.type() == QEvent.Type.ShortcutOverride and not typing_words:
-            return False  # leaves Space to the window
-        return super().event(event)

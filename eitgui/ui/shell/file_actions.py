@@ -1,5 +1,6 @@
 """Opening recordings, and starting, continuing and saving sessions."""
 
+import json
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -13,6 +14,7 @@ from eitgui.formats.opening import Opening
 from eitgui.formats.options import MissingOptionError
 from eitgui.formats.toml_settings import load_profile
 from eitgui.session.recording import Recording
+from eitgui.settings import from_table, to_table
 from eitgui.ui.control import operations
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.dialogs import file_prompts
@@ -38,6 +40,8 @@ class FileActions:
         """Synced at once, so that it is offered again even after a kill."""
         session, snapshot = self._controller.session, self._controller.snapshot
         if session and session.path and snapshot:
+            if not session.profile.is_simulated:
+                self._settings.setValue("profile", json.dumps(to_table(snapshot.profile)))
             name = "" if snapshot.step.kind == "done" else str(session.path.resolve())
             if name != self._settings.value("unfinished", ""):
                 self.recent.remember(Opening(str(session.path)))
@@ -102,6 +106,12 @@ class FileActions:
             )
         return path
 
+    def _last_profile(self) -> Profile:
+        try:
+            return from_table(Profile, json.loads(str(self._settings.value("profile", ""))))
+        except ValueError:  # none has been used, or a later release wrote it
+            return load_profile("by-hand")
+
     def new_session(self) -> None:
         def start(profile: Profile) -> bool:
             if path := self._ask_for_session_file():
@@ -110,7 +120,7 @@ class FileActions:
 
         session = self._controller.session
         real = session.profile if session and not session.profile.is_simulated else None
-        ProfileDialog(self._window, real or load_profile("keithley2400"), start).open()
+        ProfileDialog(self._window, real or self._last_profile(), start).open()
 
     def continue_session(self, path: Path | None = None) -> None:
         path = path or file_prompts.ask_to_open(

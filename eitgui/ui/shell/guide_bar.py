@@ -3,23 +3,23 @@
 from functools import partial
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QWidget
 
-from eitgui.bench.typed import TypedBench
-from eitgui.session.guide.stages import Offer
+from eitgui.display.snapshot import Snapshot
+from eitgui.session.guide.guidance import Offer
 from eitgui.ui.control import operations
 from eitgui.ui.control.controller import Controller
-from eitgui.ui.dialogs.typed import ask_for_values
-from eitgui.ui.parts.theme import enlarge
-from eitgui.ui.parts.widgets import FittedLabel, button, row
+from eitgui.ui.parts.theme import DOUBTED, enlarge
+from eitgui.ui.parts.widgets import FittedLabel, button, column, row
 from eitgui.wording.words import describe_placement
 
 _OFFERS: dict[Offer, tuple[str, str]] = {
     "skip_checks": ("Skip the checks", "Go straight to the baseline"),
     "go_on": ("Go on", "Let the value stand as it is"),
-    "measure_more": ("Measure more first", "Once it is out, it will not go back just as it was"),
+    "refine_shape": ("Refine the shape", "Choose placements for the ellipse's length and axis"),
+    "measure_more": ("Measure more", "Take one more reading of this object"),
     "next_object": ("Next object", "Keep this answer, and find another on the same baselines"),
-    "fresh_baseline": ("Next, with a fresh baseline", "If the water has drifted or been changed"),
+    "fresh_baseline": ("Fresh baseline", "For the next object, if the water has changed"),
     "live_view": ("Live view", "Follow the object and the image, and keep every frame"),
     "leave_live_view": ("Leave the live view", "Go back to single readings"),
 }
@@ -34,12 +34,15 @@ _FILLED = (
 class GuideBar(QWidget):
     answer_requested = Signal()
     next_exercise_requested = Signal()
+    value_requested = Signal()
+    clicked = Signal()
 
     def __init__(self, controller: Controller) -> None:
         super().__init__()
         self._controller = controller
         self.instruction = FittedLabel("Starting…", largest=2.0)
-        self.primary = button("", self.do_next_step, "Do the next step (Space)")
+        self.instruction.setIndent(4)
+        self.primary = button("", self.clicked.emit, "Do the next step")
         self.stop = button(
             "Stop (Esc)", controller.stop, "Switch the current off and cancel the work"
         )
@@ -55,14 +58,10 @@ class GuideBar(QWidget):
         self.primary.setFixedWidth(self.primary.fontMetrics().horizontalAdvance(_LONGEST) + 40)
         for hidden in self.offers.values():
             hidden.hide()
-        grid = QGridLayout(self)
-        grid.setContentsMargins(2, 0, 0, 0)
-        grid.setVerticalSpacing(3)
-        grid.addWidget(self.instruction, 0, 0, 2, 1)
-        grid.addWidget(self.primary, 0, 1)
-        grid.addWidget(self.stop, 0, 2)
-        grid.addWidget(offers, 1, 1, 1, 2)
-        grid.setColumnStretch(0, 1)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.instruction, 1)
+        layout.addWidget(column(row(None, self.primary, self.stop), offers, spacing=3))
         for signal in (
             controller.changed,
             controller.placement_changed,
@@ -70,48 +69,56 @@ class GuideBar(QWidget):
         ):
             signal.connect(self._refresh)
 
+    def _ends_here(self, snapshot: Snapshot) -> bool:
+        return snapshot.is_at_the_answer and not self._controller.chosen
+
+    def _takes_a_value(self, snapshot: Snapshot) -> bool:
+        return snapshot.is_typed and self._controller.placement is not None
+
+    def _show_instruction(self, text: str, doubted: bool) -> None:
+        if (style := DOUBTED if doubted else "") != self.instruction.styleSheet():
+            self.instruction.setStyleSheet(style)
+        self.instruction.setText(f"⚠ {text}" if doubted else text)
+
     def _refresh(self) -> None:
         controller, snapshot = self._controller, self._controller.snapshot
         if snapshot is None:
             return
-        text, action = snapshot.step.text, snapshot.step.action
+        (_, text, action, _), busy = snapshot.step, controller.worker.busy
+        doubted = snapshot.doubted is not None
         if controller.chosen and snapshot.measuring:
             where = describe_placement(controller.chosen, snapshot.recording.ring_deg)
-            text, action = f"Your choice: {where}", "Measure"
-        if controller.worker.busy and not snapshot.automatic:
+            text, action, doubted = f"Your choice: {where}", "Measure", False
+        elif snapshot.is_at_the_answer:
+            action = _OFFERS["next_object"][0]
+        if busy and not snapshot.automatic:
             # The next instruction must not be acted on while current may flow.
-            text = f"{controller.worker.label}… Hands off the tank."
-        self.instruction.setText(text)
-        self.primary.setText(f"{action} (Space)")
-        self.primary.setEnabled(bool(action) and not controller.worker.busy)
+            text, doubted = f"{controller.worker.label}… Hands off the tank.", False
+        self._show_instruction(text, doubted)
+        self.primary.setText(f"{action} ({'Enter' if self._takes_a_value(snapshot) else 'Space'})")
+        self.primary.setEnabled(bool(action) and not busy)
+        if snapshot.refinement:
+            self.offers["refine_shape"].setText(f"Refine the shape ({snapshot.refinement})")
         for name, offer in self.offers.items():
-            offer.setVisible(name in snapshot.offers)
-            offer.setEnabled(not controller.worker.busy)
+            is_primary = name == "next_object" and self._ends_here(snapshot)
+            offer.setVisible(name in snapshot.offers and not is_primary)
+            offer.setEnabled(not busy)
 
     def do_next_step(self) -> None:
         controller, snapshot = self._controller, self._controller.snapshot
         if snapshot is None or controller.worker.busy:
             return
-        bench = controller.session.bench if controller.session else None
         if snapshot.result:
             self.next_exercise_requested.emit()
         elif snapshot.scenario and snapshot.step.kind == "done":
             self.answer_requested.emit()
-        elif snapshot.is_live and bench:
+        elif snapshot.is_live and snapshot.step.kind != "connect":
             operations.follow(controller)
+        elif self._ends_here(snapshot):
+            operations.take_offer(controller, "next_object")
         elif snapshot.measuring and not controller.placement:
             controller.message.emit("note", "Click the rim, or type a placement, first.")
-        elif isinstance(bench, TypedBench) and controller.placement:
-            self._ask_for_reading(bench)
+        elif self._takes_a_value(snapshot):
+            self.value_requested.emit()
         else:
             operations.advance(controller)
-
-    def _ask_for_reading(self, bench: TypedBench) -> None:
-        def record(*typed: str) -> None:
-            bench.enter(*typed)
-            operations.advance(self._controller)
-
-        session = self._controller.session
-        current = f"{session.profile.reading.current_ma:g}" if session else ""
-        advice = "Switch on, read both meters, and switch off before you touch the leads."
-        ask_for_values(self, "Type the reading", advice, (current, ""), record)

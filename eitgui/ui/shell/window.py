@@ -7,6 +7,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyS
 from PySide6.QtWidgets import (
     QAbstractButton,
     QApplication,
+    QLineEdit,
     QMainWindow,
     QMessageBox,
     QSplitter,
@@ -20,6 +21,7 @@ from eitgui.ui.control.controller import Controller
 from eitgui.ui.control.trainer import Trainer
 from eitgui.ui.panels.bench import BenchPanel
 from eitgui.ui.panels.exercise import ExercisePanel
+from eitgui.ui.panels.hand import HandPanel
 from eitgui.ui.panels.readings_table import ReadingsTable
 from eitgui.ui.panels.tabs import Tabs
 from eitgui.ui.panels.tank_column import TankColumn
@@ -52,7 +54,7 @@ class MainWindow(QMainWindow):
         self.guide, self.messages = GuideBar(controller), MessageBar(controller)
         self.bench, self.exercise = BenchPanel(controller), ExercisePanel(controller, self.trainer)
         self.table, self.tank = ReadingsTable(controller), TankColumn(controller)
-        self.tabs = Tabs(controller, self.trainer)
+        self.hand, self.tabs = HandPanel(controller), Tabs(controller, self.trainer)
         self.exports = Exports(self, controller, self.tabs.track)
         parts = Parts(self.files, self.exports, self.trainer, self.table, self.tank, self.tabs)
         self.menus = Menus(self, controller, parts, theme)
@@ -65,6 +67,8 @@ class MainWindow(QMainWindow):
     def _wire(self) -> None:
         tabs, frames = self.tabs, self.tank.frames
         self.table.measure_requested.connect(self.guide.do_next_step)
+        self.guide.value_requested.connect(self.hand.take_value)
+        self.guide.clicked.connect(self._big_button_clicked)
         self.messages.port_requested.connect(self.menus.choose_port)
         for signal in (self.guide.answer_requested, self.exercise.answer_requested):
             signal.connect(self._ask_for_the_answer)
@@ -89,7 +93,7 @@ class MainWindow(QMainWindow):
         self._splitter = QSplitter()
         self._splitter.setChildrenCollapsible(False)
         for part in (
-            column(self.exercise, self.bench, self.table, stretching=self.table),
+            column(self.exercise, self.hand, self.bench, self.table, stretching=self.table),
             self.tank,
             self.tabs,
         ):
@@ -104,7 +108,7 @@ class MainWindow(QMainWindow):
             offer(
                 "Continue the last session", path.name[-30:], lambda: files.continue_session(path)
             )
-        offer("Practise", "Nine exercises, no hardware", self.menus.choose_exercise)
+        offer("Practise", "Exercises, no hardware", self.menus.choose_exercise)
         offer("Measure on a bench", "Your instruments, step by step", files.new_session)
         offer("Open a recording", "Or drop a file on this window", files.open_recording)
         offer("Read the manual", "From a beaker to a first answer", self.menus.open_manual)
@@ -139,6 +143,12 @@ class MainWindow(QMainWindow):
     def _track(self) -> None:
         self.tabs.bring_up(self.tabs.track)
         self.tabs.track.with_track()
+
+    def _big_button_clicked(self) -> None:
+        """Whatever field was being typed into lets go of the keys."""
+        if isinstance(QApplication.focusWidget(), QLineEdit):
+            self.tank.disc.setFocus()
+        self.guide.do_next_step()
 
     def _space(self) -> None:
         """A button reached by Tab keeps its Space. A number being typed is taken first."""
