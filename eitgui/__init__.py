@@ -7,13 +7,13 @@ from drivers.serial_settings import SerialSettings
 from eitgui.api import open_session, solve, suggest
 from eitgui.design.planner import Preferences, Suggestion
 from eitgui.errors import InputError
-from eitgui.formats.load import load
+from eitgui.files.load import load
 from eitgui.formats.options import ReadOptions
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.estimate import Estimate
 from eitgui.physics.placement import Placement
 from eitgui.physics.readings import Dipoles, Readings
-from eitgui.session.recording import Recording
+from eitgui.recording import Recording
 from eitgui.session.running.session import Session
 from eitgui.version import VERSION
 

@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from eitgui.design.planner import Preferences, Suggestion, suggest_next
-from eitgui.formats.toml_settings import load_profile
+from eitgui.files.toml_settings import load_profile
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.estimate import Estimate
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.solve import Method, infer, solve_data
 from eitgui.physics.readings import Data
-from eitgui.session.recording import Recording
+from eitgui.recording import Recording
 from eitgui.session.running.session import Session
 
 

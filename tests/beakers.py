@@ -13,7 +13,7 @@ import numpy as np
 
 from eitgui import Assumptions, Readings, Session, solve
 from eitgui.bench.profile import Tank
-from eitgui.formats.toml_settings import load_profile
+from eitgui.files.toml_settings import load_profile
 from eitgui.physics.ellipse import orientation_gap_deg
 from tests.by_hand import Hand
 from tests.tanks import TANKS, covers, matched, miss, ring_placements

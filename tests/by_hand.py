@@ -8,7 +8,7 @@ from eitgui import Placement, Session
 from eitgui.bench.phantoms import Phantom, Simulation
 from eitgui.bench.simulated import SimulatedTank
 from eitgui.design.route import lead_moves
-from eitgui.formats.toml_settings import load_profile
+from eitgui.files.toml_settings import load_profile
 from tests.tanks import random_tank
 
 SLIPS = ("sign", "swap", "forgotten", "tenfold", "neighbour", "digits")

@@ -9,7 +9,7 @@ from drivers.registry import gives_frames
 from drivers.simulated import resistor_circuit
 from eitgui.bench.profile import Connection, ReadingSettings
 from eitgui.bench.simulated import SimulatedTank
-from eitgui.formats.toml_settings import load_profile
+from eitgui.files.toml_settings import load_profile
 from eitgui.physics.placement import Placement
 
 ADJACENT = Placement(0.0, 22.5, 45.0, 67.5)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from eitgui import Assumptions, Readings
-from eitgui.formats.toml_settings import load_profile
+from eitgui.files.toml_settings import load_profile
 from eitgui.physics.deep.cylinder import Cylinder, staggered
 from eitgui.physics.deep.surface_charges import SolidsInCylinder
 from eitgui.physics.placement import as_rows, ring_angles_deg

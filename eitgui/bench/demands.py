@@ -33,7 +33,7 @@ class Demands(NamedTuple):
         ends = dict.fromkeys(f"{float(f'{each:.2g}'):g}" for each in self.baseline_mv)
         return (
             f"The source will need {self.water_v:.2g} V for the water, and about "
-            f"{self.needed_v:.2g} V with the contacts. The empty tank will read "
+            f"{self.needed_v:.2g} V with the contacts. The empty tank will mostly read "
             f"{' to '.join(ends)} mV, and an object {self.object_mm:.0f} mm across will change that by up to "
             f"{float(f'{self.signal_mv:.2g}'):g} mV."
         )

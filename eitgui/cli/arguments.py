@@ -9,10 +9,10 @@ from typing import Any, NoReturn, get_args
 from eitgui.design.gain import Goal
 from eitgui.design.planner import Preferences
 from eitgui.errors import InputError
-from eitgui.formats.load import load
+from eitgui.files.load import load
 from eitgui.formats.options import Order, ReadOptions
 from eitgui.inference.assumptions import Form
-from eitgui.session.recording import Recording
+from eitgui.recording import Recording
 from eitgui.settings import parse_number
 
 

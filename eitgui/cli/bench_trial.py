@@ -7,7 +7,7 @@ from pathlib import Path
 from drivers.errors import InstrumentError
 from eitgui.cli import arguments as flags
 from eitgui.cli.measure import add_bench, ask, profile_of
-from eitgui.formats.files import write_text
+from eitgui.formats.disk import write_text
 from eitgui.session.bench_trial import bug_report, try_bench, wiring_advice
 from eitgui.session.running.session import Session
 

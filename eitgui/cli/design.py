@@ -7,7 +7,7 @@ from eitgui.api import suggest
 from eitgui.cli import arguments as flags
 from eitgui.design.conditioning import conditioning_surface
 from eitgui.errors import InputError
-from eitgui.formats.files import naming
+from eitgui.formats.disk import naming
 from eitgui.wording.words import describe_placement, information
 
 

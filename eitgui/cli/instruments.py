@@ -12,11 +12,11 @@ from drivers.emulators.terminal import Emulator, Fault
 from drivers.registry import gives_frames
 from drivers.serial_port import list_ports
 from drivers.simulated import resistor_circuit
+from eitgui.bench.placing import parse_placement
 from eitgui.bench.simulated import SimulatedTank
 from eitgui.cli.arguments import Parser, at_least, number
 from eitgui.errors import InputError
-from eitgui.formats.toml_settings import load_profile
-from eitgui.wording.words import parse_placement
+from eitgui.files.toml_settings import load_profile
 
 _ORDERS = f"type: move PLACEMENT, insert, remove, heal, or one of {', '.join(get_args(Fault))}"
 

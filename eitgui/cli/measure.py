@@ -10,6 +10,7 @@ from pathlib import Path
 from drivers.errors import BadReadingError
 from drivers.registry import gives_frames
 from eitgui.bench.demands import demands_of
+from eitgui.bench.placing import parse_placement
 from eitgui.bench.profile import Profile
 from eitgui.bench.typed import TypedBench, has_unit, typed_measurement
 from eitgui.cli import orders
@@ -17,15 +18,15 @@ from eitgui.cli.arguments import Parser, at_least
 from eitgui.cli.solve import print_estimate
 from eitgui.display.listing import empty_tank_rows
 from eitgui.errors import InputError
-from eitgui.formats.files import write_text
-from eitgui.formats.toml_settings import load_profile
+from eitgui.files.toml_settings import load_profile
+from eitgui.formats.disk import write_text
 from eitgui.physics.placement import Placement
 from eitgui.session.guide import checks
 from eitgui.session.journal.file import JournalError
 from eitgui.session.loop import Step
 from eitgui.session.running.session import Session
 from eitgui.wording import answers
-from eitgui.wording.words import describe_placement, measured, parse_placement
+from eitgui.wording.words import describe_placement, measured
 
 _MOST_UNASKED = 60
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from eitgui.cli import arguments as flags
 from eitgui.errors import InputError
-from eitgui.formats.export import export_readings
-from eitgui.formats.toml_settings import load_profile
+from eitgui.files.toml_settings import load_profile
 from eitgui.physics.placement import Placement
 from eitgui.physics.readings import Readings
 from eitgui.session.running.session import Session
+from eitgui.writers.export import export_readings
 
 
 def _simulate(arguments: Namespace) -> None:

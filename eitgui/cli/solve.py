@@ -9,18 +9,18 @@ from typing import Any, get_args
 from eitgui.cli import arguments as flags
 from eitgui.cli.arguments import Parser
 from eitgui.errors import InputError
-from eitgui.formats import export
-from eitgui.formats.files import naming, write_text
-from eitgui.formats.report import REPORT_MARK, render_report
+from eitgui.formats.disk import naming, write_text
 from eitgui.inference.estimate import Estimate
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.paper.newton import NewtonSettings
 from eitgui.inference.solve import Method, infer, solve_data
 from eitgui.inference.verdict.summary import Summary
+from eitgui.recording import Recording
 from eitgui.session.playback.replay import Replay, Strategy
 from eitgui.session.playback.tracking import identities, track
-from eitgui.session.recording import Recording
 from eitgui.wording import answers, words
+from eitgui.writers import export
+from eitgui.writers.report import REPORT_MARK, render_report
 
 
 def print_estimate(estimate: Estimate, recording: Recording, as_json: bool, **more: Any) -> None:

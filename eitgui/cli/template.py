@@ -4,9 +4,9 @@ from argparse import Namespace
 from pathlib import Path
 
 from eitgui.cli import arguments as flags
-from eitgui.formats.files import write_text
-from eitgui.formats.template import USUAL_WALL_MM, render_template
-from eitgui.formats.toml_settings import load_profile
+from eitgui.files.toml_settings import load_profile
+from eitgui.formats.disk import write_text
+from eitgui.writers.template import USUAL_WALL_MM, render_template
 
 
 def _template(arguments: Namespace) -> None:

@@ -6,8 +6,8 @@ from contextlib import suppress
 
 from eitgui.cli import arguments as flags
 from eitgui.cli.qt_support import HEADLESS, check_window_can_open
-from eitgui.formats.files import naming
-from eitgui.formats.opening import Opening
+from eitgui.files.opening import Opening
+from eitgui.formats.disk import naming
 from eitgui.formats.options import MissingOptionError
 
 ENDING_SIGNALS = [

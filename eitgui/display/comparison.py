@@ -10,7 +10,7 @@ from eitgui.inference.estimate import CHI_SQUARED_95, Estimate, Found
 from eitgui.physics.arrays import Floats
 from eitgui.physics.ellipse import pair_by_nearness
 from eitgui.physics.placement import rim_point
-from eitgui.session.truth import Truth
+from eitgui.truth import Truth
 from eitgui.wording.answers import describe_object
 from eitgui.wording.words import length_unit, rounded, with_doubt
 

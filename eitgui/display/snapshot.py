@@ -19,18 +19,18 @@ from eitgui.inference.solve import as_dipoles
 from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.placement import Placement
 from eitgui.physics.readings import Dipoles
+from eitgui.recording import Recording
 from eitgui.session.guide import checks
 from eitgui.session.guide.guidance import Offer
 from eitgui.session.guide.outlook import Range, Refinement
 from eitgui.session.journal.state import Ref, Taken
 from eitgui.session.loop import Analysis, Entry, Loop, Step
 from eitgui.session.playback.replay import Replay
-from eitgui.session.recording import Recording
 from eitgui.session.running.session import Session
-from eitgui.session.truth import Truth
 from eitgui.training.debrief import Debrief
 from eitgui.training.exercise import Exercise
 from eitgui.training.scenario import Scenario
+from eitgui.truth import Truth
 from eitgui.wording.answers import Narrowing, narrowing
 
 

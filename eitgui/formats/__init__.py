@@ -1,1 +1,1 @@
-"""One reader or writer for each file format."""
+"""Other programs' files as recordings. It knows no bench and no session."""

@@ -10,7 +10,7 @@ from eitgui.inference.assumptions import Assumptions
 from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.placement import distinct_rows, senses_on_drive
 from eitgui.physics.readings import LARGEST_VALUE, Readings
-from eitgui.session.recording import Recording
+from eitgui.recording import Recording
 
 _FAR_FROM_REAL, _MOVED_PHASE = 0.5, 0.04  # radians
 

@@ -9,12 +9,12 @@ import numpy as np
 from eitgui.errors import InputError
 from eitgui.formats.arrays import BASELINE_NAME, Arranged, Arrays, arrangements
 from eitgui.formats.frames import Frames, in_phase, missing_baseline, one_frame, with_baseline
-from eitgui.formats.layout_choice import PATTERN_ADVICE, choose_layout
-from eitgui.formats.layouts import Layout, ring_sizes, usual_lengths
+from eitgui.formats.layouts.choice import PATTERN_ADVICE, choose_layout
+from eitgui.formats.layouts.layout import Layout, ring_sizes, usual_lengths
+from eitgui.formats.layouts.patterns import ListedPattern, MatrixPattern, as_currents
 from eitgui.formats.options import MissingOptionError, ReadOptions
-from eitgui.formats.patterns import ListedPattern, MatrixPattern, as_currents
 from eitgui.inference.assumptions import Assumptions
-from eitgui.session.recording import Recording
+from eitgui.recording import Recording
 
 _CURRENTS_NAME = re.compile(r"^[ij]$|inj|cur|pat|stim", re.IGNORECASE)
 _DIVIDED = (

@@ -13,8 +13,8 @@ from eitgui.inference.solve import infer
 from eitgui.inference.verdict.summary import Summary
 from eitgui.physics.arrays import Mask
 from eitgui.progress import Progress, unwatched
-from eitgui.session.recording import Recording
-from eitgui.session.truth import Truth
+from eitgui.recording import Recording
+from eitgui.truth import Truth
 
 Angles = tuple[float, ...]
 

@@ -17,9 +17,9 @@ from PySide6.QtCore import (
 )
 from PySide6.QtWidgets import QApplication
 
-from eitgui.formats.opening import Opening
-from eitgui.formats.toml_settings import load_profile
-from eitgui.session.recording import Recording
+from eitgui.files.opening import Opening
+from eitgui.files.toml_settings import load_profile
+from eitgui.recording import Recording
 from eitgui.ui.control import operations
 from eitgui.ui.shell.window import MainWindow
 

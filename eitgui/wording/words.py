@@ -5,11 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from eitgui.bench.profile import Electrodes
 from eitgui.errors import InputError
 from eitgui.physics.arrays import Floats
 from eitgui.physics.placement import Placement, turn_deg
-from eitgui.settings import parse_number
 
 LEAD_NAMES = ("I+", "I−", "V+", "V−")
 
@@ -91,29 +89,12 @@ def describe_moves(before: Sequence[float] | None, after: Sequence[float]) -> st
     return f"move {_listed(moving)}; leave {_listed(staying)}"
 
 
-def parse_placement(text: str, electrodes: Electrodes, two_terminal: bool = False) -> Placement:
-    """A probe's angle, or the numbers of the source, sink, plus and minus electrodes."""
-    if electrodes.kind == "probe":
-        return electrodes.probe_at(parse_number(text.strip().removesuffix("°")), two_terminal)
-    angles_deg = parse_electrodes(text, electrodes.ring_deg)
-    if len(angles_deg) != 4:
-        raise InputError("give four electrodes: I+, I−, V+ and V−, such as 1 2 5 6")
-    return Placement(*angles_deg)
-
-
 def parse_electrodes(text: str, ring_deg: Floats) -> tuple[float, ...]:
     by_label = {str(number): angle for number, angle in enumerate(ring_deg.tolist(), start=1)}
     labels = text.replace(",", " ").replace(";", " ").split()
     if unknown := [label for label in labels if label not in by_label]:
         raise InputError(f"{unknown[0]!r} is not an electrode from 1 to {len(ring_deg)}")
     return tuple(by_label[label] for label in labels)
-
-
-def placement_text(placement: Placement, electrodes: Electrodes) -> str:
-    """What `parse_placement` reads."""
-    if electrodes.kind == "probe":
-        return f"{placement.middle_deg:.5g}"
-    return electrodes_text(placement, electrodes.ring_deg)
 
 
 def electrodes_text(angles_deg: Sequence[float], ring_deg: Floats) -> str:

@@ -10,7 +10,7 @@ from eitgui import InstrumentError, Placement, Session
 from eitgui.bench.demands import demands_of, empty_ohms
 from eitgui.bench.profile import Profile, ReadingSettings
 from eitgui.bench.simulated import SimulatedTank
-from eitgui.formats.toml_settings import load_profile
+from eitgui.files.toml_settings import load_profile
 from eitgui.settings import from_table, to_table
 from tests.beakers import beakers_in
 from tests.tanks import ROOT

@@ -10,7 +10,7 @@ from eitgui import InputError, Placement, open_session
 from eitgui.bench.connect import open_bench
 from eitgui.bench.profile import Limits, ReadingSettings
 from eitgui.bench.typed import TypedBench
-from eitgui.formats.toml_settings import load_profile
+from eitgui.files.toml_settings import load_profile
 from eitgui.settings import parse_number
 from tests.rigs import ADJACENT, Rig
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eitgui import Placement, Preferences, Session
-from eitgui.formats.toml_settings import load_profile
+from eitgui.files.toml_settings import load_profile
 from eitgui.physics.ellipse import orientation_gap_deg
 from eitgui.session import loop
 from eitgui.session.guide import prediction

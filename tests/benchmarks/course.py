@@ -1,6 +1,6 @@
 import numpy as np
 
-from eitgui.formats.toml_settings import built_in, load_scenario
+from eitgui.files.toml_settings import built_in, load_scenario
 from eitgui.physics.ellipse import Ellipse
 from eitgui.training.course import PASS_SCORE
 from eitgui.training.exercise import Exercise

@@ -15,7 +15,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QSlider
 
 from eitgui import Placement, Recording
-from eitgui.formats.toml_settings import load_profile
+from eitgui.files.toml_settings import load_profile
 from eitgui.ui.app import open_window
 from eitgui.ui.control import operations
 from eitgui.ui.disc.painter import polar

@@ -6,7 +6,7 @@ from drivers.keithley622x import Keithley6221
 from drivers.multimeters import Keithley2000
 from drivers.simulated import loop_ohm
 from eitgui import load
-from eitgui.formats.toml_settings import save_profile
+from eitgui.files.toml_settings import save_profile
 from tests.rigs import Rig
 
 pytestmark = pytest.mark.usefixtures("pseudo_terminals")

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import pytest
 
-from eitgui.formats.toml_settings import save_profile
+from eitgui.files.toml_settings import save_profile
 from tests.hands import wait_until
 from tests.rigs import Rig
 
@@ -16,7 +16,7 @@ WINDOW = """
 import sys
 from pathlib import Path
 from eitgui.cli.main import main
-from eitgui.formats.toml_settings import load_profile
+from eitgui.files.toml_settings import load_profile
 from eitgui.ui.control import operations
 
 def measure_at_once(controller, _):

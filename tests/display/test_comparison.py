@@ -5,7 +5,7 @@ from eitgui import solve
 from eitgui.display.comparison import Kept, against_kept, against_truths, distance
 from eitgui.physics.boundary_integral import Anomaly
 from eitgui.physics.ellipse import Ellipse
-from eitgui.session.truth import Truth
+from eitgui.truth import Truth
 from tests.tanks import PLASTIC, simulate
 
 COVARIANCE = 1e-4 * np.array([[4.0, 1.5], [1.5, 1.0]])

@@ -9,7 +9,7 @@ import pytest
 from scipy.io import savemat
 
 from eitgui import load, solve
-from eitgui.formats import bundles
+from eitgui.formats.readers import bundles
 from tests.formats.test_recordings import sciospec_text
 from tests.layouts import PLASTIC, electrode_rows, outcomes, two_frames
 from tests.tanks import miss

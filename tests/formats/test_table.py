@@ -6,7 +6,6 @@ import pytest
 from numpy.testing import assert_allclose
 
 from eitgui import InputError, ReadOptions, load, solve
-from eitgui.formats import files
 from tests.tanks import PLASTIC, miss, simulate, write_table
 
 READINGS = simulate()

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from eitgui import InputError, load, open_session, solve
-from eitgui.formats.export import export_readings
-from eitgui.formats.toml_settings import built_in, load_profile, save_profile
+from eitgui.files.toml_settings import built_in, load_profile, save_profile
 from eitgui.version import VERSION
+from eitgui.writers.export import export_readings
 from tests.tanks import PLASTIC, simulate, write_table
 
 

@@ -8,7 +8,7 @@ import pytest
 from eitgui import Assumptions, Readings, Recording, Session, load, solve
 from eitgui.bench.phantoms import Phantom, Simulation
 from eitgui.display.layers import rim_gain
-from eitgui.formats.toml_settings import load_profile
+from eitgui.files.toml_settings import load_profile
 from eitgui.physics.deep.surface_charges import Solid
 from eitgui.physics.ellipse import Ellipse, orientation_gap_deg
 from eitgui.session.playback.tracking import track

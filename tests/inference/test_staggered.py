@@ -9,7 +9,7 @@ import pytest
 
 from eitgui import Assumptions, InputError, Readings, Recording, Session, solve
 from eitgui.bench.profile import Electrodes
-from eitgui.formats.toml_settings import load_profile, save_profile
+from eitgui.files.toml_settings import load_profile, save_profile
 from eitgui.physics.deep.cylinder import Cylinder, staggered
 from eitgui.physics.placement import ring_angles_deg, senses_on_drive
 from eitgui.session.baselines.pairs import fixed_pairs

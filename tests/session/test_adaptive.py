@@ -10,7 +10,7 @@ from eitgui import Assumptions, InputError, Placement, Preferences, Session, loa
 from eitgui.bench.base import Measurement
 from eitgui.bench.profile import Limits
 from eitgui.bench.typed import typed_measurement
-from eitgui.formats.toml_settings import load_profile
+from eitgui.files.toml_settings import load_profile
 from eitgui.physics.ellipse import orientation_gap_deg
 from eitgui.session.baselines.pairs import planned_pairs
 from eitgui.session.guide.causes import cause_of

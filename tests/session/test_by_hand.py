@@ -13,7 +13,7 @@ from eitgui.design.route import lead_moves
 from eitgui.physics.placement import empty_tank
 from eitgui.session.baselines.pairs import planned_pairs
 from eitgui.session.guide.checks import warnings
-from eitgui.session.truth import Truth
+from eitgui.truth import Truth
 from tests.by_hand import Hand, SimulatedRing, hand_profile, whole_session
 from tests.real_rings import RealRing
 from tests.tanks import covers, miss

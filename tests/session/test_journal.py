@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from eitgui import InputError, Session, load, open_session, solve
-from eitgui.formats.toml_settings import load_profile, load_scenario
+from eitgui.files.toml_settings import load_profile, load_scenario
 from eitgui.session.journal.file import JournalError
 from tests.by_hand import Hand, SimulatedRing, hand_profile
 from tests.writer import start_writer

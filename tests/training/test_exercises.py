@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 
 from eitgui import BadReadingError, InputError, Placement
-from eitgui.formats.export import export_debrief
-from eitgui.formats.toml_settings import built_in, load_scenario
+from eitgui.files.toml_settings import built_in, load_scenario
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.placement import turn_deg
 from eitgui.training.course import PASS_SCORE, Course
 from eitgui.training.exercise import Exercise
 from eitgui.training.marks import Answer, Earned, marks_of
+from eitgui.writers.export import export_debrief
 from tests.students import play_well, read_off
 
 

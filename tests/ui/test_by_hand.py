@@ -9,7 +9,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QCheckBox, QLineEdit
 
 from eitgui import Placement, Session
-from eitgui.formats.toml_settings import load_profile
+from eitgui.files.toml_settings import load_profile
 from eitgui.ui.control import operations
 from eitgui.ui.dialogs.forms import FormDialog
 from eitgui.ui.dialogs.profile import ProfileDialog

@@ -12,8 +12,8 @@ from eitgui.design.planner import Preferences
 from eitgui.physics.placement import Placement, as_rows
 from eitgui.physics.readings import Readings
 from eitgui.session.journal.file import Event, JournalError
-from eitgui.session.truth import Truth
 from eitgui.settings import from_table
+from eitgui.truth import Truth
 
 Role = Literal["check", "baseline", "reading"]
 MOST_ATTEMPTS = 3  # after which a value stands, so that no script can be held up for ever

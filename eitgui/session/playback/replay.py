@@ -15,9 +15,9 @@ from eitgui.physics.arrays import Mask
 from eitgui.physics.placement import uses_any
 from eitgui.physics.readings import Data, Dipoles
 from eitgui.progress import Progress, unwatched
+from eitgui.recording import Recording
 from eitgui.session.loop import Angles, Entry, Loop, Step
-from eitgui.session.recording import Recording
-from eitgui.session.truth import Truth
+from eitgui.truth import Truth
 from eitgui.wording.answers import ending
 from eitgui.wording.words import describe_placement
 

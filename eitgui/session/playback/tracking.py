@@ -9,7 +9,7 @@ from eitgui.inference.model.problem import Problem
 from eitgui.inference.verdict.comparison import Comparison, compare
 from eitgui.inference.verdict.rival_tanks import RivalShifts
 from eitgui.inference.verdict.summary import summarise
-from eitgui.session.recording import Recording
+from eitgui.recording import Recording
 
 
 def track(recording: Recording, assumptions: Assumptions, seed: int = 0) -> Iterator[Estimate]:

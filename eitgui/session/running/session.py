@@ -19,6 +19,7 @@ from eitgui.physics.arrays import Mask
 from eitgui.physics.placement import Placement, wrap_deg
 from eitgui.physics.readings import Data
 from eitgui.progress import Progress, unwatched
+from eitgui.recording import FrameOf, Recording
 from eitgui.session.baselines.lookup import Baselines
 from eitgui.session.baselines.styles import Style, style_named
 from eitgui.session.guide import outlook
@@ -26,11 +27,10 @@ from eitgui.session.guide.guidance import Guidance, Situation
 from eitgui.session.guide.sequence import next_steps
 from eitgui.session.journal.state import Ref, Role, Taken
 from eitgui.session.loop import Entry, Loop, Step
-from eitgui.session.recording import FrameOf, Recording
 from eitgui.session.running.connected import Connected
 from eitgui.session.running.stored import recording_of
-from eitgui.session.truth import Truth
 from eitgui.settings import to_table
+from eitgui.truth import Truth
 
 _ESTIMATE_STANDS = (
     "note",

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from eitgui.recording import Recording
 from eitgui.session.baselines.lookup import Baselines
 from eitgui.session.journal.state import Measured, SessionState
-from eitgui.session.recording import Recording
 from eitgui.session.running.account import account_of
 
 

@@ -8,14 +8,14 @@ from itertools import count
 from pathlib import Path
 
 from eitgui.bench.profile import Profile
-from eitgui.formats.files import naming
+from eitgui.formats.disk import naming
 from eitgui.inference.assumptions import Form
 from eitgui.physics.placement import Placement
 from eitgui.progress import Progress
+from eitgui.recording import Recording
 from eitgui.session.guide.guidance import Offer
 from eitgui.session.loop import Entry
 from eitgui.session.playback.replay import Replay
-from eitgui.session.recording import Recording
 from eitgui.session.running.session import Session
 from eitgui.ui.control.controller import Controller
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from PySide6.QtCore import QSettings
 
-from eitgui.formats.toml_settings import built_in, load_scenario
+from eitgui.files.toml_settings import built_in, load_scenario
 from eitgui.training.course import Course
 from eitgui.training.exercise import Exercise
 from eitgui.training.marks import Answer

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from eitgui.formats.files import write_text
+from eitgui.formats.disk import write_text
 from eitgui.session.bench_trial import Outcome, bug_report, try_bench, wiring_advice
 from eitgui.session.running.session import Session
 from eitgui.settings import parse_number

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import (
 )
 
 from eitgui.errors import InputError
-from eitgui.formats.toml_settings import load_scenario
+from eitgui.files.toml_settings import load_scenario
 from eitgui.training.course import PASS_SCORE
 from eitgui.ui.control.trainer import Trainer
 from eitgui.ui.dialogs import file_prompts

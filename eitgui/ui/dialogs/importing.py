@@ -6,13 +6,13 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
-from eitgui.formats.opening import Opening
+from eitgui.files.opening import Opening
 from eitgui.inference.model.signs import signs_of
 from eitgui.physics.arrays import Floats
 from eitgui.physics.readings import Readings
 from eitgui.physics.tank import FlatTank
 from eitgui.progress import Cancelled, Progress
-from eitgui.session.recording import Recording
+from eitgui.recording import Recording
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.dialogs import file_prompts
 from eitgui.ui.dialogs.forms import FormDialog, SettingsForm

@@ -13,7 +13,7 @@ from eitgui.bench.demands import demands_of
 from eitgui.bench.phantoms import Phantom, Simulation
 from eitgui.bench.profile import BY_HAND, SIMULATED, Profile
 from eitgui.errors import InputError
-from eitgui.formats.toml_settings import built_in, load_profile, save_profile
+from eitgui.files.toml_settings import built_in, load_profile, save_profile
 from eitgui.settings import from_table
 from eitgui.ui.dialogs import file_prompts
 from eitgui.ui.dialogs.forms import FormDialog, SettingsForm

@@ -8,9 +8,9 @@ from eitgui.errors import InputError
 from eitgui.inference.assumptions import MOST_OBJECTS
 from eitgui.inference.estimate import NUMBERS
 from eitgui.physics.ellipse import Ellipse
-from eitgui.session.truth import Truth
 from eitgui.training.marks import Answer
 from eitgui.training.scenario import Topic
+from eitgui.truth import Truth
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.control.trainer import Trainer
 from eitgui.ui.panels.debrief import DebriefView

@@ -3,12 +3,13 @@
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QGroupBox, QLabel, QVBoxLayout
 
+from eitgui.bench.placing import parse_placement, placement_text
 from eitgui.physics.placement import Placement
 from eitgui.settings import parse_number
 from eitgui.ui.control import operations
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.parts.widgets import Entry, button, check_box, label, row
-from eitgui.wording import answers, words
+from eitgui.wording import answers
 
 _LAMPS = {
     "off": ("○ Output off", "#55606a"),
@@ -102,7 +103,7 @@ class BenchPanel(QGroupBox):
             self._placement_label.setText("Angle (°)" if probe else "I+ I− V+ V−")
             self.placement.takes_words = not probe
             self.placement.show_text(
-                words.placement_text(leads, profile.electrodes) if angles_deg else ""
+                placement_text(leads, profile.electrodes) if angles_deg else ""
             )
             self.two_terminal.setVisible(probe and profile.electrodes.terminals == "both")
             self.two_terminal.setChecked(leads.is_two_terminal)
@@ -111,9 +112,7 @@ class BenchPanel(QGroupBox):
     def _place(self, text: str) -> None:
         if session := self._controller.session:
             electrodes = session.profile.electrodes
-            placement = words.parse_placement(
-                text or "0", electrodes, self.two_terminal.isChecked()
-            )
+            placement = parse_placement(text or "0", electrodes, self.two_terminal.isChecked())
             self._controller.choose(placement, self._controller.chosen)
 
     def _toggle_connection(self) -> None:

@@ -6,7 +6,7 @@ from eitgui.display.comparison import Kept, against_kept, against_truths
 from eitgui.display.snapshot import Snapshot
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import MOST_OBJECTS
-from eitgui.session.truth import Truth
+from eitgui.truth import Truth
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.panels.panel import Panel
 from eitgui.ui.parts.place_grid import PlaceGrid

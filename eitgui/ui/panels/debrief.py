@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QVBoxLayout, QWidget
 
-from eitgui.formats.export import export_debrief
 from eitgui.training.course import PASS_SCORE
 from eitgui.training.debrief import Debrief, Move
 from eitgui.training.scenario import Scenario
@@ -14,6 +13,7 @@ from eitgui.ui.control.trainer import Trainer
 from eitgui.ui.dialogs import file_prompts
 from eitgui.ui.parts.widgets import button, heading, label, row
 from eitgui.wording.words import LEAD_NAMES
+from eitgui.writers.export import export_debrief
 
 _NATS = "Each reading's gain is in nats: 0.7 halves what is still possible."
 _WORDS_OF_A_PLACEMENT = re.compile(

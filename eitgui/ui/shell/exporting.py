@@ -6,15 +6,15 @@ from pathlib import Path
 from PySide6.QtWidgets import QGraphicsView, QWidget
 
 from eitgui.display.snapshot import Snapshot
-from eitgui.formats import export
-from eitgui.formats.files import write_text
-from eitgui.formats.report import render_report
+from eitgui.formats.disk import write_text
 from eitgui.inference.estimate import Estimate
 from eitgui.progress import Progress
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.dialogs import file_prompts
 from eitgui.ui.panels.track import TrackPanel
 from eitgui.ui.parts.picture import Picture, save_picture
+from eitgui.writers import export
+from eitgui.writers.report import render_report
 
 _CSV = "CSV (*.csv)"
 EXPORTS = {

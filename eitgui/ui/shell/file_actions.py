@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QWidget
 
 from eitgui.bench.profile import Profile
 from eitgui.errors import InputError
-from eitgui.formats.opening import Opening
+from eitgui.files.opening import Opening
+from eitgui.files.toml_settings import load_profile
 from eitgui.formats.options import MissingOptionError
-from eitgui.formats.toml_settings import load_profile
-from eitgui.session.recording import Recording
+from eitgui.recording import Recording
 from eitgui.settings import from_table, to_table
 from eitgui.ui.control import operations
 from eitgui.ui.control.controller import Controller

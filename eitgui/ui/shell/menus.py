@@ -9,7 +9,7 @@ from typing import NamedTuple
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QGraphicsView, QLineEdit, QMainWindow, QMenu, QMessageBox
 
-from eitgui.formats.toml_settings import load_profile
+from eitgui.files.toml_settings import load_profile
 from eitgui.resource_files import resource
 from eitgui.ui.control import operations
 from eitgui.ui.control.controller import Controller

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QSettings
 
-from eitgui.formats.opening import Opening
+from eitgui.files.opening import Opening
 from eitgui.settings import from_table, to_table
 
 _MOST = 12

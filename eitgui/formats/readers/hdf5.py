@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from eitgui.errors import InputError
-from eitgui.formats.files import MOST_VALUES
+from eitgui.formats.disk import MOST_VALUES
 from eitgui.physics.arrays import Floats
 
 

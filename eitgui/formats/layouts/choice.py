@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from eitgui.formats.layout_evidence import Baseline, Evidence, change_nats
-from eitgui.formats.layouts import POTENTIALS, Layout, layouts
+from eitgui.formats.layouts.evidence import Baseline, Evidence, change_nats
+from eitgui.formats.layouts.layout import POTENTIALS, Layout, layouts
 from eitgui.formats.options import MissingOptionError, ReadOptions
 from eitgui.physics.arrays import Floats
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from eitgui.errors import InputError
 from eitgui.formats.arrays import Arrays
-from eitgui.formats.files import MOST_VALUES, naming
+from eitgui.formats.disk import MOST_VALUES, naming
 from eitgui.physics.arrays import Floats
 
 

@@ -10,12 +10,12 @@ import numpy as np
 
 from eitgui.errors import InputError
 from eitgui.formats.arrays import Arrays
-from eitgui.formats.files import MOST_VALUES
+from eitgui.formats.disk import MOST_VALUES
 from eitgui.formats.frames import Frames
-from eitgui.formats.hdf5 import read_hdf5
-from eitgui.formats.mat_structure import check_structure, check_version_4
+from eitgui.formats.layouts.patterns import MatrixPattern
 from eitgui.formats.options import ReadOptions
-from eitgui.formats.patterns import MatrixPattern
+from eitgui.formats.readers.hdf5 import read_hdf5
+from eitgui.formats.readers.mat_structure import check_structure, check_version_4
 from eitgui.formats.vectors import find_variable
 from eitgui.inference.assumptions import Assumptions
 from eitgui.physics.arrays import Floats

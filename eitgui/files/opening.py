@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from eitgui.formats.bundles import natural_order
-from eitgui.formats.load import load
+from eitgui.files.load import load
 from eitgui.formats.options import ReadOptions
-from eitgui.session.recording import Recording
+from eitgui.formats.readers.bundles import natural_order
+from eitgui.recording import Recording
 
 
 def _order(path: Path) -> list[str]:

@@ -12,7 +12,7 @@ from eitgui.inference.estimate import Estimate
 from eitgui.inference.image import Image, pixel_centres
 from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.placement import rim_point
-from eitgui.session.truth import Truth
+from eitgui.truth import Truth
 
 _BLUE, _ORANGE, _GREY, _PINK = "#0072b2", "#d55e00", "#666", "#a8468a"
 _FOUND = f'fill="{_BLUE}" fill-opacity=".2" stroke="{_BLUE}" stroke-width="2"'

@@ -11,7 +11,7 @@ from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.estimate import Estimate
 from eitgui.physics.arrays import Floats
 from eitgui.physics.readings import Data, Readings
-from eitgui.session.truth import Truth
+from eitgui.truth import Truth
 from eitgui.wording.answers import level_notes, suspect_notes, tank_note
 
 _PROVISIONAL = "This answer is provisional: some readings still wait for their own baselines."

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 
 from eitgui.errors import InputError
-from eitgui.formats.files import MOST_ROWS
+from eitgui.formats.disk import MOST_ROWS
 
 Cell = str | float
 Row = tuple[int, list[Cell]]  # the line number, and the cells

@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Iterator
 
 from eitgui.errors import InputError
-from eitgui.formats.files import MOST_VALUES
+from eitgui.formats.disk import MOST_VALUES
 
 _HEADER_BYTES = 128
 _MATRIX, _COMPRESSED = 14, 15

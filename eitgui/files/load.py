@@ -6,18 +6,19 @@ from pathlib import Path
 import numpy as np
 
 from eitgui.errors import InputError
-from eitgui.formats import bundles, sciospec, spectra, table, vectors
+from eitgui.files.session_file import is_session, read_session
+from eitgui.formats import vectors
 from eitgui.formats.arrays import Arrays
-from eitgui.formats.files import decode_text, naming, read_bytes
+from eitgui.formats.disk import decode_text, naming, read_bytes
 from eitgui.formats.frames import Frames, with_baseline
-from eitgui.formats.mat_structure import is_version_4
-from eitgui.formats.matlab import read_mat
-from eitgui.formats.numpy_files import read_npy, read_npz
+from eitgui.formats.layouts.patterns import ListedPattern, MatrixPattern, as_currents
 from eitgui.formats.options import ReadOptions
-from eitgui.formats.patterns import ListedPattern, MatrixPattern, as_currents
-from eitgui.formats.session_file import is_session, read_session
-from eitgui.formats.text_arrays import read_text_arrays
-from eitgui.session.recording import Recording
+from eitgui.formats.readers import bundles, sciospec, spectra, table
+from eitgui.formats.readers.mat_structure import is_version_4
+from eitgui.formats.readers.matlab import read_mat
+from eitgui.formats.readers.numpy_files import read_npy, read_npz
+from eitgui.formats.readers.text_arrays import read_text_arrays
+from eitgui.recording import Recording
 
 Content = Recording | Frames | Arrays
 

@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path, PurePosixPath
 
 from eitgui.errors import InputError
-from eitgui.formats.files import MOST_BYTES, read_bytes
+from eitgui.formats.disk import MOST_BYTES, read_bytes
 
 Members = dict[str, Callable[[], bytes]]  # by their paths within, each read only when wanted
 _MOST_FILES = 20_000

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from eitgui.formats.layouts import POTENTIALS, Layout
+from eitgui.formats.layouts.layout import POTENTIALS, Layout
 from eitgui.inference.model.noise import robust_sd
 from eitgui.physics.arrays import Floats, Integers, Mask
 from eitgui.physics.deep.cylinder import Cylinder, empty_cylinders, staggered

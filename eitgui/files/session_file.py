@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from eitgui.recording import Recording
 from eitgui.session.journal.file import decode
 from eitgui.session.journal.state import SessionState
-from eitgui.session.recording import Recording
 from eitgui.session.running.stored import recording_of
 
 

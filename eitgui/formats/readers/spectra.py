@@ -9,7 +9,7 @@ from drivers.spectra import MODE_LETTERS, SATURATED, sweep_order
 from eitgui.errors import InputError
 from eitgui.formats.arrays import Arrays
 from eitgui.formats.frames import Frames
-from eitgui.formats.layouts import ring_sizes
+from eitgui.formats.layouts.layout import ring_sizes
 from eitgui.formats.options import ReadOptions
 
 

@@ -12,15 +12,15 @@ from typing import Any
 import numpy as np
 
 from eitgui.errors import InputError
-from eitgui.formats.files import write_text
-from eitgui.formats.table import LEADS, TABLE_VERSION
+from eitgui.formats.disk import write_text
+from eitgui.formats.readers.table import LEADS, TABLE_VERSION
 from eitgui.inference.estimate import Estimate, kind_of
 from eitgui.inference.image import Imager, pixel_centres
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.verdict.summary import Summary
 from eitgui.physics.readings import Dipoles
+from eitgui.recording import Recording
 from eitgui.session.playback.tracking import identities
-from eitgui.session.recording import Recording
 from eitgui.settings import to_table
 from eitgui.training.debrief import Debrief
 from eitgui.wording.answers import nearest_electrode

@@ -9,14 +9,21 @@ from itertools import chain, islice, pairwise, zip_longest
 import numpy as np
 
 from eitgui.errors import InputError
-from eitgui.formats.cells import DELIMITERS, Cell, NumberStyle, Row, text_rows, workbook_sheets
 from eitgui.formats.frames import Frames
 from eitgui.formats.options import MissingOptionError, ReadOptions
+from eitgui.formats.readers.cells import (
+    DELIMITERS,
+    Cell,
+    NumberStyle,
+    Row,
+    text_rows,
+    workbook_sheets,
+)
 from eitgui.inference.assumptions import Assumptions
 from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.placement import as_rows, empty_tank, senses_on_drive
 from eitgui.physics.readings import LARGEST_VALUE, Dipoles
-from eitgui.session.recording import Recording
+from eitgui.recording import Recording
 from eitgui.settings import from_table
 
 TABLE_VERSION = 3  # an exported table with no version is 1

@@ -7,7 +7,6 @@ import numpy as np
 
 from eitgui.design.planner import row_angles_deg
 from eitgui.display.comparison import Kept, against_kept, against_truths
-from eitgui.formats import svg
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.convergence import posteriors_along, telling_counts
 from eitgui.inference.image import Imager
@@ -16,10 +15,11 @@ from eitgui.inference.verdict.samples import centre_region, region_radius, repor
 from eitgui.inference.verdict.summary import Summary
 from eitgui.physics.readings import Dipoles
 from eitgui.progress import Progress, unwatched
+from eitgui.recording import Recording
 from eitgui.resource_files import resource
-from eitgui.session.recording import Recording
 from eitgui.version import VERSION
 from eitgui.wording import answers, words
+from eitgui.writers import svg
 
 REPORT_MARK = '<meta name="generator" content="eitgui'
 _MOST_ROWS_LISTED = 150

@@ -1,0 +1,1 @@
+"""Which four electrodes each value of an unlabelled vector belongs to."""
