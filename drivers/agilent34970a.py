@@ -54,7 +54,7 @@ class Agilent34970A(SerialInstrument, Switch):
     def open_all(self) -> None:
         if not self.link.in_step:
             self.identify()  # first, since its device clear could drop the next command
-        self.send("SYST:CPON ALL")
+        self.send(*(f"SYST:CPON {slot}" for slot in _SLOTS[: self._electrodes // len(_COLUMNS)]))
         self._confirm(set())
 
     def route(self, source: int, sink: int, plus: int, minus: int) -> None:

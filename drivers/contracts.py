@@ -6,6 +6,8 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import NamedTuple
 
+Leads = tuple[int, int, int, int]  # the electrodes of source, sink, plus and minus, from 0
+
 
 @dataclass(frozen=True)
 class Drive:
@@ -22,7 +24,7 @@ class Drive:
 class Sweep(NamedTuple):
     """One frame of a ring that switches by itself: electrodes from 0, and ohms for each."""
 
-    electrodes: list[tuple[int, int, int, int]]
+    electrodes: list[Leads]
     ohms: list[float]  # NaN where the instrument saturated or drove no current
 
 
@@ -38,6 +40,10 @@ class Instrument(ABC):
     def uninterrupted(self) -> AbstractContextManager[None]:
         """Within it, Stop cuts no wait short."""
         return nullcontext()
+
+    def reconnect(self) -> bool:
+        """Open a network link anew, after it was lost. False if it has none."""
+        return False
 
     def close(self) -> None:  # noqa: B027 - most instruments hold nothing to release
         """Release the instrument."""
@@ -90,6 +96,9 @@ class SwitchedRing(Instrument):
     """An instrument that drives and switches a ring of electrodes by itself."""
 
     can_stop = False  # else it drives current whenever it has power
+    sets_current = False  # else it drives what it will, whatever the profile says
+    sets_any_four = False  # else it reads only the placements of its frame
+    tells_ohms = True  # else its values have an unknown unit
     fresh_s = 10.0  # for how long the unused values of a frame may serve as readings
     watch: Callable[[float], None] = staticmethod(lambda share_of_frame: None)
 
@@ -99,3 +108,10 @@ class SwitchedRing(Instrument):
     @abstractmethod
     def read_sweep(self, electrodes: int) -> Sweep:
         """A frame begun after this call."""
+
+    def read_part(self, electrodes: int, leads: Leads) -> Sweep:
+        """As little as it can measure that holds these leads."""
+        return self.read_sweep(electrodes)
+
+    def tank_changed(self) -> None:
+        """An object has gone in or come out."""

@@ -61,7 +61,7 @@ class Keithley2400(SerialInstrument, CurrentSource, Voltmeter):
             raise BadReadingError("The Keithley 2400's output stays off. Check its interlock.")
 
     def _read(self) -> tuple[float, int]:
-        volt, status = self.ask_numbers(":READ?", 2)
+        volt, status = self.ask_numbers(":READ?", 2, decimals=6)
         if round(status) & _LIMITING:
             raise compliance_reached("The Keithley 2400")
         return volt, round(status)

@@ -5,12 +5,14 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
 
 from drivers.errors import GarbledError, PortError, SilenceError, StoppedError
+from drivers.locks import PortLock
 from drivers.serial_port import SerialPort
 from drivers.serial_settings import SerialSettings
+from drivers.socket_port import SocketPort, is_socket
 from drivers.visa_port import VisaPort, is_visa
 
 _LONGEST_LINE, _USUAL_REPLY_BYTES = 65536, 80
@@ -34,6 +36,11 @@ class TrafficLog:
         return "\n".join(self._lines.copy())
 
 
+def _open(port: str, settings: SerialSettings) -> SocketPort | VisaPort | SerialPort:
+    kind = SocketPort if is_socket(port) else VisaPort if is_visa(port) else SerialPort
+    return kind(port, settings)
+
+
 class Link:
     """One thread uses it. Another may set `stop`, which ends any wait for a reply."""
 
@@ -51,8 +58,25 @@ class Link:
         self._log = log or TrafficLog()
         self._pending = b""
         self._sent: deque[str] = deque(maxlen=32)
-        self._port = VisaPort(port, settings) if is_visa(port) else SerialPort(port, settings)
+        self._lock = PortLock(port)
+        try:
+            self._port = _open(port, settings)
+        except BaseException:
+            self._lock.release()
+            raise
         self.is_bus = self._port.is_bus
+
+    @property
+    def is_on_a_network(self) -> bool:
+        return "://" in self.port or self.port.upper().startswith("TCPIP")
+
+    def open_again(self) -> None:
+        """In place of a connection that was lost."""
+        self.in_step, self._pending = False, b""
+        with suppress(OSError):
+            self._port.close()
+        self._log.add(self.port, "(opening again)", b"")
+        self._port = _open(self.port, self.settings)
 
     @contextmanager
     def _wire(self) -> Iterator[None]:
@@ -60,7 +84,7 @@ class Link:
             yield
         except TimeoutError as error:
             raise SilenceError(f"{self.port} accepts no data. Check the cable.") from error
-        except OSError as error:
+        except (OSError, ValueError) as error:  # the second, of a port that is closed
             raise PortError(
                 f"The connection on {self.port} is lost. Plug the cable back in and connect again."
             ) from error
@@ -101,10 +125,10 @@ class Link:
             with self._wire():
                 self._port.clear(signal)
 
-    def _receive(self) -> bytes:
+    def _receive(self, deadline: float) -> bytes:
         self.pause(0)
         with self._wire():
-            return self._port.read_some()
+            return self._port.read_some(deadline)
 
     def note_received(self, message: bytes) -> None:
         self._log.add(self.port, "←", message)
@@ -123,14 +147,14 @@ class Link:
         quiet_s, deadline = 0.03 + 30 * self.settings.byte_s, self.deadline()
         quiet_until = time.monotonic() + quiet_s
         while not self.is_bus and time.monotonic() < min(quiet_until, deadline):
-            if self._receive():
+            if self._receive(deadline):
                 quiet_until = time.monotonic() + quiet_s
         self._pending = b""
 
     def _wait_for_more(self, deadline: float) -> None:
         if time.monotonic() > deadline or len(self._pending) > _LONGEST_LINE:
             raise self.garbled(repr(self._pending)) if self._pending else self._silent()
-        self._pending += self._receive()
+        self._pending += self._receive(deadline)
 
     def read_bytes(self, count: int | None, deadline: float) -> bytes:
         """Exactly so many; or with None, whatever comes next."""
@@ -195,4 +219,7 @@ class Link:
         return last
 
     def close(self) -> None:
-        self._port.close()
+        try:
+            self._port.close()
+        finally:
+            self._lock.release()

@@ -23,7 +23,8 @@ class _Multimeter(SerialInstrument, Voltmeter):
         self.check_error_queue()
 
     def read_volt(self) -> float:
-        return self.in_range(self.ask_numbers("READ?", extra_wait_s=self._filter_wait_s)[0])
+        (volt,) = self.ask_numbers("READ?", 1, self._filter_wait_s, decimals=8)
+        return self.in_range(volt)
 
     def close(self) -> None:
         self.hand_back("SYST:LOC")

@@ -1,6 +1,7 @@
 """What serial instruments have in common: identity, declared settings, checked replies."""
 
 import math
+import re
 from contextlib import AbstractContextManager, suppress
 from typing import ClassVar, NamedTuple
 
@@ -46,6 +47,11 @@ class SerialInstrument(Instrument):
     def uninterrupted(self) -> AbstractContextManager[None]:
         return self.link.uninterrupted()
 
+    def reconnect(self) -> bool:
+        if self.link.is_on_a_network:
+            self.link.open_again()
+        return self.link.is_on_a_network
+
     def identify(self) -> str:
         self.link.clear_device(self.device_clear)
         try:
@@ -75,8 +81,14 @@ class SerialInstrument(Instrument):
             self.identify()
         return self.link.ask(query, extra_wait_s)
 
-    def ask_numbers(self, query: str, count: int = 1, extra_wait_s: float = 0.0) -> list[float]:
+    def ask_numbers(
+        self, query: str, count: int = 1, extra_wait_s: float = 0.0, decimals: int | None = None
+    ) -> list[float]:
+        """With `decimals` each must be in full, as +1.234E-02, so that a lost character shows."""
         reply = self.ask(query, extra_wait_s)
+        form = rf"[+-]\d\.\d{{{decimals}}}E[+-]\d\d|[+-]?9\.9\d*E\+?37"  # or an overload
+        if decimals and not all(re.fullmatch(form, each.strip()) for each in reply.split(",")):
+            raise self.link.garbled(reply)
         try:
             numbers = [float(field) for field in reply.split(",")]
         except ValueError:

@@ -68,7 +68,7 @@ class SerialPort:
     def __init__(self, name: str, settings: SerialSettings) -> None:
         self._serial = _open(name, settings)
 
-    def read_some(self) -> bytes:
+    def read_some(self, deadline: float) -> bytes:
         """What comes within a moment."""
         return bytes(self._serial.read(max(1, self._serial.in_waiting)))
 

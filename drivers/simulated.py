@@ -81,7 +81,8 @@ class Circuit:
     def transfer_ohm(self, leads: Leads) -> float:
         """With the contact impedance of any electrode that both drives and senses."""
         source, sink, plus, minus = leads
-        shared = (plus == source) + (minus == sink) - (plus == sink) - (minus == source)
+        shared = [plus == source, minus == sink].count(True)
+        shared -= [plus == sink, minus == source].count(True)
         return self.ohms(leads) + shared * self.contact_ohm * self._contact_factor
 
     def volt(self, alternating: bool, two_wire: bool = False) -> float:

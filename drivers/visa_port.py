@@ -1,15 +1,18 @@
 """A VISA resource as a port: GPIB, USB, LAN or serial."""
 
+import threading
+import time
 import warnings
 from collections.abc import Iterator
+from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
 from typing import Any
 
 from drivers.errors import PortError
 from drivers.serial_settings import SerialSettings
 
-# A blocked read cannot watch for Stop, so reads are made in slices.
-_STREAM_SLICE_MS, _BUS_SLICE_MS = 20, 400
+_POLL_S = 0.02  # a blocked read cannot watch for Stop, so none is waited on for longer
+_MOST_AT_ONCE = 256  # bytes
 _REMEDIES = {
     "GPIB": "No GPIB library was found. Install your adapter's VISA library, or linux-gpib on "
     "Linux, or gpib-ctypes with the maker's driver.",
@@ -35,16 +38,16 @@ def _explain(name: str, error: Exception) -> PortError:
 class VisaPort:
     """It reads and writes like a serial port. Only the named resource is ever addressed.
 
-    On a bus (GPIB, USB, VXI-11, HiSLIP) an instrument speaks only when it is asked. A raw socket
-    or a serial port is a plain stream.
+    On a bus (GPIB, USB, VXI-11, HiSLIP) an instrument speaks only when it is asked. A serial port
+    is a plain stream. VISA throws away the bytes of a read that times out, so none that could hold
+    any is ever given less than the whole time-out.
     """
 
     def __init__(self, name: str, settings: SerialSettings) -> None:
         import pyvisa
 
-        self._is_socket = name.upper().endswith("::SOCKET")
-        self._is_serial = name.upper().startswith("ASRL")
-        self.is_bus = not (self._is_socket or self._is_serial)
+        self.is_bus = not name.upper().startswith("ASRL")
+        self._reading: Future[bytes] | None = None
         self._write_ms = 1000 * settings.timeout_s
         try:
             with warnings.catch_warnings():
@@ -65,7 +68,7 @@ class VisaPort:
         from pyvisa import constants
 
         resource = self._resource
-        if self._is_serial:
+        if not self.is_bus:
             resource.baud_rate = settings.baud
             resource.end_input = constants.SerialTermination.none
             if settings.xonxoff:
@@ -77,8 +80,6 @@ class VisaPort:
                     settings.parity
                 ]
                 resource.stop_bits = constants.StopBits(10 * settings.stop_bits)
-        elif self._is_socket:
-            self.write(b"\n")  # pyvisa-py reports a refused connection only now
 
     @contextmanager
     def _within(self, milliseconds: float) -> Iterator[None]:
@@ -89,46 +90,81 @@ class VisaPort:
             self._resource.timeout = milliseconds
             yield
         except errors.VisaIOError as error:
-            timed_out = error.error_code == constants.StatusCode.error_timeout
-            raise (TimeoutError if timed_out else OSError)(str(error)) from error
+            codes = constants.StatusCode
+            kinds: dict[int, type[Exception]] = {
+                codes.error_timeout: TimeoutError,
+                codes.error_nonsupported_operation: NotImplementedError,
+            }
+            raise kinds.get(error.error_code, OSError)(str(error)) from error
+        except NotImplementedError:
+            raise
         except Exception as error:  # a lost LAN link comes up through several layers
             raise OSError(str(error)) from error
 
-    def read_some(self) -> bytes:
-        """What comes within a moment."""
-        with (
-            suppress(TimeoutError),
-            self._within(_BUS_SLICE_MS if self.is_bus else _STREAM_SLICE_MS),
-        ):
-            if self.is_bus:
-                return (
-                    bytes(self._resource.read_raw()) + b"\n"
-                )  # its end may be marked by EOI alone
-            waiting = self._resource.bytes_in_buffer if self._is_serial else 0
-            return bytes(self._resource.read_bytes(max(waiting, 1)))
+    def _read_message(self, reading: Future[bytes], seconds: float) -> None:
+        try:
+            with self._within(max(1000 * seconds, 1)):
+                reading.set_result(bytes(self._resource.read_raw()) + b"\n")  # EOI alone may end it
+        except TimeoutError:
+            reading.set_result(b"")
+        except Exception as error:  # the thread that waits for it raises it
+            reading.set_exception(error)
+
+    def _from_the_bus(self, deadline: float) -> bytes:
+        """One read for the whole wait, on a thread of its own."""
+        if self._reading is None:
+            self._reading = Future()
+            arguments = self._reading, deadline - time.monotonic()
+            threading.Thread(target=self._read_message, args=arguments, daemon=True).start()
+        if not wait([self._reading], _POLL_S).done:
+            return b""
+        reading, self._reading = self._reading, None
+        return reading.result()
+
+    def _let_the_read_end(self) -> None:
+        """Its reply, if one comes, is to a query that was given up."""
+        if self._reading and not wait([self._reading], self._write_ms / 1000).done:
+            raise TimeoutError("an earlier read has not ended")
+        self._reading = None
+
+    def read_some(self, deadline: float) -> bytes:
+        """What comes within a moment. `deadline` is when the wait for it will be given up."""
+        if self.is_bus:
+            return self._from_the_bus(deadline)
+        if waiting := self.drop_waiting():
+            return waiting
+        with suppress(TimeoutError), self._within(1000 * _POLL_S):
+            return bytes(self._resource.read_bytes(1))
         return b""
 
     def drop_waiting(self) -> bytes:
         """Reading a bus with no query pending would itself be an error."""
         if self.is_bus:
             return b""
-        with suppress(TimeoutError), self._within(1):
-            count = self._resource.bytes_in_buffer if self._is_serial else 1
+        with self._within(self._write_ms):
+            count = min(self._resource.bytes_in_buffer, _MOST_AT_ONCE)
             return bytes(self._resource.read_bytes(count)) if count else b""
-        return b""
 
     def write(self, data: bytes) -> None:
+        self._let_the_read_end()
         with self._within(self._write_ms):
             self._resource.write_raw(data)
 
     def clear(self, signal: bytes) -> None:
-        """`signal` stands for a device clear on RS-232. A raw socket has none."""
-        if self.is_bus:
-            with self._within(self._write_ms):
-                self._resource.clear()
-        elif self._is_serial and signal:
+        """`signal` stands for a device clear on RS-232. PyVISA-py has none for USB."""
+        if not self.is_bus:
             self.write(signal)
+            return
+        self._let_the_read_end()
+        with suppress(NotImplementedError), self._within(self._write_ms):
+            self._resource.clear()
 
-    def close(self) -> None:
+    def _close_now(self) -> None:
         with suppress(Exception):  # a link that is lost cannot be closed any further
             self._resource.close()
+
+    def close(self) -> None:
+        if self._reading:
+            self._reading.add_done_callback(lambda _: self._close_now())
+        else:
+            self._close_now()

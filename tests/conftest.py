@@ -1,6 +1,7 @@
 import json
 import os
 import sys
+import uuid
 
 # Before numpy and Qt load: tests run in several processes, and need no display.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -10,6 +11,12 @@ import pytest
 
 from eitgui.cli.main import main
 from tests.tanks import TANKS
+
+
+@pytest.fixture(autouse=True)
+def _own_state(monkeypatch, tmp_path_factory):
+    """A source that one test leaves on is no concern of the next, nor of whoever runs them."""
+    monkeypatch.setenv("EITGUI_STATE", str(tmp_path_factory.getbasetemp() / uuid.uuid4().hex))
 
 
 @pytest.fixture

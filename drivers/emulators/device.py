@@ -14,6 +14,7 @@ class Device(ABC):
     clears_on_control_c = False
     wired_as_meter = False  # for a source that can also be the meter of another source
     real_time = False  # whether it takes as long to settle and to measure as the real one
+    baud: int | None = None  # if any other rate makes nonsense of what it sends
     on_a_bus = False  # GPIB or the like, in place of RS-232
 
     def __init__(self, circuit: Circuit) -> None:

@@ -7,6 +7,7 @@ from drivers.emulators.device import Device
 from drivers.simulated import Circuit
 
 _DONE, _REFUSED, _UNKNOWN, _MALFORMED = 0x83, 0x81, 0x82, 0x01
+_BOOTED, _READY, _DEFAULT_AMP = 0x04, 0x84, 0.01
 _PLAIN_OPTIONS = {0x02: 2, 0x03: 4, 0x04: 11, 0x08: 2, 0x09: 2, 0x0C: 1, 0x0D: 1}  # and lengths
 _CHANNELS = 32  # more than a ring of 16 has wired, and all are sent
 _FULL_SCALES_VOLT = {1: 1.0, 2: 5.0, 3: 10.0}
@@ -22,13 +23,24 @@ class EmulatedSciospec(Device):
     def __init__(self, circuit: Circuit) -> None:
         super().__init__(circuit)
         self._fields: set[int] = set()
+        self._unprompted: list[str] = []
         self.running = False
+        self.most_amp = 0.0  # that it has ever driven
+        self.drives = 0  # how often its relays have moved
+        self.holdups: tuple[int, ...] = ()  # statuses to send within each frame
         self._clear()
 
     def _clear(self) -> None:
         self._pairs: list[tuple[int, int]] = []
-        self.amp = 0.0
-        self.options = {0x02: b"\0\0", 0x04: struct.pack(">ffHB", 1e4, 1e4, 1, 0), 0x0D: b"\x02"}
+        self.amp = _DEFAULT_AMP
+        self.options = {0x02: b"\0\0", 0x04: struct.pack(">ffHB", 1e5, 1e5, 1, 0), 0x0D: b"\x02"}
+
+    def restart(self) -> None:
+        """Back to its defaults, which are taken to hold a drive pair, as the worst case."""
+        self._run(False)
+        self._clear()
+        self._pairs, self._fields = [(1, 2)], set()
+        self._unprompted = [_message(0x18, bytes([status])) for status in (_BOOTED, _READY)]
 
     def split(self, pending: bytes) -> tuple[list[str], bytes]:
         messages = []
@@ -60,7 +72,10 @@ class EmulatedSciospec(Device):
         return _DONE
 
     def _get(self, option: int) -> bytes | None:
-        own = {0x05: struct.pack(">f", self.amp), 0x06: bytes(sum(self._pairs, ()))}
+        own = {
+            0x05: struct.pack(">f", self.amp),
+            0x06: b"".join(struct.pack(">HH", *pair) for pair in self._pairs[:63]),
+        }
         return (self.options | own).get(option)
 
     def _run(self, running: bool) -> int:
@@ -68,11 +83,16 @@ class EmulatedSciospec(Device):
             return _REFUSED
         # No source says that the current ends with a burst, so here only a stop ends it.
         self.running, self.circuit.asked_amp = running, self.amp * running
+        self.most_amp = max(self.most_amp, self.circuit.asked_amp)
         self._bursts_left = struct.unpack(">H", self.options[0x02])[0] or -1
         return _DONE
 
+    def _take_unprompted(self) -> list[str]:
+        messages, self._unprompted = self._unprompted, []
+        return messages
+
     def handle(self, line: str) -> list[str]:
-        raw, answers, status = bytes.fromhex(line), [], _DONE
+        raw, answers, status = bytes.fromhex(line), self._take_unprompted(), _DONE
         tag, payload = raw[0], raw[2:-1]
         if raw[-1] != tag or (tag in (0xB0, 0xB1, 0xB2, 0xB3, 0xB4) and not payload):
             status = _MALFORMED
@@ -89,8 +109,7 @@ class EmulatedSciospec(Device):
         elif tag == 0xD1:
             answers.append(_message(tag, b"emulated"))
         elif tag == 0xA1:
-            self._run(False)
-            self._clear()
+            self.restart()
         else:
             status = _UNKNOWN
         answers.append(_message(0x18, bytes([status])))
@@ -103,6 +122,8 @@ class EmulatedSciospec(Device):
         ring_deg, messages = self.circuit.ring_deg, list[str]()
         full_scale = _FULL_SCALES_VOLT.get(self.options[0x0D][0], 5.0)
         for pair in self._pairs:
+            self.drives += 1
+            messages += [_message(0x18, bytes([status])) for status in self.holdups]
             drive = pair if self.first_is_positive else pair[::-1]
             volts = self.circuit.potentials(self.amp, *(ring_deg[each - 1] for each in drive))
             volts = [max(-full_scale, min(volt, full_scale)) for volt in volts]
@@ -119,4 +140,7 @@ class EmulatedSciospec(Device):
         """A burst count of 0 runs until it is stopped."""
         while True:
             endless = self.running and self._bursts_left < 0
-            yield 0.1, b"".join(map(self.encode, self._frame())) if endless else b""
+            yield (
+                0.1,
+                b"".join(map(self.encode, self._frame() if endless else self._take_unprompted())),
+            )

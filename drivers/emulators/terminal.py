@@ -30,6 +30,14 @@ def _open_terminal() -> tuple[int, int, str]:
     return near, far, os.ttyname(far)
 
 
+def _is_set_to(terminal: int, baud: int) -> bool:
+    if sys.platform == "win32":
+        return True
+    import termios
+
+    return bool(termios.tcgetattr(terminal)[5] == getattr(termios, f"B{baud}", baud))
+
+
 class Emulator:
     """A running device. `port` is the name to open.
 
@@ -39,6 +47,7 @@ class Emulator:
     def __init__(self, device: Device, baud: int | None = None, command_s: float = 0.0) -> None:
         self.device, self.command_s, self._byte_s = device, command_s, 10 / baud if baud else 0.0
         self._arriving = b""
+        self.overlaps = 0  # commands that came before the last was carried out
         self._commands: deque[tuple[float, str]] = deque()  # each with the time when it is done
         self._next_read = self._next_write = self._next_piece = 0.0
         self._stream = device.stream()
@@ -48,15 +57,20 @@ class Emulator:
         self._fault: Fault | None = None
         self._armed: tuple[Fault, str] | None = None
         self._delay_s = self._hold_until = 0.0
-        self._unsent = b""
+        self._unsent, self._lines_to_go = b"", 0
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._serve, name="emulator", daemon=True)
         self._thread.start()
 
-    def inject(self, fault: Fault, on_command: str = "", delay_s: float = 5.0) -> None:
-        """Begin at the next line that holds `on_command`. A late reply happens once."""
-        self._delay_s, self._armed = delay_s, (fault, on_command)
-        if not on_command:
+    def inject(
+        self, fault: Fault, on_command: str = "", delay_s: float = 5.0, after: int | None = None
+    ) -> None:
+        """Begin at the next line that holds `on_command`, or `after` so many lines.
+
+        A late reply happens once.
+        """
+        self._delay_s, self._armed, self._lines_to_go = delay_s, (fault, on_command), after or 0
+        if not on_command and after is None:
             self._fault, self._armed = fault, None
 
     def heal(self) -> None:
@@ -67,10 +81,13 @@ class Emulator:
             self._fault, self._hold_until = None, time.monotonic() + self._delay_s
         if self._fault != "silence" and len(self._unsent) < _MOST_UNSENT:
             garbage = _GARBAGE + self.device.terminator.encode()
+            if self.device.baud and not _is_set_to(self._far, self.device.baud):
+                data = bytes(byte * 7 % 128 + 128 for byte in data[::3])
             self._unsent += garbage if self._fault == "garbage" else data
 
     def _obey(self, line: str) -> None:
-        if self._armed and self._armed[1] in line:
+        self._lines_to_go -= 1
+        if self._armed and self._armed[1] in line and self._lines_to_go < 0:
             self._fault, self._armed = self._armed[0], None
         if self._fault == "unplug":
             return
@@ -85,6 +102,7 @@ class Emulator:
         lines, self._arriving = self.device.split(self._arriving + data)
         for line in lines:
             if line != DEVICE_CLEAR:
+                self.overlaps += bool(self._commands)
                 begins = max(now, self._commands[-1][0]) if self._commands else now
                 self._commands.append((begins + self.command_s, line))
             elif self.device.clears_on_control_c:

@@ -2,18 +2,17 @@
 
 import json
 import os
-import sys
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+from drivers.locks import lock
 from eitgui.errors import InputError
 
 Event = dict[str, Any]
 SESSION_VERSION = 3
 SIGNATURE = b'{"format": "eitsession"'
-_WINDOWS_LOCK_OFFSET = 2**31 - 2  # past any data, so that readers are not locked out
 
 
 class JournalError(InputError):
@@ -60,18 +59,6 @@ def decode(content: bytes) -> tuple[list[Event], bytes]:
     return events, torn
 
 
-def _lock(descriptor: int) -> None:
-    if sys.platform == "win32":
-        import msvcrt
-
-        os.lseek(descriptor, _WINDOWS_LOCK_OFFSET, os.SEEK_SET)
-        msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
-    else:
-        import fcntl
-
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-
-
 def _sync_folder(path: Path) -> None:
     """A new file is safe only once its folder is. Windows has no such call, and needs none."""
     with suppress(OSError):
@@ -99,7 +86,7 @@ class Journal:
 
     def _take_over(self) -> list[Event]:
         try:
-            _lock(self._file.fileno())
+            lock(self._file.fileno())
         except OSError as error:
             raise JournalError(f"{self.path}: another program is writing this session") from error
         self._file.seek(0)
