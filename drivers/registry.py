@@ -3,6 +3,7 @@
 from importlib.metadata import entry_points
 
 from drivers.agilent34970a import Agilent34970A
+from drivers.cn0565 import CN0565
 from drivers.contracts import SwitchedRing
 from drivers.errors import InstrumentError
 from drivers.keithley622x import Keithley6220, Keithley6221
@@ -12,6 +13,7 @@ from drivers.sciospec import Sciospec
 from drivers.serial_instrument import SerialInstrument
 from drivers.spectra import Spectra
 from drivers.sr830 import SR830
+from drivers.stream import Stream
 
 _GROUP = "eitgui.drivers"
 BUILT_IN: dict[str, type[SerialInstrument]] = {
@@ -24,6 +26,8 @@ BUILT_IN: dict[str, type[SerialInstrument]] = {
     "spectra": Spectra,
     "sciospec": Sciospec,
     "agilent34970a": Agilent34970A,
+    "cn0565": CN0565,
+    "stream": Stream,
 }
 
 

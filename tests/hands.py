@@ -47,7 +47,9 @@ class Operator:
 
     @property
     def banner(self):
-        return self.window.messages.message
+        return " ".join(
+            filter(None, (self.window.danger.banner.text(), self.window.messages.message))
+        )
 
     def settle(self):
         wait_until(lambda: not self.controller.worker.busy)

@@ -1,6 +1,7 @@
 """Emulators that speak each instrument's protocol over a pseudo-terminal (Linux and macOS)."""
 
 from drivers.emulators.agilent34970a import Emulated34970A
+from drivers.emulators.cn0565 import EmulatedCN0565
 from drivers.emulators.device import Device
 from drivers.emulators.keithley622x import Emulated6220, Emulated6221
 from drivers.emulators.keithley2400 import Emulated2400
@@ -8,6 +9,7 @@ from drivers.emulators.multimeters import Emulated2000, Emulated34401A
 from drivers.emulators.sciospec import EmulatedSciospec
 from drivers.emulators.spectra import EmulatedSpectra
 from drivers.emulators.sr830 import EmulatedSR830
+from drivers.emulators.stream import EmulatedStream
 
 DEVICES: dict[str, type[Device]] = {
     "keithley2400": Emulated2400,
@@ -19,4 +21,6 @@ DEVICES: dict[str, type[Device]] = {
     "spectra": EmulatedSpectra,
     "sciospec": EmulatedSciospec,
     "agilent34970a": Emulated34970A,
+    "cn0565": EmulatedCN0565,
+    "stream": EmulatedStream,
 }

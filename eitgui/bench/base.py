@@ -8,7 +8,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Literal
 
-from drivers.errors import InstrumentError
+from drivers.contracts import CurrentSource, SwitchedRing
+from drivers.errors import InstrumentError, PortError, SilenceError
 from eitgui.bench.profile import ReadingSettings
 from eitgui.errors import InputError
 from eitgui.physics.placement import Placement
@@ -21,6 +22,7 @@ class CurrentMayFlowError(InstrumentError):
     """The source did not confirm that it is off."""
 
     def __init__(self, cause: BaseException | str) -> None:
+        self.cause = str(cause)
         super().__init__(
             "CURRENT MAY STILL FLOW. Switch the source off at its front panel before you touch "
             f"the tank. {cause}"
@@ -59,6 +61,8 @@ class Bench(ABC):
     output: Output = "off"
     can_stop = True  # else it drives current whenever it has power
     switches = False  # it moves its own leads, with no hand
+    gives_frames = False
+    tells_ohms = True  # else its unit is its own
     placements: Sequence[Placement] = ()  # all that it can switch to, if that is fixed
 
     @abstractmethod
@@ -67,7 +71,7 @@ class Bench(ABC):
 
     def read_frame(self, settings: ReadingSettings) -> dict[Placement, float]:
         """The ohms of all its `placements`; NaN where it saturated."""
-        raise InputError("this bench gives no whole frames; a Sciospec or a Spectra does")
+        raise InputError("this bench gives no whole frames; a ring that switches by itself does")
 
     def volt_when_off(self) -> float | None:
         """What a separate meter reads with the source off."""
@@ -86,12 +90,29 @@ class Bench(ABC):
         """Switch off and release the instruments."""
 
 
+def switch_off(source: CurrentSource | SwitchedRing) -> None:
+    """A network link that fails is opened again, once. Any failure is `CurrentMayFlowError`."""
+    try:
+        try:
+            source.switch_off()
+        except (PortError, SilenceError):
+            if not source.reconnect():
+                raise
+            source.switch_off()
+    except Exception as error:  # whatever went wrong, the operator must be told
+        raise CurrentMayFlowError(error) from error
+
+
+def identified_and_off(source: CurrentSource | SwitchedRing) -> str:
+    """The first thing that is done with a source, since a killed program may have left it on."""
+    identity = source.identify()
+    switch_off(source)
+    return identity
+
+
 @contextmanager
 def confirming_off(bench: Bench) -> Iterator[None]:
     """The output is unknown unless what runs within it succeeds."""
     bench.output = "unknown"
-    try:
-        yield
-    except Exception as error:  # whatever went wrong, the operator must be told
-        raise CurrentMayFlowError(error) from error
+    yield
     bench.output = "off"

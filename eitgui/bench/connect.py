@@ -1,7 +1,7 @@
 """Open the bench that a profile describes."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from typing import Any
@@ -12,8 +12,9 @@ from drivers.link import Link, TrafficLog
 from drivers.registry import find_driver
 from drivers.serial_instrument import SerialInstrument
 from drivers.serial_port import describe_ports, list_ports
+from drivers.stream import Stream
 from drivers.visa_port import is_visa
-from eitgui.bench.base import Bench
+from eitgui.bench.base import Bench, identified_and_off
 from eitgui.bench.pair import PairBench
 from eitgui.bench.profile import BY_HAND, Connection, Profile
 from eitgui.bench.ring import RingBench
@@ -61,47 +62,74 @@ def _open(connection: Connection, stop: threading.Event, log: TrafficLog) -> Ser
     return driver(Link(connection.port, replace(driver.serial_settings, **changes), stop, log))
 
 
+def _assemble(
+    profile: Profile,
+    source: CurrentSource | SwitchedRing,
+    open_other: Callable[[Connection], SerialInstrument],
+    stop: threading.Event,
+) -> RingBench | PairBench:
+    named = (profile.meter.driver, profile.meter.port)
+    separate = profile.meter.driver and named != (profile.source.driver, profile.source.port)
+    meter = open_other(profile.meter) if separate else source
+    if isinstance(source, SwitchedRing) and source is meter and not profile.switch.driver:
+        return RingBench(source, profile)
+    if not (isinstance(source, CurrentSource) and isinstance(meter, Voltmeter)):
+        raise _no_bench(profile)
+    if not profile.switch.driver:
+        return PairBench(source, meter, profile, stop)
+    switch = open_other(profile.switch)
+    if not isinstance(switch, Switch):
+        raise InputError(f"the profile gives the {switch.name} as a switch, which it is not")
+    return SwitchedBench(source, meter, switch, profile, stop)
+
+
+def _no_bench(profile: Profile) -> InputError:
+    source, meter = (
+        find_driver(each.driver or profile.source.driver).name
+        for each in (profile.source, profile.meter)
+    )
+    return InputError(
+        f"a bench needs a current source and a voltmeter, but the profile gives the {source} as "
+        f"source and the {meter} as meter"
+    )
+
+
 def open_bench(
     profile: Profile,
     stop: threading.Event,
     log: TrafficLog,
     readings_so_far: int = 0,
     progress: Progress = unwatched,
+    is_off: Callable[[str], object] = lambda identity: None,
 ) -> Bench:
-    """Identified, switched off and configured. If that fails, no port stays open."""
+    """Identified, switched off and configured. If that fails, no port stays open.
+
+    `is_off` hears as soon as the source has confirmed it, before any other port is opened.
+    """
     if profile.source.driver == BY_HAND:
         return TypedBench(profile.limits)
     if profile.is_simulated:
         simulated = SimulatedBench(profile, stop, readings_so_far)
-        simulated.connect(profile.reading)
+        simulated.connect(profile.reading, "Simulated current source")
         return simulated
     with _offering_ports(), ExitStack() as on_failure:
-        source = meter = _open(profile.source, stop, log)
-        on_failure.callback(source.close)
-        named = (profile.meter.driver, profile.meter.port)
-        if profile.meter.driver and named != (profile.source.driver, profile.source.port):
-            meter = _open(profile.meter, stop, log)
-            on_failure.callback(meter.close)
-        bench: RingBench | PairBench
-        if isinstance(source, SwitchedRing) and source is meter and not profile.switch.driver:
-            bench = RingBench(source, profile)
-        elif isinstance(source, CurrentSource) and isinstance(meter, Voltmeter):
-            bench = PairBench(source, meter, profile, stop)
-            if profile.switch.driver:
-                switch = _open(profile.switch, stop, log)
-                on_failure.callback(switch.close)
-                if not isinstance(switch, Switch):
-                    raise InputError(
-                        f"the profile gives the {switch.name} as a switch, which it is not"
-                    )
-                bench = SwitchedBench(source, meter, switch, profile, stop)
-        else:
-            raise InputError(
-                f"a bench needs a current source and a voltmeter, but the profile gives the "
-                f"{source.name} as source and the {meter.name} as meter"
-            )
+
+        def open_one(connection: Connection) -> SerialInstrument:
+            instrument = _open(connection, stop, log)
+            on_failure.callback(instrument.close)
+            return instrument
+
+        source = open_one(profile.source)
+        if not isinstance(source, CurrentSource | SwitchedRing):
+            raise _no_bench(profile)
+        if isinstance(source, Stream):
+            profile.stream.apply_to(source, len(profile.electrodes.ring_deg))
+        identity = identified_and_off(source)
+        if isinstance(source, CurrentSource) or source.can_stop:
+            is_off(identity)
+        bench = _assemble(profile, source, open_one, stop)
         bench.watch(progress)
-        bench.connect(profile.reading)
+        bench.connect(profile.reading, identity)
         bench.watch(unwatched)
         on_failure.pop_all()
         return bench

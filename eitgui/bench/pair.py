@@ -5,7 +5,7 @@ from contextlib import ExitStack, suppress
 
 from drivers.contracts import CurrentSource, Drive, Voltmeter
 from drivers.errors import BadReadingError, StoppedError
-from eitgui.bench.base import Bench, Measurement, confirming_off
+from eitgui.bench.base import Bench, Measurement, confirming_off, switch_off
 from eitgui.bench.profile import Profile, ReadingSettings
 from eitgui.physics.placement import Placement
 
@@ -19,13 +19,12 @@ class PairBench(Bench):
         self._instruments = list(dict.fromkeys([source, meter]))
         self._configured: ReadingSettings | None = None
 
-    def _identify_and_switch_off(self) -> None:
-        source_identity = self._source.identify()
-        self._switch_off()  # a killed program may have left it on
+    def _identify_the_meter(self, source_identity: str) -> None:
         self.identities = (source_identity, *(each.identify() for each in self._instruments[1:]))
 
-    def connect(self, settings: ReadingSettings) -> None:
-        self._identify_and_switch_off()
+    def connect(self, settings: ReadingSettings, identity: str) -> None:
+        """The source has given this identity, and is off."""
+        self._identify_the_meter(identity)
         self._configure(settings)
 
     def _configure(self, settings: ReadingSettings) -> None:
@@ -47,7 +46,7 @@ class PairBench(Bench):
 
     def _switch_off(self) -> None:
         with confirming_off(self):
-            self._source.switch_off()
+            switch_off(self._source)
 
     def _pause(self, seconds: float) -> None:
         if self._stop.wait(seconds):

@@ -6,9 +6,11 @@ from typing import Literal
 
 import numpy as np
 
+from drivers.contracts import SwitchedRing
 from drivers.errors import InstrumentError
-from drivers.registry import gives_frames
+from drivers.registry import find_driver, gives_frames
 from eitgui.bench.phantoms import Simulation
+from eitgui.bench.stream import StreamSettings
 from eitgui.design.planner import Preferences
 from eitgui.errors import require
 from eitgui.inference.assumptions import (
@@ -25,7 +27,7 @@ from eitgui.physics.tank import Tank as PhysicalTank
 
 PROFILE_VERSION = 3
 _USUAL_DEPTH_MM = 30.0
-SIMULATED, BY_HAND = "simulated", "manual"
+SIMULATED, BY_HAND, STREAM = "simulated", "manual", "stream"
 
 
 def _require_positive(settings: object, *names: str) -> None:
@@ -205,6 +207,7 @@ class Profile:
     source: Connection = field(default_factory=Connection)
     meter: Connection = field(default_factory=Connection)
     switch: Connection = field(default_factory=Connection)
+    stream: StreamSettings = field(default_factory=StreamSettings)
     reading: ReadingSettings = field(default_factory=ReadingSettings)
     limits: Limits = field(default_factory=Limits)
     assumptions: Assumptions = field(default_factory=Assumptions)
@@ -224,6 +227,8 @@ class Profile:
         require(bool(self.source.driver), "source.driver is missing")
         self.limits.check(self.reading)
         require(not self.switch.driver or self.electrodes.kind == "ring", "a switch needs a ring")
+        if self.source.driver == STREAM:
+            self.stream.layout(len(self.electrodes.ring_deg))  # refuses one that cannot be
         wide_probe = self.electrodes.kind == "probe" and self.assumptions.electrode_width_deg > 0
         require(not wide_probe, "assumptions.electrode_width_deg is for rings only")
         loose = self.simulation.loose_electrode
@@ -310,6 +315,16 @@ class Profile:
             if self.has_instruments and gives_frames(self.source.driver):
                 return True
         return self.is_simulated or bool(self.switch.driver)
+
+    @property
+    def sets_current(self) -> bool:
+        """False for a board that drives what it will."""
+        with suppress(InstrumentError):
+            if self.has_instruments and issubclass(
+                driver := find_driver(self.source.driver), SwitchedRing
+            ):
+                return driver.sets_current
+        return True
 
     @property
     def has_instruments(self) -> bool:

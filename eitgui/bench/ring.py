@@ -2,12 +2,13 @@
 
 import math
 import time
+from collections.abc import Callable
 
 import numpy as np
 
-from drivers.contracts import Drive, SwitchedRing
+from drivers.contracts import Drive, Sweep, SwitchedRing
 from drivers.errors import BadReadingError
-from eitgui.bench.base import Bench, Measurement, confirming_off
+from eitgui.bench.base import Bench, Measurement, confirming_off, switch_off
 from eitgui.bench.profile import Profile, ReadingSettings
 from eitgui.physics.placement import Placement
 from eitgui.progress import Progress
@@ -24,8 +25,8 @@ class RingBench(Bench):
         self._configured: ReadingSettings | None = None
         self._unused: dict[Placement, float] = {}
         self._taken_at = 0.0
-        self.can_stop = ring.can_stop
-        self.output = "unknown" if ring.can_stop else "on"
+        self.can_stop, self.tells_ohms = ring.can_stop, ring.tells_ohms
+        self.output = "off" if ring.can_stop else "on"
 
     def watch(self, progress: Progress) -> None:
         self._ring.watch = progress
@@ -33,9 +34,11 @@ class RingBench(Bench):
     def _switch_off(self) -> None:
         if self.can_stop:
             with confirming_off(self):
-                self._ring.switch_off()
+                switch_off(self._ring)
 
-    def read_frame(self, settings: ReadingSettings) -> dict[Placement, float]:
+    def _read(
+        self, settings: ReadingSettings, read: Callable[[int], Sweep]
+    ) -> dict[Placement, float]:
         if settings != self._configured:
             self._limits.check(settings)
             self._ring.configure(
@@ -44,32 +47,45 @@ class RingBench(Bench):
             self._configured = settings
         try:
             self.output = "on"
-            electrodes, ohms = self._ring.read_sweep(len(self._electrodes_deg))
+            electrodes, ohms = read(len(self._electrodes_deg))
         finally:
             self._switch_off()
         rows = self._electrodes_deg[np.array(electrodes)].tolist()
         return {Placement(*row): ohm for row, ohm in zip(rows, ohms, strict=True)}
 
-    def connect(self, settings: ReadingSettings) -> None:
-        self.identities = (self._ring.identify(),)
-        self._switch_off()
-        self.placements = list(self.read_frame(settings))
+    def read_frame(self, settings: ReadingSettings) -> dict[Placement, float]:
+        return self._read(settings, self._ring.read_sweep)
+
+    def connect(self, settings: ReadingSettings, identity: str) -> None:
+        self.identities, self.gives_frames = (identity,), True
+        if not self._ring.sets_any_four:
+            self.placements = list(self.read_frame(settings))
+
+    def _one_value(self, placement: Placement, settings: ReadingSettings) -> float:
+        if placement not in self._unused or time.monotonic() >= self._taken_at + self._ring.fresh_s:
+            a, b, m, n = map(self._electrodes_deg.tolist().index, placement)
+            self._unused = self._read(
+                settings, lambda count: self._ring.read_part(count, (a, b, m, n))
+            )
+            self._taken_at = time.monotonic()
+        return self._unused.pop(placement)
 
     def measure(self, placement: Placement, settings: ReadingSettings) -> Measurement:
-        if placement not in self.placements:
+        on_the_ring = set(placement) <= set(self._electrodes_deg.tolist())
+        if not on_the_ring or (self.placements and placement not in self.placements):
             raise BadReadingError("This instrument cannot switch to that placement. Pick another.")
-        if placement not in self._unused or time.monotonic() >= self._taken_at + self._ring.fresh_s:
-            self._unused, self._taken_at = self.read_frame(settings), time.monotonic()
-        ohm = self._unused.pop(placement)
-        if math.isnan(ohm):
+        repeats = settings.repeats if self._ring.sets_any_four else 1
+        ohms = tuple(self._one_value(placement, settings) for _ in range(repeats))
+        if any(map(math.isnan, ohms)):
             raise BadReadingError(
                 "The instrument saturated or drove no current. Check these four electrodes, "
                 "or mark a bad one as dead."
             )
-        return Measurement((1.0,), (ohm,))  # it reports only the ratio
+        return Measurement((1.0,) * repeats, ohms)  # it reports only the ratio
 
     def object_inserted(self) -> None:
         self._unused = {}
+        self._ring.tank_changed()
 
     object_removed = object_inserted
 

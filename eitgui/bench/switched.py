@@ -31,8 +31,8 @@ class SwitchedBench(PairBench):
             angle: k for k, angle in enumerate(profile.electrodes.ring_deg.tolist(), 1)
         }
 
-    def connect(self, settings: ReadingSettings) -> None:
-        self._identify_and_switch_off()
+    def connect(self, settings: ReadingSettings, identity: str) -> None:
+        self._identify_the_meter(identity)
         self.identities += (self._switch.identify(),)
         self._switch.prepare(len(self._numbers))
         self._open_relays()  # they may have stayed closed through a power cut

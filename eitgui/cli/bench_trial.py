@@ -6,9 +6,9 @@ from pathlib import Path
 
 from drivers.errors import InstrumentError
 from eitgui.cli import arguments as flags
-from eitgui.cli.measure import add_bench, ask, profile_of
+from eitgui.cli.measure import add_bench, ask, profile_of, warn_of_sources_left_on
 from eitgui.formats.disk import write_text
-from eitgui.session.bench_trial import bug_report, try_bench, wiring_advice
+from eitgui.session.bench_trial import bug_report, try_bench, verdict, wiring_advice
 from eitgui.session.running.session import Session
 
 
@@ -19,12 +19,13 @@ def _test_bench(arguments: Namespace) -> None:
     if not arguments.wired:
         ask(f"{advice}  [Enter]")
     with Session(profile) as session:
+        warn_of_sources_left_on(session, arguments.switched_off)
         outcomes = try_bench(session, arguments.ohms)
-        print(*outcomes, sep="\n")
+        print(verdict(outcomes), *outcomes, sep="\n")
         write_text(arguments.traffic, bug_report(session, arguments.ohms, outcomes))
         print(f"The results and the traffic are in {arguments.traffic}", file=sys.stderr)
-    if failed := [each.name.lower() for each in outcomes if not each.passed]:
-        raise InstrumentError(f"The bench failed its test: {', '.join(failed)}.")
+    if not all(each.passed for each in outcomes):
+        raise InstrumentError(verdict(outcomes).replace("FAILED", "failed"))
 
 
 def add_test_bench(parser: flags.Parser) -> None:

@@ -1,10 +1,11 @@
-"""List serial ports, and serve emulated instruments."""
+"""List serial ports, listen to a board, and serve emulated instruments."""
 
 import sys
 import time
 from argparse import Namespace
 from contextlib import ExitStack
 from dataclasses import replace
+from pathlib import Path
 from typing import cast, get_args
 
 from drivers.emulators import DEVICES
@@ -12,11 +13,12 @@ from drivers.emulators.terminal import Emulator, Fault
 from drivers.registry import gives_frames
 from drivers.serial_port import list_ports
 from drivers.simulated import resistor_circuit
+from eitgui.bench.listening import listen
 from eitgui.bench.placing import parse_placement
 from eitgui.bench.simulated import SimulatedTank
-from eitgui.cli.arguments import Parser, at_least, number
+from eitgui.cli.arguments import Parser, add_force, at_least, check_outputs, number
 from eitgui.errors import InputError
-from eitgui.files.toml_settings import load_profile
+from eitgui.files.toml_settings import load_profile, save_profile
 
 _ORDERS = f"type: move PLACEMENT, insert, remove, heal, or one of {', '.join(get_args(Fault))}"
 
@@ -31,6 +33,26 @@ def _ports(_: Namespace) -> None:
 
 def add_ports(parser: Parser) -> None:
     parser.set_defaults(run=_ports)
+
+
+def _listen(arguments: Namespace) -> None:
+    check_outputs(arguments, arguments.output)
+    profile = load_profile(arguments.bench)
+    proposal = listen(replace(profile, source=replace(profile.source, port=arguments.port)))
+    print(*(line[:100] for line in proposal.lines[:5]), sep="\n", file=sys.stderr)
+    if proposal.profile is None:
+        raise InputError(proposal.account)
+    save_profile(proposal.profile, arguments.output)
+    print(proposal.account)
+
+
+def add_listen(parser: Parser) -> None:
+    add = parser.add_argument
+    add("port", help="of a board that is printing frames of the empty tank")
+    add("--output", required=True, type=Path, metavar="FILE", help="the profile to write")
+    add("--bench", default="stream", metavar="PROFILE", help="gives the tank and all the rest")
+    add_force(parser)
+    parser.set_defaults(run=_listen)
 
 
 def _emulate(arguments: Namespace) -> None:

@@ -34,6 +34,7 @@ _COMMANDS = {
     "template": (template.add_template, "write a drilling template for a beaker, at true size"),
     "emulate": (instruments.add_emulate, "serve emulated instruments on pseudo-terminals"),
     "ports": (instruments.add_ports, "list the serial ports"),
+    "listen": (instruments.add_listen, "write the profile of a board that prints frames"),
     "paper": (paper.add_paper, "work out the paper's tables and designs again"),
 }
 

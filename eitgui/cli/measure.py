@@ -9,7 +9,9 @@ from pathlib import Path
 
 from drivers.errors import BadReadingError
 from drivers.registry import gives_frames
+from eitgui.bench.base import CurrentMayFlowError
 from eitgui.bench.demands import demands_of
+from eitgui.bench.left_on import sources_left_on
 from eitgui.bench.placing import parse_placement
 from eitgui.bench.profile import Profile
 from eitgui.bench.typed import TypedBench, has_unit, typed_measurement
@@ -139,7 +141,7 @@ def _run(session: Session, wanted: int | None, warned: set[str]) -> None:
 
 def _follow(session: Session, frames: int, warned: set[str]) -> None:
     if not (session.profile.has_instruments and gives_frames(session.profile.source.driver)):
-        raise InputError("--live needs a bench that gives whole frames: a Sciospec or a Spectra")
+        raise InputError("--live needs a bench that gives whole frames, by switching its own ring")
     while not session.gives_frames:
         _do_and_tell(session, session.next_step(), warned)
     radius_mm, ring_deg = session.profile.tank.radius_mm, session.profile.electrodes.ring_deg
@@ -185,13 +187,26 @@ def profile_of(arguments: Namespace) -> Profile:
     return replace(profile, source=source, meter=meter, switch=switch)
 
 
+def warn_of_sources_left_on(session: Session, switched_off: bool) -> None:
+    if source := session.source_in_doubt:
+        source.warn()
+    for source in sources_left_on():
+        if switched_off:
+            source.note_off()
+        else:
+            cause = f"It is {source}. Once it is off, say so with --switched-off."
+            print(f"Warning: {CurrentMayFlowError(cause)}", file=sys.stderr)
+    if switched_off:
+        session.declare_off()
+
+
 def _measure(arguments: Namespace) -> None:
     with Session(profile_of(arguments), arguments.session) as session:
         if session.state.readings:
             print(f"Continuing after {len(session.state.readings)} readings.", file=sys.stderr)
-        if session.may_flow:
-            print(f"Warning: {session.may_flow}", file=sys.stderr)
-        if not (session.profile.is_simulated or session.state.taken["baseline"]):
+        warn_of_sources_left_on(session, arguments.switched_off)
+        begun = session.profile.is_simulated or session.state.taken["baseline"]
+        if session.profile.sets_current and not begun:
             for warning in demands_of(session.profile).warnings:
                 print(f"Warning: {warning}", file=sys.stderr)
         if arguments.note:
@@ -227,6 +242,7 @@ def add_bench(parser: Parser) -> None:
     add("--bench", required=True, metavar="PROFILE", help="a TOML file, or a built-in name")
     for role in ("source", "meter", "switch"):
         add(f"--{role}-port", metavar="PORT", help="in place of the profile's")
+    add("--switched-off", action="store_true", help="every source that was left on is now off")
 
 
 def add_measure(parser: Parser) -> None:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.bench.left_on import Source
 from eitgui.bench.profile import BY_HAND, Profile
 from eitgui.design.conditioning import Surface, conditioning_surface
 from eitgui.design.planner import Preferences
@@ -65,6 +66,7 @@ class Snapshot:
     scenario: Scenario | None
     result: Debrief | None  # once the student has committed
     warnings: list[str]
+    source_in_doubt: Source | None
     frames: int  # to slide through
     offers: tuple[Offer, ...]  # what may be done in place of the step
     doubted: Ref | None  # the value that the step questions
@@ -226,6 +228,7 @@ def take_snapshot(loop: Loop, with_image: bool = False, imager: Imager | None = 
         scenario=exercise.scenario if exercise else None,
         result=exercise.result if exercise else None,
         warnings=checks.warnings(session.state, session.bench) if session else [],
+        source_in_doubt=session.source_in_doubt if session else None,
         frames=len(replay.source.frames) if replay else 1,
         offers=offers,
         doubted=doubted,

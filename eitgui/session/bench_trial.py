@@ -2,6 +2,7 @@
 
 import math
 import statistics
+from collections import Counter
 from typing import NamedTuple
 
 from drivers.errors import InstrumentError, StoppedError
@@ -17,6 +18,7 @@ from eitgui.version import VERSION
 
 _READINGS = 4
 _MOST_SCALE_ERROR = 0.03  # a 1% resistor, and a real source and meter
+_MOST_UNEVEN = 0.15
 _MOST_NOISE = 0.005
 _MOST_LEFT_WHEN_OFF = 0.1
 _KNOWN_FACTORS = {
@@ -34,6 +36,15 @@ class Outcome(NamedTuple):
 
     def __str__(self) -> str:
         return f"{'✔' if self.passed else '✖'} {self.name}: {self.text}"
+
+
+def verdict(outcomes: list[Outcome]) -> str:
+    failed = [each.name.lower() for each in outcomes if not each.passed]
+    return (
+        f"The bench FAILED its test: {', '.join(failed)}."
+        if failed
+        else "The bench passed its test."
+    )
 
 
 def wiring_advice(profile: Profile) -> str:
@@ -64,7 +75,7 @@ def _ratios(
     ring_deg, ratios, signed = session.profile.electrodes.ring_deg.tolist() or [0.0, 90.0], [], True
     for index in range(_READINGS):
         progress(index / _READINGS)
-        if not session.bench.placements:
+        if not session.bench.gives_frames:
             across = Placement(*ring_deg[:2], *ring_deg[:2])
             ratios.append(session.read(across).ohm / resistor_ohm)
             continue
@@ -73,11 +84,31 @@ def _ratios(
             for where, ohm in session.read_frame().items()
             if not math.isnan(ohm)
         ] or [(0.0, 1.0)]
-        signed = any(ohm < 0 for ohm, _ in pairs) or all(wanted < 0 for _, wanted in pairs)
+        should_have_one = session.bench.tells_ohms and all(wanted < 0 for _, wanted in pairs)
+        signed = should_have_one or any(ohm < 0 for ohm, _ in pairs)
         ratios.append(
             statistics.median(ohm / (wanted if signed else abs(wanted)) for ohm, wanted in pairs)
         )
     return ratios, signed
+
+
+def _channels(session: Connected, resistor_ohm: float) -> Outcome:
+    """In a loop of equal resistors, a lead that is off or out of place shows in its readings."""
+    ring_deg, ratios = session.profile.electrodes.ring_deg.tolist(), {}
+    for where, ohm in session.read_frame().items():
+        if wanted := loop_ohm(resistor_ohm, len(ring_deg), *map(ring_deg.index, where)):
+            ratios[where] = 0.0 if math.isnan(ohm) else abs(ohm / wanted)
+    usual = statistics.median(ratios.values())
+    odd = [
+        where
+        for where, each in ratios.items()
+        if not math.isclose(each, usual, rel_tol=_MOST_UNEVEN)
+    ]
+    if not odd:
+        return Outcome("Channels", True, f"all {len(ratios)} agree")
+    ((angle_deg, _),) = Counter(angle for where in odd for angle in where).most_common(1)
+    text = f"{len(odd)} of {len(ratios)} are off, most of them on electrode {ring_deg.index(angle_deg) + 1}"
+    return Outcome("Channels", False, text)
 
 
 def _switch_off(session: Connected, volt_when_on: float) -> Outcome:
@@ -108,7 +139,13 @@ def try_bench(
         mean, spread = statistics.fmean(ratios), statistics.stdev(ratios)
         sign = "right" if mean > 0 else "reversed; swap V+ and V−, or else report it"
         outcomes.append(Outcome("Sign", mean > 0, sign if signed else "this instrument gives none"))
-        outcomes.append(_scale(abs(mean)))
+        if session.bench.tells_ohms:
+            outcomes.append(_scale(abs(mean)))
+        else:
+            outcomes.append(Outcome("Scale", mean != 0, f"it prints {abs(mean):.4g} for each ohm"))
+            spread /= abs(mean) or 1
+        if session.bench.gives_frames:
+            outcomes.append(_channels(session, resistor_ohm))
         outcomes.append(Outcome("Noise", spread <= _MOST_NOISE, f"{spread:.3%} between readings"))
         outcomes.append(
             _switch_off(session, resistor_ohm * session.profile.reading.current_ma / 1000)
@@ -131,6 +168,7 @@ def bug_report(session: Connected, resistor_ohm: float, outcomes: list[Outcome])
     profile = session.profile
     lines = [
         f"eitgui {VERSION}: a test of {profile.name!r} on {resistor_ohm:g} Ω",
+        verdict(outcomes),
         *map(str, outcomes),
     ]
     settings = (profile.source, profile.meter, profile.switch, profile.reading)

@@ -185,6 +185,6 @@ def test_a_sciospec_that_changes_a_setting_is_refused(monkeypatch):
         )
         with (
             Session(replace(rig.profile, reading=reading)) as session,
-            pytest.raises(InstrumentError, match="frequency to 10000, not 20000"),
+            pytest.raises(InstrumentError, match="frequency to 100000, not 20000"),
         ):
             session.connect()

@@ -39,12 +39,16 @@ def test_a_loop_of_resistors_by_series_and_parallel():
         (("keithley6221", "sr830", 10_000), None),
         (("sciospec", None, 10_000), None),
         (("spectra",), None),
+        (("cn0565", None, 10_000), None),
+        (("stream",), None),
     ],
 )
 def test_a_sound_bench_passes(cli, tmp_path, names, switch):
     with Rig(*names, switch=switch, resistor_ohm=220) as rig:
         assert try_it(cli, rig, tmp_path) == 0, cli.out
-    assert [line.partition(":")[0] for line in cli.out.splitlines()] == [
+    verdict, *lines = cli.out.splitlines()
+    assert verdict == "The bench passed its test."
+    assert [line.partition(":")[0] for line in lines if "Channels" not in line] == [
         f"✔ {name}" for name in ("Identity", "Sign", "Scale", "Noise", "Switch-off")
     ]
     assert "←" in (tmp_path / "test.txt").read_text("utf-8")
@@ -59,6 +63,7 @@ def test_a_wrong_meter_is_caught(cli, tmp_path, monkeypatch, factor, complaint):
     with Rig("keithley6220", "keithley2000", resistor_ohm=220) as rig:
         assert try_it(cli, rig, tmp_path) == 3
     assert complaint in cli.out
+    assert cli.out.startswith("The bench FAILED")
 
 
 def test_a_source_that_only_says_it_is_off_is_caught(cli, tmp_path, monkeypatch):

@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from eitgui import InputError, ReadOptions, load, solve
+from eitgui.formats import disk
 from tests.tanks import PLASTIC, miss, simulate, write_table
 
 READINGS = simulate()
@@ -183,6 +184,6 @@ def test_unusable_input_gets_one_line_with_file_place_and_cause(tmp_path, cli, c
 
 def test_a_huge_file_is_refused_unread(tmp_path, cli):
     with (tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(files.MOST_BYTES + 1)
+        file.truncate(disk.MOST_BYTES + 1)
     assert "limit of 100 MB" in cli.refusal("solve", tmp_path / "huge.csv")
     assert "missing.csv" in cli.refusal("solve", tmp_path / "missing.csv")

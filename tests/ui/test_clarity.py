@@ -32,7 +32,7 @@ def test_no_reading_and_no_message_moves_a_control(operator):
     operator.type_into(window.bench.current, "50")
     assert "limit" in operator.banner
     assert places(window) == before
-    for level in ("note", "error", "port", "danger"):
+    for level in ("note", "error", "port"):
         operator.controller.message.emit(level, "A long story. " * 60)
         operator.settle()
         assert places(window) == before

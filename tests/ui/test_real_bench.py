@@ -121,7 +121,7 @@ def test_unplugging_warns_until_off_is_confirmed_and_needs_no_restart(operator, 
     operator.click(dialog.ok)
     assert "CURRENT MAY STILL FLOW" in operator.banner
     operator.space()
-    assert (rig.circuit.asked_amp, operator.banner) == (0, "The source confirms that it is off.")
+    assert (rig.circuit.asked_amp, operator.banner) == (0, "The source is off.")
     follow(operator, rig, lambda shot: len(shot.entries) == 2)
 
 

@@ -253,7 +253,7 @@ def style_for(state: SessionState, bench: Bench) -> Style:
     profile, electrodes = state.profile, state.profile.electrodes
     if state.inserted:
         name = state.style
-    elif bench.placements:
+    elif bench.gives_frames:
         name = "sweep"
     elif electrodes.kind == "probe":
         name = "symmetry"

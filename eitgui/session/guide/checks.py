@@ -54,7 +54,7 @@ def _contact_findings(state: SessionState) -> list[Finding]:
             text = f"The voltage across {pair} is negative: swap the two sense leads."
         elif check.ohm > _WORST_OVER_TYPICAL * typical_ohm:
             text = f"Poor contact at {pair} ({check.ohm:.0f} Ω): clean those electrodes."
-        elif needed_v > 0.8 * profile.reading.compliance_v:
+        elif profile.sets_current and needed_v > 0.8 * profile.reading.compliance_v:
             text = f"Driving {pair} is close to compliance: lower the current."
         else:
             continue

@@ -88,6 +88,7 @@ class SessionState:
     )
     earlier_objects: list[Measured] = field(default_factory=list)
     identities: list[str] = field(default_factory=list)
+    source_identity: str = ""  # at the last connection
     notes: list[str] = field(default_factory=list)
     version: int = 1  # of the events that the file holds
     checks_skipped: bool = False
@@ -278,7 +279,7 @@ class SessionState:
             case "output":
                 self.left_on = bool(event["may_be_on"])
             case "connect":
-                self.left_on = False
+                self.left_on, self.source_identity = False, next(iter(event["identities"]), "")
                 self.identities += [
                     name for name in event["identities"] if name not in self.identities
                 ]

@@ -27,7 +27,8 @@ def _currents(state: SessionState) -> list[str]:
     lists = [*state.taken.values(), *(each.readings for each in state.earlier_objects)]
     values = [each for rows in lists for each in rows]
     if any(each.amp >= 1 for each in values):  # the instrument told only ohms
-        return [f"set to {reading.current_ma:g} mA{wave}"]
+        set_to = f"set to {reading.current_ma:g} mA{wave}"
+        return [set_to if state.profile.sets_current else "the board's own"]
     ways = Counter(_how_read(each, typed) for each in values)
     return [f"{way}{wave}: {count} of {len(values)} values" for way, count in ways.most_common()]
 

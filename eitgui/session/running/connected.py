@@ -10,6 +10,7 @@ from drivers.errors import InstrumentError, PortError
 from drivers.link import TrafficLog
 from eitgui.bench.base import Bench, CurrentMayFlowError, Measurement, Output
 from eitgui.bench.connect import open_bench
+from eitgui.bench.left_on import Source
 from eitgui.bench.profile import Profile
 from eitgui.errors import InputError
 from eitgui.physics.placement import Placement
@@ -26,6 +27,7 @@ class Connected:
         self.bench: Bench | None = None
         self._unconfirmed: CurrentMayFlowError | None = None
         self._left_off = False  # as the source said when it was last disconnected
+        self._source: Source | None = None  # the one that this session last switched on
         self._journal = Journal(Path(path)) if path else None
         try:
             self._events: list[Event] = self._journal.events if self._journal else []
@@ -63,6 +65,20 @@ class Connected:
             )
         return self._unconfirmed
 
+    @property
+    def source_in_doubt(self) -> Source | None:
+        """The one that `may_flow` speaks of."""
+        source = self.profile.source
+        known = self._source or Source(source.driver, source.port, self.state.source_identity)
+        return known if self.may_flow else None
+
+    def declare_off(self) -> None:
+        """The operator has switched the source off by hand."""
+        if source := self.source_in_doubt:
+            source.note_off()
+            self._unconfirmed, self._left_off = None, True
+            self._note_output(False, by="operator")
+
     def _write(self, *events: Event) -> None:
         if self._journal:
             self._journal.append(*events)
@@ -90,21 +106,39 @@ class Connected:
             self._journal.close()
         self._journal = journal
 
-    def _note_output(self, left_on: bool) -> None:
+    def _note_output(self, left_on: bool, **fields: str) -> None:
         if left_on != self.state.left_on:
             with suppress(JournalError):  # a full disk must not hide the fault in hand
-                self._record("output", may_be_on=left_on)
+                self._record("output", may_be_on=left_on, **fields)
+
+    def _failed_to_switch_off(self, error: CurrentMayFlowError) -> None:
+        source = self.profile.source
+        self._unconfirmed, self._left_off = error, False
+        self._source = self._source or Source(source.driver, source.port)
+        self._source.warn()
+        self._note_output(True)
+
+    def _confirmed_off(self, identity: str) -> None:
+        """The same instrument may have come back on another port. Any other keeps its warning."""
+        if earlier := self.source_in_doubt:
+            earlier.note_off() if earlier.identity in (identity, "") else earlier.warn()
+        self._source = Source(self.profile.source.driver, self.profile.source.port, identity)
+        self._source.note_off()
+        self._unconfirmed, self._left_off = None, True
+        self._note_output(False)
 
     def connect(self, progress: Progress = unwatched) -> None:
         self.disconnect()
         self._left_off = False
+        if source := self.source_in_doubt:
+            source.warn()  # so that it is not forgotten if this is another bench
         try:
+            readings = len(self.state.readings)
             self.bench = open_bench(
-                self.profile, self.stop, self.traffic, len(self.state.readings), progress
+                self.profile, self.stop, self.traffic, readings, progress, self._confirmed_off
             )
         except CurrentMayFlowError as error:
-            self._unconfirmed = error
-            self._note_output(True)
+            self._failed_to_switch_off(error)
             raise
         except InstrumentError as error:
             if self.may_flow:
@@ -122,11 +156,15 @@ class Connected:
         try:
             bench.close()
         except CurrentMayFlowError as error:
-            self._unconfirmed = error
-            self._note_output(True)
+            self._failed_to_switch_off(error)
             raise
         self._left_off = bench.output == "off"
+        if self._source and self._is_ours_to_stop(bench):
+            self._source.note_off()
         self._note_output(False)
+
+    def _is_ours_to_stop(self, bench: Bench) -> bool:
+        return self.profile.has_instruments and bench.can_stop
 
     @contextmanager
     def _driving(self, progress: Progress) -> Iterator[Bench]:
@@ -134,20 +172,25 @@ class Connected:
         bench = self.bench
         if bench is None:
             raise InputError("connect to the bench first")
-        if self.profile.has_instruments and bench.can_stop:
+        source = self._source if self._is_ours_to_stop(bench) else None
+        if source:
             self._record("output", may_be_on=True)
+        in_charge = source.note_on() if source else None
         try:
             bench.watch(progress)
             yield bench
         except CurrentMayFlowError as error:
             self.disconnect()  # it tries once more, and raises the warning unless that works
-            raise InstrumentError(f"{error.__cause__} The current is off.") from error
+            raise InstrumentError(f"{error.cause} The current is off.") from error
         except PortError:
             self.disconnect()
             raise
         finally:
             bench.watch(unwatched)
-            if bench.output == "off":
+            if in_charge:
+                in_charge.close()
+            if source and bench.output == "off":
+                source.note_off()
                 self._note_output(False)
 
     def read(self, placement: Placement, progress: Progress = unwatched) -> Measurement:

@@ -109,7 +109,7 @@ class Session(Connected, Loop):
                 "simulation; start a new session for this profile"
             )
         instruments = [
-            (each.source, each.meter, each.switch, each.limits, each.tank.earthed)
+            (each.source, each.meter, each.switch, each.stream, each.limits, each.tank.earthed)
             for each in (old, profile)
         ]
         switched = renumbered and self.bench and self.bench.switches
@@ -163,7 +163,7 @@ class Session(Connected, Loop):
     @property
     def gives_frames(self) -> bool:
         """Whether `take_frame` can be called now."""
-        return bool(self.bench and self.bench.placements and self.state.inserted)
+        return bool(self.bench and self.bench.gives_frames and self.state.inserted)
 
     def take_frame(self, progress: Progress = unwatched) -> None:
         """Record a whole frame, and have `analyse` answer for it until `leave_live_view`."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from eitgui.bench.profile import STREAM
 from eitgui.recording import Recording
 from eitgui.session.baselines.lookup import Baselines
 from eitgui.session.journal.state import Measured, SessionState
@@ -25,6 +26,7 @@ def recording_of(
         profile.tank.radius_mm,
         profile.stated,
         notes=(several,) * (len(objects) > 1) + (followed,) * bool(live and objects),
+        in_ohms=profile.source.driver != STREAM,
         bench=account_of(state),
         provisional_frames=tuple(number for number, waits in enumerate(waiting, start=1) if waits),
         truths={number: each.truths for number, (each, _) in enumerate(objects, start=1)},

@@ -11,6 +11,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from drivers.errors import InstrumentError, StoppedError
 from eitgui.bench.base import CurrentMayFlowError, Output
 from eitgui.bench.connect import PORT_DOUBTS
+from eitgui.bench.left_on import sources_left_on
 from eitgui.display.comparison import Kept
 from eitgui.display.snapshot import Snapshot, take_snapshot
 from eitgui.errors import InputError
@@ -43,6 +44,7 @@ class Controller(QObject):
     switched = Signal()  # to another session or recording
     stopped = Signal()
     kept_changed = Signal()
+    left_on_changed = Signal()
     message = Signal(str, str)  # its level; and the text, empty to clear it
 
     def __init__(self, parent: QObject) -> None:
@@ -53,8 +55,8 @@ class Controller(QObject):
         self.chosen: Placement | None = None  # the operator's own, in place of the suggestion
         self.kept: list[Kept] = []  # answers that stay, whatever is opened next
         self.wants_image = False
-        self._switched = self._was_warned = False
-        self._left_unknown = False  # by a session that is closed, until some source confirms
+        self.left_on = sources_left_on()
+        self._switched = False
 
     @property
     def session(self) -> Session | None:
@@ -74,21 +76,22 @@ class Controller(QObject):
 
     @property
     def output(self) -> Output:
+        """Of the bench that is open."""
+        return self.session.output if self.session else "off"
+
+    def look_for_sources_left_on(self) -> None:
+        found, own = sources_left_on(), self.snapshot.source_in_doubt if self.snapshot else None
+        if own and own not in found:  # where nothing can be stored, the session still knows
+            found.append(own)
+        if found != self.left_on:
+            self.left_on = found
+            self.left_on_changed.emit()
+
+    def declare_off(self) -> None:
+        for source in self.left_on:
+            source.note_off()
         session = self.session
-        if session and session.bench and not session.profile.is_simulated:
-            return session.output
-        return "unknown" if self._left_unknown else session.output if session else "off"
-
-    @property
-    def may_flow(self) -> CurrentMayFlowError | None:
-        return self.session.may_flow if self.session else None
-
-    def _close(self, loop: Loop) -> None:
-        try:
-            loop.close()
-        except CurrentMayFlowError:
-            self._left_unknown = True
-            raise
+        self.act("Saving", lambda _: session.declare_off() if session else None)
 
     @property
     def placement(self) -> Angles | None:
@@ -99,7 +102,7 @@ class Controller(QObject):
 
     def report(self, error: BaseException) -> None:
         if isinstance(error, CurrentMayFlowError):
-            self.message.emit("danger", str(error))
+            self.message.emit("error", error.cause)
         elif isinstance(error, Cancelled | StoppedError):
             self.message.emit("note", str(error) or "Stopped.")
         elif isinstance(error, InputError | InstrumentError):
@@ -169,14 +172,10 @@ class Controller(QObject):
             if snapshot and self.snapshot and not snapshot.continues(self.snapshot):
                 self.undo_stack.clear()  # its steps would name other readings
             self.snapshot, switched, self._switched = snapshot, self._switched, False
-            warning, session = self.may_flow, self.session
-            if session and session.bench and not session.profile.is_simulated:
-                self._left_unknown = False
-            if warning and switched:
-                self.report(warning)
-            elif self._was_warned and self.output == "off" and not switched:
-                self.message.emit("note", "The source confirms that it is off.")
-            self._was_warned = warning is not None
+            warned = len(self.left_on)
+            self.look_for_sources_left_on()
+            if len(self.left_on) < warned and self.session and self.session.bench:
+                self.message.emit("note", "The source is off.")
             self.changed.emit()
             if switched:
                 self.switched.emit()
@@ -222,8 +221,10 @@ class Controller(QObject):
                 new.close()
                 raise
             old, self.loop, self._switched = self.loop, new, not quietly
+            if isinstance(new, Session) and (source := new.source_in_doubt):
+                source.warn()
             if old:
-                self._close(old)
+                old.close()
 
         self.undo_stack.clear()
         self.chosen = None
@@ -263,8 +264,6 @@ class Controller(QObject):
         if self.session:
             self.session.stop.set()
         self.worker.close()
-        loop = self.loop
-        self._left_unknown |= self.output == "unknown"
-        self.loop = None
+        loop, self.loop = self.loop, None
         if loop:
-            self._close(loop)
+            loop.close()

@@ -3,13 +3,13 @@
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from eitgui.formats.disk import write_text
-from eitgui.session.bench_trial import Outcome, bug_report, try_bench, wiring_advice
+from eitgui.session.bench_trial import Outcome, bug_report, try_bench, verdict, wiring_advice
 from eitgui.session.running.session import Session
 from eitgui.settings import parse_number
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.dialogs import file_prompts
 from eitgui.ui.dialogs.forms import FormDialog
-from eitgui.ui.parts.widgets import button, label, row
+from eitgui.ui.parts.widgets import button, heading, label, row
 
 
 class BenchTestDialog(FormDialog):
@@ -21,12 +21,14 @@ class BenchTestDialog(FormDialog):
             label("It checks identity, sign, scale, noise and switch-off."),
         )
         self.results.setMinimumHeight(130)
+        self.verdict = heading(factor=1.3)
+        self.verdict.hide()
         self.save = button("Save for a bug report…", lambda: self.attempt(self._save))
         self.save.setEnabled(False)
         super().__init__(
             parent,
             "Test the bench",
-            [advice, row("Resistor (Ω)", self.ohms), self.results, self.save],
+            [advice, row("Resistor (Ω)", self.ohms), self.verdict, self.results, self.save],
             self._run,
         )
         self.setMinimumWidth(600)
@@ -38,10 +40,18 @@ class BenchTestDialog(FormDialog):
     def _closed(self) -> None:
         self._open = False
 
+    def _show(self, outcomes: list[Outcome]) -> None:
+        fill = "#00694b" if all(each.passed for each in outcomes) else "#b00020"
+        self.verdict.setStyleSheet(f"background: {fill}; color: white; padding: 8px")
+        self.verdict.setText(verdict(outcomes))
+        self.verdict.show()
+        failed_first = sorted(outcomes, key=lambda each: each.passed)
+        self.results.setText("\n".join(map(str, failed_first)))
+
     def _run(self) -> bool:
         def show() -> None:
             if self._open and outcomes:
-                self.results.setText("\n".join(map(str, outcomes)))
+                self._show(outcomes)
                 self._report = bug_report(self._session, resistor_ohm, outcomes)
                 self.save.setEnabled(True)
 

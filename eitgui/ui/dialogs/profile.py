@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QComboBox, QLineEdit, QTabWidget, QWidget
@@ -11,12 +12,14 @@ from drivers.registry import driver_names
 from drivers.serial_port import list_ports
 from eitgui.bench.demands import demands_of
 from eitgui.bench.phantoms import Phantom, Simulation
-from eitgui.bench.profile import BY_HAND, SIMULATED, Profile
+from eitgui.bench.profile import BY_HAND, SIMULATED, STREAM, Profile
 from eitgui.errors import InputError
 from eitgui.files.toml_settings import built_in, load_profile, save_profile
 from eitgui.settings import from_table
+from eitgui.ui.control.controller import Controller
 from eitgui.ui.dialogs import file_prompts
 from eitgui.ui.dialogs.forms import FormDialog, SettingsForm
+from eitgui.ui.dialogs.listening import ListenDialog
 from eitgui.ui.dialogs.template import TemplateDialog
 from eitgui.ui.dialogs.terms import MATERIALS
 from eitgui.ui.disc.side_view import TankSketch
@@ -24,10 +27,14 @@ from eitgui.ui.parts.theme import DOUBTED
 from eitgui.ui.parts.widgets import button, column, label, row
 
 _AFTER_TYPING_MS = 300
+_CANNOT_STOP = (
+    "Such a board cannot be switched off from here. Give its port, then Listen under Stream."
+)
 _SECTIONS = (
     "source",
     "meter",
     "switch",
+    "stream",
     "tank",
     "electrodes",
     "reading",
@@ -79,7 +86,14 @@ class ProfileDialog(FormDialog):
         template = self.template_button = button(
             "Drilling template…", lambda: self.attempt(self._template), "To print at true size"
         )
-        beside = {"tank": self.sketch, "electrodes": column(self.ring_sketch, template, None)}
+        self.listen_button = button(
+            "Listen to the board…", lambda: self.attempt(self._listen), "And have these filled in"
+        )
+        beside = {
+            "stream": column(self.listen_button, None),
+            "tank": self.sketch,
+            "electrodes": column(self.ring_sketch, template, None),
+        }
         for name, form in self.forms.items():
             self.tabs.addTab(row(form, beside[name]) if name in beside else form, name.title())
         self.forms[""] = SettingsForm(profile)
@@ -89,15 +103,19 @@ class ProfileDialog(FormDialog):
         for editor in self.tabs.findChildren(QLineEdit):
             editor.textChanged.connect(lambda: self._after_typing.start())
         for choice in self.tabs.findChildren(QComboBox):
-            choice.currentIndexChanged.connect(lambda: self._after_typing.start())
+            choice.currentTextChanged.connect(lambda: self._after_typing.start())
         self._show_demands()
 
     def _show_demands(self) -> None:
+        is_stream = self.forms["source"].table()["driver"] == STREAM
+        self.tabs.setTabVisible(_SECTIONS.index("stream"), is_stream)
         with suppress(InputError):  # half typed
-            demands = demands_of(self.profile())
-            self.demands.setText(str(demands))
-            self.warning.setText(" ".join(f"⚠ {each}" for each in demands.warnings))
-            self.warning.setVisible(bool(demands.warnings))
+            profile = self.profile()
+            demands = demands_of(profile) if profile.sets_current else None
+            warnings = demands.warnings if demands else (_CANNOT_STOP,) if is_stream else ()
+            self.demands.setText(str(demands or "This board fixes its own current."))
+            self.warning.setText(" ".join(f"⚠ {each}" for each in warnings))
+            self.warning.setVisible(bool(warnings))
 
     def _sketch(self) -> TankSketch:
         forms, sketch = (self.forms["tank"], self.forms["electrodes"]), TankSketch()
@@ -111,12 +129,27 @@ class ProfileDialog(FormDialog):
         redraw()
         return sketch
 
+    def _listen(self) -> None:
+        """The stream's own settings may be anything as yet, so they are left out."""
+        table = self._table()
+        del table["stream"]
+        table["source"] |= {"driver": BY_HAND}
+        parent = self.parentWidget()
+        if controller := parent.window().findChild(Controller) if parent else None:
+            ListenDialog(self, controller, from_table(Profile, table), self._show_stream).open()
+
+    def _show_stream(self, profile: Profile) -> None:
+        self._show(profile)
+        self.tabs.setCurrentIndex(_SECTIONS.index("stream"))
+
     def _template(self) -> None:
         TemplateDialog(self, self.profile()).open()
 
+    def _table(self) -> dict[str, Any]:
+        return self.forms[""].table() | {name: self.forms[name].table() for name in _SECTIONS}
+
     def profile(self) -> Profile:
-        sections = {name: self.forms[name].table() for name in _SECTIONS}
-        return from_table(Profile, self.forms[""].table() | sections)
+        return from_table(Profile, self._table())
 
     def _open(self) -> None:
         if path := file_prompts.ask_to_open(self, "Open a profile", file_prompts.SETTINGS):

@@ -62,7 +62,7 @@ class BenchPanel(QGroupBox):
         timer.start(40)
 
     def _show_lamp(self) -> None:
-        state = "may flow" if self._controller.may_flow else self._controller.output
+        state = "may flow" if self._controller.left_on else self._controller.output
         if state != self._lamp_state:
             self._lamp_state, (text, fill) = state, _LAMPS[state]
             self.lamp.setText(text)
@@ -99,7 +99,10 @@ class BenchPanel(QGroupBox):
             self.connect_button.setText(
                 "Connect" if snapshot.step.kind == "connect" else "Disconnect"
             )
-            self.current.show_text(f"{profile.reading.current_ma:g}")
+            self.current.setEnabled(profile.sets_current)
+            self.current.show_text(
+                f"{profile.reading.current_ma:g}" if profile.sets_current else "the board's own"
+            )
             self._placement_label.setText("Angle (°)" if probe else "I+ I− V+ V−")
             self.placement.takes_words = not probe
             self.placement.show_text(

@@ -58,10 +58,6 @@ class FittedLabel(QLabel):
         self.setWordWrap(True)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
 
-    def restyle(self, largest: float, bold: bool) -> None:
-        self._largest, self._bold = largest, bold
-        self._fit()
-
     def _fit(self) -> None:
         font, factor = self.font(), self._largest
         room = self.rect().adjusted(max(self.indent(), 0), 0, 0, 0)

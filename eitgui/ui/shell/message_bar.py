@@ -1,7 +1,7 @@
 """One strip of fixed height for messages and progress, so that neither moves a control."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QApplication, QHBoxLayout, QMessageBox, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QMessageBox, QWidget
 
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.parts.widgets import FittedLabel, button
@@ -9,7 +9,6 @@ from eitgui.ui.shell.activity import Activity
 
 _ERROR = "background: #fde3d3; color: #4a1c00"
 _STYLES = {
-    "danger": "background: #b00020; color: white",
     "error": _ERROR,
     "port": _ERROR,
     "note": "background: #dcecf7; color: #06304a",
@@ -40,12 +39,8 @@ class MessageBar(QWidget):
         controller.changed.connect(self._show)
 
     def _take(self, level: str, text: str) -> None:
-        if self._level == "danger" and level != "danger" and self._controller.may_flow:
-            return  # nothing lesser may hide it
         self._level, self.message = level if text else "", text
         self._show()
-        if level == "danger":
-            QApplication.beep()
 
     def _resting_text(self) -> str:
         session, snapshot = self._controller.session, self._controller.snapshot
@@ -56,10 +51,8 @@ class MessageBar(QWidget):
         return " ".join(snapshot.recording.notes) if snapshot else ""
 
     def _show(self) -> None:
-        style, danger = _STYLES.get(self._level, ""), self._level == "danger"
-        if style != self.banner.styleSheet():
+        if (style := _STYLES.get(self._level, "")) != self.banner.styleSheet():
             self.banner.setStyleSheet(style)
-            self.banner.restyle(largest=1.6 if danger else 1.0, bold=danger)
         self.banner.setText(self.message or self._resting_text())
         self.choose_port.setVisible(self._level == "port")
 

@@ -27,6 +27,7 @@ from eitgui.ui.panels.tabs import Tabs
 from eitgui.ui.panels.tank_column import TankColumn
 from eitgui.ui.parts.theme import apply_theme
 from eitgui.ui.parts.widgets import Entry, column
+from eitgui.ui.shell.danger_bar import DangerBar
 from eitgui.ui.shell.exporting import Exports
 from eitgui.ui.shell.file_actions import FileActions
 from eitgui.ui.shell.guide_bar import GuideBar
@@ -52,6 +53,7 @@ class MainWindow(QMainWindow):
             Trainer(controller, settings),
         )
         self.guide, self.messages = GuideBar(controller), MessageBar(controller)
+        self.danger = DangerBar(controller)
         self.bench, self.exercise = BenchPanel(controller), ExercisePanel(controller, self.trainer)
         self.table, self.tank = ReadingsTable(controller), TankColumn(controller)
         self.hand, self.tabs = HandPanel(controller), Tabs(controller, self.trainer)
@@ -99,7 +101,7 @@ class MainWindow(QMainWindow):
         ):
             self._splitter.addWidget(part)
         self._splitter.setStretchFactor(1, 1)
-        parts = self.guide, self.messages, self._splitter
+        parts = self.danger, self.guide, self.messages, self._splitter
         self.setCentralWidget(column(*parts, stretching=self._splitter, margin=6))
 
     def _offer_uses(self) -> None:

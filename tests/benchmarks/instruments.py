@@ -1,0 +1,100 @@
+import os
+import sys
+import tempfile
+import threading
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+
+import numpy as np
+import pytest
+
+from drivers.emulators.device import Device
+from drivers.emulators.terminal import Emulator
+from drivers.errors import InstrumentError
+from drivers.link import Link
+from drivers.serial_settings import SerialSettings
+from tests.benchmarks.figures import at_most, show
+from tests.benchmarks.parallel import in_parallel
+from tests.fault_runs import BENCHES, with_a_fault
+from tests.loopback import BusServer, SocketServer, plug_in_over_usb
+
+REPLIES = 10_000
+LINKS = ("serial", "VISA serial", "socket", "VXI-11", "USB")
+
+
+class Parrot(Device):
+    """It answers each number with that number, as a meter would print it."""
+
+    def handle(self, line):
+        return [f"{float(line.removeprefix('READ? ')):+.8E}"]
+
+
+@contextmanager
+def _busy_thread():
+    """With the interval at which the window has threads take turns."""
+
+    def spin():
+        while not done.is_set():
+            sum(range(1000))
+
+    done, thread = threading.Event(), threading.Thread(target=spin)
+    sys.setswitchinterval(0.0002)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
+
+
+def _port(kind, stack):
+    device = Parrot(None)
+    if kind == "USB":
+        return plug_in_over_usb(stack.enter_context(pytest.MonkeyPatch.context()), device)
+    if "serial" in kind:
+        port = stack.enter_context(Emulator(device)).port
+        return port if kind == "serial" else f"ASRL{port}::INSTR"
+    server = (SocketServer if kind == "socket" else BusServer)(device)
+    stack.callback(server.close)
+    return server.port
+
+
+def _replies(kind):
+    os.environ["PYVISA_LIBRARY"], outcomes = "@py", Counter()
+    with ExitStack() as stack:
+        link = Link(_port(kind, stack), SerialSettings(terminator="\n"))
+        stack.callback(link.close)
+        stack.enter_context(_busy_thread())
+        for value in np.random.default_rng(0).normal(0, 1, REPLIES).round(6).tolist():
+            try:
+                outcomes["right" if link.ask(f"READ? {value}") == f"{value:+.8E}" else "wrong"] += 1
+            except InstrumentError:
+                outcomes["refused"] += 1
+    return outcomes
+
+
+def busy_links():
+    """10,000 replies over each kind of link, beside a thread that never rests. USB is a mock."""
+    for kind, outcomes in zip(LINKS, in_parallel(_replies, LINKS), strict=True):
+        show(kind, dict(outcomes), "none wrong", not outcomes["wrong"])
+
+
+def faults_at_every_step():
+    """Each fault at each command of a reading, on each driver that can be switched off."""
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(12) as pool:
+        os.environ["EITGUI_STATE"], total = folder, Counter()
+        for name in BENCHES:
+            cases = [
+                (name, fault, step)
+                for fault in ("silence", "late", "garbage", "echo", "unplug")
+                for step in range(with_a_fault(name)[1])
+            ]
+            endings = Counter(ending for ending, _ in pool.map(lambda e: with_a_fault(*e), cases))
+            show(name, dict(endings))
+            total += endings
+    at_most(
+        f"of {total.total()}: left on unwarned, or a wrong value",
+        total["LEFT ON"] + total["WRONG VALUE"],
+        0,
+    )
