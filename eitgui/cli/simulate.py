@@ -32,8 +32,9 @@ def _simulate(arguments: Namespace) -> None:
         recording = session.recording()
     data = recording.frame()
     if isinstance(data, Readings):
-        columns = data.placements_deg, data.baseline_ohm, data.object_ohm, data.error_ohm
-        data = Readings(*(column[data.taken] for column in columns))
+        rows = data.taken
+        placements_deg, error_ohm = data.placements_deg[rows], data.error_ohm[rows]
+        data = Readings(placements_deg, data.baseline_ohm[rows], data.object_ohm[rows], error_ohm)
     export_readings(replace(recording, frames=[data]), arguments.output)
     print(f"Wrote {len(placements)} simulated readings to {arguments.output}")
 

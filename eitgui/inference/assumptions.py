@@ -9,6 +9,15 @@ from eitgui.physics.small_object import reflection
 
 Form = Literal["rod", "ball"]
 MOST_OBJECTS = 4
+PRIOR_NAMES = (
+    "centre_x",
+    "centre_y",
+    "centre_sd",
+    "radius",
+    "radius_log_sd",
+    "aspect_log_sd",
+    "round_share",
+)
 DEPTH_RANGE = (0.02, 10.0)
 ONE_RING_ONLY = (
     "Two rings with electrodes above one another are not supported: each needs its own angle."

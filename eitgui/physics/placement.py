@@ -14,6 +14,8 @@ from eitgui.physics.arrays import Complexes, Floats, Integers, Mask
 
 _ANGLE_DECIMALS = 6
 
+MOST_RING_ELECTRODES = 64  # more distinct angles than this are a probe's, and not a ring's
+
 
 class Placement(NamedTuple):
     """Current enters at source and leaves at sink; the voltage is U(plus) − U(minus)."""

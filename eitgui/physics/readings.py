@@ -57,7 +57,8 @@ class Readings:
 
     A row whose `object_ohm` is NaN was not taken, but its baseline still tells about the tank.
     `error_ohm` is any known standard error of object less baseline. `ring_deg` is each
-    electrode's angle in order of its number, if that is known.
+    electrode's angle in order of its number, if that is known. Without `has_baseline`, no empty
+    tank was measured, and `baseline_ohm` is only the model's.
     """
 
     placements_deg: Floats
@@ -65,6 +66,7 @@ class Readings:
     object_ohm: Floats
     error_ohm: Floats = field(default_factory=lambda: np.zeros(0))
     ring_deg: Floats = field(default_factory=lambda: np.zeros(0))
+    has_baseline: bool = True
 
     def __post_init__(self) -> None:
         if np.size(self.placements_deg) % 4 or not np.isfinite(self.placements_deg).all():

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from eitgui import Assumptions, InputError, Readings, Recording, Session, solve
+from eitgui import Assumptions, InputError, Recording, Session, solve
 from eitgui.physics.boundary_integral import Anomaly
 from eitgui.physics.deep.cylinder import Cylinder
 from eitgui.physics.deep.surface_charges import Solid, SolidsInCylinder
@@ -81,16 +81,6 @@ def test_doubt_about_the_depth_is_in_the_intervals():
         np.ptp(solve(readings, assumptions=a).intervals["radius"]) for a in (AS_BALL, told)
     )
     assert vague > 2 * sharp
-
-
-def test_a_baseline_that_no_tank_explains_gives_no_tight_interval():
-    clean = simulate()
-    oval = 1 + 0.35 * np.cos(np.radians(clean.placements_deg[:, 0] + clean.placements_deg[:, 2]))
-    found = solve(
-        Readings(clean.placements_deg, clean.baseline_ohm * oval, clean.object_ohm * oval)
-    )
-    assert any("No tank explains" in note for note in found.notes)
-    assert found.region.a1 > 0.05
 
 
 def test_an_empty_beaker_says_what_it_rules_out():

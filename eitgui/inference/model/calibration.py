@@ -1,12 +1,19 @@
 """What the baseline alone says: the tank, its conductance, signs, gains and noise."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions
+from eitgui.inference.model.gains import (
+    FEWEST_TO_SHOW_GAINS,
+    ROUGHEST_RING,
+    UNEQUAL_GAINS,
+    gain_spread,
+    shared_ratios,
+)
 from eitgui.inference.model.lattice import NEIGHBOURS_DEG
 from eitgui.inference.model.noise import robust_sd, root_mean_square
 from eitgui.inference.model.signs import Signs, ohms_per_unit, sign_is_in_doubt, signs_of
@@ -18,7 +25,7 @@ from eitgui.inference.model.stagger import (
     stated_heights,
 )
 from eitgui.inference.model.survey import FEWEST_TO_JUDGE, Survey, survey
-from eitgui.inference.model.unevenness import USUAL_UNEVENNESS, learn_unevenness
+from eitgui.inference.model.unevenness import USUAL_UNEVENNESS, by_misplacement, learn_unevenness
 from eitgui.physics.arrays import Floats, Integers, Mask
 from eitgui.physics.deep.cylinder import Cylinder
 from eitgui.physics.deep.tank import DeepTank
@@ -27,7 +34,7 @@ from eitgui.physics.readings import Data, Readings
 from eitgui.physics.tank import FlatTank, Tank
 
 _EXACT = 1e-7  # in s·Z: less scatter than this is a computed or copied baseline
-_WORTH_A_STAGGER = 0.1  # a ring this uneven may not be level
+_SUSPECT_RING = 0.1  # one this uneven may not be level, or may have unequal gains
 _MOST_TRUSTED_ERROR = 0.01  # a baseline with more was borrowed, and tells nothing of the tank
 
 
@@ -49,6 +56,10 @@ class Calibration:
     offset_sd: float = 0.0  # the part that is not in proportion
     noise_bound: float | None = None  # the meter's noise in s·Z is no more than about this
     noticed_stagger: Cylinder | None = None  # one that was not stated, and fits far better
+    noticed_gains: bool = False  # very unequal ones that were not stated, and are divided out
+    # With no baseline: how each error of the ring would change each row, and the sd of each.
+    ring_slopes: Floats | None = None
+    ring_sds: Floats = field(default_factory=lambda: np.zeros(0))
 
 
 def _disagreement(rows: Floats, values: Floats) -> float:
@@ -65,23 +76,6 @@ def _noise_bound(placements_deg: Floats, measured: Floats, misfit: float) -> flo
     alike, sign = canonical(placements_deg)
     bounds = _disagreement(placements_deg, measured), _disagreement(alike, sign * measured)
     return min(misfit, *bounds) if misfit > _EXACT else None
-
-
-def _shared_ratios(measured: Floats, model: Floats) -> Floats:
-    """Measured over model, where all rotations of a placement clearly share it; elsewhere 1.
-
-    That is the doing of the electrodes' size and height, close to the wall, and not of a gain.
-    """
-    sizes, family, counts = np.unique(
-        np.abs(model).round(6), return_inverse=True, return_counts=True
-    )
-    shared = np.ones(len(sizes))
-    for index in np.flatnonzero((counts >= FEWEST_TO_JUDGE) & (sizes > 0)):
-        ratios = measured[family == index] / model[family == index]
-        middle, doubt = ratios.mean(), ratios.std() / math.sqrt(len(ratios) - 1)
-        if 5 * doubt < abs(middle - 1) < 0.6:
-            shared[index] = middle
-    return np.asarray(shared[family])
 
 
 def _own_baselines(readings: Readings, usable: Mask) -> Mask:
@@ -139,7 +133,7 @@ def _with_gains(
     """
     measured, model = twins[:, 4], np.zeros(len(twins))
     model[twin_of] = plain.model[rows]
-    expected = model * _shared_ratios(measured, model)
+    expected = model * shared_ratios(measured, model)
     offset_sd, gain_sd, expected_gain_sd = learn_unevenness(measured - expected, expected)
     spread = gain_sd**2 * expected**2 + offset_sd**2
     gains = np.clip(1 + gain_sd**2 * expected * (measured - expected) / spread, 0.1, 10)
@@ -159,7 +153,7 @@ def _with_gains(
 
 
 def _calibrated(
-    readings: Readings, signs: Signs, assumptions: Assumptions, heights: Heights
+    readings: Readings, signs: Signs, assumptions: Assumptions, heights: Heights, learn_gains: bool
 ) -> Calibration:
     sheet = signs.sheet_siemens or assumptions.sheet_siemens
     if sheet is None:
@@ -186,23 +180,50 @@ def _calibrated(
         twins[:, 4] *= better
     if not signs.enough or len(twins) < FEWEST_TO_JUDGE:
         return plain
-    return replace(_with_gains(plain, rows, twins, twin_of), matches_model=signs.matches_model)
+    plain = replace(plain, matches_model=signs.matches_model)
+    return _with_gains(plain, rows, twins, twin_of) if learn_gains else plain
 
 
-def calibrate(readings: Readings, assumptions: Assumptions) -> Calibration:
+def _has_unequal_gains(signs: Signs, readings: Readings, found: Calibration) -> bool:
+    """Gains leave the signs alone, and make the sizes unlike those of the nearest tank."""
+    own = _own_baselines(readings, signs.usable)[signs.usable]
+    if own.sum() < FEWEST_TO_SHOW_GAINS or not signs.agree:
+        return False
+    rows, model = readings.placements_deg[signs.usable][own], found.model[signs.usable][own]
+    measured = signs.measured[own]
+    measured = measured / abs(ohms_per_unit(measured, model))
+    # Electrodes that are far out of place also move the answer, and must not pass for gains.
+    spreads = [
+        gain_spread(measured, model + moved)
+        for moved in (0.0, by_misplacement(rows, measured - model, model))
+    ]
+    return spreads[0] > UNEQUAL_GAINS and spreads[1] > spreads[0] / 2
+
+
+def calibrate(
+    readings: Readings, assumptions: Assumptions, learn_gains: bool = True
+) -> Calibration:
     """The assumptions' `sheet_siemens` is used only if no four-terminal baseline can give it."""
     placements_deg, ring_deg = readings.placements_deg, readings.ring_deg
     ring_deg = ring_deg if len(ring_deg) or not len(readings) else ring_of(placements_deg)
     heights = stated_heights(assumptions, ring_deg)
     signs = signs_of(readings, expected_tank(assumptions, ring_deg))
-    calibration = _calibrated(readings, signs, assumptions, heights)
+    found = _calibrated(readings, signs, assumptions, heights, learn_gains)
     if heights.stagger:
         # The signs may have been those of another depth than the baseline shows.
-        return _calibrated(readings, signs_of(readings, calibration.tank), assumptions, heights)
-    if calibration.matches_model and calibration.unevenness < _WORTH_A_STAGGER:
-        return calibration
-    baselines = placements_deg[signs.usable], signs.measured
-    return replace(calibration, noticed_stagger=noticed_stagger(*baselines, ring_deg))
+        signs = signs_of(readings, found.tank)
+        found = _calibrated(readings, signs, assumptions, heights, learn_gains)
+    if learn_gains and found.matches_model and found.unevenness < _SUSPECT_RING:
+        return found
+    rows = placements_deg[signs.usable]
+    stagger = None if heights.stagger else noticed_stagger(rows, signs.measured, ring_deg)
+    staggered = stagger and gain_spread(signs.measured, stagger.empty(rows)) < ROUGHEST_RING
+    if learn_gains and not staggered and _has_unequal_gains(signs, readings, found):
+        stated = replace(assumptions, unequal_gains=True)
+        divided = _calibrated(readings, signs, stated, heights, learn_gains)
+        matches = signs.matches_model and stagger is None
+        return replace(divided, noticed_gains=True, matches_model=matches)
+    return replace(found, noticed_stagger=stagger)
 
 
 def calibrate_alike(first: Data, second: Data) -> bool:
@@ -210,6 +231,8 @@ def calibrate_alike(first: Data, second: Data) -> bool:
     return (
         isinstance(first, Readings)
         and isinstance(second, Readings)
+        and first.has_baseline
+        and second.has_baseline
         and np.array_equal(first.placements_deg, second.placements_deg)
         and np.array_equal(first.ring_deg, second.ring_deg)
         and np.array_equal(first.baseline_ohm, second.baseline_ohm, equal_nan=True)

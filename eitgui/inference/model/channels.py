@@ -27,6 +27,7 @@ class Channels(Sites):
 
     baseline: Floats
     level_slopes: Floats  # a column for each way that the water's level changes the baseline
+    ring_slopes: Floats  # and for each error of the ring, where the baseline is only a model
     known_variance: Floats
     relative_variance: Floats
     repeats: Floats
@@ -35,10 +36,8 @@ class Channels(Sites):
     @classmethod
     def plain(cls, angles_deg: Floats, baseline: Floats) -> "Channels":
         """Each read once, with no known error, in water whose level does not matter."""
-        nothing = np.zeros(len(baseline))
-        return cls(
-            angles_deg, baseline, np.zeros((len(baseline), 0)), nothing, nothing, nothing + 1
-        )
+        nothing, no_slopes = np.zeros(len(baseline)), np.zeros((len(baseline), 0))
+        return cls(angles_deg, baseline, no_slopes, no_slopes, nothing, nothing, nothing + 1)
 
     @cached_property
     def _pieces(self) -> list["Channels"]:
@@ -64,8 +63,8 @@ class Channels(Sites):
 
     @cached_property
     def water_slopes(self) -> Floats:
-        """Of the empty tank's readings, by the drift and then by each column of the level."""
-        return np.column_stack([self.baseline, self.level_slopes])
+        """Of the empty tank's readings, by the drift, the level and the ring's errors."""
+        return np.column_stack([self.baseline, self.level_slopes, self.ring_slopes])
 
     def with_water(self, change: Floats, water: Floats) -> Floats:
         """The whole signal, for objects that make this change in water that has changed so."""

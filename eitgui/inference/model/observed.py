@@ -52,7 +52,7 @@ class Observed:
     channels: Channels
     signals: Floats
     scatter: Scatter
-    water_sds: Floats  # beforehand: of the drift, and of each column of the level
+    water_sds: Floats  # beforehand: of the drift, and of each further column of the water's slopes
     accuracy: Accuracy  # the series need be no finer than the scatter that is expected
 
     def __len__(self) -> int:
@@ -90,7 +90,7 @@ class Observed:
 
     @property
     def has_a_level(self) -> bool:
-        return len(self.water_sds) > LEVEL and self.water_may_change
+        return self.channels.level_slopes.shape[1] > 0 and self.water_may_change
 
     def likely_water_sds(self, level: float = 0.0) -> Floats:
         """Narrower than `water_sds`, unless the level seems to have moved by this much."""
@@ -133,9 +133,8 @@ class Observed:
         water, penalty = np.zeros((len(sds), residual.shape[1])), np.zeros(residual.shape[1])
         if self.water_may_change:
             slopes = [self.channels.baseline[:, None] + response.change]
-            slopes += [
-                np.broadcast_to(e[:, None], left.shape) for e in self.channels.level_slopes.T
-            ]
+            others = self.channels.water_slopes.T[1:]
+            slopes += [np.broadcast_to(each[:, None], left.shape) for each in others]
             # Starting wide keeps a wild reading from capturing the water.
             wide = variance + (np.square(self.channels.water_slopes) @ sds**2)[:, None]
             weights = noise.robust_weights(residual, wide) * wide / variance

@@ -11,10 +11,9 @@ from eitgui.inference.model.channels import Channels
 from eitgui.inference.model.noise import root_mean_square
 from eitgui.physics.arrays import Floats
 from eitgui.physics.multipole import harmonic_products
-from eitgui.physics.placement import empty_tank_slopes, halfway_deg
+from eitgui.physics.placement import MOST_RING_ELECTRODES, empty_tank_slopes, halfway_deg
 
 TRIAL_RADIUS = 0.15
-_MOST_ELECTRODES = 64
 _SMOOTH_ORDERS = 5
 
 
@@ -34,7 +33,7 @@ def outline_patterns(channels: Channels, objects: Sequence[Figures], orders: int
 def electrode_patterns(channels: Channels) -> Floats:
     """Each electrode moved by a pitch of the ring, and each with its readings doubled."""
     wiring = channels.wiring
-    if len(wiring.points) > _MOST_ELECTRODES:
+    if len(wiring.points) > MOST_RING_ELECTRODES:
         return np.zeros((len(channels), 0))
     slopes = empty_tank_slopes(channels.angles_deg) * 2 * math.pi / len(wiring.points)
     uses = wiring.by_electrode(np.ones_like(slopes)) > 0

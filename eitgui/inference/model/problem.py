@@ -12,6 +12,7 @@ from eitgui.inference.model.bodies.forms import bodies_in
 from eitgui.inference.model.bodies.papers_ellipse import papers_ellipse
 from eitgui.inference.model.calibration import Calibration, calibrate, calibrate_alike
 from eitgui.inference.model.channels import Channels
+from eitgui.inference.model.no_baseline import CHANNEL_SD, SCALE_SD, against_the_model
 from eitgui.inference.model.observed import Observed
 from eitgui.inference.model.scatter import expected_scatter
 from eitgui.inference.model.unevenness import USUAL_UNEVENNESS
@@ -35,18 +36,22 @@ def _row_channels(data: Data, calibration: Calibration | None) -> tuple[Channels
     assert calibration is not None
     angles_deg, sign = canonical(data.placements_deg)
     per_ohm, model = sign * calibration.per_ohm, sign * calibration.model
-    baseline, contact_variance = data.baseline_ohm * per_ohm, np.zeros(len(data))
+    baseline, own_variance = data.baseline_ohm * per_ohm, np.zeros(len(data))
     # Alone, two-terminal readings have their scatter learnt; among better ones they must not lead.
     if not calibration.on_drive.all():
         doubt = _MODEL_DOUBT * noise.root_mean_square(model[~calibration.on_drive]) + 1e-30
         meter = min(calibration.noise_bound or 0.0, calibration.offset_sd)
         blend = model + np.nan_to_num(baseline - model) / (1 + (meter / doubt) ** 2)
         baseline = np.where(calibration.on_drive, baseline, blend)
-        contact_variance = np.where(calibration.on_drive, _CONTACT_DRIFT * baseline, 0.0) ** 2
+        own_variance = np.where(calibration.on_drive, _CONTACT_DRIFT * baseline, 0.0) ** 2
+    channels = Channels.plain(angles_deg, baseline)
+    if calibration.ring_slopes is not None:
+        channels = replace(channels, ring_slopes=sign[:, None] * calibration.ring_slopes)
+        own_variance = own_variance + (CHANNEL_SD * baseline) ** 2
     channels = replace(
-        Channels.plain(angles_deg, baseline),
+        channels,
         level_slopes=sign[:, None] * calibration.level_slopes,
-        known_variance=(data.error_ohm * per_ohm) ** 2 + contact_variance,
+        known_variance=(data.error_ohm * per_ohm) ** 2 + own_variance,
         relative_variance=calibration.gain_variance,
         magnitudes=calibration.magnitudes,
     )
@@ -55,6 +60,8 @@ def _row_channels(data: Data, calibration: Calibration | None) -> tuple[Channels
 
 def _water_sds(calibration: Calibration | None, drift_sd: float) -> Floats:
     """The level may change by as large a share of the depth as the water may drift."""
+    if calibration and calibration.ring_slopes is not None:
+        return np.append(SCALE_SD, calibration.ring_sds)
     sds = [max(drift_sd if calibration else 0.0, noise.SMALLEST_SCALE / 10)]
     if calibration and (water := calibration.survey.water):
         level_sd = sds[0] * water.depth
@@ -69,15 +76,27 @@ class Problem:
     """
 
     def __init__(
-        self, data: Data, assumptions: Assumptions, earlier: "Problem | None" = None
+        self,
+        data: Data,
+        assumptions: Assumptions,
+        earlier: "Problem | None" = None,
+        as_if_empty_ohm: Floats | None = None,
     ) -> None:
-        """An `earlier` problem on the same baseline saves calibrating again."""
-        self.data, self.assumptions = data, assumptions
+        """An `earlier` problem on the same baseline saves calibrating again.
+
+        With no baseline, the tank is told from `as_if_empty_ohm`, or else from the readings.
+        """
+        self.data: Data = data
+        self.assumptions: Assumptions = assumptions
         self.calibration: Calibration | None = None
+        self.lacks_baseline = isinstance(data, Readings) and not data.has_baseline
         if earlier and earlier.assumptions == assumptions and calibrate_alike(earlier.data, data):
             self.calibration = earlier.calibration
-        elif isinstance(data, Readings):
+        elif isinstance(data, Readings) and data.has_baseline:
             self.calibration = calibrate(data, assumptions)
+        elif isinstance(data, Readings):
+            data, self.calibration = against_the_model(data, assumptions, as_if_empty_ohm)
+            self.data = data
         self.tank: Tank = self.calibration.tank if self.calibration else FlatTank()
         self.bodies: tuple[Body, ...] = (
             bodies_in(self.tank, assumptions)

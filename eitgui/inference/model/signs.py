@@ -1,6 +1,7 @@
 """The signs and the scale of a baseline, and whether it looks like a tank's at all."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from eitgui.inference.model.survey import FEWEST_TO_JUDGE
 from eitgui.physics.arrays import Floats, Mask
 from eitgui.physics.placement import empty_tank, senses_on_drive
 from eitgui.physics.readings import Readings
-from eitgui.physics.tank import Tank
+from eitgui.physics.tank import FlatTank, Tank
 
 _NEAR_ZERO = 0.15  # of what the placement would read in a flat tank
 
@@ -31,8 +32,15 @@ class Signs(NamedTuple):
         return self.sheet_siemens is not None and len(self.model) >= FEWEST_TO_JUDGE and sizes >= 3
 
     @property
+    def agree(self) -> bool:
+        """With the model's signs, where it is strong."""
+        size = np.abs(self.model).round(9)
+        strong = size >= np.median(size)
+        return bool(np.mean(np.sign(self.measured[strong]) == np.sign(self.model[strong])) >= 0.85)
+
+    @property
     def matches_model(self) -> bool:
-        return not self.enough or _follows_model(self.measured, self.model)
+        return not self.enough or (self.agree and _follows_model(self.measured, self.model))
 
 
 def _ranks(values: Floats) -> Floats:
@@ -40,11 +48,8 @@ def _ranks(values: Floats) -> Floats:
 
 
 def _follows_model(measured: Floats, model: Floats) -> bool:
-    """Signs agree where the model is strong, and big readings are where it puts them."""
+    """Big readings are where it puts them."""
     size = np.abs(model).round(9)
-    strong = size >= np.median(size)
-    if np.mean(np.sign(measured[strong]) == np.sign(model[strong])) < 0.85:
-        return False
     if size.max() < 4 * np.quantile(size, 0.25) or np.ptp(measured) == 0:
         return bool(np.ptp(measured) > 0)
     return bool(np.corrcoef(_ranks(np.abs(measured)), _ranks(size))[0, 1] > 0.45)
@@ -78,6 +83,12 @@ def signs_of(readings: Readings, tank: Tank) -> Signs:
     per_ohm *= np.where(on_drive, abs(scale), scale)
     polarity = math.copysign(1, scale)
     return Signs(usable, model, ohms * per_ohm[usable], per_ohm, abs(scale), unsigned, polarity)
+
+
+def against_a_flat_tank(data: Readings) -> Signs:
+    """A quick look at its baseline, or with none at its readings."""
+    own = data if data.has_baseline else replace(data, baseline_ohm=data.object_ohm)
+    return signs_of(own, FlatTank())
 
 
 def sign_is_in_doubt(placements_deg: Floats, model: Floats) -> Mask:

@@ -11,11 +11,10 @@ from eitgui.inference.assumptions import Assumptions, check_heights_fit
 from eitgui.physics.arrays import Floats
 from eitgui.physics.deep.cylinder import Cylinder, Stagger, empty_cylinders, staggered
 from eitgui.physics.deep.tank import DeepTank
-from eitgui.physics.placement import ring_angles_deg, turn_deg
+from eitgui.physics.placement import MOST_RING_ELECTRODES, ring_angles_deg, turn_deg
 from eitgui.physics.tank import FlatTank, Tank
 
 _USUAL_ELECTRODE, _USUAL_DEPTH = 0.08, 2.0  # heights, in tank radii
-_MOST_ELECTRODES = 64
 _DEPTHS = np.geomspace(0.5, 3.0, 14).tolist()
 _SEPARATIONS = np.arange(0.04, 0.7, 0.03).tolist()  # as shares of the depth
 _FEWEST_TO_NOTICE, _MOST_TO_TRY = 12, 300  # baselines
@@ -29,7 +28,7 @@ def ring_of(angles_deg: Floats) -> Floats:
     It counts counter-clockwise from 0°. Failing such a ring, they are the electrodes that are used.
     """
     used_deg = np.unique(angles_deg)
-    for count in range(max(len(used_deg), 1), _MOST_ELECTRODES + 1):
+    for count in range(max(len(used_deg), 1), MOST_RING_ELECTRODES + 1):
         ring_deg = np.sort(ring_angles_deg(count, used_deg[0]))
         if (np.abs(turn_deg(used_deg[:, None], ring_deg)).min(axis=1) < 0.01).all():
             return ring_deg
@@ -44,7 +43,7 @@ class Heights(NamedTuple):
 def stated_heights(assumptions: Assumptions, ring_deg: Floats) -> Heights:
     if not assumptions.heights:
         return Heights(assumptions.ring_height, ())
-    if len(set(assumptions.heights)) > 1 and not 0 < len(ring_deg) <= _MOST_ELECTRODES:
+    if len(set(assumptions.heights)) > 1 and not 0 < len(ring_deg) <= MOST_RING_ELECTRODES:
         raise InputError("electrodes at different heights need a ring; these readings have none")
     check_heights_fit(len(assumptions.heights), len(ring_deg))
     return Heights(*staggered(assumptions.heights, ring_deg))
@@ -92,7 +91,7 @@ def noticed_stagger(placements_deg: Floats, ohms: Floats, ring_deg: Floats) -> C
     if (
         len(ohms) < _FEWEST_TO_NOTICE
         or len(ring_deg) % 2
-        or not 0 < len(ring_deg) <= _MOST_ELECTRODES
+        or not 0 < len(ring_deg) <= MOST_RING_ELECTRODES
     ):
         return None
     some = np.random.default_rng(0).permutation(len(ohms))[:_MOST_TO_TRY]

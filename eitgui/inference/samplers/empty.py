@@ -56,7 +56,7 @@ def empty_by_fit(problem: Problem) -> Explanation:
             residual[baseline != 0] / baseline[baseline != 0]
         )
         water = observed.channels.water_slopes
-        for _ in range(water.shape[1]):
+        for _ in range(min(water.shape[1], 3)):
             roots = np.sqrt(
                 noise.robust_weights(residual, np.array(noise.robust_sd(residual) ** 2 + 1e-30))
             )

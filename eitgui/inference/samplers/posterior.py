@@ -33,7 +33,7 @@ class Explanation:
     @property
     def level(self) -> float:
         """Its likeliest rise; 0 in a flat tank."""
-        return float(np.median(self.waters[LEVEL])) if len(self.waters) > LEVEL else 0.0
+        return float(np.median(self.waters[LEVEL])) if self.problem.observed.has_a_level else 0.0
 
     @property
     def row_scores(self) -> Floats:

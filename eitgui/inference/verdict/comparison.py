@@ -17,6 +17,7 @@ from eitgui.inference.samplers.particles import by_particles
 from eitgui.inference.samplers.posterior import MOST_FOR_PARTICLES, Explanation, Posterior
 from eitgui.inference.verdict import counting
 from eitgui.inference.verdict import thresholds as limit
+from eitgui.inference.verdict.against_the_model import surveyed_without_the_object
 from eitgui.inference.verdict.leftovers import is_faint, leftovers, nats_of_smooth_noise
 from eitgui.inference.verdict.refinement import outlined_if_ragged, with_free_outlines
 from eitgui.physics.arrays import Floats
@@ -140,6 +141,8 @@ def compare(
     Without `outlines`, only one that would pass for more objects is set free.
     """
     by_fit |= len(problem) > MOST_FOR_PARTICLES
+    if problem.lacks_baseline and len(problem):
+        problem, by_fit = surveyed_without_the_object(problem, progress), True
     fit = _fitter(problem, seed, progress, by_fit, near)
     empty = (empty_by_fit if by_fit else empty_by_quadrature)(problem)
     alike = {body: fit(hypothesis_of(body), None) for body in problem.bodies}

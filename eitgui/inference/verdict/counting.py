@@ -10,6 +10,7 @@ from eitgui.inference.model.bodies.outline import may_be_ragged
 from eitgui.inference.samplers.normal import nats_gained
 from eitgui.inference.samplers.posterior import MOST_FOR_PARTICLES, Posterior
 from eitgui.inference.verdict import thresholds as limit
+from eitgui.inference.verdict.against_the_model import stands_out
 from eitgui.inference.verdict.leftovers import leftovers
 
 _READINGS_FOR = {2: 8, 3: 20, 4: 30}  # before so many objects are tried
@@ -59,6 +60,8 @@ def nats_for_another(fewer: Posterior, more: Posterior) -> float:
     pattern that was left: either one away from the objects, or one that their outlines did not.
     """
     gain = more.log_evidence - fewer.log_evidence
+    if more.problem.lacks_baseline:
+        return gain - limit.SURE_NATS_WITHOUT_BASELINE if stands_out(more) else -limit.SURE_NATS
     if len(more.problem) <= MOST_FOR_PARTICLES:
         against = limit.NATS_AGAINST_COUNT
         return gain - against[more.count] + against[fewer.count]
@@ -87,6 +90,8 @@ def worth_another(so_far: Sequence[Posterior]) -> bool:
     if count > MOST_OBJECTS or len(problem) < _READINGS_FOR[count]:
         return False
     left, lead = leftovers(latest), max(each.log_evidence for each in so_far) - latest.log_evidence
+    if problem.lacks_baseline and (lead > 0 or not stands_out(latest)):
+        return False
     if left.pattern is None:
         much_left = left.misfit > limit.WORTH_ANOTHER_MISFIT * latest.count**2
         return much_left and left.noise_excess > 1 and lead < limit.SURE_NATS

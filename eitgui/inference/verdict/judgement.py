@@ -10,54 +10,16 @@ from eitgui.inference.model.bodies.body import RADIUS_RANGE, Body
 from eitgui.inference.model.level import LEVEL
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.model.unevenness import TYPICAL_NOISE
-from eitgui.inference.samplers.normal import tempered_evidence
 from eitgui.inference.samplers.posterior import MOST_FOR_PARTICLES, Explanation, Posterior
+from eitgui.inference.verdict import advice, against_the_model
 from eitgui.inference.verdict import thresholds as limit
 from eitgui.inference.verdict.comparison import Comparison, Rivals
+from eitgui.inference.verdict.forms import told_apart, usual_first
 from eitgui.inference.verdict.leftovers import Leftovers, is_faint, is_mostly_level, leftovers
 from eitgui.inference.verdict.samples import centre_region, figures_of, region_radius
 from eitgui.physics.arrays import Floats
 
 _FEWEST_TO_REFUSE = 8  # readings
-_FOUND = "One anomaly explains the readings. Measure more only to narrow it down."
-_ALL_FOUND = "Together they explain the readings."
-_SEVERAL_VAGUE = "There is more than one object, but they are not pinned down yet. Measure more."
-_VAGUE = "The readings do not pin the anomaly down yet. Measure more."
-_UNSURE = "No anomaly is certain yet. Measure more, all round the tank."
-_TOO_NOISY = (
-    "Nothing stands out, but the readings are too few or too noisy to have shown an object. "
-    "Measure more, all round the tank, or raise the current."
-)
-_LEVEL_OR_OBJECT = (
-    "A faint object in the middle and a change of the water's level read almost alike. Take the "
-    "baseline again, with the water as it is now."
-)
-_FALL_OR_OBJECT = (
-    "Either the water's level has fallen, or a resistive object is in the very middle: they read "
-    "almost alike. Move the object off the middle, or take the baseline again."
-)
-_EMPTY = (
-    "Nothing stands out from noise and drift. If there is an object, check that the baseline "
-    "was taken without it, or raise the current."
-)
-_WIRING = (
-    "The baseline does not look like an empty round tank. Check the order and direction of the "
-    "electrodes, and that source and sense leads are not swapped."
-)
-_STAGGERED = (
-    "The baseline fits a staggered ring, at heights of about {low} and {high} tank radii, far "
-    "better than a level one. It cannot tell which screws are the higher. Is electrode 1 a lower "
-    "one? Then give --heights {low} {high}, or else --heights {high} {low}; in the window, "
-    "Heights under Assumptions. Your own measurements of them are better still."
-)
-_CHANGED = (
-    "The readings changed, but not as one object would change them. Look for something large or "
-    "in several parts, check that no lead has moved, or take the baseline again."
-)
-_SEVERAL = "The objects tried do not explain the readings. Look for more, or for a loose lead."
-_DISAGREES = (
-    "A reading disagrees with the rest. Take it again; if it stands, look for a second object."
-)
 
 
 class Judgement(NamedTuple):
@@ -81,9 +43,9 @@ def _fault(explanation: Explanation) -> str | None:
         left.misfit > limit.MOST_MISFIT and left.whole_pattern > 2 * most_pattern
     )
     if too_loud or patterned:
-        return _SEVERAL if count and left.misfit < 0.7 else _CHANGED
+        return advice.SEVERAL if count and left.misfit < 0.7 else advice.CHANGED
     if left.slipped.mean() > limit.MOST_SLIP_SHARE and _slips_matter(explanation, left):
-        return _DISAGREES if left.slipped.sum() == 1 else _CHANGED
+        return advice.DISAGREES if left.slipped.sum() == 1 else advice.CHANGED
     return None
 
 
@@ -93,13 +55,13 @@ def _slips_matter(explanation: Explanation, left: Leftovers) -> bool:
     return bool(worst > limit.MOST_MISFIT * left.signal)
 
 
-def _miswired(problem: Problem) -> bool:
-    """A baseline can also miss its tank through sheer noise, but then the change is as noisy."""
+def _is_only_noisy(problem: Problem) -> bool:
+    """A baseline can miss its tank through sheer noise, but then the change is as noisy."""
     calibration = problem.calibration
-    if calibration is None or calibration.matches_model or calibration.misfit is None:
+    if calibration is None or calibration.misfit is None:
         return False
     change = noise.robust_sd(problem.row_signals[problem.rows] / calibration.per_ohm[problem.rows])
-    return bool(change * calibration.sheet_siemens < 0.7 * calibration.misfit)
+    return bool(change * calibration.sheet_siemens >= 0.7 * calibration.misfit)
 
 
 def _smallest_seen(empty: Explanation, body: Body, variance: Floats, pattern: float = 0.0) -> float:
@@ -155,34 +117,6 @@ def _count_in_doubt(chances: dict[int, float]) -> str | None:
     return f"There may be {fewer} or {more} objects. Measure more, or state the count."
 
 
-def _stands_in_a_dish(posterior: Posterior) -> bool:
-    """In shallow water most objects reach the surface, so that form leads unless it is behind."""
-    depth = posterior.problem.tank.water_depth or 0.0
-    return depth < limit.DISH_DEPTH and all(e.heights is None for e in posterior.best_figures)
-
-
-def _told_apart(rivals: Rivals) -> Rivals:
-    """Without the forms that are clearly behind the best, which comes first.
-
-    A level ring tells forms apart so poorly that a flaw in one's model could pass for evidence.
-    """
-    problem, nats = rivals[0].problem, [each.log_evidence for each in rivals]
-    if len(problem) > MOST_FOR_PARTICLES:
-        power = min(max(each.power for each in rivals), 1)
-        nats = [tempered_evidence(each, power) for each in rivals]
-    behind = {each: max(nats) - own for each, own in zip(rivals, nats, strict=True)}
-    if problem.tank.tells_height:
-        return tuple(
-            e for e in sorted(rivals, key=behind.__getitem__) if behind[e] < limit.SURE_OF_FORM_NATS
-        )
-    most_left = limit.FORM_MISFIT_RATIO * min(leftovers(each).residual for each in rivals)
-    kept = [
-        e for e in rivals if behind[e] < limit.LEVEL_FORM_NATS or leftovers(e).residual < most_left
-    ]
-    usual = [e for e in kept if _stands_in_a_dish(e) and behind[e] < limit.SURE_OF_FORM_NATS]
-    return tuple(dict.fromkeys([*usual, *kept]))
-
-
 def _standing(comparison: Comparison) -> Rivals:
     """The forms in which the likeliest count explains the readings."""
     standing = tuple(
@@ -190,7 +124,7 @@ def _standing(comparison: Comparison) -> Rivals:
         for each in comparison.counts[comparison.leader.count - 1]
         if _fault(each) is None and comparison.odds_of(each) > limit.DOUBTFUL_NATS
     )
-    return _told_apart(standing) if len(standing) > 1 else standing
+    return told_apart(standing) if len(standing) > 1 else standing
 
 
 def _cancels_the_level(posterior: Posterior, empty: Explanation) -> bool:
@@ -204,41 +138,87 @@ def _of_objects(comparison: Comparison, standing: Rivals) -> Judgement:
     chances = {each.count: chance for each, chance in comparison.by_count}
     doubt, singles = _count_in_doubt(chances), comparison.singles[:1]
     if _cancels_the_level(standing[0], comparison.empty):
-        return Judgement("underdetermined", _LEVEL_OR_OBJECT, singles)
+        return Judgement("underdetermined", advice.LEVEL_OR_OBJECT, singles)
     if standing[0].count == 1:
         if doubt or not _pinned_down(standing[0]):
-            return Judgement("underdetermined", doubt or _VAGUE, standing)
-        return Judgement("ok", _FOUND, standing)
+            return Judgement("underdetermined", doubt or advice.VAGUE, standing)
+        return Judgement("ok", advice.FOUND, standing)
     if 1 - chances.get(1, 0.0) < limit.SURE_OF_COUNT:
-        return Judgement("underdetermined", doubt or _VAGUE, singles)
+        return Judgement("underdetermined", doubt or advice.VAGUE, singles)
     if _pinned_down(standing[0]):
-        return Judgement("poor_fit", doubt or _ALL_FOUND, singles, standing)
-    return Judgement("poor_fit", doubt or _SEVERAL_VAGUE, singles)
+        return Judgement("poor_fit", doubt or advice.ALL_FOUND, singles, standing)
+    return Judgement("poor_fit", doubt or advice.SEVERAL_VAGUE, singles)
 
 
-def judge(comparison: Comparison) -> Judgement:
+def _by_the_change(comparison: Comparison) -> Judgement:
     problem, empty, odds = comparison.problem, comparison.empty, comparison.log_odds
     leader, standing = comparison.leader, _standing(comparison)
     singles = standing if standing and leader.count == 1 else comparison.singles[:1]
-    if problem.calibration and (water := problem.calibration.noticed_stagger):
-        low, high = (f"{each:.2f}" for each in water.levels)
-        return Judgement("poor_fit", _STAGGERED.format(low=low, high=high), singles)
-    if _miswired(problem):
-        return Judgement("poor_fit", _WIRING, singles)
     if standing and comparison.odds_of(standing[0]) > limit.SURE_NATS:
         return _of_objects(comparison, standing)
     if fault := _fault(empty):
         # With no readings to spare, one more could still change what fits.
         if standing or len(problem) < _FEWEST_TO_REFUSE:
-            return Judgement("underdetermined", _UNSURE, singles)
+            return Judgement("underdetermined", advice.UNSURE, singles)
         own_fault = _fault(leader) if odds > limit.SURE_NATS else None
         return Judgement("poor_fit", own_fault or fault, singles)
     if standing or (odds > limit.DOUBTFUL_NATS and leftovers(leader).misfit < 0.5):
-        return Judgement("underdetermined", _UNSURE, singles)
+        return Judgement("underdetermined", advice.UNSURE, singles)
     # The level seldom falls, and plastic in the middle reads the same.
-    if (empty.water[LEVEL : LEVEL + 1] < -limit.NOTABLE_LEVEL).any():
-        return Judgement("underdetermined", _FALL_OR_OBJECT, singles)
+    if problem.observed.has_a_level and empty.water[LEVEL] < -limit.NOTABLE_LEVEL:
+        return Judgement("underdetermined", advice.FALL_OR_OBJECT, singles)
     if radius := _ruled_out_radius(empty, leftovers(empty)):
-        return Judgement("no_anomaly", _EMPTY, singles, ruled_out_radius=radius)
+        return Judgement("no_anomaly", advice.EMPTY, singles, ruled_out_radius=radius)
     too_few = len(problem) < _FEWEST_TO_REFUSE
-    return Judgement("underdetermined", _UNSURE if too_few else _TOO_NOISY, singles)
+    return Judgement("underdetermined", advice.UNSURE if too_few else advice.TOO_NOISY, singles)
+
+
+def _with_a_strange_baseline(comparison: Comparison) -> Judgement:
+    """No tank has this baseline. Only gains can excuse it, and only a close fit bears them out."""
+    problem, judgement = comparison.problem, _by_the_change(comparison)
+    assert problem.calibration is not None
+    found = judgement.verdict == "ok" or bool(judgement.crowds)
+    if problem.calibration.noticed_gains:
+        if len(problem) < limit.FEWEST_UNAIDED:
+            return Judgement("underdetermined", advice.GAINS_UNPROVEN, judgement.singles)
+        misfit = leftovers((judgement.crowds or judgement.singles)[0]).misfit
+        if found and misfit < limit.CLOSE_FIT:
+            return judgement
+    elif not found and _is_only_noisy(problem):
+        return judgement
+    return Judgement("poor_fit", advice.WIRING, judgement.singles)
+
+
+def _without_a_baseline(comparison: Comparison) -> Judgement:
+    problem, leader, singles = comparison.problem, comparison.leader, comparison.singles[:1]
+    if len(problem) < limit.FEWEST_UNAIDED:
+        too_few = advice.TOO_FEW_WITHOUT_BASELINE.format(fewest=limit.FEWEST_UNAIDED)
+        return Judgement("underdetermined", too_few, singles)
+    if (share := against_the_model.unexplained_gains(leader)) > limit.MOST_UNKNOWN_GAIN:
+        return Judgement("poor_fit", advice.UNKNOWN_GAINS.format(share=share), singles)
+    is_plain, nats = against_the_model.stands_out(leader), comparison.log_odds
+    if is_plain and nats > limit.SURE_NATS_WITHOUT_BASELINE:
+        left = leftovers(leader)
+        if (left.pattern or 0.0) > limit.MOST_PATTERN_WITHOUT_BASELINE * left.signal:
+            return Judgement("poor_fit", advice.UNFIT_WITHOUT_BASELINE, singles)
+        # The model's flaws could pass for evidence of a form, so none is ruled out.
+        return _of_objects(comparison, usual_first(comparison.counts[leader.count - 1]))
+    if (problem.tank.water_depth or 0.0) >= limit.DISH_DEPTH:
+        return Judgement("underdetermined", advice.FAINT_IN_DEPTH, singles)
+    radius = against_the_model.smallest_plain_radius(problem)
+    if is_plain or len(problem) <= MOST_FOR_PARTICLES or radius > limit.LARGEST_UNSEEN_RADIUS:
+        return Judgement("underdetermined", advice.FAINT_WITHOUT_BASELINE, singles)
+    return Judgement("no_anomaly", advice.EMPTY_BY_THE_MODEL, singles, ruled_out_radius=radius)
+
+
+def judge(comparison: Comparison) -> Judgement:
+    problem, calibration = comparison.problem, comparison.problem.calibration
+    if calibration and (water := calibration.noticed_stagger):
+        low, high = (f"{each:.2f}" for each in water.levels)
+        staggered = advice.STAGGERED.format(low=low, high=high)
+        return Judgement("poor_fit", staggered, comparison.singles[:1])
+    if problem.lacks_baseline:
+        return _without_a_baseline(comparison)
+    if calibration and not calibration.matches_model:
+        return _with_a_strange_baseline(comparison)
+    return _by_the_change(comparison)

@@ -14,6 +14,16 @@ _REAL_OUTLINE, _ENOUGH_FOR_A_NEIGHBOUR = 0.01, 20  # scatter that can hide one, 
 
 def about_the_tank(problem: Problem) -> Iterator[str]:
     calibration = problem.calibration
+    if problem.lacks_baseline:
+        yield (
+            "There is no baseline, so this rests on the model of an empty round tank, and the "
+            "intervals are wider. A dent in the wall or the floor would pass for an object."
+        )
+    if calibration and calibration.noticed_gains:
+        yield (
+            "The channels' gains are very unequal, so each is divided by its baseline. That hides "
+            "the water's depth: state it unless the tank is flat."
+        )
     if calibration and calibration.survey.source == "contradicted":
         yield (
             "The baseline contradicts the stated depth or heights, so the tank that it shows was "
@@ -21,8 +31,8 @@ def about_the_tank(problem: Problem) -> Iterator[str]:
         )
     if calibration and calibration.unevenness > _UNEXPLAINED_UNEVENNESS:
         yield (
-            f"No tank explains the baseline: it is {calibration.unevenness:.0%} from the nearest, "
-            "so the intervals are widened. Check the electrodes, and that the tank was empty."
+            f"The baseline is {calibration.unevenness:.0%} from the nearest tank's, so the "
+            "intervals are widened. Check the electrodes, and that the tank was empty."
         )
 
 

@@ -21,6 +21,8 @@ def with_free_outlines(plain: Posterior, progress: Progress) -> Posterior:
     bodies = plain.hypothesis.bodies
     if len(plain.problem) <= MOST_FOR_PARTICLES or not all(map(may_be_ragged, bodies)):
         return plain
+    if plain.problem.lacks_baseline:  # the ring's errors would pass for lobes
+        return plain
     if plain.power > _WHITE_ENOUGH or leftovers(plain).misfit < limit.WORTH_AN_OUTLINE:
         return plain
     outlines, rng = hypothesis_of(*map(with_free_outline, bodies)), np.random.default_rng(0)

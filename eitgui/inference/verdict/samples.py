@@ -19,6 +19,7 @@ from eitgui.physics.arrays import Complexes, Floats, Integers, Mask
 # What a fit absorbs without trace on a real tank, in the centre, the log of the radius and the
 # shape: electrodes half a degree out of place, and a conductance blurred by several per cent.
 _UNSEEN_ERRORS = np.array([0.005, 0.025, 0.03])
+_MODEL_ERRORS = np.array([0.012, 0.07, 0.08])  # the same with no baseline: walls and floors too
 _REAL_UNEVENNESS = (0.02, 0.08)  # beyond the second, the tank is not quite the one modelled
 _STAGGERED_UNEVENNESS = 0.07  # for the first of those: the same misplacement shows far more there
 _UNEVENNESS_PER_ERROR = 0.03  # and each such step further adds those errors again
@@ -86,6 +87,8 @@ def _unseen_errors(problem: Problem) -> Floats:
     errors = np.append(problem.tank.answer_errors, 0.0)
     if problem.calibration is None or problem.assumptions.relative_noise is not None:
         return errors
+    if problem.lacks_baseline:
+        return np.asarray(np.hypot(errors, _MODEL_ERRORS))
     (usual, most), uneven = _REAL_UNEVENNESS, problem.calibration.unevenness
     usual = _STAGGERED_UNEVENNESS if problem.tank.tells_height else usual
     times = min(uneven / usual, 1) + max(uneven - most, 0) / _UNEVENNESS_PER_ERROR
@@ -143,15 +146,14 @@ def reported(posterior: Posterior, rivals: RivalShifts | None = None) -> list[Sa
     """For each object, the largest first."""
     rng, errors, each = np.random.default_rng(0), _unseen_errors(posterior.problem), []
     objects, shifts = figures_of(posterior), (rivals or RivalShifts()).of(posterior)
+    drifts = posterior.waters[0]
+    if posterior.problem.lacks_baseline:  # then it is only a correction to the scale
+        drifts = np.zeros_like(drifts)
     for body, figures, own in zip(posterior.hypothesis.bodies, objects, shifts, strict=True):
         raggedness, figures = _raggedness(figures), _blurred(figures, errors, own, rng)
         radii, is_ragged = figures.radii, raggedness > RAGGED
         if is_ragged:  # where coarse lobes are seen, there may be finer ones too
             filled_in = min(raggedness, _MOST_FILLED_IN) * rng.standard_normal(len(radii))
             radii = radii * np.exp(-np.maximum(filled_in, 0))
-        each.append(
-            Samples(
-                body.form, figures, posterior.waters[0], radii, is_ragged, body.tank.tells_height
-            )
-        )
+        each.append(Samples(body.form, figures, drifts, radii, is_ragged, body.tank.tells_height))
     return sorted(each, key=lambda samples: -float(samples.figures.radii.mean()))

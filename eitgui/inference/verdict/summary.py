@@ -54,7 +54,11 @@ def _tank_facts(problem: Problem) -> TankFacts:
 def _with_water(estimate: Estimate, explanations: Sequence[Explanation]) -> Estimate:
     """As the first has it, with an interval that holds what any close rival would."""
     problem = explanations[0].problem
-    if problem.calibration is None or not problem.observed.water_may_change:
+    if (
+        problem.calibration is None
+        or problem.lacks_baseline
+        or not problem.observed.water_may_change
+    ):
         return estimate
     estimate = replace(estimate, drift=float(np.median(explanations[0].waters[0])))
     if not problem.calibration.survey.water:

@@ -42,6 +42,14 @@ SUSPECT_LEVEL = 0.02  # tank radii: more than a faint object displaces
 LEAST_BEYOND_LEVEL = 0.5  # of such an object's signal, that the water alone could not have made
 LARGEST_UNSEEN_RADIUS = 0.5  # "no anomaly" is not said if a larger object could have been missed
 
+# Where the baseline is no tank's, or there is none.
+FEWEST_UNAIDED = 20  # readings
+CLOSE_FIT = 0.15  # of the signal: an object that leaves less bears out a gain for each channel
+PLAIN_SHARE = 0.02  # of the readings: a real ring's flaws can pass for an object that changes less
+SURE_NATS_WITHOUT_BASELINE = 12.0
+MOST_UNKNOWN_GAIN = 0.04  # of a reading, once the objects and each electrode's errors are fitted
+MOST_PATTERN_WITHOUT_BASELINE = 0.2
+
 # What is said of the shape.
 LEAST_RESOLVED_ASPECT = 1.15  # real discs come out at up to about this
 WIDEST_RESOLVED_TURN_DEG = 60.0  # of the orientation's whole interval

@@ -1,0 +1,87 @@
+"""With no baseline, the empty tank's model stands in, and the ring's errors join the unknowns."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from eitgui.errors import InputError
+from eitgui.inference.assumptions import Assumptions
+from eitgui.inference.model.calibration import Calibration, calibrate
+from eitgui.inference.model.signs import signs_of
+from eitgui.inference.model.survey import FEWEST_TO_JUDGE
+from eitgui.inference.model.unevenness import USUAL_UNEVENNESS
+from eitgui.physics.arrays import Floats
+from eitgui.physics.deep.cylinder import Cylinder
+from eitgui.physics.placement import (
+    MOST_RING_ELECTRODES,
+    Wiring,
+    empty_tank,
+    empty_tank_slopes,
+    senses_on_drive,
+)
+from eitgui.physics.readings import Readings
+from eitgui.physics.tank import FlatTank
+
+SCALE_SD = 0.3  # of the water's conductance: its first estimate has the object in it
+CHANNEL_SD = 0.006  # of a reading: the least that a real bench's channels differ by
+_ANGLE_SD = math.radians(0.7)  # of each electrode
+_GAIN_SD = 0.015  # of all the readings that use it
+_COVER = 0.5  # of the wall by electrodes, whose effect is taken as one sd
+_DEPTH_SD = 0.2  # as a share of the depth
+
+
+def with_modelled_baseline(readings: Readings) -> Readings:
+    """The flat tank's, with the scale and the signs of the object's readings."""
+    on_drive = senses_on_drive(readings.placements_deg)
+    signs = signs_of(replace(readings, baseline_ohm=readings.object_ohm), FlatTank())
+    if signs.sheet_siemens is None:
+        raise InputError("with no baseline, it needs readings that touch no driven electrode")
+    model = np.full(len(readings), np.nan)
+    model[~on_drive] = empty_tank(readings.placements_deg[~on_drive])
+    return replace(readings, baseline_ohm=model / signs.per_ohm, has_baseline=False)
+
+
+def _ring_errors(placements_deg: Floats, found: Calibration) -> tuple[Floats, Floats]:
+    """A column for each way in which a real ring departs from the model, and the sd of each."""
+    four = ~found.on_drive
+    rows, model = placements_deg[four], found.model[four]
+    wiring, flat = Wiring(rows), empty_tank(rows)
+    count = len(wiring.points)
+    wide = Cylinder(1.0, 0.5, 1.0, _COVER * 360 / count).empty(rows) - flat
+    errors = [(wide[:, None], 1.0)]
+    if water := found.survey.water:
+        errors.append((found.level_slopes[four, :1], _DEPTH_SD * water.depth))
+    if count <= MOST_RING_ELECTRODES:
+        typical = float(np.median(np.abs(model))) + 1e-12
+        deepening = (np.abs(model) + typical) / (np.abs(flat) + typical)
+        moved = wiring.by_electrode(empty_tank_slopes(rows) * deepening[:, None])
+        uses = wiring.by_electrode(np.ones(rows.shape)) > 0
+        errors += [(moved, _ANGLE_SD), (model[:, None] * uses, _GAIN_SD)]
+    sds = np.concatenate([np.full(columns.shape[1], sd) for columns, sd in errors])
+    slopes = np.zeros((len(four), len(sds)))
+    slopes[four] = np.hstack([columns for columns, _ in errors])
+    return slopes, sds
+
+
+def against_the_model(
+    readings: Readings, assumptions: Assumptions, as_if_empty_ohm: Floats | None
+) -> tuple[Readings, Calibration]:
+    """The readings, with the baseline of the tank that they show; and that tank."""
+    if assumptions.unequal_gains:
+        raise InputError("unequal gains can only be divided out by a baseline")
+    enough = readings.taken.sum() >= FEWEST_TO_JUDGE
+    ohms = readings.object_ohm if as_if_empty_ohm is None else as_if_empty_ohm
+    as_if_empty = np.where(readings.taken, ohms, np.nan)
+    surveyed = replace(readings, baseline_ohm=as_if_empty) if enough else readings
+    found = calibrate(surveyed, assumptions, learn_gains=False)
+    ring_slopes, ring_sds = _ring_errors(readings.placements_deg, found)
+    calibration = replace(
+        found,
+        level_slopes=found.level_slopes[:, :0],
+        ring_slopes=ring_slopes,
+        ring_sds=ring_sds,
+        unevenness=USUAL_UNEVENNESS,
+    )
+    model_ohm = np.where(np.isnan(readings.baseline_ohm), np.nan, found.model / found.per_ohm)
+    return replace(readings, baseline_ohm=model_ohm), calibration
