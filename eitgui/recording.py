@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,6 +39,7 @@ class Recording:
     in_ohms: bool = True  # else the file does not say what its unit is
     truths: Mapping[int, tuple[Truth, ...]] = field(default_factory=dict)  # by frame
     frame_of: FrameOf = field(default_factory=FrameOf)  # where its one frame was taken from
+    read_with: Mapping[str, Any] = field(default_factory=dict)  # the options, as stated or found
 
     def __post_init__(self) -> None:
         """Stated heights go by the electrodes' numbers, so each frame must know them."""

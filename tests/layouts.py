@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from eitgui import InputError, load
+from eitgui import InputError, ReadOptions, load
 from eitgui.physics.boundary_integral import Scatterers
 from eitgui.physics.deep.cylinder import Cylinder
 from eitgui.physics.placement import Wiring, empty_tank
@@ -34,6 +34,65 @@ def two_frames(rows, thing=PLASTIC, rng=None, unevenness_deg=0.0, water=None, no
     return np.array([empty, filled]) + noise * rng.standard_normal((2, len(rows)))
 
 
+_LEAD_NAMES = (
+    ("A", "B", "M", "N"),
+    ("I+", "I-", "V+", "V-"),
+    ("force_p", "force_n", "sense_p", "sense_n"),
+    ("C1", "C2", "P1", "P2"),
+    ("e1", "e2", "e3", "e4"),
+)
+_OTHER_NAMES = {
+    "row": ("index", "No", "k"),
+    "clock": ("time_s", "t", "elapsed"),
+    "real": ("Re", "real", "V (mV)", "Vr", "signal"),
+    "imaginary": ("Im", "imag", "quadrature", "Vi", "other"),
+    "current": ("I", "current_mA", "Amps", "load"),
+    "frequency": ("freq", "Hz", "setting"),
+    "phase": ("phase", "Phase (deg)", "lag"),
+    "doubt": ("std", "error", "spread"),
+}
+
+
+def _with_other_columns(stem, frames, rows, may_list_leads, rng):
+    """A file for each frame, with some of the things that loggers write beside the readings."""
+    kinds = [each for each in _OTHER_NAMES if each == "real" or rng.random() < 0.35]
+    names = [rng.choice(_OTHER_NAMES[each]) for each in kinds]
+    leads = rng.permutation(4) if may_list_leads and rng.random() < 0.4 else []
+    names = [*np.array(_LEAD_NAMES[rng.integers(5)])[leads], *names] if len(leads) else names
+    separator, first = rng.choice([",", ";", "\t"]), rng.integers(2)
+    header = rng.choice(["", separator.join(names), f"# Run 7\n# {separator.join(names)}"])
+    turns = rng.uniform(0.03, 0.3) * (1 + 0.02 * may_list_leads * rng.standard_normal(len(rows)))
+    unevenness = rng.choice([0, 0.02, 0.3])
+    for name, values in zip(("empty", "object"), frames, strict=True):
+        amps = np.exp(unevenness * rng.standard_normal(rows.max() + 1))[rows[:, 0]]
+        amps *= 1 + 2e-4 * rng.standard_normal(len(rows))
+        volts = 37 * values * (amps if "current" in kinds else 1)
+        columns = {
+            "row": np.arange(len(rows)) + 1,
+            "clock": rng.uniform(0, 999) + np.cumsum(rng.uniform(0.01, 0.03, len(rows))),
+            "real": volts,
+            "imaginary": -turns * volts,
+            "current": 1e-3 * amps,
+            "frequency": np.full(len(rows), 1e4),
+            "phase": rng.normal(-5, 1, len(rows)),
+            "doubt": np.abs(rng.normal(0, 0.004, len(rows))),
+        }
+        table = np.column_stack([*(rows[:, k] + first for k in leads), *map(columns.get, kinds)])
+        np.savetxt(f"{stem}-{name}.txt", table, "%.8g", separator, header=header, comments="")
+    return f"{stem}-object.txt", f"{stem}-empty.txt"
+
+
+def _values(recording):
+    return np.array([recording.frames[-1].baseline_ohm, recording.frames[-1].object_ohm])
+
+
+def _change_agrees(read, written):
+    """Each reading's ratio to its baseline, which no unit or sign alters."""
+    strong = np.abs(written[0]) > np.median(np.abs(written[0]))
+    read, written = (each[1, strong] / each[0, strong] for each in (read, written))
+    return np.quantile(np.abs(read - written), 0.9) < 0.003
+
+
 def outcome(seed, folder):
     """Whether the file was clean; and "right", "refused" or "misread"."""
     rng, clean = np.random.default_rng([seed, 17]), seed % 2 == 0
@@ -41,7 +100,8 @@ def outcome(seed, folder):
     drive = int(rng.integers(1, count // 2 + 1))
     sense = int(rng.choice([0, 1, 1, drive, rng.integers(1, count // 2 + 1)]))
     whole = rng.random() < 0.5
-    rows = electrode_rows(count, drive, sense, rng.random() < 0.5, whole)
+    order = "rotated" if rng.random() < 0.5 else "eidors"
+    rows = electrode_rows(count, drive, sense, order == "rotated", whole)
     thing = lobed(
         rng.uniform(0.3, 0.6) * np.exp(7j * rng.random()),
         rng.uniform(0.12, 0.25),
@@ -60,12 +120,26 @@ def outcome(seed, folder):
             frames /= (np.abs(empty_tank(rows * 360 / count, 0.004)) + 0.005) ** rng.uniform(0.5, 1)
     frames = np.abs(frames) if sense and rng.random() < 0.4 else frames * rng.choice([-1, 1])
     np.save(folder / f"{seed}.npy", 37 * frames)
+    paths = [folder / f"{seed}.npy"]
+    if seed % 4 > 1:
+        paths = _with_other_columns(folder / str(seed), frames, rows, bool(sense), rng)
     try:
-        read = load(folder / f"{seed}.npy").frame().placements_deg
+        read = load(*paths)
     except InputError:
         return clean, "refused"
     wanted = (rows[~on_drive] if sense else electrode_rows(count, drive, 1)) * 360 / count
-    return clean, "right" if read.shape == wanted.shape and np.allclose(read, wanted) else "misread"
+    data = read.frames[-1]
+    found = data.placements_deg
+    if len(paths) > 1:  # unnamed columns cannot say which end of a pair is which; it is only a sign
+        found, wanted = (np.sort(each.reshape(-1, 2, 2)) for each in (found, wanted))
+    right = found.shape == wanted.shape and np.allclose(found, wanted)
+    if right and len(paths) > 1:
+        plain = ReadOptions(drive_span=drive, single_ended=True, order=order)
+        values = (
+            frames[:, ~on_drive] if sense else _values(load(folder / f"{seed}.npy", None, plain))
+        )
+        right = len(read.frames) == 1 and _change_agrees(_values(read), values)
+    return clean, "right" if right else "misread"
 
 
 def outcomes(seeds, folder):

@@ -4,18 +4,14 @@ Each has a file. While a reading runs that file is locked, so it warns only once
 """
 
 import json
-import os
 from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from drivers.locks import digest, lock, plain_name
+from eitgui.formats.disk import state_folder
 
-
-def _folder() -> Path:
-    from platformdirs import user_state_path
-
-    return Path(os.environ.get("EITGUI_STATE") or user_state_path("eitgui", False), "left-on")
+_FOLDER = "left-on"
 
 
 class Source(NamedTuple):
@@ -25,7 +21,7 @@ class Source(NamedTuple):
 
     @property
     def _path(self) -> Path:
-        return _folder() / f"{digest(plain_name(self.port) + self.identity)}.json"
+        return state_folder(_FOLDER) / f"{digest(plain_name(self.port) + self.identity)}.json"
 
     def __str__(self) -> str:
         return f"the {self.driver} on {self.port}"
@@ -54,7 +50,7 @@ class Source(NamedTuple):
 
 def sources_left_on() -> list[Source]:
     found = []
-    for path in sorted(_folder().glob("*.json")):
+    for path in sorted(state_folder(_FOLDER).glob("*.json")):
         with suppress(OSError, ValueError, TypeError), path.open("rb") as file:
             content = file.read()
             lock(file.fileno(), shared=True)  # another program may be looking too

@@ -93,7 +93,7 @@ def _hear(link: Link, progress: Progress) -> list[str]:
 
 def _read_as(profile: Profile, settings: StreamSettings, frames: Floats) -> tuple[Profile, str]:
     baseline = np.median(frames[len(frames) // 2 :], axis=0)  # the first may be stale
-    layout, notes, _ = choose_layout(baseline, baseline, ReadOptions())
+    layout, notes = choose_layout(baseline, baseline, ReadOptions())
     spans = {
         "drive_span": layout.drive_span,
         "sense_span": layout.sense_span,

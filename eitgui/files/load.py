@@ -18,7 +18,9 @@ from eitgui.formats.readers.mat_structure import is_version_4
 from eitgui.formats.readers.matlab import read_mat
 from eitgui.formats.readers.numpy_files import read_npy, read_npz
 from eitgui.formats.readers.text_arrays import read_text_arrays
+from eitgui.formats.variables import Pattern
 from eitgui.recording import Recording
+from eitgui.settings import to_table
 
 Content = Recording | Frames | Arrays
 
@@ -33,7 +35,8 @@ class _Reader:
             return sciospec.read_sciospec(text, self._options)
         if spectra.is_spectra(text):
             return spectra.read_spectra(text, self._options)
-        found = table.read_table(text, name, self._options) or read_text_arrays(text)
+        native = None if self._options.columns else table.read_table(text, name, self._options)
+        found = native or read_text_arrays(text)
         if found is None:
             raise table.no_header()
         return found
@@ -88,7 +91,11 @@ class _Reader:
             return self._bytes(read_bytes(path), path.name)
 
 
-def _read_pattern(path: Path, electrodes: int | None) -> vectors.Pattern:
+def read_content(path: Path, options: ReadOptions) -> Content:
+    return _Reader(options).read(path)
+
+
+def _read_pattern(path: Path, electrodes: int | None) -> Pattern:
     with naming(path):
         content = read_bytes(path)
         is_text = not content.startswith((b"\x93NUMPY", b"MATLAB", b"PK"))
@@ -110,16 +117,22 @@ def load(
 ) -> Recording:
     """Read a file, or a folder or zip with one recording. Bad input raises `InputError`."""
     path, options = Path(path), options or ReadOptions()
-    content = _Reader(options).read(path)
+    if baseline and options.no_baseline:
+        raise InputError("a baseline is named, so leave out --no-baseline")
+    content = read_content(path, options)
     empty = _Reader(options, as_baseline=True).read(Path(baseline)) if baseline else None
     pattern = _read_pattern(Path(options.pattern), options.electrodes) if options.pattern else None
     with naming(path), np.errstate(all="ignore"):
         if pattern and not isinstance(content, Arrays):
             raise InputError("it gives its own pattern; leave out --pattern")
+        if options.columns and not isinstance(content, Arrays):
+            raise InputError("it is no table of numbers; leave out --columns")
         if isinstance(content, Recording):
-            if empty is not None:
-                raise InputError("it needs no separate baseline; leave out --baseline")
-            return replace(content, radius_mm=options.radius_mm or content.radius_mm)
+            if empty is not None or options.no_baseline:
+                flag = "--no-baseline" if options.no_baseline else "--baseline"
+                raise InputError(f"it needs no separate baseline; leave out {flag}")
+            radius_mm = options.radius_mm or content.radius_mm
+            return replace(content, radius_mm=radius_mm, read_with=to_table(options))
         if isinstance(content, Arrays) and (empty is None or isinstance(empty, Arrays)):
             return vectors.pair_vectors(path.name, content, empty, options, pattern)
         if isinstance(content, Frames) and (empty is None or isinstance(empty, Frames)):

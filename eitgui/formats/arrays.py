@@ -1,73 +1,94 @@
-"""Arrays that do not say what they hold: which side is frames, and which columns are not."""
+"""Arrays that do not say how they are laid out: which side is frames, and which is a frame."""
 
-import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.formats.columns import (
+    Roles,
+    describe_roles,
+    hold_different_things,
+    leads_are_named,
+    possible_roles,
+    read_columns,
+)
 from eitgui.physics.arrays import Floats
 
-BASELINE_NAME = re.compile(r"ref|(?<!in)hom|base|empty|^v_?[h0]$", re.IGNORECASE)
-_MOST_COLUMNS = 9  # of one or two measurements; more than that are a series
+MOST_COLUMNS = 40  # of a table whose columns may each be something else
+_MOST_STAMPS = 3  # a counter, a clock or a setting before each frame
 
 
 @dataclass(frozen=True)
 class Arrays:
     by_name: dict[str, Floats]
     notes: tuple[str, ...] = ()
+    column_names: tuple[str, ...] = ()  # of a text file's one array
 
 
 class Arranged(NamedTuple):
     frames: Floats  # (frames, values); complex if the file's are
     notes: tuple[str, ...] = ()
+    baselines: Floats | None = None  # where some of its columns are the empty tank's
+    electrodes: Floats | None = None  # where four of them are electrode numbers
+    leads_are_known: bool = False  # else which of the four is which is still to be found
+    roles: Roles = ()  # of its columns, if they are not all frames
+    is_a_guess: bool = False  # other columns might as well be the readings
 
 
-def _is_unlike(column: Floats, first: Floats) -> bool:
-    """No object and no drift changes most readings by half."""
-    return bool(np.nanmedian(np.abs(column - first)) > 0.5 * np.nanmedian(np.abs(first)))
-
-
-def _is_a_current(column: Floats) -> bool:
-    low, high = np.nanquantile(np.abs(column), [0.02, 0.98])
-    return bool(0 < high < 1.25 * low)
-
-
-def _with_complex_parts(columns: Floats) -> tuple[Floats, tuple[str, ...]]:
-    if len(columns) % 2 == 0 and not np.iscomplexobj(columns):
-        for real, imaginary in ((columns[0::2], columns[1::2]), np.split(columns, 2)):
-            joined = real + 1j * imaginary
-            alike = not any(_is_unlike(np.abs(each), np.abs(joined[0])) for each in joined)
-            if alike and _is_unlike(imaginary[0], real[0]):
-                return joined, ("Its columns are taken as real and imaginary parts.",)
-    return columns, ()
-
-
-def _interpreted(columns: Floats, *notes: str) -> Arranged:
-    """A few columns may be a row number, real and imaginary parts, or volts and amps."""
-    if not 1 < len(columns) <= _MOST_COLUMNS or np.isnan(columns).all(axis=1).any():
-        return Arranged(columns, notes)
-    if (np.diff(columns[0]) == 1).all():
-        return _interpreted(columns[1:], *notes, "Its first column numbers the rows.")
-    currents = [k for k, column in enumerate(columns) if _is_a_current(column)]
-    if not currents or len(currents) == len(columns):
-        frames, more = _with_complex_parts(columns)
-        return Arranged(frames, notes + more)
-    volts = [k for k in range(len(columns)) if k not in currents]
-    amps = columns[[next((c for c in currents if c > k), currents[-1]) for k in volts]]
-    frames, more = _with_complex_parts(columns[volts] / np.where(amps == 0, np.nan, amps))
-    divided = (
-        f"Column {', '.join(str(k + 1) for k in currents)} is taken as the current, and divided by."
-    )
-    return Arranged(frames, (*notes, divided, *more))
-
-
-def arrangements(array: Floats, fits: Callable[[int], bool]) -> Iterator[Arranged]:
-    """Each way to read it as frames of a length that fits, the likeliest first."""
+def as_numbers(array: Floats) -> Floats:
+    """At least a matrix, with gaps for what is beyond any reading."""
     array = np.atleast_2d(np.squeeze(array)).astype(complex if np.iscomplexobj(array) else float)
-    array = np.where(np.abs(array) < 1e100, array, np.nan)
-    if array.ndim == 3:
+    return np.where(np.abs(array) < 1e100, array, np.nan)
+
+
+def _unstacked(listed: Arranged) -> Arranged:
+    """A table may list one frame below another, each with the same electrodes."""
+    rows = listed.electrodes
+    assert rows is not None
+    for length in np.flatnonzero((rows == rows[0]).all(axis=1))[1:2].tolist():
+        whole = length >= 8 and len(rows) % length == 0 and len(listed.frames) == 1
+        if whole and listed.baselines is None and (rows[length:] == rows[:-length]).all():
+            return listed._replace(
+                frames=listed.frames.reshape(-1, length), electrodes=rows[:length]
+            )
+    return listed
+
+
+def _by_columns(columns: Floats, names: Sequence[str], stated: Roles) -> list[Arranged]:
+    each, possible = [], [stated] if stated else list(possible_roles(columns, names))
+    for roles in possible:
+        frames, baselines, electrodes = read_columns(columns, roles)
+        arranged = Arranged(
+            frames,
+            describe_roles(roles, names),
+            baselines,
+            electrodes,
+            bool(stated) or leads_are_named(names, roles),
+            roles if set(roles) != {"object"} and len(roles) <= MOST_COLUMNS else (),
+            len(possible) > 1,
+        )
+        each.append(arranged if electrodes is None else _unstacked(arranged))
+    return each
+
+
+def _without_stamps(rows: Floats, fits: Callable[[int], bool]) -> Iterator[Arranged]:
+    """Each row is a frame, after a few values that only count up or stay the same."""
+    for stamps in range(1, min(_MOST_STAMPS + 1, rows.shape[1])) if len(rows) > 1 else ():
+        if not (np.diff(rows[:, stamps - 1].real) >= 0).all():
+            return
+        if fits(rows.shape[1] - stamps):
+            note = f"The first {stamps} of each row's values are no readings, and are left out."
+            yield Arranged(rows[:, stamps:], (note,))
+
+
+def arrangements(
+    array: Floats, fits: Callable[[int], bool], names: Sequence[str] = (), stated: Roles = ()
+) -> Iterator[Arranged]:
+    """Each way to read it as frames of a length that fits, the likeliest first."""
+    array = as_numbers(array)
+    if array.ndim == 3 and not stated:
         for stack in (array, np.moveaxis(array, 2, 0)):
             if abs(stack.shape[1] - stack.shape[2]) <= 4 and fits(stack[0].size):
                 by_drive = stack if stack.shape[1] >= stack.shape[2] else stack.swapaxes(1, 2)
@@ -75,16 +96,31 @@ def arrangements(array: Floats, fits: Callable[[int], bool]) -> Iterator[Arrange
     if array.ndim != 2 or not array.size:
         return
     tall = array if len(array) >= array.shape[1] else array.T
-    if len(tall) - tall.shape[1] <= 4 and fits(tall.size):  # one frame, a row for each drive
+    names = names if tall is array else ()
+    is_square = len(tall) - tall.shape[1] <= 4
+    if stated or fits(len(tall)) or (tall.shape[1] <= MOST_COLUMNS and not is_square):
+        by_columns = _by_columns(tall.T, names, stated)
+    else:
+        by_columns = []
+    listed = [each for each in by_columns if each.electrodes is not None]
+    if listed or stated:
+        yield from listed or (each for each in by_columns if fits(len(tall)))
+        return
+    if is_square and fits(tall.size):  # one frame, a row for each drive
         yield Arranged(tall.reshape(1, -1))
         if len(tall) == tall.shape[1]:
             yield Arranged(tall.T.reshape(1, -1), ("Each column is taken as a drive.",))
-    for frames in (tall.T, tall):
-        if fits(frames.shape[1]):
-            yield _interpreted(frames)
+    if fits(len(tall)):
+        yield from by_columns
+    if fits(tall.shape[1]):
+        yield Arranged(tall)
     if len(tall) > 1 and fits(len(tall) - 1) and np.array_equal(tall[-1], tall[-2]):
-        yield _interpreted(tall[:-1].T, "The last row repeats the one before it, and is left out.")
+        note = "The last row repeats the one before it, and is left out."
+        for each in _by_columns(tall[:-1].T, names, ()):
+            yield each._replace(notes=(note, *each.notes))
     width = array.shape[1]
     for drives in (width + 3, width, width + 4, width + 2):  # several frames, one below another
-        if len(array) > drives and len(array) % drives == 0 and fits(drives * width):
+        stacked = len(array) > drives and len(array) % drives == 0 and fits(drives * width)
+        if stacked and not (names or hold_different_things(array.T)):
             yield Arranged(array.reshape(-1, drives * width))
+    yield from _without_stamps(array, fits)

@@ -100,6 +100,13 @@ def decode_text(content: bytes) -> str:
     return text
 
 
+def state_folder(name: str) -> Path:
+    """For what the program remembers from one run to the next."""
+    from platformdirs import user_state_path
+
+    return Path(os.environ.get("EITGUI_STATE") or user_state_path("eitgui", False), name)
+
+
 def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
     with naming(path):

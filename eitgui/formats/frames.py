@@ -5,13 +5,20 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from eitgui.errors import InputError
+from eitgui.formats.columns import look_alike
 from eitgui.formats.options import MissingOptionError, ReadOptions
 from eitgui.inference.assumptions import Assumptions
+from eitgui.inference.model.no_baseline import with_modelled_baseline
 from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.placement import distinct_rows, senses_on_drive
 from eitgui.physics.readings import LARGEST_VALUE, Readings
 from eitgui.recording import Recording
+from eitgui.settings import to_table
 
+ALL_ON_DRIVE = (
+    "every reading touches a driven electrode, so each is mostly contact impedance. It needs "
+    "readings whose sense electrodes are both apart from the drive's"
+)
 _FAR_FROM_REAL, _MOVED_PHASE = 0.5, 0.04  # radians
 
 
@@ -27,6 +34,10 @@ class Frames:
     assumptions: Assumptions = field(default_factory=Assumptions)
     any_row_order: bool = False
 
+    @property
+    def has_own_baseline(self) -> bool:
+        return self.baseline_ohm is not None and not np.isnan(self.baseline_ohm).all()
+
     @classmethod
     def on_ring(
         cls,
@@ -41,15 +52,33 @@ class Frames:
             raise InputError(f"it has {count} electrodes, not {options.electrodes}")
         ring_deg, note = options.ring(count, usual_first_deg)
         usable = ~senses_on_drive(ring_deg[electrodes])
+        if not usable.any():
+            raise InputError(ALL_ON_DRIVE)
         ohms = np.where(np.abs(ohms) <= LARGEST_VALUE, ohms, np.nan)[:, usable]
         driven = f"{(~usable).sum()} values a frame are on a driven electrode, and are left out."
         return cls(
             ring_deg[electrodes[usable]], ohms, ring_deg, (note, *[driven] * (not usable.all()))
         )
 
-    def mean_ohm(self) -> Floats:
-        present = np.isfinite(self.ohms).sum(axis=0)
-        return np.asarray(np.where(present, np.nansum(self.ohms, axis=0) / present.clip(1), np.nan))
+
+def alike_frames(ohms: Floats) -> Floats:
+    """Without any that is unlike most, such as a board's first after it starts."""
+    if len(ohms) == 1:
+        return ohms
+    sizes = np.abs(ohms)
+    alike = max((look_alike(sizes, sizes[k]) for k in (0, len(ohms) // 2, -1)), key=np.sum)
+    if 2 * alike.sum() <= len(ohms):
+        raise InputError(
+            f"the baseline's {len(ohms)} frames are unlike each other; choose one with "
+            "--baseline-frame"
+        )
+    return np.asarray(ohms[alike])
+
+
+def mean_frame(ohms: Floats) -> Floats:
+    ohms = alike_frames(ohms)
+    present = np.isfinite(ohms).sum(axis=0)
+    return np.asarray(np.where(present, np.nansum(ohms, axis=0) / present.clip(1), np.nan))
 
 
 def one_frame(ohms: Floats, number: int) -> Floats:
@@ -59,9 +88,10 @@ def one_frame(ohms: Floats, number: int) -> Floats:
 
 
 def _matched(frames: Frames, baseline: Frames, options: ReadOptions) -> Floats:
-    ohms = baseline.mean_ohm() if baseline.baseline_ohm is None else baseline.baseline_ohm
     if options.baseline_frame:
         ohms = one_frame(baseline.ohms, options.baseline_frame)
+    else:
+        ohms = mean_frame(baseline.ohms) if baseline.baseline_ohm is None else baseline.baseline_ohm
     if np.array_equal(frames.placements_deg, baseline.placements_deg):
         return ohms
     distinct, index = distinct_rows(np.vstack([baseline.placements_deg, frames.placements_deg]))
@@ -76,7 +106,10 @@ def _matched(frames: Frames, baseline: Frames, options: ReadOptions) -> Floats:
 
 
 def missing_baseline(more: str = "") -> InputError:
-    return MissingOptionError(f"no baseline: name the empty tank's file with --baseline{more}")
+    return MissingOptionError(
+        f"no baseline: name the empty tank's file with --baseline{more}. If there is none, "
+        "--no-baseline solves against the model of the tank"
+    )
 
 
 def in_phase(values: Floats, baseline: Floats) -> Floats:
@@ -102,11 +135,14 @@ def with_baseline(
     name: str, frames: Frames, baseline: Frames | None, options: ReadOptions
 ) -> Recording:
     notes = list(frames.notes)
-    if baseline is not None:
+    if options.no_baseline:
+        baseline_ohm = frames.ohms[np.isfinite(frames.ohms).sum(axis=1).argmax()]  # for its scale
+    elif baseline is not None:
         baseline_ohm = _matched(frames, baseline, options)
         if len(baseline.ohms) > 1 and not options.baseline_frame:
-            notes.append(f"The baseline is the mean of {len(baseline.ohms)} frames.")
-    elif frames.baseline_ohm is not None and not options.baseline_frame:
+            notes.append(f"The baseline is the mean of {len(alike_frames(baseline.ohms))} frames.")
+    elif frames.has_own_baseline and not options.baseline_frame:
+        assert frames.baseline_ohm is not None
         baseline_ohm = frames.baseline_ohm
     elif len(frames.ohms) > 1:
         baseline_ohm = one_frame(frames.ohms, options.baseline_frame or 1)
@@ -117,6 +153,8 @@ def with_baseline(
         raise InputError("the baseline holds no readings")
     series, baseline_ohm = _as_real(frames.ohms, baseline_ohm, notes)
     first = Readings(frames.placements_deg, baseline_ohm, series[0], frames.error_ohm)
+    if options.no_baseline:
+        first = with_modelled_baseline(first.with_objects(baseline_ohm))
     if gaps := int(np.isnan(series + baseline_ohm).any(axis=0).sum()):
         where = " in some frame" * (len(series) > 1)
         notes.append(f"{gaps} of {len(first)} rows lack a reading or a baseline{where}.")
@@ -128,4 +166,5 @@ def with_baseline(
         frames.assumptions,
         tuple(notes),
         layout_assumed=bool(frames.notes),
+        read_with=to_table(options),
     )

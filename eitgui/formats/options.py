@@ -2,13 +2,17 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 from eitgui.errors import InputError
 from eitgui.physics.arrays import Floats
 from eitgui.physics.placement import ring_angles_deg
 
 Order = Literal["eidors", "rotated"]
+Role = Literal[
+    "object", "baseline", "imaginary", "current", "source", "sink", "plus", "minus", "skip"
+]
+LEAD_ROLES: tuple[Role, ...] = ("source", "sink", "plus", "minus")
 
 
 class MissingOptionError(InputError):
@@ -32,8 +36,14 @@ class ReadOptions:
     baseline_variable: str | None = None
     frequency: int | None = None
     radius_mm: float | None = None
+    columns: tuple[Role, ...] = ()  # what each column of a table of numbers is
+    no_baseline: bool = False  # solve against the model of the empty tank
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "columns", tuple(self.columns))
+        if self.no_baseline and (self.baseline_frame or self.baseline_variable):
+            raise InputError("a baseline is named, so leave out --no-baseline")
+        self._check_columns()
         for name in ("baseline_frame", "drive_span", "sense_span", "frequency", "radius_mm"):
             value = getattr(self, name)
             if value is not None and not 0 < value < math.inf:
@@ -46,6 +56,15 @@ class ReadOptions:
             raise InputError("single-ended potentials have no sense span; give one or the other")
         if self.pattern and self.states_layout:
             raise InputError("a pattern file says it all; leave out the order and the spans")
+
+    def _check_columns(self) -> None:
+        if unknown := set(self.columns) - set(get_args(Role)):
+            raise InputError(f"a column may be {', '.join(get_args(Role))}; not {unknown.pop()}")
+        leads = sorted(role for role in self.columns if role in LEAD_ROLES)
+        if leads and leads != sorted(LEAD_ROLES):
+            raise InputError("name one column each as source, sink, plus and minus, or none")
+        if self.columns and not {"object", "baseline"} & set(self.columns):
+            raise InputError("name at least one column as the object's readings")
 
     @property
     def states_layout(self) -> bool:

@@ -1,139 +1,77 @@
-"""Unlabelled arrays as a recording: which holds what, and in which layout."""
+"""Unlabelled arrays as a recording: in which arrangement, and in which layout."""
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from eitgui.errors import InputError
-from eitgui.formats.arrays import BASELINE_NAME, Arranged, Arrays, arrangements
-from eitgui.formats.frames import Frames, in_phase, missing_baseline, one_frame, with_baseline
-from eitgui.formats.layouts.choice import PATTERN_ADVICE, choose_layout
-from eitgui.formats.layouts.layout import Layout, ring_sizes, usual_lengths
-from eitgui.formats.layouts.patterns import ListedPattern, MatrixPattern, as_currents
-from eitgui.formats.options import MissingOptionError, ReadOptions
-from eitgui.inference.assumptions import Assumptions
-from eitgui.recording import Recording
-
-_CURRENTS_NAME = re.compile(r"^[ij]$|inj|cur|pat|stim", re.IGNORECASE)
-_DIVIDED = (
-    "The channels' gains are very unequal, so each is divided by its baseline. That hides the "
-    "water's depth: state it unless the tank is flat."
+from eitgui.formats.arrays import Arranged, Arrays
+from eitgui.formats.columns import describe_roles
+from eitgui.formats.frames import (
+    ALL_ON_DRIVE,
+    Frames,
+    in_phase,
+    mean_frame,
+    missing_baseline,
+    one_frame,
+    with_baseline,
 )
-Pattern = ListedPattern | MatrixPattern
+from eitgui.formats.layouts.choice import Choice, choose_layout
+from eitgui.formats.layouts.layout import Layout
+from eitgui.formats.layouts.leads import lead_order
+from eitgui.formats.layouts.patterns import ListedPattern
+from eitgui.formats.options import LEAD_ROLES, MissingOptionError, ReadOptions
+from eitgui.formats.variables import Pattern, Variables, chosen_names, own_pattern
+from eitgui.inference.model.signs import against_a_flat_tank
+from eitgui.physics.arrays import Floats
+from eitgui.physics.placement import senses_on_drive
+from eitgui.physics.readings import Readings
+from eitgui.recording import Recording
+from eitgui.settings import to_table
+
+_MOST_SCALE = 8.0  # no object and no change of the water does this
+_MOST_TRIED = 6  # ways to arrange one file
+_Pair = tuple[Arranged, Arranged | None]  # the object's frames, and any baseline of their own
 
 
-def find_variable(names: list[str], wanted: str) -> str | None:
-    """A structure's field may be named without its structure."""
-    fields = [name for name in names if name.endswith(f".{wanted}")]
-    wanted = wanted if wanted in names else wanted.removesuffix(".meas")
-    return wanted if wanted in names else fields[0] if len(fields) == 1 else None
+def _listed(
+    values: Arranged, baseline: Floats, options: ReadOptions
+) -> tuple[ListedPattern, Arranged]:
+    """The pattern in its own columns; and the values, with those columns' true roles."""
+    numbers = values.electrodes
+    assert numbers is not None
+    if options.pattern or options.states_layout:
+        raise InputError("it gives its own electrode numbers; leave out the pattern and the spans")
+    if senses_on_drive(numbers).all():
+        raise InputError(ALL_ON_DRIVE)
+    if values.leads_are_known:
+        return ListedPattern.of(numbers, options.electrodes), values
+    order, roles = lead_order(numbers, baseline, options.electrodes), list(values.roles)
+    places = [k for k, role in enumerate(roles) if role in LEAD_ROLES]
+    for lead, column in zip(LEAD_ROLES, order, strict=True):
+        roles[places[column]] = lead
+    settled = values._replace(roles=tuple(roles), notes=describe_roles(tuple(roles), ()))
+    return ListedPattern.of(numbers[:, order], options.electrodes), settled
 
 
-class _File:
-    """The arrays of one file that could be frames, each with its arrangements."""
-
-    def __init__(self, arrays: Arrays, pattern: Pattern | None, options: ReadOptions) -> None:
-        self.arrays, self._pattern, self._options = arrays, pattern, options
-        self.usable = [name for name in arrays.by_name if next(iter(self.arranged(name)), None)]
-
-    def arranged(self, name: str) -> list[Arranged]:
-        array, pattern = self.arrays.by_name[name], self._pattern
-        if isinstance(pattern, MatrixPattern):
-            if _CURRENTS_NAME.search(name) and as_currents(array) is not None:
-                return []
-            # A square matrix of potentials is taken to lie as its currents do.
-            for matrix in (array.T, array):
-                if matrix.shape == pattern.shape:
-                    return [Arranged(matrix.reshape(1, -1))]
-        fits: Callable[[int], bool] = (
-            pattern.length.__eq__
-            if pattern
-            else lambda length: bool(ring_sizes(length, self._options))
-        )
-        return list(arrangements(array, fits))
-
-    def _unusable(self, names: list[str]) -> InputError:
-        shapes = {name: np.squeeze(self.arrays.by_name[name]).shape for name in names[:12]}
-        found = ", ".join(
-            f"{name} of {' × '.join(map(str, shape)) or 1}" for name, shape in shapes.items()
-        )
-        found = " ".join([found or "no numbers", *(f"[{note}]" for note in self.arrays.notes)])
-        if self._pattern:
-            return MissingOptionError(
-                f"the pattern has {self._pattern.length} values a frame; found {found}"
-            )
-        longest = max((max(shape, default=1) for shape in shapes.values()), default=0)
-        count = self._options.electrodes
-        lengths = [count * (count - k) for k in (4, 3, 0)] if count else usual_lengths()
-        near = sorted(sorted(lengths, key=lambda length: abs(length - longest))[:3])
-        return MissingOptionError(
-            f"no array has the length of a frame (found {found}); a ring of n gives "
-            f"n·(n − 4), n·(n − 3) or n² values, such as {', '.join(map(str, near))}. "
-            f"{PATTERN_ADVICE}. Or write a table with the header "
-            "source,sink,plus,minus,baseline_ohm,object_ohm"
-        )
-
-    def named(self, wanted: str) -> str:
-        name = find_variable(list(self.arrays.by_name), wanted)
-        if name is None:
-            raise MissingOptionError(
-                f"there is no variable {wanted}; it has {', '.join(self.arrays.by_name)}"
-            )
-        if name not in self.usable:
-            raise self._unusable([name])
-        return name
-
-    def likely(self, as_baseline: bool, besides: str | None = None) -> str | None:
-        """The one array whose name suits the part."""
-        names = [
-            n for n in self.usable if n != besides and bool(BASELINE_NAME.search(n)) == as_baseline
-        ]
-        if len(names) > 1:
-            raise MissingOptionError(
-                f"it holds {', '.join(names)}; choose with --variable and --baseline-variable, "
-                f"as in --{'baseline-' * as_baseline}variable {names[0]}"
-            )
-        return names[0] if names else None
-
-    def only(self, as_baseline: bool, besides: str | None = None) -> str:
-        if not self.usable:
-            raise self._unusable(list(self.arrays.by_name))
-        return (
-            self.likely(as_baseline, besides)
-            or self.likely(not as_baseline, besides)
-            or self.usable[0]
-        )
-
-
-def _names(own: _File, separate: _File | None, options: ReadOptions) -> tuple[str, str | None]:
-    """Of the object's array, and of the baseline's if it has its own."""
-    stated = (
-        (separate or own).named(options.baseline_variable) if options.baseline_variable else None
+def _chosen(values: Floats, baseline: Floats, options: ReadOptions) -> Choice:
+    changes = np.nan_to_num(np.abs(np.abs(values) - np.abs(baseline)))
+    filled, real = values[np.median(changes, axis=1).argmax()], in_phase(baseline, baseline)
+    return choose_layout(
+        real, np.sign(real) * np.abs(filled) if np.iscomplexobj(filled) else filled, options
     )
-    name = (
-        own.named(options.variable)
-        if options.variable
-        else own.only(False, None if separate else stated)
-    )
-    if stated:
-        return name, None if stated == name and not separate else stated
-    if separate is None:
-        return name, own.likely(True, besides=name)
-    if name in separate.usable and (options.variable or not separate.likely(True)):
-        return name, name
-    return name, separate.only(True)
 
 
-def _own_pattern(arrays: Arrays) -> MatrixPattern | None:
-    """A matrix of currents, beside potentials of the same shape."""
-    shapes = [array.shape for array in arrays.by_name.values()]
-    for name, array in arrays.by_name.items():
-        currents = as_currents(array) if _CURRENTS_NAME.search(name) else None
-        if currents is not None and shapes.count(array.shape) > 1:
-            return MatrixPattern(currents)
-    return None
+def _check_sizes(frames: Floats, baseline: Floats) -> None:
+    sizes = [
+        np.nansum(np.abs(each)) / max(np.isfinite(each).sum(), 1) for each in (frames, baseline)
+    ]
+    if min(sizes) > 0 and (ratio := max(sizes) / min(sizes)) > _MOST_SCALE:
+        raise MissingOptionError(
+            f"the readings and the baseline differ in size {ratio:.3g} times; they must be the same "
+            "quantity, in the same unit"
+        )
 
 
 def _paired(
@@ -146,28 +84,90 @@ def _paired(
     baselines = (empty or values).frames
     averaged = empty is not None and not options.baseline_frame
     baseline = (
-        baselines.mean(axis=0) if averaged else one_frame(baselines, options.baseline_frame or 1)
+        mean_frame(baselines) if averaged else one_frame(baselines, options.baseline_frame or 1)
     )
-    layout: Layout | Pattern | None = pattern
-    notes: tuple[str, ...] = (f"Unlabelled values, read by {pattern}.",)
-    unequal = False
-    if layout is None:
-        changes = np.nan_to_num(np.abs(np.abs(values.frames) - np.abs(baseline)))
-        filled = values.frames[np.median(changes, axis=1).argmax()]
-        real = in_phase(baseline, baseline)
-        layout, notes, unequal = choose_layout(
-            real, np.sign(real) * np.abs(filled) if np.iscomplexobj(filled) else filled, options
+    if empty and (lacking := {"imaginary", "current"} & (set(values.roles) ^ set(empty.roles))):
+        raise MissingOptionError(
+            f"only one of it and its baseline has a column for the {min(lacking)}"
+            f"{' part' if min(lacking) == 'imaginary' else ''}; say what each is with --columns"
         )
+    _check_sizes(values.frames, baseline)
+    layout: Layout | Pattern
+    notes: tuple[str, ...] = ()
+    if values.electrodes is not None:
+        theirs = empty.electrodes if empty else None
+        if theirs is not None and not np.array_equal(values.electrodes, theirs):
+            raise InputError("the baseline is from another protocol: its electrodes are not these")
+        layout, values = _listed(values, baseline, options)
+    elif pattern:
+        layout, notes = pattern, (f"Unlabelled values, read by {pattern}.",)
+    else:
+        layout, notes = _chosen(values.frames, baseline, options)
     frames, empty_frames = (
         Frames.on_ring(*layout.readings(each), layout.ring_size, options)
         for each in (values.frames, baselines)
     )
-    frames = replace(
-        frames,
-        notes=(*frames.notes, *values.notes, *notes, *[_DIVIDED] * unequal),
-        assumptions=Assumptions(unequal_gains=unequal),
-    )
-    return with_baseline(name, frames, empty_frames if empty else None, options)
+    frames = replace(frames, notes=(*frames.notes, *values.notes, *notes))
+    recording = with_baseline(name, frames, empty_frames if empty else None, options)
+    found = replace(options, columns=values.roles or options.columns)
+    found = layout.stated(found) if isinstance(layout, Layout) else found
+    return replace(recording, read_with=to_table(found))
+
+
+def _pairs(objects: list[Arranged], empties: list[Arranged]) -> list[_Pair]:
+    """Those that are arranged alike come first."""
+    pairs = [(a, b) for a in objects for b in empties if a.frames.shape[1] == b.frames.shape[1]]
+    if not pairs:
+        raise InputError(
+            f"the baseline is from another protocol: it has {empties[0].frames.shape[1]} "
+            f"values a frame, and this has {objects[0].frames.shape[1]}"
+        )
+    # Of two files' unlike columns, only the same ones can be the same thing.
+    pairs = [(a, b) for a, b in pairs if a.roles == b.roles or not (a.is_a_guess and b.is_a_guess)]
+    pairs.sort(key=lambda pair: pair[0].notes != pair[1].notes)
+    return [(a, b if b.baselines is None else b._replace(frames=b.baselines)) for a, b in pairs]
+
+
+def _with_own_baselines(objects: list[Arranged], options: ReadOptions) -> list[_Pair]:
+    """In columns of their own, or else as one of the frames."""
+    pairs: list[_Pair] = []
+    for each in objects:
+        if each.baselines is not None and not options.no_baseline:
+            pairs.append((each, each._replace(frames=each.baselines)))
+        elif options.no_baseline or len(each.frames) > 1:
+            pairs.append((each, None))
+        elif not pairs and not each.is_a_guess:
+            break
+    return pairs
+
+
+def _the_one_that_reads(
+    pairs: list[_Pair],
+    read: Callable[[Arranged, Arranged | None], Recording],
+) -> Recording:
+    """The first; unless other columns, unlike its own, read as a tank just as well."""
+    refusals, guessed = list[InputError](), list[Recording]()
+    for values, empty in pairs[:_MOST_TRIED]:
+        if guessed and not values.is_a_guess:
+            break
+        try:
+            recording = read(values, empty)
+        except MissingOptionError as refusal:
+            refusals.append(refusal)
+            continue
+        if not values.is_a_guess:
+            return recording
+        data = recording.frame()
+        if isinstance(data, Readings) and against_a_flat_tank(data).matches_model:
+            guessed.append(recording)
+    if len(guessed) == 1:
+        return guessed[0]
+    if guessed or not refusals:
+        raise MissingOptionError(
+            "its columns are unlike each other, so they are not frames, and nothing says which "
+            f"holds the readings. Say what each is, as in --columns {' '.join(pairs[0][0].roles)}"
+        )
+    raise refusals[0]
 
 
 def pair_vectors(
@@ -177,30 +177,22 @@ def pair_vectors(
     options: ReadOptions,
     pattern: Pattern | None = None,
 ) -> Recording:
-    pattern = pattern or _own_pattern(arrays)
+    pattern = pattern or own_pattern(arrays)
     own, other = (
-        _File(arrays, pattern, options),
-        _File(separate, pattern, options) if separate else None,
+        Variables(arrays, pattern, options),
+        Variables(separate, pattern, options) if separate else None,
     )
-    variable, baseline_variable = _names(own, other, options)
+    variable, baseline_variable = chosen_names(own, other, options)
     objects = own.arranged(variable)
-    pairs: list[tuple[Arranged, Arranged | None]]
     if baseline_variable:
-        empties = (other or own).arranged(baseline_variable)
-        pairs = [(a, b) for a in objects for b in empties if a.frames.shape[1] == b.frames.shape[1]]
-        pairs.sort(key=lambda pair: pair[1] is not None and pair[0].notes != pair[1].notes)
-        if not pairs:
-            raise InputError(
-                f"the baseline is from another protocol: it has {empties[0].frames.shape[1]} "
-                f"values a frame, and this has {objects[0].frames.shape[1]}"
-            )
-    elif len(objects[0].frames) == 1:
+        pairs = _pairs(objects, (other or own).arranged(baseline_variable))
+    else:
+        pairs = _with_own_baselines(objects, options)
+    if not pairs:
         others = [each for each in own.usable if each != variable]
         raise missing_baseline(
             f", or its array as in --baseline-variable {others[0]}" if others else ""
         )
-    else:
-        pairs = [(each, None) for each in objects if len(each.frames) > 1]
     notes = [
         *arrays.notes,
         *(
@@ -214,11 +206,6 @@ def pair_vectors(
             f"The object is {variable}"
             + (f", and the baseline {baseline_variable}." if baseline_variable else ".")
         )
-    refusals = []
-    for values, empty in pairs[:4]:
-        try:
-            recording = _paired(name, values, empty, pattern, options)
-            return replace(recording, notes=(*recording.notes, *notes), in_ohms=False)
-        except MissingOptionError as refusal:
-            refusals.append(refusal)
-    raise refusals[0]
+        options = replace(options, variable=variable, baseline_variable=baseline_variable)
+    recording = _the_one_that_reads(pairs, lambda a, b: _paired(name, a, b, pattern, options))
+    return replace(recording, notes=(*recording.notes, *notes), in_ohms=False)

@@ -65,7 +65,8 @@ def export_readings(recording: Recording, path: Path) -> None:
     else:
         by_lead = list(zip(LEADS, data.placements_deg.T.tolist(), strict=True))
         columns = {f"{lead}_deg": angles for lead, angles in by_lead}
-        columns["baseline_ohm"] = data.baseline_ohm.tolist()
+        if data.has_baseline:
+            columns["baseline_ohm"] = data.baseline_ohm.tolist()
         columns["object_ohm"] = data.object_ohm.tolist()
         columns["error_ohm"] = data.error_ohm.tolist()
         for lead, angles in by_lead if len(recording.ring_deg) else ():
@@ -91,11 +92,11 @@ def estimate_record(estimate: Estimate, recording: Recording) -> dict[str, Any]:
     }
 
 
-def export_estimate(estimate: Estimate, recording: Recording, path: Path) -> None:
+def export_estimate(estimate: Estimate, recording: Recording, path: Path, **more: Any) -> None:
     """JSON if the name ends in .json, else CSV."""
     record = estimate_record(estimate, recording)
     if path.suffix.lower() == ".json":
-        write_text(path, json.dumps(record, indent=2) + "\n")
+        write_text(path, json.dumps(record | more, indent=2) + "\n")
         return
     rows: list[Sequence[object]] = [("quantity", "value", "low_95", "high_95", "unit")]
     for name in ("source", "verdict", "kind", "readings", "nearest_electrode", "form"):

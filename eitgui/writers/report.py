@@ -53,7 +53,7 @@ def _reading_table(posterior: Posterior, recording: Recording) -> tuple[list[str
         columns = {"Signal g (no unit)": data.g}
     else:
         columns = {
-            f"Baseline ({recording.unit})": data.baseline_ohm,
+            f"{'Baseline' if data.has_baseline else 'Flat model'} ({recording.unit})": data.baseline_ohm,
             f"Object ({recording.unit})": data.object_ohm,
         }
     listed = np.arange(len(rows))

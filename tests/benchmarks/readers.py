@@ -13,9 +13,9 @@ def _outcome(seed):
 
 
 def random_layouts():
-    """300 unlabelled files of 8 to 20 electrodes; half are clean, half have gains and noise."""
-    counts = Counter(in_parallel(_outcome, range(2000, 2300)))
-    misread, clean = counts[True, "misread"] + counts[False, "misread"], counts[True, "right"] / 150
+    """500 files of 8 to 20 electrodes. Half have gains and noise; half have other columns."""
+    counts = Counter(in_parallel(_outcome, range(7000, 7500)))
+    misread, clean = counts[True, "misread"] + counts[False, "misread"], counts[True, "right"] / 250
     show("misread", misread, "none", misread == 0)
     show("clean ones read", clean, "at least 0.95", clean >= 0.95)
-    show("rough ones read", counts[False, "right"] / 150)
+    show("rough ones read", counts[False, "right"] / 250)

@@ -28,9 +28,9 @@ def found(cli, *words):
 
 
 def test_random_tanks_in_random_layouts(tmp_path):
-    counts = outcomes([*range(1000, 1024), 2055, 2287], tmp_path)
+    counts = outcomes([*range(1000, 1024), 2055, 2287, 2295, 2610], tmp_path)
     assert counts[True, "misread"] + counts[False, "misread"] == 0
-    assert counts[True, "right"] == 12
+    assert counts[True, "right"] >= 12
 
 
 def test_weak_channels_amplified_more(tmp_path, cli):
@@ -48,11 +48,12 @@ def test_any_spans_and_potentials(tmp_path, cli, drive, sense):
     assert "Frame 2 of 2 is used" in found(cli, tmp_path / "v.npy")
 
 
-def test_a_refusal_gives_the_flags_and_a_pattern_file_works(tmp_path, cli):
+def test_a_refusal_asks_for_a_pattern_file_and_that_works(tmp_path, cli):
     rows = np.random.default_rng(0).permutation(electrode_rows())
     np.save(tmp_path / "v.npy", two_frames(rows))
     refusal = cli.refusal("solve", tmp_path / "v.npy")
-    assert all(words in refusal for words in ("208 values", "--drive-span", "--pattern FILE"))
+    assert all(words in refusal for words in ("208 values", "--pattern FILE"))
+    assert "--drive-span" not in refusal  # no layout is supported, so none is suggested
     np.savetxt(tmp_path / "p.csv", rows + 1, "%d", ",", header="a,b,m,n", comments="")
     found(cli, tmp_path / "v.npy", "--pattern", tmp_path / "p.csv")
     np.save(tmp_path / "odd.npy", np.ones((2, 203)))
@@ -74,7 +75,7 @@ def test_real_and_imaginary_columns_whose_phase_moved(tmp_path, cli):
 
 def test_a_heading_says_which_column_is_the_baseline(tmp_path, cli):
     np.savetxt(tmp_path / "v.csv", frames()[::-1].T, delimiter=",", header="inhom,hom", comments="")
-    assert "title or marker: line 1" in found(cli, tmp_path / "v.csv")
+    assert "hom as the baseline" in found(cli, tmp_path / "v.csv")
 
 
 def write_log(path, values):

@@ -3,17 +3,17 @@
 import math
 from typing import NamedTuple
 
-from eitgui.formats.layouts.evidence import Baseline, Evidence, change_nats
+from eitgui.formats.layouts.evidence import MOST_CHANGES, Baseline, Evidence, change_nats
 from eitgui.formats.layouts.layout import POTENTIALS, Layout, layouts
 from eitgui.formats.options import MissingOptionError, ReadOptions
 from eitgui.physics.arrays import Floats
 
 _CLEAR_NATS, _CLEAR_NATS_A_VALUE = 15.0, 0.1  # errors are shared, so a long vector needs more
 _CLEAR_CHANGE_NATS = 25.0
+_CONVINCING_NATS_A_VALUE, _CLEAR_SHARE = 1.0, 0.25  # of a change that has to decide alone
 _SAME_NATS = 0.01
 _MOST_RIVALS, _MOST_NAMED = 40, 3
 _ROUGH_GAINS = 0.12  # sd of their log
-_UNEQUAL_GAINS = 0.25  # a real deep tank departs from the nearest model by half as much
 PATTERN_ADVICE = (
     "For any other pattern, give --pattern FILE: a row of four electrode numbers "
     "(source, sink, plus, minus) for each value"
@@ -23,7 +23,6 @@ PATTERN_ADVICE = (
 class Choice(NamedTuple):
     layout: Layout
     notes: tuple[str, ...]
-    has_unequal_gains: bool
 
 
 class _Comparison:
@@ -56,6 +55,7 @@ class _Comparison:
         # Gains can mimic the sizes of another layout, so a rough baseline rules out less.
         margin = self.margin * (5 if best.gain_spread > _ROUGH_GAINS else 1)
         close = [each for each in ranked if self.scores[each].nats >= best.nats - margin]
+        close += [each for each in ranked if each == ranked[0].twin and each not in close]
         if len(close) == 1:
             return close if best.is_tank_like else []
         as_ratios = all(each.sense_span != POTENTIALS for each in close)
@@ -69,6 +69,17 @@ class _Comparison:
             if nats.get(each, math.inf) > max(nats.values()) - _CLEAR_CHANGE_NATS
         ]
 
+    def by_the_change_alone(self, ranked: list[Layout]) -> Layout | None:
+        """Gains can hide every mark of a tank in the baseline, but not in the ratios to it."""
+        tried = [each for each in ranked if each.sense_span != POTENTIALS]
+        if len(tried) > 3 * _MOST_RIVALS:
+            return None
+        nats = {each: change_nats(each, self._values, self._filled, True) for each in tried}
+        best = max(nats.values(), default=0.0)
+        ahead = [each for each in tried if nats[each] > (1 - _CLEAR_SHARE) * best]
+        enough = best > _CONVINCING_NATS_A_VALUE * min(len(self._values), MOST_CHANGES)
+        return ahead[0] if enough and len(ahead) == 1 else None
+
     def winner(self, contenders: list[Layout]) -> Layout | None:
         """Of layouts with the very same baseline that explain the change alike, the usual one."""
         nats = [self.scores[each].nats for each in contenders]
@@ -77,9 +88,6 @@ class _Comparison:
                 each for each in contenders if each.is_usual and self.scores[each].is_tank_like
             ]
         return contenders[0] if len(contenders) == 1 else None
-
-    def choice(self, layout: Layout, *notes: str) -> Choice:
-        return Choice(layout, notes, self.scores[layout].gain_spread > _UNEQUAL_GAINS)
 
 
 def _named(candidates: list[Layout]) -> str:
@@ -107,14 +115,12 @@ def _as_stated(comparison: _Comparison, stated: list[Layout]) -> Choice:
         and layout not in better
         and comparison.scores[better[0]].nats >= comparison.scores[layout].nats - _SAME_NATS
     ):
-        return Choice(
-            layout, (read, f"Warning: the readings disagree, and suit {_named(better)}."), False
-        )
+        return Choice(layout, (read, f"Warning: the readings disagree, and suit {_named(better)}."))
     if not (contenders or better):
-        return comparison.choice(
-            layout, read, "Warning: read so, the baseline does not look like an empty tank."
+        return Choice(
+            layout, (read, "Warning: read so, the baseline does not look like an empty tank.")
         )
-    return comparison.choice(layout, read)
+    return Choice(layout, (read,))
 
 
 def choose_layout(baseline: Floats, filled: Floats, options: ReadOptions) -> Choice:
@@ -123,7 +129,8 @@ def choose_layout(baseline: Floats, filled: Floats, options: ReadOptions) -> Cho
     ranked = comparison.ranked(options)
     if not ranked:
         possible = comparison.ranked(ReadOptions())
-        advice = f"Try {_named(possible[:1])}. " if possible else ""
+        supported = comparison.contenders(possible) if possible else []
+        advice = f"Try {_named(supported)}. " if supported else ""
         raise MissingOptionError(
             f"the stated layout does not have {len(baseline)} values. {advice}{PATTERN_ADVICE}"
         )
@@ -133,16 +140,18 @@ def choose_layout(baseline: Floats, filled: Floats, options: ReadOptions) -> Cho
     if layout := comparison.winner(contenders):
         note = f"Unlabelled values, read in {layout}, which the baseline bears out."
         others = [each for each in contenders if each != layout]
-        return comparison.choice(
-            layout, note, *[f"They would suit {_named(others)} as well."] * bool(others)
-        )
+        rivals = [f"They would suit {_named(others)} as well."] if others else []
+        return Choice(layout, (note, *rivals))
     if contenders:
         raise MissingOptionError(
             f"its {len(baseline)} values suit several layouts alike. Run eitgui solve again with "
             f"{_named(contenders)}. {PATTERN_ADVICE}"
         )
+    if layout := comparison.by_the_change_alone(ranked):
+        note = f"Unlabelled values, read in {layout}, which the object's change bears out."
+        return Choice(layout, (note,))
     raise MissingOptionError(
         f"the baseline's {len(baseline)} values do not match an empty tank in any known order. "
-        f"Run eitgui solve again with its layout, such as {_named(ranked[:1])}. "
+        "Check that they are one frame of readings, and of nothing else. "
         f"{PATTERN_ADVICE}"
     )

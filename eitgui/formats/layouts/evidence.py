@@ -15,7 +15,7 @@ _ZIGZAGS = ((0.85, 1.15), (0.75, 1.25), (0.66, 1.34))
 _LEAST_SCATTER = 0.02  # in the log of a value: no real ring is more even, so less proves nothing
 _LEAST_SLOPE = 0.5  # of the sizes against a tank's, in logs, for them to follow it
 _SMALL = 0.1  # of the median: below it a value is mostly noise and misplacement
-_MOST_VALUES, _MOST_CHANGES = 600, 260
+_MOST_VALUES, MOST_CHANGES = 600, 260
 _GRID = np.linspace(-0.85, 0.85, 13)
 _POINTS = np.array([x + 1j * y for x in _GRID for y in _GRID if np.hypot(x, y) < 0.88])
 
@@ -228,7 +228,7 @@ def change_nats(layout: Layout, baseline: Floats, filled: Floats, as_ratios: boo
     if as_ratios:  # a wild one is noise over a baseline of nearly nothing, however amplified
         gaps = np.abs(changes[used] - np.median(changes[used]))
         used = used[gaps <= 10 * np.median(gaps)]
-    used = np.sort(np.random.default_rng(0).permutation(used)[:_MOST_CHANGES])
+    used = np.sort(np.random.default_rng(0).permutation(used)[:MOST_CHANGES])
     rows, changes = layout.slots()[0][used], changes[used]
     source, sink, plus, minus = (rows.T * 360 / layout.ring_size)[..., None]
     sensing = pair_field(plus, sink if layout.sense_span == POTENTIALS else minus, _POINTS)

@@ -1,6 +1,7 @@
 """The ways in which a vector of values may be laid out over a ring's drives and electrodes."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple, get_args
 
@@ -51,10 +52,28 @@ class Layout(NamedTuple):
         )
 
     @property
+    def twin(self) -> "Layout":
+        """Under opposite drive, potentials and opposite differences have the same baseline."""
+        half = self.ring_size / 2
+        if self.with_driven and self.drive_span == half and self.sense_span in (POTENTIALS, half):
+            return self._replace(sense_span=self.drive_span - self.sense_span)
+        return self
+
+    @property
     def flags(self) -> str:
         sense = f"--sense-span {self.sense_span}" if self.sense_span else "--single-ended"
         drive = f"--electrodes {self.ring_size} --drive-span {self.drive_span}"
         return f"{drive} {sense} --order {self.order}"
+
+    def stated(self, options: ReadOptions) -> ReadOptions:
+        return replace(
+            options,
+            electrodes=self.ring_size,
+            drive_span=self.drive_span,
+            sense_span=self.sense_span or None,
+            single_ended=self.sense_span == POTENTIALS,
+            order=self.order,
+        )
 
     def __str__(self) -> str:
         sense = (

@@ -14,7 +14,8 @@ from eitgui.formats.disk import MOST_BYTES, read_bytes
 Members = dict[str, Callable[[], bytes]]  # by their paths within, each read only when wanted
 _MOST_FILES = 20_000
 _NOT_DATA = re.compile(
-    r"(^|/)(\.|__MACOSX/|(readme|licen[cs]e)[^/]*$)|\.(md|pdf|docx?|html?|jpe?g|png|gif|m|py|setup)$",
+    r"(^|/)(\.|~\$|__MACOSX/|(readme|licen[cs]e)[^/]*$)"
+    r"|\.(md|pdf|docx?|html?|jpe?g|png|gif|m|py|setup|db|ini|lnk|bak|tmp)$",
     re.IGNORECASE,
 )
 
@@ -50,10 +51,12 @@ def zip_members(content: bytes) -> Members:
         raise InputError(
             f"a zip archive, xlsx or npz whose index is damaged or missing{short}"
         ) from error
-    files = [each for each in archive.infolist() if each.filename and not each.is_dir()]
+    files = [each for each in archive.infolist() if each.filename[-1:] not in "/\\"]
     if sum(each.file_size for each in files) > MOST_BYTES:
         raise InputError(f"unpacked, it is over the limit of {MOST_BYTES // 10**6} MB")
-    return _listed({each.filename: partial(read, each) for each in files})
+    # Some Windows programs write backslashes, and some others begin each name with ./
+    names = [PurePosixPath(each.filename.replace("\\", "/")).as_posix() for each in files]
+    return _listed({name: partial(read, each) for name, each in zip(names, files, strict=True)})
 
 
 def natural_order(name: str) -> list[str]:

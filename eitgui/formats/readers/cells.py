@@ -14,6 +14,7 @@ Cell = str | float
 Row = tuple[int, list[Cell]]  # the line number, and the cells
 
 DELIMITERS = (",", ";", "\t", "|", " ")
+COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A|#+$)")  # but not a spreadsheet's error value
 _MOST_COLUMNS = 500
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _GROUPED = {

@@ -10,13 +10,13 @@ import numpy as np
 
 from eitgui.errors import InputError
 from eitgui.formats.arrays import Arrays
-from eitgui.formats.disk import MOST_VALUES
 from eitgui.formats.frames import Frames
 from eitgui.formats.layouts.patterns import MatrixPattern
 from eitgui.formats.options import ReadOptions
 from eitgui.formats.readers.hdf5 import read_hdf5
 from eitgui.formats.readers.mat_structure import check_structure, check_version_4
-from eitgui.formats.vectors import find_variable
+from eitgui.formats.readers.sparse import dense
+from eitgui.formats.variables import find_variable
 from eitgui.inference.assumptions import Assumptions
 from eitgui.physics.arrays import Floats
 
@@ -24,20 +24,8 @@ _KTC_FIRST_DEG, _KTC_WIDTH_DEG, _KTC_RADIUS_MM = 90.0, 5.625, 115.0
 _KIT4_FIRST_DEG = 90.0  # and clockwise, as the archive photographs its tank
 
 
-def _dense(name: str, sparse: Any) -> Floats:
-    """By numpy, which checks its indices. `toarray` does not, and crashes on damaged ones."""
-    if sparse.shape[0] * sparse.shape[1] > MOST_VALUES:
-        raise InputError(f"variable {name}: it is over the limit of {MOST_VALUES} values")
-    dense = np.zeros(sparse.shape, dtype=sparse.dtype)
-    try:
-        columns = np.repeat(np.arange(sparse.shape[1]), np.diff(sparse.indptr))
-        dense[sparse.indices[: len(columns)], columns] = sparse.data[: len(columns)]
-    except (ValueError, IndexError) as error:
-        raise InputError(f"variable {name}: it is damaged ({error})") from None
-    return dense
-
-
-def _numeric_arrays(content: bytes) -> dict[str, Floats]:
+def _numeric_arrays(content: bytes) -> tuple[dict[str, Floats], tuple[str, ...]]:
+    """And a note of any that are left unread."""
     from scipy.io import loadmat
 
     if content.startswith((b"MATLAB 7.3", b"\x89HDF")):
@@ -49,7 +37,7 @@ def _numeric_arrays(content: bytes) -> dict[str, Floats]:
             variables: dict[str, Any] = loadmat(stream, simplify_cells=True)
     except Exception as error:  # scipy raises many kinds for a damaged file
         raise InputError(f"not a readable MAT file ({error})") from error
-    return dict(_flattened(variables))
+    return dict(_flattened(variables)), ()
 
 
 def _flattened(variables: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Floats]]:
@@ -63,7 +51,7 @@ def _flattened(variables: dict[str, Any], prefix: str = "") -> Iterator[tuple[st
                 yield from _flattened(value, f"{prefix}{name}.")
             value = value.get("meas")
         if hasattr(value, "indptr"):
-            value = _dense(name, value)
+            value = dense(name, value.shape, value.data, value.indices, value.indptr)
         if isinstance(value, np.ndarray) and value.dtype.kind in "iufc":
             yield prefix + name, value
 
@@ -91,7 +79,7 @@ def _patterned(
 
 
 def read_mat(content: bytes, options: ReadOptions, as_baseline: bool = False) -> Frames | Arrays:
-    arrays = _numeric_arrays(content)
+    arrays, notes = _numeric_arrays(content)
     wanted = (options.baseline_variable if as_baseline else None) or options.variable
     volts = find_variable(list(arrays), wanted) if wanted else None
     if "CurrentPattern" in arrays and ("MeasPattern" in arrays or "Uel" in arrays):
@@ -106,4 +94,4 @@ def read_mat(content: bytes, options: ReadOptions, as_baseline: bool = False) ->
                 radius_mm=_KTC_RADIUS_MM,
                 assumptions=Assumptions(electrode_width_deg=_KTC_WIDTH_DEG),
             )
-    return Arrays(arrays)
+    return Arrays(arrays, notes)

@@ -4,14 +4,17 @@ import json
 import re
 import unicodedata
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import chain, islice, pairwise, zip_longest
 
 import numpy as np
 
 from eitgui.errors import InputError
+from eitgui.formats.arrays import Arrays
 from eitgui.formats.frames import Frames
-from eitgui.formats.options import MissingOptionError, ReadOptions
+from eitgui.formats.options import LEAD_ROLES, MissingOptionError, ReadOptions
 from eitgui.formats.readers.cells import (
+    COMMENT,
     DELIMITERS,
     Cell,
     NumberStyle,
@@ -19,6 +22,8 @@ from eitgui.formats.readers.cells import (
     text_rows,
     workbook_sheets,
 )
+from eitgui.formats.readers.named_columns import named_columns
+from eitgui.formats.readers.text_arrays import read_text_arrays
 from eitgui.inference.assumptions import Assumptions
 from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.placement import as_rows, empty_tank, senses_on_drive
@@ -27,8 +32,7 @@ from eitgui.recording import Recording
 from eitgui.settings import from_table
 
 TABLE_VERSION = 3  # an exported table with no version is 1
-LEADS = ("source", "sink", "plus", "minus")
-_COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A|#+$)")  # but not a spreadsheet's error value
+LEADS = LEAD_ROLES
 _HEADER_WITHIN = 100  # lines
 _UNITS = {
     **dict.fromkeys(("ohm", "ohms"), ("ohm", 1.0)),
@@ -89,7 +93,7 @@ class _Table:
         self.line, self.header, self.rows = top[0], header, []
         needed = 1 + max(position for position, _ in header.values())
         for line, cells in rows:
-            if not _filled(cells) or _COMMENT.match(str(cells[0])) or cells == top[1]:
+            if not _filled(cells) or COMMENT.match(str(cells[0])) or cells == top[1]:
                 continue
             if delimiter and _filled(cells) > len(top[1]):
                 raise InputError(
@@ -174,9 +178,16 @@ def _with_units(names: Row, units: Row) -> Row | None:
     return names[0], cells
 
 
+def _names_leads(row: Row) -> bool:
+    names = {found[0].removesuffix("_deg") for cell in row[1] if (found := _meaning(cell))}
+    return len(names & set(LEADS)) >= 3 or {"angle", "g"} <= names
+
+
 def _find(rows: Iterable[Row], delimiter: str) -> _Table | None:
     rows = iter(rows)
     for row, below in islice(pairwise(chain(rows, [(0, list[Cell]())])), _HEADER_WITHIN):
+        if _names_leads(below) and row[1] != below[1]:  # the header, and no row of units
+            continue
         joined = _with_units(row, below)
         if joined and (header := _header(joined)):
             return _Table(joined, header, rows, delimiter)
@@ -272,25 +283,40 @@ def no_header() -> InputError:
     )
 
 
+def _is_native(table: _Table) -> bool:
+    """Other tools too number their leads, but name their values otherwise."""
+    return any(name.endswith(("_deg", "ohm", "volt")) for name in table.header)
+
+
 def read_table(text: str, name: str, options: ReadOptions) -> Frames | Recording | None:
     """None if the text has no header of a native table."""
     for delimiter in DELIMITERS:
         if delimiter in text and (table := _find(text_rows(text, delimiter), delimiter)):
-            return _interpret(table, name, options)
+            return _interpret(table, name, options) if _is_native(table) else None
     return None
 
 
-def read_workbook(content: bytes, name: str, options: ReadOptions) -> Frames | Recording:
+def _sheet_arrays(rows: list[Row]) -> Arrays | None:
+    lines = ("\t".join(map(str, cells)) for _, cells in rows)
+    return named_columns(rows) or read_text_arrays("\n".join(lines))
+
+
+def read_workbook(content: bytes, name: str, options: ReadOptions) -> Frames | Recording | Arrays:
     sheets = workbook_sheets(content)
     tables = {
         title: table
         for title, rows in sheets.items()
-        if options.variable in (None, title) and (table := _find(rows, ""))
+        if options.variable in (None, title) and (table := _find(rows, "")) and _is_native(table)
     }
     if len(tables) > 1:
         raise MissingOptionError(
             f"sheets {', '.join(tables)} each hold a table; pick one with --variable"
         )
-    if not tables:
+    if tables and not options.columns:
+        return _interpret(next(iter(tables.values())), name, options)
+    found = {title: own for title, rows in sheets.items() if (own := _sheet_arrays(rows))}
+    if not found:
         raise no_header()
-    return _interpret(next(iter(tables.values())), name, options)
+    first = found.get(options.variable or "") or next(iter(found.values()))
+    arrays = {title: next(iter(own.by_name.values())) for title, own in found.items()}
+    return replace(first, by_name=arrays)

@@ -6,21 +6,18 @@ from collections import Counter
 import numpy as np
 
 from eitgui.errors import InputError
-from eitgui.formats.arrays import BASELINE_NAME, Arrays
-from eitgui.physics.arrays import Floats
+from eitgui.formats.arrays import Arrays
+from eitgui.formats.column_names import are_known, names_in
+from eitgui.formats.readers.lists import plain_number, read_lists
+from eitgui.formats.readers.named_columns import read_named_columns
 
 _LABEL = re.compile(r"\s*[A-Za-z\[][^:=]{0,30}[:=](?=(?:[\s,;]*[-+.\d][^\s,;]*+){4})")
 _LIKE_A_NUMBER = re.compile(r"\s*[-+(]?\.?\d(?![\d.]*+[-/:]\d)")  # and not like a date or a time
+_CLOCK = re.compile(
+    r'(?m)^["\[]?(\d{4}-\d\d-\d\d[ T])?\d\d?:\d\d:\d\d([.,]\d{3,}|\.\d+)?Z?["\]]?( ->|[,;\t ])'
+)
+_HEADER_WITHIN = 5  # lines above the numbers
 Row = tuple[int, list[complex]]  # with its line's number
-
-
-def _number(field: str) -> complex:
-    """Brackets are numpy's for a complex number, but a spreadsheet's for a negative one."""
-    return (
-        complex(re.sub("i$", "j", field))
-        if field.rstrip(")").endswith(("i", "j"))
-        else float(field)
-    )
 
 
 def _blocks(text: str) -> tuple[list[list[Row]], list[int]]:
@@ -36,7 +33,7 @@ def _blocks(text: str) -> tuple[list[list[Row]], list[int]]:
         line = re.split("[#%]", line.replace("−", "-"))[0]
         fields = re.findall(r'[^\s,;"]+', line.replace(",", ".") if decimal_comma else line)
         try:
-            blocks[-1] += [(number, [_number(field) for field in fields])] if fields else []
+            blocks[-1] += [(number, [plain_number(field) for field in fields])] if fields else []
         except ValueError:
             if _LIKE_A_NUMBER.match(line) and any(blocks):
                 raise InputError(
@@ -47,20 +44,35 @@ def _blocks(text: str) -> tuple[list[list[Row]], list[int]]:
     return [block for block in blocks if block], words
 
 
-def _by_heading(array: Floats, heading: str) -> dict[str, Floats]:
-    """Where the line above says which columns are the empty tank's, their order does not matter."""
-    names = re.split(r"[,;\t]" if re.search(r"[,;\t]", heading) else r"\s+", heading.strip("#% "))
-    empty = np.array([bool(BASELINE_NAME.search(name.strip(' "'))) for name in names])
-    if len(names) == array.shape[1] and 2 * empty.sum() == len(names):
-        return {"baseline": array[:, empty], "object": array[:, ~empty]}
-    return {"array": array}
+def _column_names(text: str, first_line: int, count: int) -> tuple[str, ...]:
+    """From the nearest line above the numbers that names each of them, and not only its unit."""
+    above = text.split("\n", first_line)[: first_line - 1][-_HEADER_WITHIN:]
+    each = (names_in(line, count) for line in reversed(above))
+    return next((names for names in each if names and are_known(names)), ())
+
+
+def _without_clocks(text: str) -> str:
+    """A logger may start each line with the date and time, which are no numbers."""
+    stamped = len(_CLOCK.findall(text))
+    return _CLOCK.sub("", text) if 2 * stamped > text.count("\n") else text
 
 
 def read_text_arrays(text: str) -> Arrays | None:
     """None if it has no line of numbers."""
+    if "[" in text and (lists := read_lists(text)):
+        return lists
+    if named := read_named_columns(text):
+        return named
+    text = _without_clocks(text)
     blocks, words = _blocks(text)
     if not blocks:
         return None
+    # A few numbers among the lines above a header, such as a count or a date, are no frame.
+    longest = max(blocks, key=len)
+    if len(longest) > 8 * sum(len(block) for block in blocks if block is not longest):
+        words += [number for block in blocks[: blocks.index(longest)] for number, _ in block]
+        blocks, words = blocks[blocks.index(longest) :], sorted(words)
+    rows_from = blocks[0][0][0]
     lines = ", ".join(map(str, words[:4])) + ", …" * (len(words) > 4)
     notes = [f"Not all numbers, and so taken as a title or marker: line {lines}."] * bool(words)
     if len(blocks) == 1:
@@ -87,5 +99,5 @@ def read_text_arrays(text: str) -> Arrays | None:
             notes.append(
                 f"{partial} runs of numbers are not whole frames of {length}, and are left out."
             )
-    heading = ["", *text.split("\n")][blocks[0][0][0] - 1]
-    return Arrays(_by_heading(array if array.imag.any() else array.real, heading), tuple(notes))
+    names = _column_names(text, rows_from, array.shape[1])
+    return Arrays({"array": array if array.imag.any() else array.real}, tuple(notes), names)

@@ -1,0 +1,140 @@
+"""Which of a file's arrays holds the object, and which the baseline."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from eitgui.errors import InputError
+from eitgui.formats.arrays import Arranged, Arrays, arrangements
+from eitgui.formats.column_names import BASELINE_NAME
+from eitgui.formats.layouts.choice import PATTERN_ADVICE
+from eitgui.formats.layouts.layout import ring_sizes, usual_lengths
+from eitgui.formats.layouts.patterns import ListedPattern, MatrixPattern, as_currents
+from eitgui.formats.options import MissingOptionError, ReadOptions
+
+_CURRENTS_NAME = re.compile(r"^[ij]$|inj|cur|pat|stim", re.IGNORECASE)
+Pattern = ListedPattern | MatrixPattern
+
+
+def find_variable(names: list[str], wanted: str) -> str | None:
+    """A structure's field may be named without its structure."""
+    fields = [name for name in names if name.endswith(f".{wanted}")]
+    wanted = wanted if wanted in names else wanted.removesuffix(".meas")
+    return wanted if wanted in names else fields[0] if len(fields) == 1 else None
+
+
+class Variables:
+    """The arrays of one file that could be frames, each with its arrangements."""
+
+    def __init__(self, arrays: Arrays, pattern: Pattern | None, options: ReadOptions) -> None:
+        self.arrays, self._pattern, self._options = arrays, pattern, options
+        self._arranged = {name: self._arrangements(name) for name in arrays.by_name}
+        self.usable = [name for name, each in self._arranged.items() if each]
+
+    def arranged(self, name: str) -> list[Arranged]:
+        return self._arranged[name]
+
+    def _arrangements(self, name: str) -> list[Arranged]:
+        array, pattern = self.arrays.by_name[name], self._pattern
+        if isinstance(pattern, MatrixPattern):
+            if _CURRENTS_NAME.search(name) and as_currents(array) is not None:
+                return []
+            # A square matrix of potentials is taken to lie as its currents do.
+            for matrix in (array.T, array):
+                if matrix.shape == pattern.shape:
+                    return [Arranged(matrix.reshape(1, -1))]
+        fits: Callable[[int], bool] = (
+            pattern.length.__eq__
+            if pattern
+            else lambda length: bool(ring_sizes(length, self._options))
+        )
+        stated, alone = self._options.columns, len(self.arrays.by_name) == 1
+        if stated and not alone and len(stated) not in np.shape(array):
+            return []
+        return list(arrangements(array, fits, self.arrays.column_names, stated))
+
+    def _unusable(self, names: list[str]) -> InputError:
+        shapes = {name: np.squeeze(self.arrays.by_name[name]).shape for name in names[:12]}
+        found = ", ".join(
+            f"{name} of {' × '.join(map(str, shape)) or 1}" for name, shape in shapes.items()
+        )
+        found = " ".join([found or "no numbers", *(f"[{note}]" for note in self.arrays.notes)])
+        if self._pattern:
+            return MissingOptionError(
+                f"the pattern has {self._pattern.length} values a frame; found {found}"
+            )
+        longest = max((max(shape, default=1) for shape in shapes.values()), default=0)
+        count = self._options.electrodes
+        lengths = [count * (count - k) for k in (4, 3, 0)] if count else usual_lengths()
+        near = sorted(sorted(lengths, key=lambda length: abs(length - longest))[:3])
+        return MissingOptionError(
+            f"no array has the length of a frame (found {found}); a ring of n gives "
+            f"n·(n − 4), n·(n − 3) or n² values, such as {', '.join(map(str, near))}. "
+            f"{PATTERN_ADVICE}. Or write a table with the header "
+            "source,sink,plus,minus,baseline_ohm,object_ohm"
+        )
+
+    def named(self, wanted: str) -> str:
+        name = find_variable(list(self.arrays.by_name), wanted)
+        if name is None:
+            raise MissingOptionError(
+                f"there is no variable {wanted}; it has {', '.join(self.arrays.by_name)}"
+            )
+        if name not in self.usable:
+            raise self._unusable([name])
+        return name
+
+    def likely(self, as_baseline: bool, besides: str | None = None) -> str | None:
+        """The one array whose name suits the part."""
+        names = [
+            n for n in self.usable if n != besides and bool(BASELINE_NAME.search(n)) == as_baseline
+        ]
+        if len(names) > 1:
+            raise MissingOptionError(
+                f"it holds {', '.join(names)}; choose with --variable and --baseline-variable, "
+                f"as in --{'baseline-' * as_baseline}variable {names[0]}"
+            )
+        return names[0] if names else None
+
+    def only(self, as_baseline: bool, besides: str | None = None) -> str:
+        if not self.usable:
+            raise self._unusable(list(self.arrays.by_name))
+        return (
+            self.likely(as_baseline, besides)
+            or self.likely(not as_baseline, besides)
+            or self.usable[0]
+        )
+
+
+def chosen_names(
+    own: Variables, separate: Variables | None, options: ReadOptions
+) -> tuple[str, str | None]:
+    """Of the object's array, and of the baseline's if it has its own."""
+    if options.no_baseline:
+        return own.named(options.variable) if options.variable else own.only(False), None
+    stated = (
+        (separate or own).named(options.baseline_variable) if options.baseline_variable else None
+    )
+    name = (
+        own.named(options.variable)
+        if options.variable
+        else own.only(False, None if separate else stated)
+    )
+    if stated:
+        return name, None if stated == name and not separate else stated
+    if separate is None:
+        return name, own.likely(True, besides=name)
+    if name in separate.usable and (options.variable or not separate.likely(True)):
+        return name, name
+    return name, separate.only(True)
+
+
+def own_pattern(arrays: Arrays) -> MatrixPattern | None:
+    """A matrix of currents, beside potentials of the same shape."""
+    shapes = [array.shape for array in arrays.by_name.values()]
+    for name, array in arrays.by_name.items():
+        currents = as_currents(array) if _CURRENTS_NAME.search(name) else None
+        if currents is not None and shapes.count(array.shape) > 1:
+            return MatrixPattern(currents)
+    return None
