@@ -85,6 +85,12 @@ class Operator:
         QTest.keyClick(field, Qt.Key.Key_Return)
         self.settle()
 
+    def choose(self, choice, text):
+        assert choice.isVisible()
+        choice.setCurrentIndex(choice.findText(text))
+        choice.activated.emit(choice.currentIndex())
+        self.settle()
+
     def type_and_enter(self, text):
         """Into whatever has the keys."""
         self.window.activateWindow()

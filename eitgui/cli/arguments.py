@@ -9,11 +9,14 @@ from typing import Any, NoReturn, get_args
 from eitgui.design.gain import Goal
 from eitgui.design.planner import Preferences
 from eitgui.errors import InputError
-from eitgui.files.load import load
-from eitgui.formats.options import Order, ReadOptions
-from eitgui.inference.assumptions import Form
+from eitgui.files.choices import Choices, remembered
+from eitgui.files.opening import Opening
+from eitgui.formats.disk import naming
+from eitgui.formats.options import Order, ReadOptions, Role
+from eitgui.inference.assumptions import PRIOR_NAMES, Assumptions, Form
 from eitgui.recording import Recording
-from eitgui.settings import parse_number
+from eitgui.session.playback.replay import Exclusions, Replay
+from eitgui.settings import from_table, parse_number
 
 
 class Parser(argparse.ArgumentParser):
@@ -73,6 +76,12 @@ def add_file(parser: Parser, optional: bool = False, all_frames: bool = False) -
     add("--pattern", metavar="FILE", help="four electrode numbers for each value, or currents")
     add("--variable", metavar="NAME", help="the MAT variable or sheet with the object")
     add("--baseline-variable", metavar="NAME", help="the MAT variable with the empty tank")
+    add("--columns", choices=get_args(Role), nargs="+", metavar="ROLE",
+        help=f"what each column is: {', '.join(get_args(Role))}")  # fmt: skip
+    add("--no-baseline", action="store_true", help="solve against the model of the empty tank")
+    add("--exclude", type=at_least(1), nargs="+", default=[], metavar="ROW", help="from 1")
+    add("--exclude-electrodes", type=at_least(1), nargs="+", default=[], metavar="N",
+        help="leave out every reading that uses them")  # fmt: skip
     add("--frequency", type=at_least(1), metavar="K", help="which of a Sciospec frame's")
     add("--radius-mm", type=number, metavar="MM", help="the tank's, for answers in millimetres")
     add = parser.add_argument_group("assumptions (lengths in tank radii)").add_argument
@@ -105,7 +114,7 @@ def add_file(parser: Parser, optional: bool = False, all_frames: bool = False) -
     add("--heights", type=number, nargs="+", metavar="H",
         help="of each electrode from the floor, from 1 on; they are repeated")  # fmt: skip
     add("--electrode-height", type=number, metavar="H", help="the whole depth in a flat tank")
-    for name in ("centre_x", "centre_y", "centre_sd", "radius", "radius_log_sd", "aspect_log_sd"):
+    for name in PRIOR_NAMES:
         add(f"--prior-{name.replace('_', '-')}", dest=name, type=number, metavar="X")
 
 
@@ -132,17 +141,44 @@ def _given(kind: Any, arguments: argparse.Namespace) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def read_options(arguments: argparse.Namespace) -> ReadOptions:
-    return ReadOptions(**_given(ReadOptions, arguments))
+def opening(arguments: argparse.Namespace) -> Opening:
+    baseline = str(arguments.baseline) if arguments.baseline else None
+    return Opening(str(arguments.file), baseline, ReadOptions(**_given(ReadOptions, arguments)))
 
 
-def recording(arguments: argparse.Namespace, choose_frame: bool = True) -> Recording:
-    """It also fills in `arguments.frame`."""
-    loaded = load(arguments.file, arguments.baseline, read_options(arguments))
-    if choose_frame and arguments.frame is None:
+def choices(arguments: argparse.Namespace, loaded: Recording) -> Choices:
+    stated = _given(Assumptions, arguments)
+    return Choices(
+        opening(arguments),
+        replace(loaded.assumptions, **stated) if stated else None,
+        Exclusions(tuple(arguments.exclude), tuple(arguments.exclude_electrodes)),
+        arguments.frame if isinstance(arguments.frame, int) else None,
+    )
+
+
+def as_chosen(loaded: Recording, chosen: Choices) -> Recording:
+    assumed = replace(loaded, assumptions=chosen.assumptions or loaded.assumptions)
+    if chosen.exclusions == Exclusions():
+        assumed.frame(chosen.frame or 1)
+        return assumed
+    replay = Replay(assumed, chosen.frame or 1)
+    replay.leave_out(chosen.exclusions)
+    return replay.every_frame()
+
+
+def recording(arguments: argparse.Namespace) -> Recording:
+    """It also fills in `arguments.frame`, and `arguments.repeat` with the flags that say it all."""
+    loaded = opening(arguments).load()
+    if arguments.frame is None:
         loaded, arguments.frame = loaded.at(None)
-    stated = _given(loaded.assumptions, arguments)
-    return replace(loaded, assumptions=replace(loaded.assumptions, **stated))
+    chosen = choices(arguments, loaded)
+    found = replace(chosen.opening, options=from_table(ReadOptions, loaded.read_with))
+    frame = chosen.frame if len(loaded.frames) > 1 else None
+    arguments.repeat = replace(chosen, opening=found, frame=frame).flags(loaded.assumptions)
+    before = remembered(arguments.file)
+    arguments.in_the_window = before.flags(loaded.assumptions) if before else []
+    with naming(arguments.file):
+        return as_chosen(loaded, chosen)
 
 
 def check_outputs(arguments: argparse.Namespace, *paths: Path | None) -> None:

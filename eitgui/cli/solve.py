@@ -1,6 +1,7 @@
 """The commands that estimate from a file: solve, replay and report."""
 
 import json
+import shlex
 import sys
 from argparse import Namespace
 from pathlib import Path
@@ -80,7 +81,7 @@ def _solve(arguments: Namespace) -> None:
         estimate = solve_data(data, recording.assumptions, arguments.method, arguments.seed, newton)
     estimate = recording.annotated(estimate)
     if arguments.output:
-        export.export_estimate(estimate, recording, arguments.output)
+        export.export_estimate(estimate, recording, arguments.output, flags=arguments.repeat)
     if arguments.export_readings:
         export.export_readings(recording, arguments.export_readings)
     if arguments.export_samples:
@@ -91,7 +92,11 @@ def _solve(arguments: Namespace) -> None:
         export.export_image(
             Problem(data, recording.assumptions), arguments.frame, arguments.export_image
         )
-    print_estimate(estimate, recording, arguments.json)
+    print_estimate(estimate, recording, arguments.json, flags=arguments.repeat)
+    if arguments.repeat and not arguments.json:
+        print(f"To repeat this: {shlex.join(arguments.repeat)}")
+    if arguments.in_the_window and not arguments.json:
+        print(f"In the window it was last open with: {shlex.join(arguments.in_the_window)}")
 
 
 def add_solve(parser: Parser) -> None:

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from eitgui.cli import arguments as flags
 from eitgui.cli.qt_support import HEADLESS, check_window_can_open
-from eitgui.files.opening import Opening
+from eitgui.files.choices import Choices
 from eitgui.formats.disk import naming
 from eitgui.formats.options import MissingOptionError
 
@@ -16,17 +16,17 @@ ENDING_SIGNALS = [
 
 
 def _open(arguments: Namespace) -> None:
-    recording = opening = None
+    recording = stated = None
     if arguments.file:
-        baseline = arguments.baseline and str(arguments.baseline)
-        opening = Opening(str(arguments.file), baseline, flags.read_options(arguments))
+        stated = Choices(flags.opening(arguments))
         with suppress(MissingOptionError), naming(arguments.file):  # the window will ask
-            recording = flags.recording(arguments, choose_frame=False)
-            recording.frame(arguments.frame or 1)
+            recording = stated.opening.load()
+            stated = flags.choices(arguments, recording)
+            flags.as_chosen(recording, stated)  # to refuse a frame or a row that is not there
     check_window_can_open()
     from eitgui.ui import app
 
-    app.run(recording, arguments.frame, opening, ENDING_SIGNALS, HEADLESS)
+    app.run(recording, stated, ENDING_SIGNALS, HEADLESS)
 
 
 def add_window(parser: flags.Parser) -> None:

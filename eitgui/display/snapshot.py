@@ -26,7 +26,7 @@ from eitgui.session.guide.guidance import Offer
 from eitgui.session.guide.outlook import Range, Refinement
 from eitgui.session.journal.state import Ref, Taken
 from eitgui.session.loop import Analysis, Entry, Loop, Step
-from eitgui.session.playback.replay import Replay
+from eitgui.session.playback.replay import Exclusions, Replay
 from eitgui.session.running.session import Session
 from eitgui.training.debrief import Debrief
 from eitgui.training.exercise import Exercise
@@ -68,6 +68,7 @@ class Snapshot:
     warnings: list[str]
     source_in_doubt: Source | None
     frames: int  # to slide through
+    exclusions: Exclusions  # of a recording
     offers: tuple[Offer, ...]  # what may be done in place of the step
     doubted: Ref | None  # the value that the step questions
     expected: Range | None  # of the value to be typed
@@ -230,6 +231,7 @@ def take_snapshot(loop: Loop, with_image: bool = False, imager: Imager | None = 
         warnings=checks.warnings(session.state, session.bench) if session else [],
         source_in_doubt=session.source_in_doubt if session else None,
         frames=len(replay.source.frames) if replay else 1,
+        exclusions=replay.left_out if replay else Exclusions(),
         offers=offers,
         doubted=doubted,
         expected=_expected(by_hand, step) if by_hand else None,

@@ -17,6 +17,7 @@ from PySide6.QtCore import (
 )
 from PySide6.QtWidgets import QApplication
 
+from eitgui.files.choices import Choices
 from eitgui.files.opening import Opening
 from eitgui.files.toml_settings import load_profile
 from eitgui.recording import Recording
@@ -32,6 +33,7 @@ def open_window(
     recording: Recording | None = None,
     frame: int | None = None,
     opening: Opening | None = None,
+    stated: Choices | None = None,
 ) -> MainWindow:
     """On a recording, or on the simulated bench. An opening that gave none is asked about."""
     if QApplication.style().name() != "fusion":
@@ -50,12 +52,13 @@ def open_window(
         if opening:
             window.files.reopen(opening)
         return window
-    if opening:
-        window.files.recent.remember(opening)
     window.controller.changed.connect(
         practise_if_nothing_opened, Qt.ConnectionType.SingleShotConnection
     )
-    operations.show_recording(window.controller, recording, frame)
+    if opening:
+        window.files.show(opening, recording, stated or Choices(opening, frame=frame))
+    else:
+        operations.show_recording(window.controller, recording, frame)
     return window
 
 
@@ -79,13 +82,13 @@ def _start_qt(headless_advice: str) -> QApplication:
 
 def run(
     recording: Recording | None,
-    frame: int | None,
-    opening: Opening | None,
+    stated: Choices | None,
     ending_signals: Sequence[int],
     headless_advice: str,
 ) -> None:
     application = _start_qt(headless_advice)
-    window = open_window(QSettings("eitgui", "eitgui"), recording, frame, opening)
+    opening = stated.opening if stated else None
+    window = open_window(QSettings("eitgui", "eitgui"), recording, None, opening, stated)
 
     def end(*_: object) -> None:
         window.warn_in_a_dialog = False

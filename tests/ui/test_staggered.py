@@ -39,7 +39,7 @@ def test_the_form_draws_the_heights_and_saves_a_template(operator, pick, tmp_pat
     before = pixels(dialog.ring_sketch)
     dialog.forms["electrodes"].editors["heights_mm"].setText("50 100")
     assert (pixels(dialog.ring_sketch) != before).any()
-    dialog.tabs.setCurrentIndex(4)
+    dialog.tabs.setCurrentIndex(next(k for k in range(9) if dialog.tabs.tabText(k) == "Electrodes"))
     operator.click(dialog.template_button)
     template, path = operator.dialog(TemplateDialog), pick(tmp_path / "t.html")
     template.outside.setText("20")

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import count
 from typing import Literal
 
@@ -28,6 +28,14 @@ Key = tuple[Angles, int]  # a placement, and which repeat of it: a row in any fr
 def _keys(data: Data) -> list[Key]:
     repeats = defaultdict[Angles, Iterator[int]](count)
     return [(each, next(repeats[each])) for each in map(tuple, row_angles_deg(data).tolist())]
+
+
+@dataclass(frozen=True)
+class Exclusions:
+    """Rows and electrodes count from 1."""
+
+    rows: tuple[int, ...] = ()
+    electrodes: tuple[int, ...] = ()  # with every reading that uses them
 
 
 class Replay(Loop):
@@ -58,6 +66,38 @@ class Replay(Loop):
     @property
     def exclusions(self) -> frozenset[Key]:
         return frozenset(self._excluded)
+
+    @property
+    def left_out(self) -> Exclusions:
+        out, angles_deg = self._out(self._keys), row_angles_deg(self._hidden)
+        dead_deg, rest = self._preferences.dead_electrodes_deg, out.copy()
+        electrodes = []
+        for number, angle_deg in enumerate(self.source.ring_deg.tolist() if dead_deg else (), 1):
+            uses = uses_any(angles_deg, [angle_deg])
+            if (
+                uses_any(np.array([[angle_deg]]), dead_deg)[0]
+                and out[uses & self._hidden.taken].all()
+            ):
+                electrodes.append(number)
+                rest &= ~uses
+        return Exclusions(tuple((np.flatnonzero(rest) + 1).tolist()), tuple(electrodes))
+
+    def leave_out(self, exclusions: Exclusions) -> None:
+        ring_deg = self.source.ring_deg
+        for kind, numbers, last in (
+            ("row", exclusions.rows, len(self._keys)),
+            ("electrode", exclusions.electrodes, len(ring_deg)),
+        ):
+            if max(numbers, default=0) > last:
+                there = f"the last is {last}" if last else "this file does not number them"
+                raise InputError(f"there is no {kind} {max(numbers)} to leave out; {there}")
+        dead_deg = [float(ring_deg[number - 1]) for number in exclusions.electrodes]
+        spoilt = np.flatnonzero(uses_any(row_angles_deg(self._hidden), dead_deg)).tolist()
+        self._excluded |= {self._keys[row] for row in [*spoilt, *(k - 1 for k in exclusions.rows)]}
+        dead_deg += self._preferences.dead_electrodes_deg
+        self.assume(
+            self.assumptions, replace(self._preferences, dead_electrodes_deg=tuple(dead_deg))
+        )
 
     def assume(self, assumptions: Assumptions, preferences: Preferences) -> None:
         self.source = replace(self.source, assumptions=assumptions)

@@ -15,7 +15,7 @@ from eitgui.progress import Progress
 from eitgui.recording import Recording
 from eitgui.session.guide.guidance import Offer
 from eitgui.session.loop import Entry
-from eitgui.session.playback.replay import Replay
+from eitgui.session.playback.replay import Exclusions, Replay
 from eitgui.session.running.session import Session
 from eitgui.ui.control.controller import Controller
 
@@ -78,15 +78,23 @@ def start_session(controller: Controller, profile: Profile | None, path: Path) -
     controller.switch_to("Opening", make)
 
 
-def show_recording(controller: Controller, recording: Recording, frame: int | None = None) -> None:
+def show_recording(
+    controller: Controller,
+    recording: Recording,
+    frame: int | None = None,
+    exclusions: Exclusions | None = None,
+    then: Callable[[], object] | None = None,
+) -> None:
     def make(progress: Progress) -> Replay:
         with naming(recording.name):
             replay = Replay(recording, frame or recording.telling_frame)
             replay.take_all()
+            if exclusions:
+                replay.leave_out(exclusions)
             replay.analyse(progress)
         return replay
 
-    controller.switch_to("Estimating", make)
+    controller.switch_to("Estimating", make, then=then)
 
 
 def show_frame(controller: Controller, frame: int) -> None:

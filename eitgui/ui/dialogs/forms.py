@@ -47,11 +47,17 @@ def parse_pairs(text: str) -> tuple[tuple[float, ...], ...]:
 
 
 class SettingsForm(QWidget):
-    """Fields that hold other settings are left out, and keep their values."""
+    """Fields that are hidden, or hold other settings, are left out, and keep their values."""
 
-    def __init__(self, settings: Any, offers: Mapping[str, Sequence[str]] | None = None) -> None:
+    def __init__(
+        self,
+        settings: Any,
+        offers: Mapping[str, Sequence[str]] | None = None,
+        hidden: Sequence[str] = (),
+    ) -> None:
         super().__init__()
-        self._settings, self._hints = settings, get_type_hints(type(settings))
+        self._settings, hints = settings, get_type_hints(type(settings))
+        self._hints = {name: each for name, each in hints.items() if name not in hidden}
         self.editors: dict[str, QCheckBox | QComboBox | QLineEdit] = {}
         columns = QHBoxLayout(self)
         forms = [QFormLayout() for _ in range(1 + (len(self._hints) > _MOST_IN_A_COLUMN))]

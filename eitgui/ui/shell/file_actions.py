@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from eitgui.bench.profile import Profile
 from eitgui.errors import InputError
+from eitgui.files.choices import Choices, remembered
 from eitgui.files.opening import Opening
 from eitgui.files.toml_settings import load_profile
 from eitgui.formats.options import MissingOptionError
@@ -20,6 +21,7 @@ from eitgui.ui.control.controller import Controller
 from eitgui.ui.dialogs import file_prompts
 from eitgui.ui.dialogs.importing import ImportDialog
 from eitgui.ui.dialogs.profile import ProfileDialog
+from eitgui.ui.shell.memory import Memory
 from eitgui.ui.shell.recent import Recent
 
 _SESSION_SUFFIX = ".eitsession"
@@ -28,7 +30,7 @@ _SESSION_SUFFIX = ".eitsession"
 class FileActions:
     def __init__(self, window: QWidget, controller: Controller, settings: QSettings) -> None:
         self._window, self._controller, self._settings = window, controller, settings
-        self.recent = Recent(settings)
+        self.recent, self.memory = Recent(settings), Memory(controller)
         controller.changed.connect(self._remember_session)
 
     @property
@@ -48,18 +50,18 @@ class FileActions:
                 self._settings.setValue("unfinished", name)
                 self._settings.sync()
 
-    def _show(self, opening: Opening, recording: Recording) -> None:
+    def show(self, opening: Opening, recording: Recording, stated: Choices | None = None) -> None:
         self.recent.remember(opening)
-        operations.show_recording(self._controller, recording)
+        self.memory.show(opening, recording, stated)
 
     def _open(self, opening: Opening, offered: Opening, confirmed: bool) -> None:
         def ask() -> None:
-            ImportDialog(
-                self._window, self._controller, offered, self._show, offered != opening
-            ).open()
+            like = "when it was last open" if remembered(opening.path) else "for the last file here"
+            origin = f"Filled in as {like}." if offered != opening else ""
+            ImportDialog(self._window, self._controller, offered, self.show, origin).open()
 
         def loaded(recording: Recording) -> None:
-            ask() if recording.layout_assumed and not confirmed else self._show(opening, recording)
+            ask() if recording.layout_assumed and not confirmed else self.show(opening, recording)
 
         def failed(error: Exception) -> None:
             mendable = isinstance(error, MissingOptionError if opening.is_bare else InputError)
@@ -71,8 +73,11 @@ class FileActions:
         """A file that leaves anything open is shown in a dialog first, filled in like the last."""
         if path:
             opening = Opening(str(path), str(baseline) if baseline else None).resolved()
-            offered = self.recent.to_offer(path)
-            offered = replace(offered, baseline=opening.baseline or offered.baseline)
+            before = remembered(path)
+            offered = before.opening if before else self.recent.to_offer(path)
+            if opening.baseline:
+                options = replace(offered.options, no_baseline=False)
+                offered = Opening(offered.path, opening.baseline, options)
             self._open(opening, offered, confirmed=False)
 
     def reopen(self, opening: Opening) -> None:

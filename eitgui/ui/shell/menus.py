@@ -83,6 +83,8 @@ class Menus:
         self._add(menu, "Open the sa&mple", lambda: files.open(resource("samples", "ring.csv")))
         self.recent = menu.addMenu("&Recent files")
         self.recent.aboutToShow.connect(self._list_recent)
+        self._add(menu, "Copy as a comman&d", files.memory.copy_command)
+        self._add(menu, "For&get my choices", files.memory.forget)
         menu.addSeparator()
         self._add(menu, "Measure on a &bench…", files.new_session, "Ctrl+N")
         self._add(menu, "&Continue session…", files.continue_session)
@@ -200,6 +202,7 @@ class Menus:
                 "Test the bench": bool(snapshot.profile and not snapshot.profile.is_simulated),
                 "Simulator": snapshot.is_sandbox,
                 "Use every reading": not live,
+                **dict.fromkeys(("Copy as a command", "Forget my choices"), not live),
                 "Leave out electrodes": bool(len(snapshot.recording.ring_deg)),
                 "Keep this answer": snapshot.scenario is None,
                 "Compare panel": snapshot.scenario is None,
