@@ -95,12 +95,16 @@ class SimulatedBench(PairBench):
 
     def __init__(self, profile: Profile, stop: threading.Event, readings_so_far: int = 0) -> None:
         self._tank = SimulatedTank(profile, readings_so_far)
-        circuit = self._tank.circuit
+        circuit, self._seed = self._tank.circuit, profile.simulation.seed
         super().__init__(SimulatedSource(circuit), SimulatedVoltmeter(circuit), profile, stop)
 
     def measure(self, placement: Placement, settings: ReadingSettings) -> Measurement:
         self._tank.move(placement)
         return super().measure(placement, settings)
+
+    def deal_noise(self, *keys: int) -> None:
+        """What follows depends on these and the seed alone."""
+        self._tank.circuit.rng = np.random.default_rng([self._seed, 2, *keys])
 
     def object_inserted(self) -> None:
         self._tank.insert_object()

@@ -10,6 +10,7 @@ from drivers.errors import InstrumentError
 from eitgui.cli import (
     bench_trial,
     design,
+    grade,
     instruments,
     measure,
     paper,
@@ -32,6 +33,7 @@ _COMMANDS = {
     "design": (design.add_design, "say where to measure next"),
     "simulate": (simulate.add_simulate, "write a table of simulated readings"),
     "template": (template.add_template, "write a drilling template for a beaker, at true size"),
+    "grade": (grade.add_grade, "mark a folder of students' records of the course"),
     "emulate": (instruments.add_emulate, "serve emulated instruments on pseudo-terminals"),
     "ports": (instruments.add_ports, "list the serial ports"),
     "listen": (instruments.add_listen, "write the profile of a board that prints frames"),

@@ -13,6 +13,8 @@ from eitgui.display import layers
 from eitgui.display.comparison import Kept
 from eitgui.display.listing import Listed, empty_tank_rows
 from eitgui.display.marginals import Marginal, marginals_of
+from eitgui.display.overlays import Overlay, of_the_better_way
+from eitgui.display.withholding import withheld
 from eitgui.inference.estimate import Estimate
 from eitgui.inference.image import Imager
 from eitgui.inference.paper import direct
@@ -68,6 +70,9 @@ class Snapshot:
     warnings: list[str]
     source_in_doubt: Source | None
     frames: int  # to slide through
+    withheld_headline: str  # in place of the verdict, while an exercise keeps the answer back
+    overlay: Overlay | None
+    is_practice: bool
     exclusions: Exclusions  # of a recording
     offers: tuple[Offer, ...]  # what may be done in place of the step
     doubted: Ref | None  # the value that the step questions
@@ -153,6 +158,11 @@ class Snapshot:
         return self.scenario is None or self.scenario.suggestions
 
     @property
+    def hides_the_truth(self) -> bool:
+        """An exercise that is not over: nothing may leave the window to be solved elsewhere."""
+        return self.scenario is not None and self.result is None
+
+    @property
     def is_sandbox(self) -> bool:
         """A simulated bench whose truth the operator may see and change."""
         return self.profile is not None and self.profile.is_simulated and self.scenario is None
@@ -197,6 +207,14 @@ def take_snapshot(loop: Loop, with_image: bool = False, imager: Imager | None = 
     session = loop if isinstance(loop, Session) else None
     replay = loop if isinstance(loop, Replay) else None
     exercise = loop if isinstance(loop, Exercise) else None
+    located, headline = _located(analysis), ""
+    overlay = of_the_better_way(exercise.result.better) if exercise and exercise.result else None
+    if exercise and not exercise.result and exercise.scenario.shows != "answer":
+        headline, analysis, overlay = withheld(analysis, exercise.scenario, recording.radius_mm)
+        if located:
+            located = located._replace(
+                estimate=analysis.estimate, stability=None, conditioning=None
+            )
     on_ring = session is None or session.profile.electrodes.kind == "ring"
     in_doubt = analysis.estimate.ellipse and analysis.estimate.verdict != "poor_fit"
     guidance = session.guidance() if session else None
@@ -220,7 +238,7 @@ def take_snapshot(loop: Loop, with_image: bool = False, imager: Imager | None = 
         uncertainty=dict(loop.uncertainty),
         automatic=loop.automatic,
         by_hand=by_hand is not None,
-        located=_located(analysis),
+        located=located,
         marginals=marginals_of(analysis.summary) if in_doubt or analysis.estimate.several else {},
         density=layers.density_field(analysis.summary) if in_doubt else None,
         rim_gain=layers.rim_gain(suggestion, on_ring) if suggestion else None,
@@ -232,6 +250,9 @@ def take_snapshot(loop: Loop, with_image: bool = False, imager: Imager | None = 
         source_in_doubt=session.source_in_doubt if session else None,
         frames=len(replay.source.frames) if replay else 1,
         exclusions=replay.left_out if replay else Exclusions(),
+        withheld_headline=headline,
+        overlay=overlay,
+        is_practice=bool(exercise and exercise.is_practice),
         offers=offers,
         doubted=doubted,
         expected=_expected(by_hand, step) if by_hand else None,

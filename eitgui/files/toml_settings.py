@@ -59,6 +59,10 @@ def load_scenario(source: Path | str) -> Scenario:
     return _load(Scenario, source, "scenarios")
 
 
+def course_scenarios() -> list[Scenario]:
+    return [load_scenario(name) for name in built_in("scenarios")]
+
+
 def save_profile(profile: Profile, path: Path) -> None:
     import tomli_w
 

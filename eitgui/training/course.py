@@ -1,21 +1,71 @@
-"""The exercises in order, and how far a student has come."""
+"""The exercises in order, and one student's record of them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import count
 
+from eitgui.errors import InputError
+from eitgui.training.attempt import Attempt
 from eitgui.training.scenario import Scenario
 
 PASS_SCORE = 70
+RECORD_FORMAT, RECORD_VERSION = "eitgui-course", 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    format: str = RECORD_FORMAT
+    version: int = RECORD_VERSION
+    student: str = ""
+    attempts: tuple[Attempt, ...] = ()
+    earlier_scores: tuple[tuple[str, int], ...] = ()  # by title; version 0.2.0 kept no actions
+
+    def __post_init__(self) -> None:
+        if self.version > RECORD_VERSION:
+            raise InputError(f"this is a version {self.version} record; update eitgui to open it")
+
+    @property
+    def counted(self) -> list[Attempt]:
+        """The first attempt on each tank. Any later one is practice, whatever it says."""
+        first: dict[tuple[str, int], Attempt] = {}
+        for attempt in self.attempts:
+            first.setdefault((attempt.title, attempt.seed), attempt)
+        return [each for each in first.values() if not each.is_practice]
 
 
 class Course:
-    def __init__(self, scenarios: Sequence[Scenario], best_scores: Mapping[str, int]) -> None:
-        self.scenarios, self.best_scores = list(scenarios), dict(best_scores)  # by title
+    """`dealt` are the tanks that were begun on this computer, by any student."""
 
-    def record(self, scenario: Scenario, score: int) -> None:
-        self.best_scores[scenario.title] = max(score, self.best_scores.get(scenario.title, 0))
+    def __init__(
+        self, scenarios: Sequence[Scenario], record: Record, dealt: Sequence[tuple[str, int]] = ()
+    ) -> None:
+        self.scenarios, self.record, self.dealt = list(scenarios), record, set(dealt)
+
+    def is_practice(self, scenario: Scenario, seed: int) -> bool:
+        return (scenario.title, seed) in self.dealt
+
+    def fresh_seed(self, scenario: Scenario, least: int = 1) -> int:
+        return next(seed for seed in count(least) if not self.is_practice(scenario, seed))
+
+    def keep(self, attempt: Attempt) -> None:
+        """In place of the same attempt as it stood before."""
+        if attempt.scenario in self.scenarios:
+            attempt = replace(attempt, scenario=None)
+        key = attempt.title, attempt.seed, attempt.time
+        others = [e for e in self.record.attempts if (e.title, e.seed, e.time) != key]
+        self.record = replace(self.record, attempts=(*others, attempt))
+        self.dealt.add((attempt.title, attempt.seed))
+
+    def best_score(self, scenario: Scenario) -> int | None:
+        scores = [each.score for each in self.record.counted if each.title == scenario.title]
+        scores.append(dict(self.record.earlier_scores).get(scenario.title))
+        return max((each for each in scores if each is not None), default=None)
+
+    def tries(self, scenario: Scenario) -> int:
+        return sum(each.title == scenario.title for each in self.record.attempts)
 
     def has_passed(self, scenario: Scenario) -> bool:
-        return self.best_scores.get(scenario.title, 0) >= PASS_SCORE
+        return (self.best_score(scenario) or 0) >= PASS_SCORE
 
     @property
     def passed(self) -> int:

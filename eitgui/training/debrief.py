@@ -1,27 +1,34 @@
-"""Score a student's answer, and set their placements beside the planner's."""
+"""The marks, the student's costliest decision, and what the better one would have given."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import NamedTuple
 
-import numpy as np
-
 from eitgui.bench.profile import Profile
-from eitgui.inference.convergence import posteriors_along
-from eitgui.inference.model.population import LOG_RADIUS, X, Y
+from eitgui.inference.estimate import Estimate
 from eitgui.physics.ellipse import Ellipse
+from eitgui.physics.placement import Placement
 from eitgui.progress import Progress
 from eitgui.session.running.session import Session
-from eitgui.training.marks import Answer, Earned, Mark, marks_of
+from eitgui.training import decisions
+from eitgui.training.attempt import Answer
+from eitgui.training.dealt_session import DealtSession
+from eitgui.training.decisions import Move
+from eitgui.training.marking import Marking
+from eitgui.training.marks import MEASURED, Mark, against_the_truth, answers_in
 from eitgui.training.scenario import Scenario
-from eitgui.wording.words import describe_placement
 
-_POINTS_PER_HINT = 2
+_NOT_WORTH_A_WORD = 4.0  # points
 
 
-class Move(NamedTuple):
-    placement: str
-    gained_nats: float | None  # unknown unless the tank holds one object
+class Better(NamedTuple):
+    """Another way to have played, on the same tank."""
+
+    decision: str  # the student's own
+    instead: str
+    estimate: Estimate
+    placements: tuple[Placement, ...] = ()  # that it would have had in place of others
 
 
 @dataclass(frozen=True)
@@ -32,44 +39,133 @@ class Debrief:
     truth: tuple[Ellipse, ...]
     radius_mm: float
     marks: tuple[Mark, ...]
+    score: int
     moves: tuple[tuple[Move | None, Move | None], ...]  # the student's, and the planner's
     lesson: str
-
-    @property
-    def score(self) -> int:
-        """Out of 100."""
-        return max(0, round(sum(mark.points for mark in self.marks)))
+    costliest: str
+    better: Better
 
 
-def _moves(session: Session, progress: Progress) -> list[Move]:
-    """Each reading's gain is the fall in the log of the posterior's volume."""
-    recording, entries = session.recording(), session.entries()
-    placements = [describe_placement(each.angles_deg, recording.ring_deg) for each in entries]
-    if len(session.profile.simulation.objects) != 1:
-        return [Move(each, None) for each in placements]
-    for_shape = session.preferences.goal == "shape"
-    rows = [entry.row for entry in entries]
-    path = posteriors_along(
-        recording.frame(), recording.assumptions, rows, range(len(rows) + 1), progress
-    )
-    volumes = []
-    for each in path:
-        unknowns = [X, Y, LOG_RADIUS, *(each.hypothesis.shape_rows if for_shape else [])]
-        volumes.append(np.linalg.slogdet(np.cov(each.population[unknowns]))[1] / 2)
-    return [*map(Move, placements, (-np.diff(volumes)).tolist())]
+class _Replays:
+    """The same tank, played again with one thing done otherwise."""
+
+    def __init__(
+        self, session: Session, scenario: Scenario, marking: Marking, progress: Progress
+    ) -> None:
+        self._scenario, self._marking, self._progress = scenario, marking, progress
+        profile = session.profile
+        self._profile = replace(profile, assumptions=replace(profile.assumptions, objects=None))
+        spoilt = decisions.spoilt_entries(session)
+        self._taken = {
+            k: Placement(*each.angles_deg)
+            for k, each in enumerate(session.entries())
+            if not (each.excluded or k in spoilt)
+        }
+
+    def _played(
+        self, profile: Profile, kept: Sequence[Placement], more: int
+    ) -> tuple[Estimate, list[Placement]]:
+        """The planner adds up to so many readings, and these are returned."""
+        design = replace(profile.design, dead_electrodes_deg=decisions.loose_deg(profile))
+        with DealtSession(replace(profile, design=design)) as session:
+            session.prepare()
+            for placement in kept:
+                session.measure(placement)
+            for taken in range(more):
+                self._progress(taken / more)
+                suggestion = session.analyse().suggestion
+                if suggestion is None or (taken and suggestion.stop):
+                    break
+                session.advance()
+            added = [Placement(*each.angles_deg) for each in session.entries()[len(kept) :]]
+            return session.analyse().estimate, added
+
+    def assumptions(self) -> Better:
+        fault, kept = self._marking.fault, list(self._taken.values())
+        assert fault is not None
+        mended = replace(fault.mended, assumptions=replace(fault.mended.assumptions, objects=None))
+        if (
+            mended.design.goal != self._profile.design.goal
+        ):  # the later placements were chosen for it
+            kept, more = kept[: len(kept) // 2], self._scenario.budget - len(kept) // 2
+            return Better(
+                f"You {fault.what}.", "Put right, it gives", self._played(mended, kept, more)[0]
+            )
+        estimate = self._played(mended, kept, 0)[0]
+        return Better(f"You {fault.what}.", "Put right, your own readings give", estimate)
+
+    def too_early(self) -> Better:
+        kept = list(self._taken.values())
+        estimate, added = self._played(self._profile, kept, self._scenario.budget - len(kept))
+        more = f"{len(added)} more, as the planner would place them, give"
+        return Better(f"You stopped after {len(kept)} readings.", more, estimate)
+
+    def too_late(self) -> Better:
+        kept = list(self._taken.values())[: -self._marking.spare_readings]
+        decision = f"You took {self._marking.spare_readings} readings more than it needed."
+        return Better(
+            decision, f"The first {len(kept)} give", self._played(self._profile, kept, 0)[0]
+        )
+
+    def placements(self) -> Better:
+        """The half that gained least; or where they were not weighed, the later half."""
+        if len(self._taken) < self._scenario.budget:
+            return self.too_early()
+        moves = self._marking.own_moves
+        by_gain = sorted(self._taken, key=lambda k: (moves[k].gained_nats or 0.0, -k))
+        worst = sorted(by_gain[: max(len(by_gain) // 2, 1)])
+        kept = [placement for k, placement in self._taken.items() if k not in worst]
+        estimate, added = self._played(self._profile, kept, len(worst))
+        numbers = ", ".join(str(k + 1) for k in worst)
+        decision = f"Your placements: number {numbers} did least."
+        instead = "With the planner's gold ones in their place, you would have had"
+        return Better(decision, instead, estimate, tuple(added))
+
+    def as_read(self, decision: str) -> Better:
+        estimate = self._played(self._profile, list(self._taken.values()), 0)[0]
+        return Better(decision, "Your own readings give", estimate)
 
 
-def _planners_moves(profile: Profile, budget: int, progress: Progress) -> list[Move]:
-    """The planner has the whole budget on the same tank, and knows of any loose lead."""
-    if loose := profile.simulation.loose_electrode:
-        dead_deg = (float(profile.electrodes.ring_deg[loose - 1]),)
-        profile = replace(profile, design=replace(profile.design, dead_electrodes_deg=dead_deg))
-    with Session(profile) as planner:
-        planner.prepare()
-        for taken in range(budget):
-            progress(taken / budget)
-            planner.advance()
-        return _moves(planner, progress)
+def _costliest(
+    session: Session, scenario: Scenario, marking: Marking, progress: Progress
+) -> tuple[float, Better]:
+    """What the readings lacked is put down to the first of the decisions that was wrong."""
+    replays, points = _Replays(session, scenario, marking, progress), marking.points
+    measured = [topic for topic in MEASURED if topic in points]
+    lacking = sum(min(points[e] * (1 - marking.supported[e]), marking.lost(e)) for e in measured)
+    misread = sum(map(marking.lost, measured)) - lacking
+    stopping = replays.too_late if marking.spare_readings > 0 else replays.too_early
+    costs = [
+        (marking.lost("stopping"), stopping),
+        (marking.lost("information"), replays.placements),
+        (
+            marking.lost("trial"),
+            lambda: replays.as_read(f"The trial: {marking.earned['trial'].remark}."),
+        ),
+        (
+            marking.lost("lead"),
+            lambda: replays.as_read(f"The loose lead: {marking.earned['lead'].remark}."),
+        ),
+        (misread, lambda: replays.as_read("Your answer is not what your readings showed.")),
+    ]
+    if marking.fault and session.entries():
+        costs.append((marking.lost("assumptions") + lacking, replays.assumptions))
+    else:
+        blamed = 0 if marking.spare_readings < 0 else 1
+        costs[blamed] = (costs[blamed][0] + lacking + marking.lost("assumptions"), costs[blamed][1])
+    cost, better = max(costs, key=lambda each: each[0])
+    return cost, better() if cost >= _NOT_WORTH_A_WORD else replays.as_read("")
+
+
+def _outcome(estimate: Estimate, dealt: Profile, scenario: Scenario) -> str:
+    answers = answers_in(estimate)
+    if not answers or not answers[0]:
+        return "an empty tank" if answers else "no answer yet"
+    earned = against_the_truth(dealt, Answer(answers[0]), scenario.tolerance)
+    parts = [
+        f"the {each} {earned[each].remark}" for each in MEASURED[1:] if each in scenario.topics
+    ]
+    return f"the gold outline, with {', '.join(parts)}" if parts else "the gold outline"
 
 
 def debrief(
@@ -77,25 +173,26 @@ def debrief(
     scenario: Scenario,
     seed: int,
     answer: Answer,
-    hints_used: int,
+    marking: Marking,
     progress: Progress,
 ) -> Debrief:
-    dealt = replace(scenario.dealt(seed), assumptions=session.profile.assumptions)
-    own, planned = _moves(session, progress), _planners_moves(dealt, scenario.budget, progress)
-    gained, possible = (sum(move.gained_nats or 0.0 for move in moves) for moves in (own, planned))
-    # As a share of the planner's, the first few nats come with any readings at all.
-    share = float(np.clip(gained / max(possible, 1.0), 0, 1)) ** 2
-    information = Earned(share, f"{gained:.1f} nats; the planner {possible:.1f}")
-    marks = marks_of(scenario, dealt, answer, information)
-    if hints_used:
-        marks.append(Mark("Hints", -_POINTS_PER_HINT * hints_used, 0, f"{hints_used} used"))
+    dealt = scenario.dealt(seed)
+    cost, better = _costliest(session, scenario, marking, progress)
+    opening = (
+        f"Costliest decision, {cost:.0f} points. {better.decision}"
+        if better.decision
+        else "No decision of yours cost more than a few points."
+    )
     return Debrief(
         scenario.title,
         seed,
         answer,
         tuple(phantom.anomaly.ellipse for phantom in dealt.simulation.objects),
         dealt.tank.radius_mm,
-        tuple(marks),
-        tuple(zip_longest(own, planned)),
+        marking.marks,
+        marking.score,
+        tuple(zip_longest(marking.own_moves, marking.planners_moves)),
         scenario.lesson,
+        f"{opening} {better.instead} {_outcome(better.estimate, dealt, scenario)}.",
+        better,
     )

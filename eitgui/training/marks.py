@@ -1,30 +1,31 @@
-"""A student's answer, and its marks."""
+"""The marks for an answer. It earns only as much as the student's own readings bear out."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from statistics import fmean
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from eitgui.bench.profile import Profile
+from eitgui.inference.estimate import Estimate
 from eitgui.physics.ellipse import Ellipse, orientation_gap_deg, pair_by_nearness
-from eitgui.training.scenario import Scenario, Topic
+from eitgui.training.attempt import Answer
+from eitgui.training.scenario import Topic
 
-Claim = Literal["one object", "several objects", "nothing", "cannot tell"]
-_NAMES: dict[Topic, str] = {"count": "Verdict", "lead": "Loose lead"}
-_TAUGHT_POINTS = 50.0
-_WEIGHTS: dict[Topic, float] = {"count": 0.5, "place": 2.0}  # of the other points; else 1
+TOPIC_NAMES: dict[Topic, str] = {
+    "count": "Verdict",
+    "place": "Place",
+    "size": "Size",
+    "orientation": "Orientation",
+    "lead": "Loose lead",
+    "information": "Placements",
+    "assumptions": "Assumptions",
+    "stopping": "When to stop",
+    "trial": "The trial",
+}
+MEASURED: tuple[Topic, ...] = ("count", "place", "size", "orientation")
 _FOR_DOUBT = 0.2  # of the verdict: admitting doubt is worth more than a confident wrong answer
 _NEAR = 0.25  # tank radii; an object that is put further from a true one was not found
 _SIZE_TOLERANCE, _ORIENTATION_TOLERANCE_DEG = 0.15, 15.0
-
-
-class Answer(NamedTuple):
-    objects: tuple[Ellipse, ...] | None  # None for "I cannot tell"
-    loose_electrode: int | None = None
-
-    @property
-    def claim(self) -> Claim:
-        claims: tuple[Claim, ...] = ("nothing", "one object", "several objects")
-        return "cannot tell" if self.objects is None else claims[min(len(self.objects), 2)]
+_LUCK = 0.15  # of a mark: by this much an answer may beat what its readings gave
 
 
 class Mark(NamedTuple):
@@ -39,12 +40,7 @@ class Earned(NamedTuple):
     remark: str
 
 
-Pair = tuple[Ellipse, Ellipse]
-
-
-def _pairs(given: Sequence[Ellipse], truths: Sequence[Ellipse]) -> list[Pair]:
-    partners = pair_by_nearness([each.centre for each in given], [each.centre for each in truths])
-    return [(given[own], truths[real]) for own, real in partners.items()]
+Shares = dict[Topic, Earned]
 
 
 def _count(answer: Answer, truths: int, near: int) -> Earned:
@@ -58,20 +54,23 @@ def _count(answer: Answer, truths: int, near: int) -> Earned:
 
 
 def _closeness(errors: Sequence[float], tolerance: float, among: int, remarks: list[str]) -> Earned:
-    shares = [1 / (1 + (error / tolerance) ** 2) for error in errors] + [0.0] * (
-        among - len(errors)
-    )
+    shares = [1 / (1 + (error / tolerance) ** 2) for error in errors]
+    shares += [0.0] * (among - len(errors))
     return Earned(fmean(shares or [0.0]), f"{', '.join(remarks)} off" if errors else "not found")
 
 
-def _earned(profile: Profile, answer: Answer, tolerance: float) -> dict[Topic, Earned]:
-    truths = [phantom.anomaly.ellipse for phantom in profile.simulation.objects]
-    pairs, among = _pairs(answer.objects or (), truths), max(len(answer.objects or ()), len(truths))
-    misses = [abs(own.centre - real.centre) for own, real in pairs]
+def against_the_truth(dealt: Profile, answer: Answer, tolerance: float) -> Shares:
+    truths, given = [e.anomaly.ellipse for e in dealt.simulation.objects], answer.objects or ()
+    partners = pair_by_nearness([e.centre for e in given], [e.centre for e in truths])
+    pairs = [(given[own], truths[real]) for own, real in partners.items()]
+    misses, among = (
+        [abs(own.centre - real.centre) for own, real in pairs],
+        max(len(given), len(truths)),
+    )
     near = [pair for pair, miss in zip(pairs, misses, strict=True) if miss < _NEAR]
     sizes = [abs(own.radius / real.radius - 1) for own, real in near]
     turns = [orientation_gap_deg(own.orientation_deg, real.orientation_deg) for own, real in near]
-    radius_mm, loose = profile.tank.radius_mm, profile.simulation.loose_electrode
+    radius_mm, loose = dealt.tank.radius_mm, dealt.simulation.loose_electrode
     named = f"you said {answer.loose_electrode or 'none'}; it was {loose}"
     return {
         "count": _count(answer, len(truths), len(near)),
@@ -84,18 +83,27 @@ def _earned(profile: Profile, answer: Answer, tolerance: float) -> dict[Topic, E
     }
 
 
-def marks_of(scenario: Scenario, dealt: Profile, answer: Answer, information: Earned) -> list[Mark]:
-    """What the exercise teaches comes first, and is worth as much as all the rest."""
-    earned = _earned(dealt, answer, scenario.tolerance)
-    earned["information"] = information
-    topics = [e for e in scenario.topics if dealt.simulation.objects or e in ("count", "lead")]
-    main = scenario.main_topic if scenario.main_topic in topics else "count"
-    weights = {topic: _WEIGHTS.get(topic, 1.0) for topic in topics if topic != main}
-    rest = {k: (100 - _TAUGHT_POINTS) * each / sum(weights.values()) for k, each in weights.items()}
-    points = {main: _TAUGHT_POINTS if rest else 100.0} | rest
-    return [
-        Mark(
-            _NAMES.get(topic, topic.title()), most * earned[topic].share, most, earned[topic].remark
-        )
-        for topic, most in points.items()
-    ]
+def answers_in(estimate: Estimate) -> list[tuple[Ellipse, ...]]:
+    """What could be read off it: one answer for each form; none if it is too vague."""
+    if estimate.several or estimate.verdict == "no_anomaly":
+        return [tuple(each.ellipse for each in estimate.several)]
+    is_placed = estimate.verdict != "poor_fit" and (estimate.doubt or 1.0) < _NEAR
+    return [(each.ellipse,) for each in estimate.forms] if is_placed else []
+
+
+def borne_out(dealt: Profile, estimate: Estimate, tolerance: float) -> dict[Topic, float]:
+    """The share of each mark that these readings would have earned."""
+    each = [against_the_truth(dealt, Answer(own), tolerance) for own in answers_in(estimate)]
+    return {topic: max((own[topic].share for own in each), default=0.0) for topic in MEASURED}
+
+
+def capped(earned: Shares, supported: Mapping[Topic, float], answer: Answer) -> Shares:
+    """So a lucky guess, or a truth that was learnt elsewhere, earns nothing."""
+    shares = dict(earned)
+    for topic, share in supported.items() if answer.objects is not None else ():
+        most = share + _LUCK if share else 0.0
+        own, remark = earned[topic]
+        if own > most + _LUCK:
+            remark += ", but your readings do not show it"
+        shares[topic] = Earned(min(own, most), remark)
+    return shares

@@ -4,7 +4,7 @@ import cmath
 import math
 import zlib
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -12,7 +12,38 @@ from eitgui.bench.profile import SIMULATED, Connection, Profile
 from eitgui.errors import InputError
 
 SCENARIO_VERSION = 3
-Topic = Literal["count", "place", "size", "orientation", "lead", "information"]
+Topic = Literal[
+    "count",
+    "place",
+    "size",
+    "orientation",
+    "lead",
+    "information",
+    "assumptions",
+    "stopping",
+    "trial",
+]
+_WEIGHTS: dict[Topic, float] = {"count": 0.5, "place": 2.0}  # of the other points; else 1
+_OF_AN_OBJECT: tuple[Topic, ...] = ("place", "size", "orientation", "information")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Points:
+    """For each mark. They are scaled to 100."""
+
+    count: float = 0
+    place: float = 0
+    size: float = 0
+    orientation: float = 0
+    lead: float = 0
+    information: float = 0
+    assumptions: float = 0
+    stopping: float = 0
+    trial: float = 0
+
+    def __post_init__(self) -> None:
+        if min(vars(self).values()) < 0 or not any(vars(self).values()):
+            raise InputError("none may be below 0, and one must be above it")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +57,12 @@ class Scenario:
     suggestions: bool = False  # whether the planner's choice is shown
     tolerance: float = 0.03  # the centre error, in tank radii, that earns half the marks
     teaches: Topic | None = None  # it earns half of the score
+    points: Points | None = None  # in place of that
+    # The estimator's whole answer; only the best fit of the stated count; or the readings alone.
+    shows: Literal["answer", "fit", "readings"] = "answer"
+    trial: Literal["bunched", "flanked", "two terminals", "counts"] | None = (
+        None  # what must be tried
+    )
     fewest_objects: int | None = None  # the seed may leave out the last objects, down to so many
     bench: Profile = field(default_factory=lambda: Profile(source=Connection(driver=SIMULATED)))
 
@@ -42,10 +79,19 @@ class Scenario:
             raise InputError("fewest_objects must be from 0 to the number of objects")
         if self.teaches and self.teaches not in self.topics:
             raise InputError(f"this scenario can teach only: {', '.join(self.topics)}")
+        if ("trial" in self.topics) != bool(self.trial):
+            raise InputError("a trial and points for it go together")
+        if "information" in self.topics and len(self.bench.simulation.objects) != 1:
+            raise InputError("information can be marked only with one object")
+        if self.shows == "fit" and not self.bench.assumptions.objects:
+            raise InputError("to show a fit, state bench.assumptions.objects")
 
     @property
     def topics(self) -> list[Topic]:
         """What is marked. Information counts where the student places the leads for one object."""
+        if self.points:
+            points = {topic: getattr(self.points, topic) for topic in get_args(Topic)}
+            return sorted((each for each in points if points[each]), key=lambda e: -points[e])
         applies: dict[Topic, bool] = {
             "count": True,
             "place": bool(self.bench.simulation.objects),
@@ -58,12 +104,23 @@ class Scenario:
         return [topic for topic, marked in applies.items() if marked]
 
     @property
-    def main_topic(self) -> Topic:
+    def _main_topic(self) -> Topic:
         """If none is stated, what sets this tank apart."""
         if self.teaches or len(self.bench.simulation.objects) != 1:
             return self.teaches or "count"
         special: list[Topic] = ["lead", "orientation", "place"]
         return next(topic for topic in special if topic in self.topics)
+
+    def points_for(self, dealt: Profile) -> dict[Topic, float]:
+        """Out of 100, the most first. An empty tank has no place or size to mark."""
+        topics = [e for e in self.topics if dealt.simulation.objects or e not in _OF_AN_OBJECT]
+        if self.points:
+            weights = {topic: getattr(self.points, topic) for topic in topics} or {"count": 1}
+        else:
+            main = self._main_topic if self._main_topic in topics else "count"
+            rest = {topic: _WEIGHTS.get(topic, 1.0) for topic in topics if topic != main}
+            weights = {main: sum(rest.values()) or 1.0, **rest}
+        return {topic: 100 * each / sum(weights.values()) for topic, each in weights.items()}
 
     def dealt(self, seed: int) -> Profile:
         """The bench with its objects turned, and moved a little inwards, as the seed decides."""

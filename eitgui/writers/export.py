@@ -6,6 +6,7 @@ import json
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -190,13 +191,17 @@ def track_rows(estimates: Sequence[Estimate]) -> list[Sequence[object]]:
     return rows
 
 
-def export_debrief(result: Debrief, path: Path) -> None:
+def export_debrief(result: Debrief, path: Path, student: str = "", tries: int = 1) -> None:
     record = {
         "format": "eitgui-result",
         "version": 1,
         "scenario": result.title,
         "seed": result.seed,
         "score": result.score,
+        "student": student,
+        "date": date.today().isoformat(),
+        "tries": tries,
+        "costliest": result.costliest,
         "length_unit": "tank radii",
         "claim": result.answer.claim,
         "answer": to_table(next(iter(result.answer.objects or ()), None)),

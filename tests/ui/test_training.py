@@ -1,19 +1,16 @@
 import json
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSettings, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QFileDialog
 
+from eitgui.ui.dialogs.class_table import ClassDialog
 from eitgui.ui.dialogs.course import CourseDialog
 from tests.hands import inked
 from tests.tanks import ROOT
 
 
-def as_read_off(estimate):
-    return [
-        (100 * e.ellipse.x, 100 * e.ellipse.y, 200 * e.ellipse.radius) for e in estimate.objects
-    ]
-
-
-def test_an_exercise_from_the_first_click_to_the_next(launch, pick, tmp_path):
+def test_an_exercise_from_the_first_click_to_the_next(launch, pick, tmp_path, monkeypatch):
     operator = launch()
     window = operator.window
     operator.click(window.tabs.welcome.choices["Practise"])
@@ -31,19 +28,24 @@ def test_an_exercise_from_the_first_click_to_the_next(launch, pick, tmp_path):
     assert not window.menus.actions["Simulator"].isEnabled()
     operator.space()
     assert window.tabs.currentWidget() is window.tabs.answer
-    operator.give_answer("one object", *as_read_off(operator.snapshot.estimate))
+    assert len(inked(operator.disc, "estimate")) == 0
+    assert "hidden" in window.tank.answer.text()
+    assert not any(window.menus.actions[e].isEnabled() for e in ("Report", "Save session as"))
+    truth = operator.snapshot.profile.simulation.objects[0]
+    operator.give_answer("one object", (100 * truth.x + 1, 100 * truth.y))
+    assert len(inked(operator.disc, "other")) > 5
 
     debrief = window.tabs.answer.debrief
     assert debrief.mapTo(window, debrief.rect().topLeft()).x() > window.tank.geometry().right()
     assert len(inked(operator.disc, "truth")) > 20
     assert debrief.moves.item(1, 0).text() == "130°"
     assert window.guide.instruction.text().startswith("Passed: ")
-    assert window.exercise.title() == "Exercise 1 of 10 (1 passed)"
+    assert window.exercise.title() == "Exercise 1 of 12 (1 passed)"
     path = pick(tmp_path / "result.json")
     operator.click(debrief.save)
     score = json.loads(path.read_text())["score"]
     operator.space()
-    assert window.exercise.title() == "Exercise 2 of 10 (1 passed)"
+    assert window.exercise.title() == "Exercise 2 of 12 (1 passed)"
     operator.click(window.exercise.answer_button)
     assert window.tabs.answer.holds.currentIndex() == -1
     window.close()
@@ -53,8 +55,31 @@ def test_an_exercise_from_the_first_click_to_the_next(launch, pick, tmp_path):
     dialog = operator.dialog(CourseDialog)
     assert dialog.titles.topLevelItem(0).text(1) == f"{score} ✔"
     assert (dialog.progress.value(), dialog.titles.currentIndex().row()) == (1, 1)
+    operator.click(dialog.save)
+    assert "needs your name" in dialog.complaint.text()
+    QTest.keyClicks(dialog.student, "Student A")
+    pick(tmp_path / "class" / "a.json").parent.mkdir()
+    operator.click(dialog.save)
     operator.click(dialog.forget)
     assert dialog.progress.value() == 0
+    dialog.choose(0)
+    assert dialog.seed.text() == "2"
+    operator.type_into(dialog.seed, "1")
+    assert operator.window.exercise.title().startswith("Practice")
+
+    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(tmp_path / "class"))
+    operator.menu("Grade a class")
+    table = operator.dialog(ClassDialog).table
+    assert [table.item(0, k).text() for k in (0, 1, 3)] == ["Student A", "1", str(score)]
+
+
+def test_the_scores_of_the_last_release_are_kept(launch, tmp_path):
+    settings = QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat)
+    settings.setValue("best_scores", json.dumps({"Three dipoles locate": 88}))
+    settings.sync()
+    operator = launch()
+    operator.menu("Practise")
+    assert operator.dialog(CourseDialog).titles.topLevelItem(0).text(1) == "88 ✔"
 
 
 def test_pressing_through_without_thought_scores_poorly(operator):
@@ -62,7 +87,7 @@ def test_pressing_through_without_thought_scores_poorly(operator):
     operator.start_exercise(8)
     operator.space(4)
     operator.press(Qt.Key.Key_R, modifier=Qt.KeyboardModifier.ControlModifier)
-    assert (operator.banner, len(operator.snapshot.estimate.objects)) == ("", 2)
+    assert (operator.banner, len(operator.snapshot.overlay.outlines)) == ("", 1)
     operator.space()
     operator.press(Qt.Key.Key_Return)
     operator.click(panel.commit_button)
@@ -91,8 +116,8 @@ def test_the_loose_lead_must_be_named_and_a_place_can_be_clicked(operator):
     assert "not an electrode" in operator.banner
     operator.type_into(panel.loose, str(simulation.loose_electrode))
     operator.click(panel.commit_button)
-    assert "Loose lead: 50 of 50" in panel.debrief.marks.text()
-    assert operator.snapshot.result.score > 95
+    assert "Loose lead: 35 of 35" in panel.debrief.marks.text()
+    assert "but your readings do not show it" in panel.debrief.marks.text()
     operator.click(panel.debrief.next_button)
     assert operator.snapshot.scenario.title == "One object, or two?"
 

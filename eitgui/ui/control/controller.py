@@ -13,6 +13,7 @@ from eitgui.bench.base import CurrentMayFlowError, Output
 from eitgui.bench.connect import PORT_DOUBTS
 from eitgui.bench.left_on import sources_left_on
 from eitgui.display.comparison import Kept
+from eitgui.display.overlays import Overlay
 from eitgui.display.snapshot import Snapshot, take_snapshot
 from eitgui.errors import InputError
 from eitgui.physics.placement import Placement
@@ -55,6 +56,7 @@ class Controller(QObject):
         self.chosen: Placement | None = None  # the operator's own, in place of the suggestion
         self.kept: list[Kept] = []  # answers that stay, whatever is opened next
         self.wants_image = False
+        self.overlay: Overlay | None = None  # worked out for the present snapshot, on request
         self.left_on = sources_left_on()
         self._switched = False
 
@@ -72,6 +74,10 @@ class Controller(QObject):
 
     def keep(self, kept: list[Kept]) -> None:
         self.kept = kept
+        self.kept_changed.emit()
+
+    def show_overlay(self, overlay: Overlay | None) -> None:
+        self.overlay = overlay
         self.kept_changed.emit()
 
     @property
@@ -171,6 +177,7 @@ class Controller(QObject):
         def show(snapshot: Snapshot | None) -> None:
             if snapshot and self.snapshot and not snapshot.continues(self.snapshot):
                 self.undo_stack.clear()  # its steps would name other readings
+            self.overlay = None
             self.snapshot, switched, self._switched = snapshot, self._switched, False
             warned = len(self.left_on)
             self.look_for_sources_left_on()

@@ -5,6 +5,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 ANY = "All files (*)"
+JSON = "JSON (*.json)"
 SESSIONS = "Sessions (*.eitsession)"
 SETTINGS = "TOML files (*.toml)"
 

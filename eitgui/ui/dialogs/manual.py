@@ -109,7 +109,7 @@ class ManualDialog(QDialog):
         layout = QHBoxLayout(self)
         layout.addWidget(side)
         layout.addWidget(self.page, 1)
-        self.resize(1080, 660)
+        self.resize(min(1080, self.screen().availableGeometry().width() - 20), 660)
         self.contents.currentRowChanged.connect(lambda k: self.page.show_page([*self._pages][k]))
         self.page.anchorClicked.connect(self._follow)
         self.search.returnPressed.connect(self._find)

@@ -8,7 +8,7 @@ from eitgui.errors import InputError
 from eitgui.inference.assumptions import MOST_OBJECTS
 from eitgui.inference.estimate import NUMBERS
 from eitgui.physics.ellipse import Ellipse
-from eitgui.training.marks import Answer
+from eitgui.training.attempt import Answer
 from eitgui.training.scenario import Topic
 from eitgui.truth import Truth
 from eitgui.ui.control.controller import Controller
@@ -20,14 +20,18 @@ from eitgui.ui.parts.widgets import button, column, heading, label, row
 from eitgui.wording.words import electrode_number, parse_electrodes
 
 _HEADINGS = ("x (mm)", "y (mm)", "across (mm)", "long axis (°)")
+_UNASKED_RADIUS = 0.01
 _HOLDS = ["nothing", *(f"{NUMBERS[k]} object{'s' * (k > 1)}" for k in range(1, MOST_OBJECTS + 1))]
 _TAUGHT: dict[Topic, str] = {
-    "count": "how many objects there are, each roughly in its place",
+    "count": "how many objects there are",
     "place": "the place",
     "size": "the size",
     "orientation": "the direction of the long axis",
     "lead": "naming the loose lead",
     "information": "how much your placements found out",
+    "assumptions": "what you told the estimator",
+    "stopping": "stopping at the right time",
+    "trial": "trying what the task asks",
 }
 
 
@@ -35,7 +39,8 @@ def _ellipse(values: list[float | None], radius_mm: float) -> Ellipse:
     given = [each for each in values if each is not None]
     if len(given) < len(values):
         raise InputError("fill in every box for each object")
-    x, y, radius = given[0] / radius_mm, given[1] / radius_mm, given[2] / radius_mm / 2
+    x, y = given[0] / radius_mm, given[1] / radius_mm
+    radius = given[2] / radius_mm / 2 if len(given) > 2 else _UNASKED_RADIUS
     Truth(x, y, radius)  # refuses what no tank could hold
     return Ellipse(x, y, radius, radius, *given[3:])
 
@@ -94,13 +99,14 @@ class AnswerPanel(Panel):
             self.loose.clear()
             self.holds.setCurrentIndex(-1)
         chosen, topics = self.holds.currentIndex(), scenario.topics
-        self.places.show_rows(
-            chosen if 0 < chosen < len(_HOLDS) else 0, _HEADINGS[: 3 + ("orientation" in topics)]
-        )
+        asked = 4 if "orientation" in topics else 3 if "size" in topics else 2
+        self.places.show_rows(chosen if 0 < chosen < len(_HOLDS) else 0, _HEADINGS[:asked])
         self._lead_row.setVisible("lead" in topics)
+        points = scenario.points_for(scenario.bench)
+        marked = "".join(f"\n  {most:.0f} for {_TAUGHT[topic]}" for topic, most in points.items())
         self._advice.setText(
-            f"Half of the score is for {_TAUGHT[scenario.main_topic]}. Type each place, or "
-            "click it on the disc. Once you commit, the answer stands."
+            f"The points are:{marked}\n\nAn answer earns only what your own readings show. Type "
+            "each place, or click it on the disc. Once you commit, the answer stands."
         )
         self._form.setVisible(not snapshot.result)
         self.debrief.setVisible(bool(snapshot.result))

@@ -6,12 +6,14 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QVBoxLayout, QWidget
 
 from eitgui.training.course import PASS_SCORE
-from eitgui.training.debrief import Debrief, Move
+from eitgui.training.debrief import Debrief
+from eitgui.training.decisions import Move
 from eitgui.training.scenario import Scenario
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.control.trainer import Trainer
 from eitgui.ui.dialogs import file_prompts
-from eitgui.ui.parts.widgets import button, heading, label, row
+from eitgui.ui.dialogs.course import json_name, save_the_record
+from eitgui.ui.parts.widgets import button, column, heading, label, row, scrolling
 from eitgui.wording.words import LEAD_NAMES
 from eitgui.writers.export import export_debrief
 
@@ -34,6 +36,7 @@ class DebriefView(QWidget):
         super().__init__()
         self._controller, self._trainer = controller, trainer
         self.score, self.marks, self._lesson = heading(factor=1.4), label(), label()
+        self.costliest = heading(factor=1.0)
         self.moves, self._nats = QTableWidget(0, 4), label(_NATS)
         self.moves.setHorizontalHeaderLabels(["You", "Gain", "The planner", "Gain"])
         self.moves.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
@@ -45,12 +48,19 @@ class DebriefView(QWidget):
             self.moves.horizontalHeader().setSectionResizeMode(index, modes[index % 2])
         self.next_button = button("Next exercise", go_on)
         self.again = button("Try again", trainer.try_again, "With the object somewhere else")
-        self.save = button("Save the result…", lambda: controller.attempt(self._save))
+        self.save = button("Save this result…", lambda: controller.attempt(self._save))
+        self.save_record = button(
+            "Save my record…",
+            lambda: controller.attempt(lambda: save_the_record(self, controller, trainer)),
+            "The whole course so far, for your teacher",
+        )
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        for widget in (self.score, self.marks, self._lesson, self.moves, self._nats):
-            layout.addWidget(widget, int(widget is self.moves))
-        layout.addWidget(row(self.next_button, self.again, self.save))
+        parts = self.costliest, self.marks, self._lesson, self.moves, self._nats
+        layout.addWidget(self.score)
+        layout.addWidget(scrolling(column(*parts, None)), 1)
+        layout.addWidget(row(self.next_button, self.again))
+        layout.addWidget(row(self.save, self.save_record))
 
     def show_result(self, result: Debrief, scenario: Scenario) -> None:
         self.score.setText(f"Score: {result.score} of 100 ({PASS_SCORE} passes)")
@@ -66,20 +76,21 @@ class DebriefView(QWidget):
         ]
         self.marks.setText("\n".join(truths + marks))
         self._lesson.setText(result.lesson)
-        self._nats.setVisible(len(result.truth) == 1)
-        for gains in (1, 3):
-            self.moves.setColumnHidden(gains, len(result.truth) != 1)
+        self.costliest.setText(result.costliest)
+        for each in (self.moves, self._nats):
+            each.setVisible("information" in scenario.topics)
         self.moves.setRowCount(len(result.moves))
+        rows_px = (len(result.moves) + 1.3) * self.moves.verticalHeader().defaultSectionSize()
+        self.moves.setFixedHeight(round(rows_px))  # the whole panel scrolls
         for index, (own, planned) in enumerate(result.moves):
-            for column, text in enumerate((*_cells(own), *_cells(planned))):
-                self.moves.setItem(index, column, QTableWidgetItem(text))
+            for place, text in enumerate((*_cells(own), *_cells(planned))):
+                self.moves.setItem(index, place, QTableWidgetItem(text))
 
     def _save(self) -> None:
-        result = self._trainer.exercise.result if self._trainer.exercise else None
-        if result and (
-            path := file_prompts.ask_to_save(
-                self, "Save the result", "result.json", "JSON (*.json)"
-            )
-        ):
-            export_debrief(result, path)
-            self._controller.message.emit("note", f"Saved {path}")
+        exercise, course = self._trainer.exercise, self._trainer.course
+        if exercise and exercise.result:
+            student, number = course.record.student, course.number_of(exercise.scenario)
+            name = json_name(student, f"result {number or ''}")
+            if path := file_prompts.ask_to_save(self, "Save the result", name, file_prompts.JSON):
+                export_debrief(exercise.result, path, student, course.tries(exercise.scenario))
+                self._controller.message.emit("note", f"Saved {path}")

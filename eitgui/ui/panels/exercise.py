@@ -29,7 +29,8 @@ class ExercisePanel(QGroupBox):
             course = self._trainer.course
             number = course.number_of(scenario)
             place = f" {number} of {len(course.scenarios)} ({course.passed} passed)"
-            self.setTitle("Exercise" + place * bool(number))
+            title = "Practice: exercise" if snapshot.is_practice else "Exercise"
+            self.setTitle(title + place if number else title)
             self._task.setText(scenario.task)
             self.hint.setEnabled(not snapshot.result)
             self.answer_button.setText("See the debrief" if snapshot.result else "Give your answer")

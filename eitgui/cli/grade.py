@@ -1,0 +1,51 @@
+"""Grade a class from a folder of its students' records."""
+
+import json
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from eitgui.cli import arguments as flags
+from eitgui.files.records import grade_folder
+from eitgui.writers.class_table import brief_rows, export_class, remarks
+
+
+def _printable(text: str) -> str:
+    """A name must not be able to steer the terminal."""
+    return "".join(each if each.isprintable() else "?" for each in text)
+
+
+def _grade(arguments: Namespace) -> None:
+    from tqdm import tqdm
+
+    flags.check_outputs(arguments, arguments.output)
+    with tqdm(total=100, file=sys.stderr, disable=None, leave=False) as bar:
+
+        def show(share: float) -> None:
+            bar.update(round(100 * share) - bar.n)
+
+        graded = grade_folder(arguments.folder, show)
+    if arguments.output:
+        export_class(graded, arguments.output)
+    if arguments.json:
+        students = [
+            each._asdict()
+            | {"passed": each.passed, "grades": {t: e._asdict() for t, e in each.grades.items()}}
+            for each in graded.students
+        ]
+        print(
+            json.dumps({"exercises": graded.titles, "students": students, "unread": graded.unread})
+        )
+        return
+    rows = brief_rows(graded)
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    print("\n".join(map(_printable, lines + remarks(graded))))
+
+
+def add_grade(parser: flags.Parser) -> None:
+    parser.add_argument("folder", type=Path, metavar="FOLDER")
+    parser.add_argument("--output", type=Path, metavar="FILE", help="write .html, or else CSV")
+    flags.add_force(parser)
+    flags.add_json(parser)
+    parser.set_defaults(run=_grade)

@@ -1,0 +1,37 @@
+"""Outlines that are drawn on the disc beside the estimate."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from eitgui.inference.paper.newton import NewtonRun
+from eitgui.physics.ellipse import Ellipse
+from eitgui.physics.placement import Placement
+from eitgui.training.debrief import Better
+from eitgui.training.marks import answers_in
+
+_MOST_STEPS = 12
+
+
+class Overlay(NamedTuple):
+    name: str  # in the key
+    ink: str
+    outlines: tuple[Ellipse, ...]
+    steps: tuple[Ellipse, ...] = ()  # on the way there, which are fainter
+    regions: tuple[Ellipse, ...] = ()
+    placements: tuple[Placement, ...] = ()
+
+
+def of_newton(run: NewtonRun) -> Overlay | None:
+    if not run.iterates:
+        return None
+    *steps, last = run.iterates
+    # The first steps are the longest.
+    shown = np.unique(np.geomspace(1, len(run.iterates), _MOST_STEPS).astype(int))[:-1] - 1
+    return Overlay("Newton", "other", (last,), tuple(steps[each] for each in shown))
+
+
+def of_the_better_way(better: Better) -> Overlay:
+    outlines = next(iter(answers_in(better.estimate)), ())
+    name = "the better way" if better.decision else "your readings"
+    return Overlay(name, "other", outlines, (), tuple(better.estimate.regions), better.placements)

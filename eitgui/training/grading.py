@@ -1,0 +1,100 @@
+"""A class's records, with each score worked out again from what the student did."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from drivers.errors import InstrumentError
+from eitgui.errors import InputError
+from eitgui.progress import Progress, unwatched
+from eitgui.training.attempt import Attempt
+from eitgui.training.course import PASS_SCORE, Record
+from eitgui.training.exercise import played_again
+from eitgui.training.scenario import Scenario
+
+_ROUNDING = 2  # points, between two computers' arithmetic
+
+
+class Grade(NamedTuple):
+    score: int | None
+    tries: int
+    is_checked: bool = True
+
+
+class Student(NamedTuple):
+    name: str
+    file: str
+    last_day: str
+    grades: dict[str, Grade]  # by the exercise's title
+    remarks: tuple[str, ...]
+
+    @property
+    def passed(self) -> int:
+        """Of those that could be checked."""
+        return sum(e.is_checked and (e.score or 0) >= PASS_SCORE for e in self.grades.values())
+
+
+class Class(NamedTuple):
+    titles: list[str]
+    students: list[Student]
+    unread: list[str]  # why, for each file that is no record
+
+
+def _best(attempts: list[Attempt], own: Scenario | None, remarks: list[str]) -> int | None:
+    """The highest claims are checked first, until no other could be higher."""
+    best = None
+    for attempt in sorted(attempts, key=lambda each: -(each.score or 0)):
+        if attempt.score is None or (best is not None and best >= attempt.score):
+            continue
+        try:
+            if (scenario := own or attempt.scenario) is None:
+                raise InputError("there is no such exercise")
+            score = played_again(scenario, attempt).score
+        except (InputError, InstrumentError) as error:
+            remarks.append(f"{attempt.title}: its actions cannot be played again ({error}).")
+            score = 0
+        else:
+            if abs(score - attempt.score) > _ROUNDING:
+                remarks.append(
+                    f"{attempt.title}: it says {attempt.score}, but its actions earn {score}."
+                )
+        best = max(score, best or 0)
+    return best
+
+
+def _graded(
+    file: str, record: Record, course: Mapping[str, Scenario], progress: Progress
+) -> Student:
+    remarks, grades = list[str](), dict[str, Grade]()
+    titles = list(dict.fromkeys(each.title for each in record.attempts))
+    for index, title in enumerate(titles):
+        progress(index / len(titles))
+        counted = [each for each in record.counted if each.title == title]
+        tries = sum(each.title == title for each in record.attempts)
+        grades[title] = Grade(_best(counted, course.get(title), remarks), tries)
+        if title not in course:
+            remarks.append(f"{title}: marked by the scenario in the student's own record.")
+    for title, score in record.earlier_scores:
+        if title not in grades or grades[title].score is None:
+            grades[title] = Grade(score, grades.get(title, Grade(None, 0)).tries, is_checked=False)
+    if not all(each.is_checked for each in grades.values()):
+        remarks.append("Scores with a ? came with no actions, and cannot be checked.")
+    last_day = max((each.time[:10] for each in record.attempts), default="")
+    return Student(record.student, file, last_day, grades, tuple(remarks))
+
+
+def grade_class(
+    records: Mapping[str, Record],
+    scenarios: Sequence[Scenario],
+    unread: Sequence[str] = (),
+    progress: Progress = unwatched,
+) -> Class:
+    """The records are by their files' names. The course's own exercises are never taken from them."""
+    course, students = {each.title: each for each in scenarios}, []
+    for index, (file, record) in enumerate(records.items()):
+
+        def within(share: float, done: int = index) -> None:
+            progress((done + share) / len(records))
+
+        students.append(_graded(file, record, course, within))
+    titles = dict.fromkeys([*course, *(title for each in students for title in each.grades)])
+    return Class(list(titles), sorted(students, key=lambda e: e.name.casefold()), list(unread))
