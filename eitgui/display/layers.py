@@ -23,6 +23,7 @@ class Field(NamedTuple):
     low: float
     high: float
     label: str
+    ends: tuple[str, str]  # of the scale, in words
     top_left: complex = -1 + 1j
     bottom_right: complex = 1 - 1j
     is_density: bool = False
@@ -42,7 +43,7 @@ def potential_field(angles_deg: Angles) -> Field:
     else:
         values = pair_potential(angles_deg[0], angles_deg[1], _grid())
     limit = float(np.quantile(np.abs(values[::4, ::4]), 0.93))
-    return Field(values, -limit, limit, "potential (dimensionless)")
+    return Field(values, -limit, limit, "voltage in the water", ("negative", "positive"))
 
 
 def sensitivity_field(angles_deg: Angles) -> Field:
@@ -52,7 +53,8 @@ def sensitivity_field(angles_deg: Angles) -> Field:
         values = sensitivity(Placement(*angles_deg), _grid())
     logs = np.log10(np.abs(values) + 1e-30)
     low, high = np.quantile(logs[::4, ::4], [0.02, 0.99]).tolist()
-    return Field(logs, low, high, "log₁₀ sensitivity (per radius²)")
+    most = f"{float(f'{10 ** (high - low):.1g}'):,.0f}×"
+    return Field(logs, low, high, "effect of an object here", ("1×", most))
 
 
 def density_field(summary: Summary) -> Field:
@@ -68,15 +70,16 @@ def density_field(summary: Summary) -> Field:
         edges.append(side[[0, -1]])
     values = (kernels[1] @ kernels[0].T)[::-1] / kernels[0].shape[1]
     (left, right), (bottom, top) = edges
-    label = "centre's chance (per radius²)"
+    key = "place of the centre", ("unlikely", "likely")
     return Field(
-        values, 0.0, float(values.max()), label, complex(left, top), complex(right, bottom), True
+        values, 0.0, float(values.max()), *key, complex(left, top), complex(right, bottom), True
     )
 
 
 def image_field(image: Image) -> Field:
     limit = float(np.abs(image.values).max()) or 1.0
-    return Field(image.values, -limit, limit, "conductivity change (ratio)", blind=image.blind)
+    key = "conductive than water", ("less", "more")
+    return Field(image.values, -limit, limit, *key, blind=image.blind)
 
 
 def rim_gain(suggestion: Suggestion, on_ring: bool) -> tuple[Floats, Floats]:

@@ -52,8 +52,9 @@ def _reading_table(posterior: Posterior, recording: Recording) -> tuple[list[str
     if isinstance(data, Dipoles):
         columns = {"Signal g (no unit)": data.g}
     else:
+        empty = "Baseline" if data.has_baseline else "Model"
         columns = {
-            f"{'Baseline' if data.has_baseline else 'Flat model'} ({recording.unit})": data.baseline_ohm,
+            f"{empty} ({recording.unit})": data.baseline_ohm,
             f"Object ({recording.unit})": data.object_ohm,
         }
     listed = np.arange(len(rows))
@@ -118,8 +119,9 @@ def render_report(
         residuals=svg.chart(
             problem.rows + 1.0,
             posterior.row_scores,
-            ("reading (number)", "residual (sd)"),
+            ("reading (number)", "misfit ÷ expected scatter (sd)"),
             False,
+            holding=(-3.0, 3.0),
         ),
         headings=headings,
         readings=readings,

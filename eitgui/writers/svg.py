@@ -143,14 +143,17 @@ def side_view(estimate: Estimate) -> str:
     )
 
 
-def chart(x: Floats, y: Floats, labels: tuple[str, str], log_line: bool) -> str:
-    """A line on logarithmic axes, or dots on linear ones."""
+def chart(
+    x: Floats, y: Floats, labels: tuple[str, str], log_line: bool, holding: Sequence[float] = ()
+) -> str:
+    """A line on logarithmic axes, or dots on linear ones. The upright axis spans `holding`."""
     if not len(x):
         return "<p>No readings.</p>"
     parts, pixels = [], []
     for values, name, start, end in ((x, labels[0], _LEFT, _RIGHT), (y, labels[1], _BOTTOM, _TOP)):
         values, whole = np.log10(values) if log_line else values, counts_things(name)
-        low, high = axis_range(values, log_line, whole)
+        spanned = values if start == _LEFT else np.append(values, holding)
+        low, high = axis_range(spanned, log_line, whole)
         pixels.append(np.interp(values, (low, high), (start, end)))
         for tick in round_ticks(low, high, log_line, whole):
             at, label = (

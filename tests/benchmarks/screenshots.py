@@ -62,8 +62,8 @@ def screenshots():
         operator.start_exercise(1)
         operator.space(4)
         operator.measure_dipoles(20, 140, 260)
-        found = operator.snapshot.estimate.ellipse
-        operator.give_answer("one object", (100 * found.x, 100 * found.y, 200 * found.radius))
+        truth = operator.snapshot.profile.simulation.objects[0]
+        operator.give_answer("one object", (100 * truth.x + 4, 100 * truth.y - 3))
         window.grab().save(str(folder / "debrief.png"))
 
         path = 0.5 * np.exp(1j * np.linspace(0, 5, 40)) * np.linspace(1.2, 0.6, 40)

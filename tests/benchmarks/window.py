@@ -53,6 +53,7 @@ def operated_window():
     _use_some_display()
     application = QApplication.instance() or QApplication([])
     with tempfile.TemporaryDirectory() as folder:
+        os.environ["EITGUI_STATE"] = folder
         window = open_window(
             QSettings(str(Path(folder, "settings.ini")), QSettings.Format.IniFormat)
         )

@@ -15,6 +15,8 @@ def launch(qtbot, tmp_path):
     def start(*arguments):
         settings = QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat)
         windows.append(open_window(settings, *arguments))
+        windows[-1].resize(1340, 690)  # the offscreen platform's screen is smaller
+        windows[-1].columns.share_out(1340)
         windows[-1].warn_in_a_dialog = False
         qtbot.addWidget(windows[-1])
         return Operator(windows[-1])

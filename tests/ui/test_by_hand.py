@@ -190,7 +190,10 @@ def test_the_end_has_one_interval_an_offer_to_refine_and_a_space_that_compare_le
     hand, window = Hand(SimulatedRing(REFINABLE)), operator.window
     resume(operator, path, hand, lambda _, step: step.kind == "done")
     assert window.hand.doubt.value() > 85
-    said = re.search(r"x = (\S+) (?:± (\S+)|\((\S+) to (\S+)\))", window.guide.instruction.text())
+    said = re.search(
+        r"x = (\S+) (?:± (\S+)|\((\S+) to (\S+)\))",
+        window.guide.instruction.text().replace("\xa0", " "),
+    )
     assert said[0] in window.tank.answer.text().replace("\xa0", " ")
     x, doubt, *ends = (each and float(each) for each in said.groups())
     drawn = [float(each) for each in window.tabs.locate.marginals[0].ends]

@@ -5,11 +5,12 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainterPath
 
 from eitgui.display.marks import pointer
+from eitgui.display.overlays import Overlay
 from eitgui.display.snapshot import Snapshot
 from eitgui.physics.placement import Placement, rim_point
 from eitgui.session.loop import Angles
 from eitgui.ui.disc.legend import paint_legend
-from eitgui.ui.disc.painter import DASHED, DOTTED, SOLID, DiscPainter, polar
+from eitgui.ui.disc.painter import DASHED, DASHED_FROM, DOTTED, SOLID, DiscPainter, polar
 from eitgui.ui.disc.scene import Scene, lead_positions
 from eitgui.ui.parts.theme import colour, lead_colours
 from eitgui.wording.words import LEAD_NAMES
@@ -34,22 +35,43 @@ def _tank(pen: DiscPainter, scene: Scene) -> None:
             pen.hatch(layer.blind, colour("text", 120))
 
 
+def _overlay(pen: DiscPainter, overlay: Overlay) -> None:
+    ink = colour(overlay.ink)
+    for index, step in enumerate(overlay.steps):
+        pen.style(colour(overlay.ink, 70 + 90 * index // len(overlay.steps)), 1)
+        pen.polygon(step.outline(64).tolist())
+    pen.style(ink, 1.2)
+    pen.line(each.centre for each in (*overlay.steps, *overlay.outlines) if overlay.steps)
+    pen.style(ink, 1.2, DASHED)
+    for region in overlay.regions:
+        pen.polygon(region.outline(64).tolist())
+    pen.style(ink, 2.2)
+    for outline in overlay.outlines:
+        pen.polygon(outline.outline(64).tolist())
+    for placement in overlay.placements:
+        ends = [polar(0.97, angle_deg) for angle_deg in placement]
+        for pair, dashes in ((ends[:2], SOLID), (ends[2:], DASHED)):
+            pen.style(ink, 1.5, dashes)
+            pen.line(pair)
+        pen.dots(ends, ink)
+
+
 def _estimate(pen: DiscPainter, scene: Scene, snapshot: Snapshot) -> None:
     if "circles" in scene.layers and snapshot.located:
         pen.style(colour("text", 190), 1)
         for arc in snapshot.located.circles:
             pen.line(arc.tolist())
-    pen.style(colour("estimate", 170), 1.5)
     for path in scene.paths:
-        pen.line(path)
+        for name, width in (("base", 4.5), ("other", 2.2)):  # it must show over any image
+            pen.style(colour(name), width)
+            pen.line(path)
     estimate = snapshot.estimate
     for kept in scene.kept:
         for found in kept.objects:
             pen.style(colour("text", 150), 1.4, DASHED)
             pen.polygon(found.edge.tolist())
             pen.text(found.ellipse.centre, kept.mark, colour("text", 190))
-    over_image = any(layer.blind is not None for layer, _ in scene.fields)
-    ink = colour("text" if over_image else "estimate")
+    ink, over_image = colour(scene.estimate_ink), scene.has_an_image
     for number, found in enumerate(estimate.to_draw, start=1):
         pen.style(ink, 0.7)
         for bound in found.outline_bounds or ():
@@ -59,8 +81,10 @@ def _estimate(pen: DiscPainter, scene: Scene, snapshot: Snapshot) -> None:
         if estimate.several:
             pen.text(found.ellipse.centre + (13 + 13j) / pen.scale, str(number), colour("text"))
     for region in estimate.regions:
-        pen.style(colour("region"), 2, DASHED if region.a1 > 0.04 else SOLID)
+        pen.style(colour("region"), 2, DASHED if region.a1 > DASHED_FROM else SOLID)
         pen.polygon(region.outline(64).tolist())
+    for overlay in scene.overlays:
+        _overlay(pen, overlay)
     for truth in scene.truths:
         pen.style(colour("truth"), 2.2, DOTTED)
         pen.polygon(truth.outline(64).tolist())

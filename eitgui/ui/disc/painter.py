@@ -14,6 +14,7 @@ from eitgui.physics.arrays import Floats, Mask
 from eitgui.ui.parts.theme import colour
 
 SOLID, DASHED, DOTTED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
+DASHED_FROM = 0.04  # a smaller region has no room for dashes
 
 
 def polar(radius: float, angle_deg: float) -> complex:

@@ -6,6 +6,7 @@ from PySide6.QtGui import QImage
 
 from eitgui.display.comparison import Kept
 from eitgui.display.layers import Field
+from eitgui.display.overlays import Overlay
 from eitgui.display.snapshot import Snapshot
 from eitgui.physics.arrays import Floats
 from eitgui.physics.ellipse import Ellipse
@@ -24,6 +25,7 @@ class Scene:
     truths: tuple[Ellipse, ...] = ()
     handles: list[complex] = field(default_factory=list)
     kept: list[Kept] = field(default_factory=list)
+    overlays: list[Overlay] = field(default_factory=list)
     viewport: Viewport = field(default_factory=Viewport)
     paths: list[list[complex]] = field(default_factory=list)
 
@@ -31,7 +33,17 @@ class Scene:
     def rim_gain(self) -> tuple[Floats, Floats] | None:
         snapshot = self.snapshot
         shown = snapshot and snapshot.guided and not snapshot.result and "gain" in self.layers
-        return snapshot.rim_gain if snapshot and shown else None
+        goes_on = snapshot and snapshot.step.angles_deg and not snapshot.is_at_the_answer
+        return snapshot.rim_gain if snapshot and shown and goes_on else None
+
+    @property
+    def has_an_image(self) -> bool:
+        return any(layer.blind is not None for layer, _ in self.fields)
+
+    @property
+    def estimate_ink(self) -> str:
+        """Blue would be lost on the image."""
+        return "text" if self.has_an_image else "estimate"
 
     @property
     def on_ring(self) -> bool:

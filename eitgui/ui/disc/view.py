@@ -15,6 +15,7 @@ from eitgui.physics.readings import Data
 from eitgui.ui.control import operations
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.disc.drawing import paint_scene
+from eitgui.ui.disc.legend import room_for_the_tank
 from eitgui.ui.disc.painter import DiscPainter, field_image, polar
 from eitgui.ui.disc.scene import Scene, lead_positions
 from eitgui.ui.disc.viewport import Viewport
@@ -58,12 +59,16 @@ class DiscView(Picture):
         controller.switched.connect(self.show_whole_tank)
 
     @property
+    def _room(self) -> QRectF:
+        return room_for_the_tank(QRectF(self.rect()), self.scene, self.fontMetrics().height())
+
+    @property
     def _scale(self) -> float:
-        return self.scene.viewport.scale_px(self.width(), self.height())
+        return self.scene.viewport.scale_px(round(self._room.width()), round(self._room.height()))
 
     def pixel_of(self, z: complex) -> QPointF:
         offset = (z - self.scene.viewport.middle) * self._scale
-        return QRectF(self.rect()).center() + QPointF(offset.real, -offset.imag)
+        return self._room.center() + QPointF(offset.real, -offset.imag)
 
     def _point_of(self, event: QSinglePointEvent) -> complex:
         offset = (event.position() - self.pixel_of(0)) / self._scale
@@ -105,6 +110,7 @@ class DiscView(Picture):
             return
         scene.snapshot, scene.placement = snapshot, self._controller.placement
         scene.kept = self._controller.to_compare
+        scene.overlays = list(filter(None, (snapshot.overlay, self._controller.overlay)))
         scene.placement_is_own = self._controller.chosen is not None
         if snapshot.step.kind in ("check", "baseline") and snapshot.automatic:
             scene.placement = None

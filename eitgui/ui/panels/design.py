@@ -96,7 +96,7 @@ class DesignPanel(Panel):
         yield self.conditioning
         self.utility = SurfacePlot("Bayesian utility", "information (nats)")
         yield self.utility
-        self.gain = Plot("Gain round the rim", "angle (°)", "information to expect (nats)")
+        self.gain = Plot("Gain round the rim", "angle (°)", "gain (nats)")
         yield self.gain
 
     def _set_precision(self, text: str) -> None:

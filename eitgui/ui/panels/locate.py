@@ -31,10 +31,10 @@ _TITLES = {
     "x": "x",
     "y": "y",
     "height": "height",
-    "radius": "diameter",
-    "aspect": "length ÷ width",
+    "radius": "across",
+    "aspect": "long ÷ wide",
     "orientation_deg": "long axis",
-    "drift": "water's drift",
+    "drift": "drift",
 }
 
 
@@ -72,6 +72,8 @@ def _caption(snapshot: Snapshot) -> str:
     if not snapshot.estimate.readings:
         waiting = "After the first reading, this shows the probable place and size of the object."
         return "\n\n".join([waiting, *_stages(snapshot)])
+    if snapshot.withheld_headline:
+        return "This is what was read:"
     return "With no anomaly placed, there are no probable values. This is what was read:"
 
 
@@ -129,7 +131,8 @@ class LocatePanel(Panel):
         recording, located = snapshot.recording, snapshot.located
         self.caption.setText(_caption(snapshot))
         self.direct.setText(_direct_text(located, recording.radius_mm) if located else "")
-        self.direct.setVisible(located is not None and bool(snapshot.residuals))
+        is_shown = bool(snapshot.residuals) and not snapshot.withheld_headline
+        self.direct.setVisible(located is not None and is_shown)
         self._show_marginals(snapshot)
         settling = len(snapshot.uncertainty) > 1 and bool(snapshot.marginals)
         self.uncertainty.setVisible(settling)

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from itertools import groupby
 
-from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt, Signal
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt, QTimer, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QLineEdit, QTableView, QVBoxLayout, QWidget
 
 from eitgui.bench.profile import BY_HAND
@@ -16,6 +17,8 @@ from eitgui.ui.dialogs.typed import ask_for_values
 from eitgui.ui.panels.readings_model import CHANGE, FIT, MILLIVOLTS, ReadingsModel
 from eitgui.ui.parts.widgets import button, label, row
 from eitgui.wording.words import electrodes_text, name_electrode, parse_electrodes
+
+_WIDE_ENOUGH_FOR_ALL_PX = 335
 
 
 class ReadingsTable(QWidget):
@@ -64,6 +67,8 @@ class ReadingsTable(QWidget):
         )
         self.retake = button("Retake", self._retake, "Measure it again, in place of this value")
         self.retype = button("Correct the value…", self._retype, "Type a mistyped value again")
+        for each in (self.exclude, self.electrodes, self.repeat, self.correct):
+            each.setMinimumWidth(each.fontMetrics().horizontalAdvance(each.text()) + 14)
         self._by_hand = row(self.retake, self.retype)
         self._by_hand.hide()
         layout = QVBoxLayout(self)
@@ -119,6 +124,7 @@ class ReadingsTable(QWidget):
     def _refresh(self) -> None:
         if not self._keeping_selection(self.model.refresh) and not self.model.is_sorted:
             self.view.scrollToBottom()
+            QTimer.singleShot(0, self.view, self.view.scrollToBottom)  # its height may yet change
         heading = self.model.headerData(CHANGE, Qt.Orientation.Horizontal)
         widths = map(self.fontMetrics().horizontalAdvance, (heading, "-0.000123"))
         self.view.setColumnWidth(CHANGE, max(widths) + 8)
@@ -129,6 +135,9 @@ class ReadingsTable(QWidget):
         live = bool(snapshot and snapshot.measuring and entry)
         profile = snapshot.profile if snapshot else None
         self.view.setColumnHidden(MILLIVOLTS, not (snapshot and snapshot.has_volts))
+        # Where both will not fit, the value that was typed matters more.
+        is_narrow = self.width() < _WIDE_ENOUGH_FOR_ALL_PX
+        self.view.setColumnHidden(CHANGE, bool(snapshot and snapshot.has_volts and is_narrow))
         self._by_hand.setVisible(bool(snapshot and profile and not snapshot.automatic))
         self.retype.setVisible(bool(profile and profile.source.driver == BY_HAND))
         for each in (self.retake, self.retype):
@@ -140,6 +149,9 @@ class ReadingsTable(QWidget):
             each.setVisible(profile is not None)
         self.repeat.setEnabled(live)
         self.correct.setEnabled(live and self._controller.chosen is not None)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._enable()
 
     def _all_excluded(self) -> bool:
         snapshot, entries = self._controller.snapshot, self._selected_entries()

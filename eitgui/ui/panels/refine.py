@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
+from eitgui.display.overlays import Overlay, of_newton
 from eitgui.display.snapshot import Snapshot
 from eitgui.inference.estimate import Estimate
 from eitgui.inference.paper.newton import NewtonRun, NewtonSettings, refine
@@ -43,7 +44,7 @@ class RefinePanel(Panel):
     def build_plots(self) -> Iterator[QWidget]:
         self.iterates = Plot("Newton iterates", "iteration (count)", "length (radii)")
         yield self.iterates
-        self.residual = Plot("Newton residual", "iteration (count)", "signal g left over", True)
+        self.residual = Plot("Newton residual", "iteration (count)", "g left over", True)
         yield self.residual
         self.singular = Plot(
             "Singular values of the Jacobian", "iteration (count)", "singular value", True
@@ -60,6 +61,8 @@ class RefinePanel(Panel):
     def show_snapshot(self, snapshot: Snapshot) -> None:
         for each in (self._settings, self.newton_button):
             each.setVisible(snapshot.located is not None)
+        for each in (self.newton_button, self.fit_button):
+            each.setEnabled(not snapshot.withheld_headline)
         if snapshot is not self._shown:
             self._shown = snapshot
             newton = "Newton needs five dipoles. " if snapshot.located else ""
@@ -83,6 +86,10 @@ class RefinePanel(Panel):
         def show(estimate: Estimate) -> None:
             self._show_run(None)
             self._show_result("Exact fit", estimate)
+            outlines = tuple(each.ellipse for each in estimate.objects)
+            self.controller.show_overlay(
+                Overlay("exact fit", "other", outlines) if outlines else None
+            )
 
         if self._shown:
             problem = self._shown.analysis.summary.problem
@@ -110,6 +117,7 @@ class RefinePanel(Panel):
             self.scatter.show_curves([(numbers, list(residuals.values()))], line=False)
         if run:
             self._show_result("Newton", run.estimate)
+            self.controller.show_overlay(of_newton(run))
         if run and iterated:
             steps = np.arange(len(run.iterates))
             lengths = np.array([(each.x, each.y, each.a1, each.a2) for each in run.iterates])

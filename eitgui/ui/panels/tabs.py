@@ -1,6 +1,8 @@
 """The right-hand column. It shows only the panels that apply to what is open."""
 
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QPaintEvent
+from PySide6.QtWidgets import QStyle, QStyleOptionTab, QStylePainter, QTabBar, QTabWidget, QWidget
 
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.control.trainer import Trainer
@@ -13,9 +15,35 @@ from eitgui.ui.panels.track import TrackPanel
 from eitgui.ui.panels.welcome import Welcome
 
 
+class _NarrowTabs(QTabBar):
+    """So that all of them fit a small screen."""
+
+    def tabSizeHint(self, index: int) -> QSize:
+        width = self.fontMetrics().horizontalAdvance(self.tabText(index)) + 10
+        return QSize(width, super().tabSizeHint(index).height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """The style would cut the titles short, to keep its wide margins."""
+        painter = QStylePainter(self)
+        with painter:
+            for index in filter(self.isTabVisible, range(self.count())):
+                option = QStyleOptionTab()
+                self.initStyleOption(option, index)
+                painter.drawControl(QStyle.ControlElement.CE_TabBarTabShape, option)
+                font = self.font()
+                font.setUnderline(self.hasFocus() and index == self.currentIndex())
+                painter.setFont(font)
+                painter.drawText(
+                    self.tabRect(index), Qt.AlignmentFlag.AlignCenter, self.tabText(index)
+                )
+
+
 class Tabs(QTabWidget):
+    wanted = Signal()  # a panel is brought up, so the column must be in view
+
     def __init__(self, controller: Controller, trainer: Trainer) -> None:
         super().__init__()
+        self.setTabBar(_NarrowTabs())
         self._controller, self.welcome = controller, Welcome()
         self.locate, self.refine = LocatePanel(controller), RefinePanel(controller)
         self.design, self.compare = DesignPanel(controller), ComparePanel(controller)
@@ -33,13 +61,15 @@ class Tabs(QTabWidget):
         self.setCurrentWidget(self.welcome)
         for panel in (self.track, self.answer):
             self._offer(panel, False)
-        self.setMinimumWidth(390)
+        self.setMinimumWidth(310)
+        self._is_untouched = True
         controller.changed.connect(self._refresh)
         controller.switched.connect(self._leave_the_answer)
 
     def bring_up(self, panel: QWidget) -> None:
         if self.isTabVisible(self.indexOf(panel)):
             self.setCurrentWidget(panel)
+            self.wanted.emit()
 
     def _offer(self, panel: QWidget, applies: bool) -> None:
         if not applies and self.currentWidget() is panel:
@@ -48,15 +78,20 @@ class Tabs(QTabWidget):
             self.setTabVisible(self.indexOf(panel), applies)
 
     def _leave_the_answer(self) -> None:
-        if self.currentWidget() is self.answer:
+        if self.currentWidget() is self.answer or (
+            self.currentWidget() is self.welcome and not self._is_untouched
+        ):
             self.setCurrentWidget(self.locate)
 
     def _refresh(self) -> None:
         snapshot, session = self._controller.snapshot, self._controller.session
         if snapshot is None:
             return
-        if snapshot.entries or not snapshot.is_sandbox or (session and session.path):
-            self._offer(self.welcome, False)
+        untouched = snapshot.is_sandbox and not (snapshot.entries or (session and session.path))
+        if self._is_untouched and not untouched and self.currentWidget() is self.welcome:
+            self.setCurrentWidget(self.locate)
+        self._is_untouched = untouched
+        self.welcome.invitation.setVisible(untouched)
         self._offer(self.track, snapshot.frames > 1)
         self._offer(self.answer, snapshot.scenario is not None)
         self._offer(self.compare, snapshot.scenario is None)

@@ -3,28 +3,28 @@
 from functools import partial
 from typing import get_args
 
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
 from eitgui.inference.assumptions import Form
 from eitgui.ui.control import operations
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.disc.view import DiscView
+from eitgui.ui.panels.answer_words import AnswerWords
 from eitgui.ui.panels.frame_row import FrameRow
-from eitgui.ui.parts.theme import enlarge
-from eitgui.ui.parts.widgets import button, check_box, column, heading, label, row, scrolling
+from eitgui.ui.parts.widgets import FittedLabel, WrappingRow, button, check_box, row
 from eitgui.wording import answers
 
 _LAYERS = {
     "potential": "The voltage that the next placement sets up in the empty tank",
     "sensitivity": "Where a small object would change that reading most, on a log scale",
-    "image": "A difference image, which assumes no object. Hatched where few readings are blind.",
+    "image": "A picture of the change, which assumes no object. Stripes mark what the readings cannot see.",
     "circles": "The paper's two circles, from three dipoles; the centre is where they cross",
     "density": "Where the centre probably is",
     "gain": "How much of the doubt a reading at each place on the rim should remove",
     "truth": "The simulated object. Drag it, or drag its two handles to shape it.",
 }
 _EXCLUSIVE = {"potential", "sensitivity", "image"}  # each fills the tank
-_LINES_FOR_THE_ANSWER = 7
 _MARKS = {"ok": "✔", "no_anomaly": "○", "underdetermined": "…", "poor_fit": "✖"}
 
 
@@ -38,8 +38,14 @@ class TankColumn(QWidget):
         }
         self.frames = FrameRow(controller)
         self.frames.previewed.connect(self.disc.show_frame)
-        self.headline, self.answer, self.notes = label(), label(), label()
-        self.warnings = heading(factor=1.0)
+        self.headline, self.words = FittedLabel("", largest=1.35), AnswerWords()
+        self.answer, self.notes = self.words.answer, self.words.notes
+        self.warnings = self.words.warnings
+        self.fold_left, self.fold_right = QToolButton(), QToolButton()
+        for each in (self.fold_left, self.fold_right):
+            each.setAutoRaise(True)
+            each.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self._layer_row = WrappingRow(*self.layers.values())
         self.forms = {
             form: button(
                 f"A {form}",
@@ -48,32 +54,29 @@ class TankColumn(QWidget):
             )
             for form in get_args(Form)
         }
-        self.question = row("Which is it?", *self.forms.values())
+        self.question = row("Which is it?", *self.forms.values(), None)
         self.question.hide()
-        self.headline.setWordWrap(False)
-        self.headline.setMinimumWidth(100)
-        top = row(self.headline, None, self.question)
-        top.setMinimumHeight(self.question.sizeHint().height())
-        self.answer.setToolTip("± is a 95% interval")
-        enlarge(self.headline, 1.35)
-        enlarge(self.answer, 1.1, bold=False)
-        words = scrolling(column(self.warnings, self.answer, self.notes, None, spacing=3))
-        words.setFixedHeight(
-            _LINES_FOR_THE_ANSWER * self.fontMetrics().height()
-        )  # or the disc would jump
+        top = QWidget()
+        top.setFixedHeight(self.words.more.sizeHint().height())
+        beside = QHBoxLayout(top)
+        beside.setContentsMargins(0, 0, 0, 0)
+        for part in (self.headline, self.words.more):
+            beside.addWidget(part, int(part is self.headline))
         layout = QVBoxLayout(self)
         layout.setContentsMargins(4, 0, 4, 0)
         layout.setSpacing(3)
         for widget in (
-            row(*self.layers.values(), None),
+            row(self.fold_left, self._layer_row, self.fold_right),
             self.disc,
             self.frames,
             top,
-            words,
+            self.question,
+            self.words,
         ):
             layout.addWidget(widget, 1 if widget is self.disc else 0)
         self._was_live = False
         controller.changed.connect(self._refresh)
+        controller.switched.connect(self.words.start_over)
 
     def show_layers(self, names: set[str]) -> None:
         for name, box in self.layers.items():
@@ -101,12 +104,10 @@ class TankColumn(QWidget):
         estimate, recording = snapshot.estimate, snapshot.recording
         count = f"{estimate.readings} reading{'s' * (estimate.readings != 1)}"
         mark = _MARKS["ok" if estimate.several else estimate.verdict]
-        self.headline.setText(f"{mark} {answers.headline(estimate)} ({count})")
+        verdict = f"{mark} {answers.headline(estimate)}"
+        self.headline.setText(f"{snapshot.withheld_headline or verdict} ({count})")
         answer = answers.describe_estimate(estimate, recording.radius_mm, recording.ring_deg)
-        self.answer.setText(answer.replace(" ± ", "\xa0±\xa0").replace(" mm", "\xa0mm"))
-        self.warnings.setText(" ".join(f"⚠\xa0{each}" for each in snapshot.warnings))
-        self.warnings.setVisible(bool(snapshot.warnings))
-        self.notes.setText(" ".join(estimate.notes))
+        self.words.show_words(snapshot.warnings, answer, estimate.notes)
         self.question.setVisible(len(estimate.to_draw) > len(estimate.objects))
         self.notes.setToolTip("\n".join(recording.notes))
         self.layers["truth"].setVisible(snapshot.is_sandbox)

@@ -13,12 +13,11 @@ class Welcome(QWidget):
         super().__init__()
         self._layout, self.choices = QVBoxLayout(self), dict[str, QPushButton]()
         self._layout.addWidget(heading("Find an object in a tank", 1.35))
-        self._layout.addWidget(
-            label(
-                "This tank is simulated. Press Space three or four times, "
-                "and watch its object being found. Or:"
-            )
+        self.invitation = label(
+            "This tank is simulated. Press Space three or four times, "
+            "and watch its object being found. Or:"
         )
+        self._layout.addWidget(self.invitation)
         self._layout.addStretch()
 
     def offer(self, title: str, detail: str, action: Callable[[], object]) -> None:

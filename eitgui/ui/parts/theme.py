@@ -15,6 +15,7 @@ _ACCENTS = {
     "region": ("#c24e00", "#f5a35c"),
     "suggestion": ("#007f5c", "#35d0a5"),
     "truth": ("#a8468a", "#e69fc8"),
+    "other": ("#8a6a00", "#f0e442"),
     "water": ("#edf5fb", "#1c2833"),
     "grid": ("#cfd6dc", "#3a444e"),
 }

@@ -37,6 +37,13 @@ def check_box(text: str, action: Callable[[bool], object], tip: str = "") -> QCh
     return made
 
 
+def unbroken(text: str) -> str:
+    """So that no line ends within a value."""
+    for together in (" ± ", " = ", " mm"):
+        text = text.replace(together, together.replace(" ", "\xa0"))
+    return text.replace(")°", ")\u2060°")
+
+
 def label(text: str = "", tip: str = "") -> QLabel:
     """Plain text only: names and notes come from files."""
     made = QLabel(text)
@@ -93,6 +100,37 @@ def row(*parts: QWidget | str | None) -> QWidget:
         else:
             layout.addWidget(QLabel(part) if isinstance(part, str) else part)
     return holder
+
+
+class WrappingRow(QWidget):
+    """Widgets side by side, on two lines where one is too narrow for all of them."""
+
+    def __init__(self, *parts: QWidget) -> None:
+        super().__init__()
+        self._parts, self._lines = parts, (QHBoxLayout(), QHBoxLayout())
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        for line in self._lines:
+            line.setSpacing(6)
+            line.addStretch()
+            layout.addLayout(line)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._on_first = 0
+        self._arrange(len(parts))
+
+    def _arrange(self, on_first: int) -> None:
+        if on_first != self._on_first:
+            self._on_first = on_first
+            for index, part in enumerate(self._parts):
+                line = self._lines[index >= on_first]
+                self._lines[index < on_first].removeWidget(part)
+                line.removeWidget(part)
+                line.insertWidget(line.count() - 1, part)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        fits = sum(part.sizeHint().width() + 6 for part in self._parts) <= self.width()
+        self._arrange(len(self._parts) if fits else len(self._parts) // 2)
 
 
 def column(

@@ -10,7 +10,7 @@ from eitgui.session.guide.guidance import Offer
 from eitgui.ui.control import operations
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.parts.theme import DOUBTED, enlarge
-from eitgui.ui.parts.widgets import FittedLabel, button, column, row
+from eitgui.ui.parts.widgets import FittedLabel, button, column, row, unbroken
 from eitgui.wording.words import describe_placement
 
 _OFFERS: dict[Offer, tuple[str, str]] = {
@@ -78,7 +78,7 @@ class GuideBar(QWidget):
     def _show_instruction(self, text: str, doubted: bool) -> None:
         if (style := DOUBTED if doubted else "") != self.instruction.styleSheet():
             self.instruction.setStyleSheet(style)
-        self.instruction.setText(f"⚠ {text}" if doubted else text)
+        self.instruction.setText(f"⚠ {text}" if doubted else unbroken(text))
 
     def _refresh(self) -> None:
         controller, snapshot = self._controller, self._controller.snapshot

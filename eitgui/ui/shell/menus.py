@@ -15,6 +15,7 @@ from eitgui.ui.control import operations
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.control.trainer import Trainer
 from eitgui.ui.dialogs.bench_trial import BenchTestDialog
+from eitgui.ui.dialogs.class_table import grade_a_class
 from eitgui.ui.dialogs.course import CourseDialog
 from eitgui.ui.dialogs.forms import FormDialog, edit_settings
 from eitgui.ui.dialogs.manual import ManualDialog
@@ -26,6 +27,7 @@ from eitgui.ui.panels.tabs import Tabs
 from eitgui.ui.panels.tank_column import TankColumn
 from eitgui.ui.parts.picture import Picture
 from eitgui.ui.parts.theme import THEMES, apply_theme
+from eitgui.ui.shell.columns import FOLD_KEYS, Columns
 from eitgui.ui.shell.exporting import EXPORTS, Exports
 from eitgui.ui.shell.file_actions import FileActions
 from eitgui.version import VERSION
@@ -52,6 +54,7 @@ class Parts(NamedTuple):
     table: ReadingsTable
     tank: TankColumn
     tabs: Tabs
+    columns: Columns
 
 
 class Menus:
@@ -141,6 +144,8 @@ class Menus:
     def _session(self, menu: QMenu) -> None:
         controller = self._controller
         self._add(menu, "&Practise…", self.choose_exercise, "Ctrl+T")
+        self._add(menu, "Grade a &class…", partial(grade_a_class, self._window, controller))
+        menu.addSeparator()
         for text, name in (
             ("Simulated &dipole", "simulated"),
             ("Simulated &ring", "simulated-ring"),
@@ -168,6 +173,11 @@ class Menus:
         tabs, tank = self._parts.tabs, self._parts.tank
         for number, (title, panel) in enumerate(tabs.panels.items(), start=1):
             self._add(menu, f"{title} panel", partial(tabs.bring_up, panel), f"Ctrl+{number}")
+        self._add(menu, "&Start panel", partial(tabs.bring_up, tabs.welcome), "Ctrl+Home")
+        for side, keys in FOLD_KEYS.items():
+            self._add(
+                menu, f"Fold the {side} column", partial(self._parts.columns.toggle, side), keys
+            )
         menu.addSeparator()
         closer = self._add(menu, "Zoom &in", partial(tank.disc.zoom, 2.0))
         closer.setShortcuts([QKeySequence("Ctrl++"), QKeySequence("Ctrl+=")])
@@ -190,7 +200,8 @@ class Menus:
         if snapshot := self._controller.snapshot:
             live = snapshot.profile is not None
             for name, enabled in {
-                "Save session as": live,
+                "Save session as": live and not snapshot.hides_the_truth,
+                **dict.fromkeys(EXPORTS, not snapshot.hides_the_truth),
                 "Add a note": live,
                 "Serial traffic": live,
                 "Bench profile": live and not snapshot.scenario,
@@ -213,7 +224,7 @@ class Menus:
                 self.actions[name].setEnabled(enabled)
 
     def choose_exercise(self) -> None:
-        CourseDialog(self._window, self._parts.trainer).open()
+        CourseDialog(self._window, self._controller, self._parts.trainer).open()
 
     def open_manual(self) -> None:
         manual = self._window.findChild(ManualDialog) or ManualDialog(self._window)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSettings, Qt
+from PySide6.QtCore import QByteArray, QMargins, QSettings, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QAbstractButton,
@@ -10,7 +10,6 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QMainWindow,
     QMessageBox,
-    QSplitter,
     QWidget,
 )
 
@@ -27,6 +26,7 @@ from eitgui.ui.panels.tabs import Tabs
 from eitgui.ui.panels.tank_column import TankColumn
 from eitgui.ui.parts.theme import apply_theme
 from eitgui.ui.parts.widgets import Entry, column
+from eitgui.ui.shell.columns import Columns
 from eitgui.ui.shell.danger_bar import DangerBar
 from eitgui.ui.shell.exporting import Exports
 from eitgui.ui.shell.file_actions import FileActions
@@ -34,6 +34,8 @@ from eitgui.ui.shell.guide_bar import GuideBar
 from eitgui.ui.shell.menus import Menus, Parts
 from eitgui.ui.shell.message_bar import MessageBar
 
+_USUAL_SIZE = QSize(1340, 690)
+_FRAME = QMargins(4, 32, 4, 4)  # what a title bar and borders may take
 _FIRST_LAYERS = "circles density gain truth"
 
 
@@ -58,9 +60,9 @@ class MainWindow(QMainWindow):
         self.table, self.tank = ReadingsTable(controller), TankColumn(controller)
         self.hand, self.tabs = HandPanel(controller), Tabs(controller, self.trainer)
         self.exports = Exports(self, controller, self.tabs.track)
-        parts = Parts(self.files, self.exports, self.trainer, self.table, self.tank, self.tabs)
-        self.menus = Menus(self, controller, parts, theme)
         self._lay_out()
+        parts = self.files, self.exports, self.trainer, self.table, self.tank, self.tabs
+        self.menus = Menus(self, controller, Parts(*parts, self.columns), theme)
         self._offer_uses()
         self._wire()
         self._restore()
@@ -69,7 +71,9 @@ class MainWindow(QMainWindow):
     def _wire(self) -> None:
         tabs, frames = self.tabs, self.tank.frames
         self.table.measure_requested.connect(self.guide.do_next_step)
+        self.guide.value_requested.connect(lambda: self.columns.set_folded("left", False))
         self.guide.value_requested.connect(self.hand.take_value)
+        tabs.wanted.connect(lambda: self.columns.set_folded("right", False))
         self.guide.clicked.connect(self._big_button_clicked)
         self.messages.port_requested.connect(self.menus.choose_port)
         for signal in (self.guide.answer_requested, self.exercise.answer_requested):
@@ -92,17 +96,12 @@ class MainWindow(QMainWindow):
             QShortcut(QKeySequence(key), self, action).setAutoRepeat(False)
 
     def _lay_out(self) -> None:
-        self._splitter = QSplitter()
-        self._splitter.setChildrenCollapsible(False)
-        for part in (
-            column(self.exercise, self.hand, self.bench, self.table, stretching=self.table),
-            self.tank,
-            self.tabs,
-        ):
-            self._splitter.addWidget(part)
-        self._splitter.setStretchFactor(1, 1)
-        parts = self.danger, self.guide, self.messages, self._splitter
-        self.setCentralWidget(column(*parts, stretching=self._splitter, margin=6))
+        left = column(self.exercise, self.hand, self.bench, self.table, stretching=self.table)
+        self.columns = Columns(
+            left, self.tank, self.tabs, {"left": self.tank.fold_left, "right": self.tank.fold_right}
+        )
+        parts = self.danger, self.guide, self.messages, self.columns
+        self.setCentralWidget(column(*parts, stretching=self.columns, margin=6))
 
     def _offer_uses(self) -> None:
         offer, files = self.tabs.welcome.offer, self.files
@@ -116,12 +115,18 @@ class MainWindow(QMainWindow):
         offer("Read the manual", "From a beaker to a first answer", self.menus.open_manual)
 
     def _restore(self) -> None:
-        self.resize(1340, 690)
-        self._splitter.setSizes([352, 578, 390])
+        self.resize(_USUAL_SIZE)
         geometry, sizes = self._settings.value("geometry"), self._settings.value("splitter")
-        if isinstance(geometry, QByteArray) and isinstance(sizes, QByteArray):
+        if isinstance(geometry, QByteArray):
             self.restoreGeometry(geometry)
-            self._splitter.restoreState(sizes)
+        # It may have been left on a larger screen.
+        room = self.screen().availableGeometry().marginsRemoved(_FRAME)
+        if not (self.isMaximized() or room.contains(self.geometry())):
+            self.resize(self.size().boundedTo(room.size()))
+            self.move(room.left(), room.top() - _FRAME.top())
+        self.columns.share_out(self.width())
+        if isinstance(sizes, QByteArray):
+            self.columns.restoreState(sizes)
         self.tank.show_layers(set(str(self._settings.value("layers", _FIRST_LAYERS)).split()))
 
     def _catch_focus(self, old: QWidget | None, new: QWidget | None) -> None:
@@ -172,7 +177,7 @@ class MainWindow(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         for name, value in {
             "geometry": self.saveGeometry(),
-            "splitter": self._splitter.saveState(),
+            "splitter": self.columns.saveState(),
             "layers": " ".join(sorted(self.tank.disc.scene.layers)),
             "theme": self.menus.theme,
         }.items():
