@@ -98,8 +98,8 @@ class Stream(SerialInstrument, SwitchedRing):
         return self._as_sweep(self._frame())
 
     def read_part(self, electrodes: int, leads: Leads) -> Sweep:
-        """Nothing says when the tank last changed. Lost bytes can leave a frame of the right length,
-        which the median of three outvotes.
+        """Nothing says when the tank last changed. Lost bytes can leave a frame of the right
+        length, which the median of three outvotes.
         """
         self.tank_changed()
         sweeps = [self.read_sweep(electrodes) for _ in range(3)]

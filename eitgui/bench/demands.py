@@ -34,7 +34,8 @@ class Demands(NamedTuple):
         return (
             f"The source will need {self.water_v:.2g} V for the water, and about "
             f"{self.needed_v:.2g} V with the contacts. The empty tank will mostly read "
-            f"{' to '.join(ends)} mV, and an object {self.object_mm:.0f} mm across will change that by up to "
+            f"{' to '.join(ends)} mV, and an object {self.object_mm:.0f} mm across "
+            "will change that by up to "
             f"{float(f'{self.signal_mv:.2g}'):g} mV."
         )
 
@@ -97,7 +98,8 @@ def demands_of(profile: Profile) -> Demands:
     if needed_v > reading.compliance_v:
         most_ma = 0.9 * reading.current_ma * reading.compliance_v / needed_v
         warnings.append(
-            f"{reading.current_ma:g} mA {'needs' if water_v > reading.compliance_v else 'may need'} "
+            f"{reading.current_ma:g} mA "
+            f"{'needs' if water_v > reading.compliance_v else 'may need'} "
             f"more than the compliance of {reading.compliance_v:g} V. Use {most_ma:.2g} mA, a "
             "higher compliance, larger electrodes or saltier water."
         )

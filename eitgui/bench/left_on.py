@@ -1,6 +1,6 @@
 """Sources that were switched on and never confirmed that they are off. It outlives the program.
 
-Each has a file. While a reading runs that file is locked, so it warns only once nobody is in charge.
+Each has a file. During a reading that file is locked, so it warns only once nobody is in charge.
 """
 
 import json

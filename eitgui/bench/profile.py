@@ -220,7 +220,7 @@ class Profile:
             f"this is a version {self.version} profile; update eitgui to open it",
         )
         if self.version < 3 and self.is_simulated and self.simulated_water:
-            # Its small electrodes were simulated as too light a load, and 5 V no longer drives them.
+            # Its small electrodes were simulated as too light a load, and 5 V cannot drive them.
             volts = max(self.reading.compliance_v, self.limits.compliance_v)
             object.__setattr__(self, "reading", replace(self.reading, compliance_v=volts))
         object.__setattr__(self, "version", PROFILE_VERSION)  # each version has only added keys

@@ -4,48 +4,40 @@ import io
 import signal
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from types import FrameType
 
 from drivers.errors import InstrumentError
-from eitgui.cli import (
-    bench_trial,
-    design,
-    grade,
-    instruments,
-    measure,
-    paper,
-    simulate,
-    solve,
-    template,
-    window,
-)
+from eitgui.cli import window
 from eitgui.cli.arguments import Parser
 from eitgui.errors import InputError
 from eitgui.version import VERSION
 
 UNUSABLE_INPUT, INSTRUMENT_FAULT = 2, 3
+# By name, so that no command waits for the imports of the others.
 _COMMANDS = {
-    "solve": (solve.add_solve, "estimate from every reading in a file"),
-    "replay": (solve.add_replay, "take a recording's readings one at a time, as on a bench"),
-    "report": (solve.add_report, "write a self-contained HTML report"),
-    "measure": (measure.add_measure, "run a guided session in the terminal"),
-    "test-bench": (bench_trial.add_test_bench, "check the instruments on a known resistor"),
-    "design": (design.add_design, "say where to measure next"),
-    "simulate": (simulate.add_simulate, "write a table of simulated readings"),
-    "template": (template.add_template, "write a drilling template for a beaker, at true size"),
-    "grade": (grade.add_grade, "mark a folder of students' records of the course"),
-    "emulate": (instruments.add_emulate, "serve emulated instruments on pseudo-terminals"),
-    "ports": (instruments.add_ports, "list the serial ports"),
-    "listen": (instruments.add_listen, "write the profile of a board that prints frames"),
-    "paper": (paper.add_paper, "work out the paper's tables and designs again"),
+    "solve": ("solve.add_solve", "estimate from every reading in a file"),
+    "replay": ("solve.add_replay", "take a recording's readings one at a time, as on a bench"),
+    "report": ("solve.add_report", "write a self-contained HTML report"),
+    "measure": ("measure.add_measure", "run a guided session in the terminal"),
+    "test-bench": ("bench_trial.add_test_bench", "check the instruments on a known resistor"),
+    "design": ("design.add_design", "say where to measure next"),
+    "simulate": ("simulate.add_simulate", "write a table of simulated readings"),
+    "template": ("template.add_template", "write a drilling template for a beaker, at true size"),
+    "grade": ("grade.add_grade", "mark a folder of students' records of the course"),
+    "emulate": ("instruments.add_emulate", "serve emulated instruments on pseudo-terminals"),
+    "ports": ("instruments.add_ports", "list the serial ports"),
+    "listen": ("instruments.add_listen", "write the profile of a board that prints frames"),
+    "paper": ("paper.add_paper", "work out the paper's tables and designs again"),
 }
 
 
 def _parser(command: str | None) -> Parser:
     if command:
-        add_arguments, summary = _COMMANDS[command]
+        function, summary = _COMMANDS[command]
         parser = Parser(prog=f"eitgui {command}", description=summary)
-        add_arguments(parser)
+        module, name = function.split(".")
+        getattr(import_module(f"eitgui.cli.{module}"), name)(parser)
         return parser
     listing = "\n".join(f"  {name:12}{summary}" for name, (_, summary) in _COMMANDS.items())
     parser = Parser(

@@ -54,7 +54,7 @@ def doubt_with_each(slopes: Floats, chosen: list[int], aims: Sequence[tuple[int,
 
 
 def best_rows(merit_lost: Callable[[list[int]], Floats], count: int) -> list[int]:
-    """Chosen in turn, then each exchanged for a better. `merit_lost` scores each row as the next."""
+    """Chosen in turn, then each exchanged for a better. `merit_lost` scores each row as next."""
     chosen: list[int] = []
     for _ in range(count * (1 + _EXCHANGES)):
         if len(chosen) == count:

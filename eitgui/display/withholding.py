@@ -31,12 +31,14 @@ def withheld(analysis: Analysis, scenario: Scenario, radius_mm: float | None) ->
         outlines = tuple(found_from(each).ellipse for each in reported(leader))
         factor, unit = length_unit(radius_mm)
         places = [
-            f"x = {e.x * factor:.0f}, y = {e.y * factor:.0f}, {2 * e.radius * factor:.0f} {unit} across"
+            f"x = {e.x * factor:.0f}, y = {e.y * factor:.0f}, "
+            f"{2 * e.radius * factor:.0f} {unit} across"
             for e in outlines
         ]
         objects = f"{NUMBERS[leader.count]} object{'s' if leader.count > 1 else ''}"
         headline, overlay = f"The best fit of {objects}", Overlay("best fit", "estimate", outlines)
-        advice = f"It leaves {leftovers(leader).misfit:.0%} of the signal over. At {'; and '.join(places)}."
+        left = leftovers(leader).misfit
+        advice = f"It leaves {left:.0%} of the signal over. At {'; and '.join(places)}."
     blank = Estimate(
         verdict="underdetermined",
         advice=advice,

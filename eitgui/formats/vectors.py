@@ -69,8 +69,8 @@ def _check_sizes(frames: Floats, baseline: Floats) -> None:
     ]
     if min(sizes) > 0 and (ratio := max(sizes) / min(sizes)) > _MOST_SCALE:
         raise MissingOptionError(
-            f"the readings and the baseline differ in size {ratio:.3g} times; they must be the same "
-            "quantity, in the same unit"
+            f"the readings and the baseline differ in size {ratio:.3g} times; they must be the "
+            "same quantity, in the same unit"
         )
 
 

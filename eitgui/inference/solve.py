@@ -10,7 +10,8 @@ from eitgui.inference.estimate import Estimate
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.paper.direct import locate
 from eitgui.inference.paper.newton import NewtonSettings, refine
-from eitgui.inference.verdict.comparison import compare
+from eitgui.inference.verdict.comparison import Comparison, compare
+from eitgui.inference.verdict.rival_tanks import RivalShifts
 from eitgui.inference.verdict.summary import Summary, summarise
 from eitgui.physics.dipole import ohms_per_datum
 from eitgui.physics.placement import halfway_deg, turn_deg
@@ -43,6 +44,21 @@ def as_dipoles(problem: Problem) -> Dipoles | None:
 
 def infer(problem: Problem, seed: int = 0, progress: Progress = unwatched) -> Summary:
     return summarise(compare(problem, seed, progress))
+
+
+class Follower:
+    """Each frame's fit starts from the last one's, and starts afresh if that does not fit.
+
+    Objects are followed as ellipses: one frame by itself also gets its outlines.
+    """
+
+    def __init__(self, seed: int = 0) -> None:
+        self._seed, self._rivals = seed, RivalShifts()
+        self._last: Comparison | None = None
+
+    def next_frame(self, problem: Problem, progress: Progress = unwatched) -> Summary:
+        self._last = compare(problem, self._seed, progress, near=self._last, outlines=False)
+        return summarise(self._last, rivals=self._rivals)
 
 
 def fit_ellipse(problem: Problem, progress: Progress = unwatched) -> Estimate:

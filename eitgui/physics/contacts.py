@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy.special import ellipk
 
 from eitgui.physics.arrays import Floats
 from eitgui.physics.deep.cylinder import Cylinder
@@ -15,6 +14,8 @@ _BESIDE = 0.09  # at this distance from an electrode the cylinder's series is sh
 
 def _spreading(water: Cylinder) -> float:
     """σ·R from an elliptical plate into a half-space, less the same at `_BESIDE` from its axis."""
+    from scipy.special import ellipk
+
     tall = water.electrode_height
     wide = math.radians(water.electrode_width_deg) or min(tall, _BESIDE)
     long, short = max(tall, wide) / 2, min(tall, wide) / 2

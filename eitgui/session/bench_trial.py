@@ -107,7 +107,8 @@ def _channels(session: Connected, resistor_ohm: float) -> Outcome:
     if not odd:
         return Outcome("Channels", True, f"all {len(ratios)} agree")
     ((angle_deg, _),) = Counter(angle for where in odd for angle in where).most_common(1)
-    text = f"{len(odd)} of {len(ratios)} are off, most of them on electrode {ring_deg.index(angle_deg) + 1}"
+    number = ring_deg.index(angle_deg) + 1
+    text = f"{len(odd)} of {len(ratios)} are off, most of them on electrode {number}"
     return Outcome("Channels", False, text)
 
 

@@ -105,6 +105,9 @@ class Loop(ABC):
         entries = self.entries()
         return entries[-1].angles_deg if entries else None
 
+    def _inferred(self, problem: Problem, progress: Progress) -> Summary:
+        return infer(problem, self.seed, progress)
+
     def close(self) -> None:  # noqa: B027 - nothing to release by default
         """Release the bench and the file."""
 
@@ -117,7 +120,7 @@ class Loop(ABC):
             recording.frame(),
             self._analysis.summary.problem if self._analysis else None,
         )
-        summary = infer(Problem(data, recording.assumptions, earlier), self.seed, progress)
+        summary = self._inferred(Problem(data, recording.assumptions, earlier), progress)
         numbers = {entry.row: number for number, entry in enumerate(self.entries(), start=1)}
         estimate = recording.annotated(summary.estimate, row_numbers=numbers)
         summary = summary._replace(estimate=estimate)

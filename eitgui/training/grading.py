@@ -88,7 +88,7 @@ def grade_class(
     unread: Sequence[str] = (),
     progress: Progress = unwatched,
 ) -> Class:
-    """The records are by their files' names. The course's own exercises are never taken from them."""
+    """The records are by file name. The course's own exercises are never taken from them."""
     course, students = {each.title: each for each in scenarios}, []
     for index, (file, record) in enumerate(records.items()):
 

@@ -5,8 +5,8 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 
-import pyqtgraph as pg
 from PySide6.QtCore import (
     QMessageLogContext,
     QSettings,
@@ -26,6 +26,7 @@ from eitgui.ui.shell.window import MainWindow
 
 # Python's default lets the worker hold the interpreter for 5 ms at each call that Qt makes into it.
 _THREAD_SWITCH_S = 0.0002
+_PLOTS_AFTER_MS = 500
 
 
 def open_window(
@@ -38,7 +39,6 @@ def open_window(
     """On a recording, or on the simulated bench. An opening that gave none is asked about."""
     if QApplication.style().name() != "fusion":
         QApplication.setStyle("Fusion")
-    pg.setConfigOptions(antialias=True)
     sys.setswitchinterval(_THREAD_SWITCH_S)
     window = MainWindow(settings)
     window.show()
@@ -102,6 +102,8 @@ def run(
     for number in ending_signals:
         signal.signal(number, end)  # the lamp's timer gives Python the chance to run it
     sys.excepthook = unexpected
+    # While the newcomer reads the first screen, so that the first Space does not wait for it.
+    QTimer.singleShot(_PLOTS_AFTER_MS, lambda: import_module("eitgui.ui.parts.plots"))
     gc.freeze()  # the collector need not walk the libraries again, which would stall the window
     try:
         application.exec()

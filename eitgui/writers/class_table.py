@@ -63,7 +63,7 @@ def _page(graded: Class) -> str:
     )
     return (
         f'<!doctype html>\n<html lang="en"><meta charset="utf-8"><title>The class</title>'
-        f"<style>{_STYLE}</style>\n<h1>The class</h1><p>Best scores, with the tries in brackets.</p>"
+        f"<style>{_STYLE}</style>\n<h1>The class</h1><p>Best scores, with tries in brackets.</p>"
         f"<table>{table}</table>\n<ul>{each_in('li', remarks(graded))}</ul>\n"
         f"<ol>{each_in('li', graded.titles)}</ol></html>\n"
     )

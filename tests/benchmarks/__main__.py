@@ -65,6 +65,7 @@ REAL = [
     speed.step,
     speed.from_nothing,
     speed.tracking,
+    speed.against_the_last_release,
 ]
 FOR_THE_DOCS = [accuracy.error_plot, screenshots.screenshots]
 

@@ -130,5 +130,7 @@ def pyeit():
     show("pyEIT's mesh, set-up and solve, s", np.median(theirs_s))
     show("pyEIT for each further frame, ms", 1000 * further_s)
     show("ours, file to answer, s", ours_s)
-    at_least("times faster", np.median(theirs_s) / ours_s, 5)
+    at_least("times faster", np.median(theirs_s) / ours_s, 50)
+    three_s = min(seconds(lambda: solve(ktc("level6_2.mat"))) for _ in range(2))
+    at_least("three objects, times faster", np.median(theirs_s) / three_s, 5)
     _on_pairs(mesh, solver, rows, np.median(theirs_s), further_s)

@@ -7,7 +7,7 @@ from tests.benchmarks.figures import at_most, show
 from tests.benchmarks.parallel import in_parallel
 from tests.students import CHEATS, play_well
 
-SEEDS = range(1, 5)
+SEEDS = range(1, 6)
 
 
 def _scores(case):
@@ -20,7 +20,7 @@ def _scores(case):
 
 
 def course():
-    """Each exercise on 6 seeds: following its lesson and the planner, and four ways to cheat."""
+    """Each exercise on 5 seeds: following its lesson and the planner, and four ways to cheat."""
     cheats_passed = 0
     for name in built_in("scenarios"):
         good, *cheats = np.array(in_parallel(_scores, [(name, seed) for seed in SEEDS])).T

@@ -1,6 +1,11 @@
+import io
+import json
+import os
 import subprocess
 import sys
+import tempfile
 import tracemalloc
+import zipfile
 
 import numpy as np
 
@@ -41,7 +46,7 @@ def step():
     at_most(
         "the process's memory, MB",
         int(subprocess.check_output([sys.executable, "-c", PEAK_MEMORY], cwd=ROOT)) / 1e6,
-        500,
+        300,
     )
 
 
@@ -119,3 +124,20 @@ def scaling():
         small, large = (_cost(lambda data=data, work=work: work(data)) for data in tanks)
         for cost, ratio in zip(("time", "memory"), large / small, strict=True):
             at_most(f"{cost} for ten times the {name}", ratio, 11)
+
+
+def _probed(source):
+    command = [sys.executable, "-P", ROOT / "tests/benchmarks/speed_probe.py", TANKS.parent]
+    alone = os.environ | {"PYTHONPATH": str(source), "OPENBLAS_NUM_THREADS": "1"}
+    return json.loads(subprocess.check_output(command, env=alone))
+
+
+def against_the_last_release():
+    """Milliseconds for the same work in 0.2.0, taken from git, and here; each the better of two."""
+    with tempfile.TemporaryDirectory() as folder:
+        packed = subprocess.check_output(["git", "archive", "--format=zip", "a1421e3"], cwd=ROOT)
+        zipfile.ZipFile(io.BytesIO(packed)).extractall(folder)
+        runs = [[_probed(source) for source in (folder, ROOT)] for _ in range(2)]
+    for name in runs[0][0]:
+        before, now = (min(run[k][name] for run in runs) for k in (0, 1))
+        show(name, f"{before:.0f} then, {now:.0f} now: {before / now:.2g} times as fast")

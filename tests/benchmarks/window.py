@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -69,18 +70,17 @@ def launch():
     """From starting Python to the first paint, against a bare pyqtgraph window."""
     _use_some_display()
     scripts = [BARE, OURS.format(when="True"), OURS.format(when="view.scene.snapshot")]
-    times = [
-        [
-            seconds(lambda s=s: subprocess.run([sys.executable, "-c", s], check=True))
-            for s in scripts
+    with tempfile.TemporaryDirectory() as folder:  # for bytecode, as an installed copy has
+        cached = os.environ | {"PYTHONPYCACHEPREFIX": folder, "PYTHONDONTWRITEBYTECODE": ""}
+        run = partial(subprocess.run, check=True, env=cached)
+        times = [
+            [seconds(partial(run, [sys.executable, "-c", s])) for s in scripts] for _ in range(8)
         ]
-        for _ in range(7)
-    ]
-    bare_s, ours_s, ready_s = np.median(times, axis=0)
+    bare_s, ours_s, ready_s = np.median(times[1:], axis=0)
     show("bare, s", bare_s)
     show("ours, s", ours_s)
     show("ours, with the first suggestion drawn, s", ready_s)
-    at_most("ratio", ours_s / bare_s, 2.5)
+    at_most("ratio", ours_s / bare_s, 1.3)
 
 
 def _longest_stall_ms(operator, action):

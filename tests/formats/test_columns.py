@@ -89,7 +89,7 @@ TEXTS = {
     "numpy": "import numpy as np\nref = np." + f"{EMPTY!r}\nrod = np.{FILLED!r}",
     "scalars": f"{list(EMPTY)}\n{list(FILLED)}",
     "json": json.dumps({"rig": "B 2", "empty": EMPTY.tolist(), "cup": FILLED.tolist()}, indent=1),
-    "matlab": f"vh = [{_by_drive(EMPTY, ' ...' + chr(10))}]; % empty\nvi = [{_text(FILLED, '; ')}];",
+    "matlab": f"vh = [{_by_drive(EMPTY, ' ...' + chr(10))}]; % ref\nvi = [{_text(FILLED, '; ')}];",
     "matlab rows": f"vh = [\n{_by_drive(EMPTY, chr(10))}\n];\nvi = [{_by_drive(FILLED, ';')}];",
     "clock": f"12:00:01.120 -> {_text(EMPTY, ' ')}\n12:00:01.620 -> {_text(FILLED, ' ')}\n",
     "counter": f"1,100.5,{_text(EMPTY, ',')}\n2,101.0,{_text(FILLED, ',')}\n",

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from eitgui import Dipoles, Readings, solve
+from eitgui import Assumptions, Dipoles, Readings, Recording, solve
 from eitgui.physics.boundary_integral import Anomaly
 from eitgui.physics.ellipse import Ellipse, orientation_gap_deg
+from eitgui.session.playback.tracking import track
 from tests.tanks import PLASTIC, covers, ktc, ktc_truth, miss, replayed, simulate, true_centre
 
 SECOND = Anomaly(Ellipse(-0.45, 0.3, 0.17, 0.17), np.inf)
@@ -104,3 +105,11 @@ def test_real_single_objects(tanks, method):
             )
         misses.append(miss(found, true_centre(row)))
     assert np.median(misses) <= 0.015
+
+
+def test_tracking_finds_an_object_that_appears_after_empty_frames():
+    small = Anomaly(Ellipse(-0.4, 0.3, 0.06, 0.06), 0.0)
+    frames = [simulate(each, seed=k) for k, each in enumerate(([], [], [], [small], []))]
+    estimates = list(track(Recording("", frames), Assumptions()))
+    assert [each.verdict for each in estimates] == [*["no_anomaly"] * 3, "ok", "no_anomaly"]
+    assert miss(estimates[3], small.ellipse.centre) < 0.03

@@ -21,7 +21,7 @@ from eitgui.progress import Progress
 
 _POLISH = Accuracy(orders=10, wall_orders=3, single_precision=False)
 _COARSE = Accuracy(orders=7, wall_orders=2, single_precision=False)  # for a real ring
-_PLACES, _FITS = 150, 4
+_PLACES, _FITS, _FIRST_STEPS = 150, 4, 4
 _DISTINCT = 0.25  # between the places of two fits
 _DRAWS, _FEWEST_INSIDE = 1200, 50
 _FINER_THAN_THE_SERIES = 0.005  # a residual, as a share of the signal
@@ -57,13 +57,20 @@ def _likely_places(observed: Observed, hypothesis: Hypothesis) -> Floats:
     return hypothesis.joined([starts.chosen(chosen)])
 
 
+def _best(fits: Fits, count: int) -> Fits:
+    scale = np.quantile(np.abs(fits.residual), 0.8, axis=0).min() + noise.SMALLEST_SCALE
+    return fits.chosen(np.argsort(np.log1p((fits.residual / scale) ** 2).sum(axis=0))[:count])
+
+
 def _found_roughly(observed: Observed, hypothesis: Hypothesis, starts: Floats | None) -> Fits:
     """The best of a few fits to some of the channels."""
     observed, pull = observed.thinned, _broad_pull(observed, hypothesis)
     starts = _likely_places(observed, hypothesis) if starts is None else starts
-    fits = search(observed, hypothesis, starts, pull, steps=3 + 4 * hypothesis.count)
-    scale = np.quantile(np.abs(fits.residual), 0.8, axis=0).min() + noise.SMALLEST_SCALE
-    return fits.chosen([int(np.argmin(np.log1p((fits.residual / scale) ** 2).sum(axis=0)))])
+    steps = 3 + 4 * hypothesis.count
+    if starts.shape[1] > _FITS:  # most of many starts soon fall behind for good
+        starts = _best(search(observed, hypothesis, starts, pull, _FIRST_STEPS), _FITS).population
+        steps -= _FIRST_STEPS
+    return _best(search(observed, hypothesis, starts, pull, steps), 1)
 
 
 def _best_fit(

@@ -24,9 +24,28 @@ from eitgui.physics.arrays import Floats
 from eitgui.progress import Progress, unwatched
 
 _STARTS = 14
+_NEW_SIGNAL = 1.3  # times that of the frame before
 
 Rivals = tuple[Posterior, ...]
 """So many objects, in each of the forms that were tried; the most evidence comes first."""
+
+
+def _odds(posterior: Posterior, empty: Explanation) -> float:
+    """The log of its evidence over an empty tank's.
+
+    Real noise is not white. So where the change is as faint as an empty tank's may be, both are
+    allowed smooth noise, and an object gains nothing by resembling a part of that.
+    """
+    nats = posterior.log_evidence - empty.log_evidence
+    if nats <= 0 or not len(empty.problem) or not is_faint(empty):
+        return nats
+    return nats - max(nats_of_smooth_noise(empty) - nats_of_smooth_noise(posterior), 0)
+
+
+def _is_only_noise(single: Posterior, empty: Explanation) -> bool:
+    """A faint change in many readings, of which one object explains nothing. Nor would several."""
+    many = len(empty.problem) > MOST_FOR_PARTICLES and not empty.problem.assumptions.objects
+    return many and is_faint(empty) and _odds(single, empty) < limit.DOUBTFUL_NATS
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,15 +77,7 @@ class Comparison:
         return self.by_count[0][0]
 
     def odds_of(self, posterior: Posterior) -> float:
-        """The log of its evidence over an empty tank's.
-
-        Real noise is not white. So where the change is as faint as an empty tank's may be, both
-        are allowed smooth noise, and an object gains nothing by resembling a part of that.
-        """
-        nats = posterior.log_evidence - self.empty.log_evidence
-        if nats <= 0 or not len(self.problem) or not is_faint(self.empty):
-            return nats
-        return nats - max(nats_of_smooth_noise(self.empty) - nats_of_smooth_noise(posterior), 0)
+        return _odds(posterior, self.empty)
 
     @property
     def log_odds(self) -> float:
@@ -78,19 +89,32 @@ def _ranked(posteriors: Iterable[Posterior]) -> Rivals:
     return tuple(sorted(posteriors, key=lambda each: -each.log_evidence))
 
 
+def _is_still_empty(before: Comparison, empty: Explanation) -> bool:
+    """Nothing was found in the last frame, and this one is no further from the baseline."""
+    if not _is_only_noise(before.singles[0], before.empty):
+        return False
+    now, then = leftovers(empty), leftovers(before.empty)
+    faint = limit.FAINT_PATTERN * noise.root_mean_square(empty.problem.channels.baseline)
+    return now.signal < _NEW_SIGNAL * then.signal and (now.pattern or 0.0) < faint
+
+
 Fit = Callable[[Hypothesis, Floats | None], Posterior]
 
 
 def _fitter(
-    problem: Problem, seed: int, progress: Progress, by_fit: bool, near: Comparison | None
+    empty: Explanation, seed: int, progress: Progress, by_fit: bool, near: Comparison | None
 ) -> Fit:
+    problem = empty.problem
     rng = np.random.default_rng([seed, len(problem)])
     counts = near.counts if near and len(near.problem) and by_fit else ()
     earlier = {each.hypothesis: each for rivals in counts for each in rivals}
+    still_empty = bool(near and earlier and _is_still_empty(near, empty))
 
     def fit(hypothesis: Hypothesis, starts: Floats | None) -> Posterior:
         if before := earlier.get(hypothesis):
             moved = following(problem, before, rng, progress)
+            if still_empty:
+                return moved
             most_misfit = min(2 * leftovers(before).misfit + 0.02, limit.MOST_MISFIT)
             if leftovers(moved).misfit < most_misfit:
                 return moved
@@ -143,15 +167,16 @@ def compare(
     by_fit |= len(problem) > MOST_FOR_PARTICLES
     if problem.lacks_baseline and len(problem):
         problem, by_fit = surveyed_without_the_object(problem, progress), True
-    fit = _fitter(problem, seed, progress, by_fit, near)
     empty = (empty_by_fit if by_fit else empty_by_quadrature)(problem)
+    fit = _fitter(empty, seed, progress, by_fit, near)
     alike = {body: fit(hypothesis_of(body), None) for body in problem.bodies}
     if not len(problem):
         return Comparison(empty, (tuple(alike.values()),))
     refined = partial(with_free_outlines if outlines else outlined_if_ragged, progress=progress)
     fewer = _ranked(map(refined, alike.values()))
     counts = [fewer]
-    while counting.worth_another([rivals[0] for rivals in counts]):
+    only_noise = _is_only_noise(fewer[0], empty)
+    while not only_noise and counting.worth_another([rivals[0] for rivals in counts]):
         alike = {body: _with_one_more(each, body, fit) for body, each in alike.items()}
         tried, likeliest = [*alike.values()], _ranked([*alike.values(), fewer[0]])[0]
         for body, each in alike.items():

@@ -144,7 +144,7 @@ def fixed_pairs(profile: Profile) -> list[Placement]:
 
 
 def planned_pairs(profile: Profile) -> list[Placement]:
-    """Those that best serve the goal for an object anywhere, in the order that moves fewest leads."""
+    """Those that best serve the goal for an object anywhere, ordered to move fewest leads."""
     tank, wanted = likely_tank(profile.stated, _unturned(profile.electrodes)), profile.design
     asked = [
         tank.water_depth is not None,

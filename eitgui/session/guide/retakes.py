@@ -89,7 +89,7 @@ class Retakes:
             return worthwhile
         if not (doubts and now.style.is_paired) or now.style.unread():
             return []
-        # A session that would end with no answer, or a vague one, loses little by its likeliest suspect.
+        # A session that would end with a vague answer, or none, loses little by one retake.
         likeliest, estimate = max(doubts, key=lambda each: each.chance), summary.estimate
         least = _WORTH_A_BASELINE if state[likeliest.ref].confirmed else SLIP_CHANCE
         vague = estimate.verdict == "ok" and now.style.is_far_from_precise(estimate)

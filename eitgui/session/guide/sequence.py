@@ -1,4 +1,4 @@
-"""From the first unfinished stage to the next step: retakes come first, and the object must suit."""
+"""From the first unfinished stage to the next step. Retakes lead, and the object must suit."""
 
 from eitgui.design.route import lead_moves
 from eitgui.session.guide import stages

@@ -1,4 +1,4 @@
-"""The stages of a session, in order. Each says whether it is finished, and what its next step is."""
+"""The stages of a session, in order. Each says whether it is finished, and gives its next step."""
 
 from abc import ABC, abstractmethod
 from functools import cached_property

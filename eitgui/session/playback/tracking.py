@@ -6,27 +6,15 @@ from itertools import count, product
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.estimate import Estimate, Found
 from eitgui.inference.model.problem import Problem
-from eitgui.inference.verdict.comparison import Comparison, compare
-from eitgui.inference.verdict.rival_tanks import RivalShifts
-from eitgui.inference.verdict.summary import summarise
+from eitgui.inference.solve import Follower
 from eitgui.recording import Recording
 
 
 def track(recording: Recording, assumptions: Assumptions, seed: int = 0) -> Iterator[Estimate]:
-    """Each frame's fit starts from the last one's, and starts afresh if that does not fit.
-
-    Objects are followed as ellipses: one frame by itself also gets its outlines.
-    """
-    last: Comparison | None = None
-    rivals = RivalShifts()
+    follower, problem = Follower(seed), None
     for number, data in enumerate(recording.frames, start=1):
-        last = compare(
-            Problem(data, assumptions, last.problem if last else None),
-            seed,
-            near=last,
-            outlines=False,
-        )
-        yield recording.annotated(summarise(last, rivals=rivals).estimate, number)
+        problem = Problem(data, assumptions, problem)
+        yield recording.annotated(follower.next_frame(problem).estimate, number)
 
 
 def identities(estimates: Sequence[Estimate]) -> list[dict[int, Found]]:

@@ -14,7 +14,9 @@ from eitgui.design.planner import Preferences
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.estimate import Estimate
-from eitgui.inference.solve import solve_data
+from eitgui.inference.model.problem import Problem
+from eitgui.inference.solve import Follower, solve_data
+from eitgui.inference.verdict.summary import Summary
 from eitgui.physics.arrays import Mask
 from eitgui.physics.placement import Placement, wrap_deg
 from eitgui.physics.readings import Data
@@ -54,6 +56,7 @@ class Session(Connected, Loop):
         self._steps: list[Guidance] = []
         self._answers: list[Estimate] | None = None
         self.is_live = False  # the latest frame is shown, in place of the readings
+        self._follower = Follower(self.seed)
         Connected.__init__(self, profile, path)
         try:
             self.automatic = self.profile.is_simulated  # until a bench says otherwise
@@ -332,6 +335,11 @@ class Session(Connected, Loop):
 
     def _aim(self, estimate: Estimate) -> Preferences:
         return self._style.aim(estimate)
+
+    def _inferred(self, problem: Problem, progress: Progress) -> Summary:
+        if self.is_live:
+            return self._follower.next_frame(problem, progress)
+        return super()._inferred(problem, progress)
 
     def _leads_deg(self) -> tuple[float, ...] | None:
         # A probe moves as a whole, so no lead of it can stay.

@@ -22,7 +22,6 @@ from eitgui.ui.control.controller import Controller
 from eitgui.ui.dialogs import file_prompts
 from eitgui.ui.dialogs.file_parts import COLUMN_ROLES, VARIABLE_ROLES, PartsTable
 from eitgui.ui.dialogs.forms import FormDialog, SettingsForm
-from eitgui.ui.parts.plots import Plot
 from eitgui.ui.parts.widgets import button, check_box, column, label, row
 
 _IN_THE_WINDOWS_WORDS = (
@@ -51,6 +50,8 @@ class ImportDialog(FormDialog):
         origin: str = "",
     ) -> None:
         """`origin` says where the offered choices came from."""
+        from eitgui.ui.parts.plots import Plot
+
         self._controller, self._path, self._use = controller, Path(offered.path), apply
         self._open, self._columns = True, offered.options.columns
         self.baselines = QComboBox()

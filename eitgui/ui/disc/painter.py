@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPen, QPolygonF
 
@@ -25,6 +24,8 @@ def polar(radius: float, angle_deg: float) -> complex:
 
 @cache
 def _colour_table(name: str) -> Floats:
+    import pyqtgraph as pg
+
     return np.asarray(pg.colormap.get(name).getLookupTable(nPts=256, alpha=True))
 
 

@@ -1,4 +1,4 @@
-"""The answer in words, under the disc. It is never cut short; only notes may wait behind a button."""
+"""The answer in words, under the disc. It is never cut short, though notes may be."""
 
 from collections.abc import Sequence
 

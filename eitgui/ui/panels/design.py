@@ -15,7 +15,6 @@ from eitgui.settings import parse_number
 from eitgui.ui.control import operations
 from eitgui.ui.dialogs.forms import parse_pairs, value_text
 from eitgui.ui.panels.panel import Panel
-from eitgui.ui.parts.plots import Plot, SurfacePlot
 from eitgui.ui.parts.widgets import Entry, button, check_box, label, row
 from eitgui.wording import words
 
@@ -92,6 +91,8 @@ class DesignPanel(Panel):
             self.column.addWidget(widget)
 
     def build_plots(self) -> Iterator[QWidget]:
+        from eitgui.ui.parts.plots import Plot, SurfacePlot
+
         self.conditioning = SurfacePlot("Reciprocal condition number", "1 ÷ condition")
         yield self.conditioning
         self.utility = SurfacePlot("Bayesian utility", "information (nats)")

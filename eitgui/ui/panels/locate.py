@@ -9,7 +9,6 @@ from eitgui.display.snapshot import Located, Snapshot
 from eitgui.physics.readings import Dipoles
 from eitgui.ui.panels.panel import Panel
 from eitgui.ui.parts.histogram import Histogram
-from eitgui.ui.parts.plots import Plot
 from eitgui.ui.parts.widgets import label
 from eitgui.wording import words
 from eitgui.wording.intervals import Shown
@@ -94,6 +93,8 @@ class LocatePanel(Panel):
         self.column.addWidget(self.direct)
 
     def build_plots(self) -> Iterator[QWidget]:
+        from eitgui.ui.parts.plots import Plot
+
         self.uncertainty = Plot(
             "Uncertainty against readings", "readings (count)", "95% region", True
         )

@@ -29,7 +29,10 @@ class Panel(QWidget):
         raise NotImplementedError
 
     def build_plots(self) -> Iterator[QWidget]:
-        """They go last. Each is made in its own turn of the event loop, or that would stall."""
+        """They go last. Each is made in its own turn of the event loop, or that would stall.
+
+        pyqtgraph is imported only here, so that the first paint does not wait for it.
+        """
         yield from ()
 
     def _steps(self) -> Iterator[bool]:

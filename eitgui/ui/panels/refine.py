@@ -12,7 +12,6 @@ from eitgui.inference.paper.newton import NewtonRun, NewtonSettings, refine
 from eitgui.inference.solve import fit_ellipse
 from eitgui.settings import parse_number
 from eitgui.ui.panels.panel import Panel
-from eitgui.ui.parts.plots import Plot
 from eitgui.ui.parts.widgets import Entry, button, label, row
 from eitgui.wording import answers
 
@@ -42,6 +41,8 @@ class RefinePanel(Panel):
         self.column.addWidget(self.result)
 
     def build_plots(self) -> Iterator[QWidget]:
+        from eitgui.ui.parts.plots import Plot
+
         self.iterates = Plot("Newton iterates", "iteration (count)", "length (radii)")
         yield self.iterates
         self.residual = Plot("Newton residual", "iteration (count)", "g left over", True)

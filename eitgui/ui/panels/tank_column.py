@@ -18,7 +18,7 @@ from eitgui.wording import answers
 _LAYERS = {
     "potential": "The voltage that the next placement sets up in the empty tank",
     "sensitivity": "Where a small object would change that reading most, on a log scale",
-    "image": "A picture of the change, which assumes no object. Stripes mark what the readings cannot see.",
+    "image": "A picture of the change, which assumes no object. Stripes mark what was not seen.",
     "circles": "The paper's two circles, from three dipoles; the centre is where they cross",
     "density": "Where the centre probably is",
     "gain": "How much of the doubt a reading at each place on the rim should remove",

@@ -1,6 +1,7 @@
 """Track: each object's place and size against the frame."""
 
 from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import Signal
@@ -13,10 +14,12 @@ from eitgui.progress import Progress
 from eitgui.session.playback.tracking import identities, track
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.panels.panel import Panel
-from eitgui.ui.parts.plots import FramePlot
 from eitgui.ui.parts.theme import is_dark
 from eitgui.ui.parts.widgets import button, label, row
 from eitgui.wording.words import length_unit
+
+if TYPE_CHECKING:
+    from eitgui.ui.parts.plots import FramePlot
 
 _QUANTITIES = ("x", "y", "diameter")
 
@@ -47,6 +50,8 @@ class TrackPanel(Panel):
         self.column.addWidget(self.caption)
 
     def build_plots(self) -> Iterator[QWidget]:
+        from eitgui.ui.parts.plots import FramePlot
+
         for name in _QUANTITIES:
             self.plots.append(FramePlot(f"Track of {name}", holding=[0.0]))
             self.plots[-1].frame_clicked.connect(self.frame_chosen)

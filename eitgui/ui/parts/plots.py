@@ -12,6 +12,7 @@ from eitgui.design.conditioning import Surface
 from eitgui.display.axes import axis_range, counts_things, round_ticks
 from eitgui.ui.parts.theme import colour
 
+pg.setConfigOptions(antialias=True)
 _INKS = ("estimate", "region", "suggestion", "truth", "text")
 _DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine)
 
