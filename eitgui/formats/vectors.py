@@ -86,10 +86,10 @@ def _paired(
     baseline = (
         mean_frame(baselines) if averaged else one_frame(baselines, options.baseline_frame or 1)
     )
-    if empty and (lacking := {"imaginary", "current"} & (set(values.roles) ^ set(empty.roles))):
+    has_parts = empty is not None and "imaginary" in (*values.roles, *empty.roles)
+    if has_parts and np.iscomplexobj(values.frames) != np.iscomplexobj(baselines):
         raise MissingOptionError(
-            f"only one of it and its baseline has a column for the {min(lacking)}"
-            f"{' part' if min(lacking) == 'imaginary' else ''}; say what each is with --columns"
+            "only one of it and its baseline has imaginary parts; say what each is with --columns"
         )
     _check_sizes(values.frames, baseline)
     layout: Layout | Pattern

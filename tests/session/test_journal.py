@@ -222,7 +222,7 @@ def test_version_2_samples_open_whole(path):
 def test_a_version_1_scenario_and_table_open_whole():
     scenario = load_scenario(SAMPLES / "version-1-scenario.toml")
     assert (scenario.budget, scenario.bench.simulation.loose_electrode) == (16, 2)
-    assert scenario.main_topic == "lead"
+    assert scenario.points_for(scenario.bench)["lead"] == 50
     recording = load(SAMPLES / "version-1-table.csv")
     assert (recording.radius_mm, solve(recording).verdict) == (100, "ok")
 

@@ -13,6 +13,7 @@ from eitgui.resource_files import front_page
 from eitgui.ui.parts.theme import colour
 from eitgui.ui.parts.widgets import column
 
+_BESIDE_THE_PAGE_PX = 290  # the list of pages, the margins and the scroll bar
 _PICTURE_WIDTH_PX = 760
 
 
@@ -59,7 +60,8 @@ class _Page(QTextBrowser):
 
     def loadResource(self, kind: int, name: QUrl | str) -> QImage:
         picture, ratio = QImage(self.path.parent / QUrl(name).path()), self.devicePixelRatioF()
-        width_px = min(picture.width(), round(_PICTURE_WIDTH_PX * ratio))
+        room_px = min(_PICTURE_WIDTH_PX, self.window().width() - _BESIDE_THE_PAGE_PX)
+        width_px = min(picture.width(), round(room_px * ratio))
         scaled = picture.scaledToWidth(width_px, Qt.TransformationMode.SmoothTransformation)
         scaled.setDevicePixelRatio(ratio)
         return scaled
