@@ -8,8 +8,10 @@ from eitgui.physics.boundary_integral import Anomaly
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.placement import ring_angles_deg
 from eitgui.ui.control import operations
+from eitgui.ui.dialogs.importing import ImportDialog
 from tests.benchmarks.window import operated_window
 from tests.by_hand import Hand, SimulatedRing, hand_profile
+from tests.layouts import electrode_rows, two_frames
 from tests.ragged_tanks import lobed, simulate_ragged
 from tests.tanks import ROOT, simulate
 
@@ -65,6 +67,16 @@ def screenshots():
         truth = operator.snapshot.profile.simulation.objects[0]
         operator.give_answer("one object", (100 * truth.x + 4, 100 * truth.y - 3))
         window.grab().save(str(folder / "debrief.png"))
+
+        with tempfile.TemporaryDirectory() as scratch:
+            rows, header = electrode_rows(), "I+,I-,V+,V-,real,imag,time"
+            for name, volts in zip(("empty", "cup"), two_frames(rows), strict=True):
+                table = np.c_[rows + 1, volts, -0.1 * volts, np.arange(208) / 50]
+                np.savetxt(Path(scratch, f"{name}.csv"), table, "%.4g", ",", header=header)
+            window.files.open(Path(scratch, "cup.csv"), Path(scratch, "empty.csv"))
+            operator.settle()
+            operator.dialog(ImportDialog).grab().save(str(folder / "import.png"))
+            operator.dialog(ImportDialog).reject()
 
         path = 0.5 * np.exp(1j * np.linspace(0, 5, 40)) * np.linspace(1.2, 0.6, 40)
         rods = [Anomaly(Ellipse(z.real, z.imag, 0.15, 0.15), 0.0) for z in path]
