@@ -40,31 +40,36 @@ def lead_named(name: str) -> Role | None:
     return next((lead for lead, own in _LEAD_NAMES.items() if re.fullmatch(own, words)), None)
 
 
-def _role(name: str) -> Role | None:
+def _role(name: str, may_skip: bool) -> Role | None:
     words = _words(name)
 
     def has(pattern: str) -> bool:
         return bool(re.search(rf"\b({pattern})\b", words))
 
-    if has(_NO_READING):
+    if may_skip and has(_NO_READING):
         return "skip"
     if has(_CURRENT):
         return "skip" if has(_IMAGINARY) else "current"
     if has(_IMAGINARY):
         return "imaginary"
-    if BASELINE_NAME.search(name.strip(' "')):
+    if BASELINE_NAME.search(name.strip(' "')) or has("no object|without"):
         return "baseline"
     return "object" if has(_READING) else None
 
 
-def roles_named(names: Sequence[str]) -> list[Role | None]:
+def roles_named(names: Sequence[str], may_skip: bool = True) -> list[Role | None]:
     """For columns that are not electrode numbers. None where a name says nothing."""
-    roles, bare = [_role(name) for name in names], [_words(name) for name in names]
+    roles, bare = [_role(name, may_skip) for name in names], [_words(name) for name in names]
     for pair in _PARTS_SIDE_BY_SIDE:
         if pair <= set(bare):
             real, imaginary = sorted(pair)
             roles[bare.index(real)], roles[bare.index(imaginary)] = "object", "imaginary"
     return roles
+
+
+def is_in_ohms(name: str) -> bool:
+    """So the current has been divided out already."""
+    return bool(re.search(r"\b(z[r\d]?|r|resistance|impedance|k?ohms?)\b", _words(name)))
 
 
 def are_known(names: Sequence[str]) -> bool:

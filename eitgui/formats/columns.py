@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eitgui.formats.column_names import lead_named, roles_named
+from eitgui.formats.column_names import is_in_ohms, lead_named, roles_named
 from eitgui.formats.options import LEAD_ROLES, MissingOptionError, Role
 from eitgui.physics.arrays import Floats, Mask
 
@@ -171,6 +171,22 @@ def _with_currents(columns: Floats, roles: dict[int, Role], steady: list[int]) -
     return roles | dict.fromkeys(wavering or likely, "current")
 
 
+def _named(columns: Floats, names: Sequence[str], leads: dict[int, Role]) -> dict[int, Role]:
+    """A word such as kHz or frame may be in a reading's name too, so its values have a say."""
+    roles, otherwise = roles_named(names), roles_named(names, may_skip=False)
+    leaping = [
+        k
+        for k, column in enumerate(columns[: len(names)])
+        if k not in leads and not (_is_no_measurement(column) or _is_steady(column))
+    ]
+    readings = [k for k in leaping if roles[k] in ("object", "baseline", None)]
+    for k in leaping:
+        is_like_them = not readings or look_alike(columns[readings], columns[k]).any()
+        if roles[k] == "skip" and is_like_them:
+            roles[k] = otherwise[k]
+    return {k: role for k, role in enumerate(roles) if role}
+
+
 def _as_named(columns: Floats, roles: dict[int, Role], unknown: list[int]) -> dict[int, Role]:
     """Magnitudes may stand beside the parts, and further frames may have no telling name."""
     named = [k for k, role in roles.items() if role == "object"]
@@ -185,8 +201,8 @@ def possible_roles(columns: Floats, names: Sequence[str]) -> Iterator[Roles]:
     if len(columns) == 1:
         yield ("object",)
         return
-    named = {k: role for k, role in enumerate(roles_named(names)) if role}
     leads = _leads(columns, names)
+    named = _named(columns, names, leads)
     roles = leads | named | {k: role for k, role in leads.items() if role in LEAD_ROLES}
     roles |= {k: "skip" for k, each in enumerate(columns) if _is_no_measurement(each)}
     unknown = [k for k in range(len(columns)) if k not in roles]
@@ -201,6 +217,8 @@ def possible_roles(columns: Floats, names: Sequence[str]) -> Iterator[Roles]:
     for chosen in choices:
         if {"object", "baseline"} & {*(roles | chosen).values()}:
             whole = _with_currents(columns, roles | chosen, steady)
+            if names and any(is_in_ohms(names[k]) for k in whole if whole[k] == "object"):
+                whole = {k: role for k, role in whole.items() if role != "current"}
             yield tuple(whole.get(k, "skip") for k in range(len(columns)))
 
 

@@ -106,6 +106,7 @@ def test_numbers_as_programs_print_them(tmp_path, kind):
 def test_a_list_that_is_not_whole_is_refused(tmp_path):
     for text, cause in (
         (TEXTS["python"][:-900], "cut short"),
+        ("a = []\nb = [[]]", "no known header"),
         ("v = [1.5, 2.5, 3.5, ..., 7.5, 8.5]", "printed in short"),
     ):
         (tmp_path / "v.txt").write_text(text)
@@ -132,6 +133,21 @@ def test_a_named_table_may_have_words_gaps_and_units(tmp_path):
     data = load(tmp_path / "v.csv").frame()
     assert np.flatnonzero(~data.taken).tolist() == [5]
     assert data.object_ohm[6:] == pytest.approx(FILLED[6:])
+
+
+@pytest.mark.parametrize(
+    "header", ["frame_1,frame_2", "no object,with it", "Ref 10 kHz,Cup 10 kHz"]
+)
+def test_a_reading_s_name_may_have_any_other_word_in_it(tmp_path, header):
+    np.savetxt(tmp_path / "v.csv", np.c_[EMPTY, FILLED], "%.8g", ",", header=header, comments="")
+    assert is_whole(load(tmp_path / "v.csv"))
+
+
+def test_ohms_are_not_divided_by_the_current_again(tmp_path):
+    rng = np.random.default_rng(0)
+    header = "Impedance (Ohm),Current (A)"
+    words = pair(tmp_path, lambda e: (e, rng.uniform(1, 2, 16)[ROWS[:, 0]]), header, delimiter=",")
+    assert is_whole(load(words[0], words[2]))
 
 
 def test_a_baseline_in_another_unit_is_refused(tmp_path, cli):

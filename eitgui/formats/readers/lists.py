@@ -13,6 +13,7 @@ _LIST = re.compile(
     r"\[(?P<body>\s*(?=[-+−.(\d\[%#]|np\.|nan|array)(?:[^\[\]]++|\[[^\[\]]*+\])*+)\]",
     re.IGNORECASE,
 )
+_NO_DIGIT = re.compile(r"\D+")
 
 
 def plain_number(field: str) -> complex:
@@ -36,32 +37,35 @@ def _listed_array(name: str, body: str) -> Floats:
     for part in re.split(r"[;\[\]]" if has_marks else r"\n", body):
         fields = re.findall(r"[^\s,]+", part.replace("−", "-"))
         try:
-            rows += (
-                [[plain_number(field.strip("()")) for field in fields if field != ")"]]
-                if fields
-                else []
-            )
+            if row := [plain_number(field.strip("()")) for field in fields if field != ")"]:
+                rows.append(row)
         except ValueError:
             raise InputError(f"{name} is not all numbers") from None
     if not has_marks and ("," in body or len({len(row) for row in rows}) > 1):
         rows = [[value for row in rows for value in row]]  # one list, wrapped over lines
     if len({len(row) for row in rows}) > 1:
         raise InputError(f"the rows of {name} are not all of one length")
-    array = np.array(rows)
+    array = np.array(rows, ndmin=2)
     return np.asarray(array if array.imag.any() else array.real)
 
 
 def read_lists(text: str) -> Arrays | None:
     """None unless most of its numbers are in lists. Lists of one name are the frames of one."""
+    matches = [each for each in _LIST.finditer(text) if re.search(r"\d", each["body"])]
+    in_lists = sum(len(_NO_DIGIT.sub("", each["body"])) for each in matches)
+    if 2 * in_lists <= len(_NO_DIGIT.sub("", text)):
+        return None
+    if text.count("[") > text.count("]"):
+        raise InputError("a list is opened and never closed; is it cut short?")
     found: dict[str, list[Floats]] = {}
-    for match in _LIST.finditer(text):
+    for match in matches:
         name = match["name"] or "array"
         found.setdefault(name, []).append(_listed_array(name, match["body"]))
-    if found and text.count("[") > text.count("]"):
-        raise InputError("a list is opened and never closed; is it cut short?")
-    arrays = {}
+    arrays, notes = {}, []
     for name, lists in found.items():
         width = max(lists, key=np.size).shape[1]
-        arrays[name] = np.vstack([each for each in lists if each.shape[1] == width])
-    in_lists = sum(len(match["body"]) for match in _LIST.finditer(text))
-    return Arrays(arrays) if 2 * in_lists > len(re.sub(r"[^\d]", "", text)) else None
+        whole = [each for each in lists if each.shape[1] == width]
+        arrays[name] = np.vstack(whole)
+        if short := len(lists) - len(whole):
+            notes.append(f"{short} lists are not whole frames of {width}, and are left out.")
+    return Arrays(arrays, tuple(notes))

@@ -285,7 +285,8 @@ def no_header() -> InputError:
 
 def _is_native(table: _Table) -> bool:
     """Other tools too number their leads, but name their values otherwise."""
-    return any(name.endswith(("_deg", "ohm", "volt")) for name in table.header)
+    endings = {name.rpartition("_")[2] for name in table.header}
+    return bool(endings & {"deg", "ohm"}) or endings >= {"volt", "amp"}
 
 
 def read_table(text: str, name: str, options: ReadOptions) -> Frames | Recording | None:
