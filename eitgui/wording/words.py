@@ -7,9 +7,10 @@ import numpy as np
 
 from eitgui.errors import InputError
 from eitgui.physics.arrays import Floats
-from eitgui.physics.placement import Placement, turn_deg
+from eitgui.physics.placement import Placement, halfway_deg, turn_deg
 
 LEAD_NAMES = ("I+", "I−", "V+", "V−")
+_CONCENTRIC_DEG = 0.05  # a probe's two pairs have one middle
 
 
 def length_unit(radius_mm: float | None) -> tuple[float, str]:
@@ -65,7 +66,8 @@ def describe_placement(angles_deg: Sequence[float], ring_deg: Floats) -> str:
     if len(angles_deg) == 1:
         return f"dipole at {angles_deg[0]:.5g}°"
     placement = Placement(*angles_deg)
-    if len(ring_deg):
+    off_centre_deg = turn_deg(placement.middle_deg, halfway_deg(*placement[2:]))
+    if len(ring_deg) or abs(off_centre_deg) > _CONCENTRIC_DEG:
         source, sink, plus, minus = (name_electrode(angle, ring_deg) for angle in placement)
         return f"I+ {source}, I− {sink}, V+ {plus}, V− {minus}"
     drive, sense = (abs(turn_deg(*pair)) for pair in (placement[:2], placement[2:]))

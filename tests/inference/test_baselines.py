@@ -69,6 +69,7 @@ def test_with_no_baseline_it_says_why_it_cannot_tell():
         found = solve(data)
         assert not found.objects
         assert cause in found.advice
+    assert "fewer objects" in solve(whole, assumptions=Assumptions(objects=2)).advice
 
 
 def test_a_file_with_no_baseline_is_offered_the_model(tmp_path, cli):

@@ -54,8 +54,8 @@ UNKNOWN_GAINS = (
     "of their own, which only a baseline can show, or the electrodes are in another order."
 )
 FAINT_IN_DEPTH = (
-    "With no baseline, nothing stands out. But in a deep tank a small ball changes the readings "
-    "less than uneven screws do, so there may still be one. Measure the empty tank."
+    "With no baseline, nothing stands out. But in a deep tank a small ball or a thin rod changes "
+    "the readings less than uneven screws do, so there may still be one. Measure the empty tank."
 )
 FAINT_WITHOUT_BASELINE = (
     "With no baseline, nothing stands out clearly from an uneven ring. Measure the empty tank."
@@ -66,4 +66,8 @@ EMPTY_BY_THE_MODEL = (
 UNFIT_WITHOUT_BASELINE = (
     "The readings are not those of an empty round tank, nor of one with a few objects in it. "
     "Measure the empty tank."
+)
+FEWER_WITHOUT_BASELINE = (
+    "With no baseline, fewer objects stand out than were stated. Leave the count open, or measure "
+    "the empty tank."
 )

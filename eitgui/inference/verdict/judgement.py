@@ -203,6 +203,8 @@ def _without_a_baseline(comparison: Comparison) -> Judgement:
             return Judgement("poor_fit", advice.UNFIT_WITHOUT_BASELINE, singles)
         # The model's flaws could pass for evidence of a form, so none is ruled out.
         return _of_objects(comparison, usual_first(comparison.counts[leader.count - 1]))
+    if leader.count > 1 and against_the_model.stands_out(singles[0]):
+        return Judgement("underdetermined", advice.FEWER_WITHOUT_BASELINE, singles)
     if (problem.tank.water_depth or 0.0) >= limit.DISH_DEPTH:
         return Judgement("underdetermined", advice.FAINT_IN_DEPTH, singles)
     radius = against_the_model.smallest_plain_radius(problem)
