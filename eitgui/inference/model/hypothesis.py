@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
-from itertools import combinations, product
+from itertools import combinations, pairwise, product, starmap
 
 import numpy as np
 
@@ -21,18 +21,27 @@ _CLEARANCE = 0.02  # between two objects
 _ORDERS_FOR_SEVERAL = {True: 4, False: 7}  # in single precision, and in double
 
 
-def _outside(points: Complexes, other: Figures) -> Mask:
+def _outside(points: Complexes, outline: Complexes) -> Mask:
     """Of an outline whose own points are at equal steps of angle."""
-    assert other.outlines is not None
-    middle, count = other.outlines.mean(axis=0), len(other.outlines)
+    middle, count = outline.mean(axis=0), len(outline)
     nearest = np.rint(np.angle(points - middle) * count / (2 * np.pi)).astype(int) % count
-    edge = np.abs(np.take_along_axis(other.outlines, nearest, axis=0) - middle)
+    edge = np.abs(np.take_along_axis(outline, nearest, axis=0) - middle)
     return np.asarray((np.abs(points - middle) > edge + _CLEARANCE).all(axis=0))
+
+
+def _outlines_apart(first: Complexes, second: Complexes) -> Mask:
+    """Few are so close that the circles round them meet, and only those are traced."""
+    middles = first.mean(axis=0), second.mean(axis=0)
+    reaches = np.abs(first - middles[0]).max(axis=0) + np.abs(second - middles[1]).max(axis=0)
+    apart = np.abs(middles[0] - middles[1]) > reaches + _CLEARANCE
+    first, second = first[:, ~apart], second[:, ~apart]
+    apart[~apart] = _outside(first, second) & _outside(second, first)
+    return np.asarray(apart)
 
 
 def _apart(first: Figures, second: Figures) -> Mask:
     if first.outlines is not None and second.outlines is not None:
-        return _outside(first.outlines, second) & _outside(second.outlines, first)
+        return _outlines_apart(first.outlines, second.outlines)
     gap, rise = second.centres - first.centres, np.zeros(1)
     if first.heights is not None and second.heights is not None:
         rise = first.heights - second.heights
@@ -48,6 +57,11 @@ class Hypothesis:
         # Each object's first row in the geometry.
         self.starts = np.cumsum([0, *(body.unknowns for body in bodies[:-1])])
         self.rows = X + sum(body.unknowns for body in bodies)
+        self._blocks = [*starmap(slice, pairwise([*(X + self.starts).tolist(), self.rows]))]
+        # The first object is a kind's lowest digit.
+        self._reflections_by_kind = np.array([*product(self._reflections, repeat=self.count)]).T[
+            ::-1
+        ]
 
     @property
     def shape_rows(self) -> list[int]:
@@ -64,10 +78,10 @@ class Hypothesis:
         return Hypothesis(tuple(moved[body] for body in self.bodies))
 
     def split(self, population: Floats) -> list[Guesses]:
-        code, base = population[KIND].astype(int), len(self._reflections)
+        reflections = self._reflections_by_kind[:, population[KIND].astype(int)]
         return [
-            Guesses(geometry, np.take(self._reflections, code // base**index % base))
-            for index, geometry in enumerate(np.split(population[GEOMETRY], self.starts[1:]))
+            Guesses(population[rows], own)
+            for rows, own in zip(self._blocks, reflections, strict=True)
         ]
 
     def joined(self, each: Sequence[Guesses]) -> Floats:

@@ -13,6 +13,7 @@ from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.response import Accuracy
 
 _LONGEST_STEP = 0.3  # of the centre; twice that for anything else
+_SHORTER = 0.3
 
 
 class Fits(NamedTuple):
@@ -105,16 +106,13 @@ def inverse(curvature: Floats) -> Floats:
 
 
 def stepped(hypothesis: Hypothesis, fits: Fits, steps: Floats) -> Fits:
-    """To first order, with each step shortened until it stays in the tank."""
+    """To first order, with a step that would leave the tank shortened, or else not taken."""
     longest = np.maximum(np.hypot(steps[0], steps[1]), np.abs(steps[2:]).max(axis=0) / 2)
     steps = steps / np.maximum(longest / _LONGEST_STEP, 1)
-    for shrink in (0.3, 0.0, 0.0):
-        moved = fits.moved(steps)
-        outside = ~hypothesis.allowed(moved.population)
-        if not outside.any():
-            break
-        steps[:, outside] *= shrink
-    return moved
+    tried = np.tile(fits.population, 2)
+    tried[GEOMETRY] += np.hstack([steps, _SHORTER * steps])[: -len(fits.water)]
+    whole, shorter = hypothesis.allowed(tried).reshape(2, -1)
+    return fits.moved(steps * np.where(whole, 1.0, _SHORTER * shorter))
 
 
 class Descent(NamedTuple):
@@ -143,7 +141,8 @@ class Descent(NamedTuple):
             moved = stepped(hypothesis, fits, moves.T)
             if (moves * slope).sum(axis=1).max() < 2 * enough_nats:
                 return moved  # so short a step can be taken on trust
-            tried = self.start(moved.population, moved.water)
+            is_stuck = np.array_equal(moved.unknowns, fits.unknowns)
+            tried = fits if is_stuck else self.start(moved.population, moved.water)
             gain = power * (observed.likelihood(tried.residual, variance)[0] - fitness)
             better = gain + pull.log_density(tried.unknowns) > pull.log_density(fits.unknowns)
             fits = Fits(*(np.where(better, new, old) for new, old in zip(tried, fits, strict=True)))

@@ -1,8 +1,8 @@
 """What an explanation leaves over: how much, and whether it is noise."""
 
 import math
-from functools import lru_cache
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -21,21 +21,41 @@ from eitgui.physics.arrays import Floats, Mask
 # What may be put down to the object's outline and to the electrodes, as sds of their patterns.
 _OUTLINE_SD = 0.15
 _ELECTRODE_SD = 0.002
+_TOO_SMALL_FOR_A_PATTERN = 1.5 * MODEL_PATTERN  # a misfit
 
 
-class Leftovers(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Leftovers:
     """Sizes are root mean squares in the problem's units, without the readings that slipped."""
 
+    of: Explanation
     signal: float  # with the water's change taken out
     residual: float
     noise_excess: float  # the residual over plausible noise
-    pattern: float | None  # in it, as of something else in the tank; None for few readings
     slipped: Mask  # by channel
-    whole_pattern: float = 0.0  # the same, with nothing put down to the outlines
 
     @property
     def misfit(self) -> float:
         return self.residual / self.signal if self.signal > 0 else 1.0
+
+    @cached_property
+    def pattern(self) -> float | None:
+        """In the residual, as of something else in the tank; None for few readings."""
+        if len(self.of.problem) <= MOST_FOR_PARTICLES:
+            return None
+        if self.misfit <= _TOO_SMALL_FOR_A_PATTERN:
+            return 0.0
+        causes = _Causes(self.of)
+        return causes.size([causes.objects], [causes.electrodes, causes.outlines])
+
+    @cached_property
+    def whole_pattern(self) -> float:
+        """The same, with nothing put down to the outlines."""
+        is_few = len(self.of.problem) <= MOST_FOR_PARTICLES
+        if is_few or not self.of.count or self.misfit <= _TOO_SMALL_FOR_A_PATTERN:
+            return 0.0
+        causes = _Causes(self.of)
+        return causes.size([causes.objects, causes.outlines], [causes.electrodes])
 
 
 def _plausible_variance(problem: Problem) -> Floats | None:
@@ -156,26 +176,8 @@ def leftovers(explanation: Explanation) -> Leftovers:
         excess = math.inf if explanation.count and not (many or problem.calibration) else 0.0
     else:
         excess = absorbed * noise.root_mean_square(residual / trust / np.sqrt(plausible[tame]))
-    left = Leftovers(
-        noise.root_mean_square(signal),
-        absorbed * noise.root_mean_square(residual),
-        excess,
-        None,
-        slipped,
-    )
-    if not many:
-        return left
-    if left.misfit <= 1.5 * MODEL_PATTERN:  # so small a misfit cannot hold a pattern that matters
-        return left._replace(pattern=0.0)
-    causes = _Causes(explanation)
-    left = left._replace(
-        pattern=causes.size([causes.objects], [causes.electrodes, causes.outlines])
-    )
-    if not explanation.count:
-        return left
-    return left._replace(
-        whole_pattern=causes.size([causes.objects, causes.outlines], [causes.electrodes])
-    )
+    sizes = noise.root_mean_square(signal), absorbed * noise.root_mean_square(residual)
+    return Leftovers(explanation, *sizes, excess, slipped)
 
 
 def is_faint(explanation: Explanation) -> bool:
