@@ -70,14 +70,15 @@ def nats_for_another(fewer: Posterior, more: Posterior) -> float:
     if _has_a_bump(more):
         return min(elsewhere, gain)
     by_evidence = nats_gained(fewer, more) - limit.NATS_AGAINST_COUNT[2]
+    whole = _nats_by_pattern(before.whole_pattern, after.whole_pattern, before.signal)
     if more.smoothness > limit.WHITE_SMOOTHNESS:
-        whole = _nats_by_pattern(before.whole_pattern, after.whole_pattern, before.signal)
         by_evidence = min(by_evidence, whole)
     if not _may_be_ragged(fewer):
-        # No free outline stands as a rival here. One odd body, such as a leaning rod, could do as
-        # much as two that are close, and two that are apart must remove much of the residual.
+        # No free outline stands as a rival here, so two must remove much of what one left. Even
+        # then one odd body, such as a leaning rod, could do as much as two that are close.
         apart = _nats_by_pattern(before.residual, after.residual, 0.0)
-        by_evidence = min(by_evidence, 0.0 if _crowded_radii(more) else apart)
+        close = min(max(apart, whole), 0.0)
+        by_evidence = min(by_evidence, close if _crowded_radii(more) else apart)
     return max(min(elsewhere, gain), by_evidence)
 
 
