@@ -24,6 +24,19 @@ def random_object(seed):
     return Truth(form, centre, radius, rng.choice([0, np.inf]), rng.uniform(-0.4, 0.4))
 
 
+def close_pair(seed):
+    """Two plastic balls or rods, in turn, with a gap of 0.1 to 0.45 of their summed radii."""
+    rng, form = np.random.default_rng([seed, 37]), ("ball", "rod")[seed % 2]
+    radii = rng.uniform(0.17, 0.24, 2) if form == "ball" else rng.uniform(0.1, 0.16, 2)
+    middle, along = np.exp(2j * np.pi * rng.random(2))
+    offsets = np.array([-0.5, 0.5]) * along * radii.sum() * rng.uniform(1.1, 1.45)
+    centres = middle * rng.uniform(0.1, 0.4) + offsets
+    return [
+        Truth(form, centre, radius, 0, rng.uniform(-0.1, 0.1))
+        for centre, radius in zip(centres, radii, strict=True)
+    ]
+
+
 class StaggeredBeaker:
     """Two radii deep. It is also a ring for a `Hand` to read."""
 

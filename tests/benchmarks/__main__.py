@@ -33,6 +33,7 @@ SIMULATED = [
     claims.seeds,
     claims.smooth_radius,
     claims.close_objects,
+    claims.close_in_a_beaker,
     deep.deep_tanks,
     several.ragged_tanks,
     staggered.staggered_tanks,

@@ -16,6 +16,7 @@ from tests.by_hand import Hand, whole_session
 from tests.deep_tanks import random_deep_tank, simulate_deep
 from tests.quiet_tanks import TableRing, with_smooth_noise
 from tests.ragged_tanks import lobed, simulate_ragged
+from tests.staggered_tanks import StaggeredBeaker, close_pair
 from tests.tanks import TANKS, random_tank, replayed, simulate
 
 SEEDS = 8
@@ -99,6 +100,20 @@ def close_objects():
     outcomes = np.reshape(in_parallel(_close, range(60)), (-1, 2, 2))
     for ring, each in zip(("even", "uneven"), outcomes.swapaxes(0, 1), strict=True):
         show(f"the count, on an {ring} ring", dict(Counter(each.ravel().tolist())))
+
+
+def _close_in_depth(seed):
+    heights = ((0.7, 1.3), (1.0,))[seed // 2 % 2]
+    beaker = StaggeredBeaker(close_pair(seed), heights, seed)
+    found = solve(beaker.readings(), assumptions=beaker.assumptions)
+    if found.verdict == "ok":
+        return "one, with a caution" if "side by side" in " ".join(found.notes) else "one"
+    return "right" if len(found.objects) == 2 else "not sure"
+
+
+def close_in_a_beaker():
+    """40 pairs of balls or rods that nearly touch, on level and staggered rings, all readings."""
+    show("the count", dict(Counter(in_parallel(_close_in_depth, range(40)))))
 
 
 def _quiet(case):

@@ -11,6 +11,8 @@ from eitgui import Assumptions, InputError, Readings, Recording, Session, solve
 from eitgui.bench.profile import Electrodes
 from eitgui.files.toml_settings import load_profile, save_profile
 from eitgui.physics.deep.cylinder import Cylinder, staggered
+from eitgui.physics.deep.surface_charges import Solid
+from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.placement import ring_angles_deg, senses_on_drive
 from eitgui.session.baselines.pairs import fixed_pairs
 from tests.beakers import beakers_in
@@ -70,6 +72,17 @@ def test_a_ball_beside_a_metal_rod_is_not_lost_in_its_signal():
     truths = [Truth("ball", -0.5, 0.19, np.inf, -0.1), Truth("rod", 0.2 + 0.45j, 0.13, np.inf)]
     found = solve(StaggeredBeaker(truths).readings(), assumptions=HEIGHTS)
     assert [each.form for each in found.objects] == ["ball", "rod"]
+
+
+def test_one_long_object_in_a_beaker_comes_with_a_caution_that_it_may_be_two():
+    def is_cautioned(solid, **stated):
+        found = solve(simulate_deep([solid]), assumptions=Assumptions(form="rod", **stated))
+        return any("side by side" in note for note in found.notes)
+
+    long, disc = (Solid(Ellipse(0.3, 0.2, a1, 0.12), 0) for a1 in (0.25, 0.12))
+    assert is_cautioned(long)
+    assert not is_cautioned(disc)
+    assert not is_cautioned(long, objects=1)
 
 
 def test_a_level_ring_gives_no_signed_height():

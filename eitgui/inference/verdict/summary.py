@@ -139,6 +139,7 @@ def summarise(
             *estimate.notes,
             *([advice] if crowds else []),
             *notes.about_the_forms(objects, problem),
+            *notes.about_the_count(objects, problem),
             *(notes.about_the_level(posterior, comparison.empty) if objects else ()),
             *notes.about_the_readings(problem),
         ),
