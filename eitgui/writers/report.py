@@ -67,7 +67,7 @@ def _reading_table(posterior: Posterior, recording: Recording) -> tuple[list[str
                 row_angles_deg(data)[rows[index]].tolist(), recording.ring_deg
             ),
             *(f"{values[rows[index]]:.5g}" for values in columns.values()),
-            f"{residuals[index]:+.1f}",
+            f"{residuals[index]:+z.1f}",
         ]
         for index in listed
     ]

@@ -114,10 +114,8 @@ def image(picture: Image, estimate: Estimate) -> str:
     for step in range(30):
         fill = _shade(step / 14.5 - 1)
         parts.append(f'<rect x="{8 * step - 120}" y="162" width="8.3" height="9" fill="{fill}"/>')
-    parts += [
-        _text(120 * side, 181, f"{side * limit:+.2g}" if side else "0") for side in (-1, 0, 1)
-    ]
-    parts.append(_text(0, 196, "change in conductivity, as a share of the water's"))
+    parts += [_text(-120, 181, "less"), _text(120, 181, "more")]
+    parts.append(_text(0, 196, "conductive than water"))
     return _picture("-190 -160 380 368", "A difference image of the tank", parts)
 
 
@@ -167,11 +165,15 @@ def chart(
                 parts.append(f'<path d="M{_LEFT} {at:.1f}H{_RIGHT}" stroke="#e3e3e3"/>')
                 parts.append(_text(_LEFT - 5, float(at), label, 'text-anchor="end"'))
     points = [f"{px:.1f} {py:.1f}" for px, py in zip(*pixels, strict=True)]
-    dots, width = "".join(f"M{point}h0" for point in points), 5 if len(points) < 200 else 2
+    radius = 2.5 if len(points) < 200 else 1.2
+    dots = "".join(
+        f'<circle cx="{px:.1f}" cy="{py:.1f}" r="{radius}"/>'
+        for px, py in zip(*pixels, strict=True)
+    )
     parts += [
         f'<path d="M{_LEFT} {_TOP}V{_BOTTOM}H{_RIGHT}" fill="none" stroke="{_GREY}"/>',
         f'<path d="M{"L".join(points)}" fill="none" stroke="{_BLUE}"/>' if log_line else "",
-        f'<path d="{dots}" stroke="{_BLUE}" stroke-width="{width}" stroke-linecap="round"/>',
+        f'<g fill="{_BLUE}">{dots}</g>',
         _text((_LEFT + _RIGHT) / 2, _BOTTOM + 29, labels[0]),
         _text(-(_TOP + _BOTTOM) / 2, 9, labels[1], 'text-anchor="middle" transform="rotate(-90)"'),
     ]
