@@ -111,7 +111,7 @@ def _do_and_tell(session: Session, step: Step, warned: set[str]) -> None:
             print(f"  {answers.narrowing(estimate, state.wanted, radius_mm).text}", file=sys.stderr)
     for row in empty_tank_rows(state, session.baselines) if not session.automatic else ():
         if row.taken not in first and step.angles_deg == row.taken.placement:
-            compared = "" if row.from_model is None else f", {row.from_model:+.0%} from the model"
+            compared = "" if row.from_model is None else f", {row.from_model:+z.0%} from the model"
             print(f"  {row.ref.name}: {row.taken.millivolts:.4g} mV{compared}", file=sys.stderr)
     for warning in checks.warnings(state, session.bench):
         if warning not in warned:

@@ -29,7 +29,7 @@ def ask_for_values(ask: Ask, expected: str = "") -> tuple[str, str, str]:
 
 def _line(session: Session, row: Listed) -> str:
     where = describe_placement(row.taken.placement, session.profile.electrodes.ring_deg)
-    compared = "" if row.from_model is None else f", {row.from_model:+.0%} from the model"
+    compared = "" if row.from_model is None else f", {row.from_model:+z.0%} from the model"
     again = ", taken again" * bool(row.taken.earlier_ohms)
     return f"{label_of(row.ref):>4}  {where}: {row.taken.millivolts:.4g} mV{compared}{again}"
 

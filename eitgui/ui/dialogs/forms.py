@@ -24,6 +24,7 @@ from eitgui.ui.control.controller import Controller
 from eitgui.ui.dialogs.terms import MATERIALS, TERMS
 from eitgui.ui.parts.widgets import label
 
+_UNSET = "automatic"
 _MOST_IN_A_COLUMN = 13  # so that any form fits a screen 768 high
 
 
@@ -86,11 +87,12 @@ class SettingsForm(QWidget):
         if offers is not None or get_origin(kind) is Literal:
             choice = QComboBox()
             choice.setEditable(offers is not None)
-            choice.addItems([""] * (kind is not annotation) + list(offers or get_args(kind)))
+            unset = "" if choice.isEditable() else _UNSET
+            choice.addItems([unset] * (kind is not annotation) + list(offers or get_args(kind)))
             choice.setCurrentText(value_text(value))
             return choice
         line = QLineEdit(value_text(value))
-        line.setPlaceholderText("automatic" if kind is not annotation else "")
+        line.setPlaceholderText(_UNSET if kind is not annotation else "")
         return line
 
     def _value(self, name: str) -> object:
@@ -100,7 +102,9 @@ class SettingsForm(QWidget):
         text = (editor.currentText() if isinstance(editor, QComboBox) else editor.text()).strip()
         if get_origin(annotation) is tuple:
             return parse_pairs(text) if get_origin(get_args(annotation)[0]) else parse_numbers(text)
-        return None if not text and required_type(annotation) is not annotation else text
+        return (
+            None if text in ("", _UNSET) and required_type(annotation) is not annotation else text
+        )
 
     def table(self) -> dict[str, Any]:
         return dict(to_table(self._settings)) | {name: self._value(name) for name in self.editors}

@@ -152,7 +152,7 @@ class ReadingsModel(QAbstractTableModel):
             return ("excluded" if entry.excluded else "no baseline") * (column == CHANGE)
         if column == FIT:
             mark = " !" * (entry.row in snapshot.estimate.suspect_rows)
-            return f"{snapshot.residuals[entry.row]:+.1f} sd{mark}"
+            return f"{snapshot.residuals[entry.row]:+z.1f} sd{mark}"
         return f"{data.change[entry.row]:.3g}"
 
     def data(self, index: Index, role: int = 0) -> Any:

@@ -25,7 +25,7 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
         return [(1.0, round_ticks(low, high, self.logMode, whole, most=max(5, int(size / 40))))]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        return [f"{10**value if self.logMode else value:.4g}" for value in values]
+        return [f"{10**value if self.logMode else value:.6g}" for value in values]
 
 
 class Plot(pg.PlotWidget):  # type: ignore[misc]
