@@ -18,7 +18,7 @@ from eitgui.session.baselines.pairs import fixed_pairs
 from tests.beakers import beakers_in
 from tests.by_hand import Hand, SimulatedBeaker, whole_session
 from tests.deep_tanks import Truth, simulate_deep
-from tests.staggered_tanks import StaggeredBeaker, is_wrong
+from tests.staggered_tanks import StaggeredBeaker, close_pair, is_wrong
 from tests.tanks import ROOT, covers, matched, ring_placements, write_table
 
 BALL = Truth("ball", 0.35 - 0.25j, 0.23, height=0.3)
@@ -83,6 +83,12 @@ def test_one_long_object_in_a_beaker_comes_with_a_caution_that_it_may_be_two():
     assert is_cautioned(long)
     assert not is_cautioned(disc)
     assert not is_cautioned(long, objects=1)
+
+
+def test_two_balls_side_by_side_are_not_called_one():
+    beaker = StaggeredBeaker(close_pair(0))
+    found = solve(beaker.readings(), assumptions=replace(HEIGHTS, form="ball"))
+    assert len(found.objects) == 2 or "one or two" in found.advice
 
 
 def test_a_level_ring_gives_no_signed_height():

@@ -12,6 +12,7 @@ from eitgui.inference.samplers.posterior import MOST_FOR_PARTICLES, Posterior
 from eitgui.inference.verdict import thresholds as limit
 from eitgui.inference.verdict.against_the_model import stands_out
 from eitgui.inference.verdict.leftovers import leftovers
+from eitgui.physics.tank import Tank
 
 _READINGS_FOR = {2: 8, 3: 20, 4: 30}  # before so many objects are tried
 _LEAST_PATTERN = limit.MODEL_PATTERN * math.sqrt(limit.LEAST_PATTERN_RATIO**2 - 1)
@@ -35,6 +36,11 @@ def _crowded_radii(posterior: Posterior) -> list[list[float]]:
 
 def _may_be_ragged(posterior: Posterior) -> bool:
     return all(map(may_be_ragged, posterior.hypothesis.bodies))
+
+
+def could_be_two(aspect: float, tank: Tank) -> bool:
+    """Two round objects side by side leave little that one long one cannot explain."""
+    return (tank.water_depth or 0.0) > limit.DISH_DEPTH and aspect > limit.AS_LONG_AS_TWO
 
 
 def _has_a_bump(posterior: Posterior) -> bool:
@@ -99,6 +105,8 @@ def worth_another(so_far: Sequence[Posterior]) -> bool:
     if left.signal < limit.FAINT_PATTERN * noise.root_mean_square(problem.channels.baseline):
         return False
     if left.pattern > _LEAST_PATTERN * left.signal:
+        return True
+    if count == 2 and could_be_two(math.exp(abs(latest.best_figures[0].shapes[0])), problem.tank):
         return True
     unexplained = left.whole_pattern > _LEAST_PATTERN * left.signal
     if not _may_be_ragged(latest):  # then only another object can excuse much more than noise

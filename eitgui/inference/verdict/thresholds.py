@@ -19,6 +19,7 @@ PATTERN_FREEDOM = 12.0  # the independent numbers in such a pattern, which turn 
 WHITE_SMOOTHNESS = 3.0  # a residual that is no smoother than this is noise, and is believed
 CROWDED = 1.5  # two centres' distance over the sum of their radii, for one more to be tried
 BUMP = 0.4  # of its close neighbour's radius: a smaller object must show apart from it
+AS_LONG_AS_TWO = 1.25  # a1/a2 in deep water, where no free outline would show a waist
 WORTH_AN_OUTLINE = 0.04  # what ellipses must leave, for their outlines to be set free
 
 # Step 2: does the winner explain the readings? Shares are of the signal, with drift taken out.
