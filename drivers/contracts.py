@@ -109,6 +109,10 @@ class SwitchedRing(Instrument):
     def read_sweep(self, electrodes: int) -> Sweep:
         """A frame begun after this call."""
 
+    def read_sweeps(self, electrodes: int) -> list[Sweep]:
+        """One frame or more. Called again soon, it misses none that was measured in between."""
+        return [self.read_sweep(electrodes)]
+
     def read_part(self, electrodes: int, leads: Leads) -> Sweep:
         """As little as it can measure that holds these leads."""
         return self.read_sweep(electrodes)

@@ -10,6 +10,7 @@ from datetime import datetime
 
 from drivers.errors import GarbledError, PortError, SilenceError, StoppedError
 from drivers.locks import PortLock
+from drivers.read_ahead import ReadAhead
 from drivers.serial_port import SerialPort
 from drivers.serial_settings import SerialSettings
 from drivers.socket_port import SocketPort, is_socket
@@ -58,6 +59,7 @@ class Link:
         self._log = log or TrafficLog()
         self._pending = b""
         self._sent: deque[str] = deque(maxlen=32)
+        self._ahead: ReadAhead | None = None
         self._lock = PortLock(port)
         try:
             self._port = _open(port, settings)
@@ -73,6 +75,7 @@ class Link:
     def open_again(self) -> None:
         """In place of a connection that was lost."""
         self.in_step, self._pending = False, b""
+        self.stop_reading_ahead()
         with suppress(OSError):
             self._port.close()
         self._log.add(self.port, "(opening again)", b"")
@@ -125,16 +128,31 @@ class Link:
             with self._wire():
                 self._port.clear(signal)
 
+    def read_ahead(self) -> None:
+        """Lose no byte between reads, until the input is discarded or nobody reads for a while."""
+        self.stop_reading_ahead()
+        self._ahead = ReadAhead(lambda: self._port.read_some(self.deadline()))
+
+    @property
+    def is_reading_ahead(self) -> bool:
+        return self._ahead is not None and self._ahead.is_unbroken
+
+    def stop_reading_ahead(self) -> None:
+        if self._ahead:
+            self._ahead.close()
+            self._ahead = None
+
     def _receive(self, deadline: float) -> bytes:
         self.pause(0)
         with self._wire():
-            return self._port.read_some(deadline)
+            return self._ahead.collect() if self._ahead else self._port.read_some(deadline)
 
     def note_received(self, message: bytes) -> None:
         self._log.add(self.port, "←", message)
         self.unanswered_bytes = 0
 
     def discard_input(self) -> None:
+        self.stop_reading_ahead()
         self._pending, dropped = b"", b""
         deadline = time.monotonic() + self.settings.timeout_s
         with self._wire():
@@ -220,6 +238,7 @@ class Link:
 
     def close(self) -> None:
         try:
+            self.stop_reading_ahead()
             self._port.close()
         finally:
             self._lock.release()

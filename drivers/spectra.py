@@ -5,9 +5,10 @@ import re
 import time
 from collections.abc import Iterator
 
-from drivers.contracts import Drive, Sweep, SwitchedRing
+from drivers.contracts import Sweep
 from drivers.errors import InstrumentError, SilenceError
-from drivers.serial_instrument import SerialInstrument
+from drivers.link import Link
+from drivers.printing_ring import Lines, PrintingRing
 from drivers.serial_settings import SerialSettings
 
 MODE_LETTERS = {8: "c", 16: "d", 32: "e"}
@@ -40,53 +41,55 @@ def parse_frame(line: str) -> list[float] | None:
     return [value if 0 < value < SATURATED else math.nan for value in values]
 
 
-class Spectra(SerialInstrument, SwitchedRing):
+class Spectra(PrintingRing):
     name = "OpenEIT Spectra"
     serial_settings = SerialSettings(baud=115200, terminator="\n", timeout_s=5.0)
-    _electrodes = 0
+
+    def __init__(self, link: Link) -> None:
+        super().__init__(link)
+        self._electrodes = 0
+        self._lines = Lines(link, keeps_the_first=True)
 
     def identify(self) -> str:
         """It has no identity query, so it is known by any part of what it streams."""
         if len(self.link.settings.terminator) > 1:
             raise InstrumentError("A two-byte terminator hangs the Spectra. Set it to LF.")
-        next(line for line, _ in self._lines() if _OWN_WORDS.search(line))
+        for lines in self._arrivals():
+            if any(map(_OWN_WORDS.search, [*lines, self._lines.growing])):
+                break
         return self.name
 
-    def configure(self, drive: Drive) -> None:
-        """The firmware fixes the drive."""
-
-    def _lines(self) -> Iterator[tuple[str, bool]]:
-        """Each line as it grows, and whether it is whole. Only silence times out."""
+    def _arrivals(self) -> Iterator[list[str]]:
+        """The lines that each piece of input completes, often none. Only silence times out."""
         deadline, give_up = self.link.deadline(), time.monotonic() + _LONGEST_WAIT_S
-        growing = seen = ""
+        seen = ""
         while time.monotonic() < min(deadline, give_up) or not seen:
             try:
-                text = self.link.read_bytes(None, deadline).decode("ascii", errors="replace")
+                lines = self._lines.receive(deadline)
             except SilenceError:
                 if seen and not _OWN_WORDS.search(seen):
                     break
                 raise
-            *whole, growing = re.split(r"[\r\n]", growing[-20_000:] + text)
-            for line in filter(None, whole):
-                self.link.note_received(line.encode("ascii", errors="replace"))
-                yield line, True
-            yield growing, False
-            seen = "".join(whole) + growing or seen
+            yield lines
+            seen = "".join(lines) + self._lines.growing or seen
             if _OWN_WORDS.search(seen):
                 deadline = self.link.deadline()
         raise self.link.garbled(seen)
 
-    def read_sweep(self, electrodes: int) -> Sweep:
+    def _start_afresh(self, electrodes: int) -> None:
         if electrodes not in MODE_LETTERS:
             raise InstrumentError("The Spectra has 8, 16 or 32 electrodes. Change the profile.")
         if electrodes != self._electrodes:
             self.send(MODE_LETTERS[electrodes])
             self._electrodes = electrodes
-        order, lines = sweep_order(electrodes), self._lines()
         self.link.discard_input()  # the header comes before measuring, so the next frame is new
+        self._lines = Lines(self.link, keeps_the_first=True)
+
+    def _next_sweeps(self, electrodes: int) -> list[Sweep]:
+        order, arrivals = sweep_order(electrodes), self._arrivals()
         while True:
-            line, is_whole = next(lines)
-            frame = parse_frame(line) if is_whole else None
-            if frame and len(frame) == len(order):
-                return Sweep(order, frame)
+            frames = filter(None, map(parse_frame, next(arrivals)))
+            if sweeps := [Sweep(order, each) for each in frames if len(each) == len(order)]:
+                return sweeps
+            line = self._lines.growing
             self.watch(min(line.count(",") / len(order), 1) if line.startswith("magnit") else 0.0)

@@ -73,6 +73,10 @@ class Bench(ABC):
         """The ohms of all its `placements`; NaN where it saturated."""
         raise InputError("this bench gives no whole frames; a ring that switches by itself does")
 
+    def read_frames(self, settings: ReadingSettings) -> list[dict[Placement, float]]:
+        """One frame or more. Called again soon, it misses none that was measured in between."""
+        return [self.read_frame(settings)]
+
     def volt_when_off(self) -> float | None:
         """What a separate meter reads with the source off."""
         return None

@@ -14,7 +14,8 @@ import numpy as np
 from drivers.errors import GarbledError
 from drivers.framing import SEPARATORS, Framer, numbers_in
 from drivers.link import Link
-from drivers.stream import Stream, fresh_lines
+from drivers.printing_ring import Lines
+from drivers.stream import Stream
 from eitgui.bench.profile import Profile
 from eitgui.bench.stream import StreamSettings
 from eitgui.errors import InputError
@@ -81,8 +82,10 @@ def _framings(lines: Sequence[str]) -> Iterator[StreamSettings]:
 
 def _hear(link: Link, progress: Progress) -> list[str]:
     lines, began, next_look = list[str](), time.monotonic(), _FRAMES_WANTED
-    for line in fresh_lines(link, began + _LONGEST_S):
-        lines.append(line)
+    link.discard_input()
+    incoming = Lines(link)
+    while time.monotonic() < began + _LONGEST_S:
+        lines += incoming.receive(link.deadline())
         progress((time.monotonic() - began) / _LONGEST_S)
         if len(lines) >= next_look:
             if any(len(_frames(lines, each)) >= _FRAMES_WANTED for each in _framings(lines)):

@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -36,9 +37,8 @@ class RingBench(Bench):
             with confirming_off(self):
                 switch_off(self._ring)
 
-    def _read(
-        self, settings: ReadingSettings, read: Callable[[int], Sweep]
-    ) -> dict[Placement, float]:
+    @contextmanager
+    def _driving(self, settings: ReadingSettings) -> Iterator[None]:
         if settings != self._configured:
             self._limits.check(settings)
             self._ring.configure(
@@ -47,14 +47,24 @@ class RingBench(Bench):
             self._configured = settings
         try:
             self.output = "on"
-            electrodes, ohms = read(len(self._electrodes_deg))
+            yield
         finally:
             self._switch_off()
+
+    def _as_frame(self, sweep: Sweep) -> dict[Placement, float]:
+        electrodes, ohms = sweep
         rows = self._electrodes_deg[np.array(electrodes)].tolist()
         return {Placement(*row): ohm for row, ohm in zip(rows, ohms, strict=True)}
 
     def read_frame(self, settings: ReadingSettings) -> dict[Placement, float]:
-        return self._read(settings, self._ring.read_sweep)
+        with self._driving(settings):
+            sweep = self._ring.read_sweep(len(self._electrodes_deg))
+        return self._as_frame(sweep)
+
+    def read_frames(self, settings: ReadingSettings) -> list[dict[Placement, float]]:
+        with self._driving(settings):
+            sweeps = self._ring.read_sweeps(len(self._electrodes_deg))
+        return [*map(self._as_frame, sweeps)]
 
     def connect(self, settings: ReadingSettings, identity: str) -> None:
         self.identities, self.gives_frames = (identity,), True
@@ -64,10 +74,9 @@ class RingBench(Bench):
     def _one_value(self, placement: Placement, settings: ReadingSettings) -> float:
         if placement not in self._unused or time.monotonic() >= self._taken_at + self._ring.fresh_s:
             a, b, m, n = map(self._electrodes_deg.tolist().index, placement)
-            self._unused = self._read(
-                settings, lambda count: self._ring.read_part(count, (a, b, m, n))
-            )
-            self._taken_at = time.monotonic()
+            with self._driving(settings):
+                sweep = self._ring.read_part(len(self._electrodes_deg), (a, b, m, n))
+            self._unused, self._taken_at = self._as_frame(sweep), time.monotonic()
         return self._unused.pop(placement)
 
     def measure(self, placement: Placement, settings: ReadingSettings) -> Measurement:

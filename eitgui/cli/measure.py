@@ -145,12 +145,15 @@ def _follow(session: Session, frames: int, warned: set[str]) -> None:
     while not session.gives_frames:
         _do_and_tell(session, session.next_step(), warned)
     radius_mm, ring_deg = session.profile.tank.radius_mm, session.profile.electrodes.ring_deg
-    for _ in range(frames):
-        session.take_frame()
+    while frames > 0:
+        count = session.follow(most=frames)
+        frames, newest = frames - count, session.frame_of.number
+        for number in range(newest - count + 1, newest):
+            print(f"frame {number}: kept; a newer one had come")
         estimate = session.analyse().estimate
         found = [answers.describe_object(each, radius_mm, ring_deg) for each in estimate.objects]
         print(
-            f"frame {session.frame_of.number}:",
+            f"frame {newest}:",
             "; ".join(found) or answers.headline(estimate),
             flush=True,
         )

@@ -1,14 +1,18 @@
 """The CN0565, and boards that only print frames."""
 
 import io
+import itertools
 import struct
+import threading
+import time
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from drivers.emulators.cn0565 import EmulatedCN0565
-from drivers.errors import GarbledError, SilenceError, WrongInstrumentError
+from drivers.errors import GarbledError, PortError, SilenceError, WrongInstrumentError
 from drivers.framing import Framer, Framing
 from drivers.simulated import resistor_circuit
 from eitgui import InstrumentError, Placement, Session, load, solve
@@ -177,6 +181,103 @@ def test_frames_that_are_stale_after_a_boot_are_passed_over():
         reboots = [rig.source.device.reboot]
         value = session.read(ADJACENT, lambda _: reboots and reboots.pop()())
         assert value.ohm == pytest.approx(-7.3 * OHM, rel=0.01)
+
+
+class Counting:
+    """Has a board print its frame's number for every value."""
+
+    def __init__(self, board):
+        self.printed, self.values = 0, len(board._magnitudes())
+        self.rows = 16 if board.marker else 1
+        self.board, board._frame = board, self.frame
+
+    def frame(self):
+        self.printed += 1
+        row = ",".join([f"{self.printed}.0"] * (self.values // self.rows))
+        return b"".join(map(self.board.encode, [self.board.marker, *[row] * self.rows]))
+
+    def prints(self, more):
+        goal, give_up = self.printed + more, time.monotonic() + 20
+        while self.printed < goal:
+            assert time.monotonic() < give_up, "nobody empties the port"
+            time.sleep(0.01)
+
+
+@contextmanager
+def counting_board(path=None, marker=""):
+    with Rig("stream") as rig:
+        rig.source.device.marker = marker
+        profile = replace(rig.profile, stream=replace(rig.profile.stream, marker=marker))
+        with Session(profile, path) as session:
+            session.prepare()
+            board = Counting(rig.source.device)
+            while np.ptp(np.abs([*session.read_frame().values()])):
+                pass
+            yield rig, session, board
+
+
+def numbers_of(frames):
+    return [round(abs(each.object_ohm[0])) for each in frames]
+
+
+@pytest.mark.parametrize("marker", ["", "frame"])
+def test_the_live_view_keeps_every_frame_and_shows_the_newest(tmp_path, marker):
+    path = tmp_path / "live.eitsession"
+    with counting_board(path, marker) as (_, session, board):
+        session.follow()
+        for _ in range(2):
+            board.prints(20)  # far more than the system holds
+            assert session.follow() >= 15
+        assert numbers_of(session.present().frames) == numbers_of(session.state.frames[-1:])
+        board.prints(6)
+        assert session.follow(most=2) == 2
+    numbers = numbers_of(load(path).frames)
+    assert numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+
+
+@pytest.mark.parametrize("pause", ["stop", "absence", "a fresh frame"])
+def test_after_a_pause_the_live_view_starts_from_the_present(monkeypatch, pause):
+    with counting_board() as (_, session, board):
+        session.follow()
+        board.prints(10)
+        before = board.printed
+        if pause == "stop":
+            session.stop.set()
+            with pytest.raises(InstrumentError, match="Stopped"):
+                session.follow()
+            session.stop.clear()
+        elif pause == "absence":
+            monkeypatch.setattr("drivers.read_ahead._PATIENCE_S", 0.5)
+            time.sleep(0.5)
+        else:
+            session.read_frame()
+        known = len(session.state.frames)
+        session.follow()
+        assert numbers_of(session.state.frames)[known] >= before - 1
+    assert "read-ahead" not in [each.name for each in threading.enumerate()]
+
+
+def test_a_board_unplugged_in_the_live_view_is_named():
+    with counting_board() as (rig, session, _):
+        session.follow()
+        rig.source.inject("unplug")
+        with pytest.raises(PortError, match="is lost"):
+            [session.follow() for _ in range(100)]
+        assert session.bench is None
+
+
+def test_a_spectras_frame_that_is_under_way_is_not_lost():
+    with Rig("spectra") as rig, Session(rig.profile) as session:
+        session.prepare()
+        board, printed = rig.source.device, itertools.count(1)
+        board._values = lambda count: [f"{next(printed)}.0,"] * 192
+        while np.ptp([*session.read_frame().values()]):
+            pass
+        for _ in range(3):
+            session.follow()
+            time.sleep(0.1)
+        numbers = numbers_of(session.state.frames)
+        assert numbers == list(range(numbers[0], numbers[0] + max(len(numbers), 3)))
 
 
 def test_a_silent_port_is_named():

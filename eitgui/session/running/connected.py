@@ -85,7 +85,11 @@ class Connected:
         self._events.extend(events)
 
     def _record(self, kind: str, **fields: Any) -> None:
-        events = [stamped(kind, **fields)]
+        self._record_each(kind, [fields])
+
+    def _record_each(self, kind: str, several: list[dict[str, Any]]) -> None:
+        """In one write, since each write waits for the disk."""
+        events = [stamped(kind, **fields) for fields in several]
         if self.state.version < SESSION_VERSION:
             events.insert(0, stamped("upgrade", version=SESSION_VERSION))
         self._write(*events)

@@ -30,6 +30,7 @@ from eitgui.session.guide.sequence import next_steps
 from eitgui.session.journal.state import Ref, Role, Taken
 from eitgui.session.loop import Entry, Loop, Step
 from eitgui.session.running.connected import Connected
+from eitgui.session.running.frames import frame_entries
 from eitgui.session.running.stored import recording_of
 from eitgui.settings import to_table
 from eitgui.truth import Truth
@@ -74,8 +75,8 @@ class Session(Connected, Loop):
     def assumptions(self) -> Assumptions:
         return self.profile.assumptions
 
-    def _record(self, kind: str, **fields: Any) -> None:
-        super()._record(kind, **fields)
+    def _record_each(self, kind: str, several: list[dict[str, Any]]) -> None:
+        super()._record_each(kind, several)
         if kind == "output":
             return
         if kind in ("reading", "next_object"):
@@ -154,10 +155,13 @@ class Session(Connected, Loop):
         self._record(role, placement_deg=list(placement), amps=raw.amps, volts=raw.volts, **more)
         return self.state.taken[role][int(more.get("retakes", -1))]
 
-    def measure(self, placement: Placement) -> Taken:
-        """Take a reading where the electrodes really are, suggested or not."""
+    def _require_a_baseline(self) -> None:
         if not self.state.inserted:
             raise InputError("there is no baseline yet; follow the steps to take one")
+
+    def measure(self, placement: Placement) -> Taken:
+        """Take a reading where the electrodes really are, suggested or not."""
+        self._require_a_baseline()
         if not self.state.in_tank:
             raise InputError("the object is out; follow the steps to put it back")
         self._check_usable(placement)
@@ -169,20 +173,24 @@ class Session(Connected, Loop):
         return bool(self.bench and self.bench.gives_frames and self.state.inserted)
 
     def take_frame(self, progress: Progress = unwatched) -> None:
-        """Record a whole frame, and have `analyse` answer for it until `leave_live_view`."""
-        if not self.state.inserted:
-            raise InputError("there is no baseline yet; follow the steps to take one")
-        frame = self.read_frame(progress)
+        """Record a fresh frame, and have `analyse` answer for it until `leave_live_view`."""
+        self._require_a_baseline()
+        self._show([self.read_frame(progress)])
+
+    def follow(self, progress: Progress = unwatched, most: int | None = None) -> int:
+        """As `take_frame`, but it first records those that came since the last call.
+
+        Returns how many it recorded.
+        """
+        self._require_a_baseline()
+        with self._driving(progress) as bench:
+            frames = bench.read_frames(self.profile.reading)[:most]
+        self._show(frames)
+        return len(frames)
+
+    def _show(self, frames: list[dict[Placement, float]]) -> None:
         dead_deg = self.preferences.dead_electrodes_deg
-        usable = {
-            each: ohm
-            for each, ohm in frame.items()
-            if np.isfinite(ohm) and not set(each) & set(dead_deg)
-        }
-        listed = (
-            {} if list(usable) == self.state.frame_placements else {"placements_deg": list(usable)}
-        )
-        self._record("frame", ohms=list(usable.values()), **listed)
+        self._record_each("frame", frame_entries(frames, self.state.frame_placements, dead_deg))
         self.is_live = True
 
     def leave_live_view(self) -> None:
@@ -408,7 +416,7 @@ class Session(Connected, Loop):
             self.connect(progress)
             return
         if self.is_live:
-            self.take_frame(progress)
+            self.follow(progress)
             return
         steps = self._next_steps()
         if len(steps) == 1 or not bench.switches:

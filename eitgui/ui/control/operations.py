@@ -140,7 +140,7 @@ def follow(controller: Controller) -> None:
     """Take frames, showing each, until Stop or a fault."""
     if session := controller.session:
         controller.preview(None)
-        controller.act("Following", session.take_frame, lambda: follow(controller))
+        controller.act("Following", session.follow, lambda: follow(controller))
 
 
 def take_offer(controller: Controller, offer: Offer) -> None:
