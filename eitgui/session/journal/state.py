@@ -182,9 +182,14 @@ class SessionState:
             self.frame_placements = [*map(Placement.of, event["placements_deg"])]
         known = {each.placement: each.ohm for each in self.taken["baseline"]}
         baseline_ohm = np.array([known.get(each, np.nan) for each in self.frame_placements])
-        self.frames.append(
-            Readings(as_rows(self.frame_placements), baseline_ohm, np.array(event["ohms"], float))
+        frame = Readings(
+            as_rows(self.frame_placements), baseline_ohm, np.array(event["ohms"], float)
         )
+        for name in ("placements_deg", "baseline_ohm", "error_ohm") if self.frames else ():
+            before = getattr(self.frames[-1], name)
+            if np.array_equal(before, getattr(frame, name), equal_nan=True):
+                setattr(frame, name, before)  # one copy serves thousands of frames
+        self.frames.append(frame)
 
     def _no_longer_wanted(self, ref: Ref) -> None:
         self.retakes_wanted = [each for each in self.retakes_wanted if each != ref]
