@@ -8,6 +8,7 @@ import tempfile
 import time
 from contextlib import contextmanager
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -126,6 +127,7 @@ def responsiveness():
         def watch(name, action, times=1):
             stalls[name] = max(_longest_stall_ms(operator, action) for _ in range(times))
 
+        watch("loading the plots, once", lambda: import_module("eitgui.ui.parts.plots"))
         watch("dipoles", window.guide.do_next_step, 6)
         operator.open_tab(window.tabs.design)
         watch("dipoles, with Design open", window.guide.do_next_step, 3)
