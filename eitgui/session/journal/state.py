@@ -182,13 +182,15 @@ class SessionState:
             self.frame_placements = [*map(Placement.of, event["placements_deg"])]
         known = {each.placement: each.ohm for each in self.taken["baseline"]}
         baseline_ohm = np.array([known.get(each, np.nan) for each in self.frame_placements])
-        frame = Readings(
-            as_rows(self.frame_placements), baseline_ohm, np.array(event["ohms"], float)
-        )
-        for name in ("placements_deg", "baseline_ohm", "error_ohm") if self.frames else ():
-            before = getattr(self.frames[-1], name)
-            if np.array_equal(before, getattr(frame, name), equal_nan=True):
-                setattr(frame, name, before)  # one copy serves thousands of frames
+        placements_deg, object_ohm = as_rows(self.frame_placements), np.array(event["ohms"], float)
+        if (
+            self.frames
+            and np.array_equal(self.frames[-1].placements_deg, placements_deg)
+            and np.array_equal(self.frames[-1].baseline_ohm, baseline_ohm, equal_nan=True)
+        ):
+            frame = self.frames[-1].with_objects(object_ohm)  # one copy serves thousands of frames
+        else:
+            frame = Readings(placements_deg, baseline_ohm, object_ohm)
         self.frames.append(frame)
 
     def _no_longer_wanted(self, ref: Ref) -> None:
