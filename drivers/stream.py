@@ -67,8 +67,11 @@ class Stream(PrintingRing):
             for line in self._lines.receive(self.link.deadline()):
                 if frame := self._framer.take(line):
                     self._recent_words.append(set())
-                    sweeps += [] if self._stale_frames else [self._as_sweep(frame)]
-                    self._stale_frames, spoilt_bytes = max(self._stale_frames - 1, 0), 0
+                    spoilt_bytes = 0
+                    if self._stale_frames:
+                        self._stale_frames -= 1
+                    else:
+                        sweeps.append(self._as_sweep(frame))
                 elif self._may_be_a_boot(line):
                     self.tank_changed()
                 # A short line counts for more, or a board that prints only those would hold us.
