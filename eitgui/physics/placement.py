@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from eitgui.physics.arrays import Complexes, Floats, Integers, Mask
 
 _ANGLE_DECIMALS = 6
+_FEW_PLACEMENTS = 16  # for so few, a matrix product for each of a batch does not pay
 
 MOST_RING_ELECTRODES = 64  # more distinct angles than this are a probe's, and not a ring's
 
@@ -189,16 +190,29 @@ class Wiring:
         uses = self.electrodes[:, :, None] == np.arange(len(self.points))
         return np.asarray(np.einsum("rl,rle->re", by_lead, uses))
 
-    def by_pair(self, by_electrode: Floats) -> Floats:
-        differences = by_electrode.take(self.pairs[:, 0], axis=1)
-        differences -= by_electrode.take(self.pairs[:, 1], axis=1)
+    def by_pair(self, by_electrode: Floats, axis: int = 1) -> Floats:
+        differences = by_electrode.take(self.pairs[:, 0], axis=axis)
+        differences -= by_electrode.take(self.pairs[:, 1], axis=axis)
         return differences
+
+    @property
+    def _uses_most_pairings(self) -> bool:
+        return len(self) > _FEW_PLACEMENTS and len(self.pairs) ** 2 <= 8 * len(self)
+
+    def _from_every_pairing(self, pairings: Floats) -> Floats:
+        flat = pairings.reshape(len(pairings), -1)
+        used = self.drive_of * len(self.pairs) + self.sense_of
+        return np.asarray(flat.take(used, axis=1, mode="wrap").T)
 
     def contract(self, drive: Floats, sense: Floats) -> Floats:
         """Σ over features of drive pair times sense pair, shaped (placements, batch)."""
-        if len(self.pairs) ** 2 <= 8 * len(self):
-            every_pairing = drive.transpose(2, 1, 0).copy() @ sense.transpose(2, 0, 1).copy()
-            flat = every_pairing.reshape(len(every_pairing), -1)
-            return np.asarray(flat.take(self.drive_of * len(self.pairs) + self.sense_of, axis=1).T)
+        if self._uses_most_pairings:
+            return self._from_every_pairing(drive.T.copy() @ sense.transpose(2, 0, 1).copy())
         drive, sense = drive.take(self.drive_of, axis=1), sense.take(self.sense_of, axis=1)
         return np.asarray(np.einsum("krn,krn->rn", drive, sense))
+
+    def contract_last(self, drive: Floats, sense: Floats) -> Floats:
+        """The same for arrays shaped (pair, batch, feature)."""
+        if self._uses_most_pairings:
+            return self._from_every_pairing(drive.swapaxes(0, 1) @ sense.transpose(1, 2, 0))
+        return np.asarray(np.einsum("rnk,rnk->rn", drive[self.drive_of], sense[self.sense_of]))

@@ -51,29 +51,33 @@ def symmetric_root(strengths: Floats) -> Floats:
     return np.asarray(vectors * np.sqrt(np.abs(sizes) / 2)[..., None, :] @ vectors.swapaxes(-1, -2))
 
 
+def applied(fields: Floats, matrices: Floats) -> Floats:
+    """Fields shaped (pairs, bodies, modes, i) times matrices shaped (bodies, modes, i, j)."""
+    result = np.empty((*fields.shape[:-1], matrices.shape[-1]), np.result_type(matrices, fields))
+    np.matmul(fields.transpose(1, 2, 0, 3), matrices, out=result.transpose(1, 2, 0, 3))
+    return result
+
+
 def scatter(
     incident: Floats, echo: Floats | None, sign: Floats, wiring: Wiring, accuracy: Accuracy
 ) -> Response:
     """s·ΔZ = −aᵀ·(sign + R)⁻¹·b, summed over modes that do not mix.
 
-    `incident` is each electrode's field in the body's own harmonics, times the root of how strongly
-    it scatters each, shaped (bodies, modes, harmonics, electrodes). `echo` is R, what the walls
-    send back, in the same terms. `sign` is +1 for a conductive body and −1 for a resistive one.
+    `incident` is each pair's field in the body's own harmonics, times the root of how strongly it
+    scatters each, shaped (pairs, bodies, modes, harmonics). `echo` is R, what the walls send back,
+    in the same terms. `sign` is +1 for a conductive body and −1 for a resistive one.
     """
-    sign = sign.astype(incident.dtype)[:, None, None, None]
+    sign = sign.astype(incident.dtype)[:, None, None]
     if echo is None:
-        answered = sign * incident
+        answered = np.broadcast_to(sign, incident.shape[1:]).copy() * incident
     else:
         # Each harmonic's echo of itself may be large; what one sends to another is small.
-        identity = np.eye(echo.shape[-1], dtype=echo.dtype)
-        own = sign + np.diagonal(echo, axis1=-2, axis2=-1)[..., None]
+        own = sign + np.diagonal(echo, axis1=-2, axis2=-1)
         own = 1 / np.copysign(np.maximum(np.abs(own), _LEAST_STIFFNESS), sign)
-        crossed, answered = echo * (1 - identity), own * incident
+        crossed, answered = echo * (1 - np.eye(echo.shape[-1], dtype=echo.dtype)), own * incident
         for _ in range(1 if accuracy.single_precision else 4):
-            answered = own * (incident - crossed @ answered)
-    drive, sense = (
-        wiring.by_pair(each.reshape(len(each), -1, each.shape[-1]).transpose(1, 2, 0))
-        for each in (answered, incident)
-    )
-    size = np.sqrt(np.einsum("kpn,kpn->pn", sense, sense))
-    return Response(-wiring.contract(drive, sense), size[wiring.drive_of] * size[wiring.sense_of])
+            answered = own * (incident - applied(answered, crossed))
+    drive, sense = (each.reshape(*each.shape[:2], -1) for each in (answered, incident))
+    size = np.sqrt(np.einsum("pnk,pnk->pn", sense, sense))
+    change = -wiring.contract_last(drive, sense)
+    return Response(change, size[wiring.drive_of] * size[wiring.sense_of])

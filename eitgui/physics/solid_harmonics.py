@@ -68,13 +68,20 @@ def sphere_nodes(rings: int) -> tuple[Floats, Floats]:
     return normals, weights.repeat(2 * rings) * np.pi / rings
 
 
-def turned(rows: Floats, angles: Floats, highest: int) -> Floats:
-    """Rows that act on coefficients in axes turned by each angle, made to act on unturned ones.
+def turning(angles: Floats, sizes: Floats) -> Floats:
+    """Matrices that take rows of coefficients to axes turned about the vertical by each angle.
 
-    `rows` is shaped (bodies, rows, harmonics), and the turn is about the vertical.
+    Each degree is also multiplied by its size; `sizes` is shaped (degrees, angles).
     """
-    _, order, is_sine = labels(highest)
-    step = np.where(is_sine, -1, np.sign(order))  # from a cosine to its sine, and back
-    phase = (angles[:, None] * order.astype(angles.dtype))[:, None]
-    partners = rows.take(np.arange(len(order)) + step, axis=-1)
-    return np.asarray(rows * np.cos(phase) - partners * (np.sin(phase) * step.astype(phase.dtype)))
+    degree, order, is_sine = labels(len(sizes))
+    own, step = np.arange(len(order)), np.where(is_sine, -1, np.sign(order))  # cosine to sine
+    phases, scales = (
+        np.arange(len(sizes) + 1, dtype=angles.dtype)[:, None] * angles,
+        sizes[degree - 1],
+    )
+    matrices = np.zeros((len(angles), len(own), len(own)), angles.dtype)
+    matrices[:, own + step, own] = (
+        np.sin(phases)[order] * scales * step[:, None].astype(angles.dtype)
+    ).T
+    matrices[:, own, own] = (np.cos(phases)[order] * scales).T
+    return matrices

@@ -1,5 +1,6 @@
 """Looking values up in tables."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,7 +8,21 @@ from numpy.polynomial import chebyshev
 
 from eitgui.physics.arrays import Floats, Integers
 
-_WORTH_A_PRODUCT = 8  # values in each entry
+
+def _corners(
+    sizes: Sequence[int], positions: Sequence[Floats], page: Integers | int
+) -> tuple[Integers, Floats]:
+    """The flat index and the weight of each corner of each position's cell, along a new axis."""
+    first, offsets = page, [0]
+    weights = np.ones((1,) * (positions[0].ndim + 1), positions[0].dtype)
+    for size, position in zip(sizes, positions, strict=True):
+        scaled = position.clip(0, 1) * (size - 1)
+        node = scaled.astype(np.int32).clip(0, size - 2)
+        beyond = scaled - node.astype(scaled.dtype)
+        first, offsets = first * size + node, [e * size + k for e in offsets for k in (0, 1)]
+        weights = weights[:, None] * np.array([1 - beyond, beyond])
+        weights = weights.reshape(len(offsets), *weights.shape[2:])
+    return np.add.outer(offsets, first), weights
 
 
 def interpolate(table: Floats, positions: Sequence[Floats], page: Integers | None = None) -> Floats:
@@ -15,25 +30,23 @@ def interpolate(table: Floats, positions: Sequence[Floats], page: Integers | Non
 
     With a `page`, the very first axis is chosen from and not interpolated.
     """
-    axes = len(positions) + (0 if page is None else 1)
-    rows = table.reshape(int(np.prod(table.shape[:axes])), -1)
-    index, offsets = np.array(0) if page is None else page, np.zeros(1, dtype=np.intp)
-    weights = [np.ones(1, positions[0].dtype)]
-    for size, position in zip(table.shape[axes - len(positions) : axes], positions, strict=True):
-        scaled = np.clip(position, 0, 1) * (size - 1)
-        node = np.minimum(scaled.astype(np.intp), size - 2)
-        beyond = scaled - node.astype(scaled.dtype)
-        index, offsets = index * size + node, np.add.outer(offsets * size, [0, 1]).ravel()
-        weights = [weight * share for weight in weights for share in (1 - beyond, beyond)]
-    if rows.shape[1] < _WORTH_A_PRODUCT:
-        columns, corners = np.ascontiguousarray(rows.T), zip(offsets, weights, strict=True)
-        total = np.zeros((len(columns), *index.shape), weights[0].dtype)
-        for offset, weight in corners:
-            total += columns.take(index + offset, axis=1) * weight
-        values = np.moveaxis(total, 0, -1)
-    else:
-        values = np.stack(weights, -1)[..., None, :] @ rows.take(index[..., None] + offsets, axis=0)
-    return np.reshape(values, (*index.shape, *table.shape[axes:]))
+    table = table[None] if page is None else table
+    axes = 1 + len(positions)
+    index, weights = _corners(table.shape[1:axes], positions, 0 if page is None else page)
+    rows = table.reshape(math.prod(table.shape[:axes]), -1)
+    corners = rows.take(index.reshape(len(index), -1).T, axis=0)
+    values = weights.reshape(len(index), 1, -1).T.copy() @ corners
+    return np.asarray(values.reshape(*index.shape[1:], *table.shape[axes:]))
+
+
+def interpolate_layers(layers: Floats, positions: Sequence[Floats]) -> Floats:
+    """The same along the last axes. It is the quicker for many positions with few values each."""
+    kept, sizes = layers.shape[: -len(positions)], layers.shape[-len(positions) :]
+    index, weights = _corners(sizes, positions, 0)
+    # No index wraps. That mode only has the cheapest check of bounds.
+    corners = layers.reshape(-1, math.prod(sizes)).take(index, axis=1, mode="wrap")
+    values = np.einsum("vc...,c...->v...", corners.astype(weights.dtype, copy=False), weights)
+    return np.asarray(values.reshape(*kept, *index.shape[1:]))
 
 
 def chebyshev_nodes(count: int) -> Floats:

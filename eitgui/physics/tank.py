@@ -20,14 +20,14 @@ class UprightModes(NamedTuple):
     """
 
     wavenumbers: Floats
-    potentials: Floats  # (bodies, modes, points, electrodes)
-    echo_roots: Floats  # (bodies, modes, points, waves); the echo is this times its transpose
+    potentials: Floats  # (pairs, bodies, modes, points)
+    echo_roots: Floats  # (bodies, modes, waves, points); the echo is its transpose times this
 
 
 class LocalField(NamedTuple):
     """The field about some points, in solid harmonics whose axes point outwards, sideways, up."""
 
-    coefficients: Floats  # (bodies, harmonics, electrodes)
+    coefficients: Floats  # (electrodes, bodies, harmonics)
     echo: Floats | None  # (bodies, harmonics, harmonics)
     to_electrodes: Floats  # from each point to each electrode: (x, y and z; electrodes; bodies)
 

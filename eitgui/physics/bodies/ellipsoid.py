@@ -1,5 +1,6 @@
 """An ellipsoid with one axis upright. A ball is the simplest."""
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import permutations
@@ -11,7 +12,15 @@ from eitgui.physics import solid_harmonics
 from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.ellipse import Ellipses
 from eitgui.physics.placement import Wiring
-from eitgui.physics.response import Accuracy, Response, kind_index, scatter, summed, symmetric_root
+from eitgui.physics.response import (
+    Accuracy,
+    Response,
+    applied,
+    kind_index,
+    scatter,
+    summed,
+    symmetric_root,
+)
 from eitgui.physics.solid_harmonics import DEGREE
 from eitgui.physics.tables import interpolate
 from eitgui.physics.tank import LocalField, Tank
@@ -77,10 +86,9 @@ def _receiver(bodies: Ellipsoids) -> Floats:
     tall = np.log(bodies.half_height / np.sqrt(a1 * a2)) / LARGEST_LOG_ASPECT
     kind = kind_index(bodies.reflection, bodies.kinds)
     roots = interpolate(_root_strengths(bodies.kinds), [aspect, (1 + tall) / 2], kind)
-    degrees = solid_harmonics.labels(DEGREE).degree.astype(a1.dtype)
-    radius, spread = bodies.radius[:, None], np.reshape(bodies.spread, (-1, 1))
-    roots *= (radius**1.5 * (radius * spread.astype(a1.dtype)) ** (degrees - 1))[:, None]
-    return solid_harmonics.turned(roots, np.angle(heading) - np.angle(centre), DEGREE)
+    radius = bodies.radius
+    sizes = np.cumprod([radius * np.sqrt(radius), *[radius * bodies.spread] * (DEGREE - 1)], axis=0)
+    return np.asarray(solid_harmonics.turning(np.angle(heading) - np.angle(centre), sizes) @ roots)
 
 
 def _high_degrees(bodies: Ellipsoids, field: LocalField, wiring: Wiring) -> Floats:
@@ -89,20 +97,22 @@ def _high_degrees(bodies: Ellipsoids, field: LocalField, wiring: Wiring) -> Floa
     They matter only close to an electrode, whose field is there that of a point source. Its
     strength is read off the last degree given, and Legendre's generating function sums the rest.
     """
-    distances = np.sqrt(np.square(field.to_electrodes).sum(axis=0))
-    last = field.coefficients[:, -(2 * DEGREE + 1) :]
-    sources = np.sqrt(np.einsum("nhe,nhe->en", last, last) * (2 * DEGREE + 1)) * distances**DEGREE
-    nearness = np.minimum(bodies.spread * bodies.radius / distances, _NEAREST)
+    squares = np.square(field.to_electrodes).sum(axis=0)
+    distances, last = np.sqrt(squares), field.coefficients[..., -(2 * DEGREE + 1) :]
+    sources = np.einsum("enh,enh->en", last, last) * (2 * DEGREE + 1)
+    sources, radius = np.sqrt(sources * math.prod([squares] * DEGREE)), bodies.radius
+    nearness = (bodies.spread * radius / distances).clip(max=_NEAREST)
     (first, second), directions = wiring.couples[0].T, field.to_electrodes / distances
-    cosine = np.einsum("icn,icn->cn", directions[:, first], directions[:, second])
+    cosine = np.einsum("icn,icn->cn", directions.take(first, 1), directions.take(second, 1))
     x = nearness[first] * nearness[second]
     # The recurrence for xⁿ·P(n), taken from the whole sum.
-    rest, before, term = (1 - 2 * x * cosine + x * x) ** -0.5 - 1, 1.0, x * cosine
-    for n in range(1, DEGREE + 1):
+    linear, square = x * cosine, x * x
+    rest, before, term = 1 / np.sqrt(1 - 2 * linear + square) - 1 - linear, 1.0, linear
+    for n in range(1, DEGREE):
+        before, term = term, ((2 * n + 1) * linear * term - n * square * before) / (n + 1)
         rest -= term
-        before, term = term, x * ((2 * n + 1) * cosine * term - n * x * before) / (n + 1)
     mu, typical = bodies.reflection, DEGREE + 2
-    strength = 2 * mu * typical / (2 * typical + 1 - mu) * bodies.radius / bodies.spread**2
+    strength = 2 * mu * typical / (2 * typical + 1 - mu) * radius / bodies.spread**2
     return np.asarray(-strength * wiring.from_couples(rest * sources[first] * sources[second]))
 
 
@@ -111,7 +121,7 @@ def _dipoles(bodies: Ellipsoids, field: LocalField, wiring: Wiring) -> Floats:
 
     Shaped (3, pairs, bodies), and over the root of the depth like the field.
     """
-    outwards, sideways, up = wiring.by_pair(field.coefficients[:, :3].transpose(1, 2, 0))
+    outwards, sideways, up = wiring.by_pair(field.coefficients[..., :3].transpose(2, 0, 1))
     level = (outwards + 1j * sideways) * np.exp(1j * np.angle(bodies.ellipses.centre))
     strength = 2 * bodies.reflection / (3 - bodies.reflection) * bodies.radius**3
     return np.asarray(np.sqrt(12 * np.pi) * strength * np.array([level.real, level.imag, up]))
@@ -141,8 +151,8 @@ def respond(
         field = tank.field_about(bodies.ellipses.centre, bodies.height, wiring, accuracy)
         receiver, echo = _receiver(bodies), None
         if field.echo is not None:
-            echo = (receiver @ field.echo @ receiver.swapaxes(1, 2).copy())[:, None]
-        incident = (receiver @ field.coefficients)[:, None]
+            echo = (receiver.swapaxes(1, 2) @ (field.echo @ receiver))[:, None]
+        incident = applied(wiring.by_pair(field.coefficients, 0)[:, :, None], receiver[:, None])
         change, signal_size = scatter(incident, echo, np.sign(bodies.reflection), wiring, accuracy)
         responses.append(Response(change + _high_degrees(bodies, field, wiring), signal_size))
         fields.append(field)

@@ -12,7 +12,15 @@ from eitgui.physics.bodies.plane_scattering import PlaneScatterer
 from eitgui.physics.ellipse import Ellipse, Ellipses
 from eitgui.physics.multipole import series_response
 from eitgui.physics.placement import Wiring
-from eitgui.physics.response import Accuracy, Response, kind_index, scatter, summed, symmetric_root
+from eitgui.physics.response import (
+    Accuracy,
+    Response,
+    applied,
+    kind_index,
+    scatter,
+    summed,
+    symmetric_root,
+)
 from eitgui.physics.several import joint_response
 from eitgui.physics.tables import chebyshev_nodes, interpolate, refined
 from eitgui.physics.tank import Tank
@@ -35,18 +43,19 @@ def _outline(ellipses: Ellipses, nodes: int) -> tuple[Complexes, Floats]:
 
     They start outwards, not along an axis, so that they move smoothly through the circle.
     """
-    steps = np.linspace(0, 2 * np.pi, nodes, endpoint=False, dtype=ellipses.a1.dtype)
-    centre, a1, a2, heading = (part[:, None] for part in ellipses)
-    angles = steps + np.angle(centre) - np.angle(heading)
-    return centre + heading * (a1 * np.cos(angles) + 1j * a2 * np.sin(angles)), angles
+    centre, a1, a2, heading = ellipses
+    steps = np.arange(nodes, dtype=a1.dtype)[:, None] * (2 * np.pi / nodes)
+    angles = steps + (np.angle(centre) - np.angle(heading))
+    points = centre + np.cos(angles) * (a1 * heading) + np.sin(angles) * (1j * a2 * heading)
+    return points.T, angles.T
 
 
 def _waves(angles: Floats, orders: int) -> Floats:
     """From values at these angles to the parts that go as 1, √2·cos nη and √2·sin nη."""
-    phases = angles[..., None, :] * np.arange(orders + 1, dtype=angles.dtype)[:, None]
-    waves = np.concatenate([np.cos(phases), np.sin(phases[..., 1:, :])], axis=-2)
-    waves[..., 1:, :] *= 2**0.5
-    return np.asarray(waves / angles.shape[-1])
+    phases = np.multiply.outer(np.arange(orders + 1, dtype=angles.dtype), angles.copy())
+    waves = np.concatenate([np.cos(phases), np.sin(phases[1:])]) / angles.shape[-1]
+    waves[1:] *= 2**0.5
+    return np.asarray(waves.swapaxes(0, -2))
 
 
 @lru_cache(maxsize=4)
@@ -76,10 +85,11 @@ def in_depth(tank: Tank, rods: Rods, wiring: Wiring, accuracy: Accuracy) -> Resp
     log_sizes = np.log(np.sqrt(ellipses.a1 * ellipses.a2)[:, None] * k.astype(aspect.dtype))
     size = (log_sizes - _LOG_SIZES[0]) / (_LOG_SIZES[1] - _LOG_SIZES[0])
     table, kind = _root_strengths(rods.kinds, orders), kind_index(rods.reflection, rods.kinds)
-    receiver = interpolate(table, [aspect, size], kind[:, None]) @ _waves(angles, orders)[:, None]
-    heard = receiver @ echo_roots
-    echo = heard @ heard.swapaxes(-1, -2).copy()
-    return scatter(receiver @ potentials, echo, np.sign(rods.reflection), wiring, accuracy)
+    roots = interpolate(table, [aspect, size], kind[:, None])
+    receiver = _waves(angles, orders).swapaxes(1, 2)[:, None] @ roots
+    heard = echo_roots @ receiver
+    echo = heard.swapaxes(2, 3).copy() @ heard
+    return scatter(applied(potentials, receiver), echo, np.sign(rods.reflection), wiring, accuracy)
 
 
 def respond(

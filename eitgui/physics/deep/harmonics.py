@@ -46,9 +46,9 @@ def wall_reflections(k: Floats, orders: int) -> Floats:
     return np.asarray(np.exp(slopes) * k**2 * both_ways / (2 * np.pi))
 
 
-def turns_ahead(points: Complexes, wiring: Wiring) -> Floats:
-    """Radians from each electrode on to each point, from −π to π, along a new last axis."""
-    turns = np.angle(points)[..., None] - np.radians(wiring.angles_deg).astype(points.real.dtype)
+def turns_ahead(bearings: Floats, wiring: Wiring) -> Floats:
+    """Radians from each electrode on to each bearing, from −π to π, along a new first axis."""
+    turns = np.add.outer(-np.radians(wiring.angles_deg).astype(bearings.dtype), bearings)
     turns -= 2 * np.pi * np.rint(turns / (2 * np.pi))
     return np.asarray(turns)
 
@@ -71,5 +71,9 @@ def crowded_nodes(positions: Floats, gaps: Floats, reach: float) -> Floats:
 
 def crowded_position(offsets: Floats, gaps: Floats, reach: float) -> Floats:
     """The inverse of `crowded_nodes`, for offsets of 0 or more."""
-    ratios = offsets / gaps  # this form of arcsinh is several times quicker than numpy's
-    return np.asarray(np.log(ratios + np.sqrt(1 + ratios * ratios)) / np.arcsinh(reach / gaps))
+    return np.asarray(_arcsinh(offsets / gaps) / _arcsinh(reach / gaps))
+
+
+def _arcsinh(values: Floats) -> Floats:
+    """For values of 0 or more, and several times quicker than numpy's."""
+    return np.asarray(np.log(values + np.sqrt(1 + values * values)))

@@ -20,6 +20,7 @@ _HIGHEST_WAVENUMBER = 130.0
 _IMAGES = 6  # in the floor and the surface, each way
 _ECHO_LOGITS = 4.0  # the echo's table reaches to 2% of the depth from floor and surface
 _DEGREE, _ORDER, _IS_SINE = labels(DEGREE)
+_MIRRORED = np.array([np.ones(len(_IS_SINE)), 1 - 2 * _IS_SINE], np.float32)  # no, and yes
 
 
 class _Slice:
@@ -102,16 +103,16 @@ def _tables(cylinder: Cylinder) -> tuple[Floats, Floats]:
 def _looked_up(
     cylinder: Cylinder, distances: Floats, turns: Floats, heights: Floats, level: Integers
 ) -> Floats:
-    gaps = 1 - distances[:, None]
-    rises = heights[:, None] - np.array(cylinder.levels, dtype=heights.dtype)[level]
+    gaps, levels = 1 - distances, np.array(cylinder.levels, dtype=heights.dtype)
+    rises = heights - levels[:, None]
     upwards = np.copysign(harmonics.crowded_position(np.abs(rises), gaps, _reach(cylinder)), rises)
     positions = [
-        harmonics.radial_position(distances[:, None], FURTHEST_CENTRE),
+        harmonics.radial_position(distances[None], FURTHEST_CENTRE),
         harmonics.crowded_position(np.abs(turns), gaps, np.pi),
-        (1 + upwards) / 2,
+        ((1 + upwards) / 2)[level],
     ]
-    fields = interpolate(_tables(cylinder)[0], positions, level).transpose(0, 2, 1).copy()
-    fields[:, _IS_SINE] *= np.sign(turns)[:, None]
+    fields = interpolate(_tables(cylinder)[0], positions, level[:, None])
+    fields *= _MIRRORED.take(turns < 0, axis=0)
     return fields
 
 
@@ -123,7 +124,7 @@ def _echo_looked_up(cylinder: Cylinder, distances: Floats, heights: Floats) -> F
 
 def _worked_out(series: _Slice, turns: Floats, height: float, levels: Integers) -> Floats:
     by_level = [series.coefficients(k, turns, np.array([height])) for k in range(levels.max() + 1)]
-    return np.asarray(np.array(by_level)[levels, np.arange(len(turns)), 0].T)
+    return np.asarray(np.array(by_level)[levels, np.arange(len(turns)), 0])
 
 
 def field_about(
@@ -131,13 +132,13 @@ def field_about(
 ) -> LocalField:
     distances = np.clip(np.abs(centres), 1e-6, FURTHEST_CENTRE)
     heights = np.clip(rises + cylinder.ring_height, 1e-3, cylinder.depth - 1e-3)
-    turns = harmonics.turns_ahead(centres, wiring)
+    turns = harmonics.turns_ahead(np.angle(centres), wiring)
     level = cylinder.level_of(wiring.angles_deg)
     if accuracy.tabulated:
         fields = _looked_up(cylinder, distances, turns, heights, level)
     else:
-        points = zip(distances, turns, heights, strict=True)
-        fields = np.array([_worked_out(_Slice(cylinder, r), t, z, level) for r, t, z in points])
+        points = zip(distances, turns.T, heights, strict=True)
+        fields = np.stack([_worked_out(_Slice(cylinder, r), t, z, level) for r, t, z in points], 1)
     echo = _echo_looked_up(cylinder, distances, heights) if accuracy.wall_orders else None
     across = wiring.points[:, None].astype(centres.dtype) - centres
     levels = np.array(cylinder.levels, dtype=heights.dtype)[level]

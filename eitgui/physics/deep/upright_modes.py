@@ -10,7 +10,7 @@ from eitgui.physics.deep import harmonics
 from eitgui.physics.deep.cylinder import Cylinder, order_weights
 from eitgui.physics.placement import Wiring
 from eitgui.physics.response import Accuracy
-from eitgui.physics.tables import interpolate
+from eitgui.physics.tables import interpolate_layers
 from eitgui.physics.tank import UprightModes
 
 _FURTHEST_POINT = 0.98
@@ -63,13 +63,16 @@ def _potentials(series: _Series, turns: Floats) -> Floats:
 
 @lru_cache(maxsize=4)
 def _tables(cylinder: Cylinder, count: int) -> tuple[Floats, Floats, Floats, Floats]:
-    """The modes, their couplings, potentials by radius and turn, and the echo's roots by radius."""
+    """The modes, their couplings, and two tables whose first axis is the mode's: potentials by
+    radius and turn, and the echo's roots by order and radius.
+    """
     k, couplings = standing_modes(cylinder, count)
     radii = harmonics.radial_nodes(110, _FURTHEST_POINT)
     turns = harmonics.crowded_nodes(np.linspace(0, 1, 100), 1 - radii, np.pi).astype(np.float32)
     series = _series(cylinder, k, radii)
-    potentials = _potentials(series, turns).astype(np.float32)
-    return k, couplings, potentials, np.ascontiguousarray(series.of_echo, np.float32)
+    tables = _potentials(series, turns).transpose(2, 0, 1), series.of_echo.transpose(1, 2, 0)
+    potentials, echo_roots = (np.ascontiguousarray(each, np.float32) for each in tables)
+    return k, couplings, potentials, echo_roots
 
 
 def upright_modes(
@@ -78,23 +81,25 @@ def upright_modes(
     count, echo_orders = (
         (3, 2 + 2 * accuracy.wall_orders) if accuracy.single_precision else (5, None)
     )
-    radii = np.minimum(np.abs(points), _FURTHEST_POINT)
-    turns = np.abs(harmonics.turns_ahead(points, wiring))
+    # The points lie along the last axis until the end, since numpy is slow along a short one.
+    radii, bearings = np.abs(points.ravel()).clip(max=_FURTHEST_POINT), np.angle(points.ravel())
+    turns = np.abs(harmonics.turns_ahead(bearings, wiring))
     if accuracy.tabulated:
         k, couplings, table, echo_table = _tables(cylinder, count)
         outwards = harmonics.radial_position(radii, _FURTHEST_POINT)
-        around = harmonics.crowded_position(turns, 1 - radii[..., None], np.pi)
-        potentials = interpolate(table, [outwards[..., None], around])
-        sizes = interpolate(echo_table[..., :echo_orders], [outwards])
+        around = harmonics.crowded_position(turns, 1 - radii, np.pi)
+        potentials = interpolate_layers(table, [outwards[None], around])
+        sizes = interpolate_layers(echo_table[:, :echo_orders], [outwards])
     else:
         k, couplings = standing_modes(cylinder, count)
-        series = _series(cylinder, k, radii.ravel())
-        potentials = _potentials(series, turns.reshape(radii.size, -1)).reshape(*turns.shape, -1)
-        sizes = series.of_echo[..., :echo_orders].reshape(*radii.shape, len(k), -1)
-    coupled = couplings[cylinder.level_of(wiring.angles_deg)].T[:, None].astype(radii.dtype)
-    potentials = np.ascontiguousarray(potentials.transpose(0, 3, 1, 2)) * coupled
-    phases = np.angle(points)[:, None, :, None] * np.arange(sizes.shape[-1], dtype=radii.dtype)
-    sizes = sizes.transpose(0, 2, 1, 3)
+        series = _series(cylinder, k, radii)
+        potentials = _potentials(series, turns.T).T
+        sizes = series.of_echo[..., :echo_orders].transpose(1, 2, 0)
+    potentials *= couplings[cylinder.level_of(wiring.angles_deg)].T[..., None].astype(radii.dtype)
+    phases = np.arange(sizes.shape[1], dtype=radii.dtype)[:, None] * bearings
+    echo_roots = sizes[:, None] * np.array([np.cos(phases), np.sin(phases)])
     return UprightModes(
-        k, potentials, np.concatenate([sizes * np.cos(phases), sizes * np.sin(phases)], axis=-1)
+        k,
+        wiring.by_pair(potentials).reshape(len(k), -1, *points.shape).transpose(1, 2, 0, 3),
+        echo_roots.reshape(len(k), -1, *points.shape).transpose(2, 0, 1, 3),
     )
