@@ -1,5 +1,6 @@
-"""Short names for array types."""
+"""Short names for array types, and quicker forms of what numpy does slowly."""
 
+import math
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,3 +11,19 @@ Floats: TypeAlias = NDArray[Any]
 Complexes: TypeAlias = NDArray[Any]
 Integers: TypeAlias = NDArray[Any]
 Mask: TypeAlias = NDArray[np.bool_]
+
+
+def reciprocal(values: Complexes) -> Complexes:
+    """numpy divides complex numbers several times more slowly."""
+    return np.asarray(values.conj() * (1 / (values.real**2 + values.imag**2)))
+
+
+def quantile(values: Floats, share: float, axis: int = -1) -> Floats:
+    """Of finite values. On short arrays numpy's spends most of its time on other cases."""
+    ordered, rank = np.sort(values, axis=axis), share * (values.shape[axis] - 1)
+    below, above = ordered.take(math.floor(rank), axis), ordered.take(math.ceil(rank), axis)
+    return np.asarray(below + (above - below) * (rank % 1))
+
+
+def median(values: Floats, axis: int = -1) -> Floats:
+    return quantile(values, 0.5, axis)

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from eitgui.physics.arrays import Complexes, Floats
+from eitgui.physics.arrays import Complexes, Floats, reciprocal
 
 
 class Ellipses(NamedTuple):
@@ -20,7 +20,7 @@ class Ellipses(NamedTuple):
 
     def outlines(self, nodes: int) -> Complexes:
         """Points at equal steps of the ellipse parameter, shaped (nodes, ellipses)."""
-        turn = np.linspace(0, 2 * np.pi, nodes, endpoint=False, dtype=self.a1.dtype)[:, None]
+        turn = np.arange(nodes, dtype=self.a1.dtype)[:, None] * (2 * np.pi / nodes)
         return np.asarray(
             self.centre
             + np.cos(turn) * (self.a1 * self.heading)
@@ -29,14 +29,14 @@ class Ellipses(NamedTuple):
 
     def exterior_coordinate(self, points: Complexes) -> Complexes:
         """1/w of the conformal map z = c + r·(w + m/w), shaped (points, ellipses)."""
-        ratio = (self.a1 + self.a2) * self.heading / 2 / (points[:, None] - self.centre)
-        square = 1 - 4 * self.flattening * ratio * ratio
+        ratio = (self.a1 + self.a2) * self.heading * reciprocal(points[:, None] - self.centre)
+        square = 1 - self.flattening * ratio * ratio
         # A complex square root written in real parts is several times faster than numpy's.
         real = np.sqrt(0.5 * (np.abs(square) + square.real))
         one_plus_root = np.empty_like(square)
         one_plus_root.real = 1 + real
         one_plus_root.imag = 0.5 * square.imag / real
-        return np.asarray(2 * ratio / one_plus_root)
+        return np.asarray(ratio * reciprocal(one_plus_root))
 
     @property
     def flattening(self) -> Floats:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eitgui.physics.arrays import Complexes, Floats
+from eitgui.physics.arrays import Complexes, Floats, reciprocal
 from eitgui.physics.ellipse import Ellipse, Ellipses
 from eitgui.physics.placement import Wiring
 from eitgui.physics.response import EXACT, Accuracy, Response
@@ -36,7 +36,7 @@ def _wall_modes(ellipses: Ellipses, accuracy: Accuracy) -> Floats:
     """Faber coefficients of the wall's harmonics, shaped (2·orders, 2·wall orders, ellipses)."""
     nodes = 2 * accuracy.orders + 2
     outline = ellipses.outlines(nodes)
-    mapped = (outline - ellipses.centre) / (1 - ellipses.centre.conj() * outline)
+    mapped = (outline - ellipses.centre) * reciprocal(1 - ellipses.centre.conj() * outline)
     rows = _fourier_rows(accuracy.orders, nodes).astype(mapped.dtype)
     modes = rows @ _powers(mapped, accuracy.wall_orders)
     order = np.arange(1, accuracy.wall_orders + 1, dtype=ellipses.a1.dtype)
@@ -67,7 +67,8 @@ class OpenWater(NamedTuple):
     sign: Floats
     flat: Floats  # the powers of the flattening
     weight: Floats  # the root of how strongly each feature scatters
-    incident: Floats  # each pair's field, times the weight; shaped (features, pairs, ellipses)
+    potentials: Floats  # each electrode's field, times the weight: (features, electrodes, ellipses)
+    incident: Floats  # the same for each pair
     signal_size: Floats
 
 
@@ -90,15 +91,13 @@ def open_water(
     weight = np.sqrt(np.concatenate([strength / (1 - skew), strength / (1 + skew)]))
 
     powers = _powers(ellipses.exterior_coordinate(points), accuracy.orders)
-    incident, order = (
-        wiring.by_pair(np.concatenate([powers.real, powers.imag])),
-        np.tile(order, (2, 1)),
-    )
-    incident *= (weight / (np.pi * order))[:, None]
+    potentials, order = np.concatenate([powers.real, powers.imag]), np.concatenate([order, order])
+    potentials *= (weight / (np.pi * order))[:, None]
+    incident = wiring.by_pair(potentials)
     stress = (order**2 if stress_detail else np.ones_like(order)).T
     size = np.sqrt(stress @ np.square(incident).reshape(len(order), -1)).reshape(incident.shape[1:])
     signal_size = size[wiring.drive_of] * size[wiring.sense_of]
-    return OpenWater(ellipses, np.sign(mu), flat, weight, incident, signal_size)
+    return OpenWater(ellipses, np.sign(mu), flat, weight, potentials, incident, signal_size)
 
 
 def series_response(
@@ -114,7 +113,7 @@ def series_response(
     `stress_detail` weights the signal_size by order: a real outline differs from an ellipse mostly
     in fine detail, which only nearby electrodes see.
     """
-    ellipses, sign, _, weight, incident, signal_size = open_water(
+    ellipses, sign, _, weight, _, incident, signal_size = open_water(
         ellipses, reflection, wiring, accuracy, linearized, stress_detail
     )
     drive, sense = -sign * incident, incident
@@ -136,6 +135,6 @@ def harmonic_products(ellipse: Ellipses, wiring: Wiring, orders: int) -> Floats:
     """What low multipoles at this one ellipse could add, shaped (placements, patterns)."""
     powers = _powers(ellipse.exterior_coordinate(wiring.points), orders)[..., 0]
     pairs = wiring.by_pair(np.concatenate([powers.real, powers.imag]))
-    drive, sense = pairs[:, wiring.drive_of], pairs[:, wiring.sense_of]
-    first, second = np.triu_indices(2 * orders)
-    return np.asarray((drive[first] * sense[second] + drive[second] * sense[first]).T)
+    drive, sense = pairs.take(wiring.drive_of, axis=1), pairs.take(wiring.sense_of, axis=1)
+    products = [drive[k] * sense[k:] + sense[k] * drive[k:] for k in range(2 * orders)]
+    return np.concatenate(products).T

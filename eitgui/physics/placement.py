@@ -216,3 +216,14 @@ class Wiring:
         if self._uses_most_pairings:
             return self._from_every_pairing(drive.swapaxes(0, 1) @ sense.transpose(1, 2, 0))
         return np.asarray(np.einsum("rnk,rnk->rn", drive[self.drive_of], sense[self.sense_of]))
+
+    def weighted_products(self, by_electrode: Floats, weights: Floats) -> Floats:
+        """`contract` of the pairs' features with themselves; weights are (feature, batch)."""
+        if self._uses_most_pairings or len(self.points) ** 2 > 8 * len(self):
+            pairs = self.by_pair(by_electrode)
+            return self.contract(pairs * weights[:, None], pairs)
+        # Few electrodes in many pairs. A difference of differences needs double precision.
+        features = np.ascontiguousarray(by_electrode.transpose(2, 0, 1), float)
+        mutual = (features * weights.T[..., None]).swapaxes(1, 2) @ features
+        first, second = self.couples[0].T
+        return self.from_couples(mutual[:, first, second].T.astype(by_electrode.dtype))

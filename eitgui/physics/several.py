@@ -6,6 +6,8 @@ the wall couple them, which is found by projecting the Green's function between 
 
 from collections.abc import Sequence
 from functools import cache
+from itertools import combinations_with_replacement
+from typing import Any
 
 import numpy as np
 
@@ -15,30 +17,46 @@ from eitgui.physics.multipole import open_water
 from eitgui.physics.placement import Wiring
 from eitgui.physics.response import Accuracy, Response
 
+_LEAST_PIVOT = 1e-12  # a search may try bodies that overlap
+
 
 @cache
-def _projection(orders: int, nodes: int, count: int) -> tuple[Floats, Floats]:
-    """From values on all the outlines to their cosines and sines; and which nodes share one."""
+def _projection(orders: int, nodes: int, precision: np.dtype[Any]) -> Floats:
+    """From values on an outline to their cosines and sines."""
     angles = np.outer(np.arange(1, orders + 1), np.arange(nodes)) * 2 * np.pi / nodes
-    rows = np.vstack([np.cos(angles), -np.sin(angles)]) * 2 / nodes
-    return np.kron(np.eye(count), rows), np.kron(np.eye(count), np.ones((nodes, nodes)))
+    return np.asarray(np.vstack([np.cos(angles), -np.sin(angles)]) * 2 / nodes, precision)
 
 
 def _coupling(each: Sequence[Ellipses], orders: int) -> Floats:
-    """Shaped (particles, features, features)."""
-    nodes = 2 * orders + 2
-    points = np.concatenate([ellipses.outlines(nodes) for ellipses in each]).T
-    project, own = (
-        part.astype(points.real.dtype) for part in _projection(orders, nodes, len(each))
-    )
-    across, inside = np.stack([points.real, points.imag], axis=-1), 1 - np.abs(points) ** 2
-    squares = across @ across.transpose(0, 2, 1)
-    squares *= -2
-    squares += 2 - inside[:, :, None] - inside[:, None]
-    to_images = squares + inside[:, :, None] * inside[:, None]
-    green = np.log(np.maximum(to_images * (squares * (1 - own) + own), 1e-12))
-    half = (green.reshape(-1, green.shape[-1]) @ project.T).reshape(len(green), -1, len(project))
-    return np.asarray(project @ half / (-4 * np.pi))
+    """Shaped (features, features, particles)."""
+    nodes, features = 2 * orders + 2, 2 * orders
+    outlines = np.array([ellipses.outlines(nodes) for ellipses in each])
+    x, y = outlines.real.copy(), outlines.imag.copy()
+    inside, project = 1 - x * x - y * y, _projection(orders, nodes, x.dtype)
+    coupling = np.empty((len(each), features, len(each), features, x.shape[-1]), x.dtype)
+    for one, other in combinations_with_replacement(range(len(each)), 2):
+        squares = (x[one, :, None] - x[other]) ** 2 + (y[one, :, None] - y[other]) ** 2
+        product = squares + inside[one, :, None] * inside[other]  # the squared gap to the image
+        if one != other:
+            product *= squares
+        half = project @ np.log(product.clip(min=1e-12)).reshape(nodes, -1)
+        block = project / (-4 * np.pi) @ half.reshape(features, nodes, -1)
+        coupling[one, :, other], coupling[other, :, one] = block, block.swapaxes(0, 1)
+    return coupling.reshape(len(each) * features, len(each) * features, -1)
+
+
+def _eliminated(system: Floats, fields: Floats) -> tuple[Floats, Floats]:
+    """L⁻¹·fields and D, where L·D·Lᵀ is the system. The particles lie along the last axis.
+
+    Bodies that are apart leave every pivot near ±1. numpy's solver takes one particle at a time.
+    """
+    rows, size = np.concatenate([system, fields], axis=1), len(system)
+    pivots = np.empty_like(rows[0, :size])
+    for step in range(size):
+        above = rows[:step, step:]
+        rows[step, step:] -= np.einsum("kn,kcn->cn", above[:, 0] / pivots[:step], above)
+        pivots[step] = np.copysign(np.abs(rows[step, step]) + _LEAST_PIVOT, rows[step, step])
+    return rows[:, size:], pivots
 
 
 def joint_response(
@@ -53,16 +71,19 @@ def joint_response(
         open_water(ellipses, mu, wiring, accuracy, stress_detail=stress_detail)
         for ellipses, mu in zip(each, reflections, strict=True)
     ]
-    incident = np.concatenate([part.incident for part in parts])
+    potentials = np.concatenate([part.potentials for part in parts])
     signs = np.concatenate([np.broadcast_to(part.sign, part.weight.shape) for part in parts])
     signal_size = np.sqrt(sum(np.square(part.signal_size) for part in parts))
     if not accuracy.wall_orders:
-        return Response(wiring.contract(-signs[:, None] * incident, incident), signal_size)
+        return Response(wiring.weighted_products(potentials, -signs), signal_size)
     scale = np.concatenate(
         [part.weight / np.concatenate([1 + part.flat, 1 - part.flat]) for part in parts]
-    ).T
-    system = _coupling([part.ellipses for part in parts], accuracy.orders)
-    system *= scale[:, :, None] * scale[:, None]
-    system += signs.T[:, :, None] * np.eye(len(signs), dtype=signs.dtype)
-    answered = np.linalg.inv(system) @ incident.transpose(2, 0, 1)
-    return Response(wiring.contract(-answered.transpose(1, 2, 0), incident), signal_size)
+    )
+    system, diagonal = (
+        _coupling([e.ellipses for e in parts], accuracy.orders),
+        np.arange(len(signs)),
+    )
+    system *= scale[:, None] * scale
+    system[diagonal, diagonal] += signs
+    rows, pivots = _eliminated(system, potentials)
+    return Response(wiring.weighted_products(rows, -1 / pivots), signal_size)
