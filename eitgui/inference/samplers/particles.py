@@ -5,12 +5,12 @@ sequential Monte Carlo where the posterior is too thin and curved for any mixtur
 """
 
 import math
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 
 from eitgui.inference.model.hypothesis import Hypothesis
-from eitgui.inference.model.observed import Observed
+from eitgui.inference.model.observed import Observed, Score
 from eitgui.inference.model.population import GEOMETRY, SCALES, X
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.samplers.descent import linearise
@@ -20,6 +20,7 @@ from eitgui.inference.samplers.posterior import Posterior
 from eitgui.inference.samplers.proposal import Mixture
 from eitgui.inference.samplers.smc import Effort, resample, temper
 from eitgui.physics.arrays import Floats, Mask
+from eitgui.physics.response import Response
 from eitgui.progress import Progress
 
 _PARTICLES, _FOR_SEVERAL = 560, 400  # for tempering; each of several costs a few times as much
@@ -41,28 +42,40 @@ def _possible(hypothesis: Hypothesis, population: Floats) -> Mask:
     return np.asarray(hypothesis.allowed(population) & (np.abs(population[SCALES]) < 40).all(0))
 
 
-def _log_prior_and_posterior(
-    observed: Observed, hypothesis: Hypothesis, population: Floats
-) -> Floats:
-    logs, inside = np.full((2, population.shape[1]), _IMPOSSIBLE), _possible(hypothesis, population)
-    if inside.any():
-        population = population[:, inside]
-        response = observed.channels.respond(hypothesis, population, observed.accuracy)
-        prior = observed.log_prior(hypothesis, population)
-        posterior = prior + observed.score(population, response).log_likelihood
-        logs[:, inside] = prior, np.fmax(posterior, _IMPOSSIBLE)
-    return logs
+class _Target:
+    """The posterior's density. It keeps each prediction, since those are most of the work."""
+
+    def __init__(self, observed: Observed, hypothesis: Hypothesis) -> None:
+        self.observed, self.hypothesis = observed, hypothesis
+        self._tried: list[tuple[Floats, Floats, Floats]] = []
+
+    def log_prior_and_posterior(self, population: Floats) -> Floats:
+        observed, inside = self.observed, _possible(self.hypothesis, population)
+        logs = np.full((2, population.shape[1]), _IMPOSSIBLE)
+        if inside.any():
+            population = population.compress(inside, axis=1)
+            response = observed.channels.respond(self.hypothesis, population, observed.accuracy)
+            self._tried.append((population[X], *response))
+            prior = observed.log_prior(self.hypothesis, population)
+            posterior = prior + observed.score(population, response).log_likelihood
+            logs[:, inside] = prior, np.fmax(posterior, _IMPOSSIBLE)
+        return logs
+
+    def score_again(self, population: Floats) -> Score:
+        """Of particles that have been tried. Each is known by its x."""
+        tried, *parts = map(np.hstack, zip(*self._tried, strict=True))
+        order = np.argsort(tried)
+        columns = order[np.searchsorted(tried[order], population[X])]
+        return self.observed.score(population, Response(*(e.take(columns, axis=1) for e in parts)))
 
 
 def _tempered(
-    observed: Observed,
-    hypothesis: Hypothesis,
-    rough: Mixture,
-    rng: np.random.Generator,
-    progress: Progress,
+    target: _Target, rough: Mixture, rng: np.random.Generator, progress: Progress
 ) -> Weighted:
+    observed, hypothesis = target.observed, target.hypothesis
+
     def log_densities(population: Floats) -> Floats:
-        prior, posterior = _log_prior_and_posterior(observed, hypothesis, population)
+        prior, posterior = target.log_prior_and_posterior(population)
         start = np.logaddexp(
             rough.log_density(population) + math.log(1 - _FROM_THE_PRIOR),
             prior + math.log(_FROM_THE_PRIOR),
@@ -82,31 +95,21 @@ def _tempered(
 
 
 def _sampled(
-    observed: Observed,
-    hypothesis: Hypothesis,
-    rng: np.random.Generator,
-    progress: Progress,
-    starts: Floats | None,
+    target: _Target, rng: np.random.Generator, progress: Progress, starts: Floats | None
 ) -> tuple[Floats, float]:
     """Equally weighted particles in no order, and the log of the evidence."""
-    rough, log_density = (
-        Approximation(observed, hypothesis, rng, starts),
-        partial(_log_prior_and_posterior, observed, hypothesis),
-    )
-    if (
-        hypothesis.count == 1
-        and patience(observed) == 1
-        and len(observed) >= _FEWEST_FOR_IMPORTANCE
-    ):
+    observed, hypothesis = target.observed, target.hypothesis
+    rough = Approximation(observed, hypothesis, rng, starts)
+    is_smooth = hypothesis.count == 1 and patience(observed) == 1
+    if is_smooth and len(observed) >= _FEWEST_FOR_IMPORTANCE:
+        mixture = rough.covering_every_piece()
         found = by_importance(
-            rough.covering_every_piece(), lambda each: log_density(each)[1], rng, progress
+            mixture, lambda e: target.log_prior_and_posterior(e)[1], rng, progress
         )
         if found:
             chosen = rng.permutation(resample(found.weights, rng, _KEPT))
-            return found.population[:, chosen], found.log_evidence
-    population, _, log_evidence = _tempered(
-        observed, hypothesis, rough.about_the_likeliest(), rng, progress
-    )
+            return found.population.take(chosen, axis=1), found.log_evidence
+    population, _, log_evidence = _tempered(target, rough.about_the_likeliest(), rng, progress)
     # The particles keep to one order of the objects.
     return population, log_evidence + math.lgamma(hypothesis.count + 1)
 
@@ -141,12 +144,11 @@ def by_particles(
     observed = problem.observed
     if not len(observed):
         return _prior(problem, hypothesis, rng)
-    population, log_evidence = _sampled(observed, hypothesis, rng, progress, starts)
+    target = _Target(observed, hypothesis)
+    population, log_evidence = _sampled(target, rng, progress, starts)
     first, twin = np.unique(population[X], return_index=True, return_inverse=True)[1:]
-    distinct = population[:, first]
-    score = observed.score(
-        distinct, observed.channels.respond(hypothesis, distinct, observed.accuracy)
-    )
+    distinct = population.take(first, axis=1)
+    score = target.score_again(distinct)
     best, shares = [int(np.argmax(score.log_likelihood))], np.bincount(twin) / len(twin)
     fit = linearise(
         observed, hypothesis, distinct[:, best], score.water[:, best], observed.accuracy
