@@ -62,18 +62,20 @@ def by_importance(
 ) -> Weighted | None:
     """None if too few particles count. Each round counts as much as its effective particles."""
     rounds, counts = list[Weighted](), list[float]()
-    while len(rounds) < _MOST_ROUNDS and not (sum(counts) > _ENOUGH and _widths_are_known(rounds)):
-        progress(len(rounds) / _MOST_ROUNDS)
+    for done in range(_MOST_ROUNDS):
+        progress(done / _MOST_ROUNDS)
         population = mixture.draw(rng, _DRAWS)
-        by_component = mixture.log_density_by_component(population)
-        log_weights = log_posterior(population) - log_sum(by_component)
+        log_proposal, sources = mixture.log_density_and_sources(population)
+        log_weights = log_posterior(population) - log_proposal
         latest, count = _round(population, log_weights)
         rounds.append(latest)
         counts.append(count)
         if len(rounds) >= _HOPELESS_AFTER and max(counts) < _HOPELESS_SHARE * _DRAWS:
             return None
+        if sum(counts) > _ENOUGH and _widths_are_known(rounds):
+            break
         flattened = log_weights * step_keeping(log_weights, 1.0, _TO_LEARN_FROM)
-        mixture = mixture.adapted_to(population, flattened, by_component)
+        mixture = mixture.adapted_to(population, flattened, sources)
     if sum(counts) < _FEWEST:
         return None
     populations, weights, evidences = zip(*rounds, strict=True)

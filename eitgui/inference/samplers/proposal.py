@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from eitgui.inference.model.noise import log_sum
 from eitgui.inference.model.population import CONTINUOUS, KIND, X, Y
 from eitgui.physics.arrays import Floats, Integers
 
@@ -36,8 +35,8 @@ class Mixture:
         self._roots, size = np.linalg.cholesky(covariances), means.shape[1]
         self._covariances, self._middle = covariances, self._weights @ means
         whiteners = np.linalg.inv(self._roots)
-        self._offsets = (whiteners @ (means - self._middle)[:, :, None]).reshape(-1, 1)
-        self._whiteners = whiteners.reshape(-1, size)
+        offsets = whiteners @ (self._middle - means)[:, :, None]
+        self._whiteners = np.concatenate([offsets, whiteners], axis=2).reshape(-1, 1 + size)
         peak = math.lgamma((_DEGREES + size) / 2) - math.lgamma(_DEGREES / 2)
         peak -= size / 2 * math.log(_DEGREES * math.pi)
         log_volume = np.log(np.diagonal(self._roots, axis1=1, axis2=2)).sum(axis=1)
@@ -66,18 +65,16 @@ class Mixture:
         steps = np.einsum("nij,nj->ni", self._roots[chosen], normal)
         return np.vstack([self._kinds[chosen], (self._means[chosen] + spread * steps).T])
 
-    def adapted_to(
-        self, population: Floats, log_weights: Floats, by_component: Floats
-    ) -> "Mixture":
+    def adapted_to(self, population: Floats, log_weights: Floats, sources: Floats) -> "Mixture":
         """One step of expectation and maximisation. A component that few bear on stays as it is."""
         weights = np.exp(log_weights - log_weights.max())
         weights *= weights.sum() / (weights @ weights)  # now they add up to the effective count
-        shares = np.exp(by_component - log_sum(by_component)) * weights
-        points, counts = population[CONTINUOUS].T - self._middle, shares.sum(axis=1)
+        shares = sources * weights
+        points, counts = population[CONTINUOUS] - self._middle[:, None], shares.sum(axis=1)
         before, total = self._means - self._middle, (counts + _INERTIA)[:, None]
-        means = (shares @ points + _INERTIA * before) / total
-        products = (points[:, :, None] * points[:, None]).reshape(len(points), -1)
-        moments = (shares @ products).reshape(self._covariances.shape)
+        means = (shares @ points.T + _INERTIA * before) / total
+        products = (points[:, None] * points).reshape(-1, len(weights))
+        moments = (shares @ products.T).reshape(self._covariances.shape)
         moments += _INERTIA * (self._covariances + before[:, :, None] * before[:, None])
         covariances = moments / total[..., None] - means[:, :, None] * means[:, None]
         covariances += 1e-6 * covariances * np.eye(len(self._middle))
@@ -86,21 +83,28 @@ class Mixture:
         # The heaviest particles show where the mixture is thin, so each starts a component.
         heavy = np.argsort(-weights)[:_NEW_COMPONENTS]
         heavy = heavy[weights[heavy] > _HEAVY]
-        parents = by_component[:, heavy].argmax(axis=0)
+        parents = sources[:, heavy].argmax(axis=0)
         return Mixture(
             np.append(wanted / wanted.sum() + self._weights, np.full(len(heavy), _NEW_WEIGHT)),
             np.append(self._kinds, population[KIND, heavy]),
-            np.vstack([means, points[heavy]]) + self._middle,
+            np.vstack([means, points.T[heavy]]) + self._middle,
             np.concatenate([covariances, 1.5 * covariances[parents]]),
         )
 
     def log_density(self, population: Floats) -> Floats:
-        return log_sum(self.log_density_by_component(population))
+        return self.log_density_and_sources(population)[0]
 
-    def log_density_by_component(self, population: Floats) -> Floats:
-        white = self._whiteners @ (population[CONTINUOUS] - self._middle[:, None])
-        white -= self._offsets
+    def log_density_and_sources(self, population: Floats) -> tuple[Floats, Floats]:
+        """Sources are the chances that a particle came from each component."""
+        offsets = population[CONTINUOUS] - self._middle[:, None]
+        white = self._whiteners @ np.vstack([np.ones(population.shape[1]), offsets])
         white = white.reshape(len(self._weights), len(self._middle), -1)
-        tails = np.log(1 + np.einsum("cin,cin->cn", white, white) / _DEGREES)
-        terms = self._log_heights[:, None] - (_DEGREES + len(self._middle)) / 2 * tails
-        return np.asarray(terms - 600.0 * (self._kinds[:, None] != population[KIND]))
+        # The logs are small numbers, and several times quicker in single precision.
+        squares = np.einsum("cin,cin->cn", white, white).clip(max=1e30).astype(np.float32)
+        tails = (_DEGREES + len(self._middle)) / 2 * np.log(1 + squares / _DEGREES)
+        terms = self._log_heights[:, None].astype(np.float32) - tails
+        terms -= np.float32(600) * (self._kinds[:, None] != population[KIND])
+        peak = terms.max(axis=0)
+        sources = np.exp((terms - peak).clip(min=-60)).astype(float)
+        total = sources.sum(axis=0)
+        return peak + np.log(total), sources / total
