@@ -41,8 +41,8 @@ def electrode_patterns(channels: Channels) -> Floats:
 
 
 @lru_cache(maxsize=2)
-def smooth_patterns(channels: Channels) -> list[Floats]:
-    """Kinds of noise that vary slowly round the ring with either pair: gains, offsets, both."""
+def smooth_patterns(channels: Channels) -> tuple[Floats, Floats]:
+    """Kinds of noise that vary slowly round the ring with either pair: gains, and offsets."""
     middles = np.radians(halfway_deg(channels.angles_deg[:, 0::2], channels.angles_deg[:, 1::2]))
     order = np.arange(_SMOOTH_ORDERS + 1)
     phases, sizes = middles[..., None] * order, 1 / (1 + order**2)
@@ -51,7 +51,7 @@ def smooth_patterns(channels: Channels) -> list[Floats]:
     both = waves[:, 0, first] * waves[:, 1, second] + waves[:, 0, second] * waves[:, 1, first]
     baseline = channels.baseline[:, None]
     gains, offsets = both * baseline, both * np.sign(baseline) * root_mean_square(baseline)
-    return [gains, offsets, np.hstack([gains, offsets])]
+    return gains, offsets
 
 
 def visibility(signals: Floats, water: Floats, variance: Floats, taken: int) -> Floats:

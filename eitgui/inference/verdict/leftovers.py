@@ -10,13 +10,13 @@ from eitgui.inference.model import noise, patterns
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.model.unevenness import TYPICAL_NOISE
 from eitgui.inference.samplers.posterior import MOST_FOR_PARTICLES, Explanation, Posterior
+from eitgui.inference.verdict.causes import Causes, believed
 from eitgui.inference.verdict.thresholds import (
     FAINT_CHANGE,
     LEAST_BEYOND_LEVEL,
     MODEL_PATTERN,
-    PATTERN_NATS,
 )
-from eitgui.physics.arrays import Floats, Mask
+from eitgui.physics.arrays import Floats, Mask, median
 
 # What may be put down to the object's outline and to the electrodes, as sds of their patterns.
 _OUTLINE_SD = 0.15
@@ -45,8 +45,7 @@ class Leftovers:
             return None
         if self.misfit <= _TOO_SMALL_FOR_A_PATTERN:
             return 0.0
-        causes = _Causes(self.of)
-        return causes.size([causes.objects], [causes.electrodes, causes.outlines])
+        return _usual_causes(self.of).size(["objects"], harmless=["electrodes", "outlines"])
 
     @cached_property
     def whole_pattern(self) -> float:
@@ -54,8 +53,7 @@ class Leftovers:
         is_few = len(self.of.problem) <= MOST_FOR_PARTICLES
         if is_few or not self.of.count or self.misfit <= _TOO_SMALL_FOR_A_PATTERN:
             return 0.0
-        causes = _Causes(self.of)
-        return causes.size([causes.objects, causes.outlines], [causes.electrodes])
+        return _usual_causes(self.of).size(["objects", "outlines"], harmless=["electrodes"])
 
 
 def _plausible_variance(problem: Problem) -> Floats | None:
@@ -70,77 +68,24 @@ def _plausible_variance(problem: Problem) -> Floats | None:
         return None  # a computed baseline says nothing of the meter, and the readings say enough
     # Noise in proportion to each reading passes for unevenness in the baseline.
     share = min(
-        calibration.unevenness, (bound or 0.0) / (np.median(np.abs(channels.baseline)) + 1e-30)
+        calibration.unevenness, (bound or 0.0) / (median(np.abs(channels.baseline)) + 1e-30)
     )
     meter = TYPICAL_NOISE + min(bound or 0.0, calibration.offset_sd)
     many = len(problem) > MOST_FOR_PARTICLES
     return np.asarray(channels.known_variance + meter**2 + many * (share * channels.baseline) ** 2)
 
 
-def _explained(residual: Floats, harmless: Floats, suspects: Floats) -> tuple[Floats, float]:
-    """The part of the residual that the suspects explain, and the nats that they gain by it.
-
-    All are in sds of the scatter. Each harmless column is one sd of its cause; how large the
-    suspects are is learnt.
-    """
-    suspects = suspects * np.linalg.norm(suspects, axis=0).clip(min=1e-30) ** -0.5
-    both = np.column_stack([suspects, residual])
-    crossed, gram = harmless.T @ both, harmless.T @ harmless
-    gram += np.diag(1 + 1e-10 * np.diag(gram))
-    left = both.T @ both - crossed.T @ np.linalg.solve(gram, crossed)
-    strengths, directions = np.linalg.eigh(left[:-1, :-1])
-    strengths, matches = np.maximum(strengths, 1e-9 * strengths[-1]), left[-1, :-1] @ directions
-    sizes = np.geomspace(1e-1, 1e5, 25)[:, None] / max(strengths[-1], 1e-300)
-    # The scatter was learnt with the pattern still in it, so it is learnt again for each size.
-    explained = (sizes * matches**2 / (1 + sizes * strengths)).sum(axis=1)
-    unexplained = np.clip(1 - explained / max(left[-1, -1], 1e-300), 1e-6, 1)
-    nats = -(len(residual) * np.log(unexplained) + np.log1p(sizes * strengths).sum(axis=1)) / 2
-    size = sizes[np.argmax(nats)]
-    found = suspects @ (directions @ (size * matches / (1 + size * strengths)))
-    return found - harmless @ np.linalg.solve(gram, harmless.T @ found), float(nats.max())
-
-
-class _Causes:
-    """What could have left a residual, each as columns over the channels."""
-
-    def __init__(self, explanation: Explanation) -> None:
-        problem, channels = explanation.problem, explanation.problem.channels
-        self._explanation, self._tame, self._trust = explanation, *_believed(explanation)
-        self.unknowns = channels.water_slopes * problem.observed.water_sds
-        self.objects = patterns.trial_patterns(channels, problem.bodies[-1])
-        self.electrodes = self.outlines = np.zeros((len(channels), 0))
+@lru_cache(maxsize=2)
+def _usual_causes(explanation: Explanation) -> Causes:
+    channels, body = explanation.problem.channels, explanation.problem.bodies[-1]
+    electrodes = outlines = np.zeros((len(channels), 0))
+    if not channels.are_dipoles:
+        electrodes = _ELECTRODE_SD * patterns.electrode_patterns(channels)
         if isinstance(explanation, Posterior):
-            self.unknowns = explanation.jacobian * explanation.prior_sds
-        if not channels.are_dipoles:
-            self.electrodes = _ELECTRODE_SD * patterns.electrode_patterns(channels)
-            if isinstance(explanation, Posterior):
-                at = explanation.best_figures, max(5 - explanation.count, 2)
-                self.outlines = _OUTLINE_SD * patterns.outline_patterns(channels, *at)
-
-    def _regressed(self, suspects: list[Floats], harmless: list[Floats]) -> tuple[Floats, float]:
-        tame, scale = self._tame, np.sqrt(self._explanation.variance[self._tame])
-        columns = (
-            np.hstack(e)[tame] / scale[:, None] for e in ([self.unknowns, *harmless], suspects)
-        )
-        found, nats = _explained(self._explanation.residual[tame] / scale, *columns)
-        return found * scale * self._trust, nats
-
-    def size(self, suspects: list[Floats], harmless: list[Floats]) -> float:
-        """Of what the suspects explain beyond the harmless; 0 if chance could account for it."""
-        found, nats = self._regressed(suspects, harmless)
-        return noise.root_mean_square(found) if nats > PATTERN_NATS else 0.0
-
-    def nats(self, suspects: Floats) -> float:
-        return self._regressed([suspects], [])[1]
-
-
-def _believed(explanation: Explanation) -> tuple[Mask, Floats]:
-    """The channels that did not slip, and how far each of those counts."""
-    slipped = explanation.slips > 0.5
-    tame = ~slipped if slipped.mean() < 0.5 else np.ones(len(slipped), dtype=bool)
-    # Readings known to be rough, such as those on driven electrodes, must not set the misfit.
-    rough = explanation.problem.channels.known_variance / (4 * np.median(explanation.variance))
-    return tame, 1 / np.sqrt(np.maximum(rough, 1))[tame]
+            at = explanation.best_figures, max(5 - explanation.count, 2)
+            outlines = _OUTLINE_SD * patterns.outline_patterns(channels, *at)
+    objects = patterns.trial_patterns(channels, body)
+    return Causes(explanation, {"objects": objects, "electrodes": electrodes, "outlines": outlines})
 
 
 @lru_cache(maxsize=16)
@@ -149,14 +94,15 @@ def nats_of_smooth_noise(explanation: Explanation) -> float:
     channels = explanation.problem.channels
     if channels.are_dipoles or len(channels) <= MOST_FOR_PARTICLES:
         return 0.0
-    causes = _Causes(explanation)
-    return max(0.0, *(causes.nats(each) for each in patterns.smooth_patterns(channels)))
+    gains, offsets = patterns.smooth_patterns(channels)
+    causes = Causes(explanation, {"gains": gains, "offsets": offsets})
+    return max(0.0, *map(causes.nats, (["gains"], ["offsets"], ["gains", "offsets"])))
 
 
 @lru_cache(maxsize=16)
 def leftovers(explanation: Explanation) -> Leftovers:
     problem, many = explanation.problem, len(explanation.problem) > MOST_FOR_PARTICLES
-    slipped, (tame, trust) = explanation.slips > 0.5, _believed(explanation)
+    slipped, (tame, trust) = explanation.slips > 0.5, believed(explanation)
     signal = (problem.observed.signals - problem.channels.water_slopes @ explanation.water)[
         tame
     ] * trust
