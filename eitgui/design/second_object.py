@@ -9,7 +9,7 @@ import numpy as np
 
 from eitgui.inference.model.patterns import trial_patterns, visibility
 from eitgui.inference.samplers.posterior import Posterior
-from eitgui.physics.arrays import Floats, Integers
+from eitgui.physics.arrays import Floats, Integers, median
 from eitgui.physics.response import ROUGH, SKETCH
 
 _PLAIN_TO_SEE = 8.0  # standard deviations
@@ -45,8 +45,8 @@ def exposure(posterior: Posterior, rows: Integers) -> Floats:
     population = posterior.population[:, posterior.spread_evenly(_PARTICLES // 2)]
     channels = problem.row_channels.select(np.concatenate([problem.rows, rows]))
     change, signal_size = channels.respond(posterior.hypothesis, population, SKETCH)
-    spread = np.median(np.abs(change - np.median(change, axis=1, keepdims=True)), axis=1) * 1.5
-    doubt = spread**2 + np.median(channels.variance(population, signal_size), axis=1)
+    spread = median(np.abs(change - median(change)[:, None])) * 1.5
+    doubt = spread**2 + median(channels.variance(population, signal_size))
     signals = trial_patterns(channels, posterior.hypothesis.bodies[0])
     water = channels.water_slopes * problem.observed.likely_water_sds(posterior.level)
     seen = visibility(signals, water, doubt, len(problem.rows))

@@ -1,7 +1,5 @@
 """What a baseline shows of its channels' gains, whatever file or bench it came from."""
 
-import math
-
 import numpy as np
 
 from eitgui.inference.model.noise import robust_sd
@@ -31,10 +29,9 @@ def shared_ratios(measured: Floats, model: Floats) -> Floats:
     sizes, family, counts = np.unique(
         np.abs(model).round(6), return_inverse=True, return_counts=True
     )
-    shared = np.ones(len(sizes))
-    for index in np.flatnonzero((counts >= FEWEST_TO_JUDGE) & (sizes > 0)):
-        ratios = measured[family == index] / model[family == index]
-        middle, doubt = ratios.mean(), ratios.std() / math.sqrt(len(ratios) - 1)
-        if 5 * doubt < abs(middle - 1) < 0.6:
-            shared[index] = middle
-    return np.asarray(shared[family])
+    ratios = measured / np.where(sizes[family] > 0, model, np.inf)
+    middles = np.bincount(family, ratios) / counts
+    variances = np.bincount(family, (ratios - middles[family]) ** 2) / counts
+    doubts, gaps = np.sqrt(variances / np.maximum(counts - 1, 1)), np.abs(middles - 1)
+    is_shared = (counts >= FEWEST_TO_JUDGE) & (5 * doubts < gaps) & (gaps < 0.6)
+    return np.asarray(np.where(is_shared, middles, 1.0)[family])

@@ -100,10 +100,11 @@ class Observed:
         return sds
 
     def _water_precision(self, variance: Floats) -> Floats:
-        """Shaped (particles, unknowns, unknowns), in their sds beforehand."""
-        slopes = self.channels.water_slopes * self.water_sds
-        seen = np.tensordot(1 / variance, slopes[:, :, None] * slopes[:, None], (0, 0))
-        return np.asarray(seen + (1 + 1e-12 * seen) * np.eye(len(self.water_sds)))
+        """Shaped (unknowns, unknowns, particles), in their sds beforehand."""
+        slopes, count = (self.channels.water_slopes * self.water_sds).T, len(self.water_sds)
+        precision = (slopes[:, None] * slopes).reshape(count * count, -1) @ (1 / variance)
+        precision[:: count + 1] += 1 + 1e-12 * precision[:: count + 1]
+        return np.asarray(precision.reshape(count, count, -1))
 
     def water_penalty(
         self, water: Floats, variance: Floats, level_variance: Floats | None = None
@@ -114,10 +115,10 @@ class Observed:
         """
         precision, scores = self._water_precision(variance), water / self.water_sds[:, None]
         # Eliminating the others first leaves the level's own precision as the last pivot.
-        log_narrowing, pivot = np.zeros((2, len(precision)))
+        log_narrowing, pivot = np.zeros((2, precision.shape[-1]))
         for index in sorted(range(len(scores)), key=lambda each: each == LEVEL):
-            pivot, column = np.maximum(precision[:, index, index], 1), precision[:, index]
-            precision = precision - column[:, :, None] * (column / pivot[:, None])[:, None]
+            pivot, column = np.maximum(precision[index, index], 1), precision[index]
+            precision = precision - column[:, None] * (column / pivot)
             log_narrowing += np.log(pivot)
         penalty = (log_narrowing + np.square(scores).sum(axis=0)) / 2
         if not self.has_a_level:
@@ -148,7 +149,7 @@ class Observed:
 
     def draw_water(self, score: Score, particles: Integers, rng: np.random.Generator) -> Floats:
         """For each of these particles, from the posterior about its fit."""
-        sds, (sizes, axes) = self.water_sds, np.linalg.eigh(self._water_precision(score.variance))
+        sds, (sizes, axes) = self.water_sds, np.linalg.eigh(self._water_precision(score.variance).T)
         roots = sds[:, None] * axes / np.sqrt(np.maximum(sizes, 1))[:, None]
         normal = rng.standard_normal((len(particles), len(sds)))
         draws = score.water[:, particles] + np.einsum("nij,nj->in", roots[particles], normal)

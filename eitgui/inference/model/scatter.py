@@ -20,7 +20,7 @@ from eitgui.inference.model.channels import Channels
 from eitgui.inference.model.noise import ScalePrior, root_mean_square
 from eitgui.inference.model.population import SCALES
 from eitgui.inference.model.unevenness import TYPICAL_NOISE, USUAL_UNEVENNESS
-from eitgui.physics.arrays import Floats
+from eitgui.physics.arrays import Floats, median
 
 SLIP_CHANCE = 0.003
 _EVEN = 0.006  # a ring this uneven is as likely to be a simulation as a bench
@@ -87,5 +87,5 @@ def slip_density(channels: Channels, signals: Floats) -> Floats:
     if channels.are_dipoles:
         width = np.full(len(signals), 3 * root_mean_square(signals) + 1e-2)
     else:
-        width = np.hypot(channels.baseline, np.median(np.abs(channels.baseline)) + 1e-4) / 2
+        width = np.hypot(channels.baseline, median(np.abs(channels.baseline)) + 1e-4) / 2
     return np.asarray(SLIP_CHANCE * width / (math.pi * (width**2 + signals**2)))

@@ -9,7 +9,7 @@ from eitgui.inference.model import noise
 from eitgui.inference.model.hypothesis import Hypothesis
 from eitgui.inference.model.observed import Observed
 from eitgui.inference.model.population import GEOMETRY, SCALES, X
-from eitgui.physics.arrays import Floats, Integers
+from eitgui.physics.arrays import Floats, Integers, median
 from eitgui.physics.response import Accuracy
 
 _LONGEST_STEP = 0.3  # of the centre; twice that for anything else
@@ -68,7 +68,7 @@ def even_handed_variance(observed: Observed, predicted: Floats) -> Floats:
     """Far from a fit, a prediction ten times too small must cost as much as one too large."""
     particle, sizes = np.zeros((X, 1)), np.abs(observed.signals)[:, None]
     particle[SCALES] = _usual_scales(observed)
-    typical = 0.0 if observed.channels.are_dipoles else np.median(sizes)  # a ring's may cancel
+    typical = 0.0 if observed.channels.are_dipoles else median(sizes, axis=0)  # a ring's may cancel
     between = np.sqrt((sizes + typical) * (np.abs(predicted) + typical))
     return observed.channels.variance(particle, between)
 

@@ -9,7 +9,7 @@ from eitgui.inference.model.problem import Problem
 from eitgui.inference.samplers.normal import learn_scales
 from eitgui.inference.samplers.posterior import Explanation
 from eitgui.inference.samplers.smc import resample
-from eitgui.physics.arrays import Floats
+from eitgui.physics.arrays import Floats, median
 from eitgui.physics.response import Response
 
 _DRAWS = 400
@@ -52,9 +52,7 @@ def empty_by_fit(problem: Problem) -> Explanation:
     observed = problem.observed
     baseline, residual = observed.channels.baseline, observed.signals
     if observed.water_may_change and baseline.any():
-        residual = residual - baseline * np.median(
-            residual[baseline != 0] / baseline[baseline != 0]
-        )
+        residual = residual - baseline * median(residual[baseline != 0] / baseline[baseline != 0])
         water = observed.channels.water_slopes
         for _ in range(min(water.shape[1], 3)):
             roots = np.sqrt(

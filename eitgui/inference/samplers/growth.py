@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from itertools import combinations
 
 import numpy as np
 
@@ -24,20 +23,26 @@ def _best_places(
     patterns: Floats, signal: Floats, places: Complexes, adding: int, wanted: int, growth: int
 ) -> list[Integers]:
     """Sets of one or two columns that best explain the signal with objects of a possible size."""
-    gram, match, identity = patterns.T @ patterns, patterns.T @ signal, np.eye(adding)
-    sets = np.array([*combinations(range(len(match)), adding)])
-    own = gram[sets[:, :, None], sets[:, None]] * (1 + 0.01 * identity) + 1e-30 * identity
-    amounts, centres = np.linalg.solve(own, match[sets][..., None])[..., 0], places[sets]
+    gram, match = patterns.T @ patterns, patterns.T @ signal
+    own = 1.01 * np.diagonal(gram) + 1e-30
+    if adding == 1:
+        sets, amounts = np.arange(len(match))[None], (match / own)[None]
+    else:
+        sets = np.array(np.triu_indices(len(match), 1))
+        shared, others = gram[sets[0], sets[1]], sets[::-1]
+        amounts = own[others] * match[sets] - shared * match[others]
+        amounts /= own[sets].prod(axis=0) - shared**2
+    centres = places[sets]
     radii = _TRIAL_RADIUS * np.abs(amounts) ** (1 / growth)
-    crowding = (radii / (1 - np.abs(centres))).max(axis=1)
+    crowding = (radii / (1 - np.abs(centres))).max(axis=0)
     if adding == 2:
-        crowding = np.maximum(crowding, radii.sum(axis=1) / np.abs(centres[:, 0] - centres[:, 1]))
-    merit = (amounts * match[sets]).sum(axis=1) / np.maximum(crowding / _MOST_CROWDING, 1) ** 2
+        crowding = np.maximum(crowding, radii.sum(axis=0) / np.abs(centres[0] - centres[1]))
+    merit = (amounts * match[sets]).sum(axis=0) / np.maximum(crowding / _MOST_CROWDING, 1) ** 2
     chosen = []
     for _ in range(wanted):
         best = int(np.argmax(merit))
-        chosen.append(sets[best])
-        gaps = [np.abs(centres - centres[best, ::way]).max(axis=1) for way in (1, -1)]
+        chosen.append(sets[:, best])
+        gaps = [np.abs(centres - centres[::way, best, None]).max(axis=0) for way in (1, -1)]
         merit = np.where(np.minimum(*gaps) < _DISTINCT, -np.inf, merit)
     return chosen
 

@@ -15,7 +15,7 @@ from eitgui.inference.samplers.descent import Descent, Fits, Pull, inverse, norm
 from eitgui.inference.samplers.posterior import Posterior
 from eitgui.inference.samplers.smc import resample
 from eitgui.inference.samplers.starts import in_each_piece, sized_to_suit
-from eitgui.physics.arrays import Floats
+from eitgui.physics.arrays import Floats, median, quantile
 from eitgui.physics.response import EXACT, ROUGH, Accuracy
 from eitgui.progress import Progress
 
@@ -58,7 +58,7 @@ def _likely_places(observed: Observed, hypothesis: Hypothesis) -> Floats:
 
 
 def _best(fits: Fits, count: int) -> Fits:
-    scale = np.quantile(np.abs(fits.residual), 0.8, axis=0).min() + noise.SMALLEST_SCALE
+    scale = quantile(np.abs(fits.residual), 0.8, axis=0).min() + noise.SMALLEST_SCALE
     return fits.chosen(np.argsort(np.log1p((fits.residual / scale) ** 2).sum(axis=0))[:count])
 
 
@@ -106,7 +106,7 @@ def _slices(
     water = fit.water.repeat(len(prior.weights), axis=1)
 
     def forgiving(each: Fits) -> Floats:
-        return np.asarray(np.maximum(variance, np.median(each.residual**2, axis=0)))
+        return np.asarray(np.maximum(variance, median(each.residual**2, axis=0)))
 
     if before and before.slices is not None:
         followed, placing = before.slices.copy(), X + hypothesis.placing

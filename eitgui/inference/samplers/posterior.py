@@ -9,7 +9,7 @@ from eitgui.inference.model.bodies.body import Figures
 from eitgui.inference.model.hypothesis import Hypothesis
 from eitgui.inference.model.level import LEVEL
 from eitgui.inference.model.problem import Problem
-from eitgui.physics.arrays import Floats, Integers
+from eitgui.physics.arrays import Floats, Integers, median
 
 MOST_FOR_PARTICLES = 40  # channels
 
@@ -33,7 +33,7 @@ class Explanation:
     @property
     def level(self) -> float:
         """Its likeliest rise; 0 in a flat tank."""
-        return float(np.median(self.waters[LEVEL])) if self.problem.observed.has_a_level else 0.0
+        return float(median(self.waters[LEVEL])) if self.problem.observed.has_a_level else 0.0
 
     @property
     def row_scores(self) -> Floats:

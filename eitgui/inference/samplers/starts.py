@@ -9,7 +9,7 @@ from eitgui.inference.model.hypothesis import Hypothesis
 from eitgui.inference.model.observed import Observed
 from eitgui.inference.model.population import GEOMETRY
 from eitgui.inference.samplers.descent import even_handed_variance
-from eitgui.physics.arrays import Floats
+from eitgui.physics.arrays import Floats, quantile
 
 _PROBE_RADIUS = 0.06
 _RADII = (0.008, 0.6)
@@ -21,7 +21,7 @@ def _amounts(observed: Observed, patterns: Floats) -> tuple[Floats, Floats]:
     """How much of each pattern suits the signal, beside the water; and the misfit of that."""
     signal, water = observed.signals[:, None], observed.channels.water_slopes * observed.water_sds
     fitted, left = np.broadcast_to(signal, (2, *patterns.shape))
-    wide = np.quantile(signal**2 / even_handed_variance(observed, signal), 0.8) + 1
+    wide = quantile(signal**2 / even_handed_variance(observed, signal), 0.8, axis=0) + 1
     loose = np.diag([1e-300, *[_LOOSE_WATER**-2] * water.shape[1]])
     columns = np.dstack([patterns.T, np.broadcast_to(water, (patterns.shape[1], *water.shape))])
     for _ in range(3):

@@ -8,7 +8,7 @@ import numpy as np
 from eitgui.inference.estimate import CHI_SQUARED_95, Found, kind_of
 from eitgui.inference.verdict import thresholds as limit
 from eitgui.inference.verdict.samples import Samples, centre_region
-from eitgui.physics.arrays import Floats
+from eitgui.physics.arrays import Floats, median, quantile
 from eitgui.physics.ellipse import Ellipse, orientation_gap_deg
 
 
@@ -23,10 +23,10 @@ def found_from(samples: Samples) -> Found:
     """Place and size are medians, which a long thin tail does not drag along."""
     figures, (core, centre_cov) = samples.figures, centre_region(samples.centres)
     centre, shape = (
-        complex(*np.median(samples.centres, axis=1)),
+        complex(*median(samples.centres)),
         complex(figures.shapes[core].mean()),
     )
-    radius, stretch = float(np.median(figures.radii)), float(np.exp(abs(shape) / 2))
+    radius, stretch = float(median(figures.radii)), float(np.exp(abs(shape) / 2))
     turn_deg = float(np.angle(shape, deg=True)) / 2
     axes = radius * stretch, radius / stretch
     ellipse = Ellipse(centre.real, centre.imag, *axes, turn_deg).canonical()
@@ -39,15 +39,13 @@ def found_from(samples: Samples) -> Found:
     found = Found(
         ellipse,
         centre_cov,
-        kind_of(float(np.median(figures.kinds))),
+        kind_of(float(median(figures.kinds))),
         samples.form,
         intervals,
         shape_resolved=bool(turn_known and stretch**2 > limit.LEAST_RESOLVED_ASPECT),
-        half_height=None
-        if figures.half_heights is None
-        else float(np.median(figures.half_heights)),
+        half_height=None if figures.half_heights is None else float(median(figures.half_heights)),
         is_ragged=samples.is_ragged,
-        height=float(np.median(values["height"])) if signed else None,
+        height=float(median(values["height"])) if signed else None,
     )
     if figures.outlines is None:
         return found
@@ -65,7 +63,8 @@ def spanning(forms: Sequence[Found], samples: Sequence[Samples]) -> Found:
         return first
     offsets = [each.centres - np.array(first.centre)[:, None] for each in samples]
     spread = sum(each @ each.T / each.shape[1] for each in offsets)
-    edge = max(np.quantile((e * np.linalg.solve(spread, e)).sum(axis=0), 0.95) for e in offsets)
+    precision = np.linalg.inv(spread)
+    edge = max(float(quantile((e * (precision @ e)).sum(axis=0), 0.95)) for e in offsets)
     intervals, turn_deg = dict(first.intervals), first.ellipse.orientation_deg
     for other in others:
         for name, (low, high) in other.intervals.items():

@@ -14,7 +14,7 @@ from eitgui.inference.model.problem import Problem
 from eitgui.inference.samplers.posterior import Posterior
 from eitgui.inference.verdict.rival_tanks import RivalShifts
 from eitgui.inference.verdict.thresholds import RAGGED
-from eitgui.physics.arrays import Complexes, Floats, Integers, Mask
+from eitgui.physics.arrays import Complexes, Floats, Integers, Mask, median
 
 # What a fit absorbs without trace on a real tank, in the centre, the log of the radius and the
 # shape: electrodes half a degree out of place, and a conductance blurred by several per cent.
@@ -69,7 +69,7 @@ class Samples:
 def centre_region(points: Floats) -> tuple[Mask, Floats]:
     """The core of the cloud, and a covariance whose 95% ellipse about the median holds 95%."""
     core, rank = np.ones(points.shape[1], dtype=bool), round(0.95 * (points.shape[1] - 1))
-    offsets = points - np.median(points, axis=1, keepdims=True)
+    offsets = points - median(points)[:, None]
     for _ in range(3):
         spread = (offsets * core) @ offsets.T / core.sum() + 1e-16 * np.eye(2)
         distances = np.einsum("in,in->n", offsets, np.linalg.inv(spread) @ offsets)

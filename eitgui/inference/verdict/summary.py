@@ -19,7 +19,7 @@ from eitgui.inference.verdict.leftovers import leftovers
 from eitgui.inference.verdict.rival_tanks import RivalShifts
 from eitgui.inference.verdict.samples import Samples, reported
 from eitgui.inference.verdict.suspects import suspect_electrode_deg, suspect_rows
-from eitgui.physics.arrays import Floats
+from eitgui.physics.arrays import Floats, median
 from eitgui.physics.ellipse import pair_by_nearness
 
 _LEVEL_LOG_SD = 0.1  # the pattern of a rise is only that of the nearest cylinder
@@ -60,7 +60,7 @@ def _with_water(estimate: Estimate, explanations: Sequence[Explanation]) -> Esti
         or not problem.observed.water_may_change
     ):
         return estimate
-    estimate = replace(estimate, drift=float(np.median(explanations[0].waters[0])))
+    estimate = replace(estimate, drift=float(median(explanations[0].waters[0])))
     if not problem.calibration.survey.water:
         return estimate
     rng, factors = np.random.default_rng(0), problem.calibration.survey.level_factors
@@ -71,7 +71,7 @@ def _with_water(estimate: Estimate, explanations: Sequence[Explanation]) -> Esti
     ]
     ends = [interval_of(each) for each in rises]
     clear = all(abs(each.mean()) > limit.CLEAR_LEVEL_SDS * each.std() for each in apparent)
-    level = float(np.median(rises[0]))
+    level = float(median(rises[0]))
     return replace(
         estimate,
         level=level,

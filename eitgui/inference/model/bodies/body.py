@@ -54,18 +54,22 @@ class Figures(NamedTuple):
 
     def extent(self, towards: Complexes) -> Floats:
         """From the centre to the furthest edge in this direction."""
-        stretch = np.minimum(np.abs(self.shapes), 5)
-        facing = np.cos(2 * np.angle(towards) - np.angle(self.shapes))
-        return np.asarray(self.radii * np.sqrt(np.cosh(stretch) + np.sinh(stretch) * facing))
+        log_aspect, doubled = np.abs(self.shapes), towards * towards
+        facing = (doubled * self.shapes.conj()).real / (np.abs(doubled) * log_aspect + 1e-300)
+        aspect = np.exp(np.minimum(log_aspect, 5))
+        return np.asarray(self.radii * np.sqrt((aspect * (1 + facing) + (1 - facing) / aspect) / 2))
 
     def inside_the_wall(self) -> Mask:
         """Bounds on the reach from below and from above leave few outlines to be traced."""
-        distance, outwards = np.abs(self.centres), self.extent(self.centres)
-        long_squared = self.radii**2 * np.exp(np.minimum(np.abs(self.shapes), 5))
+        distance = np.abs(self.centres)
+        long = self.radii * np.exp(np.minimum(np.abs(self.shapes), 5) / 2)
+        if (clear := distance + long < FURTHEST_REACH).all():
+            return np.asarray(clear)
+        outwards = self.extent(self.centres)
         inside = distance + outwards < FURTHEST_REACH
-        close = inside & (distance * (distance + 2 * outwards) + long_squared > FURTHEST_REACH**2)
+        close = inside & (distance * (distance + 2 * outwards) + long**2 > FURTHEST_REACH**2)
         if close.any():
-            ellipses = Ellipses(*(part[close] for part in self.ellipses)).single_precision()
+            ellipses = Figures(*(part[close] for part in self[:4])).ellipses.single_precision()
             inside[close] = np.abs(ellipses.outlines(16)).max(axis=0) < FURTHEST_REACH
         return np.asarray(inside)
 
@@ -144,8 +148,8 @@ class Body(ABC):
         x, y, log_radius = guesses.geometry[: SIZE + 1]
         smallest = SMALLEST_COMPANION if self.in_company else RADIUS_RANGE[0]
         sane = (log_radius > math.log(smallest)) & (log_radius < math.log(RADIUS_RANGE[1]))
-        sane &= np.hypot(x, y) < self.tank.furthest_centre
-        sane[sane] = self.fits(guesses.chosen(sane))
+        sane &= x * x + y * y < self.tank.furthest_centre**2
+        sane[sane] = self.fits(guesses if sane.all() else guesses.chosen(sane))
         return np.asarray(sane)
 
     def at(self, centres: Complexes, radius: float) -> Guesses:
