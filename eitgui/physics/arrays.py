@@ -1,6 +1,7 @@
 """Short names for array types, and quicker forms of what numpy does slowly."""
 
 import math
+from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -27,3 +28,9 @@ def quantile(values: Floats, share: float, axis: int = -1) -> Floats:
 
 def median(values: Floats, axis: int = -1) -> Floats:
     return quantile(values, 0.5, axis)
+
+
+@cache
+def keep_work_arrays_in_memory() -> None:
+    """Freeing one big block raises glibc's mmap threshold, so large arrays stop faulting in."""
+    np.empty(24_000_000, dtype=np.uint8)

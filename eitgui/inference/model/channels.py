@@ -68,7 +68,9 @@ class Channels(Sites):
 
     def with_water(self, change: Floats, water: Floats) -> Floats:
         """The whole signal, for objects that make this change in water that has changed so."""
-        return np.asarray((1 + water[0]) * change + self.water_slopes.astype(water.dtype) @ water)
+        return np.asarray(
+            (1 + water[0]) * change + self.water_slopes.astype(water.dtype).dot(water)
+        )
 
     def respond(self, hypothesis: Hypothesis, population: Floats, accuracy: Accuracy) -> Response:
         if self._pieces:

@@ -16,7 +16,7 @@ from eitgui.inference.model.no_baseline import CHANNEL_SD, SCALE_SD, against_the
 from eitgui.inference.model.observed import Observed
 from eitgui.inference.model.scatter import expected_scatter
 from eitgui.inference.model.unevenness import USUAL_UNEVENNESS
-from eitgui.physics.arrays import Floats
+from eitgui.physics.arrays import Floats, keep_work_arrays_in_memory
 from eitgui.physics.placement import canonical, distinct_rows
 from eitgui.physics.readings import Data, Dipoles, Readings
 from eitgui.physics.response import QUICK, ROUGH
@@ -86,6 +86,7 @@ class Problem:
 
         With no baseline, the tank is told from `as_if_empty_ohm`, or else from the readings.
         """
+        keep_work_arrays_in_memory()
         self.data: Data = data
         self.assumptions: Assumptions = assumptions
         self.calibration: Calibration | None = None

@@ -5,7 +5,6 @@ sequential Monte Carlo where the posterior is too thin and curved for any mixtur
 """
 
 import math
-from functools import cache
 
 import numpy as np
 
@@ -30,12 +29,6 @@ _FROM_THE_PRIOR = 0.1  # of the first draw, against a mixture that has missed a 
 _KEPT = 3000  # particles, from importance sampling or from the prior
 _FEWEST_FOR_IMPORTANCE = 6  # readings
 _IMPOSSIBLE = -1e30
-
-
-@cache
-def _keep_work_arrays_in_memory() -> None:
-    """Freeing one big block raises glibc's mmap threshold, which halves the cost of a sweep."""
-    np.empty(24_000_000, dtype=np.uint8)
 
 
 def _possible(hypothesis: Hypothesis, population: Floats) -> Mask:
@@ -140,7 +133,6 @@ def by_particles(
     starts: Floats | None = None,
 ) -> Posterior:
     """`starts` are particles to search from. One object needs none."""
-    _keep_work_arrays_in_memory()
     observed = problem.observed
     if not len(observed):
         return _prior(problem, hypothesis, rng)
