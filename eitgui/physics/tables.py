@@ -8,6 +8,8 @@ from numpy.polynomial import chebyshev
 
 from eitgui.physics.arrays import Floats, Integers
 
+_JUST_SHORT = 1 - 1e-6  # of the last node, so that it too has a cell
+
 
 def _corners(
     sizes: Sequence[int], positions: Sequence[Floats], page: Integers | int
@@ -16,13 +18,14 @@ def _corners(
     first, offsets = page, [0]
     weights = np.ones((1,) * (positions[0].ndim + 1), positions[0].dtype)
     for size, position in zip(sizes, positions, strict=True):
-        scaled = position.clip(0, 1) * (size - 1)
-        node = scaled.astype(np.int32).clip(0, size - 2)
-        beyond = scaled - node.astype(scaled.dtype)
+        scaled = (position * (size - 1)).clip(0, (size - 1) * _JUST_SHORT)
+        node = np.floor(scaled)
+        beyond = scaled - node
         first, offsets = first * size + node, [e * size + k for e in offsets for k in (0, 1)]
         weights = weights[:, None] * np.array([1 - beyond, beyond])
         weights = weights.reshape(len(offsets), *weights.shape[2:])
-    return np.add.outer(offsets, first), weights
+    # The clip is for a position that is not a number, whose weights then say so.
+    return np.add.outer(offsets, np.asarray(first, np.intp).clip(min=0)), weights
 
 
 def interpolate(table: Floats, positions: Sequence[Floats], page: Integers | None = None) -> Floats:
