@@ -67,6 +67,7 @@ REAL = [
     speed.from_nothing,
     speed.tracking,
     speed.against_the_last_release,
+    speed.arithmetic,
 ]
 FOR_THE_DOCS = [accuracy.error_plot, screenshots.screenshots]
 

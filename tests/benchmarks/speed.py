@@ -6,13 +6,17 @@ import sys
 import tempfile
 import tracemalloc
 import zipfile
+from functools import partial
+from unittest.mock import patch
 
 import numpy as np
 
 from eitgui import Assumptions, Recording, load, solve, suggest
+from eitgui.inference.model.hypothesis import Hypothesis
 from eitgui.physics.placement import senses_on_drive
 from eitgui.session.playback.tracking import track
 from tests.benchmarks.figures import at_least, at_most, seconds, show
+from tests.benchmarks.speed_probe import every_work
 from tests.deep_tanks import random_deep_tank
 from tests.tanks import ROOT, TANKS, ktc, ktc_truth, random_tank, replayed, simulate
 
@@ -127,17 +131,42 @@ def scaling():
 
 
 def _probed(source):
-    command = [sys.executable, "-P", ROOT / "tests/benchmarks/speed_probe.py", TANKS.parent]
+    command = [sys.executable, "-P", ROOT / "tests/benchmarks/speed_probe.py"]
     alone = os.environ | {"PYTHONPATH": str(source), "OPENBLAS_NUM_THREADS": "1"}
     return json.loads(subprocess.check_output(command, env=alone))
 
 
 def against_the_last_release():
-    """Milliseconds for the same work in 0.2.0, taken from git, and here; each the better of two."""
+    """Milliseconds for the same work in 0.2.0, taken from git, and here; each the best of three."""
     with tempfile.TemporaryDirectory() as folder:
         packed = subprocess.check_output(["git", "archive", "--format=zip", "a1421e3"], cwd=ROOT)
         zipfile.ZipFile(io.BytesIO(packed)).extractall(folder)
-        runs = [[_probed(source) for source in (folder, ROOT)] for _ in range(2)]
+        runs = [[_probed(source) for source in (folder, ROOT)] for _ in range(3)]
     for name in runs[0][0]:
         before, now = (min(run[k][name] for run in runs) for k in (0, 1))
         show(name, f"{before:.0f} then, {now:.0f} now: {before / now:.2g} times as fast")
+
+
+def _predictions(work):
+    """The work's time, its predictions' count, and their time if made in large batches."""
+    calls, respond = [], Hypothesis.respond
+
+    def noted(*arguments):
+        calls.append(arguments)
+        return respond(*arguments)
+
+    with patch.object(Hypothesis, "respond", noted):
+        whole_s, least_s = seconds(work), 0.0
+    for hypothesis, population, sites, accuracy in calls:
+        # Enough copies that the cost of a call does not count, and few enough for the cache.
+        copies = max(min(500, 100_000 // len(sites)) // population.shape[1], 1)
+        copies = copies if accuracy.tabulated else 1
+        batch = partial(respond, hypothesis, np.tile(population, copies), sites, accuracy)
+        least_s += seconds(batch) / copies
+    return np.array([whole_s, sum(call[1].shape[1] for call in calls), least_s])
+
+
+def arithmetic():
+    """How much of each work is the sums that predict readings, with no overhead of calls."""
+    for name, (whole_s, count, least_s) in every_work(_predictions).items():
+        show(name, f"{count:.0f} predictions, {least_s / whole_s:.0%} of {1000 * whole_s:.0f} ms")

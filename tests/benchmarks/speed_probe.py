@@ -1,9 +1,9 @@
 """Times the same work in whichever release is on the path, and prints it as JSON."""
 
 import json
-import sys
 import time
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +17,7 @@ except ImportError:  # 0.2.0
     from eitgui.session.replay import Replay
     from eitgui.session.tracking import track
 
-SHARED = Path(sys.argv[1])
+SHARED = Path(__file__).resolve().parents[3] / "shared"
 KTC = SHARED / "tanks" / "ktc2023"
 SINGLES = "level1_1", "level2_1", "level2_2", "level3_2", "train_4"
 
@@ -32,31 +32,26 @@ def _ktc(name):
     return load(KTC / f"{name}.mat", KTC / "ref.mat")
 
 
-def _steps(name, recordings):
-    times = []
+def _steps(cost_of, name, recordings):
+    costs = []
     for recording in recordings:
         replay = Replay(recording)
         replay.analyse()
-        times.append([_ms(lambda r=replay: (r.advance(), r.analyse())) for _ in range(12)])
-    times = np.array(times)
+        costs.append([cost_of(lambda r=replay: (r.advance(), r.analyse())) for _ in range(12)])
+    costs = np.array(costs)
     return {
-        f"{name}, to 7 readings": np.median(times[:, :7]),
-        f"{name}, from 8": np.median(times[:, 7:]),
+        f"{name}, to 7 readings": np.median(costs[:, :7], axis=(0, 1)),
+        f"{name}, from 8": np.median(costs[:, 7:], axis=(0, 1)),
     }
 
 
-def steps():
+def steps(cost_of):
     beakers = [load(SHARED / "beakers" / f"{e}.csv") for e in ("ball", "ellipse", "ball_on_floor")]
-    return _steps("a step on ktc2023", map(_ktc, SINGLES)) | _steps("a step in a beaker", beakers)
+    on_ktc = _steps(cost_of, "a step on ktc2023", map(_ktc, SINGLES))
+    return on_ktc | _steps(cost_of, "a step in a beaker", beakers)
 
 
-def _each_frame(recording, frames):
-    following = track(replace(recording, frames=frames), recording.assumptions)
-    next(following)
-    return [_ms(lambda: next(following)) for _ in frames[1:]]
-
-
-def tracking():
+def tracking(cost_of):
     iirc, cup = load(SHARED / "tanks/iirc/iirc_data_2006.mat"), load(SHARED / "tanks/sciospec")
     quiet, rng = load(SHARED / "tanks/sciospec_quiet"), np.random.default_rng(0)
 
@@ -64,22 +59,31 @@ def tracking():
         shaken = data.object_ohm * (1 + 3e-4 * rng.standard_normal((15, len(data))))
         return [*map(data.with_objects, shaken)]
 
+    def each_frame(recording, frames):
+        following = track(replace(recording, frames=frames), recording.assumptions)
+        next(following)
+        return np.mean([cost_of(partial(next, following)) for _ in frames[1:]], axis=0)
+
     return {
-        "a frame of iirc": np.mean(_each_frame(iirc, iirc.frames)),
-        "a frame of Sciospec's cup": np.mean(_each_frame(cup, held_still(cup.frames[2]))),
-        "a frame after the object has gone": np.mean(
-            _each_frame(quiet, held_still(quiet.frames[3])[:6])
-        ),
+        "a frame of iirc": each_frame(iirc, iirc.frames),
+        "a frame of Sciospec's cup": each_frame(cup, held_still(cup.frames[2])),
+        "a frame after the object has gone": each_frame(quiet, held_still(quiet.frames[3])[:6]),
     }
 
 
-def files():
+def files(cost_of):
     solve(_ktc(SINGLES[0]))
+    singles = [cost_of(lambda e=e: solve(_ktc(e))) for e in SINGLES]
     return {
-        "file to answer, one object": np.median([_ms(lambda e=e: solve(_ktc(e))) for e in SINGLES]),
-        "file to answer, three": _ms(lambda: solve(_ktc("level6_2"))),
+        "file to answer, one object": np.median(singles, axis=0),
+        "file to answer, three": cost_of(lambda: solve(_ktc("level6_2"))),
     }
+
+
+def every_work(cost_of):
+    """`cost_of` does a piece of work, and gives a number or an array."""
+    return steps(cost_of) | tracking(cost_of) | files(cost_of)
 
 
 if __name__ == "__main__":
-    print(json.dumps(steps() | tracking() | files()))
+    print(json.dumps(every_work(_ms)))
