@@ -7,7 +7,8 @@ import numpy as np
 from eitgui import InputError, ReadOptions, load
 from eitgui.physics.boundary_integral import Scatterers
 from eitgui.physics.deep.cylinder import Cylinder
-from eitgui.physics.placement import Wiring, empty_tank
+from eitgui.physics.placement import empty_tank
+from eitgui.physics.wiring import Wiring
 from tests.ragged_tanks import lobed
 
 PLASTIC = lobed(0.4 + 0.3j, 0.15, 3, 0.0)

@@ -6,7 +6,8 @@ import numpy as np
 
 from eitgui import Readings
 from eitgui.physics.boundary_integral import Scatterers
-from eitgui.physics.placement import Wiring, empty_tank, ring_angles_deg
+from eitgui.physics.placement import empty_tank, ring_angles_deg
+from eitgui.physics.wiring import Wiring
 from tests.tanks import SHEET_SIEMENS, ring_placements
 
 TURNS = np.linspace(0, 2 * np.pi, 160, endpoint=False)

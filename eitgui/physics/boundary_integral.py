@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 
 from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.ellipse import Ellipse
-from eitgui.physics.placement import Wiring
 from eitgui.physics.small_object import reflection
+from eitgui.physics.wiring import Wiring
 
 
 class Anomaly(NamedTuple):

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 
 from eitgui.physics.arrays import Complexes, Floats, reciprocal
 from eitgui.physics.ellipse import Ellipse, Ellipses
-from eitgui.physics.placement import Wiring
 from eitgui.physics.response import EXACT, Accuracy, Response
+from eitgui.physics.wiring import Wiring
 
 _NARROWEST_IN_SINGLE_PRECISION = 0.03
 

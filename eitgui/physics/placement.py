@@ -4,7 +4,6 @@ An array of placements has a row (source, sink, plus, minus) of degrees for each
 """
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -13,7 +12,6 @@ from numpy.typing import ArrayLike
 from eitgui.physics.arrays import Complexes, Floats, Integers, Mask
 
 _ANGLE_DECIMALS = 6
-_FEW_PLACEMENTS = 16  # for so few, a matrix product for each of a batch does not pay
 
 MOST_RING_ELECTRODES = 64  # more distinct angles than this are a probe's, and not a ring's
 
@@ -149,81 +147,3 @@ def canonical(placements_deg: ArrayLike) -> tuple[Floats, Floats]:
         drive[:, 0] == sense[:, 0], drive[:, 1] > sense[:, 1], drive[:, 0] > sense[:, 0]
     )
     return np.where(swap[:, None, None], pairs[:, ::-1], pairs).reshape(-1, 4), sign
-
-
-class Wiring:
-    """Placements factored into distinct electrodes and pairs, so that models work on each once.
-
-    Its methods take features shaped (feature, electrode or pair, batch).
-    """
-
-    def __init__(self, placements_deg: ArrayLike) -> None:
-        self.angles_deg, electrodes = np.unique(as_rows(placements_deg), return_inverse=True)
-        self.points = rim_point(self.angles_deg)
-        self.electrodes: Integers = electrodes.reshape(-1, 4)
-        self.pairs, pair_of = distinct_rows(self.electrodes.reshape(-1, 2))
-        self.drive_of, self.sense_of = pair_of[0::2], pair_of[1::2]
-
-    def __len__(self) -> int:
-        return len(self.electrodes)
-
-    @cached_property
-    def narrowest_pair(self) -> float:
-        """The shortest chord between the two electrodes of a pair."""
-        ends = self.points[self.pairs]
-        return float(np.abs(ends[:, 0] - ends[:, 1]).min(initial=2.0))
-
-    @cached_property
-    def couples(self) -> tuple[Integers, Integers]:
-        """Distinct couples of a drive and a sense electrode; and each row's a–m, b–n, a–n, b–m."""
-        ends = self.electrodes[:, [[0, 2], [1, 3], [0, 3], [1, 2]]].reshape(-1, 2)
-        distinct, index = distinct_rows(np.sort(ends, axis=1))
-        return distinct, index.reshape(-1, 4)
-
-    def from_couples(self, by_couple: Floats) -> Floats:
-        """Readings from the potential at one electrode of each couple, for current at the other."""
-        a_m, b_n, a_n, b_m = (by_couple.take(each, axis=0) for each in self.couples[1].T)
-        return np.asarray(a_m + b_n - a_n - b_m)
-
-    def by_electrode(self, by_lead: Floats) -> Floats:
-        """From a column for each of the four leads to one for each electrode."""
-        uses = self.electrodes[:, :, None] == np.arange(len(self.points))
-        return np.asarray(np.einsum("rl,rle->re", by_lead, uses))
-
-    def by_pair(self, by_electrode: Floats, axis: int = 1) -> Floats:
-        differences = by_electrode.take(self.pairs[:, 0], axis=axis)
-        differences -= by_electrode.take(self.pairs[:, 1], axis=axis)
-        return differences
-
-    @property
-    def _uses_most_pairings(self) -> bool:
-        return len(self) > _FEW_PLACEMENTS and len(self.pairs) ** 2 <= 8 * len(self)
-
-    def _from_every_pairing(self, pairings: Floats) -> Floats:
-        flat = pairings.reshape(len(pairings), -1)
-        used = self.drive_of * len(self.pairs) + self.sense_of
-        return np.asarray(flat.take(used, axis=1, mode="wrap").T)
-
-    def contract(self, drive: Floats, sense: Floats) -> Floats:
-        """Σ over features of drive pair times sense pair, shaped (placements, batch)."""
-        if self._uses_most_pairings:
-            return self._from_every_pairing(drive.T.copy() @ sense.transpose(2, 0, 1).copy())
-        drive, sense = drive.take(self.drive_of, axis=1), sense.take(self.sense_of, axis=1)
-        return np.asarray(np.einsum("krn,krn->rn", drive, sense))
-
-    def contract_last(self, drive: Floats, sense: Floats) -> Floats:
-        """The same for arrays shaped (pair, batch, feature)."""
-        if self._uses_most_pairings:
-            return self._from_every_pairing(drive.swapaxes(0, 1) @ sense.transpose(1, 2, 0))
-        return np.asarray(np.einsum("rnk,rnk->rn", drive[self.drive_of], sense[self.sense_of]))
-
-    def weighted_products(self, by_electrode: Floats, weights: Floats) -> Floats:
-        """`contract` of the pairs' features with themselves; weights are (feature, batch)."""
-        if self._uses_most_pairings or len(self.points) ** 2 > 8 * len(self):
-            pairs = self.by_pair(by_electrode)
-            return self.contract(pairs * weights[:, None], pairs)
-        # Few electrodes in many pairs. A difference of differences needs double precision.
-        features = np.ascontiguousarray(by_electrode.transpose(2, 0, 1), float)
-        mutual = (features * weights.T[..., None]).swapaxes(1, 2) @ features
-        first, second = self.couples[0].T
-        return self.from_couples(mutual[:, first, second].T.astype(by_electrode.dtype))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eitgui.physics.arrays import Floats, Integers
-from eitgui.physics.placement import Wiring
+from eitgui.physics.wiring import Wiring
 
 
 class Accuracy(NamedTuple):

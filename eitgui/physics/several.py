@@ -14,8 +14,8 @@ import numpy as np
 from eitgui.physics.arrays import Floats
 from eitgui.physics.ellipse import Ellipses
 from eitgui.physics.multipole import open_water
-from eitgui.physics.placement import Wiring
 from eitgui.physics.response import Accuracy, Response
+from eitgui.physics.wiring import Wiring
 
 _LEAST_PIVOT = 1e-12  # a search may try bodies that overlap
 
@@ -79,11 +79,8 @@ def joint_response(
     scale = np.concatenate(
         [part.weight / np.concatenate([1 + part.flat, 1 - part.flat]) for part in parts]
     )
-    system, diagonal = (
-        _coupling([e.ellipses for e in parts], accuracy.orders),
-        np.arange(len(signs)),
-    )
+    system = _coupling([part.ellipses for part in parts], accuracy.orders)
     system *= scale[:, None] * scale
-    system[diagonal, diagonal] += signs
+    system[np.diag_indices(len(signs))] += signs
     rows, pivots = _eliminated(system, potentials)
     return Response(wiring.weighted_products(rows, -1 / pivots), signal_size)

@@ -75,13 +75,9 @@ def turning(angles: Floats, sizes: Floats) -> Floats:
     """
     degree, order, is_sine = labels(len(sizes))
     own, step = np.arange(len(order)), np.where(is_sine, -1, np.sign(order))  # cosine to sine
-    phases, scales = (
-        np.arange(len(sizes) + 1, dtype=angles.dtype)[:, None] * angles,
-        sizes[degree - 1],
-    )
+    phases = np.arange(len(sizes) + 1, dtype=angles.dtype)[:, None] * angles
+    cosines, sines = (wave(phases)[order] * sizes[degree - 1] for wave in (np.cos, np.sin))
     matrices = np.zeros((len(angles), len(own), len(own)), angles.dtype)
-    matrices[:, own + step, own] = (
-        np.sin(phases)[order] * scales * step[:, None].astype(angles.dtype)
-    ).T
-    matrices[:, own, own] = (np.cos(phases)[order] * scales).T
+    matrices[:, own + step, own] = sines.T * step.astype(angles.dtype)
+    matrices[:, own, own] = cosines.T
     return matrices

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from eitgui.physics.arrays import Complexes, Floats
-from eitgui.physics.placement import Wiring, empty_tank
+from eitgui.physics.placement import empty_tank
 from eitgui.physics.response import Accuracy
+from eitgui.physics.wiring import Wiring
 
 _NO_DEPTH = "only a tank with a floor and a surface has a field in depth"
 

@@ -3,8 +3,8 @@ import pytest
 from scipy.interpolate import RegularGridInterpolator
 
 from eitgui.physics.arrays import median, quantile
-from eitgui.physics.placement import Wiring
 from eitgui.physics.tables import interpolate, interpolate_layers
+from eitgui.physics.wiring import Wiring
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (4, 7), (9, 2)])

@@ -12,8 +12,9 @@ from eitgui.physics.deep.cylinder import Cylinder, empty_cylinders
 from eitgui.physics.deep.surface_charges import Solid, SolidsInCylinder
 from eitgui.physics.deep.tank import DeepTank
 from eitgui.physics.ellipse import Ellipse
-from eitgui.physics.placement import Wiring, empty_tank, empty_tank_slopes
+from eitgui.physics.placement import empty_tank, empty_tank_slopes
 from eitgui.physics.response import EXACT, ROUGH, SKETCH
+from eitgui.physics.wiring import Wiring
 from tests.tanks import ring_placements
 
 PLACEMENTS = 22.5 * np.array([(0, 1, 2, 3), (4, 12, 2, 6), (0, 1, 8, 9)])

@@ -12,9 +12,10 @@ from eitgui.physics.boundary_integral import Anomaly, exact_change
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.exact_disc import disc_change
 from eitgui.physics.multipole import linearized_change, series_response
-from eitgui.physics.placement import Wiring, canonical, empty_tank, pair_field
+from eitgui.physics.placement import canonical, empty_tank, pair_field
 from eitgui.physics.response import EXACT, QUICK, ROUGH
 from eitgui.physics.small_object import reflection, tensor_change
+from eitgui.physics.wiring import Wiring
 from tests.tanks import miss, random_tank, ring_placements
 
 PLACEMENTS = np.array([[0, 22.5, 45, 67.5], [90, 270, 45, 135], [30, 60, 30, 60]])

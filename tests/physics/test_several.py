@@ -6,9 +6,9 @@ from eitgui.physics.boundary_integral import Anomaly, Scatterers, exact_change
 from eitgui.physics.deep.surface_charges import Solid, SolidsInCylinder
 from eitgui.physics.deep.tank import DeepTank
 from eitgui.physics.ellipse import Ellipse
-from eitgui.physics.placement import Wiring
 from eitgui.physics.response import EXACT, ROUGH
 from eitgui.physics.several import joint_response
+from eitgui.physics.wiring import Wiring
 from tests.deep_tanks import BEAKER
 from tests.ragged_tanks import lobed
 from tests.tanks import ring_placements

@@ -15,13 +15,13 @@ from eitgui.physics.arrays import Floats
 from eitgui.physics.deep.cylinder import Cylinder
 from eitgui.physics.placement import (
     MOST_RING_ELECTRODES,
-    Wiring,
     empty_tank,
     empty_tank_slopes,
     senses_on_drive,
 )
 from eitgui.physics.readings import Readings
 from eitgui.physics.tank import FlatTank
+from eitgui.physics.wiring import Wiring
 
 SCALE_SD = 0.3  # of the water's conductance: its first estimate has the object in it
 CHANNEL_SD = 0.006  # of a reading: the least that a real bench's channels differ by

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from eitgui.physics.arrays import Floats
-from eitgui.physics.placement import Wiring
+from eitgui.physics.wiring import Wiring
 
 
 @dataclass(frozen=True, eq=False)

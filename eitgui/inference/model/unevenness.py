@@ -6,7 +6,8 @@ import numpy as np
 
 from eitgui.inference.model import noise
 from eitgui.physics.arrays import Floats
-from eitgui.physics.placement import Wiring, empty_tank, empty_tank_slopes
+from eitgui.physics.placement import empty_tank, empty_tank_slopes
+from eitgui.physics.wiring import Wiring
 
 USUAL_UNEVENNESS = 0.04  # of a reading, on real rings
 TYPICAL_NOISE = 3e-4  # in s·Z, on laboratory tanks

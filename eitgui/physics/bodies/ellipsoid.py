@@ -11,7 +11,6 @@ import numpy as np
 from eitgui.physics import solid_harmonics
 from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.ellipse import Ellipses
-from eitgui.physics.placement import Wiring
 from eitgui.physics.response import (
     Accuracy,
     Response,
@@ -24,6 +23,7 @@ from eitgui.physics.response import (
 from eitgui.physics.solid_harmonics import DEGREE
 from eitgui.physics.tables import interpolate
 from eitgui.physics.tank import LocalField, Tank
+from eitgui.physics.wiring import Wiring
 
 LARGEST_LOG_ASPECT = 1.8  # of a1/a2; and of the half height over the radius, either way
 _NEAREST = 0.93  # of the way to an electrode, for the sum over high degrees

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eitgui.physics.arrays import Complexes, Floats
-from eitgui.physics.placement import Wiring
+from eitgui.physics.wiring import Wiring
 
 
 class PlaneDipoles(NamedTuple):

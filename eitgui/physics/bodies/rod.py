@@ -11,7 +11,6 @@ from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.bodies.plane_scattering import PlaneScatterer
 from eitgui.physics.ellipse import Ellipse, Ellipses
 from eitgui.physics.multipole import series_response
-from eitgui.physics.placement import Wiring
 from eitgui.physics.response import (
     Accuracy,
     Response,
@@ -24,6 +23,7 @@ from eitgui.physics.response import (
 from eitgui.physics.several import joint_response
 from eitgui.physics.tables import chebyshev_nodes, interpolate, refined
 from eitgui.physics.tank import Tank
+from eitgui.physics.wiring import Wiring
 
 LARGEST_LOG_ASPECT = math.log(8)
 _LOG_SIZES = (math.log(0.004), math.log(12))  # of k·radius

@@ -10,7 +10,7 @@ import numpy as np
 
 from eitgui.physics.arrays import Floats
 from eitgui.physics.deep.bessel import log_i, log_k, with_slopes
-from eitgui.physics.placement import Wiring
+from eitgui.physics.wiring import Wiring
 
 _MOST_ORDERS = 130
 

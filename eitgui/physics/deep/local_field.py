@@ -7,11 +7,11 @@ import numpy as np
 from eitgui.physics.arrays import Complexes, Floats, Integers
 from eitgui.physics.deep import harmonics
 from eitgui.physics.deep.cylinder import Cylinder, order_weights, taper
-from eitgui.physics.placement import Wiring
 from eitgui.physics.response import Accuracy
 from eitgui.physics.solid_harmonics import DEGREE, labels, wave_weights
 from eitgui.physics.tables import interpolate
 from eitgui.physics.tank import LocalField
+from eitgui.physics.wiring import Wiring
 
 FURTHEST_CENTRE = 0.92
 _FLAT_WAVENUMBER = 1e-3  # stands for 0, where the series' terms are 0/0

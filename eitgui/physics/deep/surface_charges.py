@@ -18,8 +18,8 @@ from eitgui.physics.deep.bessel import log_i, with_slopes
 from eitgui.physics.deep.cylinder import Cylinder, order_weights, taper
 from eitgui.physics.deep.harmonics import wall_reflections
 from eitgui.physics.ellipse import Ellipse
-from eitgui.physics.placement import Wiring
 from eitgui.physics.small_object import reflection
+from eitgui.physics.wiring import Wiring
 
 _DEGREE = 9
 _IMAGES = 30  # pairs of reflections in the floor and the surface, each way

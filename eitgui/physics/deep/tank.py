@@ -8,9 +8,9 @@ from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.deep.cylinder import Cylinder, empty_cylinders
 from eitgui.physics.deep.local_field import FURTHEST_CENTRE, field_about
 from eitgui.physics.deep.upright_modes import upright_modes
-from eitgui.physics.placement import Wiring
 from eitgui.physics.response import Accuracy
 from eitgui.physics.tank import LocalField, Tank, UprightModes
+from eitgui.physics.wiring import Wiring
 
 _LEVEL_STEP = 0.03  # of the depth
 _TELLING_STAGGER = 0.1  # between the lowest electrodes and the highest

@@ -8,10 +8,10 @@ import numpy as np
 from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.deep import harmonics
 from eitgui.physics.deep.cylinder import Cylinder, order_weights
-from eitgui.physics.placement import Wiring
 from eitgui.physics.response import Accuracy
 from eitgui.physics.tables import interpolate_layers
 from eitgui.physics.tank import UprightModes
+from eitgui.physics.wiring import Wiring
 
 _FURTHEST_POINT = 0.98
 _HIGHEST_WAVENUMBER = 45.0
