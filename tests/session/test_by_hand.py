@@ -111,8 +111,9 @@ def test_a_slip_that_shows_only_later_is_retaken_before_the_end(session):
     assert covers(found, hand.ring.centre)
 
 
-def test_a_wrong_baseline_is_retaken_once_the_object_is_out(session):
-    hand = Hand(SimulatedRing(4))
+@pytest.mark.parametrize("seed", [0, 2])
+def test_a_wrong_baseline_is_retaken_once_the_object_is_out(session, seed):
+    hand, session.seed = Hand(SimulatedRing(4)), seed
     hand.finish(session, at("insert"))
     session.correct_value("baseline", 9, 1, 1.15 * session.state.taken["baseline"][9].millivolts)
     found = hand.finish(session)
@@ -194,7 +195,9 @@ def test_further_objects_are_frames_on_the_same_or_a_fresh_baseline(session, pat
     for hand, fresh in zip(hands[1:], (False, True), strict=True):
         session.next_object(fresh_baseline=fresh)
         answers.append(hand.finish(session))
-    assert [hand.placements - hand.retakes for hand in hands] == [20, 8, 18]
+    readings = np.array([len(frame.taken.nonzero()[0]) for frame in session.recording().frames])
+    assert set(readings) <= {8, 9}  # rounding steers the sampler, and so the stop
+    assert [hand.placements - hand.retakes for hand in hands] == [*readings + np.array([12, 0, 10])]
     assert sum(hand.retakes for hand in hands) <= 1
     assert hands[2].steps[0].kind == "remove"
     assert [each.centre for each in session.earlier_answers()] == [a.centre for a in answers[:2]]

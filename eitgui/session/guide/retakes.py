@@ -11,7 +11,6 @@ from eitgui.session.journal.state import MOST_ATTEMPTS, Ref, Role
 from eitgui.session.loop import Step
 
 _WORTH_A_RETAKE = 0.25  # the chance of a slip
-_WORTH_A_BASELINE = 0.01  # where nothing else is left to try
 _BEYOND_DOUBT = 0.9
 _FEWEST_TO_JUDGE = 6  # readings; until then a large object reads much like a slip
 _MOST_NEEDLESS = 2  # retakes that only confirm; then it is the model that is wrong, not the hand
@@ -89,13 +88,12 @@ class Retakes:
             return worthwhile
         if not (doubts and now.style.is_paired) or now.style.unread():
             return []
-        # A session that would end with a vague answer, or none, loses little by one retake.
+        # A session that would end with a vague answer, or none, loses little by one retake. If
+        # that agrees, the doubt stands, and falls on the baseline.
         likeliest, estimate = max(doubts, key=lambda each: each.chance), summary.estimate
-        least = _WORTH_A_BASELINE if state[likeliest.ref].confirmed else SLIP_CHANCE
         vague = estimate.verdict == "ok" and now.style.is_far_from_precise(estimate)
-        return (
-            [likeliest] if estimate.is_unexplained or (vague and likeliest.chance > least) else []
-        )
+        is_suspect = vague and likeliest.chance > SLIP_CHANCE
+        return [likeliest] if estimate.is_unexplained or is_suspect else []
 
     @cached_property
     def owed_baseline(self) -> Ref | None:
