@@ -4,7 +4,8 @@ from contextlib import ExitStack
 from dataclasses import replace
 
 from drivers.emulators import DEVICES
-from drivers.emulators.terminal import Emulator
+from drivers.emulators.emulator import Emulator
+from drivers.emulators.wires import HAS_TERMINALS
 from drivers.registry import gives_frames
 from drivers.simulated import resistor_circuit
 from eitgui.bench.profile import Connection, ReadingSettings
@@ -25,6 +26,7 @@ class Rig(ExitStack):
         switch=None,
         resistor_ohm=None,
         baud=None,
+        on_socket=not HAS_TERMINALS,
         **changes,
     ):
         super().__init__()
@@ -36,7 +38,7 @@ class Rig(ExitStack):
             self.circuit = resistor_circuit(
                 resistor_ohm, self.circuit.ring_deg, gives_frames(source)
             )
-        self.meter_index, self.baud = int(bool(meter)), baud
+        self.meter_index, self.baud, self.on_socket = int(bool(meter)), baud, on_socket
         self.names, self.emulators = [name for name in (source, meter, switch) if name], []
         self.plug_in()
         self.profile = replace(
@@ -54,7 +56,10 @@ class Rig(ExitStack):
             DEVICES[n](self.circuit) for n in self.names
         ]
         devices[self.meter_index].wired_as_meter = bool(self.meter_index)
-        self.emulators = [self.enter_context(Emulator(device, self.baud)) for device in devices]
+        self.emulators = [
+            self.enter_context(Emulator(device, self.baud, on_socket=self.on_socket))
+            for device in devices
+        ]
         self.source, self.meter = self.emulators[0], self.emulators[self.meter_index]
         self.switch = self.emulators[-1]
 

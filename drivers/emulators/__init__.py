@@ -1,4 +1,4 @@
-"""Emulators that speak each instrument's protocol over a pseudo-terminal (Linux and macOS)."""
+"""Emulators that speak each instrument's protocol, over a pseudo-terminal or a socket."""
 
 from drivers.emulators.agilent34970a import Emulated34970A
 from drivers.emulators.cn0565 import EmulatedCN0565

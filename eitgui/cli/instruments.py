@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import cast, get_args
 
 from drivers.emulators import DEVICES
-from drivers.emulators.terminal import Emulator, Fault
+from drivers.emulators.emulator import Emulator, Fault
+from drivers.emulators.wires import HAS_TERMINALS
 from drivers.registry import gives_frames
 from drivers.serial_port import list_ports
 from drivers.simulated import resistor_circuit
@@ -71,7 +72,11 @@ def _emulate(arguments: Namespace) -> None:
             device.real_time = arguments.real_time
         for meter in devices[1:]:
             meter.wired_as_meter = True
-        emulators = [stack.enter_context(Emulator(device, arguments.baud)) for device in devices]
+        on_socket = arguments.socket or not HAS_TERMINALS
+        emulators = [
+            stack.enter_context(Emulator(device, arguments.baud, on_socket=on_socket))
+            for device in devices
+        ]
         print("\n".join(emulator.port for emulator in emulators), flush=True)
         for line in sys.stdin if arguments.interactive else ():
             order, _, rest = line.strip().partition(" ")
@@ -91,7 +96,7 @@ def _emulate(arguments: Namespace) -> None:
             except InputError as error:
                 print(error, flush=True)
         while True:
-            time.sleep(3600)
+            time.sleep(0.2)  # on Windows, Ctrl+Break does not cut a sleep short
 
 
 def add_emulate(parser: Parser) -> None:
@@ -101,6 +106,7 @@ def add_emulate(parser: Parser) -> None:
     add("--unevenness-deg", type=number, metavar="SD", help="how far electrodes are out of place")
     add("--resistor", type=number, metavar="OHMS", help="in place of the tank, for test-bench")
     add("--baud", type=at_least(50), metavar="N", help="pace the bytes as on a real line")
+    add("--socket", action="store_true", help="serve on loopback sockets, as on Windows")
     add("--real-time", action="store_true", help="lock, settle and sweep as slowly as real ones")
     add("--interactive", action="store_true", help=f"take orders on standard input; {_ORDERS}")
     parser.set_defaults(run=_emulate)

@@ -25,7 +25,7 @@ _COMMANDS = {
     "simulate": ("simulate.add_simulate", "write a table of simulated readings"),
     "template": ("template.add_template", "write a drilling template for a beaker, at true size"),
     "grade": ("grade.add_grade", "mark a folder of students' records of the course"),
-    "emulate": ("instruments.add_emulate", "serve emulated instruments on pseudo-terminals"),
+    "emulate": ("instruments.add_emulate", "serve emulated instruments, each on a port"),
     "ports": ("instruments.add_ports", "list the serial ports"),
     "listen": ("instruments.add_listen", "write the profile of a board that prints frames"),
     "paper": ("paper.add_paper", "work out the paper's tables and designs again"),

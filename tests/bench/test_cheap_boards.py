@@ -22,7 +22,6 @@ from eitgui.files.toml_settings import load_profile
 from tests.rigs import ADJACENT, Rig
 from tests.tanks import miss, ring_placements, simulate
 
-pytestmark = pytest.mark.usefixtures("pseudo_terminals")
 OHM = -0.09579807 / 0.006
 
 

@@ -33,7 +33,6 @@ def bench_on(rig):
     return bench
 
 
-@pytest.mark.usefixtures("pseudo_terminals")
 class TestOverSerial:
     @pytest.mark.parametrize(("source", "meter", "hertz"), PAIRS)
     def test_any_source_with_any_meter(self, source, meter, hertz):

@@ -11,7 +11,6 @@ from eitgui.bench.profile import Electrodes
 from tests.rigs import ADJACENT, Rig
 from tests.tanks import miss
 
-pytestmark = pytest.mark.usefixtures("pseudo_terminals")
 EIGHT = Electrodes(count=8)
 
 

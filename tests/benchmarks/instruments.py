@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from drivers.emulators.device import Device
-from drivers.emulators.terminal import Emulator
+from drivers.emulators.emulator import Emulator
 from drivers.errors import InstrumentError
 from drivers.link import Link
 from drivers.serial_settings import SerialSettings

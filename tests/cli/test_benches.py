@@ -9,8 +9,6 @@ from eitgui import load
 from eitgui.files.toml_settings import save_profile
 from tests.rigs import Rig
 
-pytestmark = pytest.mark.usefixtures("pseudo_terminals")
-
 
 def try_it(cli, rig, folder):
     save_profile(rig.profile, folder / "bench.toml")

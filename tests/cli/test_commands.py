@@ -145,15 +145,19 @@ def test_paper(cli):
         assert part in cli.out
 
 
-def test_emulate_prints_its_port_and_serves(pseudo_terminals):
-    command = [sys.executable, "-m", "eitgui", "emulate", "keithley2400"]
+@pytest.mark.parametrize("flags", [[], ["--socket"]])
+def test_emulate_prints_its_port_and_serves(flags):
+    command = [sys.executable, "-m", "eitgui", "emulate", "keithley2400", *flags]
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stdin=subprocess.DEVNULL, text=True
     ) as server:
         try:
-            with serial.Serial(server.stdout.readline().strip(), timeout=10) as port:
-                port.write(b"*IDN?\n")
-                assert b"MODEL 2400" in port.read_until(b"\r")
+            name = server.stdout.readline().strip()
+            assert name.startswith("socket://127.0.0.1:") == bool(flags or sys.platform == "win32")
+            for _ in range(2):  # one program after another
+                with serial.serial_for_url(name, timeout=10) as port:
+                    port.write(b"*IDN?\n")
+                    assert b"MODEL 2400" in port.read_until(b"\r")
         finally:
             server.terminate()
 

@@ -32,7 +32,7 @@ def is_reading(rig):
     return rig.circuit.asked_amp and rig.source.device.state["remote_sense"]
 
 
-@pytest.mark.usefixtures("pseudo_terminals", "qapp")
+@pytest.mark.usefixtures("qapp")
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
 @pytest.mark.parametrize("program", ["terminal", "window"])
 def test_a_signal_switches_off(tmp_path, program, name):

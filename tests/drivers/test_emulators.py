@@ -29,7 +29,6 @@ def adapter(rig, emulator):
     return made
 
 
-@pytest.mark.usefixtures("pseudo_terminals")
 class TestPyMeasure:
     def test_keithley2400(self):
         with Rig("keithley2400") as rig:

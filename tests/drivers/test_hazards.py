@@ -16,7 +16,6 @@ from tests.fault_runs import with_a_fault
 from tests.loopback import BinaryServer, BusServer, SocketServer, plug_in_over_usb
 from tests.rigs import ADJACENT, Rig
 
-pytestmark = pytest.mark.usefixtures("pseudo_terminals")
 OHM = pytest.approx(-0.09579807 / 0.006, abs=0.4)
 
 

@@ -6,7 +6,7 @@ import serial
 
 from drivers.contracts import Drive
 from drivers.emulators.device import Device
-from drivers.emulators.terminal import Emulator
+from drivers.emulators.emulator import Emulator
 from drivers.errors import GarbledError, InstrumentError, PortError, SilenceError
 from drivers.keithley622x import Keithley6221
 from drivers.keithley2400 import Keithley2400
@@ -22,7 +22,7 @@ from tests.tanks import ROOT
 
 
 @pytest.fixture
-def rig(pseudo_terminals):
+def rig():
     with Rig("keithley2400") as made:
         yield made
 
@@ -33,7 +33,6 @@ def connect(rig, driver=Keithley2400, timeout_s=0.4, log=None):
     return instrument
 
 
-@pytest.mark.usefixtures("pseudo_terminals")
 def test_6221_transcript_for_a_sine():
     with Rig("keithley6221") as rig:
         source = connect(rig, Keithley6221, timeout_s=5)

@@ -13,7 +13,6 @@ from eitgui.bench.profile import Electrodes
 from tests.hands import wait_until
 from tests.rigs import ADJACENT, Rig
 
-pytestmark = pytest.mark.usefixtures("pseudo_terminals")
 OHM = -0.09579807 / 0.006
 
 

@@ -13,7 +13,6 @@ from eitgui import SerialSettings, Session
 from tests.loopback import BusServer, SocketServer
 from tests.rigs import ADJACENT, Rig
 
-pytestmark = pytest.mark.usefixtures("pseudo_terminals")
 OHM = -0.09579807 / 0.006
 
 

@@ -11,7 +11,6 @@ from eitgui.session.guide import checks
 from tests.rigs import ADJACENT, Rig
 from tests.tanks import covers, miss
 
-pytestmark = pytest.mark.usefixtures("pseudo_terminals")
 UNEVEN_DEG = tuple(np.arange(16) * 22.5 + np.tile([0, 4, -3, 6], 4))
 
 

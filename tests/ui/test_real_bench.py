@@ -1,4 +1,4 @@
-"""The window against emulated instruments on pseudo-terminals."""
+"""The window against emulated instruments."""
 
 from dataclasses import replace
 from types import SimpleNamespace
@@ -18,8 +18,6 @@ from eitgui.ui.dialogs.traffic import TrafficDialog
 from tests.hands import inked, wait_until
 from tests.rigs import Rig
 from tests.tanks import miss
-
-pytestmark = pytest.mark.usefixtures("pseudo_terminals")
 
 
 def follow(operator, rig, until):

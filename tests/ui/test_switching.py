@@ -14,8 +14,6 @@ from tests.hands import pixels, wait_until
 from tests.rigs import Rig
 from tests.tanks import miss
 
-pytestmark = pytest.mark.usefixtures("pseudo_terminals")
-
 
 def start(operator, profile, path):
     operations.start_session(operator.controller, profile, path)

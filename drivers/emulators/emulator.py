@@ -1,8 +1,5 @@
-"""Serve a device on a pseudo-terminal, with faults on request."""
+"""Serve a device on a pseudo-terminal or a loopback socket, with faults on request."""
 
-import os
-import select
-import sys
 import threading
 import time
 from collections import deque
@@ -10,32 +7,12 @@ from contextlib import suppress
 from typing import Literal, Self
 
 from drivers.emulators.device import DEVICE_CLEAR, Device
-from drivers.errors import InstrumentError
+from drivers.emulators.wires import HAS_TERMINALS, Loopback, Terminal, Wire
 
 Fault = Literal["silence", "late", "garbage", "echo", "unplug"]
 _TICK_S = 0.02
 _GARBAGE = b"\xfe\x8d#\xf0?\x1b\xa7"
 _MOST_UNSENT = 200_000
-
-
-def _open_terminal() -> tuple[int, int, str]:
-    """Our end, the far end (held open so that programs can come and go), and its name."""
-    if sys.platform == "win32":
-        raise InstrumentError("Emulators need pseudo-terminals. Use the simulated bench.")
-    import tty
-
-    near, far = os.openpty()
-    tty.setraw(far)
-    os.set_blocking(near, False)
-    return near, far, os.ttyname(far)
-
-
-def _is_set_to(terminal: int, baud: int) -> bool:
-    if sys.platform == "win32":
-        return True
-    import termios
-
-    return bool(termios.tcgetattr(terminal)[5] == getattr(termios, f"B{baud}", baud))
 
 
 class Emulator:
@@ -44,7 +21,13 @@ class Emulator:
     With a `baud` rate bytes take their time both ways, and each command waits `command_s` its turn.
     """
 
-    def __init__(self, device: Device, baud: int | None = None, command_s: float = 0.0) -> None:
+    def __init__(
+        self,
+        device: Device,
+        baud: int | None = None,
+        command_s: float = 0.0,
+        on_socket: bool = not HAS_TERMINALS,
+    ) -> None:
         self.device, self.command_s, self._byte_s = device, command_s, 10 / baud if baud else 0.0
         self._arriving = b""
         self.overlaps = 0  # commands that came before the last was carried out
@@ -52,7 +35,8 @@ class Emulator:
         self._next_read = self._next_write = self._next_piece = 0.0
         self._stream = device.stream()
         self.received: deque[str] = deque(maxlen=10_000)
-        self._near, self._far, self.port = _open_terminal()
+        self._wire: Wire = Loopback() if on_socket else Terminal()
+        self.port = self._wire.port
 
         self._fault: Fault | None = None
         self._armed: tuple[Fault, str] | None = None
@@ -81,7 +65,7 @@ class Emulator:
             self._fault, self._hold_until = None, time.monotonic() + self._delay_s
         if self._fault != "silence" and len(self._unsent) < _MOST_UNSENT:
             garbage = _GARBAGE + self.device.terminator.encode()
-            if self.device.baud and not _is_set_to(self._far, self.device.baud):
+            if self.device.baud and not self._wire.is_set_to(self.device.baud):
                 data = bytes(byte * 7 % 128 + 128 for byte in data[::3])
             self._unsent += garbage if self._fault == "garbage" else data
 
@@ -95,8 +79,9 @@ class Emulator:
         for reply in [line] * (self._fault == "echo") + self.device.handle(line):
             self._queue(self.device.encode(reply))
 
-    def _listen(self) -> None:
-        data = os.read(self._near, 4 if self._byte_s else 4096)
+    def _listen(self, wait_s: float) -> None:
+        if not (data := self._wire.read(4 if self._byte_s else 4096, wait_s)):
+            return
         now = time.monotonic()
         self._next_read = now + len(data) * self._byte_s
         lines, self._arriving = self.device.split(self._arriving + data)
@@ -121,7 +106,7 @@ class Emulator:
             self._next_write = now + _TICK_S
             with suppress(BlockingIOError):  # nobody is reading the port
                 most = max(round(0.005 / self._byte_s), 1) if self._byte_s else None
-                count = os.write(self._near, self._unsent[:most])
+                count = self._wire.write(self._unsent[:most])
                 self._unsent, self._next_write = self._unsent[count:], now + count * self._byte_s
 
     def _serve(self) -> None:
@@ -134,14 +119,12 @@ class Emulator:
                     max(self._hold_until, self._next_write) if self._unsent else self._next_piece,
                     self._commands[0][0] if self._commands else now + _TICK_S,
                 ]
-                if select.select([self._near] * listening, [], [], max(min(due) - now, 0))[0]:
-                    self._listen()
+                (self._listen if listening else time.sleep)(max(min(due) - now, 0))
                 while self._commands and self._commands[0][0] <= time.monotonic():
                     self._obey(self._commands.popleft()[1])
                 self._speak()
         finally:
-            os.close(self._near)
-            os.close(self._far)
+            self._wire.close()
 
     def close(self) -> None:
         self._closing.set()
