@@ -4,24 +4,35 @@ python run.py              open the window on the simulated bench
 python run.py test         run the tests; further arguments go to pytest
 python run.py lint         ruff, mypy and import-linter
 python run.py oldest       the drawing tests, on the oldest versions that are allowed
-python run.py benchmark     measure accuracy and speed
+python run.py newest       the tests that libraries bear on, on the newest Python and libraries
+python run.py windows      the tests that can differ on Windows; elsewhere under Wine
+python run.py benchmark    measure accuracy and speed
 python run.py ARGUMENTS    any eitgui command, such as: solve FILE
 """
 
 import hashlib
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(PROGRAMS / ("python.exe" if os.name == "nt" else "python"))
-OLDEST_PYTHON = (3, 11)
-EXTRAS = {"test": "[test]", "oldest": "[test]", "lint": "[lint]", "benchmark": "[test,benchmark]"}
+OLDEST_PYTHON, NEWEST_PYTHON = (3, 11), (3, 14)
+PIP_INSTALL = ["-m", "pip", "install", "--quiet", "--no-warn-conflicts"]
+PYTEST = ["-m", "pytest", "-n", "3", "--dist", "worksteal"]
+DRAWING_TESTS = ["tests/ui/test_simulated_bench.py", "-k", "three_dipoles or heat_maps"]
+LIBRARY_TESTS = ["tests/formats", "tests/drivers/test_emulators.py", "tests/physics"]
+LIBRARY_TESTS += ["tests/test_docs.py", "tests/test_interface.py", DRAWING_TESTS[0]]
+SYSTEM_TESTS = ["tests/bench", "tests/drivers", "tests/cli", "tests/formats/test_writing.py"]
+SYSTEM_TESTS += ["tests/session/test_journal.py", "tests/session/test_session_file.py"]
+SYSTEM_TESTS += ["tests/ui/test_real_bench.py", "tests/ui/test_files.py"]
 
 
 def set_up(command: "list[str]", remedy: str) -> None:
@@ -30,10 +41,14 @@ def set_up(command: "list[str]", remedy: str) -> None:
         sys.exit(f"run.py: {remedy}")
 
 
-def install(extras: str) -> None:
-    """Once for each state of pyproject.toml."""
+def stamp_in(folder: Path, extras: str = "") -> Path:
+    """A file that exists once this state of pyproject.toml is installed there."""
     wanted = (ROOT / "pyproject.toml").read_bytes() + extras.encode() + os.fsencode(ROOT)
-    stamp = ENVIRONMENT / f"installed-{hashlib.sha256(wanted).hexdigest()[:12]}"
+    return folder / f"installed-{hashlib.sha256(wanted).hexdigest()[:12]}"
+
+
+def install(extras: str) -> None:
+    stamp = stamp_in(ENVIRONMENT, extras)
     if stamp.exists():
         return
     print("Installing into .venv; this happens once.", file=sys.stderr)
@@ -43,62 +58,153 @@ def install(extras: str) -> None:
             "cannot make .venv. On Debian or Ubuntu: sudo apt-get install python3-venv",
         )
     set_up(
-        [PYTHON, "-m", "pip", "install", "--quiet", "--editable", f".{extras}"],
+        [PYTHON, *PIP_INSTALL, "--editable", f".{extras}"],
         "the install failed. Check the network, or delete .venv and try again.",
     )
     subprocess.call([PYTHON, "-m", "eitgui.cli.qt_support"], stdout=sys.stderr)
     stamp.touch()
 
 
-def lint() -> int:
+def requirements() -> "list[str]":
+    """Of the product and of its tests."""
+    import tomllib
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    return [*project["dependencies"], *project["optional-dependencies"]["test"]]
+
+
+def oldest_pins() -> "list[str]":
+    bounds = r"(numpy|scipy|pyqtgraph|PySide6-Essentials)>=([\d.]+)"
+    return [f"{name}=={version}" for name, version in re.findall(bounds, " ".join(requirements()))]
+
+
+def make_once(name: str, steps: "Callable[[Path], object]") -> Path:
+    """A folder in .venv. One that was left half made, or is out of date, is made again."""
+    folder = ENVIRONMENT / name
+    if not stamp_in(folder).exists():
+        shutil.rmtree(folder, ignore_errors=True)
+        steps(folder)
+        stamp_in(folder).touch()
+    return folder
+
+
+def conda_python(folder: Path, version: "tuple[int, int]", *more: str) -> None:
+    if not shutil.which("micromamba"):
+        sys.exit("run.py: this fetches another Python with micromamba; install that first.")
+    create = ["micromamba", "create", "--yes", "--quiet", "--prefix", str(folder)]
+    wanted = ["-c", "conda-forge", "python={}.{}".format(*version), *more]
+    set_up([*create, *wanted], "that Python did not install. Check the network.")
+
+
+def test(arguments: "list[str]") -> int:
+    return subprocess.call([PYTHON, *PYTEST, *arguments], cwd=ROOT)
+
+
+def benchmark(arguments: "list[str]") -> int:
+    return subprocess.call([PYTHON, "-m", "tests.benchmarks", *arguments], cwd=ROOT)
+
+
+def lint(_: "list[str]") -> int:
     commands = [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"]]
     return max(subprocess.call([str(PROGRAMS / name), *rest], cwd=ROOT) for name, *rest in commands)
 
 
-def oldest() -> int:
+def oldest(arguments: "list[str]") -> int:
     """The lower bounds in pyproject.toml go into a folder that comes first on the path."""
-    listed = (ROOT / "pyproject.toml").read_text("utf-8").split("[project.optional")[0]
-    bounds = re.findall(r'"(numpy|scipy|pyqtgraph|PySide6-Essentials)>=([\d.]+)', listed)
+
+    def steps(folder: Path) -> None:
+        command = [PYTHON, *PIP_INSTALL, "--target", str(folder), *oldest_pins()]
+        set_up(command, "the oldest versions did not install. Check the network.")
+
     if sys.version_info >= (3, 13):
         print("The oldest versions have no wheels for this Python; use 3.11 or 3.12.")
         return 0
-    pins = [f"{name}=={version}" for name, version in bounds]
-    folder = ENVIRONMENT / "-".join(["oldest", *(version for _, version in bounds)])
-    if not folder.exists():
-        command = [
-            PYTHON,
-            "-m",
-            "pip",
-            "install",
-            "--quiet",
-            "--no-warn-conflicts",
-            "--target",
-            str(folder),
-            *pins,
-        ]
-        set_up(command, "the oldest versions did not install. Check the network.")
-    tests = ["tests/ui/test_simulated_bench.py", "-k", "three_dipoles or heat_maps"]
-    first_on_path = {**os.environ, "PYTHONPATH": str(folder)}
-    return subprocess.call([PYTHON, "-m", "pytest", *tests], cwd=ROOT, env=first_on_path)
+    first_on_path = {**os.environ, "PYTHONPATH": str(make_once("oldest", steps))}
+    command = [PYTHON, "-m", "pytest", *(arguments or DRAWING_TESTS)]
+    return subprocess.call(command, cwd=ROOT, env=first_on_path)
+
+
+def newest(arguments: "list[str]") -> int:
+    """Libraries are upgraded on every run, since that is what a new user gets."""
+    python = PYTHON
+    if sys.version_info < NEWEST_PYTHON:
+        folder = make_once("newest", lambda folder: conda_python(folder, NEWEST_PYTHON, "pip"))
+        python = str(folder / ("python.exe" if os.name == "nt" else "bin/python"))
+    upgrade = [python, *PIP_INSTALL, "--upgrade", "--root-user-action=ignore", *requirements()]
+    set_up(upgrade, "the newest versions did not install. Check the network.")
+    return subprocess.call([python, *PYTEST, *(arguments or LIBRARY_TESTS)], cwd=ROOT)
+
+
+def under_wine(arguments: "list[str]") -> int:
+    """Windows' own Python, with the oldest libraries that are allowed."""
+
+    def steps(folder: Path) -> None:
+        conda_python(folder, OLDEST_PYTHON, "--platform", "win-64")
+        wheels = ["--platform", "win_amd64", "--only-binary", ":all:"]
+        wheels += ["--python-version", "{}.{}".format(*OLDEST_PYTHON)]
+        wheels += ["--target", str(folder / "wheels")]
+        only_on_windows = ["colorama", "tzdata"]  # pip reads markers as for this system
+        wanted = [*requirements(), *oldest_pins(), *only_on_windows]
+        set_up([PYTHON, *PIP_INSTALL, *wheels, *wanted], "Windows' wheels did not install.")
+
+    if not shutil.which("wine"):
+        sys.exit("run.py: this needs Wine. On Debian or Ubuntu: sudo apt-get install wine wine64")
+    folder = make_once("windows", steps)
+    settings = {
+        "WINEPREFIX": str(folder / "wine"),
+        "PYTHONPATH": str(folder / "wheels"),
+        "WINEDEBUG": "-all",
+        "WINEDLLOVERRIDES": "ucrtbase=n,b;mscoree=;mshtml=",  # Windows' C library; no downloads
+    }
+    command = ["wine", str(folder / "python.exe"), *arguments]
+    # Windows' Python cannot start on a file as its output, so all goes through a pipe.
+    with subprocess.Popen(
+        command,
+        cwd=ROOT,
+        env=os.environ | settings,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+    ) as wine:
+        assert wine.stdout is not None
+        for line in wine.stdout:
+            print(line.decode("cp1252", errors="replace").rstrip(), flush=True)
+    return wine.returncode
+
+
+def windows(arguments: "list[str]") -> int:
+    """`windows benchmark NAME` runs a benchmark there in place of the tests."""
+    if arguments[:1] == ["benchmark"]:
+        words = ["-m", "tests.benchmarks", *arguments[1:]]
+    else:
+        words = [*PYTEST, *(arguments or SYSTEM_TESTS)]
+    return subprocess.call([PYTHON, *words], cwd=ROOT) if os.name == "nt" else under_wine(words)
+
+
+TASKS = {
+    "test": (test, "[test]"),
+    "benchmark": (benchmark, "[test,benchmark]"),
+    "lint": (lint, "[lint]"),
+    "oldest": (oldest, "[test]"),
+    "newest": (newest, "[test]"),
+    "windows": (windows, "[test]"),
+}
 
 
 def main(arguments: "list[str]") -> int:
     if sys.version_info < OLDEST_PYTHON:
         sys.exit("run.py: eitgui needs Python 3.11 or later.")
-    task = arguments[0] if arguments else ""
-    install(EXTRAS.get(task, ""))
-    if task in ("lint", "oldest"):
-        return lint() if task == "lint" else oldest()
-    if task in EXTRAS:
-        module = (
-            ["pytest", "-n", "3", "--dist", "worksteal"] if task == "test" else ["tests.benchmarks"]
-        )
-        return subprocess.call([PYTHON, "-m", *module, *arguments[1:]], cwd=ROOT)
-    # eitgui itself must get Ctrl+C and SIGTERM, so that it can switch the current off.
+    if arguments and arguments[0] in TASKS:
+        task, extras = TASKS[arguments[0]]
+        install(extras)
+        return task(arguments[1:])
+    install("")
+    # eitgui itself must get every signal, so that it can switch the current off.
     command = [PYTHON, "-m", "eitgui", *arguments]
     if os.name != "nt":
         os.execv(PYTHON, command)
-    signal.signal(signal.SIGINT, lambda *_: None)
+    for name in ("SIGINT", "SIGBREAK"):
+        signal.signal(getattr(signal, name), lambda *_: None)
     return subprocess.call(command)
 
 
