@@ -2,38 +2,38 @@
 
 import hashlib
 import os
-import re
 import sys
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 from drivers.errors import PortError
+from drivers.port_names import network_address, plain_name
 
-_WINDOWS_LOCK_OFFSET = 2**31 - 2  # past any data, so that readers are not locked out
+# Windows locks bytes, and shares none. A shared lock takes one of these, any other all of them.
+_WINDOWS_SEATS = 64
+_WINDOWS_FIRST_SEAT = 2**31 - 1 - _WINDOWS_SEATS  # past any data, so that readers are not kept out
 
 
 def lock(descriptor: int, shared: bool = False) -> None:
-    """Raises `OSError` if it is held. Closing the file lets it go. Windows shares none."""
+    """Raises `OSError` if it is held. Closing the file lets it go."""
     if sys.platform == "win32":
         import msvcrt
 
-        os.lseek(descriptor, _WINDOWS_LOCK_OFFSET, os.SEEK_SET)
-        msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        position = os.lseek(descriptor, 0, os.SEEK_CUR)
+        try:
+            for seat in range(_WINDOWS_SEATS if shared else 1):
+                os.lseek(descriptor, _WINDOWS_FIRST_SEAT + seat, os.SEEK_SET)
+                with suppress(PermissionError):
+                    msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1 if shared else _WINDOWS_SEATS)
+                    return
+            raise BlockingIOError("the file is locked")
+        finally:
+            os.lseek(descriptor, position, os.SEEK_SET)
     else:
         import fcntl
 
         fcntl.flock(descriptor, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | fcntl.LOCK_NB)
-
-
-def plain_name(port: str) -> str:
-    """The same for each way in which a port can be spelt."""
-    name = re.sub(r"(?i)::INSTR$", "", port.strip())
-    name = re.sub(r"(?i)^socket://([^?]*).*", r"\1", name)
-    name = re.sub(r"(?i)^TCPIP\d*::(.+)::(\d+)::SOCKET$", r"\1:\2", name)
-    name = re.sub(r"(?i)^ASRL(\d+)$", r"COM\1", name)
-    name = re.sub(r"(?i)^ASRL", "", name)
-    name = re.sub(r"(?i)^(GPIB|USB|TCPIP)0::|::inst0$", lambda m: m[1] + "::" if m[1] else "", name)
-    return os.path.realpath(name) if name.startswith("/") else name.upper()
 
 
 def digest(text: str) -> str:
@@ -41,26 +41,40 @@ def digest(text: str) -> str:
 
 
 class PortLock:
-    """Every eitgui on this computer honours it, whichever library opens the port."""
+    """Every eitgui on this computer honours it, whichever library opens the port.
+
+    The sockets of one host may be different instruments, but each may be the host's own. So they
+    share the host's lock, which its VXI-11 or HiSLIP name takes for itself.
+    """
 
     def __init__(self, port: str) -> None:
-        path = Path(tempfile.gettempdir(), f"eitgui-{digest(plain_name(port))}.lock")
+        self._port, self._descriptors = port, list[int]()
+        host, number = network_address(port) or ("", None)
+        try:
+            self._take(plain_name(port), shared=False)
+            if number is not None:
+                self._take(host, shared=True)
+        except PortError:
+            self.release()
+            raise
+
+    def _take(self, name: str, shared: bool) -> None:
+        path = Path(tempfile.gettempdir(), f"eitgui-{digest(name)}.lock")
         try:
             # Another user's file may be locked, but not made again.
-            self._descriptor = os.open(
-                path, os.O_RDONLY | (0 if path.exists() else os.O_CREAT), 0o644
-            )
+            flags = os.O_RDONLY | (0 if path.exists() else os.O_CREAT)
+            self._descriptors.append(os.open(path, flags, 0o644))
         except OSError as error:
-            raise PortError(f"Port {port} cannot be locked: {path}: {error.strerror}.") from error
-        try:
-            lock(self._descriptor)
-        except OSError as error:
-            self.release()
             raise PortError(
-                f"Port {port} is busy. Close the other program that is using it."
+                f"Port {self._port} cannot be locked: {path}: {error.strerror}."
+            ) from error
+        try:
+            lock(self._descriptors[-1], shared)
+        except OSError as error:
+            raise PortError(
+                f"Port {self._port} is busy. Close the other program that is using it."
             ) from error
 
     def release(self) -> None:
-        descriptor, self._descriptor = self._descriptor, -1
-        if descriptor >= 0:
-            os.close(descriptor)
+        while self._descriptors:
+            os.close(self._descriptors.pop())
