@@ -8,13 +8,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
 
-from drivers.errors import GarbledError, PortError, SilenceError, StoppedError
+from drivers.errors import GarbledError, PortError, SilenceError
 from drivers.locks import PortLock
 from drivers.read_ahead import ReadAhead
 from drivers.serial_port import SerialPort
 from drivers.serial_settings import SerialSettings
 from drivers.socket_port import SocketPort, is_socket
 from drivers.visa_port import VisaPort, is_visa
+from drivers.waiting import LONGEST_AFTER_STOP_S, pause
 
 _LONGEST_LINE, _USUAL_REPLY_BYTES = 65536, 80
 _LINE_END = re.compile(rb"[\r\n]")
@@ -56,6 +57,7 @@ class Link:
         self.in_step = False
         self.unanswered_bytes = 0  # sent since the last reply, and perhaps still on their way
         self._stop = stop or threading.Event()
+        self._uninterrupted_since: float | None = None
         self._log = log or TrafficLog()
         self._pending = b""
         self._sent: deque[str] = deque(maxlen=32)
@@ -94,16 +96,21 @@ class Link:
 
     @contextmanager
     def uninterrupted(self) -> Iterator[None]:
-        """For switching off, which Stop must not cut short."""
-        stop, self._stop = self._stop, threading.Event()
+        """For switching off, which Stop cuts short only after some seconds."""
+        outer, self._uninterrupted_since = self._uninterrupted_since, time.monotonic()
         try:
             yield
         finally:
-            self._stop = stop
+            self._uninterrupted_since = outer
 
     def pause(self, seconds: float) -> None:
-        if self._stop.wait(seconds):
-            raise StoppedError
+        if self._uninterrupted_since is None:
+            pause(seconds, self._stop)
+            return
+        time.sleep(seconds)
+        is_overdue = time.monotonic() > self._uninterrupted_since + LONGEST_AFTER_STOP_S
+        if self._stop.is_set() and is_overdue:
+            raise self._silent(LONGEST_AFTER_STOP_S)
 
     def deadline(self, extra_wait_s: float = 0.0) -> float:
         """For a reply, on the monotonic clock: the time on the wire, then the time-out."""
@@ -158,6 +165,7 @@ class Link:
         with self._wire():
             while time.monotonic() < deadline and (more := self._port.drop_waiting()):
                 dropped = (dropped + more)[:1000]
+                self.pause(0)
         if dropped:
             self._log.add(self.port, "← (dropped)", dropped)
 
@@ -171,7 +179,8 @@ class Link:
 
     def _wait_for_more(self, deadline: float) -> None:
         if time.monotonic() > deadline or len(self._pending) > _LONGEST_LINE:
-            raise self.garbled(repr(self._pending)) if self._pending else self._silent()
+            silence = self._silent(self.settings.timeout_s)
+            raise self.garbled(repr(self._pending)) if self._pending else silence
         self._pending += self._receive(deadline)
 
     def read_bytes(self, count: int | None, deadline: float) -> bytes:
@@ -194,12 +203,12 @@ class Link:
             elif not line:
                 self._wait_for_more(deadline)
 
-    def _silent(self) -> SilenceError:
+    def _silent(self, seconds: float) -> SilenceError:
         how = "set to RS-232, then the cable, baud rate and terminator"
         if is_visa(self.port):
             how = "set to this interface, then its address and the cable"
         return SilenceError(
-            f"No reply on {self.port} within {self.settings.timeout_s:g} s. Check that the "
+            f"No reply on {self.port} within {seconds:g} s. Check that the "
             f"instrument is on and {how}."
         )
 

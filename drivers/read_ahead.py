@@ -5,7 +5,8 @@ import threading
 import time
 from collections.abc import Callable
 
-_POLL_S = 0.02
+from drivers.waiting import POLL_S
+
 _PATIENCE_S = 5.0  # a reader that stays away for longer has paused
 
 
@@ -42,7 +43,7 @@ class ReadAhead:
         """All that has come, or what comes within a moment."""
         self._collected_at, fault = time.monotonic(), self._fault
         try:
-            first = self._pieces.get(timeout=_POLL_S)
+            first = self._pieces.get(timeout=POLL_S)
         except queue.Empty:
             if fault:
                 raise fault from None

@@ -8,8 +8,8 @@ import serial
 
 from drivers.errors import PortError
 from drivers.serial_settings import SerialSettings
+from drivers.waiting import POLL_S
 
-_POLL_S = 0.02
 # Listing ports in one thread breaks opening them in another.
 _ports_lock = threading.Lock()
 
@@ -54,8 +54,8 @@ def _open(port: str, settings: SerialSettings) -> serial.Serial:
                 parity=settings.parity if framed else "N",
                 stopbits=settings.stop_bits,
                 xonxoff=settings.xonxoff,
-                timeout=_POLL_S,
-                write_timeout=None if port.startswith("rfc2217:") else settings.timeout_s,
+                timeout=POLL_S,
+                write_timeout=None if port.startswith("rfc2217:") else settings.blocking_s,
                 exclusive=True,
             )
     except Exception as error:  # pyserial lets through whatever its back end raises

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from drivers.waiting import LONGEST_AFTER_STOP_S
+
 
 @dataclass(frozen=True, kw_only=True)
 class SerialSettings:
@@ -14,6 +16,11 @@ class SerialSettings:
     terminator: str = "\r"
     timeout_s: float = 3.0
     xonxoff: bool = False
+
+    @property
+    def blocking_s(self) -> float:
+        """The time-out of calls that cannot watch for Stop: opening and writing."""
+        return min(self.timeout_s, LONGEST_AFTER_STOP_S)
 
     @property
     def byte_s(self) -> float:

@@ -6,8 +6,8 @@ import socket
 
 from drivers.errors import PortError
 from drivers.serial_settings import SerialSettings
+from drivers.waiting import POLL_S
 
-_POLL_S = 0.02
 _NAME = re.compile(
     r"TCPIP\d*::(.+)::(\d+)::SOCKET|socket://([^/?]+):(\d+)/?(?:\?.*)?", re.IGNORECASE
 )
@@ -26,7 +26,7 @@ class SocketPort:
         host, number = filter(None, match.groups())
         try:
             address = host.strip("[]"), int(number)
-            self._socket = socket.create_connection(address, settings.timeout_s)
+            self._socket = socket.create_connection(address, settings.blocking_s)
         except (OSError, OverflowError, UnicodeError) as error:
             raise PortError(
                 f"{name} cannot be opened ({error}). Check the host and the port's number, and "
@@ -43,7 +43,7 @@ class SocketPort:
 
     def read_some(self, deadline: float) -> bytes:
         """What comes within a moment."""
-        return self._within(_POLL_S)
+        return self._within(POLL_S)
 
     def drop_waiting(self) -> bytes:
         return self._within(0)

@@ -10,8 +10,8 @@ from typing import Any
 
 from drivers.errors import PortError
 from drivers.serial_settings import SerialSettings
+from drivers.waiting import POLL_S
 
-_POLL_S = 0.02  # a blocked read cannot watch for Stop, so none is waited on for longer
 _MOST_AT_ONCE = 256  # bytes
 _REMEDIES = {
     "GPIB": "No GPIB library was found. Install your adapter's VISA library, or linux-gpib on "
@@ -48,7 +48,8 @@ class VisaPort:
 
         self.is_bus = not name.upper().startswith("ASRL")
         self._reading: Future[bytes] | None = None
-        self._write_ms = 1000 * settings.timeout_s
+        self._write_ms = 1000 * settings.blocking_s
+        self._timeout_ms: float | None = None
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # about means of discovery, which is never used
@@ -87,7 +88,9 @@ class VisaPort:
         from pyvisa import constants, errors
 
         try:
-            self._resource.timeout = milliseconds
+            # On Windows each setting configures a serial port anew, and may corrupt its bytes.
+            if milliseconds != self._timeout_ms:
+                self._resource.timeout = self._timeout_ms = milliseconds
             yield
         except errors.VisaIOError as error:
             codes = constants.StatusCode
@@ -116,7 +119,7 @@ class VisaPort:
             self._reading = Future()
             arguments = self._reading, deadline - time.monotonic()
             threading.Thread(target=self._read_message, args=arguments, daemon=True).start()
-        if not wait([self._reading], _POLL_S).done:
+        if not wait([self._reading], POLL_S).done:
             return b""
         reading, self._reading = self._reading, None
         return reading.result()
@@ -131,11 +134,10 @@ class VisaPort:
         """What comes within a moment. `deadline` is when the wait for it will be given up."""
         if self.is_bus:
             return self._from_the_bus(deadline)
-        if waiting := self.drop_waiting():
-            return waiting
-        with suppress(TimeoutError), self._within(1000 * _POLL_S):
-            return bytes(self._resource.read_bytes(1))
-        return b""
+        until = time.monotonic() + POLL_S
+        while not (waiting := self.drop_waiting()) and time.monotonic() < until:
+            time.sleep(0.001)
+        return waiting
 
     def drop_waiting(self) -> bytes:
         """Reading a bus with no query pending would itself be an error."""

@@ -4,7 +4,8 @@ import threading
 from contextlib import ExitStack, suppress
 
 from drivers.contracts import CurrentSource, Drive, Voltmeter
-from drivers.errors import BadReadingError, StoppedError
+from drivers.errors import BadReadingError
+from drivers.waiting import pause
 from eitgui.bench.base import Bench, Measurement, confirming_off, switch_off
 from eitgui.bench.profile import Profile, ReadingSettings
 from eitgui.physics.placement import Placement
@@ -48,12 +49,8 @@ class PairBench(Bench):
         with confirming_off(self):
             switch_off(self._source)
 
-    def _pause(self, seconds: float) -> None:
-        if self._stop.wait(seconds):
-            raise StoppedError
-
     def measure(self, placement: Placement, settings: ReadingSettings) -> Measurement:
-        self._pause(0)
+        pause(0, self._stop)
         self._configure(settings)
         # + − − + cancels a drifting offset too, and passes no net charge.
         cycle = (1,) if settings.frequency_hz else (1, -1, -1, 1)
@@ -65,7 +62,7 @@ class PairBench(Bench):
             for index, amp in enumerate(amps):
                 if index == 0 or amp != amps[index - 1]:
                     self._source.switch_on(amp)
-                self._pause(settings.settle_s + self._meter.settle_s)
+                pause(settings.settle_s + self._meter.settle_s, self._stop)
                 self._source.settled()
                 try:
                     volts.append(self._meter.read_volt())

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from drivers.contracts import CurrentSource, Switch, Voltmeter
 from drivers.errors import InstrumentError
+from drivers.waiting import pause
 from eitgui.bench.base import Measurement
 from eitgui.bench.pair import PairBench
 from eitgui.bench.profile import Profile, ReadingSettings
@@ -49,7 +50,7 @@ class SwitchedBench(PairBench):
         if 0 in (source, sink, plus, minus) or source == sink or plus == minus:
             raise InputError("a switch needs two different electrodes of its ring for each pair")
         try:
-            self._pause(0)
+            pause(0, self._stop)
             if self.output != "off":
                 self._switch_off()
             self._open_relays()

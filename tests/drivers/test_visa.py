@@ -5,11 +5,12 @@ import threading
 from dataclasses import replace
 
 import pytest
+import serial
 
 from drivers.emulators import DEVICES
 from drivers.errors import PortError, StoppedError
 from drivers.link import Link
-from eitgui import SerialSettings, Session
+from eitgui import InstrumentError, SerialSettings, Session
 from tests.loopback import BusServer, SocketServer
 from tests.rigs import ADJACENT, Rig
 
@@ -47,12 +48,28 @@ def test_a_reading_over_the_network(kind, names):
             assert not {"SYST:REM", "SYST:LOC"} & set(server.received)
 
 
-def test_a_serial_resource():
+@pytest.mark.usefixtures("pseudo_terminals")
+def test_a_serial_resource_is_set_up_once(monkeypatch):
+    """On Windows each setting configures the port anew, which can corrupt bytes on their way."""
     with Rig("keithley2400") as rig:
         source = replace(rig.profile.source, port=f"ASRL{rig.source.port}::INSTR")
         with Session(replace(rig.profile, source=source)) as session:
             session.connect()
+            settings = []
+            monkeypatch.setattr(serial.Serial, "_reconfigure_port", lambda _: settings.append(1))
             assert session.read(ADJACENT).ohm == pytest.approx(OHM, abs=0.2)
+            assert settings == []
+
+
+def test_stop_ends_the_wait_for_a_silent_source_with_a_warning(monkeypatch):
+    monkeypatch.setattr("drivers.link.LONGEST_AFTER_STOP_S", 0.2)
+    with Rig("keithley2400", timeout_s=600) as rig:
+        session = Session(rig.profile)
+        session.connect()
+        rig.source.inject("silence", "READ?")
+        threading.Timer(0.3, session.stop.set).start()
+        with pytest.raises(InstrumentError, match="CURRENT MAY STILL FLOW"):
+            session.read(ADJACENT)
 
 
 @pytest.mark.parametrize("kind", [SocketServer, BusServer])
