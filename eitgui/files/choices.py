@@ -4,7 +4,6 @@ import hashlib
 import json
 import shlex
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -15,6 +14,7 @@ from eitgui.errors import InputError
 from eitgui.files.opening import Opening
 from eitgui.formats.disk import state_folder, write_text
 from eitgui.inference.assumptions import PRIOR_NAMES, Assumptions
+from eitgui.notices import notify
 from eitgui.physics.readings import Readings
 from eitgui.recording import Recording
 from eitgui.session.playback.replay import Exclusions
@@ -60,10 +60,12 @@ class Choices:
 
     def remember(self) -> None:
         """A full or locked disk must not stop the work."""
-        with suppress(OSError, InputError):
-            path = _store(self.opening.path)
+        path = _store(self.opening.path)
+        try:
             path.parent.mkdir(parents=True, exist_ok=True)
             write_text(path, json.dumps(to_table(replace(self, opening=self.opening.resolved()))))
+        except (OSError, InputError) as error:
+            notify(f"Your choices for this file will not be remembered: {error}")
 
     def flags(self, own: Assumptions) -> list[str]:
         """Given the assumptions that the file itself holds."""

@@ -3,8 +3,12 @@
 import codecs
 import os
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+import shutil
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from eitgui.errors import InputError
@@ -107,15 +111,43 @@ def state_folder(name: str) -> Path:
     return Path(os.environ.get("EITGUI_STATE") or user_state_path("eitgui", False), name)
 
 
-def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+def patiently(action: Callable[[], object]) -> None:
+    """Windows refuses to replace or delete a file while a scanner or a sync client reads it."""
+    for _ in range(20 if sys.platform == "win32" else 0):
+        with suppress(PermissionError):
+            action()
+            return
+        time.sleep(0.02)
+    action()
+
+
+def _replace_whole(path: Path, content: bytes) -> None:
+    draft = path.with_name(f".{os.getpid()}-{threading.get_ident()}.part")
+    try:
+        with draft.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())  # some disks say only now that they are full
+        with suppress(OSError):  # there is no old file, or its disk knows no modes
+            shutil.copymode(path, draft)
+        patiently(lambda: draft.replace(path))
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    """If it fails, the file that was there is as it was."""
     with naming(path):
         if path.is_file():
             with path.open("rb") as existing:
                 if b'"eitsession"' in existing.read(32):
                     raise InputError("holds a session, which is never overwritten")
-        try:
-            draft.write_bytes(text.encode(encoding, errors="replace"))
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
+        elif path.exists():  # a pipe or a device, which must stay one
+            path.write_bytes(content)
+            return
+        _replace_whole(Path(os.path.realpath(path)), content)
+
+
+def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
+    write_bytes(path, text.encode(encoding, errors="replace"))

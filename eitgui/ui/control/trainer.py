@@ -9,6 +9,7 @@ from typing import Any
 from PySide6.QtCore import QSettings
 
 from eitgui.files.toml_settings import course_scenarios
+from eitgui.notices import notify
 from eitgui.settings import from_table, to_table
 from eitgui.training.attempt import Answer
 from eitgui.training.course import Course, Record
@@ -49,6 +50,11 @@ class Trainer:
         self._settings.setValue("record", json.dumps(to_table(record)))
         self._settings.setValue("dealt", json.dumps(sorted(self.course.dealt)))
         self._settings.sync()  # killing the program must not undo a try
+        if self._settings.status() != QSettings.Status.NoError:
+            notify(
+                f"Your record cannot be kept in {self._settings.fileName()}. Use Save my record "
+                "before you close the window."
+            )
 
     def name_student(self, name: str) -> None:
         self.course.record = replace(self.course.record, student=" ".join(name.split()))

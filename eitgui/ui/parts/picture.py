@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
+from PySide6.QtCore import QBuffer
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QGraphicsView, QWidget
 
-from eitgui.errors import InputError
+from eitgui.formats.disk import write_bytes
 from eitgui.ui.parts.theme import colour
 
 
@@ -26,16 +27,17 @@ class Picture(QWidget):
 
 def save_picture(widget: Picture | QGraphicsView, path: Path) -> None:
     """SVG if the name ends in .svg, else PNG."""
+    # Qt cuts the old file short before it writes, and keeps quiet if the disk is full.
+    buffer = QBuffer()
+    buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     if path.suffix.lower() != ".svg":
-        saved = widget.grab().save(str(path), "PNG")
+        widget.grab().save(buffer, "PNG")
     else:
-        generator, painter = QSvgGenerator(), QPainter()
-        generator.setFileName(str(path))
+        generator = QSvgGenerator()
+        generator.setOutputDevice(buffer)
         generator.setSize(widget.size())
         generator.setViewBox(widget.rect())
         generator.setResolution(widget.logicalDpiX())
-        if saved := painter.begin(generator):
+        with QPainter(generator) as painter:
             (widget.render_on if isinstance(widget, Picture) else widget.render)(painter)
-            painter.end()
-    if not saved:
-        raise InputError(f"{path}: cannot be written; choose another folder")
+    write_bytes(path, bytes(buffer.data().data()))
