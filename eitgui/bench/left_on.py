@@ -1,17 +1,28 @@
 """Sources that were switched on and never confirmed that they are off. It outlives the program.
 
-Each has a file. During a reading that file is locked, so it warns only once nobody is in charge.
+Each has a file, which the program in charge of it keeps touching. A stale file is a warning, so it
+does not matter whether that program failed, was killed or is suspended.
 """
 
 import json
-from contextlib import suppress
+import os
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import NamedTuple
 
-from drivers.locks import digest, lock, plain_name
-from eitgui.formats.disk import state_folder
+from drivers.locks import digest
+from drivers.port_names import plain_name
+from eitgui.errors import InputError
+from eitgui.formats.disk import patiently, state_folder, write_text
+from eitgui.notices import notify
 
 _FOLDER = "left-on"
+_HEARTBEAT_S = 0.2
+_STALE_S = 2.0
+_LONG_AGO = 1e9  # a time stamp that every file system can hold
 
 
 class Source(NamedTuple):
@@ -26,33 +37,67 @@ class Source(NamedTuple):
     def __str__(self) -> str:
         return f"the {self.driver} on {self.port}"
 
-    def note_on(self) -> BinaryIO | None:
-        """The warning begins when what this returns is closed. A full disk must stop no reading."""
-        with suppress(OSError):
-            self._path.parent.mkdir(parents=True, exist_ok=True)
-            file = self._path.open("wb", buffering=0)
-            with suppress(OSError):
-                lock(file.fileno())
-            with suppress(OSError):
-                file.write(json.dumps(self._asdict()).encode())
-            return file
-        return None
+    def _stamp(self, seconds: float) -> bool:
+        """A full disk must stop no reading."""
+        try:
+            if not self._path.exists():
+                self._path.parent.mkdir(parents=True, exist_ok=True)
+                write_text(self._path, json.dumps(self._asdict()))
+            os.utime(self._path, (seconds, seconds))
+        except (OSError, InputError) as error:
+            notify(f"If {self} is left on, the next eitgui cannot warn of it: {error}")
+            return False
+        return True
+
+    @contextmanager
+    def in_charge(self) -> Iterator[None]:
+        """Within it the current may flow. Follow it with `note_off` or `warn`."""
+
+        def beat() -> None:
+            while not done.wait(_HEARTBEAT_S) and self._stamp(time.time()):
+                pass
+
+        done, heart = threading.Event(), threading.Thread(target=beat, daemon=True)
+        if not self._stamp(time.time()):
+            yield
+            return
+        heart.start()
+        try:
+            yield
+        finally:
+            done.set()
+            heart.join()
 
     def warn(self) -> None:
-        if file := self.note_on():
-            file.close()
+        self._stamp(_LONG_AGO)
 
     def note_off(self) -> None:
-        for each in {self, self._replace(identity="")}:
-            with suppress(OSError):
-                each._path.unlink()
+        for path, source in _noted():
+            same_port = plain_name(source.port) == plain_name(self.port)
+            if same_port and source.identity in (self.identity, ""):
+                with suppress(OSError):  # the warning stands, which is the safe side
+                    patiently(path.unlink)
 
 
-def sources_left_on() -> list[Source]:
+def _noted() -> list[tuple[Path, Source]]:
     found = []
     for path in sorted(state_folder(_FOLDER).glob("*.json")):
-        with suppress(OSError, ValueError, TypeError), path.open("rb") as file:
-            content = file.read()
-            lock(file.fileno(), shared=True)  # another program may be looking too
-            found.append(Source(**json.loads(content)))
+        with suppress(OSError, ValueError, TypeError):
+            found.append((path, Source(**json.loads(path.read_bytes()))))
     return found
+
+
+def _is_stale(path: Path, wait: bool) -> bool:
+    with suppress(OSError):  # it has just been switched off
+        stamp = path.stat().st_mtime
+        while abs(time.time() - stamp) < _STALE_S:
+            if not wait or path.stat().st_mtime != stamp:
+                return False
+            time.sleep(_HEARTBEAT_S / 4)
+        return True
+    return False
+
+
+def sources_left_on(wait: bool = False) -> list[Source]:
+    """Whoever looks only once must `wait`, in case a program was killed a moment ago."""
+    return [source for path, source in _noted() if _is_stale(path, wait)]

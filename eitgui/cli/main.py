@@ -1,16 +1,22 @@
 """Dispatch to a command, and turn failures into one line and an exit status."""
 
+import errno
 import io
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from functools import partial
 from importlib import import_module
 from types import FrameType
 
 from drivers.errors import InstrumentError
+from eitgui.bench.endings import ENDING_SIGNALS
 from eitgui.cli import window
 from eitgui.cli.arguments import Parser
+from eitgui.cli.console import complain, spell_out_what_cannot_be_printed
 from eitgui.errors import InputError
+from eitgui.notices import Listener
 from eitgui.version import VERSION
 
 UNUSABLE_INPUT, INSTRUMENT_FAULT = 2, 3
@@ -51,29 +57,47 @@ def _parser(command: str | None) -> Parser:
 
 
 def _leave_cleanly(number: int, _: FrameType | None) -> None:
-    """Unwind, which switches the current off. A second signal must not cut that short."""
-    for each in window.ENDING_SIGNALS:
+    """Unwind, which closes the bench. No second signal may cut that, or the exit, short."""
+    for each in ENDING_SIGNALS:
         signal.signal(each, signal.SIG_IGN)
     raise SystemExit(128 + number)
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if argv is None else argv)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # ° and Ω on any console
-    command = words.pop(0) if words and words[0] in _COMMANDS else None
-    before = {each: signal.signal(each, _leave_cleanly) for each in window.ENDING_SIGNALS}
+@contextmanager
+def _leaving_cleanly() -> Iterator[None]:
+    hang_up = getattr(signal, "SIGHUP", None)  # which nohup asks us to ignore
+    heeded = [e for e in ENDING_SIGNALS if e != hang_up or signal.getsignal(e) != signal.SIG_IGN]
+    before = {each: signal.signal(each, _leave_cleanly) for each in heeded}
     try:
-        arguments = _parser(command).parse_args(words)
-        arguments.run(arguments)
-        sys.stdout.flush()
-    except (InputError, InstrumentError) as error:
-        print("eitgui:", " ".join(str(error).splitlines()), file=sys.stderr)
-        return UNUSABLE_INPUT if isinstance(error, InputError) else INSTRUMENT_FAULT
-    except BrokenPipeError:  # the reader, such as head, has seen enough
-        sys.stdout = io.StringIO()
+        yield
     finally:
         for each, handler in before.items():
-            signal.signal(each, handler)
+            if signal.getsignal(each) != signal.SIG_IGN:
+                signal.signal(each, handler)
+
+
+def _after_failed_output(error: OSError) -> int:
+    sys.stdout = io.StringIO()  # or Python would try again as it exits
+    is_closed = error.errno == (errno.EINVAL if sys.platform == "win32" else errno.EPIPE)
+    if is_closed or isinstance(error, BrokenPipeError):  # the reader, such as head, has seen enough
+        return 0
+    what = f"{error.filename}:" if error.filename else "the output cannot be written:"
+    complain("eitgui:", what, error.strerror or error)
+    return UNUSABLE_INPUT
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    spell_out_what_cannot_be_printed()
+    command = words.pop(0) if words and words[0] in _COMMANDS else None
+    with _leaving_cleanly(), closing(Listener(partial(complain, "Warning:"))):
+        try:
+            arguments = _parser(command).parse_args(words)
+            arguments.run(arguments)
+            sys.stdout.flush()
+        except (InputError, InstrumentError) as error:
+            complain("eitgui:", error)
+            return UNUSABLE_INPUT if isinstance(error, InputError) else INSTRUMENT_FAULT
+        except OSError as error:
+            return _after_failed_output(error)
     return 0

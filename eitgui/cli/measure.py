@@ -193,7 +193,7 @@ def profile_of(arguments: Namespace) -> Profile:
 def warn_of_sources_left_on(session: Session, switched_off: bool) -> None:
     if source := session.source_in_doubt:
         source.warn()
-    for source in sources_left_on():
+    for source in sources_left_on(wait=True):
         if switched_off:
             source.note_off()
         else:

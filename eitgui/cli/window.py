@@ -1,6 +1,5 @@
 """Open the window."""
 
-import signal
 from argparse import Namespace
 from contextlib import suppress
 
@@ -9,10 +8,6 @@ from eitgui.cli.qt_support import HEADLESS, check_window_can_open
 from eitgui.files.choices import Choices
 from eitgui.formats.disk import naming
 from eitgui.formats.options import MissingOptionError
-
-ENDING_SIGNALS = [
-    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
-]
 
 
 def _open(arguments: Namespace) -> None:
@@ -26,7 +21,7 @@ def _open(arguments: Namespace) -> None:
     check_window_can_open()
     from eitgui.ui import app
 
-    app.run(recording, stated, ENDING_SIGNALS, HEADLESS)
+    app.run(recording, stated, HEADLESS)
 
 
 def add_window(parser: flags.Parser) -> None:

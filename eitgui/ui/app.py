@@ -4,7 +4,6 @@ import gc
 import os
 import signal
 import sys
-from collections.abc import Sequence
 from importlib import import_module
 
 from PySide6.QtCore import (
@@ -17,6 +16,7 @@ from PySide6.QtCore import (
 )
 from PySide6.QtWidgets import QApplication
 
+from eitgui.bench.endings import ENDING_SIGNALS, SUSPENDING_SIGNALS, stop_all_readings
 from eitgui.files.choices import Choices
 from eitgui.files.opening import Opening
 from eitgui.files.toml_settings import load_profile
@@ -80,12 +80,7 @@ def _start_qt(headless_advice: str) -> QApplication:
     return application
 
 
-def run(
-    recording: Recording | None,
-    stated: Choices | None,
-    ending_signals: Sequence[int],
-    headless_advice: str,
-) -> None:
+def run(recording: Recording | None, stated: Choices | None, headless_advice: str) -> None:
     application = _start_qt(headless_advice)
     opening = stated.opening if stated else None
     window = open_window(QSettings("eitgui", "eitgui"), recording, None, opening, stated)
@@ -99,8 +94,24 @@ def run(
         window.controller.stop()
         window.controller.report(error)
 
-    for number in ending_signals:
-        signal.signal(number, end)  # the lamp's timer gives Python the chance to run it
+    def suspend(number: int, _: object) -> None:
+        window.controller.stop()
+        stop_all_readings()
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+        signal.signal(number, suspend)
+
+    def log_off() -> None:
+        """Windows may end the program without letting `exec` return."""
+        window.warn_in_a_dialog = False
+        window.close()
+
+    # The lamp's timer gives Python the chance to run these.
+    for handler, numbers in ((end, ENDING_SIGNALS), (suspend, SUSPENDING_SIGNALS)):
+        for number in numbers:
+            if signal.getsignal(number) != signal.SIG_IGN:
+                signal.signal(number, handler)
+    application.aboutToQuit.connect(log_off)
     sys.excepthook = unexpected
     # While the newcomer reads the first screen, so that the first Space does not wait for it.
     QTimer.singleShot(_PLOTS_AFTER_MS, lambda: import_module("eitgui.ui.parts.plots"))

@@ -1,59 +1,81 @@
-"""However the program ends in the middle of a reading, the current goes off first."""
+"""However a program ends in the middle of a reading, the current goes off or its warning stands."""
 
 import os
-import signal
 import subprocess
 import sys
-from dataclasses import replace
 
 import pytest
 
-from eitgui.files.toml_settings import save_profile
-from tests.hands import wait_until
-from tests.rigs import Rig
+from tests.endings import WAYS, ended, prepared_session
 
-WINDOW = """
-import sys
-from pathlib import Path
-from eitgui.cli.main import main
-from eitgui.files.toml_settings import load_profile
-from eitgui.ui.control import operations
+only_with_job_control = pytest.mark.skipif("Ctrl+Z" not in WAYS, reason="Windows has none")
 
-def measure_at_once(controller, _):
-    operations.start_session(controller, load_profile(sys.argv[1]), Path(sys.argv[2]))
-    controller.changed.connect(lambda: controller.act("Measuring", controller.loop.advance))
 
-operations.practise = measure_at_once
-sys.exit(main([]))
+@pytest.fixture(scope="module")
+def session(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("prepared")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("EITGUI_STATE", str(folder))
+        return prepared_session(folder)
+
+
+@pytest.mark.parametrize(
+    ("program", "way"),
+    [
+        ("terminal", "Ctrl+C"),
+        ("terminal", "Ctrl+Break"),
+        ("terminal", "close"),
+        ("script", "shut down"),
+        ("window", "Ctrl+Break"),
+        ("window", "shut down"),
+        pytest.param("window", "Ctrl+Z", marks=only_with_job_control),
+    ],
+)
+def test_it_switches_off_without_waiting_to_settle(tmp_path, session, program, way):
+    ending = ended(tmp_path, session, program, way)
+    assert ending.current == "off"
+    assert "Traceback" not in ending.errors
+
+
+@pytest.mark.parametrize("way", ["kill", "freeze"])
+def test_what_cannot_be_caught_leaves_the_warning(tmp_path, session, way):
+    assert ended(tmp_path, session, "terminal", way).current == "warned"
+
+
+@only_with_job_control
+def test_a_suspended_reading_is_off_and_is_taken_again_afterwards(tmp_path, session):
+    ending = ended(tmp_path, session, "terminal", "Ctrl+Z", step=5, resume=True)
+    assert (ending.current, ending.shown, ending.kept) == ("off", 2, 2)
+
+
+def run(script, **more):
+    command = [sys.executable, "-c", f"from eitgui.cli import main, window\n{script}"]
+    return subprocess.run(command, input=b"", stderr=subprocess.PIPE, check=False, **more)
+
+
+def test_a_second_control_c_gives_no_traceback():
+    script = """
+import signal, time
+window._open = lambda _: signal.raise_signal(signal.SIGINT)
+try:
+    main.main([])
+finally:
+    signal.raise_signal(signal.SIGINT)
+    time.sleep(0.01)
 """
+    result = run(script, stdout=subprocess.PIPE)
+    assert (result.returncode, result.stderr) == (130, b"")
 
 
-def is_reading(rig):
-    return rig.circuit.asked_amp and rig.source.device.state["remote_sense"]
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs /dev/full")
+def test_a_full_standard_output_is_one_line():
+    with open("/dev/full", "wb") as full:  # noqa: PTH123
+        result = run("window._open = lambda _: print('x'); exit(main.main([]))", stdout=full)
+    assert result.returncode == 2
+    assert result.stderr == b"eitgui: the output cannot be written: No space left on device\n"
 
 
-@pytest.mark.usefixtures("qapp")
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
-@pytest.mark.parametrize("program", ["terminal", "window"])
-def test_a_signal_switches_off(tmp_path, program, name):
-    bench, path = tmp_path / "bench.toml", tmp_path / "run.eitsession"
-    words = ["-m", "eitgui", "measure", "--bench", bench, "--session", path]
-    with Rig("keithley2400") as rig:
-        save_profile(replace(rig.profile, reading=replace(rig.profile.reading, settle_s=60)), bench)
-        with subprocess.Popen(
-            [sys.executable, *(words if program == "terminal" else ["-c", WINDOW, bench, path])],
-            stdin=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            env={**os.environ, "XDG_CONFIG_HOME": str(tmp_path)},
-        ) as child:
-            try:
-                child.stdin.write(b"\n")
-                child.stdin.flush()
-                wait_until(lambda: is_reading(rig) or child.poll() is not None)
-                assert rig.circuit.asked_amp
-                child.send_signal(getattr(signal, name))
-                assert b"Traceback" not in child.communicate(timeout=50)[1]
-            finally:
-                child.kill()
-        assert rig.circuit.asked_amp == 0
-        assert list(rig.source.received)[-2:] == [":OUTP OFF", "OUTP:STAT?"]
+def test_signs_that_a_code_page_lacks_are_spelt_out():
+    script = r"window._open = lambda _: print('I\u2212 5 \u03a9 \u2264 3\xb0'); main.main([])"
+    result = run(script, stdout=subprocess.PIPE, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+    assert result.stdout.decode("cp1252").strip() == "I- 5 ohm <= 3°"

@@ -7,11 +7,12 @@ from PySide6.QtCore import QMimeData, QPointF, QSettings, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QImage
 from PySide6.QtSvg import QSvgRenderer
 
-from eitgui import Recording, load, solve
+from eitgui import InputError, Recording, load, solve
 from eitgui.progress import Cancelled
 from eitgui.session import loop
 from eitgui.session.playback.replay import Replay
 from eitgui.ui.dialogs.importing import ImportDialog
+from eitgui.ui.parts.picture import save_picture
 from tests import layouts
 from tests.hands import inked, wait_until
 from tests.tanks import PLASTIC, miss, simulate, write_table
@@ -223,3 +224,24 @@ def test_cancelling_the_file_that_it_starts_with_leaves_a_bench(launch, monkeypa
     monkeypatch.setattr(Replay, "analyse", cancelled)
     operator = launch(Recording("big", [simulate()]))
     assert (operator.banner, operator.snapshot.is_sandbox) == ("Stopped.", True)
+
+
+@pytest.mark.parametrize("name", ["tank.png", "tank.svg"])
+def test_a_picture_saved_on_a_full_disk_leaves_the_old_one_whole(operator, tmp_path, name):
+    limits = pytest.importorskip("resource")
+    path, before = tmp_path / name, limits.getrlimit(limits.RLIMIT_FSIZE)
+    path.write_bytes(b"old" * 1000)
+    limits.setrlimit(limits.RLIMIT_FSIZE, (200, before[1]))
+    try:
+        with pytest.raises(InputError, match="too large"):
+            save_picture(operator.disc, path)
+    finally:
+        limits.setrlimit(limits.RLIMIT_FSIZE, before)
+    assert (path.read_bytes(), list(tmp_path.glob(".*"))) == (b"old" * 1000, [])
+
+
+def test_the_window_says_where_a_replaced_session_went(operator, tmp_path):
+    path = tmp_path / "run.eitsession"
+    operator.controller.session.save_as(path)
+    path.write_bytes(b"notes")
+    wait_until(lambda: "run-recovered.eitsession" in operator.banner, 20)

@@ -69,22 +69,25 @@ def _sync_folder(path: Path) -> None:
             os.close(descriptor)
 
 
-class Journal:
+class LockedFile:
     """The one writer of a session file. The lock dies with the process."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, only_if_new: bool = False) -> None:
         self.path = path
+        self.absolute_path = path.absolute()  # a script may change its folder
         try:
+            if only_if_new:
+                path.touch(exist_ok=False)
             self._file = path.open("a+b", buffering=0)
         except OSError as error:
             raise JournalError(f"{path}: cannot be written: {error.strerror}") from error
         try:
-            self.events = self._take_over()
+            self._take_over()
         except BaseException:
             self._file.close()
             raise
 
-    def _take_over(self) -> list[Event]:
+    def _take_over(self) -> None:
         try:
             lock(self._file.fileno())
         except OSError as error:
@@ -97,10 +100,36 @@ class Journal:
             raise JournalError(f"{self.path}: {error}") from None
         self._size = len(content) - len(torn) if events else 0
         self._needs_line_end = bool(events) and not content[: self._size].endswith(b"\n")
+        self.events, self._as_left = events, self._size_and_time()
         if torn and events:
             self.append(stamped("recovered", torn=torn.decode("ascii", errors="replace")))
         _sync_folder(self.path)
-        return events
+
+    def _size_and_time(self) -> tuple[int, int]:
+        status = os.fstat(self._file.fileno())
+        return status.st_size, status.st_mtime_ns
+
+    def is_replaced(self) -> bool:
+        """Whether its name leads to another file by now, or to none."""
+        with suppress(OSError):
+            return not os.path.samestat(self.absolute_path.stat(), os.fstat(self._file.fileno()))
+        return True
+
+    def is_as_left(self) -> bool:
+        """Whether nobody else has moved it, replaced it or written to it."""
+        if self.is_replaced():
+            return False
+        if (now := self._size_and_time()) != self._as_left:
+            if now[0] != self._as_left[0] or not self.is_what_its_name_holds():
+                return False
+            self._as_left = now
+        return True
+
+    def is_what_its_name_holds(self) -> bool:
+        with suppress(OSError, ValueError):
+            there, _ = decode(self.absolute_path.read_bytes())
+            return list(map(json.dumps, there)) == list(map(json.dumps, self.events))
+        return False
 
     def append(self, *events: Event) -> None:
         data = b"\n" * self._needs_line_end + b"".join(map(encode, events))
@@ -113,11 +142,14 @@ class Journal:
         except OSError as error:
             with suppress(OSError):
                 self._file.truncate(self._size)
+                self._as_left = self._size_and_time()
             raise JournalError(
                 f"{self.path}: cannot be written: {error.strerror}. Earlier readings are safe; "
                 "free some space or save the session elsewhere, then take this one again"
             ) from error
         self._size, self._needs_line_end = self._size + len(data), False
+        self._as_left = self._size_and_time()
+        self.events.extend(events)
 
     def close(self) -> None:
         self._file.close()

@@ -1,23 +1,30 @@
 """A journal and a bench: the record, the connection, and what is known of the current."""
 
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from drivers.errors import InstrumentError, PortError
 from drivers.link import TrafficLog
+from drivers.registry import gives_frames
+from drivers.waiting import pause
 from eitgui.bench.base import Bench, CurrentMayFlowError, Measurement, Output
 from eitgui.bench.connect import open_bench
+from eitgui.bench.endings import InterruptedReadingError, endings_deferred
 from eitgui.bench.left_on import Source
 from eitgui.bench.profile import Profile
 from eitgui.errors import InputError
+from eitgui.notices import notify
 from eitgui.physics.placement import Placement
 from eitgui.progress import Progress, unwatched
-from eitgui.session.journal.file import SESSION_VERSION, Event, Journal, JournalError, stamped
+from eitgui.session.journal.file import SESSION_VERSION, Event, JournalError, stamped
+from eitgui.session.journal.keeping import Journal
 from eitgui.session.journal.state import SessionState
 from eitgui.settings import to_table
+
+T = TypeVar("T")
 
 
 class Connected:
@@ -30,7 +37,7 @@ class Connected:
         self._source: Source | None = None  # the one that this session last switched on
         self._journal = Journal(Path(path)) if path else None
         try:
-            self._events: list[Event] = self._journal.events if self._journal else []
+            self._events: list[Event] = self._journal.events.copy() if self._journal else []
             if not self._events and profile:
                 self._write(stamped("start", profile=to_table(profile)))
             self.state = SessionState.of(self._events)
@@ -112,8 +119,10 @@ class Connected:
 
     def _note_output(self, left_on: bool, **fields: str) -> None:
         if left_on != self.state.left_on:
-            with suppress(JournalError):  # a full disk must not hide the fault in hand
+            try:
                 self._record("output", may_be_on=left_on, **fields)
+            except JournalError as error:  # a full disk must not hide the fault in hand
+                notify(str(error))
 
     def _failed_to_switch_off(self, error: CurrentMayFlowError) -> None:
         source = self.profile.source
@@ -122,7 +131,7 @@ class Connected:
         self._source.warn()
         self._note_output(True)
 
-    def _confirmed_off(self, identity: str) -> None:
+    def _confirmed_off(self, identity: str) -> Source:
         """The same instrument may have come back on another port. Any other keeps its warning."""
         if earlier := self.source_in_doubt:
             earlier.note_off() if earlier.identity in (identity, "") else earlier.warn()
@@ -130,17 +139,19 @@ class Connected:
         self._source.note_off()
         self._unconfirmed, self._left_off = None, True
         self._note_output(False)
+        return self._source
 
-    def connect(self, progress: Progress = unwatched) -> None:
-        self.disconnect()
-        self._left_off = False
-        if source := self.source_in_doubt:
-            source.warn()  # so that it is not forgotten if this is another bench
+    def _open_bench(self, progress: Progress) -> Bench:
+        def is_off(identity: str) -> None:
+            source = self._confirmed_off(identity)
+            if gives_frames(source.driver):  # connecting may read one
+                connecting.callback(source.note_off)
+                connecting.enter_context(source.in_charge())
+
+        readings = len(self.state.readings)
         try:
-            readings = len(self.state.readings)
-            self.bench = open_bench(
-                self.profile, self.stop, self.traffic, readings, progress, self._confirmed_off
-            )
+            with ExitStack() as connecting:
+                return open_bench(self.profile, self.stop, self.traffic, readings, progress, is_off)
         except CurrentMayFlowError as error:
             self._failed_to_switch_off(error)
             raise
@@ -148,6 +159,13 @@ class Connected:
             if self.may_flow:
                 raise CurrentMayFlowError(error) from error
             raise
+
+    def connect(self, progress: Progress = unwatched) -> None:
+        self.disconnect()
+        self._left_off = False
+        if source := self.source_in_doubt:
+            source.warn()  # so that it is not forgotten if this is another bench
+        self.bench = self._safe_from_endings(lambda: self._open_bench(progress))
         self._unconfirmed = None
         if self.state.in_tank and self.state.inserted:
             self.bench.object_inserted()
@@ -171,18 +189,32 @@ class Connected:
         return self.profile.has_instruments and bench.can_stop
 
     @contextmanager
-    def _driving(self, progress: Progress) -> Iterator[Bench]:
+    def _current_noted(self, bench: Bench) -> Iterator[None]:
         """The journal hears of the current first, so that even a kill leaves its warning."""
+        source = self._source
+        if source is None or not self._is_ours_to_stop(bench):
+            yield
+            return
+        self._record("output", may_be_on=True)
+        try:
+            with source.in_charge():
+                yield
+        finally:
+            if bench.output == "off":
+                source.note_off()
+                self._note_output(False)
+            else:
+                source.warn()
+
+    @contextmanager
+    def _driving(self, progress: Progress) -> Iterator[Bench]:
         bench = self.bench
         if bench is None:
             raise InputError("connect to the bench first")
-        source = self._source if self._is_ours_to_stop(bench) else None
-        if source:
-            self._record("output", may_be_on=True)
-        in_charge = source.note_on() if source else None
         try:
             bench.watch(progress)
-            yield bench
+            with self._current_noted(bench):
+                yield bench
         except CurrentMayFlowError as error:
             self.disconnect()  # it tries once more, and raises the warning unless that works
             raise InstrumentError(f"{error.cause} The current is off.") from error
@@ -191,21 +223,30 @@ class Connected:
             raise
         finally:
             bench.watch(unwatched)
-            if in_charge:
-                in_charge.close()
-            if source and bench.output == "off":
-                source.note_off()
-                self._note_output(False)
+
+    def _safe_from_endings(self, work: Callable[[], T]) -> T:
+        """What a suspension cut short is done again afterwards."""
+        while self.profile.has_instruments:
+            with suppress(InterruptedReadingError), endings_deferred(self.stop):
+                return work()
+        return work()
+
+    def _drive(self, read: Callable[[Bench], T], progress: Progress) -> T:
+        def work() -> T:
+            if self.profile.has_instruments:
+                pause(0, self.stop)
+            with self._driving(progress) as bench:
+                return read(bench)
+
+        return self._safe_from_endings(work)
 
     def read(self, placement: Placement, progress: Progress = unwatched) -> Measurement:
         """A reading that is not recorded."""
-        with self._driving(progress) as bench:
-            return bench.measure(placement, self.profile.reading)
+        return self._drive(lambda bench: bench.measure(placement, self.profile.reading), progress)
 
     def read_frame(self, progress: Progress = unwatched) -> dict[Placement, float]:
         """A whole frame that is not recorded."""
-        with self._driving(progress) as bench:
-            return bench.read_frame(self.profile.reading)
+        return self._drive(lambda bench: bench.read_frame(self.profile.reading), progress)
 
     def close(self) -> None:
         """Raises `CurrentMayFlowError` if the source never confirmed that it is off."""

@@ -183,8 +183,7 @@ class Session(Connected, Loop):
         Returns how many it recorded.
         """
         self._require_a_baseline()
-        with self._driving(progress) as bench:
-            frames = bench.read_frames(self.profile.reading)[:most]
+        frames = self._drive(lambda bench: bench.read_frames(self.profile.reading), progress)[:most]
         self._show(frames)
         return len(frames)
 
