@@ -105,3 +105,16 @@ def to_table(settings: Any) -> Any:
         values = {each.name: getattr(settings, each.name) for each in dataclasses.fields(settings)}
         return {name: to_table(value) for name, value in values.items() if value is not None}
     return [to_table(item) for item in settings] if isinstance(settings, tuple) else settings
+
+
+def merged(shown: T, edited: T, current: T) -> T:
+    """The current settings, with only those changed that were edited since they were shown."""
+    if edited == shown:
+        return current
+    if current == shown or not dataclasses.is_dataclass(current) or isinstance(current, type):
+        return edited
+    values = {
+        each.name: merged(*(getattr(version, each.name) for version in (shown, edited, current)))
+        for each in dataclasses.fields(current)
+    }
+    return dataclasses.replace(current, **values)

@@ -1,3 +1,6 @@
+import threading
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
@@ -5,6 +8,7 @@ from PySide6.QtTest import QTest
 
 from eitgui import Placement
 from eitgui.session.running import connected
+from eitgui.ui.control import operations
 from eitgui.ui.dialogs.forms import FormDialog, SettingsForm
 from eitgui.ui.dialogs.profile import SimulatorDialog
 from eitgui.ui.disc.painter import polar
@@ -221,3 +225,20 @@ def test_a_rings_fields_are_drawn_and_a_tick_excludes(operator):
     QTest.mouseClick(view.viewport(), Qt.MouseButton.LeftButton, pos=tick)
     operator.settle()
     assert operator.snapshot.estimate.readings == 0
+
+
+def test_changes_made_while_the_worker_is_busy_all_count(operator):
+    controller, free = operator.controller, threading.Event()
+    before = operator.snapshot.profile
+    controller.act("Waiting", lambda _: free.wait())
+    controller.prefer(blocked_arcs_deg=((10.0, 50.0),))
+    operations.set_current(controller, 2.0)
+    quiet = replace(before.simulation, relative_noise=0.001)
+    operations.change_profile(controller, replace(before, simulation=quiet))
+    controller.prefer(precision=0.05)
+    operations.state_form(controller, "rod")
+    free.set()
+    operator.settle()
+    now = operator.snapshot.profile
+    assert (now.design.blocked_arcs_deg, now.design.precision) == (((10.0, 50.0),), 0.05)
+    assert (now.reading.current_ma, now.simulation, now.assumptions.form) == (2.0, quiet, "rod")

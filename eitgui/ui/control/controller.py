@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Signal
@@ -16,6 +17,7 @@ from eitgui.display.comparison import Kept
 from eitgui.display.overlays import Overlay
 from eitgui.display.snapshot import Snapshot, take_snapshot
 from eitgui.errors import InputError
+from eitgui.notices import Listener
 from eitgui.physics.placement import Placement
 from eitgui.progress import Cancelled, Progress
 from eitgui.session.loop import Angles, Loop
@@ -59,6 +61,7 @@ class Controller(QObject):
         self.overlay: Overlay | None = None  # worked out for the present snapshot, on request
         self.left_on = sources_left_on()
         self._switched = False
+        self._notices = Listener(partial(self.message.emit, "error"))
 
     @property
     def session(self) -> Session | None:
@@ -257,20 +260,24 @@ class Controller(QObject):
             session, old = self.session, Placement(*self.snapshot.entries[entry].angles_deg)
             self.undoable("correction", apply, old, placement)
 
+    def change(self, label: str, work: Callable[[Loop], object]) -> None:
+        """Work on the loop as it will be by then: earlier jobs may change it, or replace it."""
+        self.act(label, lambda _: work(self.loop) if self.loop else None)
+
     def prefer(self, **changes: Any) -> None:
-        if (loop := self.loop) is not None:
-            replace(loop.preferences, **changes)  # refuses bad values here and now
+        def work(loop: Loop) -> None:
+            loop.assume(loop.assumptions, replace(loop.preferences, **changes))
 
-            def work(_: Progress) -> None:
-                loop.assume(loop.assumptions, replace(loop.preferences, **changes))
-
-            self.act("Planning", work)
+        if self.loop:
+            replace(self.loop.preferences, **changes)  # refuses bad values here and now
+            self.change("Planning", work)
 
     def close(self) -> None:
         """Raises `CurrentMayFlowError` if the source cannot confirm that it is off."""
         if self.session:
             self.session.stop.set()
         self.worker.close()
+        self._notices.close()
         loop, self.loop = self.loop, None
         if loop:
             loop.close()

@@ -8,18 +8,27 @@ from itertools import count
 from pathlib import Path
 
 from eitgui.bench.profile import Profile
+from eitgui.errors import InputError
 from eitgui.formats.disk import naming
-from eitgui.inference.assumptions import Form
+from eitgui.inference.assumptions import Assumptions, Form
 from eitgui.physics.placement import Placement
 from eitgui.progress import Progress
 from eitgui.recording import Recording
 from eitgui.session.guide.guidance import Offer
-from eitgui.session.loop import Entry
+from eitgui.session.loop import Entry, Loop
 from eitgui.session.playback.replay import Exclusions, Replay
 from eitgui.session.running.session import Session
+from eitgui.settings import merged
 from eitgui.ui.control.controller import Controller
 
+Edit = Callable[[Profile], Profile]
 _MOST_IN_AUTO_RUN = 40
+
+
+def _session_of(controller: Controller) -> Session:
+    if controller.session is None:
+        raise InputError("the session was left before this change could be made")
+    return controller.session
 
 
 def _file_after(path: Path) -> Path:
@@ -47,22 +56,25 @@ def practise(controller: Controller, profile: Profile) -> None:
     controller.switch_to("Simulating", partial(_simulate, profile, None, ()))
 
 
-def _change_tank(controller: Controller, session: Session, profile: Profile) -> None:
+def _change_tank(controller: Controller, edit: Edit, alike: bool) -> None:
     """The same placements are read again. A file holds one tank, so saving goes on in another."""
-    snapshot, old = controller.snapshot, session.path
-    alike = session.profile.electrodes == profile.electrodes
-    again = [each for each in snapshot.entries if not each.excluded] if snapshot and alike else []
-    path = _file_after(old) if old else None
-    note = (
-        f"The tank changed, so saving goes on in {path.name}; {old.name} is kept."
-        if old and path
-        else ""
-    )
+
+    def make(progress: Progress) -> Session:
+        old = _session_of(controller)
+        again = [each for each in old.entries() if alike and not each.excluded]
+        new = _simulate(edit(old.profile), old.path and _file_after(old.path), again, progress)
+        if old.path and new.path:
+            notes.append(
+                f"The tank changed, so saving goes on in {new.path.name}; {old.path.name} is kept."
+            )
+        return new
+
+    notes: list[str] = []
     controller.switch_to(
         "Simulating",
-        partial(_simulate, profile, path, again),
+        make,
         quietly=alike,
-        then=lambda: controller.message.emit("note", note),
+        then=lambda: controller.message.emit("note", "".join(notes)),
     )
 
 
@@ -163,10 +175,18 @@ def take_offer(controller: Controller, offer: Offer) -> None:
         controller.act("Planning", lambda _: actions[offer](), then)
 
 
+def change_assumptions(controller: Controller, shown: Assumptions, edited: Assumptions) -> None:
+    def work(loop: Loop) -> None:
+        loop.assume(merged(shown, edited, loop.assumptions), loop.preferences)
+
+    controller.change("Estimating", work)
+
+
 def state_form(controller: Controller, form: Form) -> None:
-    if loop := controller.loop:
-        stated = replace(loop.assumptions, form=form)
-        controller.act("Estimating", lambda _: loop.assume(stated, loop.preferences))
+    def work(loop: Loop) -> None:
+        loop.assume(replace(loop.assumptions, form=form), loop.preferences)
+
+    controller.change("Estimating", work)
 
 
 def start_auto_run(controller: Controller) -> None:
@@ -182,34 +202,40 @@ def _auto_run(controller: Controller, left: int) -> None:
         advance(controller, lambda: _auto_run(controller, left - 1))
 
 
-def change_profile(controller: Controller, profile: Profile) -> None:
-    session, snapshot = controller.session, controller.snapshot
-    if not (session and snapshot):
+def _edit_profile(controller: Controller, edit: Edit) -> None:
+    """The worker makes the edit, since jobs that are still waiting may change the profile too."""
+
+    def work(_: Progress) -> None:
+        session = _session_of(controller)
+        session.change_profile(edit(session.profile))
+
+    snapshot = controller.snapshot
+    if not (snapshot and snapshot.profile):
         return
-    if snapshot.is_sandbox and profile.is_simulated:
-        old = session.profile
-        if (old.simulation, old.electrodes, old.tank) != (
-            profile.simulation,
-            profile.electrodes,
-            profile.tank,
-        ):
-            _change_tank(controller, session, profile)
-            return
-    controller.act("Applying", lambda _: session.change_profile(profile))
+    old, new = snapshot.profile, edit(snapshot.profile)  # this refuses bad values here and now
+    tanks = [(each.simulation, each.electrodes, each.tank) for each in (old, new)]
+    if snapshot.is_sandbox and new.is_simulated and tanks[0] != tanks[1]:
+        _change_tank(controller, edit, alike=old.electrodes == new.electrodes)
+    else:
+        controller.act("Applying", work)
+
+
+def change_profile(controller: Controller, edited: Profile, shown: Profile | None = None) -> None:
+    """`shown` is what the operator began from: unless given, the profile on the screen."""
+    if shown := shown or (controller.snapshot.profile if controller.snapshot else None):
+        _edit_profile(controller, partial(merged, shown, edited))
 
 
 def set_current(controller: Controller, current_ma: float) -> None:
-    if controller.session:
-        profile = controller.session.profile
-        reading = replace(profile.reading, current_ma=current_ma)
-        change_profile(controller, replace(profile, reading=reading))
+    _edit_profile(
+        controller, lambda old: replace(old, reading=replace(old.reading, current_ma=current_ma))
+    )
 
 
-def connect_with(controller: Controller, profile: Profile) -> None:
+def connect_with(controller: Controller, edited: Profile, shown: Profile) -> None:
     def work(progress: Progress) -> None:
-        session.change_profile(profile)
+        session = _session_of(controller)
+        session.change_profile(merged(shown, edited, session.profile))
         session.connect(progress)
 
-    if controller.session:
-        session = controller.session
-        controller.act("Connecting", work)
+    controller.act("Connecting", work)

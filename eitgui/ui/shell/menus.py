@@ -233,8 +233,9 @@ class Menus:
 
     def choose_port(self) -> None:
         if session := self._controller.session:
-            connect = partial(operations.connect_with, self._controller)
-            PortsDialog(self._window, session.profile, connect).open()
+            shown = session.profile
+            connect = partial(operations.connect_with, self._controller, shown=shown)
+            PortsDialog(self._window, shown, connect).open()
 
     def _keep(self) -> None:
         self._parts.tabs.compare.keep()
@@ -263,20 +264,15 @@ class Menus:
 
     def _edit_assumptions(self) -> None:
         if loop := self._controller.loop:
-            edit_settings(
-                self._window,
-                "Assumptions",
-                loop.assumptions,
-                lambda new: self._controller.act(
-                    "Estimating", lambda _: loop.assume(new, loop.preferences)
-                ),
-            )
+            shown = loop.assumptions
+            apply = partial(operations.change_assumptions, self._controller, shown)
+            edit_settings(self._window, "Assumptions", shown, apply)
 
     def _edit_profile(self, dialog: type[ProfileDialog | SimulatorDialog]) -> None:
         if session := self._controller.session:
-            dialog(
-                self._window, session.profile, partial(operations.change_profile, self._controller)
-            ).open()
+            shown = session.profile
+            apply = partial(operations.change_profile, self._controller, shown=shown)
+            dialog(self._window, shown, apply).open()
 
     def _test_bench(self) -> None:
         if session := self._controller.session:
