@@ -19,6 +19,7 @@ BENCHES = {
     "agilent34970a": ({"source": "keithley2400", "switch": "agilent34970a"}, "switch"),
     "sciospec": ({"source": "sciospec", "frequency_hz": 1e4}, "source"),
     "cn0565": ({"source": "cn0565", "frequency_hz": 1e4}, "source"),
+    "cn0565-iio": ({"source": "cn0565-iio", "frequency_hz": 1e4}, "source"),
 }
 
 

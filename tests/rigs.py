@@ -3,7 +3,7 @@
 from contextlib import ExitStack
 from dataclasses import replace
 
-from drivers.emulators import DEVICES
+from drivers.emulators import DEVICES, driver_of
 from drivers.emulators.emulator import Emulator
 from drivers.emulators.wires import HAS_TERMINALS
 from drivers.registry import gives_frames
@@ -36,7 +36,7 @@ class Rig(ExitStack):
         self.circuit = self.tank.circuit
         if resistor_ohm:
             self.circuit = resistor_circuit(
-                resistor_ohm, self.circuit.ring_deg, gives_frames(source)
+                resistor_ohm, self.circuit.ring_deg, gives_frames(driver_of(source))
             )
         self.meter_index, self.baud, self.on_socket = int(bool(meter)), baud, on_socket
         self.names, self.emulators = [name for name in (source, meter, switch) if name], []
@@ -44,7 +44,7 @@ class Rig(ExitStack):
         self.profile = replace(
             simulated,
             reading=ReadingSettings(frequency_hz=frequency_hz, settle_s=0.0, repeats=2),
-            source=Connection(driver=source, timeout_s=timeout_s, baud=baud),
+            source=Connection(driver=driver_of(source), timeout_s=timeout_s, baud=baud),
             meter=Connection(driver=meter or "", timeout_s=timeout_s),
             switch=Connection(driver=switch or "", timeout_s=timeout_s),
         )

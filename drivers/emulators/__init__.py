@@ -1,7 +1,8 @@
 """Emulators that speak each instrument's protocol, over a pseudo-terminal or a socket."""
 
 from drivers.emulators.agilent34970a import Emulated34970A
-from drivers.emulators.cn0565 import EmulatedCN0565
+from drivers.emulators.cn0565_iio import EmulatedCN0565Iio
+from drivers.emulators.cn0565_text import EmulatedCN0565
 from drivers.emulators.device import Device
 from drivers.emulators.keithley622x import Emulated6220, Emulated6221
 from drivers.emulators.keithley2400 import Emulated2400
@@ -22,5 +23,11 @@ DEVICES: dict[str, type[Device]] = {
     "sciospec": EmulatedSciospec,
     "agilent34970a": Emulated34970A,
     "cn0565": EmulatedCN0565,
+    "cn0565-iio": EmulatedCN0565Iio,
     "stream": EmulatedStream,
 }
+
+
+def driver_of(name: str) -> str:
+    """One driver serves all the firmwares of a board."""
+    return name.partition("-")[0]

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Literal
 
+from drivers.cn0565.firmware import Wiring
 from drivers.contracts import CurrentSource, SwitchedRing
 from drivers.errors import InstrumentError, PortError, SilenceError
 from eitgui.bench.profile import ReadingSettings
@@ -76,6 +77,10 @@ class Bench(ABC):
     def read_frames(self, settings: ReadingSettings) -> list[dict[Placement, float]]:
         """One frame or more. Called again soon, it misses none that was measured in between."""
         return [self.read_frame(settings)]
+
+    def find_wiring(self, settings: ReadingSettings) -> Wiring | None:
+        """How a board's crosspoints are wired, from a loop of resistors; None if it is fixed."""
+        return None
 
     def volt_when_off(self) -> float | None:
         """What a separate meter reads with the source off."""

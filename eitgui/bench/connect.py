@@ -6,6 +6,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from typing import Any
 
+from drivers.cn0565 import CN0565
 from drivers.contracts import CurrentSource, Switch, SwitchedRing, Voltmeter
 from drivers.errors import GarbledError, PortError, SilenceError, WrongInstrumentError
 from drivers.link import Link, TrafficLog
@@ -124,6 +125,8 @@ def open_bench(
             raise _no_bench(profile)
         if isinstance(source, Stream):
             profile.stream.apply_to(source, len(profile.electrodes.ring_deg))
+        if isinstance(source, CN0565):
+            profile.board.apply_to(source, profile.limits.amplitude_mv)
         identity = identified_and_off(source)
         if isinstance(source, CurrentSource) or source.can_stop:
             is_off(identity)

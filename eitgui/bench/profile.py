@@ -9,6 +9,7 @@ import numpy as np
 from drivers.contracts import SwitchedRing
 from drivers.errors import InstrumentError
 from drivers.registry import find_driver, gives_frames
+from eitgui.bench.board import BoardSettings, most_amplitude_mv
 from eitgui.bench.phantoms import Simulation
 from eitgui.bench.stream import StreamSettings
 from eitgui.design.planner import Preferences
@@ -25,9 +26,9 @@ from eitgui.physics.deep.cylinder import Cylinder, staggered
 from eitgui.physics.placement import Placement, nearest_index, ring_angles_deg, wrap_deg
 from eitgui.physics.tank import Tank as PhysicalTank
 
-PROFILE_VERSION = 3
+PROFILE_VERSION = 4
 _USUAL_DEPTH_MM = 30.0
-SIMULATED, BY_HAND, STREAM = "simulated", "manual", "stream"
+SIMULATED, BY_HAND, STREAM, BOARD = "simulated", "manual", "stream", "cn0565"
 
 
 def _require_positive(settings: object, *names: str) -> None:
@@ -183,6 +184,11 @@ class Limits:
     def __post_init__(self) -> None:
         _require_positive(self, "current_ma", "compliance_v")
 
+    @property
+    def amplitude_mv(self) -> int:
+        """The most for a CN0565."""
+        return most_amplitude_mv(self.current_ma, self.compliance_v)
+
     def check(self, reading: ReadingSettings) -> None:
         require(
             reading.peak_ma <= self.current_ma,
@@ -208,6 +214,7 @@ class Profile:
     meter: Connection = field(default_factory=Connection)
     switch: Connection = field(default_factory=Connection)
     stream: StreamSettings = field(default_factory=StreamSettings)
+    board: BoardSettings = field(default_factory=BoardSettings)
     reading: ReadingSettings = field(default_factory=ReadingSettings)
     limits: Limits = field(default_factory=Limits)
     assumptions: Assumptions = field(default_factory=Assumptions)
@@ -226,6 +233,7 @@ class Profile:
         object.__setattr__(self, "version", PROFILE_VERSION)  # each version has only added keys
         require(bool(self.source.driver), "source.driver is missing")
         self.limits.check(self.reading)
+        self.board.check(self.limits.amplitude_mv)
         require(not self.switch.driver or self.electrodes.kind == "ring", "a switch needs a ring")
         if self.source.driver == STREAM:
             self.stream.layout(len(self.electrodes.ring_deg))  # refuses one that cannot be

@@ -7,6 +7,8 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from drivers.cn0565 import CN0565
+from drivers.cn0565.firmware import Wiring
 from drivers.contracts import Drive, Sweep, SwitchedRing
 from drivers.errors import BadReadingError
 from eitgui.bench.base import Bench, Measurement, confirming_off, switch_off
@@ -65,6 +67,12 @@ class RingBench(Bench):
         with self._driving(settings):
             sweeps = self._ring.read_sweeps(len(self._electrodes_deg))
         return [*map(self._as_frame, sweeps)]
+
+    def find_wiring(self, settings: ReadingSettings) -> Wiring | None:
+        if not isinstance(self._ring, CN0565):
+            return None
+        with self._driving(settings):
+            return self._ring.find_wiring(len(self._electrodes_deg))
 
     def connect(self, settings: ReadingSettings, identity: str) -> None:
         self.identities, self.gives_frames = (identity,), True

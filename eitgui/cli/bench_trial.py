@@ -7,13 +7,14 @@ from pathlib import Path
 from drivers.errors import InstrumentError
 from eitgui.cli import arguments as flags
 from eitgui.cli.measure import add_bench, ask, profile_of, warn_of_sources_left_on
+from eitgui.files.toml_settings import save_profile
 from eitgui.formats.disk import write_text
-from eitgui.session.bench_trial import bug_report, try_bench, verdict, wiring_advice
+from eitgui.session.bench_trial import bug_report, mended_profile, try_bench, verdict, wiring_advice
 from eitgui.session.running.session import Session
 
 
 def _test_bench(arguments: Namespace) -> None:
-    flags.check_outputs(arguments, arguments.traffic)
+    flags.check_outputs(arguments, arguments.traffic, arguments.output)
     profile = profile_of(arguments)
     advice = wiring_advice(profile)
     if not arguments.wired:
@@ -24,6 +25,9 @@ def _test_bench(arguments: Namespace) -> None:
         print(verdict(outcomes), *outcomes, sep="\n")
         write_text(arguments.traffic, bug_report(session, arguments.ohms, outcomes))
         print(f"The results and the traffic are in {arguments.traffic}", file=sys.stderr)
+    if arguments.output:
+        save_profile(mended_profile(outcomes) or profile, arguments.output)
+        print(f"The profile, with what the test found, is in {arguments.output}", file=sys.stderr)
     if not all(each.passed for each in outcomes):
         raise InstrumentError(verdict(outcomes).replace("FAILED", "failed"))
 
@@ -46,5 +50,6 @@ def add_test_bench(parser: flags.Parser) -> None:
         metavar="FILE",
         help="for a bug report",
     )
+    add("--output", type=Path, metavar="FILE", help="write the profile, with what the test found")
     flags.add_force(parser)
     parser.set_defaults(run=_test_bench)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import cast, get_args
 
-from drivers.emulators import DEVICES
+from drivers.emulators import DEVICES, driver_of
 from drivers.emulators.emulator import Emulator, Fault
 from drivers.emulators.wires import HAS_TERMINALS
 from drivers.registry import gives_frames
@@ -65,7 +65,7 @@ def _emulate(arguments: Namespace) -> None:
     with ExitStack() as stack:
         circuit = tank.circuit
         if arguments.resistor is not None:
-            in_a_loop = gives_frames(arguments.instrument[0])
+            in_a_loop = gives_frames(driver_of(arguments.instrument[0]))
             circuit = resistor_circuit(arguments.resistor, circuit.ring_deg, in_a_loop)
         devices = [DEVICES[name](circuit) for name in arguments.instrument]
         for device in devices:

@@ -5,7 +5,7 @@ import tomllib
 from pathlib import Path
 from typing import TypeVar
 
-from eitgui.bench.profile import STREAM, Profile
+from eitgui.bench.profile import BOARD, STREAM, Profile
 from eitgui.errors import InputError
 from eitgui.formats.disk import decode_text, naming, read_bytes, write_text
 from eitgui.resource_files import resource
@@ -71,4 +71,6 @@ def save_profile(profile: Profile, path: Path) -> None:
         del table["simulation"]
     if profile.source.driver != STREAM:
         del table["stream"]
+    if profile.source.driver != BOARD:
+        del table["board"]
     write_text(path, tomli_w.dumps(table))

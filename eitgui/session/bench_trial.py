@@ -3,6 +3,7 @@
 import math
 import statistics
 from collections import Counter
+from dataclasses import replace
 from typing import NamedTuple
 
 from drivers.errors import InstrumentError, StoppedError
@@ -33,6 +34,7 @@ class Outcome(NamedTuple):
     name: str
     passed: bool
     text: str
+    mended: Profile | None = None  # with what the test has found out
 
     def __str__(self) -> str:
         return f"{'✔' if self.passed else '✖'} {self.name}: {self.text}"
@@ -112,6 +114,22 @@ def _channels(session: Connected, resistor_ohm: float) -> Outcome:
     return Outcome("Channels", False, text)
 
 
+def _lines(session: Connected) -> list[Outcome]:
+    profile, wiring = session.profile, session.find_wiring()
+    if wiring is None:
+        return []
+    board = profile.board.wired(wiring)
+    settings = f'lines = {list(board.lines)} and first_chip = "{board.first_chip}"'
+    if board == profile.board:
+        return [Outcome("Lines", True, settings)]
+    text = f"this board needs {settings} under [board] in its profile; then test again"
+    return [Outcome("Lines", False, text, replace(profile, board=board))]
+
+
+def mended_profile(outcomes: list[Outcome]) -> Profile | None:
+    return next((each.mended for each in outcomes if each.mended), None)
+
+
 def _switch_off(session: Connected, volt_when_on: float) -> Outcome:
     assert session.bench is not None
     if not session.bench.can_stop:
@@ -136,6 +154,9 @@ def try_bench(
         session.connect(progress)
         assert session.bench is not None
         outcomes.append(Outcome("Identity", True, "; ".join(session.bench.identities)))
+        outcomes += _lines(session)
+        if mended_profile(outcomes):
+            return outcomes
         ratios, signed = _ratios(session, resistor_ohm, progress)
         mean, spread = statistics.fmean(ratios), statistics.stdev(ratios)
         sign = "right" if mean > 0 else "reversed; swap V+ and V−, or else report it"
@@ -172,5 +193,5 @@ def bug_report(session: Connected, resistor_ohm: float, outcomes: list[Outcome])
         verdict(outcomes),
         *map(str, outcomes),
     ]
-    settings = (profile.source, profile.meter, profile.switch, profile.reading)
+    settings = (profile.source, profile.meter, profile.switch, profile.board, profile.reading)
     return "\n".join([*lines, "", *map(repr, settings), "", session.traffic.text(), ""])

@@ -11,11 +11,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from drivers.emulators.cn0565 import EmulatedCN0565
-from drivers.errors import GarbledError, PortError, SilenceError, WrongInstrumentError
+from drivers.emulators.cn0565_text import EmulatedCN0565
+from drivers.errors import GarbledError, PortError, SilenceError
 from drivers.framing import Framer, Framing
 from drivers.simulated import resistor_circuit
 from eitgui import InstrumentError, Placement, Session, load, solve
+from eitgui.bench.board import BoardSettings
 from eitgui.bench.listening import listen, propose
 from eitgui.bench.profile import Electrodes
 from eitgui.files.toml_settings import load_profile
@@ -36,8 +37,8 @@ def loop_of(count):
 def test_the_emulator_has_the_firmwares_ways():
     board = loop_of(16)
     assert board.handle("B ") == ["!B 08,10,20"]
-    accepted, result = board.handle("Q 10,0,1,2,3,Z,M")
-    assert accepted == "!CMD Q OK"
+    accepted, calibration, result = board.handle("Q 10,0,1,2,3,Z,M")
+    assert (accepted, calibration[:9]) == ("!CMD Q OK", "RtiaReal:")
     assert struct.unpack(">f", bytes.fromhex(result[3:])) == pytest.approx((10,), rel=0.01)
     assert board.closed == (0, 1, 2, 3)
     assert board.handle("V") == ["!Send C Command first to configure!"]
@@ -65,8 +66,9 @@ def test_a_cn0565s_single_readings_and_frames_use_the_same_pins(count):
         assert (rig.source.device.closed, rig.source.device.crashed) == ((), False)
 
 
-def test_a_cn0565_that_measures_slowly_can_be_stopped_within_a_frame():
-    with cn0565() as rig, Session(rig.profile) as session:
+def test_a_cn0565s_frame_comes_in_bursts_and_can_be_stopped_between_them(monkeypatch):
+    monkeypatch.setattr("drivers.emulators.cn0565_text._VALUE_S", 0.025)  # 1.4 s to a burst
+    with cn0565(timeout_s=1.0) as rig, Session(rig.profile) as session:
         rig.source.device.real_time = True
         session.connect()
         assert session.read(Placement(0, 90, 180, 270)).ohm < 0
@@ -85,9 +87,9 @@ def test_what_a_cn0565_cannot_do_is_named(monkeypatch):
         monkeypatch.setattr(rig.source.device, "encode", lambda e: encode(e.replace("!Q c", "!Q ")))
         with pytest.raises(GarbledError):
             session.read(ADJACENT)
-        rig.source.device.runs_iio = True
-        with pytest.raises(WrongInstrumentError, match="Flash the text one"):
-            session.connect()
+        session.change_profile(replace(rig.profile, board=BoardSettings(amplitude_mv=500)))
+        with pytest.raises(InstrumentError, match="always drives 300 mV"):
+            session.prepare()
     with cn0565(electrodes=Electrodes(count=24)) as rig, Session(rig.profile) as session:
         with pytest.raises(InstrumentError, match="16 electrodes at most"):
             session.prepare()

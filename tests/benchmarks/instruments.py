@@ -5,6 +5,9 @@ import threading
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from functools import partial
+from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,6 +19,7 @@ from drivers.link import Link
 from drivers.serial_settings import SerialSettings
 from tests.benchmarks.figures import at_most, show
 from tests.benchmarks.parallel import in_parallel
+from tests.endings import PROGRAMS, WAYS, ended, prepared_session
 from tests.fault_runs import BENCHES, with_a_fault
 from tests.loopback import BusServer, SocketServer, plug_in_over_usb
 
@@ -80,10 +84,9 @@ def busy_links():
         show(kind, dict(outcomes), "none wrong", not outcomes["wrong"])
 
 
-def faults_at_every_step():
-    """Each fault at each command of a reading, on each driver that can be switched off."""
-    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(12) as pool:
-        os.environ["EITGUI_STATE"], total = folder, Counter()
+def _faults():
+    total = Counter()
+    with ThreadPoolExecutor(12) as pool:
         for name in BENCHES:
             cases = [
                 (name, fault, step)
@@ -98,3 +101,27 @@ def faults_at_every_step():
         total["LEFT ON"] + total["WRONG VALUE"],
         0,
     )
+
+
+def _endings(folder):
+    session, every = prepared_session(folder), []
+    steps = range(ended(folder, session, "terminal").steps)
+    with ThreadPoolExecutor(3) as pool:
+        for program, way in product(PROGRAMS, WAYS):
+            endings = list(pool.map(partial(ended, folder, session, program, way), steps))
+            show(f"{program}, {way}", dict(Counter(each.current for each in endings)))
+            every += endings
+    at_most(f"of {len(every)}: left on unwarned", sum(e.current == "LEFT ON" for e in every), 0)
+    lost = sum(max(each.shown - each.kept, 0) for each in every)
+    at_most(f"of {sum(each.shown for each in every)} shown readings: lost", lost, 0)
+
+
+def faults_at_every_step():
+    """Each fault at each command of a reading, on each driver that can be switched off.
+
+    Then each way of ending or suspending a program, at each command to a source.
+    """
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["EITGUI_STATE"] = folder
+        _faults()
+        _endings(Path(folder))

@@ -144,8 +144,8 @@ def test_damage_in_the_middle_and_a_newer_version_are_named(path):
     path.write_bytes(whole.replace(b'"connect"', b'"conn'))
     with pytest.raises(InputError, match="line 2 is damaged"):
         load(path)
-    path.write_bytes(whole.replace(b'"version": 3', b'"version": 4', 1))
-    with pytest.raises(InputError, match="version 4 session"):
+    path.write_bytes(whole.replace(b'"version": 4', b'"version": 5', 1))
+    with pytest.raises(InputError, match="version 5 session"):
         load(path)
 
 
@@ -234,7 +234,7 @@ def test_a_version_2_session_goes_on_and_a_version_2_table_opens_whole(path):
         session.add_note("later")
     added = [json.loads(line) for line in path.read_bytes().removeprefix(old).splitlines()]
     assert [(each["event"], each.get("version")) for each in added] == [
-        ("upgrade", 3),
+        ("upgrade", 4),
         ("note", None),
     ]
     recording = load(SAMPLES / "version-2-table.csv")
@@ -255,3 +255,12 @@ def test_version_3_samples_open_whole(path):
     profile = load_profile(SAMPLES / "version-3-profile.toml")
     assert (profile.electrodes.heights_mm, profile.simulation.level) == ((35, 65), 0.05)
     assert load_scenario(SAMPLES / "version-3-scenario.toml").bench.is_staggered
+
+
+def test_version_4_samples_open_whole(path):
+    path.write_bytes((SAMPLES / "version-4.eitsession").read_bytes())
+    profile = load_profile(SAMPLES / "version-4-profile.toml")
+    with Session(None, path) as session:
+        assert session.profile.board == profile.board
+        assert session.analyse().estimate.centre == pytest.approx((-0.35, 0.3), abs=0.05)
+    assert (profile.board.amplitude_mv, profile.board.lines) == (400, (0, 3, 1, 2))

@@ -33,6 +33,9 @@ def _numeric_arrays(content: bytes) -> tuple[dict[str, Floats], tuple[str, ...]]
     (check_structure if content.startswith(b"MATLAB") else check_version_4)(content)
     try:
         with warnings.catch_warnings(action="error"):
+            # Only damage is a reason to refuse, and not what a later scipy will do differently.
+            for kind in (DeprecationWarning, FutureWarning):
+                warnings.simplefilter("ignore", kind)
             stream: Any = io.BytesIO(content)
             variables: dict[str, Any] = loadmat(stream, simplify_cells=True)
     except Exception as error:  # scipy raises many kinds for a damaged file

@@ -11,7 +11,7 @@ from drivers.locks import lock
 from eitgui.errors import InputError
 
 Event = dict[str, Any]
-SESSION_VERSION = 3
+SESSION_VERSION = 4
 SIGNATURE = b'{"format": "eitsession"'
 
 

@@ -6,6 +6,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
+from drivers.cn0565.firmware import Wiring
 from drivers.errors import InstrumentError, PortError
 from drivers.link import TrafficLog
 from drivers.registry import gives_frames
@@ -233,7 +234,7 @@ class Connected:
 
     def _drive(self, read: Callable[[Bench], T], progress: Progress) -> T:
         def work() -> T:
-            if self.profile.has_instruments:
+            if self.bench and self._is_ours_to_stop(self.bench):
                 pause(0, self.stop)
             with self._driving(progress) as bench:
                 return read(bench)
@@ -247,6 +248,10 @@ class Connected:
     def read_frame(self, progress: Progress = unwatched) -> dict[Placement, float]:
         """A whole frame that is not recorded."""
         return self._drive(lambda bench: bench.read_frame(self.profile.reading), progress)
+
+    def find_wiring(self) -> Wiring | None:
+        """Of a board's crosspoints, with a loop of resistors in place of the tank."""
+        return self._drive(lambda bench: bench.find_wiring(self.profile.reading), unwatched)
 
     def close(self) -> None:
         """Raises `CurrentMayFlowError` if the source never confirmed that it is off."""

@@ -113,8 +113,8 @@ class Session(Connected, Loop):
                 "simulation; start a new session for this profile"
             )
         instruments = [
-            (each.source, each.meter, each.switch, each.stream, each.limits, each.tank.earthed)
-            for each in (old, profile)
+            (e.source, e.meter, e.switch, e.stream, e.board, e.limits, e.tank.earthed)
+            for e in (old, profile)
         ]
         switched = renumbered and self.bench and self.bench.switches
         if not same_tank or switched or instruments[0] != instruments[1]:

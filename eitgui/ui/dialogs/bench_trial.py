@@ -2,10 +2,19 @@
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
+from eitgui.bench.profile import Profile
 from eitgui.formats.disk import write_text
-from eitgui.session.bench_trial import Outcome, bug_report, try_bench, verdict, wiring_advice
+from eitgui.session.bench_trial import (
+    Outcome,
+    bug_report,
+    mended_profile,
+    try_bench,
+    verdict,
+    wiring_advice,
+)
 from eitgui.session.running.session import Session
 from eitgui.settings import parse_number
+from eitgui.ui.control import operations
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.dialogs import file_prompts
 from eitgui.ui.dialogs.forms import FormDialog
@@ -25,10 +34,20 @@ class BenchTestDialog(FormDialog):
         self.verdict.hide()
         self.save = button("Save for a bug report…", lambda: self.attempt(self._save))
         self.save.setEnabled(False)
+        self.mend = button("Use these, and test again", self._mend)
+        self.mend.hide()
+        self._mended: Profile | None = None
         super().__init__(
             parent,
             "Test the bench",
-            [advice, row("Resistor (Ω)", self.ohms), self.verdict, self.results, self.save],
+            [
+                advice,
+                row("Resistor (Ω)", self.ohms),
+                self.verdict,
+                self.results,
+                self.mend,
+                self.save,
+            ],
             self._run,
         )
         self.setMinimumWidth(600)
@@ -47,8 +66,20 @@ class BenchTestDialog(FormDialog):
         self.verdict.show()
         failed_first = sorted(outcomes, key=lambda each: each.passed)
         self.results.setText("\n".join(map(str, failed_first)))
+        self._mended = mended_profile(outcomes)
+        self.mend.setVisible(self._mended is not None)
+
+    def _mend(self) -> None:
+        if self._mended and not self._controller.worker.busy:
+            operations.change_profile(self._controller, self._mended)
+            self.attempt(self._test)
 
     def _run(self) -> bool:
+        if not self._controller.worker.busy:
+            self._test()
+        return False  # it stays open, to show the results
+
+    def _test(self) -> None:
         def show() -> None:
             if self._open and outcomes:
                 self._show(outcomes)
@@ -56,13 +87,11 @@ class BenchTestDialog(FormDialog):
                 self.save.setEnabled(True)
 
         resistor_ohm, outcomes = parse_number(self.ohms.text()), list[Outcome]()
-        if not self._controller.worker.busy:
-            self._controller.act(
-                "Measuring",
-                lambda progress: outcomes.extend(try_bench(self._session, resistor_ohm, progress)),
-                show,
-            )
-        return False  # it stays open, to show the results
+        self._controller.act(
+            "Measuring",
+            lambda progress: outcomes.extend(try_bench(self._session, resistor_ohm, progress)),
+            show,
+        )
 
     def _save(self) -> None:
         if path := file_prompts.ask_to_save(

@@ -12,7 +12,7 @@ from drivers.registry import driver_names
 from drivers.serial_port import list_ports
 from eitgui.bench.demands import demands_of
 from eitgui.bench.phantoms import Phantom, Simulation
-from eitgui.bench.profile import BY_HAND, SIMULATED, STREAM, Profile
+from eitgui.bench.profile import BOARD, BY_HAND, SIMULATED, STREAM, Profile
 from eitgui.errors import InputError
 from eitgui.files.toml_settings import built_in, load_profile, save_profile
 from eitgui.settings import from_table
@@ -35,6 +35,7 @@ _SECTIONS = (
     "meter",
     "switch",
     "stream",
+    "board",
     "tank",
     "electrodes",
     "reading",
@@ -107,13 +108,17 @@ class ProfileDialog(FormDialog):
         self._show_demands()
 
     def _show_demands(self) -> None:
-        is_stream = self.forms["source"].table()["driver"] == STREAM
+        driver = self.forms["source"].table()["driver"]
+        is_stream = driver == STREAM
+        self.tabs.setTabVisible(_SECTIONS.index("board"), driver == BOARD)
         self.tabs.setTabVisible(_SECTIONS.index("stream"), is_stream)
         with suppress(InputError):  # half typed
             profile = self.profile()
             demands = demands_of(profile) if profile.sets_current else None
             warnings = demands.warnings if demands else (_CANNOT_STOP,) if is_stream else ()
-            self.demands.setText(str(demands or "This board fixes its own current."))
+            self.demands.setText(
+                str(demands or "The profile's current does not apply to this board.")
+            )
             self.warning.setText(" ".join(f"⚠ {each}" for each in warnings))
             self.warning.setVisible(bool(warnings))
 

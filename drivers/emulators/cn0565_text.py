@@ -13,6 +13,7 @@ _PINS, _BUFFER_BYTES, _MOST_IN_A_FRAME = 16, 32, 256
 _PEAK_VOLT, _COUNTS_PER_VOLT = 0.15, 2**17 / 1.8
 _PHASE = 0.02  # radians, of the leads' capacitance
 _VALUE_S = 0.05  # it samples at 20 Hz
+_OUTPUT_BYTES = 1024  # its C library holds so many back, until the line ends
 
 Pins = tuple[int, int, int, int]
 
@@ -27,7 +28,6 @@ def _bits(number: float) -> str:
 
 class EmulatedCN0565(Device):
     terminator = "\n"
-    runs_iio = False  # the other firmware
 
     def __init__(self, circuit: Circuit) -> None:
         super().__init__(circuit)
@@ -35,11 +35,12 @@ class EmulatedCN0565(Device):
         self._pieces: deque[bytes] = deque()  # of a measurement that is running in real time
         self._frame, self._step, self._configured = self._sequence(16, 1, 1), 1, True
         self._as_ohms, self._as_magnitude = True, False
+        self._kilohertz, self._calibrated_at, self._held_back = 10, 0, b""
 
     def split(self, pending: bytes) -> tuple[list[str], bytes]:
         """Only LF ends a command."""
         *lines, rest = pending.split(b"\n")
-        self.crashed |= not self.runs_iio and any(len(e) >= _BUFFER_BYTES for e in (*lines, rest))
+        self.crashed |= any(len(each) >= _BUFFER_BYTES for each in (*lines, rest))
         return [line.decode("ascii", errors="replace") for line in lines], rest
 
     @staticmethod
@@ -69,6 +70,7 @@ class EmulatedCN0565(Device):
 
     def _open(self) -> None:
         self._pieces.clear()
+        self._held_back = b""
         self.closed, self.circuit.asked_amp = (), 0.0
 
     def _measure(self, pins: Pins) -> str:
@@ -94,11 +96,15 @@ class EmulatedCN0565(Device):
 
     def _results(self, letter: str, each: list[Pins]) -> list[str]:
         values = [self._measure(pins) for pins in each]
+        first = [f"!CMD {letter} OK"]
+        if self._calibrated_at != self._kilohertz:
+            first.append("RtiaReal:1003.2,Imag:-6.1")
+            self._calibrated_at = self._kilohertz
         if not self.real_time:
-            return [f"!CMD {letter} OK", f"!{letter} {','.join(values)}"]
+            return [*first, f"!{letter} {','.join(values)}"]
         pieces = [f"!{letter} ", *(f"{value}," for value in values[:-1]), f"{values[-1]}\n"]
         self._pieces.extend(piece.encode() for piece in pieces)
-        return [f"!CMD {letter} OK"]
+        return first
 
     def _when_idle(self, line: str) -> list[str]:
         letter = line[:1]
@@ -116,7 +122,7 @@ class EmulatedCN0565(Device):
             return []
         if (numbers := self._parse(line)) is None:
             return [f"!CMD {letter} ERROR"]
-        _, first, second, third, fourth = numbers
+        self._kilohertz, first, second, third, fourth = numbers
         self._configured = letter == "C"
         if letter == "Q":
             return self._results("Q", [(first, second, third, fourth)])
@@ -124,8 +130,6 @@ class EmulatedCN0565(Device):
         return ["!CMD C OK", "!C OK"]
 
     def handle(self, line: str) -> list[str]:
-        if self.runs_iio:
-            return ["-22"]
         if self.crashed:
             return []
         if line[:1] in ("O", "R"):
@@ -139,4 +143,8 @@ class EmulatedCN0565(Device):
 
     def stream(self) -> Iterator[tuple[float, bytes]]:
         while True:
-            yield _VALUE_S, self._pieces.popleft() if self._pieces else b""
+            self._held_back += self._pieces.popleft() if self._pieces else b""
+            burst = b""
+            if len(self._held_back) >= _OUTPUT_BYTES or not self._pieces:
+                burst, self._held_back = self._held_back, b""
+            yield _VALUE_S, burst
