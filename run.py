@@ -33,6 +33,7 @@ LIBRARY_TESTS += ["tests/test_docs.py", "tests/test_interface.py", DRAWING_TESTS
 SYSTEM_TESTS = ["tests/bench", "tests/drivers", "tests/cli", "tests/formats/test_writing.py"]
 SYSTEM_TESTS += ["tests/session/test_journal.py", "tests/session/test_session_file.py"]
 SYSTEM_TESTS += ["tests/ui/test_real_bench.py", "tests/ui/test_files.py"]
+SYSTEM_TESTS += ["--ignore", "tests/drivers/test_emulators.py"]  # PyMeasure needs a real port list
 
 
 def set_up(command: "list[str]", remedy: str) -> None:
@@ -139,7 +140,8 @@ def under_wine(arguments: "list[str]") -> int:
     """Windows' own Python, with the oldest libraries that are allowed."""
 
     def steps(folder: Path) -> None:
-        conda_python(folder, OLDEST_PYTHON, "--platform", "win-64")
+        # Any nearer to .venv, and it would take itself for a part of that.
+        conda_python(folder / "python", OLDEST_PYTHON, "--platform", "win-64")
         wheels = ["--platform", "win_amd64", "--only-binary", ":all:"]
         wheels += ["--python-version", "{}.{}".format(*OLDEST_PYTHON)]
         wheels += ["--target", str(folder / "wheels")]
@@ -152,11 +154,11 @@ def under_wine(arguments: "list[str]") -> int:
     folder = make_once("windows", steps)
     settings = {
         "WINEPREFIX": str(folder / "wine"),
-        "PYTHONPATH": str(folder / "wheels"),
+        "PYTHONPATH": f"Z:{folder / 'wheels'}",
         "WINEDEBUG": "-all",
         "WINEDLLOVERRIDES": "ucrtbase=n,b;mscoree=;mshtml=",  # Windows' C library; no downloads
     }
-    command = ["wine", str(folder / "python.exe"), *arguments]
+    command = ["wine", str(folder / "python" / "python.exe"), *arguments]
     # Windows' Python cannot start on a file as its output, so all goes through a pipe.
     with subprocess.Popen(
         command,

@@ -15,11 +15,14 @@ _ports_lock = threading.Lock()
 
 
 def list_ports() -> list[tuple[str, str]]:
-    """The device name and description of each serial port."""
-    from serial.tools.list_ports import comports
+    """The device name and description of each serial port; none if the system will not say."""
+    try:
+        from serial.tools.list_ports import comports
 
-    with _ports_lock:
-        return sorted((port.device, port.description) for port in comports())
+        with _ports_lock:
+            return sorted((port.device, port.description) for port in comports())
+    except Exception:  # the list is only a help, and a port can still be typed
+        return []
 
 
 def describe_ports(ports: list[tuple[str, str]]) -> str:

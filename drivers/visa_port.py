@@ -1,5 +1,6 @@
 """A VISA resource as a port: GPIB, USB, LAN or serial."""
 
+import re
 import threading
 import time
 import warnings
@@ -27,7 +28,7 @@ def is_visa(port: str) -> bool:
 def _explain(name: str, error: Exception) -> PortError:
     text = " ".join(str(error).split())
     for bus, remedy in _REMEDIES.items():
-        if name.upper().startswith(bus) and "install" in text.lower():
+        if name.upper().startswith(bus) and re.search("(?i)install|no class registered", text):
             return PortError(f"{name} cannot be opened. {remedy}")
     return PortError(
         f"{name} cannot be opened ({text[:160]}). Check the resource's name, such as "

@@ -144,6 +144,7 @@ def test_the_halves_of_two_frames_are_never_joined(spoilt):
 
 
 @pytest.mark.parametrize(("marker", "separator"), [("", ","), ("== frame ==", "\t")])
+@pytest.mark.usefixtures("pseudo_terminals")
 def test_listening_finds_the_rate_and_the_form_of_a_board_that_tears(
     cli, tmp_path, marker, separator
 ):

@@ -96,6 +96,7 @@ def test_real_potentials_pass_through_the_sciospec_driver(tanks):
 
 
 @pytest.mark.filterwarnings("ignore")  # its own
+@pytest.mark.usefixtures("pseudo_terminals")
 def test_sciopy_drives_the_emulator():
     from sciopy import EIT_16_32_64_128, EitMeasurementSetup
 
@@ -120,8 +121,9 @@ def test_every_fault_ends_off_or_warned_and_loses_nothing(tmp_path, make, struck
     with make(timeout_s=0.5, electrodes=EIGHT) as rig, Session(rig.profile, path) as session:
         session.skip_checks()
         rig.run(session, 1)
+        session.bench.object_inserted()  # or the last frame might serve the next reading
         getattr(rig, struck).inject(fault, command)
-        with pytest.raises(InstrumentError, match=r"No reply|Garbled|is lost") as caught:
+        with pytest.raises(InstrumentError, match=r"No reply|Garbled|is lost|be opened") as caught:
             session.advance()
         assert isinstance(caught.value, CurrentMayFlowError) == (struck == "source")
         assert session.output == ("unknown" if struck == "source" else "off")

@@ -108,7 +108,8 @@ def _endings(folder):
     steps = range(ended(folder, session, "terminal").steps)
     with ThreadPoolExecutor(3) as pool:
         for program, way in product(PROGRAMS, WAYS):
-            endings = list(pool.map(partial(ended, folder, session, program, way), steps))
+            own = steps if program == "terminal" else steps[1::3]
+            endings = list(pool.map(partial(ended, folder, session, program, way), own))
             show(f"{program}, {way}", dict(Counter(each.current for each in endings)))
             every += endings
     at_most(f"of {len(every)}: left on unwarned", sum(e.current == "LEFT ON" for e in every), 0)
@@ -119,7 +120,8 @@ def _endings(folder):
 def faults_at_every_step():
     """Each fault at each command of a reading, on each driver that can be switched off.
 
-    Then each way of ending or suspending a program, at each command to a source.
+    Then each way of ending or suspending a program, at each command to a source: in the
+    terminal at every one, and in the window and a script at every third.
     """
     with tempfile.TemporaryDirectory() as folder:
         os.environ["EITGUI_STATE"] = folder

@@ -95,7 +95,8 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
         "main(['report', 's'])\n"
         "print(resource('icon.svg').read_text(), resource(), front_page())"
     )
-    outside = {**os.environ, "PYTHONPATH": str(tmp_path / "site"), "PYTHONUTF8": "1"}
+    path = os.pathsep.join(filter(None, [str(tmp_path / "site"), os.environ.get("PYTHONPATH")]))
+    outside = {**os.environ, "PYTHONPATH": path, "PYTHONUTF8": "1"}
     shown = subprocess.check_output(
         [sys.executable, "-c", script], cwd=tmp_path, env=outside, encoding="utf-8"
     )

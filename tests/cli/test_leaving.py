@@ -34,7 +34,8 @@ def session(tmp_path_factory):
 def test_it_switches_off_without_waiting_to_settle(tmp_path, session, program, way):
     ending = ended(tmp_path, session, program, way)
     assert ending.current == "off"
-    assert "Traceback" not in ending.errors
+    if program != "script":  # which catches nothing
+        assert "Traceback" not in ending.errors
 
 
 @pytest.mark.parametrize("way", ["kill", "freeze"])

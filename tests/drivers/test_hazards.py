@@ -38,6 +38,7 @@ def sciospec():
     return Rig("sciospec", frequency_hz=10_000, timeout_s=1.0)
 
 
+@pytest.mark.usefixtures("pseudo_terminals")
 def test_a_computer_too_busy_to_read_loses_no_digit_over_visa(monkeypatch):
     read = serial.Serial.read
     with Rig("keithley6220", "hp34401a") as rig:
@@ -66,6 +67,7 @@ def test_usb_connects_although_it_has_no_device_clear(monkeypatch):
             assert session.read(ADJACENT).ohm == OHM
 
 
+@pytest.mark.usefixtures("pseudo_terminals")
 def test_another_program_cannot_open_a_visa_port_that_is_in_use():
     script = "import sys, eitgui, drivers.link as d; d.Link(sys.argv[1], eitgui.SerialSettings())"
     with Rig("keithley2400") as rig:

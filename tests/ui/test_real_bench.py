@@ -1,5 +1,6 @@
 """The window against emulated instruments."""
 
+import sys
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -174,7 +175,8 @@ def test_a_reading_typed_by_hand(operator, tmp_path):
 def test_a_wrong_port_offers_the_list_of_ports(operator, tmp_path, monkeypatch):
     with Rig("keithley2400") as rig:
         found = [SimpleNamespace(device=rig.source.port, description="USB serial")]
-        monkeypatch.setattr("serial.tools.list_ports.comports", lambda: found)
+        lister = SimpleNamespace(comports=lambda: found)
+        monkeypatch.setitem(sys.modules, "serial.tools.list_ports", lister)
         wrong = replace(
             rig.profile, source=replace(rig.profile.source, port=str(tmp_path / "none"))
         )
