@@ -15,6 +15,10 @@ from eitgui.truth import Truth
 from eitgui.wording.answers import level_notes, suspect_notes, tank_note
 
 _PROVISIONAL = "This answer is provisional: some readings still wait for their own baselines."
+_TOO_FAINT = (
+    "The object is too faint for these readings. Move it nearer the wall and level with the "
+    "electrodes, raise the current, or use a larger one."
+)
 
 
 class FrameOf(NamedTuple):
@@ -39,6 +43,7 @@ class Recording:
     in_ohms: bool = True  # else the file does not say what its unit is
     truths: Mapping[int, tuple[Truth, ...]] = field(default_factory=dict)  # by frame
     frame_of: FrameOf = field(default_factory=FrameOf)  # where its one frame was taken from
+    frames_with_objects: int = 0  # into so many of the first, the operator put an object
     read_with: Mapping[str, Any] = field(default_factory=dict)  # the options, as stated or found
 
     def __post_init__(self) -> None:
@@ -95,6 +100,7 @@ class Recording:
             self,
             frames=[data],
             provisional_frames=(1,) * (number in self.provisional_frames),
+            frames_with_objects=int(number <= self.frames_with_objects),
             truths={1: self.truths.get(number, ())},
             frame_of=FrameOf(number, len(self.frames)) if len(self.frames) > 1 else self.frame_of,
         )
@@ -103,13 +109,15 @@ class Recording:
         self, estimate: Estimate, frame: int = 1, row_numbers: Mapping[int, int] | None = None
     ) -> Estimate:
         """With notes that name rows and electrodes as they are numbered on screen."""
-        notes = suspect_notes(estimate, self.ring_deg, row_numbers or {})
+        notes = suspect_notes(estimate, row_numbers or {})
         if (
             estimate.method in ("bayes", "fit")
             and isinstance(self.frames[0], Readings)
             and estimate.readings
         ):
             notes += (*level_notes(estimate, self.radius_mm), tank_note(estimate, self.radius_mm))
+        if estimate.verdict == "no_anomaly" and frame <= self.frames_with_objects:
+            estimate = replace(estimate, object_is_in=True, advice=_TOO_FAINT)
         provisional = frame in self.provisional_frames
         if provisional:
             notes = (_PROVISIONAL, *notes)

@@ -100,6 +100,7 @@ def add_file(parser: Parser, optional: bool = False, all_frames: bool = False) -
         default=None,
         help="divide each channel by its baseline",
     )
+    add("--steady-level", action="store_true", default=None, help="no water was added or lost")
     add("--drift-sd", type=number, metavar="SD", help="of the water since the baseline")
     add("--electrode-width-deg", type=number, metavar="DEG", help="of a ring's electrodes")
     add("--sheet-siemens", type=number, metavar="S", help="conductivity times depth")

@@ -115,6 +115,15 @@ def _reason_to_stop(
     return None
 
 
+def _clear_of_faults(summary: Summary, usable: Mask) -> Mask:
+    """Rows that a suspected fault would spoil come up only when there is no other."""
+    if summary.spoilt is None:
+        return usable
+    problem = summary.problem
+    clear = usable & ~summary.spoilt
+    return clear if len(open_rows(problem, clear)) else usable
+
+
 def suggest_next(
     summary: Summary,
     preferences: Preferences,
@@ -127,7 +136,7 @@ def suggest_next(
     if available is None:
         data = problem.data
         available = np.isfinite(data.angles_deg if isinstance(data, Dipoles) else data.baseline_ohm)
-    usable = preferences.permits(angles_deg) & available
+    usable = _clear_of_faults(summary, preferences.permits(angles_deg) & available)
     weigh_leads = leads_deg is not None and preferences.lead_cost_nats > 0
     rows = open_rows(problem, usable, one_of_each=not weigh_leads)
     if not len(rows):

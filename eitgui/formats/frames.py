@@ -33,6 +33,7 @@ class Frames:
     radius_mm: float | None = None
     assumptions: Assumptions = field(default_factory=Assumptions)
     any_row_order: bool = False
+    breaks_before: Floats = field(default_factory=lambda: np.zeros(0))
 
     @property
     def has_own_baseline(self) -> bool:
@@ -152,7 +153,13 @@ def with_baseline(
     if np.isnan(baseline_ohm).all():
         raise InputError("the baseline holds no readings")
     series, baseline_ohm = _as_real(frames.ohms, baseline_ohm, notes)
-    first = Readings(frames.placements_deg, baseline_ohm, series[0], frames.error_ohm)
+    first = Readings(
+        frames.placements_deg,
+        baseline_ohm,
+        series[0],
+        frames.error_ohm,
+        breaks_before=frames.breaks_before,
+    )
     if options.no_baseline:
         first = with_modelled_baseline(first.with_objects(baseline_ohm))
     if gaps := int(np.isnan(series + baseline_ohm).any(axis=0).sum()):

@@ -77,6 +77,7 @@ class Assumptions:
     # Each electrode's own, from electrode 1 on and repeated round the ring; replaces ring_height.
     heights: tuple[float, ...] = ()
     unequal_gains: bool = False  # divide each channel by its baseline
+    steady_level: bool = False  # no water was added or lost since the baseline
 
     def __post_init__(self) -> None:
         object.__setattr__(

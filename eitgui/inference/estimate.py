@@ -15,6 +15,7 @@ Verdict = Literal["ok", "no_anomaly", "underdetermined", "poor_fit"]
 Kind = Literal["resistive", "conductive"]
 Source = Literal["stated", "baseline", "contradicted", "assumed"]
 NUMBERS = ("no", "one", "two", "three", "four")
+_SEVERAL = 6  # readings
 CHI_SQUARED_95 = 5.991464547  # in two dimensions
 
 
@@ -163,6 +164,19 @@ class TankFacts:
         }
 
 
+@dataclass(frozen=True)
+class BenchFault:
+    """Something wrong with the bench. The answer does not rest on the readings that it spoils."""
+
+    kind: str
+    electrodes: tuple[int, ...]  # counted from 1
+    electrodes_deg: tuple[float, ...]
+    rows: tuple[int, ...]  # of the readings that are left out for it
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"kind": self.kind, "electrodes": list(self.electrodes)}
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Estimate:
     """Lengths are in tank radii, x right and y up. None is unknown."""
@@ -184,6 +198,8 @@ class Estimate:
     misfit: float | None = None  # the share of the signal left unexplained
     suspect_rows: tuple[int, ...] = ()
     suspect_electrode_deg: float | None = None
+    faults: tuple[BenchFault, ...] = ()
+    possible_faults: tuple[BenchFault, ...] = ()  # neither sure nor ruled out
     notes: tuple[str, ...] = ()
     form: Form = "rod"
     forms: tuple[Found, ...] = ()  # the answer for each form that it may have, the likeliest first
@@ -191,6 +207,7 @@ class Estimate:
     tank: TankFacts = field(default_factory=TankFacts)
     ruled_out_radius: float | None = None  # with no anomaly: the smallest that would have shown
     ruled_out_within: float | None = None  # and how near the ring's plane, if that matters
+    object_is_in: bool = False  # as the operator says; so "no anomaly" is one too faint to see
     provisional: bool = False  # some readings still wait for their own baselines
 
     @property
@@ -208,6 +225,17 @@ class Estimate:
             shape_resolved=self.shape_resolved,
             form_is_sure=len(self.forms) == 1,
         )
+
+    @property
+    def doubted_deg(self) -> tuple[float, ...]:
+        """The electrodes that are at fault, or may be."""
+        faults = self.faults + self.possible_faults
+        return tuple(dict.fromkeys(angle for each in faults for angle in each.electrodes_deg))
+
+    @property
+    def has_only_faults(self) -> bool:
+        """Several readings were taken, and a fault has spoilt them all."""
+        return not self.readings and any(len(each.rows) >= _SEVERAL for each in self.faults)
 
     @property
     def is_explained(self) -> bool:
@@ -286,6 +314,8 @@ class Estimate:
             "misfit": self.misfit,
             "suspect_rows": list(self.suspect_rows),
             "suspect_electrode_deg": self.suspect_electrode_deg,
+            "faults": [each.to_dict() for each in self.faults],
+            "possible_faults": [each.to_dict() for each in self.possible_faults],
             "notes": list(self.notes),
             "objects": [each.to_dict() for each in self.objects],
             "forms": [each.to_dict() for each in self.forms],

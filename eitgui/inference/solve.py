@@ -1,5 +1,6 @@
 """One entry to every method."""
 
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -11,6 +12,7 @@ from eitgui.inference.model.problem import Problem
 from eitgui.inference.paper.direct import locate
 from eitgui.inference.paper.newton import NewtonSettings, refine
 from eitgui.inference.verdict.comparison import Comparison, compare
+from eitgui.inference.verdict.diagnosis import diagnose
 from eitgui.inference.verdict.rival_tanks import RivalShifts
 from eitgui.inference.verdict.summary import Summary, summarise
 from eitgui.physics.dipole import ohms_per_datum
@@ -43,7 +45,7 @@ def as_dipoles(problem: Problem) -> Dipoles | None:
 
 
 def infer(problem: Problem, seed: int = 0, progress: Progress = unwatched) -> Summary:
-    return summarise(compare(problem, seed, progress))
+    return summarise(diagnose(problem, partial(compare, seed=seed, progress=progress)))
 
 
 class Follower:
@@ -54,11 +56,19 @@ class Follower:
 
     def __init__(self, seed: int = 0) -> None:
         self._seed, self._rivals = seed, RivalShifts()
-        self._last: Comparison | None = None
+        self._last: tuple[Comparison, ...] = ()
 
     def next_frame(self, problem: Problem, progress: Progress = unwatched) -> Summary:
-        self._last = compare(problem, self._seed, progress, near=self._last, outlines=False)
-        return summarise(self._last, rivals=self._rivals)
+        def follow(own: Problem) -> Comparison:
+            """From the last frame's fit of as many rows, since a fault leaves some out."""
+            near = min(
+                self._last, key=lambda e: abs(len(e.problem.rows) - len(own.rows)), default=None
+            )
+            return compare(own, self._seed, progress, near=near, outlines=False)
+
+        diagnosis = diagnose(problem, follow)
+        self._last = diagnosis.tried
+        return summarise(diagnosis, rivals=self._rivals)
 
 
 def fit_ellipse(problem: Problem, progress: Progress = unwatched) -> Estimate:
@@ -68,7 +78,8 @@ def fit_ellipse(problem: Problem, progress: Progress = unwatched) -> Estimate:
         advice = f"The exact fit needs {fewest} different readings. Measure more."
         count = len(problem.rows)
         return Estimate(verdict="underdetermined", advice=advice, method="fit", readings=count)
-    return summarise(compare(problem, 0, progress, by_fit=True), "fit").estimate
+    by_fit = partial(compare, progress=progress, by_fit=True)
+    return summarise(diagnose(problem, by_fit), "fit").estimate
 
 
 def solve_data(

@@ -58,7 +58,8 @@ class Readings:
     A row whose `object_ohm` is NaN was not taken, but its baseline still tells about the tank.
     `error_ohm` is any known standard error of object less baseline. `ring_deg` is each
     electrode's angle in order of its number, if that is known. Without `has_baseline`, no empty
-    tank was measured, and `baseline_ohm` is only the model's.
+    tank was measured, and `baseline_ohm` is only the model's. `breaks_before` counts the long
+    pauses before each object reading, in any of which the water may have changed.
     """
 
     placements_deg: Floats
@@ -67,6 +68,7 @@ class Readings:
     error_ohm: Floats = field(default_factory=lambda: np.zeros(0))
     ring_deg: Floats = field(default_factory=lambda: np.zeros(0))
     has_baseline: bool = True
+    breaks_before: Floats = field(default_factory=lambda: np.zeros(0))
 
     def __post_init__(self) -> None:
         if np.size(self.placements_deg) % 4 or not np.isfinite(self.placements_deg).all():
@@ -76,6 +78,8 @@ class Readings:
         self.object_ohm = _column(self.object_ohm, len(self), "object_ohm")
         known = self.error_ohm if np.size(self.error_ohm) else np.zeros(len(self))
         self.error_ohm = np.nan_to_num(_column(known, len(self), "error_ohm"))
+        breaks = self.breaks_before if np.size(self.breaks_before) else np.zeros(len(self))
+        self.breaks_before = np.nan_to_num(_column(breaks, len(self), "breaks_before"))
         shorted = (self.placements_deg[:, 0::2] == self.placements_deg[:, 1::2]).any(axis=1)
         if shorted.any():
             raise InputError(f"row {shorted.argmax()} uses one electrode for both ends of a pair")

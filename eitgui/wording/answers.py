@@ -10,8 +10,9 @@ from eitgui.design.planner import Preferences, shape_is_settled
 from eitgui.inference.estimate import NUMBERS, Estimate, Found
 from eitgui.physics.arrays import Floats
 from eitgui.physics.placement import nearest_index
+from eitgui.wording.faults import fault_lines
 from eitgui.wording.intervals import Shown
-from eitgui.wording.words import electrode_number, length_unit, rounded
+from eitgui.wording.words import length_unit, rounded
 
 _HEADLINES = {
     "ok": "Found one anomaly",
@@ -19,6 +20,9 @@ _HEADLINES = {
     "underdetermined": "Cannot tell yet",
     "poor_fit": "Does not fit one anomaly",
 }
+NO_BASELINE = (
+    "This placement has no measured baseline. The model's stands in, so its reading tells little."
+)
 _ROUND_ENOUGH_FOR_A_BALL = 1.5  # the most length to width, for its shape to need no word
 _SOURCES = {
     "stated": "as stated",
@@ -29,6 +33,10 @@ _SOURCES = {
 
 
 def headline(estimate: Estimate) -> str:
+    if estimate.has_only_faults:
+        return "The bench is at fault"
+    if estimate.object_is_in:
+        return "Too faint to see" + ", provisionally" * estimate.provisional
     several = f"Found {NUMBERS[len(estimate.several)]} anomalies" if estimate.several else ""
     return (several or _HEADLINES[estimate.verdict]) + ", provisionally" * estimate.provisional
 
@@ -157,7 +165,12 @@ def _ruled_out(estimate: Estimate, radius_mm: float | None) -> str:
 
 
 def describe_estimate(estimate: Estimate, radius_mm: float | None, ring_deg: Floats) -> str:
-    """Where, how big and how sure. Only an object that was found is given a location."""
+    """Where, how big and how sure; and first, whatever is wrong with the bench."""
+    return "\n".join([*fault_lines(estimate), _of_the_tank(estimate, radius_mm, ring_deg)])
+
+
+def _of_the_tank(estimate: Estimate, radius_mm: float | None, ring_deg: Floats) -> str:
+    """Only an object that was found is given a location."""
     if not estimate.objects:
         return _ruled_out(estimate, radius_mm) + estimate.advice
     if estimate.several:
@@ -209,15 +222,9 @@ def tank_note(estimate: Estimate, radius_mm: float | None) -> str:
     return f"The tank is deep, with {depth}{ring}, {source}."
 
 
-def suspect_notes(
-    estimate: Estimate, ring_deg: Floats, row_numbers: Mapping[int, int]
-) -> tuple[str, ...]:
+def suspect_notes(estimate: Estimate, row_numbers: Mapping[int, int]) -> tuple[str, ...]:
     """Rows are numbered from 1, unless `row_numbers` says what they are called."""
     notes = []
-    if (angle_deg := estimate.suspect_electrode_deg) is not None:
-        number = electrode_number(angle_deg, ring_deg)
-        name = f"electrode {number}" if number else f"the electrode at {angle_deg:g}°"
-        notes.append(f"Readings that use {name} disagree with the rest: check its contact.")
     if numbers := sorted(row_numbers.get(row, row + 1) for row in estimate.suspect_rows):
         listed = ", ".join(map(str, numbers[:8])) + f" and {len(numbers) - 8} more" * (
             len(numbers) > 8
@@ -233,8 +240,10 @@ def suspect_notes(
 
 def ending(estimate: Estimate, wanted: Preferences, tested: bool | None = None) -> str:
     """Only an answer is headed "Done". `tested` is whether it predicted the last reading."""
+    if estimate.has_only_faults:
+        return "No answer: the bench is at fault."
     if estimate.verdict == "no_anomaly":
-        return "Done: no anomaly."
+        return "Done: too faint to see." if estimate.object_is_in else "Done: no anomaly."
     if estimate.several:
         return f"Done: found {NUMBERS[len(estimate.several)]} anomalies."
     if estimate.verdict == "poor_fit":

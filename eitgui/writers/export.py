@@ -70,6 +70,8 @@ def export_readings(recording: Recording, path: Path) -> None:
             columns["baseline_ohm"] = data.baseline_ohm.tolist()
         columns["object_ohm"] = data.object_ohm.tolist()
         columns["error_ohm"] = data.error_ohm.tolist()
+        if data.breaks_before.any():
+            columns["breaks_before"] = data.breaks_before.tolist()
         for lead, angles in by_lead if len(recording.ring_deg) else ():
             columns[f"{lead}_electrode"] = [electrode_number(a, recording.ring_deg) for a in angles]
     blanks = [None] * (len(next(iter(columns.values()))) - 1)

@@ -59,8 +59,9 @@ def test_one_placement_repeated_is_still_one_reading():
 @pytest.mark.parametrize("ratio", [0, np.inf])
 def test_two_objects(ratio):
     readings = simulate([PLASTIC, SECOND._replace(conductivity_ratio=ratio)])
-    assert solve(readings).verdict == "poor_fit"
-    assert ratio or replayed(readings, 12).analyse().estimate.verdict == "poor_fit"
+    kinds = ["resistive", "conductive" if ratio else "resistive"]
+    assert [each.kind for each in solve(readings).objects] == kinds
+    assert replayed(readings, 12).analyse().estimate.verdict in ("poor_fit", "underdetermined")
 
 
 def test_rows_with_the_wrong_labels():
@@ -80,7 +81,9 @@ def test_two_leads_swapped(baseline_too):
     wrong_deg[right.placements_deg == 45], wrong_deg[right.placements_deg == 225] = 225, 45
     wrong = simulate(placements=wrong_deg)
     baseline = (wrong if baseline_too else right).baseline_ohm
-    assert solve(Readings(right.placements_deg, baseline, wrong.object_ohm)).verdict == "poor_fit"
+    found = solve(Readings(right.placements_deg, baseline, wrong.object_ohm))
+    assert found.to_dict()["faults"] == [{"kind": "swapped_electrodes", "electrodes": [3, 11]}]
+    assert (found.verdict, miss(found, PLASTIC.ellipse.centre) < 0.01) == ("ok", True)
 
 
 def test_a_bad_electrode_is_named():

@@ -112,13 +112,14 @@ def test_a_slip_that_shows_only_later_is_retaken_before_the_end(session):
 
 
 @pytest.mark.parametrize("seed", [0, 2])
-def test_a_wrong_baseline_is_retaken_once_the_object_is_out(session, seed):
+def test_a_wrong_baseline_is_doubted_and_gives_no_wrong_answer(session, seed):
     hand, session.seed = Hand(SimulatedRing(4)), seed
     hand.finish(session, at("insert"))
     session.correct_value("baseline", 9, 1, 1.15 * session.state.taken["baseline"][9].millivolts)
     found = hand.finish(session)
-    assert [step.kind for step in hand.steps[-3:]] == ["remove", "baseline", "baseline"]
-    assert (found.verdict, hand.placements <= 27) == ("ok", True)
+    flawed = session.state.taken["baseline"][9]
+    assert flawed.placement in [step.angles_deg for step in retakes(hand)]
+    assert found.verdict == "ok"
     assert covers(found, hand.ring.centre)
 
 

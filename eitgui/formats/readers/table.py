@@ -31,7 +31,7 @@ from eitgui.physics.readings import LARGEST_VALUE, Dipoles
 from eitgui.recording import Recording
 from eitgui.settings import from_table
 
-TABLE_VERSION = 3  # an exported table with no version is 1
+TABLE_VERSION = 4  # an exported table with no version is 1
 LEADS = LEAD_ROLES
 _HEADER_WITHIN = 100  # lines
 _UNITS = {
@@ -50,6 +50,7 @@ _AS_NAMED = (
     "assumptions",
     "tank_radius_mm",
     "table_version",
+    "breaks_before",
     *(f"{lead}_deg" for lead in LEADS),
 )
 
@@ -273,6 +274,9 @@ def _interpret(table: _Table, name: str, options: ReadOptions) -> Frames | Recor
         table.radius_mm(),
         table.assumptions(),
         any_row_order=True,
+        breaks_before=table.column("breaks_before")
+        if "breaks_before" in table.header
+        else np.zeros(0),
     )
 
 

@@ -21,7 +21,7 @@ from eitgui.inference.model.stagger import (
     Heights,
     expected_tank,
     noticed_stagger,
-    ring_of,
+    ring_in,
     stated_heights,
 )
 from eitgui.inference.model.survey import FEWEST_TO_JUDGE, Survey, survey
@@ -61,6 +61,10 @@ class Calibration:
     ring_slopes: Floats | None = None
     ring_sds: Floats = field(default_factory=lambda: np.zeros(0))
 
+    @property
+    def is_a_plain_tank(self) -> bool:
+        return self.matches_model and not (self.noticed_gains or self.noticed_stagger)
+
 
 def _disagreement(rows: Floats, values: Floats) -> float:
     """The scatter of values between equal rows; infinite if too few are equal to tell."""
@@ -78,7 +82,7 @@ def _noise_bound(placements_deg: Floats, measured: Floats, misfit: float) -> flo
     return min(misfit, *bounds) if misfit > _EXACT else None
 
 
-def _own_baselines(readings: Readings, usable: Mask) -> Mask:
+def own_baselines(readings: Readings, usable: Mask) -> Mask:
     """The usable rows whose baselines are precise, or failing that the most precise of them."""
     sizes = np.abs(readings.baseline_ohm[usable])
     errors = readings.error_ohm[usable] / (sizes + np.median(sizes) / 10 + 1e-300)
@@ -92,7 +96,7 @@ def _as_modelled(
 ) -> Calibration:
     """In the tank that was found, with no gains put right."""
     placements_deg, four = readings.placements_deg, ~senses_on_drive(readings.placements_deg)
-    flat = FlatTank(max(len(np.unique(placements_deg)), 1), assumptions.electrode_width_deg)
+    flat = FlatTank(max(len(ring_in(readings)), 1), assumptions.electrode_width_deg)
     tank = DeepTank(found.water) if found.water else flat
     rows = placements_deg[four] if four.any() else np.array([NEIGHBOURS_DEG])
     slopes = tank.level_slopes(rows)
@@ -168,7 +172,7 @@ def _calibrated(
             return plain
         return _divided_by_baseline(plain, readings.baseline_ohm, signs.usable)
     # A baseline that serves several rows was measured only once.
-    rows = np.flatnonzero(_own_baselines(readings, signs.usable))
+    rows = np.flatnonzero(own_baselines(readings, signs.usable))
     table = np.column_stack([readings.placements_deg, readings.baseline_ohm * signs.per_ohm])
     twins, twin_of = distinct_rows(table[rows])
     found = survey(twins[:, :4], twins[:, 4], assumptions, heights, signs.magnitudes)
@@ -186,7 +190,7 @@ def _calibrated(
 
 def _has_unequal_gains(signs: Signs, readings: Readings, found: Calibration) -> bool:
     """Gains leave the signs alone, and make the sizes unlike those of the nearest tank."""
-    own = _own_baselines(readings, signs.usable)[signs.usable]
+    own = own_baselines(readings, signs.usable)[signs.usable]
     if own.sum() < FEWEST_TO_SHOW_GAINS or not signs.agree:
         return False
     rows, model = readings.placements_deg[signs.usable][own], found.model[signs.usable][own]
@@ -204,8 +208,7 @@ def calibrate(
     readings: Readings, assumptions: Assumptions, learn_gains: bool = True
 ) -> Calibration:
     """The assumptions' `sheet_siemens` is used only if no four-terminal baseline can give it."""
-    placements_deg, ring_deg = readings.placements_deg, readings.ring_deg
-    ring_deg = ring_deg if len(ring_deg) or not len(readings) else ring_of(placements_deg)
+    placements_deg, ring_deg = readings.placements_deg, ring_in(readings)
     heights = stated_heights(assumptions, ring_deg)
     signs = signs_of(readings, expected_tank(assumptions, ring_deg))
     found = _calibrated(readings, signs, assumptions, heights, learn_gains)

@@ -27,7 +27,7 @@ class Channels(Sites):
 
     baseline: Floats
     level_slopes: Floats  # a column for each way that the water's level changes the baseline
-    ring_slopes: Floats  # and for each error of the ring, where the baseline is only a model
+    other_slopes: Floats  # for its step in each break; or with no baseline, each error of the ring
     known_variance: Floats
     relative_variance: Floats
     repeats: Floats
@@ -63,8 +63,8 @@ class Channels(Sites):
 
     @cached_property
     def water_slopes(self) -> Floats:
-        """Of the empty tank's readings, by the drift, the level and the ring's errors."""
-        return np.column_stack([self.baseline, self.level_slopes, self.ring_slopes])
+        """Of the empty tank's readings, by the drift, the level and the other unknowns."""
+        return np.column_stack([self.baseline, self.level_slopes, self.other_slopes])
 
     def with_water(self, change: Floats, water: Floats) -> Floats:
         """The whole signal, for objects that make this change in water that has changed so."""

@@ -8,6 +8,7 @@ import numpy as np
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.model.calibration import Calibration, calibrate
+from eitgui.inference.model.errors import slopes_by_angle
 from eitgui.inference.model.signs import signs_of
 from eitgui.inference.model.survey import FEWEST_TO_JUDGE
 from eitgui.inference.model.unevenness import USUAL_UNEVENNESS
@@ -16,7 +17,6 @@ from eitgui.physics.deep.cylinder import Cylinder
 from eitgui.physics.placement import (
     MOST_RING_ELECTRODES,
     empty_tank,
-    empty_tank_slopes,
     senses_on_drive,
 )
 from eitgui.physics.readings import Readings
@@ -28,6 +28,7 @@ CHANNEL_SD = 0.006  # of a reading: the least that a real bench's channels diffe
 _ANGLE_SD = math.radians(0.7)  # of each electrode
 _GAIN_SD = 0.015  # of all the readings that use it
 _COVER = 0.5  # of the wall by electrodes, whose effect is taken as one sd
+_OFFSET_SD = 0.1  # of the largest reading, for a meter that has one
 _DEPTH_SD = 0.2  # as a share of the depth
 
 
@@ -42,6 +43,15 @@ def with_modelled_baseline(readings: Readings) -> Readings:
     return replace(readings, baseline_ohm=model / signs.per_ohm, has_baseline=False)
 
 
+def apparent_offset(readings: Readings) -> float:
+    """In ohms: the constant in a regression of the readings on the flat tank's."""
+    rows = readings.taken & ~senses_on_drive(readings.placements_deg)
+    ohms, model = readings.object_ohm[rows], empty_tank(readings.placements_deg[rows])
+    columns = np.column_stack([model if (ohms < 0).any() else np.abs(model), np.ones(len(ohms))])
+    weights = 1 / (np.abs(model) + np.median(np.abs(model)) + 1e-12)
+    return float(np.linalg.lstsq(columns * weights[:, None], ohms * weights, rcond=1e-6)[0][1])
+
+
 def _ring_errors(placements_deg: Floats, found: Calibration) -> tuple[Floats, Floats]:
     """A column for each way in which a real ring departs from the model, and the sd of each."""
     four = ~found.on_drive
@@ -53,9 +63,7 @@ def _ring_errors(placements_deg: Floats, found: Calibration) -> tuple[Floats, Fl
     if water := found.survey.water:
         errors.append((found.level_slopes[four, :1], _DEPTH_SD * water.depth))
     if count <= MOST_RING_ELECTRODES:
-        typical = float(np.median(np.abs(model))) + 1e-12
-        deepening = (np.abs(model) + typical) / (np.abs(flat) + typical)
-        moved = wiring.by_electrode(empty_tank_slopes(rows) * deepening[:, None])
+        moved = wiring.by_electrode(slopes_by_angle(rows, model))
         uses = wiring.by_electrode(np.ones(rows.shape)) > 0
         errors += [(moved, _ANGLE_SD), (model[:, None] * uses, _GAIN_SD)]
     sds = np.concatenate([np.full(columns.shape[1], sd) for columns, sd in errors])
@@ -65,7 +73,7 @@ def _ring_errors(placements_deg: Floats, found: Calibration) -> tuple[Floats, Fl
 
 
 def against_the_model(
-    readings: Readings, assumptions: Assumptions, as_if_empty_ohm: Floats | None
+    readings: Readings, assumptions: Assumptions, as_if_empty_ohm: Floats | None, is_offset: bool
 ) -> tuple[Readings, Calibration]:
     """The readings, with the baseline of the tank that they show; and that tank."""
     if assumptions.unequal_gains:
@@ -73,9 +81,14 @@ def against_the_model(
     enough = readings.taken.sum() >= FEWEST_TO_JUDGE
     ohms = readings.object_ohm if as_if_empty_ohm is None else as_if_empty_ohm
     as_if_empty = np.where(readings.taken, ohms, np.nan)
+    if is_offset:
+        as_if_empty -= apparent_offset(readings.with_objects(as_if_empty))
     surveyed = replace(readings, baseline_ohm=as_if_empty) if enough else readings
     found = calibrate(surveyed, assumptions, learn_gains=False)
     ring_slopes, ring_sds = _ring_errors(readings.placements_deg, found)
+    if is_offset:
+        ring_slopes = np.column_stack([ring_slopes, found.per_ohm])
+        ring_sds = np.append(ring_sds, _OFFSET_SD * np.nanmax(np.abs(as_if_empty)))
     calibration = replace(
         found,
         level_slopes=found.level_slopes[:, :0],

@@ -96,7 +96,7 @@ class Observed:
         """Narrower than `water_sds`, unless the level seems to have moved by this much."""
         sds = self.water_sds.copy()
         if self.has_a_level:
-            sds[LEVEL:] *= max(USUAL_SHARE, abs(level) / 3 / sds[LEVEL])
+            sds[LEVEL : LEVEL + 2] *= max(USUAL_SHARE, abs(level) / 3 / sds[LEVEL])
         return sds
 
     def _water_precision(self, variance: Floats) -> Floats:

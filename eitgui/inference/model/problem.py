@@ -27,6 +27,16 @@ _MODEL_DOUBT = 0.15  # of a typical baseline; a noisier meter than this is a wor
 _DEPTH_DOUBT = 0.15  # of the depth: it bends the pattern that a change of level leaves
 _UNKNOWNS, _FADING = 4, 0.35  # each reading past these leaves this share of the doubt about form
 _COARSE_OUTLINE = 0.01
+_BREAK_SHARE = 0.5  # of the drift's sd, for the step that the water may take in a break
+_STEADY_SHARE = 0.25  # of the level's sd: with no water added or lost, an object still displaces it
+
+
+def _after_each_break(data: Data) -> Floats:
+    """A column for each break between the readings, which is 1 in the rows that follow it."""
+    if isinstance(data, Dipoles):
+        return np.zeros((len(data), 0))
+    later = np.unique(data.breaks_before[data.taken])[1:]
+    return np.asarray(data.breaks_before[:, None] >= later, dtype=float)
 
 
 def _row_channels(data: Data, calibration: Calibration | None) -> tuple[Channels, Floats]:
@@ -45,8 +55,9 @@ def _row_channels(data: Data, calibration: Calibration | None) -> tuple[Channels
         baseline = np.where(calibration.on_drive, baseline, blend)
         own_variance = np.where(calibration.on_drive, _CONTACT_DRIFT * baseline, 0.0) ** 2
     channels = Channels.plain(angles_deg, baseline)
+    channels = replace(channels, other_slopes=baseline[:, None] * _after_each_break(data))
     if calibration.ring_slopes is not None:
-        channels = replace(channels, ring_slopes=sign[:, None] * calibration.ring_slopes)
+        channels = replace(channels, other_slopes=sign[:, None] * calibration.ring_slopes)
         own_variance = own_variance + (CHANNEL_SD * baseline) ** 2
     channels = replace(
         channels,
@@ -58,15 +69,15 @@ def _row_channels(data: Data, calibration: Calibration | None) -> tuple[Channels
     return channels, per_ohm
 
 
-def _water_sds(calibration: Calibration | None, drift_sd: float) -> Floats:
+def _water_sds(calibration: Calibration | None, assumptions: Assumptions, breaks: int) -> Floats:
     """The level may change by as large a share of the depth as the water may drift."""
     if calibration and calibration.ring_slopes is not None:
         return np.append(SCALE_SD, calibration.ring_sds)
-    sds = [max(drift_sd if calibration else 0.0, noise.SMALLEST_SCALE / 10)]
+    sds = [max(assumptions.drift_sd if calibration else 0.0, noise.SMALLEST_SCALE / 10)]
     if calibration and (water := calibration.survey.water):
-        level_sd = sds[0] * water.depth
+        level_sd = sds[0] * water.depth * (_STEADY_SHARE if assumptions.steady_level else 1)
         sds += [level_sd, _DEPTH_DOUBT * water.depth * level_sd]
-    return np.array(sds)
+    return np.array(sds + [_BREAK_SHARE * sds[0]] * breaks)
 
 
 class Problem:
@@ -81,14 +92,17 @@ class Problem:
         assumptions: Assumptions,
         earlier: "Problem | None" = None,
         as_if_empty_ohm: Floats | None = None,
+        is_offset: bool = False,
     ) -> None:
         """An `earlier` problem on the same baseline saves calibrating again.
 
-        With no baseline, the tank is told from `as_if_empty_ohm`, or else from the readings.
+        With no baseline, the tank is told from `as_if_empty_ohm`, or else from the readings;
+        and `is_offset` makes an offset of the meter one more unknown.
         """
         keep_work_arrays_in_memory()
         self.data: Data = data
         self.assumptions: Assumptions = assumptions
+        self.is_offset = is_offset
         self.calibration: Calibration | None = None
         self.lacks_baseline = isinstance(data, Readings) and not data.has_baseline
         if earlier and earlier.assumptions == assumptions and calibrate_alike(earlier.data, data):
@@ -96,7 +110,9 @@ class Problem:
         elif isinstance(data, Readings) and data.has_baseline:
             self.calibration = calibrate(data, assumptions)
         elif isinstance(data, Readings):
-            data, self.calibration = against_the_model(data, assumptions, as_if_empty_ohm)
+            data, self.calibration = against_the_model(
+                data, assumptions, as_if_empty_ohm, is_offset
+            )
             self.data = data
         self.tank: Tank = self.calibration.tank if self.calibration else FlatTank()
         self.bodies: tuple[Body, ...] = (
@@ -107,7 +123,9 @@ class Problem:
         self.row_channels, self.signal_per_unit = _row_channels(data, self.calibration)
         self.row_signals = data.change * self.signal_per_unit
         self.rows = np.flatnonzero(data.taken)
-        _, self.channel_of = distinct_rows(self.row_channels.angles_deg[self.rows])
+        breaks = _after_each_break(data)
+        keys = np.hstack([self.row_channels.angles_deg, breaks])
+        _, self.channel_of = distinct_rows(keys[self.rows])
         self._repeats = np.bincount(self.channel_of).astype(float)
         self.relative_floor = self._relative_floor()
         self.channels, signals = self._averaged_channels(), self._mean(self.row_signals[self.rows])
@@ -115,7 +133,7 @@ class Problem:
             self.channels = earlier.channels  # with all that has been worked out for them
         scatter = expected_scatter(self.calibration, assumptions, self._repeat_sd(signals))
         coarse = assumptions.relative_noise is None and scatter.outline.usual > _COARSE_OUTLINE
-        water_sds = _water_sds(self.calibration, assumptions.drift_sd)
+        water_sds = _water_sds(self.calibration, assumptions, breaks.shape[1])
         self.observed = Observed(
             self.channels, signals, scatter, water_sds, ROUGH if coarse else QUICK
         )

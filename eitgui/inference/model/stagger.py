@@ -12,6 +12,7 @@ from eitgui.physics.arrays import Floats
 from eitgui.physics.deep.cylinder import Cylinder, Stagger, empty_cylinders, staggered
 from eitgui.physics.deep.tank import DeepTank
 from eitgui.physics.placement import MOST_RING_ELECTRODES, ring_angles_deg, turn_deg
+from eitgui.physics.readings import Readings
 from eitgui.physics.tank import FlatTank, Tank
 
 _USUAL_ELECTRODE, _USUAL_DEPTH = 0.08, 2.0  # heights, in tank radii
@@ -33,6 +34,12 @@ def ring_of(angles_deg: Floats) -> Floats:
         if (np.abs(turn_deg(used_deg[:, None], ring_deg)).min(axis=1) < 0.01).all():
             return ring_deg
     return used_deg
+
+
+def ring_in(readings: Readings) -> Floats:
+    """Each electrode's angle in order of its number, whether or not any row uses it."""
+    is_known = len(readings.ring_deg) or not len(readings)
+    return readings.ring_deg if is_known else ring_of(readings.placements_deg)
 
 
 class Heights(NamedTuple):

@@ -39,6 +39,7 @@ SEVERAL = "The objects tried do not explain the readings. Look for more, or for 
 DISAGREES = (
     "A reading disagrees with the rest. Take it again; if it stands, look for a second object."
 )
+NOTHING_LEFT = "No reading is left to give an answer. Mend the bench, and measure again."
 GAINS_UNPROVEN = (
     "The baseline looks like a tank's only if each channel has its own gain, and so few readings "
     "cannot bear that out. Measure more, or state --unequal-gains."

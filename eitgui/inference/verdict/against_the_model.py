@@ -51,4 +51,4 @@ def surveyed_without_the_object(problem: Problem, progress: Progress) -> Problem
     fit = about_best_fit(problem, hypothesis_of(problem.bodies[0]), rng, progress)
     change = problem.row_channels.respond(fit.hypothesis, fit.best[:, None], SKETCH).change[:, 0]
     emptied_ohm = data.object_ohm - (1 + fit.water[0]) * change / problem.signal_per_unit
-    return Problem(data, problem.assumptions, as_if_empty_ohm=emptied_ohm)
+    return Problem(data, problem.assumptions, None, emptied_ohm, problem.is_offset)

@@ -76,6 +76,10 @@ class Comparison:
     def leader(self) -> Posterior:
         return self.by_count[0][0]
 
+    @property
+    def likeliest(self) -> Explanation:
+        return self.leader if len(self.problem) and self.log_odds > 0 else self.empty
+
     def odds_of(self, posterior: Posterior) -> float:
         return _odds(posterior, self.empty)
 

@@ -67,7 +67,8 @@ def _is_only_noisy(problem: Problem) -> bool:
 def _smallest_seen(empty: Explanation, body: Body, variance: Floats, pattern: float = 0.0) -> float:
     """The radius at which an object of this form would be plain, wherever it was."""
     channels = empty.problem.channels
-    signals = patterns.trial_patterns(channels, body)
+    current = min(abs(1 + empty.water[0]), 1) + 1e-9  # readings that have all shrunk show less
+    signals = current * patterns.trial_patterns(channels, body)
     water = channels.water_slopes * empty.problem.observed.likely_water_sds(empty.level)
     seen = patterns.visibility(signals, water, variance, len(channels))[0]
     # A pattern that is already there hides an object of its own strength, however many read it.

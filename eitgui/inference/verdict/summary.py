@@ -12,14 +12,16 @@ from eitgui.inference.model.problem import Problem
 from eitgui.inference.samplers.posterior import Explanation, Posterior
 from eitgui.inference.verdict import notes
 from eitgui.inference.verdict import thresholds as limit
+from eitgui.inference.verdict.advice import NOTHING_LEFT
 from eitgui.inference.verdict.comparison import Comparison
+from eitgui.inference.verdict.diagnosis import Diagnosis
 from eitgui.inference.verdict.found import found_from, interval_of, spanning
 from eitgui.inference.verdict.judgement import judge
 from eitgui.inference.verdict.leftovers import leftovers
 from eitgui.inference.verdict.rival_tanks import RivalShifts
 from eitgui.inference.verdict.samples import Samples, reported
-from eitgui.inference.verdict.suspects import suspect_electrode_deg, suspect_rows
-from eitgui.physics.arrays import Floats, median
+from eitgui.inference.verdict.suspects import bench_faults, suspect_rows
+from eitgui.physics.arrays import Floats, Mask, median
 from eitgui.physics.ellipse import pair_by_nearness
 
 _LEVEL_LOG_SD = 0.1  # the pattern of a rise is only that of the nearest cylinder
@@ -30,6 +32,7 @@ class Summary(NamedTuple):
     comparison: Comparison
     posterior: Posterior  # of what the estimate gives: the objects found, or else the nearest one
     samples: tuple[Samples, ...]  # of each of those objects, or of each form that one may have
+    spoilt: Mask | None = None  # the rows of the data that a suspected fault spoils, or would
 
     @property
     def problem(self) -> Problem:
@@ -91,9 +94,7 @@ def _several(crowds: Sequence[Sequence[Samples]]) -> tuple[Found, ...]:
     return tuple(sorted(objects, key=lambda each: -each.area))
 
 
-def summarise(
-    comparison: Comparison, method: str = "bayes", rivals: RivalShifts | None = None
-) -> Summary:
+def _of_the_bodies(comparison: Comparison, method: str, rivals: RivalShifts | None) -> Summary:
     problem = comparison.problem
     estimate = Estimate(
         verdict="underdetermined",
@@ -134,7 +135,6 @@ def summarise(
         intervals=found.intervals,
         misfit=leftovers(singles[0]).misfit,
         suspect_rows=suspect_rows(posterior),
-        suspect_electrode_deg=suspect_electrode_deg(posterior),
         notes=(
             *estimate.notes,
             *([advice] if crowds else []),
@@ -145,3 +145,18 @@ def summarise(
         ),
     )
     return Summary(estimate, comparison, posterior, tuple(in_crowds[0]) if crowds else samples)
+
+
+def summarise(
+    diagnosis: Diagnosis, method: str = "bayes", rivals: RivalShifts | None = None
+) -> Summary:
+    summary = _of_the_bodies(diagnosis.comparison, method, rivals)
+    if not diagnosis.suspects:
+        return summary
+    sure, possible = bench_faults(diagnosis)
+    estimate = replace(summary.estimate, faults=sure, possible_faults=possible)
+    estimate = replace(estimate, suspect_electrode_deg=next(iter(estimate.doubted_deg), None))
+    if estimate.has_only_faults:
+        estimate = replace(estimate, verdict="poor_fit", advice=NOTHING_LEFT)
+    spoilt = np.any([each.spoilt for each in diagnosis.suspects], axis=0)
+    return summary._replace(estimate=estimate, spoilt=np.asarray(spoilt))

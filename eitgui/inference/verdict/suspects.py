@@ -1,8 +1,16 @@
-"""Which readings, or which electrode, are to blame for what an explanation leaves over."""
+"""Which readings, or which faults, are to blame for what an explanation leaves over."""
 
 import numpy as np
 
+from eitgui.inference.estimate import BenchFault
+from eitgui.inference.model.faults import Fault
+from eitgui.inference.model.stagger import ring_in
 from eitgui.inference.samplers.posterior import Explanation
+from eitgui.inference.verdict.diagnosis import Diagnosis
+from eitgui.inference.verdict.thresholds import SURE_OF_FAULT
+from eitgui.physics.arrays import Mask
+from eitgui.physics.placement import nearest_index
+from eitgui.physics.readings import Readings
 
 
 def suspect_rows(explanation: Explanation) -> tuple[int, ...]:
@@ -16,15 +24,17 @@ def suspect_rows(explanation: Explanation) -> tuple[int, ...]:
     return tuple(problem.rows[blamed].tolist())
 
 
-def suspect_electrode_deg(explanation: Explanation) -> float | None:
-    channels, scores = explanation.problem.channels, explanation.residual**2 / explanation.variance
-    if channels.are_dipoles or len(scores) < 20:
-        return None
-    wiring, excess = channels.wiring, np.minimum(scores, 100.0)
-    count = np.bincount(wiring.electrodes.ravel())
-    total = np.bincount(wiring.electrodes.ravel(), np.repeat(excess, 4))
-    others = (excess.sum() - total) / np.maximum(len(scores) - count, 1)
-    ratio = np.where(count < 0.7 * len(scores), total / count / np.maximum(others, 0.5), 0.0)
-    worst = int(np.argmax(ratio))
-    affected = ((wiring.electrodes == worst).any(axis=1) & (scores > 4**2)).sum()
-    return float(wiring.angles_deg[worst]) if ratio[worst] > 7 and affected >= 4 else None
+def bench_faults(diagnosis: Diagnosis) -> tuple[tuple[BenchFault, ...], tuple[BenchFault, ...]]:
+    """Those that are sure, and those that are possible. One that is in the baseline too is one."""
+    data, found = diagnosis.given.data, dict[Fault, tuple[float, Mask]]()
+    assert isinstance(data, Readings)
+    for fault, chance, spoilt in diagnosis.suspects:
+        before, rows = found.get(fault, (0.0, spoilt))
+        found[fault] = max(before, chance), rows | spoilt
+    ring_deg, sure, possible = ring_in(data), list[BenchFault](), list[BenchFault]()
+    for fault, (chance, spoilt) in found.items():
+        numbers = sorted(nearest_index(each, ring_deg) + 1 for each in fault.electrodes_deg)
+        left_out = np.flatnonzero(spoilt & data.taken).tolist()
+        named = BenchFault(fault.kind, tuple(numbers), fault.electrodes_deg, tuple(left_out))
+        (sure if chance > SURE_OF_FAULT else possible).append(named)
+    return tuple(sure), tuple(possible)

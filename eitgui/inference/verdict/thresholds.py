@@ -59,3 +59,9 @@ RAGGED = 0.04  # the depth of an outline's lobes, as a share of its radius
 # When the water's level is said to have changed.
 CLEAR_LEVEL_SDS = 4.0
 NOTABLE_LEVEL = 0.01  # tank radii
+
+# Faults of the bench.
+WORTH_FITTING_NATS = -3.5  # a fault's log odds by the screen
+SUSPECT_FAULT = 0.1  # with this chance, the readings that it would spoil are left out
+SURE_OF_FAULT = 0.9  # and with this it is named
+FEWEST_FOR_A_FAULT = 6  # readings; from fewer, some object can mimic any

@@ -20,7 +20,7 @@ from eitgui.physics.placement import (
 )
 from eitgui.physics.readings import Data, Dipoles, Readings
 from eitgui.session.baselines.styles import style_named
-from eitgui.session.journal.state import Measured, SessionState, Taken
+from eitgui.session.journal.state import Measured, SessionState, Taken, breaks_before
 
 # A baseline that was not itself measured is wrong by what misplaced electrodes do to it.
 _USUAL_MISPLACEMENT = 0.015  # radians, where the baselines are too few to tell
@@ -99,6 +99,14 @@ class Baselines:
     def has_own(self, placement: Placement) -> bool:
         return placement in self._alike
 
+    def _may_borrow(self) -> bool:
+        return not (self._paired or self._profile.is_staggered)
+
+    def is_only_modelled(self, placement: Placement) -> bool:
+        """Whether no measured baseline serves it, nor will."""
+        borrows = self._may_borrow() and _unrotated(placement) in self._rotated
+        return not (self._paired or borrows or self.has_own(placement))
+
     def waiting(self, readings: Sequence[Taken]) -> list[Placement]:
         """The placements that a paired session has read with the object, and not yet without."""
         used = dict.fromkeys(each.placement for each in readings if not each.excluded)
@@ -117,10 +125,9 @@ class Baselines:
         doubts_ohm = self._misplacement * _sensitivities(rows) / self._calibration.sheet_siemens
         # A probe takes its own pins with it wherever it goes.
         borrowed = _BORROWED_ERROR if self._profile.electrodes.kind == "ring" else 0.0
-        may_borrow = not (self._paired or self._profile.is_staggered)
         for row, key, doubt_ohm in zip(rows, keys, doubts_ohm.tolist(), strict=True):
             values, weight = self._own.get(key) or self._alike.get(key), 0.0
-            if not values and may_borrow:
+            if not values and self._may_borrow():
                 values, weight = self._rotated.get(_unrotated(key)), borrowed
             if not values:
                 values, weight = [(float(self.model_ohm(row[None])[0]), 0.0)], _MODEL_ERROR
@@ -153,4 +160,8 @@ class Baselines:
             return Dipoles(wrap_deg(middles_deg), (object_ohm - baseline_ohm) / per_datum)
         own_ohm = [each.error_ohm for each in readings]
         error_ohm[: len(readings)] = np.hypot(error_ohm[: len(readings)], own_ohm)
-        return Readings(placements, baseline_ohm, object_ohm, error_ohm)
+        breaks = breaks_before(readings)
+        breaks += [max(breaks, default=0)] * len(self.candidates_deg)
+        return Readings(
+            placements, baseline_ohm, object_ohm, error_ohm, breaks_before=np.array(breaks)
+        )

@@ -32,6 +32,7 @@ class Guidance(NamedTuple):
     is_bridge: bool = False
     offers: tuple[Offer, ...] = ()  # what may be done in place of the step
     reason: str = ""  # for a retake or an ending; the step's text holds it too
+    avoids_deg: tuple[float, ...] = ()  # the step measures nothing, but marks these as dead
 
 
 @dataclass(frozen=True, eq=False)

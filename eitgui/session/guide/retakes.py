@@ -20,7 +20,7 @@ class Retakes:
     def __init__(self, now: Situation) -> None:
         self._now, self._state = now, now.state
 
-    def _retake(self, ref: Ref, reason: str = "", action: str = "Retake") -> Guidance:
+    def retake(self, ref: Ref, reason: str = "", action: str = "Retake") -> Guidance:
         taken = self._state[ref]
         if len(taken.earlier_ohms) + 2 == MOST_ATTEMPTS and not taken.confirmed and reason:
             reason += " After this try the value will stand."
@@ -37,7 +37,7 @@ class Retakes:
 
     def of_a_doubted(self, ref: Ref) -> Guidance:
         value = f"{ref.name.capitalize()} ({self._state[ref].millivolts:.4g} mV)"
-        return self._retake(ref, f"{value} looks wrong: {self._cause(ref).words}.")
+        return self.retake(ref, f"{value} looks wrong: {self._cause(ref).words}.")
 
     def _asked_for(self, *roles: Role) -> Ref | None:
         return next((ref for ref in self._state.retakes_wanted if ref.role in roles), None)
@@ -61,13 +61,13 @@ class Retakes:
             if refs := [ref for ref in suspects if attempts[ref] < MOST_ATTEMPTS]:
                 ref = min(refs, key=lambda each: (attempts[each], -chances.get(each, 0)))
                 hint = f" Of {ref.name}, {self._cause(ref).words}." if ref in chances else ""
-                return self._retake(ref, f"Check failed. {text}{hint}", "Retry")
+                return self.retake(ref, f"Check failed. {text}{hint}", "Retry")
         return None
 
     def _in_the_empty_tank(self) -> Guidance | None:
         state = self._state
         if asked := self._asked_for("check", "baseline"):
-            return self._retake(asked)
+            return self.retake(asked)
         doubts = slips.empty_tank_doubts(state) if self._now.by_hand else []
         doubts = [each for each in doubts if each.chance > _WORTH_A_RETAKE]
         if state.inserted or state.earlier_objects:
@@ -117,10 +117,8 @@ class Retakes:
         ref = self.owed_baseline
         assert ref is not None
         if ref in self._state.retakes_wanted:
-            return self._retake(ref)
-        return self._retake(
-            ref, f"The reading here stood when retaken, so {ref.name} may be wrong."
-        )
+            return self.retake(ref)
+        return self.retake(ref, f"The reading here stood when retaken, so {ref.name} may be wrong.")
 
     def due(self) -> Guidance | None:
         """While the object is out, everything that needs it out comes first."""
@@ -130,5 +128,5 @@ class Retakes:
             if retake or not state.inserted or self._now.waiting or self.owed_baseline:
                 return retake
         if asked := self._asked_for("reading"):
-            return self._retake(asked)
+            return self.retake(asked)
         return self._open_doubt(self._reading_doubts, "reading")

@@ -1,7 +1,7 @@
 """From the first unfinished stage to the next step. Retakes lead, and the object must suit."""
 
 from eitgui.design.route import lead_moves
-from eitgui.session.guide import stages
+from eitgui.session.guide import mishaps, stages
 from eitgui.session.guide.guidance import Guidance, Offer, Situation
 from eitgui.session.guide.retakes import Retakes
 from eitgui.session.loop import Step
@@ -9,7 +9,9 @@ from eitgui.session.loop import Step
 _STAGES = (
     stages.Check,
     stages.Baseline,
+    mishaps.Faults,
     stages.Insert,
+    mishaps.AfterABreak,
     stages.Locate,
     stages.Refine,
     stages.LateBaselines,
@@ -39,6 +41,7 @@ def _bridge(now: Situation, wanted: Guidance) -> Guidance | None:
     if any(each.is_bridge and each.spell == state.spell for each in baselines):
         return None
     in_doubt = {state[ref].placement for ref in (*state.retakes_wanted, wanted.retakes) if ref}
+    in_doubt |= {each.placement for each in state.readings if each.earlier_ohms}
     early = [
         e.placement for e in baselines if e.spell < state.spell and e.placement not in in_doubt
     ]
@@ -54,7 +57,7 @@ def _made_possible(now: Situation, steps: list[Guidance]) -> list[Guidance]:
     state, wanted = now.state, steps[0]
     if wanted.step.kind == "measure" and not state.in_tank:
         return [_return(wanted)]
-    if wanted.step.kind in ("check", "baseline") and now.style.is_paired:
+    if wanted.step.kind in ("check", "baseline") and wanted.step.angles_deg and now.style.is_paired:
         if state.in_tank:
             return [_removal(now, wanted)]
         if state.inserted and (bridge := _bridge(now, wanted)):

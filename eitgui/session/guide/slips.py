@@ -221,3 +221,12 @@ def cause_in_reading(
 def _most_doubtful_first(doubts: Sequence[Doubt]) -> list[Doubt]:
     """Between equals the latest comes first: the leads are still there."""
     return sorted(doubts, key=lambda each: float(f"{each.chance:.1g}"))[::-1]
+
+
+def unsettled_note(state: SessionState) -> tuple[str, ...]:
+    """Of the checks and baselines that were doubted, and stand though they still look wrong."""
+    doubted = [ref for ref, chance in empty_tank_doubts(state) if chance > 0.5]
+    names = [ref.name for ref in sorted(doubted) if state[ref].confirmed]
+    if not names:
+        return ()
+    return (f"A doubt was never settled: {', '.join(names)} did not suit the empty tank.",)

@@ -121,6 +121,8 @@ class _Reading(Stage):
             return False
         if state.more_wanted:
             return True
+        if now.analyse().estimate.has_only_faults:
+            return False
         if self.retakes.owed_baseline:  # once the object is out, it is too late for these
             return bool(now.style.unread())
         return now.style.wants_reading(now.analyse(), now.by_hand)

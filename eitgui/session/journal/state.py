@@ -1,7 +1,9 @@
 """What a session's events add up to."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime, timedelta
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -18,6 +20,7 @@ from eitgui.truth import Truth
 Role = Literal["check", "baseline", "reading"]
 MOST_ATTEMPTS = 3  # after which a value stands, so that no script can be held up for ever
 _AGREEMENT = 0.02
+_BREAK = timedelta(minutes=10)
 
 
 class Ref(NamedTuple):
@@ -59,6 +62,18 @@ class Taken:
         close = max(_AGREEMENT * abs(self.ohm), 4 * self.error_ohm)
         again = any(abs(self.ohm - earlier) <= close for earlier in self.earlier_ohms[-1:])
         return self.kept or again or len(self.earlier_ohms) + 1 >= MOST_ATTEMPTS
+
+
+def _checked_time(text: str) -> str:
+    datetime.fromisoformat(text)
+    return text
+
+
+def breaks_before(readings: Sequence[Taken]) -> list[int]:
+    """For each, how many long pauses had gone by since the first was taken."""
+    times = [datetime.fromisoformat(each.time).astimezone(UTC) for each in readings]
+    resumed = [later for earlier, later in pairwise(sorted(times)) if later - earlier > _BREAK]
+    return [sum(time >= each for each in resumed) for time in times]
 
 
 class Mend(NamedTuple):
@@ -156,7 +171,7 @@ class SessionState:
             placement,
             raw.ohm,
             raw.error_ohm,
-            event["time"],
+            _checked_time(event["time"]),
             raw,
             last_ohm=None if self.leads in (placement, placement.reciprocal) else self.last_ohm,
             spell=self.spell,

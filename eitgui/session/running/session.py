@@ -17,6 +17,7 @@ from eitgui.inference.estimate import Estimate
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.solve import Follower, solve_data
 from eitgui.inference.verdict.summary import Summary
+from eitgui.notices import notify
 from eitgui.physics.arrays import Mask
 from eitgui.physics.placement import Placement, wrap_deg
 from eitgui.physics.readings import Data
@@ -34,6 +35,7 @@ from eitgui.session.running.frames import frame_entries
 from eitgui.session.running.stored import recording_of
 from eitgui.settings import to_table
 from eitgui.truth import Truth
+from eitgui.wording.answers import NO_BASELINE
 
 _ESTIMATE_STANDS = (
     "note",
@@ -165,6 +167,8 @@ class Session(Connected, Loop):
         if not self.state.in_tank:
             raise InputError("the object is out; follow the steps to put it back")
         self._check_usable(placement)
+        if self.baselines.is_only_modelled(Placement.of(placement)):
+            notify(NO_BASELINE)
         return self._take("reading", Placement.of(placement))
 
     @property
@@ -322,6 +326,8 @@ class Session(Connected, Loop):
     def present(self) -> Recording:
         recording = recording_of(self.state, self._name, [(self.state.present, self.baselines)])
         frames: list[Data] = [self.state.frames[-1]] if self.is_live else recording.frames
+        if self.is_live:
+            recording = replace(recording, frames_with_objects=0)
         return replace(recording, frames=frames, frame_of=self.frame_of)
 
     def entries(self) -> list[Entry]:
@@ -389,6 +395,11 @@ class Session(Connected, Loop):
         return self.guidance().step
 
     def _do(self, guidance: Guidance, bench: Bench, progress: Progress) -> None:
+        if guidance.avoids_deg:
+            dead_deg = sorted({*self.preferences.dead_electrodes_deg, *guidance.avoids_deg})
+            wanted = replace(self.preferences, dead_electrodes_deg=tuple(dead_deg))
+            self.assume(self.assumptions, wanted)
+            return
         (kind, _, action, angles_deg), style = guidance.step, self._situation().style
         if kind in ("check", "baseline") and style.needs_its_plan_recorded:
             self._record("plan", placements_deg=style.plan(bench))

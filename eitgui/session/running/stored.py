@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from eitgui.bench.profile import STREAM
 from eitgui.recording import Recording
 from eitgui.session.baselines.lookup import Baselines
+from eitgui.session.guide.slips import unsettled_note
 from eitgui.session.journal.state import Measured, SessionState
 from eitgui.session.running.account import account_of
 
@@ -19,13 +20,24 @@ def recording_of(
     waiting = [bool(baselines.waiting(each.readings)) for each, baselines in objects]
     several = f"The session holds {len(objects)} objects, one in each frame."
     followed = f"Frames from {len(objects) + 1} on are those of the live view."
+    notes = (several,) * (len(objects) > 1) + (followed,) * bool(live and objects)
+    if not profile.switches:
+        notes += unsettled_note(state)
+    modelled = sum(
+        not taken.excluded and baselines.is_only_modelled(taken.placement)
+        for each, baselines in objects
+        for taken in each.readings
+    )
+    if modelled:
+        notes += (f"For {modelled} of the readings no baseline was measured, so they tell little.",)
     return Recording(
         name,
         [baselines.data(each.readings) for each, baselines in objects] + live,
         profile.electrodes.ring_deg,
         profile.tank.radius_mm,
         profile.stated,
-        notes=(several,) * (len(objects) > 1) + (followed,) * bool(live and objects),
+        notes=notes,
+        frames_with_objects=0 if profile.is_simulated else len(objects),
         in_ohms=profile.source.driver != STREAM,
         bench=account_of(state),
         provisional_frames=tuple(number for number, waits in enumerate(waiting, start=1) if waits),

@@ -114,6 +114,7 @@ TERMS = {
     "sense_span": ("Sense span (electrodes)", "From plus to minus; 1 is adjacent"),
     "single_ended": ("Single-ended", "The values are each electrode's potential"),
     "pattern": ("Pattern file", "Four electrode numbers for each value, or a matrix of currents"),
+    "steady_level": ("Steady level", "No water was added or lost since the baseline"),
     "unequal_gains": ("Unequal gains", "Divide each channel by its baseline"),
     "variable": ("Object variable", "The MAT variable, or the workbook's sheet"),
     "baseline_variable": ("Baseline variable", "The MAT variable with the empty tank"),

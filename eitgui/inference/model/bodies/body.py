@@ -124,7 +124,10 @@ class Body(ABC):
     def prior(self) -> Prior:
         stated, size_sd = self.assumptions, self.assumptions.radius_log_sd
         if self.in_company:
-            size_sd = min(size_sd, _MOST_COMPANION_LOG_SD)
+            # A stated place is that of one object. So is a size, unless several were expected.
+            sized = stated if stated.objects else Assumptions()
+            stated = Assumptions(radius=sized.radius)
+            size_sd = min(sized.radius_log_sd, _MOST_COMPANION_LOG_SD)
         place = Piece(
             1.0,
             [stated.centre_x, stated.centre_y, math.log(stated.radius)],

@@ -1,0 +1,192 @@
+"""Faults of the bench, weighed beside the objects: screen, then fit, then compare the evidence."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from eitgui.inference.model import noise
+from eitgui.inference.model.calibration import own_baselines
+from eitgui.inference.model.faults import FAULTS, Fault
+from eitgui.inference.model.no_baseline import with_modelled_baseline
+from eitgui.inference.model.problem import Problem
+from eitgui.inference.model.stagger import ring_in
+from eitgui.inference.model.survey import FEWEST_TO_JUDGE
+from eitgui.inference.samplers.empty import empty_by_fit
+from eitgui.inference.samplers.posterior import Explanation, Posterior
+from eitgui.inference.verdict import thresholds as limit
+from eitgui.inference.verdict.comparison import Comparison
+from eitgui.inference.verdict.evidence import Linearised, is_at_the_wall, rows_to_weigh
+from eitgui.inference.verdict.hidden_faults import can_stray, hidden_faults
+from eitgui.physics.arrays import Floats, Mask
+from eitgui.physics.placement import MOST_RING_ELECTRODES, distinct_rows
+from eitgui.physics.readings import Readings
+
+_MOST_TO_FIT = 2  # sets of spoilt rows
+_REMEMBERED_BASELINES = 8
+
+
+class Suspect(NamedTuple):
+    fault: Fault
+    chance: float  # that the rows which it spoils are spoilt, by it or by another
+    spoilt: Mask  # rows of the data, whether taken or not
+
+
+class Diagnosis(NamedTuple):
+    comparison: Comparison  # on the readings that no suspect spoils
+    suspects: tuple[Suspect, ...]
+    given: Problem  # with every reading in it
+    tried: tuple[Comparison, ...]  # all that were made, for the next frame to start from
+
+
+def _without(problem: Problem, spoilt: Mask, is_offset: bool) -> Problem:
+    data = problem.data.keeping(np.flatnonzero(~spoilt))
+    return Problem(data, problem.assumptions, problem, is_offset=is_offset or problem.is_offset)
+
+
+def _may_hide_a_fault(fit: Explanation) -> bool:
+    """Bodies can mimic one if they are at the wall, or if few readings hold them."""
+    if not isinstance(fit, Posterior):
+        return False
+    return can_stray(fit) or any(map(is_at_the_wall, fit.best_figures))
+
+
+def _log_posteriors(model: Linearised, faults: Sequence[Fault], data: Readings) -> Floats:
+    electrodes = len(ring_in(data))
+    return np.add(model.log_evidences(faults), [each.log_prior(electrodes) for each in faults])
+
+
+def _by_spoilt_rows(faults: Iterable[Fault], data: Readings) -> list[list[Fault]]:
+    groups = defaultdict(list)
+    for fault in faults:
+        groups[fault.spoils(data).tobytes()].append(fault)
+    return list(groups.values())
+
+
+def _screened(
+    fit: Explanation, rows: Mask, kinds: Sequence[type[Fault]]
+) -> list[tuple[Fault, float]]:
+    """Some faults, each with its rough log odds."""
+    data = fit.problem.data
+    assert isinstance(data, Readings)
+    model = Linearised(fit, data, rows)
+    seen = model.as_fitted()
+    suspects = (each for kind in kinds for each in kind.suspects(seen))
+    trials = [(model, faults) for faults in _by_spoilt_rows(suspects, data)]
+    if isinstance(fit, Posterior):
+        refits = hidden_faults(fit, seen, kinds).items()
+        trials += [(Linearised(refit, data, rows), [fault]) for fault, refit in refits]
+    sound = model.log_evidences()[0] if trials else 0.0
+    return [
+        # What changes every reading cannot be judged about this fit.
+        (fault, math.inf if fault.offsets_the_readings else float(nats - sound))
+        for own, faults in trials
+        for fault, nats in zip(faults, _log_posteriors(own, faults, data), strict=True)
+    ]
+
+
+def _weighed(
+    sound: Explanation,
+    screens: Sequence[Explanation],
+    explain: Callable[[Problem], Explanation],
+    kinds: Sequence[type[Fault]],
+) -> list[Suspect]:
+    """The faults that may well be there, the likeliest first. `explain` fits what one leaves."""
+    problem, data, rows = sound.problem, sound.problem.data, rows_to_weigh(sound.problem)
+    assert isinstance(data, Readings)
+    if rows.sum() < limit.FEWEST_FOR_A_FAULT:
+        return []
+    rough = [pair for screen in screens for pair in _screened(screen, rows, kinds)]
+    odds = dict(sorted(rough, key=lambda pair: pair[1]))  # the higher of two stands
+    groups = _by_spoilt_rows(sorted(odds, key=lambda each: -odds[each]), data)
+    groups = [each for each in groups[:_MOST_TO_FIT] if odds[each[0]] > limit.WORTH_FITTING_NATS]
+    if not groups:
+        return []
+    totals, likeliest = [Linearised(sound, data, rows).log_evidences()[0]], []
+    for faults in groups:
+        rest = _without(problem, faults[0].spoils(data), faults[0].offsets_the_readings)
+        logs = _log_posteriors(Linearised(explain(rest), data, rows), faults, data)
+        totals.append(float(noise.log_sum(logs)))
+        likeliest.append(faults[int(np.argmax(logs))])
+    chances = np.exp(totals - noise.log_sum(np.array(totals)))[1:].tolist()
+    suspects = [
+        Suspect(fault, chance, fault.spoils(data))
+        for fault, chance in zip(likeliest, chances, strict=True)
+        if chance > limit.SUSPECT_FAULT
+    ]
+    return sorted(suspects, key=lambda each: -each.chance)
+
+
+def _is_on_a_ring(problem: Problem) -> bool:
+    data = problem.data
+    return (
+        isinstance(data, Readings) and len(np.unique(data.placements_deg)) <= MOST_RING_ELECTRODES
+    )
+
+
+def _in_the_baseline(problem: Problem, measured: Readings) -> list[Suspect]:
+    """A baseline is weighed as the readings of an empty tank that has no baseline."""
+    empty = empty_by_fit(Problem(with_modelled_baseline(measured), problem.assumptions))
+    kinds = [each for each in FAULTS if not (each.needs_a_baseline or each.offsets_the_readings)]
+    return _weighed(empty, [empty], empty_by_fit, kinds)
+
+
+_baseline_suspects: dict[bytes, list[Suspect]] = {}
+
+
+def _with_a_sound_baseline(problem: Problem) -> tuple[Problem, list[Suspect]]:
+    data, calibration = problem.data, problem.calibration
+    assert isinstance(data, Readings)
+    assert calibration is not None
+    if problem.lacks_baseline or problem.assumptions.unequal_gains:
+        return problem, []
+    usable = ~calibration.on_drive & np.isfinite(data.baseline_ohm)
+    if np.count_nonzero(data.baseline_ohm[usable]) < FEWEST_TO_JUDGE:
+        return problem, []
+    table = np.column_stack([data.placements_deg, data.baseline_ohm])
+    own = distinct_rows(table[own_baselines(data, usable)])[0]
+    key = own.tobytes() + repr(problem.assumptions).encode()
+    if key not in _baseline_suspects and len(own) >= FEWEST_TO_JUDGE:
+        if len(_baseline_suspects) >= _REMEMBERED_BASELINES:
+            _baseline_suspects.clear()
+        measured = Readings(own[:, :4], own[:, 4], own[:, 4], ring_deg=ring_in(data))
+        _baseline_suspects[key] = _in_the_baseline(problem, measured)
+    as_read = data.with_objects(np.where(usable, data.baseline_ohm, np.nan))
+    if not (found := _baseline_suspects.get(key)):
+        return problem, []
+    spoilt = [each.fault.spoils(as_read) for each in found]
+    rest = replace(data, baseline_ohm=np.where(np.any(spoilt, axis=0), np.nan, data.baseline_ohm))
+    mended = Problem(rest, problem.assumptions)
+    if not (mended.calibration and mended.calibration.is_a_plain_tank):
+        return problem, []  # the fault does not explain the baseline, whatever else would
+    suspects = [e._replace(spoilt=rows) for e, rows in zip(found, spoilt, strict=True)]
+    return mended, suspects
+
+
+def diagnose(problem: Problem, compare: Callable[[Problem], Comparison]) -> Diagnosis:
+    """Readings that a fault may well spoil are left out, so the answer holds either way."""
+    if not _is_on_a_ring(problem):
+        comparison = compare(problem)
+        return Diagnosis(comparison, (), problem, (comparison,))
+    given = problem
+    problem, in_the_baseline = _with_a_sound_baseline(problem)
+    tried: dict[tuple[bytes, bool], Comparison] = {}
+
+    def compared(rest: Problem) -> Comparison:
+        key = rest.rows.tobytes(), rest.is_offset
+        if key not in tried:
+            tried[key] = compare(rest)
+        return tried[key]
+
+    sound = compared(problem)
+    kinds = [each for each in FAULTS if not (each.needs_a_baseline and problem.lacks_baseline)]
+    screens = [sound.likeliest, *[sound.empty] * _may_hide_a_fault(sound.likeliest)]
+    suspects = _weighed(sound.likeliest, screens, lambda e: compared(e).likeliest, kinds)
+    if suspects:
+        spoilt = np.any([each.spoilt for each in suspects], axis=0)
+        is_offset = any(each.fault.offsets_the_readings for each in suspects)
+        sound = compared(_without(problem, spoilt, is_offset))
+    return Diagnosis(sound, (*in_the_baseline, *suspects), given, tuple(tried.values()))

@@ -1,0 +1,96 @@
+"""Stages that only a mishap brings on: a fault of the bench, or a long break."""
+
+from abc import abstractmethod
+from functools import cached_property
+
+import numpy as np
+
+from eitgui.design.route import lead_moves
+from eitgui.inference.estimate import BenchFault
+from eitgui.inference.model.faults import NoCurrent, Saturated
+from eitgui.session.baselines.families import permitted
+from eitgui.session.guide.guidance import Guidance
+from eitgui.session.guide.stages import Stage
+from eitgui.session.journal.state import Ref, breaks_before
+from eitgui.session.loop import Step
+from eitgui.wording.faults import what_is_wrong
+
+
+class _Mishap(Stage):
+    @abstractmethod
+    def _remedy(self) -> Guidance | None: ...
+
+    @cached_property
+    def _step(self) -> Guidance | None:
+        return self._remedy()
+
+    def is_finished(self) -> bool:
+        return self._step is None
+
+    def step(self) -> Guidance:
+        assert self._step is not None
+        return self._step
+
+
+class Faults(_Mishap):
+    """A doubted electrode is checked, and one that is at fault is avoided from then on."""
+
+    def _check(self, fault: BenchFault) -> Guidance | None:
+        """One of its readings again, with drive and sense exchanged; once only."""
+        read = [self.state.readings[row].placement for row in fault.rows]
+        if not self.state.in_tank or any(each.reciprocal in read for each in read):
+            return None
+        usable = permitted(self.state.profile, read)
+        driven = [each for each in usable if set(each[:2]) & set(fault.electrodes_deg)]
+        for placement in driven + usable:
+            words = what_is_wrong(fault, is_sure=False)
+            text = f"{words} To check: {self.now.where(placement.reciprocal, every_lead=True)}"
+            return Guidance(Step("measure", text, "Measure", placement.reciprocal), reason=words)
+        return None
+
+    def _avoid(self, fault: BenchFault) -> Guidance:
+        words, them = what_is_wrong(fault, is_sure=True), ("it", "them")[len(fault.electrodes) > 1]
+        step = Step("check", f"{words} The session goes on without {them}.", "Go on")
+        return Guidance(step, reason=words, avoids_deg=fault.electrodes_deg)
+
+    def _read_again(self, fault: BenchFault) -> Guidance | None:
+        """What the source or the meter spoilt. A value that stays shows that nobody mended it."""
+        state = self.state
+        refs = [Ref("reading", row) for row in fault.rows if fault.kind == NoCurrent.kind]
+        if fault.kind == Saturated.kind and not state.inserted:
+            at_the_limit = Saturated.at_the_limit(
+                np.array([e.ohm for e in state.taken["baseline"]])
+            )
+            refs = [Ref("baseline", int(row)) for row in np.flatnonzero(at_the_limit)]
+        if not refs or any(state[ref].confirmed for ref in refs):
+            return None
+        return self.retakes.retake(refs[-1], what_is_wrong(fault, is_sure=True))
+
+    def _remedy(self) -> Guidance | None:
+        if not (len(self.state.profile.electrodes.ring_deg) and self.state.taken["baseline"]):
+            return None
+        estimate, dead_deg = self.now.analyse().estimate, self.state.wanted.dead_electrodes_deg
+        for fault in estimate.faults + estimate.possible_faults:
+            is_sure, is_new = fault in estimate.faults, set(fault.electrodes_deg) - set(dead_deg)
+            if is_new and (step := self._avoid(fault) if is_sure else self._check(fault)):
+                return step
+            if is_sure and (step := self._read_again(fault)):
+                return step
+        return None
+
+
+class AfterABreak(_Mishap):
+    """An earlier placement is read again, which shows how far the water changed meanwhile."""
+
+    def _remedy(self) -> Guidance | None:
+        readings = self.state.readings
+        breaks = breaks_before(readings)
+        each = [pair for pair in zip(readings, breaks, strict=True) if not pair[0].excluded]
+        before = [taken.placement for taken, count in each if count < max(breaks)]
+        since = {taken.placement for taken, count in each if count == max(breaks)}
+        usable = permitted(self.state.profile, before) if before else []
+        if not (usable and self.state.in_tank) or since & set(before):
+            return None
+        placement = min(usable, key=lambda own: lead_moves(self.state.leads, own))
+        text = f"After the break, to follow the water: {self.now.where(placement)}"
+        return Guidance(Step("measure", text, "Measure", placement))

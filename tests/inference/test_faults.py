@@ -1,0 +1,93 @@
+"""A fault of the bench is named, and is never an object."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from eitgui import Assumptions, Readings, Recording, solve, suggest
+from eitgui.inference.model.faults import FAULTS
+from eitgui.inference.model.problem import Problem
+from eitgui.physics.placement import ring_angles_deg
+from eitgui.session.playback.tracking import track
+from eitgui.wording import faults as wording
+from tests.faulty_benches import KINDS, Mishap, outcome_of, real_with, simulated_with
+from tests.real_rings import RealRing
+from tests.tanks import PLASTIC, covers, ktc, miss, replayed, simulate, write_table
+
+
+@pytest.mark.parametrize("way", ["", *KINDS])
+def test_each_fault_is_named_with_the_answer_of_the_other_readings(way):
+    for seed in range(200, 202):
+        mishap = Mishap.drawn(way, seed)
+        readings, centre = simulated_with(mishap, seed)
+        outcome = outcome_of(solve(readings), mishap, centre)
+        assert (outcome.faults, outcome.wrong) == (mishap.named, False)
+        assert outcome.right or way == "offset"  # with no baseline, a small object may not show
+
+
+@pytest.mark.parametrize("way", ["", "dead", "weak", "swapped throughout", "saturated"])
+def test_the_same_over_a_real_tank(tanks, way):
+    mishap = Mishap(way, 5, 0.4)
+    readings, centre = real_with(mishap, RealRing("1_1"), 0)
+    assert outcome_of(solve(readings), mishap, centre).right
+
+
+def test_static_offsets_of_a_real_meter_are_no_fault(tanks):
+    found = solve(ktc("level3_2.mat"))
+    assert found.faults + found.possible_faults == ()
+
+
+def test_every_kind_has_its_words():
+    assert {each.kind for each in FAULTS} == set(wording._WORDS)
+
+
+def test_the_terminal_says_what_to_do_and_counts_electrodes_as_the_file_does(cli, tmp_path):
+    readings = simulated_with(Mishap("dead", 8, 0.0), 0)[0]
+    assert cli.run("solve", write_table(tmp_path / "t.csv", readings)) == 0
+    assert "Electrode 9 is dead. Check its lead" in cli.out
+    clockwise = Recording("", [readings], ring_angles_deg(16, 90, clockwise=True))
+    assert solve(clockwise).faults[0].electrodes == (13,)
+
+
+def test_no_current_is_never_an_empty_tank():
+    found = solve(simulated_with(Mishap("no current", 0, 0.0), 0)[0])
+    assert (found.verdict, found.objects, found.ruled_out_radius) == ("poor_fit", [], None)
+
+
+def test_a_fault_that_comes_and_goes_is_followed():
+    ways = "", "weak", "weak", ""
+    frames, centres = zip(*(simulated_with(Mishap(e, 3, 0.5), 1) for e in ways), strict=True)
+    estimates = list(track(Recording("", list(frames)), Assumptions()))
+    assert [len(each.faults) for each in estimates] == [0, 1, 1, 0]
+    assert max(miss(each, centres[0]) for each in estimates) < 0.03
+
+
+def test_a_replay_and_a_suggestion_keep_off_a_dead_electrode():
+    readings, centre = simulated_with(Mishap("dead throughout", 4, 0.0), 2)
+    replay = replayed(readings, 12)
+    assert 90.0 not in readings.placements_deg[replay.rows]
+    assert covers(replay.analyse().estimate, centre, slack=0.015)
+    assert 90.0 not in suggest(readings.keeping([])).angles_deg
+
+
+def test_a_step_of_the_water_in_a_break_is_allowed_for():
+    readings, later = simulate(), np.arange(208) >= 90
+    stepped = readings.with_objects(readings.object_ohm * (1 - 0.03 * later))
+    found = solve(replace(stepped, breaks_before=later))
+    assert (found.verdict, miss(found, PLASTIC.ellipse.centre) < 0.003) == ("ok", True)
+
+
+def test_a_true_and_tight_prior_leaves_room_for_a_second_object(tanks):
+    recording = replayed(ktc("level1_1.mat"), 12).recording()
+    x, y = solve(ktc("level1_1.mat")).centre
+    tight = replace(recording.assumptions, centre_x=x, centre_y=y, centre_sd=0.03)
+    assert miss(solve(recording, assumptions=tight), complex(x, y)) < 0.04
+
+
+def test_wide_electrodes_are_counted_round_the_ring_and_not_in_the_rows():
+    whole = simulate()
+    used = ~np.isin(whole.placements_deg, [22.5, 90, 135, 270]).any(axis=1)
+    some = Readings(whole.placements_deg[used], whole.baseline_ohm[used], whole.object_ohm[used])
+    wide = Assumptions(electrode_width_deg=8, depth=0.1, electrode_height=0.1)
+    assert Problem(some, wide).tank == Problem(whole, wide).tank
