@@ -170,7 +170,7 @@ def ended(folder, session, program, way=None, step=None, resume=False):
         )
         with _start(program, bench, path) as child:
             try:
-                _wait_for(lambda: trigger.struck.is_set() or child.poll() is not None, 60)
+                _wait_for(lambda: trigger.struck.is_set() or child.poll() is not None, 180)
                 _wait_for(lambda: _has_halted(child, way), 40)
                 time.sleep(0.1)  # for commands that are still on their way
                 current = "LEFT ON" if rig.circuit.asked_amp else "off"

@@ -43,7 +43,8 @@ class Source(NamedTuple):
             if not self._path.exists():
                 self._path.parent.mkdir(parents=True, exist_ok=True)
                 write_text(self._path, json.dumps(self._asdict()))
-            os.utime(self._path, (seconds, seconds))
+            with suppress(FileNotFoundError):  # just deleted; the next beat writes it again
+                os.utime(self._path, (seconds, seconds))
         except (OSError, InputError) as error:
             notify(f"If {self} is left on, the next eitgui cannot warn of it: {error}")
             return False
