@@ -43,8 +43,8 @@ class Recording:
     in_ohms: bool = True  # else the file does not say what its unit is
     truths: Mapping[int, tuple[Truth, ...]] = field(default_factory=dict)  # by frame
     frame_of: FrameOf = field(default_factory=FrameOf)  # where its one frame was taken from
-    frames_with_objects: int = 0  # into so many of the first, the operator put an object
     read_with: Mapping[str, Any] = field(default_factory=dict)  # the options, as stated or found
+    frames_with_objects: int = 0  # into so many of the first, the operator put an object
 
     def __post_init__(self) -> None:
         """Stated heights go by the electrodes' numbers, so each frame must know them."""
