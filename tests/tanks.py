@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from eitgui import Readings, Recording, load
+from eitgui import Readings, ReadOptions, Recording, load
 from eitgui.inference.estimate import CHI_SQUARED_95
 from eitgui.physics.boundary_integral import Anomaly, exact_change
 from eitgui.physics.ellipse import Ellipse
@@ -47,6 +47,22 @@ def random_tank(seed, placements=None):
         if shape.reach < 0.92:
             anomaly = Anomaly(shape, rng.choice([0, np.inf]))
             return simulate([anomaly], placements, drift=rng.normal(0, 0.02), seed=seed), anomaly
+
+
+# Frames, from 1, and where 0.1.0 put the rod in each. The recording comes with no truth.
+MONTREAL_PLACES = {
+    7: 0.33 + 0.52j,
+    22: -0.13 + 0.61j,
+    37: -0.54 + 0.22j,
+    52: -0.46 - 0.3j,
+    67: -0.03 - 0.55j,
+    82: 0.42 - 0.43j,
+}
+
+
+def montreal():
+    names = ReadOptions(variable="zc_demo3", baseline_variable="zc_h_demo3")
+    return load(TANKS / "montreal" / "demo3.mat", None, names)
 
 
 def miss(estimate, centre):

@@ -14,12 +14,14 @@ from tests.benchmarks import (
     instruments,
     no_baseline,
     readers,
+    robustness,
     screenshots,
     several,
     speed,
     staggered,
     window,
 )
+from tests.benchmarks.figures import seconds
 from tests.tanks import TANKS
 
 SIMULATED = [
@@ -55,6 +57,10 @@ REAL = [
     accuracy.ktc_verdicts,
     accuracy.iirc_replay,
     faults.real_faults,
+    robustness.one_more_reading,
+    robustness.few_readings,
+    robustness.montreal_rod,
+    robustness.quiet_frames,
     by_hand.hand_real,
     by_hand.hand_empty,
     by_hand.hand_slips,
@@ -74,9 +80,25 @@ REAL = [
     speed.against_the_last_release,
     speed.arithmetic,
 ]
+# About ten minutes: for holding a change of the estimator against what it replaces.
+QUICK = [
+    accuracy.ktc_verdicts,
+    several.ktc_objects_found,
+    robustness.few_readings,
+    robustness.montreal_rod,
+    robustness.quiet_frames,
+    deep.pail_balls,
+    beakers.beakers,
+    by_hand.hand_real,
+    no_baseline.no_baseline,
+    faults.real_faults,
+    several.ragged_tanks,
+    claims.close_objects,
+    claims.close_in_a_beaker,
+]
 FOR_THE_DOCS = [accuracy.error_plot, screenshots.screenshots]
 
-by_name = {each.__name__: each for each in REAL + SIMULATED + FOR_THE_DOCS}
+by_name = {each.__name__: [each] for each in REAL + SIMULATED + FOR_THE_DOCS} | {"quick": QUICK}
 if unknown := set(sys.argv[1:]) - set(by_name):
     sys.exit(f"No benchmark is called {unknown.pop()}. Choose from: {', '.join(by_name)}")
 print(
@@ -84,9 +106,9 @@ print(
     platform.machine(),
     f"{os.cpu_count()} cores, Python {sys.version.split()[0]}",
 )
-for benchmark in [by_name[name] for name in sys.argv[1:]] or REAL + SIMULATED:
+for benchmark in [each for name in sys.argv[1:] for each in by_name[name]] or REAL + SIMULATED:
     print(f"\n{benchmark.__name__}: {benchmark.__doc__}")
     if benchmark in (*REAL, accuracy.error_plot) and not TANKS.is_dir():
         print("  skipped: the public tank recordings are not in ../shared/tanks")
     else:
-        benchmark()
+        print(f"  ({seconds(benchmark):.0f} s)", flush=True)

@@ -9,13 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from eitgui import load, solve
-
-try:
-    from eitgui.session.playback.replay import Replay
-    from eitgui.session.playback.tracking import track
-except ImportError:  # 0.2.0
-    from eitgui.session.replay import Replay
-    from eitgui.session.tracking import track
+from eitgui.session.playback.replay import Replay
+from eitgui.session.playback.tracking import track
 
 SHARED = Path(__file__).resolve().parents[3] / "shared"
 KTC = SHARED / "tanks" / "ktc2023"
