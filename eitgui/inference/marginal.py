@@ -14,8 +14,9 @@ from eitgui.physics.arrays import Floats, Integers
 
 _JITTER = 1e-10  # of the largest variance, so that exact data leave Σ invertible
 _MOST_STEPS = 25
-_LONGEST_STEP = 1.5  # in the log of a scale
-_ENOUGH_NATS = 0.05
+_LONGEST_STEP = 2.0  # in the log of a scale
+_ENOUGH_NATS = 0.25
+_GENEROUS_SDS = 4.0
 
 
 class Component(NamedTuple):
@@ -27,7 +28,9 @@ class Component(NamedTuple):
 class Marginal(NamedTuple):
     log_evidence: float
     covariance: Floats  # of all the rows, at the likeliest scales
+    precision: Floats  # its inverse, over the rows that were used
     scales: Floats
+    parts: Floats  # of those rows' residual: each component's posterior mean, as a row
 
 
 def log_normal_density(residual: Floats, covariance: Floats) -> float:
@@ -37,53 +40,70 @@ def log_normal_density(residual: Floats, covariance: Floats) -> float:
 
 def _summed(known: Floats, kernels: Floats, scales: Floats) -> Floats:
     covariance = known + np.tensordot(scales**2, kernels, axes=1)
-    jitter = _JITTER * covariance.diagonal().max(initial=0.0) + 1e-30
-    return np.asarray(covariance + jitter * np.eye(len(known)))
+    covariance.flat[:: len(known) + 1] += _JITTER * covariance.diagonal().max(initial=0.0) + 1e-30
+    return np.asarray(covariance)
 
 
 def _slope_and_curvature(
-    residual: Floats, covariance: Floats, kernels: Floats, scales: Floats
+    parts: Floats, weighted: Floats, precision: Floats, kernels: Floats, scales: Floats
 ) -> tuple[Floats, Floats]:
-    """Of the log likelihood, by the log of each scale."""
-    precision = np.linalg.inv(covariance)
-    weighted = precision @ residual
-    parts = scales[:, None] ** 2 * (kernels @ weighted)  # each component's share of the residual
+    """Of the log likelihood, by the log of each scale. `weighted` is Σ⁻¹·r."""
     seen = np.maximum(parts @ weighted, 1e-12)
     expected = np.maximum(scales**2 * np.tensordot(kernels, precision, axes=2), 1e-12)
     # Far from the peak the average information is a poor curvature. This factor makes the step
     # exact for a component that explains its part alone.
     ratio = np.clip(expected / seen, 1e-12, 1e12) + 1e-9
-    stretch = np.sqrt(np.abs((ratio - 1) / np.log(ratio)))
-    parts *= stretch[:, None]
-    return seen - expected, 2 * parts @ precision @ parts.T
+    stretched = parts * np.sqrt(np.abs((ratio - 1) / np.log(ratio)))[:, None]
+    return seen - expected, 2 * stretched @ precision @ stretched.T
+
+
+def generous_scales(components: Sequence[Component], rms: float) -> Floats:
+    """At which each alone would be of this size, within what its prior allows.
+
+    A search must start from above: a component that is too small to matter has no slope.
+    """
+    sizes = np.array([math.sqrt(each.kernel.diagonal().mean()) for each in components])
+    _, medians, log_sds = zip(*components, strict=True)
+    most = np.multiply(medians, np.exp(_GENEROUS_SDS * np.array(log_sds)))
+    return np.asarray(np.where(sizes > 0, np.minimum(rms / (sizes + 1e-300), most), medians))
 
 
 def marginalise(
-    residual: Floats, known: Floats, components: Sequence[Component], rows: Integers
+    residual: Floats,
+    known: Floats,
+    components: Sequence[Component],
+    rows: Integers,
+    start: Floats | None = None,
 ) -> Marginal:
-    """From these rows alone. `known` is K₀."""
+    """From these rows alone. `known` is K₀, and `start` the scales of a like problem."""
     kernels, medians, log_sds = map(np.array, zip(*components, strict=True))
-    own_known, own_kernels = known[np.ix_(rows, rows)], kernels[:, rows[:, None], rows]
-    logs, prior_curvature = np.log(medians), np.diag(log_sds**-2.0)
-    curvature, last_step, reach = prior_curvature, np.zeros(len(logs)), np.ones(len(logs))
-    for _ in range(_MOST_STEPS if len(rows) else 0):
-        covariance = _summed(own_known, own_kernels, np.exp(logs))
-        slope, curvature = _slope_and_curvature(
-            residual[rows], covariance, own_kernels, np.exp(logs)
-        )
-        slope -= prior_curvature @ (logs - np.log(medians))
-        curvature += prior_curvature
+    own_known, own_kernels, own = known, kernels, residual[rows]
+    if len(rows) < len(residual):
+        own_known, own_kernels = known[rows][:, rows], kernels.take(rows, 1).take(rows, 2)
+    logs, prior_curvature = np.log(medians if start is None else start), np.diag(log_sds**-2.0)
+    step, reach = np.zeros(len(logs)), np.ones(len(logs))
+    for _ in range(_MOST_STEPS):
+        logs, last_step = logs + step, step
+        scales, scores = np.exp(logs), (logs - np.log(medians)) / log_sds
+        covariance = _summed(own_known, own_kernels, scales)
+        precision = np.linalg.inv(covariance)
+        weighted = precision @ own
+        parts = scales[:, None] ** 2 * (own_kernels @ weighted)
+        slope, curvature = _slope_and_curvature(parts, weighted, precision, own_kernels, scales)
+        slope, curvature = slope - scores / log_sds, curvature + prior_curvature
         step = np.linalg.solve(curvature, slope)
-        if step @ slope < 2 * _ENOUGH_NATS:
+        if (still_to_gain := float(step @ slope) / 2) < _ENOUGH_NATS:
             break
         reach[step * last_step < 0] *= 0.6  # a scale that swings to and fro is damped
-        last_step = reach * np.clip(step, -_LONGEST_STEP, _LONGEST_STEP)
-        logs = logs + last_step
-    covariance = _summed(known, kernels, np.exp(logs))
-    fit = log_normal_density(residual[rows], covariance[np.ix_(rows, rows)])
-    from_medians = np.sum(((logs - np.log(medians)) / log_sds) ** 2)
+        step = reach * np.clip(step, -_LONGEST_STEP, _LONGEST_STEP)
+    log_volume = np.linalg.slogdet(math.tau * covariance)[1]
     narrowing = np.linalg.slogdet(curvature * np.outer(log_sds, log_sds))[1]
-    return Marginal(fit - float(from_medians + narrowing) / 2, covariance, np.exp(logs))
+    nats = (
+        min(still_to_gain, _ENOUGH_NATS)
+        - (own @ weighted + log_volume + scores @ scores + narrowing) / 2
+    )
+    whole = covariance if len(rows) == len(residual) else _summed(known, kernels, scales)
+    return Marginal(float(nats), whole, precision, scales, parts)
 
 
 def conditional(
@@ -93,3 +113,19 @@ def conditional(
     crossed = covariance[np.ix_(given, wanted)]
     gains = np.linalg.solve(covariance[np.ix_(given, given)], crossed)
     return residual[given] @ gains, covariance[np.ix_(wanted, wanted)] - crossed.T @ gains
+
+
+def nats_under_a_mixture(
+    mean: Floats, covariance: Floats, weights: Floats, means: Floats, sds: Floats
+) -> float:
+    """What the evidence gains if a standard normal prior gives way to a mixture of normals.
+
+    It takes the posterior under the standard one. Each row of `means` and `sds` is one piece.
+    """
+    pulls, extra = means / sds**2, sds**-2.0 - 1
+    at_the_mean = (mean**2 - ((mean - means) / sds) ** 2) / 2 - np.log(sds)
+    slopes = pulls - extra * mean
+    narrowing = np.eye(len(mean)) + extra[:, :, None] * covariance
+    steps = np.linalg.solve(narrowing, slopes[..., None])[..., 0] @ covariance
+    logs = (at_the_mean + slopes * steps / 2).sum(axis=1) - np.linalg.slogdet(narrowing)[1] / 2
+    return float(np.logaddexp.reduce(logs + np.log(weights)))

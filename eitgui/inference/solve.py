@@ -49,10 +49,7 @@ def infer(problem: Problem, seed: int = 0, progress: Progress = unwatched) -> Su
 
 
 class Follower:
-    """Each frame's fit starts from the last one's, and starts afresh if that does not fit.
-
-    Objects are followed as ellipses: one frame by itself also gets its outlines.
-    """
+    """Each frame's fit starts from the last one's, and starts afresh if that does not fit."""
 
     def __init__(self, seed: int = 0) -> None:
         self._seed, self._rivals = seed, RivalShifts()
@@ -64,7 +61,7 @@ class Follower:
             near = min(
                 self._last, key=lambda e: abs(len(e.problem.rows) - len(own.rows)), default=None
             )
-            return compare(own, self._seed, progress, near=near, outlines=False)
+            return compare(own, self._seed, progress, near=near)
 
         diagnosis = diagnose(problem, follow)
         self._last = diagnosis.tried

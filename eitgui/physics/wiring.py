@@ -47,8 +47,10 @@ class Wiring:
 
     def by_electrode(self, by_lead: Floats) -> Floats:
         """From a column for each of the four leads to one for each electrode."""
-        uses = self.electrodes[:, :, None] == np.arange(len(self.points))
-        return np.asarray(np.einsum("rl,rle->re", by_lead, uses))
+        columns, rows = np.zeros((len(self), len(self.points))), np.arange(len(self))
+        for electrodes, values in zip(self.electrodes.T, by_lead.T, strict=True):
+            columns[rows, electrodes] += values
+        return columns
 
     def by_pair(self, by_electrode: Floats, axis: int = 1) -> Floats:
         differences = by_electrode.take(self.pairs[:, 0], axis=axis)

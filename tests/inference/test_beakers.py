@@ -65,14 +65,17 @@ def test_a_level_that_stays_is_not_spoken_of_and_a_flat_tank_has_none(beakers):
 def test_a_ball_in_the_very_middle_is_never_put_down_to_the_level():
     small, large = (
         solve(simulate_deep([Truth("ball", 0j, radius)]), assumptions=AS_BALL)
-        for radius in (0.15, 0.3)
+        for radius in (0.15, 0.35)
     )
     assert (small.verdict, "in the very middle" in small.advice) == ("underdetermined", True)
-    assert (large.verdict, holds(large, Truth("ball", 0j, 0.3))) == ("ok", (True, True))
+    assert (large.verdict, holds(large, Truth("ball", 0j, 0.35))) == ("ok", (True, True))
+    between = Truth("ball", 0j, 0.22)
+    told = solve(simulate_deep([between]), assumptions=replace(AS_BALL, steady_level=True))
+    assert (told.verdict, holds(told, between)) == ("ok", (True, True))
 
 
 def test_short_electrodes_give_both_forms_and_a_flat_tank_says_that_it_assumes_a_rod(beakers):
-    assert {each.form for each in beakers["puck_on_floor"].solved().forms} == {"rod", "ball"}
+    assert {each.form for each in solve(beakers["ball_on_floor"].readings()).forms} == {"rod", "ball"}
     told = solve(simulate(), assumptions=Assumptions(depth=0.3, electrode_height=0.05))
     assert told.tank.kind == "deep"
     assert any("assumes a rod" in note for note in solve(simulate()).notes)

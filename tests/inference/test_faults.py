@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from eitgui import Assumptions, Readings, Recording, solve, suggest
+from eitgui import Assumptions, Readings, Recording, load, solve, suggest
 from eitgui.inference.model.faults import FAULTS
 from eitgui.inference.model.problem import Problem
 from eitgui.physics.placement import ring_angles_deg
@@ -13,7 +13,17 @@ from eitgui.session.playback.tracking import track
 from eitgui.wording import faults as wording
 from tests.faulty_benches import KINDS, Mishap, outcome_of, real_with, simulated_with
 from tests.real_rings import RealRing
-from tests.tanks import PLASTIC, covers, ktc, miss, replayed, simulate, write_table
+from tests.tanks import (
+    MONTREAL_PLACES,
+    PLASTIC,
+    covers,
+    ktc,
+    miss,
+    montreal,
+    replayed,
+    simulate,
+    write_table,
+)
 
 
 @pytest.mark.parametrize("way", ["", *KINDS])
@@ -36,6 +46,24 @@ def test_the_same_over_a_real_tank(tanks, way):
 def test_static_offsets_of_a_real_meter_are_no_fault(tanks):
     found = solve(ktc("level3_2.mat"))
     assert found.faults + found.possible_faults == ()
+
+
+def test_a_meter_that_saturates_before_each_channel_has_its_gain():
+    clean = simulate(noise=1e-5)
+    gains = np.random.default_rng(0).uniform(0.5, 1.5, len(clean)) / np.abs(clean.baseline_ohm)
+    limit = 0.7 * np.abs(clean.baseline_ohm).max()
+    shown = gains * np.clip([clean.baseline_ohm, clean.object_ohm], -limit, limit)
+    found = solve(Readings(clean.placements_deg, *shown))
+    assert [each.kind for each in found.faults] == ["saturated_meter"]
+    assert (found.verdict, covers(found, PLASTIC.ellipse.centre)) == ("ok", True)
+
+
+def test_a_real_meter_that_does_so(tanks, tmp_path):
+    frame = montreal().frame(22)
+    for readings in (frame, load(write_table(tmp_path / "t.csv", frame))):
+        found = solve(readings)
+        assert (found.verdict, found.kind) == ("ok", "resistive")
+        assert miss(found, MONTREAL_PLACES[22]) < 0.2
 
 
 def test_every_kind_has_its_words():

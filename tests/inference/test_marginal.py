@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from eitgui.inference.marginal import Component, conditional, marginalise
+from eitgui.inference.marginal import Component, conditional, marginalise, nats_under_a_mixture
 from eitgui.inference.model.errors import scattering_kernel
 from eitgui.physics.placement import pair_field
 from eitgui.physics.wiring import Wiring
@@ -40,3 +40,18 @@ def test_a_small_discs_kernel_is_that_of_a_random_symmetric_polarizability():
     wanted = (2 * np.pi * radius**2) ** 2 * np.transpose(basis) @ basis
     found = scattering_kernel(Wiring(rows), centre, radius)
     assert found == pytest.approx(wanted, abs=2e-3 * wanted.max())
+
+
+def test_a_mixture_for_a_prior_gives_the_sum_of_its_pieces_evidences():
+    rng = np.random.default_rng(0)
+    slopes, residual = rng.normal(size=(6, 3)), rng.normal(size=6)
+    weights, means, sds = np.array([0.7, 0.3]), rng.normal(size=(2, 3)), rng.uniform(0.1, 1, (2, 3))
+
+    def density(mean, sd):
+        covariance = np.eye(6) + (slopes * sd**2) @ slopes.T
+        return stats.multivariate_normal(slopes @ mean, covariance).pdf(residual)
+
+    covariance = np.linalg.inv(np.eye(3) + slopes.T @ slopes)
+    gain = nats_under_a_mixture(covariance @ slopes.T @ residual, covariance, weights, means, sds)
+    mixed = weights @ [*map(density, means, sds)]
+    assert gain == pytest.approx(np.log(mixed / density(np.zeros(3), np.ones(3))))

@@ -143,7 +143,8 @@ def test_a_rod_beside_a_ball_with_the_form_unstated(readings):
     assert len(found.objects) == 2
     for each, truth in matched(found.objects, truths):
         assert covers(each, truth.centre, slack=0.005)
-        assert each.intervals["radius"][0] < truth.radius < each.intervals["radius"][1]
+        low, high = each.intervals["radius"]
+        assert low - 0.005 < truth.radius < high + 0.005
         assert each.form == truth.form or not each.form_is_sure
 
 

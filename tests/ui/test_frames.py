@@ -150,7 +150,7 @@ def test_a_real_tanks_bad_electrode_is_named_by_number_and_left_out(launch, pick
     )
     operator = launch(replace(recording, frames=[bad]))
     tank = operator.window.tank
-    assert "electrode 32 disagree" in tank.notes.text()
+    assert "Electrode 32 is noisy" in tank.answer.text()
 
     def leave_out(text):
         operator.click(operator.window.table.electrodes)
@@ -160,7 +160,7 @@ def test_a_real_tanks_bad_electrode_is_named_by_number_and_left_out(launch, pick
 
     leave_out("32")
     assert excluded(operator) == set(np.flatnonzero(uses))
-    assert "electrode 32" not in tank.notes.text()
+    assert "Electrode 32" not in tank.answer.text()
     assert miss(operator.snapshot.estimate, clean.ellipse.centre) < 0.01
     path = pick(tmp_path / "kept.csv")
     operator.menu("Readings")

@@ -153,7 +153,7 @@ def test_silence_garbage_no_baseline_and_an_empty_tank_each_say_so(operator, tmp
         follow(operator, rig, lambda shot: shot.step.kind == "done")
         messages.append(operator.window.tank.answer.text())
     for message, words in zip(
-        messages, ("No reply", "Garbled", "no baseline", "Nothing stands out"), strict=True
+        messages, ("No reply", "Garbled", "no baseline", "too faint"), strict=True
     ):
         assert words in message
     assert operator.snapshot.estimate.centre is None

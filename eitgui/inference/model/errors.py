@@ -2,30 +2,30 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from eitgui.inference.marginal import Component
 from eitgui.inference.model.bodies.body import Figures
-from eitgui.inference.model.noise import ScalePrior
+from eitgui.inference.model.channels import Channels
+from eitgui.inference.model.noise import ScalePrior, root_mean_square
 from eitgui.physics.arrays import Floats, median
-from eitgui.physics.placement import empty_tank, empty_tank_slopes
+from eitgui.physics.placement import distinct_rows, empty_tank, empty_tank_slopes, halfway_deg
 from eitgui.physics.wiring import Wiring
 
 _OUTLINE_REACH = 1.1  # times an object's radius
 _MOST_REACH = 0.97  # of the way from an object's centre to the wall
 _WATER_REACH = 0.88
+_SMOOTH_ORDERS, _SMOOTHNESS = 5, 0.75  # each order n has (1 + n²) to minus this power
+_SINCE_IT_WAS_MADE = 12.0  # a ring's errors with no baseline, over those since a baseline
 
 
 class Terms(NamedTuple):
-    """Of each four-terminal reading, in s·Z."""
-
-    placements_deg: Floats
-    empty: Floats  # what the tank reads with nothing in it
-    change: Floats  # what the objects add to that
+    channels: Channels
+    change: Floats  # that the objects make in each
     signal_size: Floats  # the same if the two pairs' fields lined up
-    alike: Floats  # (n, n): ±1 between repeats or reciprocals, which share every error but noise
 
 
 def slopes_by_angle(placements_deg: Floats, empty: Floats) -> Floats:
@@ -69,27 +69,55 @@ def _of_electrodes(wiring: Wiring, by_lead: Floats) -> Floats:
     return np.asarray(columns @ columns.T)
 
 
+def _of_pairs(wiring: Wiring, effect: Floats) -> Floats:
+    """For an error of each pair, whether it drives or senses."""
+    each = np.eye(len(wiring.pairs))
+    columns = (each[wiring.drive_of] + each[wiring.sense_of]) * effect[:, None]
+    return np.asarray(columns @ columns.T)
+
+
+def _smooth_round_the_ring(placements_deg: Floats) -> Floats:
+    """For noise that changes slowly with where each of the two pairs is."""
+    middles = np.radians(halfway_deg(placements_deg[:, 0::2], placements_deg[:, 1::2]))
+    orders = np.arange(_SMOOTH_ORDERS + 1)
+    waves = np.exp(1j * middles.T[..., None] * orders) / (1 + orders**2) ** _SMOOTHNESS
+    first, second = np.dstack([waves.real, waves.imag])
+    crossed = first @ second.T
+    return np.asarray(((first @ first.T) * (second @ second.T) + crossed * crossed.T) / 2)
+
+
+@lru_cache(maxsize=4)
+def _of_the_empty_tank(channels: Channels, since: float) -> dict[str, Component]:
+    placements_deg, empty, wiring = channels.angles_deg, channels.baseline, channels.wiring
+    moved = _of_electrodes(wiring, slopes_by_angle(placements_deg, empty))
+    smooth, level = _smooth_round_the_ring(placements_deg), np.sign(empty) * root_mean_square(empty)
+    return {
+        "channel's gain": Component(np.diag(empty**2 / channels.repeats), 5e-4 * since, 1.2),
+        "electrode's gain": Component(_of_electrodes(wiring, empty[:, None]), 5e-4 * since, 1.0),
+        "electrode's place": Component(moved, 3e-4 * since, 1.0),
+        "pair's gain": Component(_of_pairs(wiring, empty), 1e-4, 1.2),
+        "smooth gain": Component(smooth * np.outer(empty, empty), 1e-4, 1.2),
+        "smooth offset": Component(smooth * np.outer(level, level), 1e-4, 1.2),
+        "uneven water": Component(scattering_kernel(wiring, 0j, _WATER_REACH), 3e-4, 1.8),
+    }
+
+
 def errors_of(
     terms: Terms, objects: Sequence[Figures], meter: ScalePrior, has_baseline: bool
-) -> list[Component]:
-    """The medians are about those that real tanks show. With no baseline, the ring's errors are
-    those since it was made, and not only those since it was last measured.
-    """
-    placements_deg, empty, change, signal_size, alike = terms
-    wiring, own = Wiring(placements_deg), np.eye(len(empty))
-    moved = _of_electrodes(wiring, slopes_by_angle(placements_deg, empty))
-    since = 1 if has_baseline else 12
-    return [
-        # The meter's noise.
-        Component(own, meter.usual, 1.2 if meter.given is None else 0.03),
-        # A channel's gain has changed; an electrode's has; a contact has moved.
-        Component(own * empty**2, 5e-4 * since, 1.2),
-        Component(_of_electrodes(wiring, empty[:, None]), 5e-4 * since, 1.0),
-        Component(moved, 3e-4 * since, 1.0),
-        # The water is not even.
-        Component(scattering_kernel(wiring, 0j, _WATER_REACH), 3e-4, 1.8),
-        # The fields at an object are uneven; it is not of its form; and what is left of that.
-        Component(_of_electrodes(wiring, change[:, None]), 0.005, 1.0),
-        Component(_of_outlines(wiring, objects, signal_size), 0.04, 1.2),
-        Component(alike * np.outer(signal_size, signal_size), 0.01, 1.2),
-    ]
+) -> dict[str, Component]:
+    """By name. The medians are about those that real tanks show."""
+    channels, change, signal_size = terms
+    meter_sd = 1.2 if meter.given is None else 0.03
+    errors = {"meter": Component(np.diag(1 / channels.repeats), meter.usual, meter_sd)}
+    if objects:
+        # Repeats and reciprocal readings share every error but their noise.
+        channel = distinct_rows(channels.angles_deg)[1]
+        rest = (channel[:, None] == channel) * np.outer(signal_size, signal_size)
+        errors["rest of the outline"] = Component(rest, 0.01, 1.2)
+    if channels.are_dipoles:  # the paper's know no ring and no water
+        return errors
+    if objects:
+        wiring = channels.wiring
+        errors["uneven field"] = Component(_of_electrodes(wiring, change[:, None]), 0.005, 1.0)
+        errors["outline"] = Component(_of_outlines(wiring, objects, signal_size), 0.04, 1.2)
+    return errors | _of_the_empty_tank(channels, 1 if has_baseline else _SINCE_IT_WAS_MADE)

@@ -106,13 +106,8 @@ class Observed:
         precision[:: count + 1] += 1 + 1e-12 * precision[:: count + 1]
         return np.asarray(precision.reshape(count, count, -1))
 
-    def water_penalty(
-        self, water: Floats, variance: Floats, level_variance: Floats | None = None
-    ) -> Floats:
-        """The nats that integrating the water out takes from the likelihood at this fit of it.
-
-        `level_variance` is given if other unknowns leave the level in more doubt.
-        """
+    def _water_penalty(self, water: Floats, variance: Floats) -> Floats:
+        """The nats that integrating the water out takes from the likelihood at this fit of it."""
         precision, scores = self._water_precision(variance), water / self.water_sds[:, None]
         # Eliminating the others first leaves the level's own precision as the last pivot.
         log_narrowing, pivot = np.zeros((2, precision.shape[-1]))
@@ -123,8 +118,7 @@ class Observed:
         penalty = (log_narrowing + np.square(scores).sum(axis=0)) / 2
         if not self.has_a_level:
             return np.asarray(penalty)
-        doubt = 1 / pivot if level_variance is None else level_variance / self.water_sds[LEVEL] ** 2
-        return np.asarray(penalty - LevelFit(scores[LEVEL], doubt).log_correction)
+        return np.asarray(penalty - LevelFit(scores[LEVEL], 1 / pivot).log_correction)
 
     def score(self, population: Floats, response: Response) -> Score:
         """The likelihood of each particle, with the water integrated out about its robust fit."""
@@ -143,7 +137,7 @@ class Observed:
                 water = _weighted_fit(slopes, weights, residual, sds)
                 left = self.signals[:, None] - self.channels.with_water(response.change, water)
                 weights = noise.robust_weights(left, variance)
-            penalty = self.water_penalty(water, variance)
+            penalty = self._water_penalty(water, variance)
         log_likelihood, slips = self.likelihood(left, variance)
         return Score(log_likelihood - penalty, water, left, variance, slips)
 

@@ -22,13 +22,18 @@ def _score(observed: Observed, log_meter: Floats, log_electrode: Floats) -> Scor
     return observed.score(population, Response(nothing, nothing))
 
 
-def _explanation(problem: Problem, score: Score, log_weights: Floats) -> Explanation:
-    logs, rng = score.log_likelihood + log_weights, np.random.default_rng(0)
+def _explanation(problem: Problem, score: Score, log_weights: Floats | None) -> Explanation:
+    """With no weights, the one column of the score is a best fit."""
+    is_integrated = log_weights is not None
+    logs, rng = (
+        score.log_likelihood + (0 if log_weights is None else log_weights),
+        np.random.default_rng(0),
+    )
     log_evidence, best = float(noise.log_sum(logs)), int(np.argmax(logs))
     weights = np.exp(logs - log_evidence)
     return Explanation(
         problem=problem,
-        log_evidence=log_evidence,
+        sampled_log_evidence=log_evidence if is_integrated else None,
         water=score.water[:, best],
         waters=problem.observed.draw_water(score, resample(weights, rng, _DRAWS), rng),
         residual=score.residual[:, best],
@@ -63,4 +68,4 @@ def empty_by_fit(problem: Problem) -> Explanation:
                 - water @ np.linalg.lstsq(water * roots[:, None], residual * roots, rcond=1e-9)[0]
             )
     logs = np.log(learn_scales(observed, residual, np.zeros(len(observed)), rounds=12))
-    return _explanation(problem, _score(observed, logs[:1], logs[2:]), np.zeros(1))
+    return _explanation(problem, _score(observed, logs[:1], logs[2:]), None)

@@ -25,7 +25,6 @@ _PLACES, _FITS, _FIRST_STEPS = 150, 4, 4
 _DISTINCT = 0.25  # between the places of two fits
 _DRAWS, _FEWEST_INSIDE = 1200, 50
 _FINER_THAN_THE_SERIES = 0.005  # a residual, as a share of the signal
-_NATS_BY_CHANCE = 9.0  # an object gains on noise alone about this, and the log of the channels
 
 
 def learn_scales(observed: Observed, residual: Floats, signal_size: Floats, rounds: int) -> Floats:
@@ -172,7 +171,7 @@ def about_best_fit(
         progress(0.3)
     fit, variance = _best_fit(observed, hypothesis, starts.copy(), water[:, None])
     progress(0.6)
-    fitness, slips = observed.likelihood(fit.residual, variance)
+    slips = observed.likelihood(fit.residual, variance)[1]
     smoothness = smoothness_of(observed, hypothesis, fit, variance)
     power = 1 / inflation(observed, fit, variance, smoothness)
 
@@ -185,18 +184,14 @@ def about_best_fit(
         np.zeros(1),
         covariances_of(fit, _broad_pull(observed, hypothesis)),
     )
-    level_variance = covariances[0].diagonal()[-len(water) :][LEVEL : LEVEL + 1]
     if hypothesis.count == 1 and hypothesis.bodies[0].sliced:
         pull = Pull.of(hypothesis.prior.means.T, hypothesis.prior.sds.T, observed.water_sds)
         descent = Descent(observed, hypothesis, pull, _POLISH, power, enough_nats=0.1)
         fits, logs = _slices(descent, fit, variance, before)
         covariances = covariances_of(fits, pull)
     population, waters = _drawn_about(observed, hypothesis, fits, covariances, logs, rng)
-    by_chance = hypothesis.count * (_NATS_BY_CHANCE + math.log(len(observed)))
-    for_the_water = observed.water_penalty(fit.water, variance, level_variance)[0]
     return Posterior(
         problem=problem,
-        log_evidence=float(fitness[0] - for_the_water - by_chance),
         water=fit.water[:, 0],
         waters=waters,
         residual=fit.residual[:, 0],
@@ -206,8 +201,8 @@ def about_best_fit(
         population=population,
         best=fit.population[:, 0],
         jacobian=fit.jacobian[..., 0],
+        signal_size=fit.signal_size[:, 0],
         power=power,
-        smoothness=smoothness,
         slices=None if fits is fit else fits.population,
     )
 
@@ -226,20 +221,3 @@ def following(
         descent = Descent(observed, hypothesis, pull, _POLISH, enough_nats=math.inf)
         start, water, *_ = descent.run(fit, lambda _: variance, steps=1)
     return about_best_fit(problem, hypothesis, rng, progress, start, water[:, 0], before)
-
-
-def tempered_evidence(posterior: Posterior, power: float) -> float:
-    """Laplace's, about the best fit, with the likelihood raised to this power."""
-    observed, sds = posterior.problem.observed, posterior.prior_sds
-    from_mean = posterior.best[GEOMETRY] - posterior.hypothesis.prior.broad[0]
-    scores = np.append(from_mean, posterior.water) / sds
-    slopes = posterior.jacobian * sds / np.sqrt(posterior.variance)[:, None]
-    narrowing = np.linalg.slogdet(power * slopes.T @ slopes + np.eye(len(sds)))[1]
-    fitness = observed.likelihood(posterior.residual[:, None], posterior.variance[:, None])[0]
-    return float(power * fitness[0] - (scores @ scores + narrowing) / 2)
-
-
-def nats_gained(smaller: Posterior, larger: Posterior) -> float:
-    """The log of one fit's evidence over another's, with both as distrustful as the larger."""
-    power = min(larger.power, 1)
-    return tempered_evidence(larger, power) - tempered_evidence(smaller, power)

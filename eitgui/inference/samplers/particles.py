@@ -112,7 +112,7 @@ def _prior(problem: Problem, hypothesis: Hypothesis, rng: np.random.Generator) -
     population = problem.observed.draw_prior(hypothesis, rng, _KEPT)
     return Posterior(
         problem=problem,
-        log_evidence=0.0,
+        sampled_log_evidence=0.0,
         water=0 * sds,
         waters=sds[:, None] * rng.standard_normal((len(sds), _KEPT)),
         residual=nothing,
@@ -121,6 +121,7 @@ def _prior(problem: Problem, hypothesis: Hypothesis, rng: np.random.Generator) -
         hypothesis=hypothesis,
         population=population,
         best=population[:, 0],
+        signal_size=nothing,
         jacobian=np.zeros((0, len(population[GEOMETRY]) + len(sds))),
     )
 
@@ -147,7 +148,7 @@ def by_particles(
     )
     return Posterior(
         problem=problem,
-        log_evidence=log_evidence,
+        sampled_log_evidence=log_evidence,
         water=fit.water[:, 0],
         waters=observed.draw_water(score, twin, rng),
         residual=fit.residual[:, 0],
@@ -157,4 +158,5 @@ def by_particles(
         population=population,
         best=fit.population[:, 0],
         jacobian=fit.jacobian[..., 0],
+        signal_size=fit.signal_size[:, 0],
     )

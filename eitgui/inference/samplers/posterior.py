@@ -19,7 +19,7 @@ class Explanation:
     """By itself, that of an empty tank. Arrays have an entry for each channel."""
 
     problem: Problem
-    log_evidence: float
+    sampled_log_evidence: float | None = None  # if a sampler or a quadrature has given it
     water: Floats  # the drift, and then any change of level; like the residual, at the best fit
     waters: Floats  # draws of them, as columns
     residual: Floats
@@ -52,8 +52,8 @@ class Posterior(Explanation):
     population: Floats
     best: Floats  # the particle that fits best
     jacobian: Floats  # there: of each channel's prediction, by the geometry and then the water
+    signal_size: Floats
     power: float = 1.0  # of the likelihood, where errors that move together count as fewer
-    smoothness: float = 1.0  # of the residual, over that of white noise
     slices: Floats | None = None  # the best particle within each piece of the prior
 
     @property

@@ -10,12 +10,8 @@ TOO_NOISY = (
     "Measure more, all round the tank, or raise the current."
 )
 LEVEL_OR_OBJECT = (
-    "A faint object in the middle and a change of the water's level read almost alike. Take the "
-    "baseline again, with the water as it is now."
-)
-FALL_OR_OBJECT = (
-    "Either the water's level has fallen, or a resistive object is in the very middle: they read "
-    "almost alike. Move the object off the middle, or take the baseline again."
+    "Either the water's level has fallen, or an object is in the very middle: they read almost "
+    "alike. If no water was added or lost, state a steady level. Else take the baseline again."
 )
 EMPTY = (
     "Nothing stands out from noise and drift. If there is an object, check that the baseline "

@@ -10,7 +10,8 @@ import numpy as np
 
 from eitgui.inference.model import noise
 from eitgui.inference.model.calibration import own_baselines
-from eitgui.inference.model.faults import FAULTS, Fault
+from eitgui.inference.model.faults import FAULTS
+from eitgui.inference.model.faults.fault import Fault
 from eitgui.inference.model.no_baseline import with_modelled_baseline
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.model.stagger import ring_in
@@ -18,10 +19,11 @@ from eitgui.inference.model.survey import FEWEST_TO_JUDGE
 from eitgui.inference.samplers.empty import empty_by_fit
 from eitgui.inference.samplers.posterior import Explanation, Posterior
 from eitgui.inference.verdict import thresholds as limit
+from eitgui.inference.verdict.by_row import ByRow, rows_to_weigh
 from eitgui.inference.verdict.comparison import Comparison
-from eitgui.inference.verdict.evidence import Linearised, is_at_the_wall, rows_to_weigh
+from eitgui.inference.verdict.evidence import is_at_the_wall
 from eitgui.inference.verdict.hidden_faults import can_stray, hidden_faults
-from eitgui.physics.arrays import Floats, Mask
+from eitgui.physics.arrays import Mask
 from eitgui.physics.placement import MOST_RING_ELECTRODES, distinct_rows
 from eitgui.physics.readings import Readings
 
@@ -54,11 +56,6 @@ def _may_hide_a_fault(fit: Explanation) -> bool:
     return can_stray(fit) or any(map(is_at_the_wall, fit.best_figures))
 
 
-def _log_posteriors(model: Linearised, faults: Sequence[Fault], data: Readings) -> Floats:
-    electrodes = len(ring_in(data))
-    return np.add(model.log_evidences(faults), [each.log_prior(electrodes) for each in faults])
-
-
 def _by_spoilt_rows(faults: Iterable[Fault], data: Readings) -> list[list[Fault]]:
     groups = defaultdict(list)
     for fault in faults:
@@ -72,19 +69,19 @@ def _screened(
     """Some faults, each with its rough log odds."""
     data = fit.problem.data
     assert isinstance(data, Readings)
-    model = Linearised(fit, data, rows)
+    model = ByRow(fit, data, rows)
     seen = model.as_fitted()
     suspects = (each for kind in kinds for each in kind.suspects(seen))
     trials = [(model, faults) for faults in _by_spoilt_rows(suspects, data)]
     if isinstance(fit, Posterior):
         refits = hidden_faults(fit, seen, kinds).items()
-        trials += [(Linearised(refit, data, rows), [fault]) for fault, refit in refits]
-    sound = model.log_evidences()[0] if trials else 0.0
+        trials += [(ByRow(refit, data, rows), [fault]) for fault, refit in refits]
+    sound = model.log_evidence_if_sound() if trials else 0.0
     return [
         # What changes every reading cannot be judged about this fit.
         (fault, math.inf if fault.offsets_the_readings else float(nats - sound))
         for own, faults in trials
-        for fault, nats in zip(faults, _log_posteriors(own, faults, data), strict=True)
+        for fault, nats in zip(faults, own.log_evidences_with(faults), strict=True)
     ]
 
 
@@ -105,10 +102,10 @@ def _weighed(
     groups = [each for each in groups[:_MOST_TO_FIT] if odds[each[0]] > limit.WORTH_FITTING_NATS]
     if not groups:
         return []
-    totals, likeliest = [Linearised(sound, data, rows).log_evidences()[0]], []
+    totals, likeliest = [ByRow(sound, data, rows).log_evidence_if_sound()], []
     for faults in groups:
         rest = _without(problem, faults[0].spoils(data), faults[0].offsets_the_readings)
-        logs = _log_posteriors(Linearised(explain(rest), data, rows), faults, data)
+        logs = ByRow(explain(rest), data, rows).log_evidences_with(faults)
         totals.append(float(noise.log_sum(logs)))
         likeliest.append(faults[int(np.argmax(logs))])
     chances = np.exp(totals - noise.log_sum(np.array(totals)))[1:].tolist()
@@ -185,6 +182,10 @@ def diagnose(problem: Problem, compare: Callable[[Problem], Comparison]) -> Diag
     kinds = [each for each in FAULTS if not (each.needs_a_baseline and problem.lacks_baseline)]
     screens = [sound.likeliest, *[sound.empty] * _may_hide_a_fault(sound.likeliest)]
     suspects = _weighed(sound.likeliest, screens, lambda e: compared(e).likeliest, kinds)
+    if suspects and problem.assumptions.objects:
+        # An object that was not stated must not pass for a fault.
+        any_count = Problem(problem.data, replace(problem.assumptions, objects=None))
+        suspects = list(diagnose(any_count, compare).suspects)
     if suspects:
         spoilt = np.any([each.spoilt for each in suspects], axis=0)
         is_offset = any(each.fault.offsets_the_readings for each in suspects)

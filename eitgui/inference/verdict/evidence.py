@@ -1,166 +1,162 @@
-"""The evidence for some bodies and, perhaps, one fault: of the same readings, on one scale.
-
-About the bodies' fit the readings are linear in every unknown. So Laplace's approximation is the
-marginal likelihood of a normal model, whose covariance holds every error of the bench.
-"""
+"""Each explanation's one evidence, and what the errors that are learnt with it say is missing."""
 
 import math
-from collections.abc import Sequence
-from functools import cached_property
+from functools import lru_cache
+from itertools import combinations
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from eitgui.inference.marginal import Component, conditional, marginalise
+from eitgui.inference.model import patterns
 from eitgui.inference.model.bodies.body import Figures
-from eitgui.inference.model.errors import Terms, errors_of
-from eitgui.inference.model.faults import Fault, Seen
-from eitgui.inference.model.population import GEOMETRY
-from eitgui.inference.model.problem import Problem
-from eitgui.inference.model.scatter import slip_density
-from eitgui.inference.samplers.posterior import Explanation, Posterior
-from eitgui.physics.arrays import Floats, Integers, Mask
-from eitgui.physics.placement import canonical, distinct_rows
-from eitgui.physics.readings import Readings
-from eitgui.physics.response import Accuracy
+from eitgui.inference.model.bodies.outline import may_be_ragged
+from eitgui.inference.model.channels import Channels
+from eitgui.inference.model.noise import root_mean_square
+from eitgui.inference.samplers.posterior import MOST_FOR_PARTICLES, Explanation, Posterior
+from eitgui.inference.verdict import thresholds as limit
+from eitgui.inference.verdict.leftovers import leftovers
+from eitgui.inference.verdict.linearised import Linearised, bodies_as_fitted
+from eitgui.physics.arrays import Floats, Integers
 
-_ACCURACY = Accuracy(orders=10, wall_orders=3, single_precision=False)
-_ROWS_PER_ELECTRODE, _MOST_ROWS = 8, 256
-_NATS_PER_BODY = 3.0  # against each but the first, beforehand
-_DOUBTED = 0.05  # the chance of a slip
-_SPECK, _NATS_PER_SPECK = 0.08, 12.0  # its radius; and what is against it besides
-_AT_THE_WALL = 0.85  # how far out a body must reach, to pass for an electrode's fault
+MOST_CHANNELS = 256  # to weigh, since the matrices are dense
+_NO_FLAWS = ("meter", "channel's gain", "uneven water")
+_SMOOTH = ("smooth gain", "smooth offset")
+
+
+class Weighed(NamedTuple):
+    """Sizes are root mean squares in s·Z."""
+
+    log_evidence: float
+    scales: Floats  # of the errors
+    uneven_water: float  # the size of what is put down to the water
+    outlines: float  # to the bodies' outlines
+    smooth_noise: float
+    flaws: float  # to every error but white noise and the water
+    shown_sds: Floats  # the screen: how plainly the residual shows an object at each trial place
+    shown_sizes: Floats  # and the size of that object's signal
+    weakest_sds: list[float]  # for each form: how plainly a trial object would show, at worst
+
+
+_weighed: WeakKeyDictionary[Explanation, Weighed] = WeakKeyDictionary()
+
+
+@lru_cache(maxsize=4)
+def _thinned(channels: Channels) -> tuple[Integers, Channels]:
+    if len(channels) <= MOST_CHANNELS:
+        return np.arange(len(channels)), channels
+    kept = np.random.default_rng(0).permutation(len(channels))[:MOST_CHANNELS]
+    return kept, channels.select(kept)
+
+
+def _linearised(explanation: Explanation, without: tuple[str, ...] = ()) -> Linearised:
+    problem = explanation.problem
+    kept, channels = _thinned(problem.channels)
+    signals, slips = problem.observed.signals[kept], explanation.slips[kept]
+    bodies = bodies_as_fitted(explanation, kept)
+    return Linearised(explanation, channels, signals, slips, bodies, without)
+
+
+def _weighed_anew(explanation: Explanation, start: Floats | None) -> Weighed:
+    problem, model = explanation.problem, _linearised(explanation)
+    nats, sound, marginal = model.learnt(start=start)
+    parts = dict(zip(model.errors, marginal.parts, strict=True))
+
+    def size_of(*errors: str) -> float:
+        return root_mean_square(np.append(sum(parts.get(each, 0.0) for each in errors), 0.0))
+
+    trials = np.hstack([patterns.trial_patterns(model.channels, body) for body in problem.bodies])
+    whitened = marginal.precision @ trials[sound]
+    trial_sds = np.sqrt(np.maximum((trials[sound] * whitened).sum(axis=0), 1e-30))
+    shown_sds = np.abs(model.residual[sound] @ whitened) / trial_sds
+    return Weighed(
+        log_evidence=nats,
+        scales=marginal.scales,
+        uneven_water=size_of("uneven water"),
+        outlines=size_of("outline"),
+        smooth_noise=size_of(*_SMOOTH),
+        flaws=size_of(*(each for each in parts if each not in _NO_FLAWS)),
+        shown_sds=shown_sds,
+        shown_sizes=shown_sds / trial_sds * np.sqrt(np.mean(trials**2, axis=0)),
+        weakest_sds=trial_sds.reshape(len(problem.bodies), -1).min(axis=1).tolist(),
+    )
+
+
+def weigh(explanation: Explanation, like: Explanation | None = None) -> Weighed:
+    """It is worked out once. `like` is that of the frame before, whose scales are a good start."""
+    if explanation not in _weighed:
+        before = _weighed.get(like) if like else None
+        _weighed[explanation] = _weighed_anew(explanation, before.scales if before else None)
+    return _weighed[explanation]
+
+
+@lru_cache(maxsize=16)
+def needs_a_pattern(explanation: Explanation) -> bool:
+    """Whether it would surely do worse without uneven water and smooth noise."""
+    plain = _linearised(explanation, without=("uneven water", *_SMOOTH)).learnt()
+    return weigh(explanation).log_evidence - plain.log_evidence > limit.SURE_NATS
 
 
 def is_at_the_wall(body: Figures) -> bool:
-    return bool((np.abs(body.centres) + body.extent(body.centres))[0] > _AT_THE_WALL)
+    return bool((np.abs(body.centres) + body.extent(body.centres))[0] > limit.AT_THE_WALL)
 
 
-def rows_to_weigh(problem: Problem) -> Mask:
-    """Four-terminal rows, few enough for dense matrices. Each channel comes before any repeat."""
-    assert problem.calibration is not None
-    if not len(problem):
-        return np.zeros(len(problem.data), dtype=bool)
-    order = np.random.default_rng(0).permutation(len(problem))[problem.channel_of]
-    is_first = np.isin(np.arange(len(order)), np.unique(order, return_index=True)[1])
-    rows = problem.rows[np.lexsort([order, ~is_first])]
-    electrodes = max(len(problem.channels.wiring.points), 16)
-    rows = rows[~problem.calibration.on_drive[rows]]
-    chosen = rows[: min(_ROWS_PER_ELECTRODE * electrodes, _MOST_ROWS)]
-    return np.isin(np.arange(len(problem.data)), chosen)
+def _are_crowded(first: Figures, second: Figures, is_deep: bool) -> bool:
+    gap = abs(first.centres - second.centres)[0]
+    return bool(
+        gap < (limit.CROWDED if is_deep else limit.TOUCHING) * (first.radii + second.radii)[0]
+    )
 
 
-def _log_prior_of_bodies(fit: Explanation) -> float:
-    """Nobody puts a speck against the wall. One that is seen there is seldom an object."""
-    objects = fit.best_figures if isinstance(fit, Posterior) else []
-    specks = sum(bool(each.radii[0] < _SPECK and is_at_the_wall(each)) for each in objects)
-    return -_NATS_PER_BODY * max(len(objects) - 1, 0) - _NATS_PER_SPECK * specks
+def may_be_refined(fit: Explanation) -> bool:
+    """Whether its outlines can be set free. With no baseline, ring errors would pass for lobes."""
+    if len(fit.problem) <= MOST_FOR_PARTICLES or fit.problem.lacks_baseline:
+        return False
+    return isinstance(fit, Posterior) and all(map(may_be_ragged, fit.hypothesis.bodies))
 
 
-class Linearised:
-    """An explanation's prediction of some rows of `data`, though it may not have seen them all.
+def _nats_against_flaws(fit: Explanation) -> float:
+    """Where lobes can be fitted, real objects leave little else to their outlines."""
+    if not may_be_refined(fit):
+        return 0.0
+    share = weigh(fit).outlines / (leftovers(fit).signal + 1e-30)
+    return min((share / limit.USUAL_OUTLINE) ** 2 / 2, limit.ODD_NATS)
 
-    Arrays have an entry for each of those rows, in s·Z, with the signs as they were read.
+
+def _nats_against_patches(fit: Posterior) -> float:
+    """Against bodies that would only make up for a fault, or for a flaw of the model."""
+    objects, is_deep = fit.best_figures, (fit.problem.tank.water_depth or 0.0) > limit.DISH_DEPTH
+    radii = np.array([each.radii[0] for each in objects])
+    specks = (radii < limit.SPECK) & [*map(is_at_the_wall, objects)]
+    growths = [body.growth for body in fit.hypothesis.bodies]
+    dwarfs = (radii / radii.max()) ** growths < limit.SHOWN_SHARE
+    # One odd body reads like two that touch; in deep water, like two that are close.
+    crowds = sum(_are_crowded(*pair, is_deep) for pair in combinations(objects, 2))
+    return float(limit.SPECK_NATS * specks.sum() + limit.CROWD_NATS * (crowds + dwarfs.sum()))
+
+
+def log_prior_of_bodies(fit: Explanation) -> float:
+    if not isinstance(fit, Posterior):
+        return 0.0
+    each = limit.SURE_NATS_WITHOUT_BASELINE if fit.problem.lacks_baseline else limit.FURTHER_NATS
+    return -(each * (fit.count - 1) + _nats_against_patches(fit) + _nats_against_flaws(fit))
+
+
+def log_evidence(explanation: Explanation) -> float:
+    """With its chance beforehand. Only those of one problem may be compared.
+
+    Few readings leave a posterior that is far from normal, so there it is the sampler's.
     """
+    sampled = explanation.sampled_log_evidence
+    if sampled is None or len(explanation.problem) >= limit.FEWEST_FOR_LAPLACE:
+        return weigh(explanation).log_evidence + log_prior_of_bodies(explanation)
+    return sampled - limit.NATS_AGAINST_COUNT.get(explanation.count, 0.0)
 
-    def __init__(self, explanation: Explanation, data: Readings, rows: Mask) -> None:
-        problem = explanation.problem
-        assert isinstance(problem.data, Readings)
-        self._of, self._data, self._rows = explanation, data, rows
-        self._channels = problem.row_channels.select(np.flatnonzero(rows))
-        self._sign = canonical(data.placements_deg[rows])[1]
-        self._per_ohm = self._sign * problem.signal_per_unit[rows]
-        self._measured = data.object_ohm[rows] * self._per_ohm
-        self._signals = self._measured - problem.data.baseline_ohm[rows] * self._per_ohm
-        self._empty = self._sign * self._channels.baseline
 
-    @cached_property
-    def _bodies(self) -> tuple[Floats, Floats, Floats, Floats]:
-        """Their change, its size, its slopes by each unknown in sds, and those unknowns in sds."""
-        fit, nothing = self._of, np.zeros(len(self._sign))
-        if not isinstance(fit, Posterior):
-            return nothing, nothing, np.zeros((len(nothing), 0)), np.zeros(0)
-        (change, size), slopes = self._channels.with_slopes(
-            fit.hypothesis, fit.best[:, None], _ACCURACY
-        )
-        means, sds = fit.hypothesis.prior.broad
-        scale = self._sign * (1 + fit.water[0])
-        scores = (fit.best[GEOMETRY] - means) / sds
-        return scale * change[:, 0], size[:, 0], scale[:, None] * slopes[..., 0] * sds, scores
-
-    @cached_property
-    def _model(self) -> tuple[Floats, Floats, list[Component]]:
-        """The residual with all unknowns at their prior means; its known covariance; the rest."""
-        problem, channels = self._of.problem, self._channels
-        change, size, slopes, scores = self._bodies
-        water = self._sign[:, None] * channels.water_slopes
-        water[:, 0] += change
-        residual = self._signals - change + slopes @ scores + self._of.water[0] * change
-        columns = np.hstack([slopes, water * problem.observed.likely_water_sds(self._of.level)])
-        variance = channels.known_variance + channels.relative_variance * size**2
-        channel = distinct_rows(channels.angles_deg)[1]
-        alike = np.outer(self._sign, self._sign) * (channel[:, None] == channel)
-        terms = Terms(self._data.placements_deg[self._rows], self._empty, change, size, alike)
-        objects = self._of.best_figures if isinstance(self._of, Posterior) else []
-        meter = problem.observed.scatter.meter
-        errors = errors_of(terms, objects, meter, has_baseline=not problem.lacks_baseline)
-        return residual, columns @ columns.T + np.diag(variance), errors
-
-    @cached_property
-    def _likely_slips(self) -> list[Mask]:
-        """The rows that the fit takes for slips; and those with the one that it most doubts."""
-        problem, chances = self._of.problem, np.zeros(len(self._data))
-        chances[problem.rows] = self._of.slips[problem.channel_of]
-        chances = chances[self._rows]
-        next_chance = chances[chances <= 0.5].max(initial=0.0)
-        return [chances > 0.5, *[chances >= next_chance] * bool(next_chance > _DOUBTED)]
-
-    def _seen(self, own: Integers, residual: Floats, covariance: Floats) -> Seen:
-        rows = np.isin(np.arange(len(self._rows)), np.flatnonzero(self._rows)[own])
-        measured, tank = self._measured[own], self._of.problem.tank
-        return Seen(
-            self._data, tank, rows, measured, self._empty[own], measured - residual, covariance
-        )
-
-    def as_fitted(self) -> Seen:
-        """For the screen: with the fit's own residual and white scatter, so nothing is learnt."""
-        fit, problem = self._of, self._of.problem
-        channel = problem.channel_of[self._rows[problem.rows]]
-        columns = problem.channels.water_slopes * problem.observed.water_sds
-        if isinstance(fit, Posterior):
-            columns = fit.jacobian * fit.prior_sds
-        columns = self._sign[:, None] * columns[channel]
-        # The ring's errors are left in the residual, since they can absorb much of a fault.
-        ring = problem.channels.other_slopes
-        residual = fit.residual + ring @ fit.water[len(fit.water) - ring.shape[1] :]
-        fitted = self._sign * (problem.observed.signals - residual)[channel]
-        variance = fit.variance[channel] + 1e-10 * np.square(columns).sum(axis=1).max()
-        covariance = columns @ columns.T + np.diag(variance)
-        return self._seen(np.arange(len(channel)), self._signals - fitted, covariance)
-
-    def log_evidences(self, faults: Sequence[Fault] = ()) -> list[float]:
-        """One for each of these faults, which must spoil the same rows; with none, a sound bench's.
-
-        The fault's own chance beforehand is not in it. It is a density in ohms, which every
-        calibration shares.
-        """
-        residual, known, errors = self._model
-        spoilt = (
-            faults[0].spoils(self._data)[self._rows] if faults else np.zeros(len(residual), bool)
-        )
-        as_slips = np.log(slip_density(self._channels, self._signals))
-
-        def with_slips(slipped: Mask) -> tuple[float, Integers, Floats]:
-            sound = np.flatnonzero(~spoilt & ~slipped)
-            marginal = marginalise(residual, known, errors, sound)
-            nats = marginal.log_evidence + float(as_slips[slipped & ~spoilt].sum())
-            return nats, sound, marginal.covariance
-
-        shared, sound, whole = max(map(with_slips, self._likely_slips), key=lambda each: each[0])
-        shared += _log_prior_of_bodies(self._of) + float(np.log(np.abs(self._per_ohm)).sum())
-        wanted = np.flatnonzero(spoilt)
-        if not len(wanted):
-            return [shared] * max(len(faults), 1)
-        mean, covariance = conditional(residual, whole, sound, wanted)
-        seen = self._seen(wanted, residual[wanted] - mean, covariance)
-        nats = [shared + fault.log_density(seen) for fault in faults]
-        return [each if math.isfinite(each) else -math.inf for each in nats]
+def radius_that_would_show(empty: Explanation) -> float:
+    """Of an object of any form, wherever it was, beside the errors that the empty tank has."""
+    current = min(abs(1 + empty.water[0]), 1) + 1e-9  # readings that have all shrunk show less
+    each = zip(empty.problem.bodies, weigh(empty).weakest_sds, strict=True)
+    return patterns.TRIAL_RADIUS * max(
+        math.pow(limit.PLAIN_SDS / (current * sds), 1 / body.growth) for body, sds in each
+    )

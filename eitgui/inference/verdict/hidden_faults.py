@@ -8,7 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from eitgui.inference.model.faults import PROMISING_NATS, Fault, Gradual, Seen
+from eitgui.inference.model.faults.electrodes import Gradual
+from eitgui.inference.model.faults.fault import PROMISING_NATS, Fault, Seen
 from eitgui.inference.samplers.descent import Descent, Fits, Pull
 from eitgui.inference.samplers.posterior import Posterior
 from eitgui.physics.arrays import Floats

@@ -1,5 +1,6 @@
 """Step 2: whether the winner explains the readings, and whether they could have shown a rival."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -7,15 +8,15 @@ import numpy as np
 from eitgui.inference.estimate import NUMBERS, Verdict
 from eitgui.inference.model import noise, patterns
 from eitgui.inference.model.bodies.body import RADIUS_RANGE, Body
-from eitgui.inference.model.level import LEVEL
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.model.unevenness import TYPICAL_NOISE
 from eitgui.inference.samplers.posterior import MOST_FOR_PARTICLES, Explanation, Posterior
 from eitgui.inference.verdict import advice, against_the_model
 from eitgui.inference.verdict import thresholds as limit
 from eitgui.inference.verdict.comparison import Comparison, Rivals
+from eitgui.inference.verdict.evidence import needs_a_pattern, radius_that_would_show, weigh
 from eitgui.inference.verdict.forms import told_apart, usual_first
-from eitgui.inference.verdict.leftovers import Leftovers, is_faint, is_mostly_level, leftovers
+from eitgui.inference.verdict.leftovers import Leftovers, is_faint, leftovers
 from eitgui.inference.verdict.samples import centre_region, figures_of, region_radius
 from eitgui.physics.arrays import Floats
 
@@ -30,19 +31,35 @@ class Judgement(NamedTuple):
     ruled_out_radius: float | None = None
 
 
-def _fault(explanation: Explanation) -> str | None:
-    """Why it does not explain the readings, as advice; or None if it does."""
-    left = leftovers(explanation)
-    faint = limit.FAINT_PATTERN * noise.root_mean_square(explanation.problem.channels.baseline)
+def _leaves_a_pattern(explanation: Explanation) -> bool:
+    """In many readings, as of something else in the tank."""
+    if explanation.sampled_log_evidence is not None:
+        return False
+    weighed, left = weigh(explanation), leftovers(explanation)
+    if not explanation.count:
+        too_smooth = weighed.smooth_noise > _faint(explanation) and not is_faint(explanation)
+        is_large = too_smooth or weighed.uneven_water > _faint(explanation)
+        return is_large and needs_a_pattern(explanation)
+    if explanation.problem.lacks_baseline:
+        return weighed.uneven_water > limit.MOST_PATTERN_WITHOUT_BASELINE * left.signal
+    if is_faint(explanation) and weighed.flaws > limit.MOST_OF_A_FAINT_CHANGE * left.signal:
+        return True
+    most = limit.MOST_PATTERN * left.signal
+    is_shapeless = left.misfit > limit.MOST_MISFIT and weighed.outlines > 2 * most
+    return is_shapeless or (weighed.uneven_water > most and needs_a_pattern(explanation))
+
+
+def _faint(explanation: Explanation) -> float:
+    return limit.FAINT_PATTERN * noise.root_mean_square(explanation.problem.channels.baseline)
+
+
+def _failure(explanation: Explanation) -> str | None:
+    """Why it does not predict the readings, as advice; or None if it does."""
+    left, count = leftovers(explanation), explanation.count
     # Each further object brings the errors of its own outline.
-    count = explanation.count
-    most_residual = limit.MOST_MISFIT * count**0.5 * left.signal if count else faint
-    most_pattern = limit.MOST_PATTERN * left.signal if count else faint
+    most_residual = limit.MOST_MISFIT * count**0.5 * left.signal if count else _faint(explanation)
     too_loud = left.noise_excess > limit.MOST_NOISE_EXCESS and left.residual > most_residual
-    patterned = (left.pattern or 0.0) > most_pattern or (
-        left.misfit > limit.MOST_MISFIT and left.whole_pattern > 2 * most_pattern
-    )
-    if too_loud or patterned:
+    if too_loud or _leaves_a_pattern(explanation):
         return advice.SEVERAL if count and left.misfit < 0.7 else advice.CHANGED
     if left.slipped.mean() > limit.MOST_SLIP_SHARE and _slips_matter(explanation, left):
         return advice.DISAGREES if left.slipped.sum() == 1 else advice.CHANGED
@@ -64,34 +81,29 @@ def _is_only_noisy(problem: Problem) -> bool:
     return bool(change * calibration.sheet_siemens >= 0.7 * calibration.misfit)
 
 
-def _smallest_seen(empty: Explanation, body: Body, variance: Floats, pattern: float = 0.0) -> float:
-    """The radius at which an object of this form would be plain, wherever it was."""
+def _smallest_seen(empty: Explanation, body: Body, variance: Floats) -> float:
+    """The radius at which an object of this form would be plain in white noise, wherever it was."""
     channels = empty.problem.channels
-    current = min(abs(1 + empty.water[0]), 1) + 1e-9  # readings that have all shrunk show less
-    signals = current * patterns.trial_patterns(channels, body)
+    signals = patterns.trial_patterns(channels, body)
     water = channels.water_slopes * empty.problem.observed.likely_water_sds(empty.level)
     seen = patterns.visibility(signals, water, variance, len(channels))[0]
-    # A pattern that is already there hides an object of its own strength, however many read it.
-    by_pattern = 2 * pattern / np.sqrt((signals**2).mean(axis=0))
-    needed = np.maximum(limit.PLAIN_SDS / np.sqrt(np.maximum(seen, 1e-30)), by_pattern).max()
-    return float(max(patterns.TRIAL_RADIUS * needed ** (1 / body.growth), RADIUS_RANGE[0]))
+    needed = limit.PLAIN_SDS / np.sqrt(max(seen.min(), 1e-30))
+    return float(patterns.TRIAL_RADIUS * needed ** (1 / body.growth))
 
 
-def _ruled_out_radius(empty: Explanation, left: Leftovers) -> float | None:
+def _ruled_out_radius(empty: Explanation) -> float | None:
     """None unless the readings would have shown an object."""
     problem = empty.problem
     angles_deg = np.unique(problem.channels.angles_deg)
     gap_deg = np.diff(angles_deg, append=angles_deg[0] + 360).max()
     if len(problem) < 6 or gap_deg > 180:
         return None
-    if len(problem) <= MOST_FOR_PARTICLES and not problem.channels.are_dipoles:
-        # Few readings must be so placed that a good meter would have shown a modest object.
-        good = np.minimum(empty.variance, TYPICAL_NOISE**2)
-        if any(_smallest_seen(empty, e, good) > e.modest_radius for e in problem.bodies):
-            return None
-    radius = max(
-        _smallest_seen(empty, body, empty.variance, left.pattern or 0.0) for body in problem.bodies
-    )
+    # The placements must be such that a good meter would have shown a modest object.
+    good = np.minimum(empty.variance, TYPICAL_NOISE**2)
+    is_blind = (_smallest_seen(empty, each, good) > each.modest_radius for each in problem.bodies)
+    if not problem.channels.are_dipoles and any(is_blind):
+        return None
+    radius = max(radius_that_would_show(empty), RADIUS_RANGE[0])
     return radius if radius <= limit.LARGEST_UNSEEN_RADIUS else None
 
 
@@ -123,23 +135,15 @@ def _standing(comparison: Comparison) -> Rivals:
     standing = tuple(
         each
         for each in comparison.counts[comparison.leader.count - 1]
-        if _fault(each) is None and comparison.odds_of(each) > limit.DOUBTFUL_NATS
+        if _failure(each) is None and comparison.odds_of(each) > limit.DOUBTFUL_NATS
     )
     return told_apart(standing) if len(standing) > 1 else standing
-
-
-def _cancels_the_level(posterior: Posterior, empty: Explanation) -> bool:
-    """A faint object that needs the level to have moved, and is mostly undone by that."""
-    moved = abs(posterior.level) > limit.SUSPECT_LEVEL
-    return moved and is_mostly_level(posterior, empty) and is_faint(empty)
 
 
 def _of_objects(comparison: Comparison, standing: Rivals) -> Judgement:
     """There surely is something in the tank, and these explain it."""
     chances = {each.count: chance for each, chance in comparison.by_count}
     doubt, singles = _count_in_doubt(chances), comparison.singles[:1]
-    if _cancels_the_level(standing[0], comparison.empty):
-        return Judgement("underdetermined", advice.LEVEL_OR_OBJECT, singles)
     if standing[0].count == 1:
         if doubt or not _pinned_down(standing[0]):
             return Judgement("underdetermined", doubt or advice.VAGUE, standing)
@@ -157,21 +161,27 @@ def _by_the_change(comparison: Comparison) -> Judgement:
     singles = standing if standing and leader.count == 1 else comparison.singles[:1]
     if standing and comparison.odds_of(standing[0]) > limit.SURE_NATS:
         return _of_objects(comparison, standing)
-    if fault := _fault(empty):
+    if failure := _failure(empty):
         # With no readings to spare, one more could still change what fits.
         if standing or len(problem) < _FEWEST_TO_REFUSE:
             return Judgement("underdetermined", advice.UNSURE, singles)
-        own_fault = _fault(leader) if odds > limit.SURE_NATS else None
-        return Judgement("poor_fit", own_fault or fault, singles)
+        own_failure = _failure(leader) if odds > limit.SURE_NATS else None
+        return Judgement("poor_fit", own_failure or failure, singles)
+    if empty.level < -limit.NOTABLE_LEVEL:  # which is too rare to be the sign of an empty tank
+        return Judgement("underdetermined", advice.LEVEL_OR_OBJECT, singles)
     if standing or (odds > limit.DOUBTFUL_NATS and leftovers(leader).misfit < 0.5):
         return Judgement("underdetermined", advice.UNSURE, singles)
-    # The level seldom falls, and plastic in the middle reads the same.
-    if problem.observed.has_a_level and empty.water[LEVEL] < -limit.NOTABLE_LEVEL:
-        return Judgement("underdetermined", advice.FALL_OR_OBJECT, singles)
-    if radius := _ruled_out_radius(empty, leftovers(empty)):
+    if radius := _ruled_out_radius(empty):
         return Judgement("no_anomaly", advice.EMPTY, singles, ruled_out_radius=radius)
     too_few = len(problem) < _FEWEST_TO_REFUSE
     return Judgement("underdetermined", advice.UNSURE if too_few else advice.TOO_NOISY, singles)
+
+
+def _fits_closely(fit: Posterior) -> bool:
+    """But for noise."""
+    left, weighed = leftovers(fit), weigh(fit)
+    pattern = min(math.hypot(weighed.flaws, weighed.uneven_water), left.residual)
+    return left.misfit < limit.MOST_MISFIT and pattern < limit.CLOSE_FIT * left.signal
 
 
 def _with_a_strange_baseline(comparison: Comparison) -> Judgement:
@@ -182,8 +192,7 @@ def _with_a_strange_baseline(comparison: Comparison) -> Judgement:
     if problem.calibration.noticed_gains:
         if len(problem) < limit.FEWEST_UNAIDED:
             return Judgement("underdetermined", advice.GAINS_UNPROVEN, judgement.singles)
-        misfit = leftovers((judgement.crowds or judgement.singles)[0]).misfit
-        if found and misfit < limit.CLOSE_FIT:
+        if found and _fits_closely((judgement.crowds or judgement.singles)[0]):
             return judgement
     elif not found and _is_only_noisy(problem):
         return judgement
@@ -199,8 +208,7 @@ def _without_a_baseline(comparison: Comparison) -> Judgement:
         return Judgement("poor_fit", advice.UNKNOWN_GAINS.format(share=share), singles)
     is_plain, nats = against_the_model.stands_out(leader), comparison.log_odds
     if is_plain and nats > limit.SURE_NATS_WITHOUT_BASELINE:
-        left = leftovers(leader)
-        if (left.pattern or 0.0) > limit.MOST_PATTERN_WITHOUT_BASELINE * left.signal:
+        if _leaves_a_pattern(leader):
             return Judgement("poor_fit", advice.UNFIT_WITHOUT_BASELINE, singles)
         # The model's flaws could pass for evidence of a form, so none is ruled out.
         return _of_objects(comparison, usual_first(comparison.counts[leader.count - 1]))

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from eitgui.inference.estimate import Found
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.samplers.posterior import Explanation
-from eitgui.inference.verdict.counting import could_be_two
 from eitgui.inference.verdict.leftovers import is_mostly_level
-from eitgui.inference.verdict.thresholds import SUSPECT_LEVEL
+from eitgui.inference.verdict.thresholds import DISH_DEPTH, SUSPECT_LEVEL
 
 _UNEXPLAINED_UNEVENNESS = 0.15
+_AS_LONG_AS_TWO = 1.25  # a1/a2 in deep water, where no free outline would show a waist
 _REAL_OUTLINE, _ENOUGH_FOR_A_NEIGHBOUR = 0.01, 20  # scatter that can hide one, and readings
 
 
@@ -57,7 +57,8 @@ def about_the_forms(objects: Sequence[Found], problem: Problem) -> Iterator[str]
 def about_the_count(objects: Sequence[Found], problem: Problem) -> Iterator[str]:
     if len(objects) == 1 and not problem.assumptions.objects:
         ellipse = objects[0].ellipse
-        if could_be_two(ellipse.a1 / ellipse.a2, problem.tank):
+        is_deep = (problem.tank.water_depth or 0.0) > DISH_DEPTH
+        if is_deep and ellipse.a1 > _AS_LONG_AS_TWO * ellipse.a2:
             yield "Two round objects side by side could read like this. If so, state the count."
 
 

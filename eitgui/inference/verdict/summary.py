@@ -15,6 +15,7 @@ from eitgui.inference.verdict import thresholds as limit
 from eitgui.inference.verdict.advice import NOTHING_LEFT
 from eitgui.inference.verdict.comparison import Comparison
 from eitgui.inference.verdict.diagnosis import Diagnosis
+from eitgui.inference.verdict.evidence import log_evidence
 from eitgui.inference.verdict.found import found_from, interval_of, spanning
 from eitgui.inference.verdict.judgement import judge
 from eitgui.inference.verdict.leftovers import leftovers
@@ -67,8 +68,8 @@ def _with_water(estimate: Estimate, explanations: Sequence[Explanation]) -> Esti
     if not problem.calibration.survey.water:
         return estimate
     rng, factors = np.random.default_rng(0), problem.calibration.survey.level_factors
-    least = explanations[0].log_evidence - limit.SURE_NATS
-    apparent = [each.waters[LEVEL] for each in explanations if each.log_evidence > least]
+    least = log_evidence(explanations[0]) - limit.SURE_NATS
+    apparent = [each.waters[LEVEL] for each in explanations if log_evidence(each) > least]
     rises = [
         e * rng.choice(factors, len(e)) * rng.lognormal(0, _LEVEL_LOG_SD, len(e)) for e in apparent
     ]

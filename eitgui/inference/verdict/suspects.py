@@ -3,7 +3,7 @@
 import numpy as np
 
 from eitgui.inference.estimate import BenchFault
-from eitgui.inference.model.faults import Fault
+from eitgui.inference.model.faults.fault import Fault
 from eitgui.inference.model.stagger import ring_in
 from eitgui.inference.samplers.posterior import Explanation
 from eitgui.inference.verdict.diagnosis import Diagnosis

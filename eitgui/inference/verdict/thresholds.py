@@ -8,34 +8,38 @@ answer that is withheld or does not cover the truth.
 # Step 1: the log of an object's evidence over an empty tank's.
 SURE_NATS = 5.0  # above this there is an object
 DOUBTFUL_NATS = 2.0  # below this there is no sign of one
+FEWEST_FOR_LAPLACE = 20  # readings; with fewer, the evidence is the sampler's
 
-# Step 1: how many objects?
+# Step 1: what is against further objects beforehand, in nats.
+NATS_AGAINST_COUNT = {1: 0.0, 2: 1.5, 3: 7.0, 4: 12.0}  # where the evidence is a sampler's
+FURTHER_NATS = 4.0  # for each, where it is Laplace's
+SPECK, SPECK_NATS = 0.1, 20.0  # for one of less than this radius that is at the wall
+AT_THE_WALL = 0.85  # how far out a body must reach, to pass for an electrode's fault
+CROWD_NATS = 8.0  # for a dwarf among others; and for two within so many times their radii's sum:
+TOUCHING, CROWDED = 1.05, 1.5  # in a flat tank, and in deep water
+USUAL_OUTLINE, ODD_NATS = 0.05, 12.0  # the share of a signal that real outlines leave; the most
 SURE_OF_COUNT = 0.8
-NATS_AGAINST_COUNT = {1: 0.0, 2: 1.5, 3: 7.0, 4: 12.0}  # with few readings, beforehand
-WORTH_ANOTHER_MISFIT = 0.04  # and what one object must leave, for two to be tried
-LEAST_PATTERN_RATIO = 1.6  # with many: by this a further object must cut the pattern left over
-MODEL_PATTERN = 0.03  # which counts as no less than this share of the signal
-PATTERN_FREEDOM = 12.0  # the independent numbers in such a pattern, which turn a ratio into nats
-WHITE_SMOOTHNESS = 3.0  # a residual that is no smoother than this is noise, and is believed
-CROWDED = 1.5  # two centres' distance over the sum of their radii, for one more to be tried
-BUMP = 0.4  # of its close neighbour's radius: a smaller object must show apart from it
-AS_LONG_AS_TWO = 1.25  # a1/a2 in deep water, where no free outline would show a waist
-WORTH_AN_OUTLINE = 0.04  # what ellipses must leave, for their outlines to be set free
 
-# Step 2: does the winner explain the readings? Shares are of the signal, with drift taken out.
+# Step 1: is one more worth fitting? Shares are of the signal, with drift taken out.
+READINGS_FOR_COUNT = {2: 8, 3: 20, 4: 30}
+WORTH_ANOTHER_MISFIT = 0.04  # what one object must leave of few readings
+SHOWN_SDS, SHOWN_SHARE = 3.4, 0.05  # what the residual of many must show of a trial object
+ODD_OUTLINE = 0.1  # or else put down to the outlines
+WORTH_AN_OUTLINE = 0.03  # what ellipses must put down to those, for them to be set free
+
+# Step 2: does the winner explain the readings?
 MOST_MISFIT = 0.3  # for few readings, what may be left beyond plausible noise
-MOST_PATTERN = 0.12  # for many, the pattern that neither its outline nor the electrodes explain
+MOST_PATTERN = 0.12  # for many, what may be put down to uneven water
 FAINT_PATTERN = 0.005  # what a real empty tank may show, as a share of the baseline
-FAINT_CHANGE = 0.012  # and with its noise; a smaller change must be told from smooth noise
-PATTERN_NATS = 6.0  # the evidence that makes a pattern more than chance
+FAINT_CHANGE = 0.012  # and with its noise, which need not be white
+MOST_OF_A_FAINT_CHANGE = 0.3  # that objects may put down to flaws
 MOST_NOISE_EXCESS = 3.0  # scatter, over what the baseline leads one to expect
 MOST_SLIP_SHARE = 0.04  # of the readings; so under 25 readings, none
 
 # Step 2: could the readings have shown a rival?
 WIDEST_REGION = 0.2  # tank radii, from the middle of the centre's 95% region to its edge
 SURE_OF_FORM_NATS = 4.0  # on a staggered ring
-LEVEL_FORM_NATS = 25.0  # on a level one, where the other form must also leave
-FORM_MISFIT_RATIO = 3.0  # so many times as much of the signal
+LEVEL_FORM_NATS = 25.0  # on a level one
 DISH_DEPTH = 1.0  # tank radii
 SURE_OF_KIND = 0.95
 PLAIN_SDS = 6.0  # an object's signal over the scatter, for it to be ruled out

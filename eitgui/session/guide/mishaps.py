@@ -7,7 +7,7 @@ import numpy as np
 
 from eitgui.design.route import lead_moves
 from eitgui.inference.estimate import BenchFault
-from eitgui.inference.model.faults import NoCurrent, Saturated
+from eitgui.inference.model.faults.instruments import NoCurrent, Saturated
 from eitgui.session.baselines.families import permitted
 from eitgui.session.guide.guidance import Guidance
 from eitgui.session.guide.stages import Stage

@@ -1,13 +1,8 @@
-"""What can go wrong at a bench. A new kind of fault is one class here, listed in `FAULTS`.
-
-A fault spoils some readings, and says what those would then be. The others give the answer.
-"""
+"""Faults of one electrode, or of two."""
 
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
 from itertools import product
 from typing import ClassVar, Self
 
@@ -16,118 +11,27 @@ import numpy as np
 from eitgui.inference.marginal import log_normal_density
 from eitgui.inference.model import noise
 from eitgui.inference.model.errors import slopes_by_angle
-from eitgui.inference.model.no_baseline import apparent_offset
+from eitgui.inference.model.faults.fault import (
+    GROSS,
+    LIKELIEST,
+    PROMISING_NATS,
+    Fault,
+    Seen,
+    log_density_if_silent,
+)
+from eitgui.inference.model.stagger import ring_in
 from eitgui.physics.arrays import Floats, Mask, median
-from eitgui.physics.placement import canonical, distinct_rows, turn_deg, uses_any
+from eitgui.physics.placement import (
+    turn_deg,
+)
 from eitgui.physics.readings import Readings
-from eitgui.physics.tank import Tank
-from eitgui.physics.wiring import Wiring
 
-_GROSS = 0.15  # of a reading: a gap that only a dead or a swapped electrode would leave
-PROMISING_NATS = 3.0  # that a fault must gain in the screen
-_LIKELIEST = 2  # electrodes, that each kind of fault puts forward
-_SILENT = 0.05  # of what a placement should read
-_ONLY_AT_TIMES = 0.02  # the chance that a source that fails does so for some readings only
-_PLATEAU = 0.01  # readings this near the largest may be saturated
-_LEAST_CLIPPED = 0.03  # of the limit
-_LEAST_OFFSET = 0.03  # of the largest reading
+_LOUDER = 4.0  # than the other readings, for an electrode to seem noisy
 _LOOSENESS = (0.02, 0.1, 0.5)  # shares of an effect by which it may depart from its pattern
-
-
-@dataclass(frozen=True, eq=False)
-class Seen:
-    """Some four-terminal readings in s·Z, and what a sound bench would have read."""
-
-    data: Readings  # all that there are
-    tank: Tank
-    rows: Mask  # which of them these are
-    measured: Floats
-    empty: Floats
-    predicted: Floats
-    covariance: Floats  # of measured about predicted
-
-    @cached_property
-    def placements_deg(self) -> Floats:
-        return np.asarray(self.data.placements_deg[self.rows])
-
-    @cached_property
-    def wiring(self) -> Wiring:
-        return Wiring(self.placements_deg)
-
-    @cached_property
-    def residual(self) -> Floats:
-        return np.asarray(self.measured - self.predicted)
-
-    @cached_property
-    def sizes(self) -> Floats:
-        """Of each reading, with a floor for those that all but cancel."""
-        return np.asarray(np.hypot(self.empty, median(np.abs(self.empty)) / 2 + 1e-12))
-
-    @cached_property
-    def is_silenced(self) -> Mask:
-        """It reads next to nothing, though it should read much."""
-        is_strong = np.abs(self.empty) > self.sizes / 2
-        return np.asarray(is_strong & (np.abs(self.measured) < _SILENT * self.sizes))
-
-    @cached_property
-    def precision(self) -> Floats:
-        return np.asarray(np.linalg.inv(self.covariance))
-
-    @cached_property
-    def _channels(self) -> Floats:
-        """Row by distinct channel, 1 where the row is of that channel."""
-        channel = distinct_rows(canonical(self.placements_deg)[0])[1]
-        return np.asarray(channel[:, None] == np.arange(channel.max() + 1), dtype=float)
-
-    def is_more_than_a_slip(self, touched: Mask) -> Mask:
-        """For each column of rows: whether they are of two different channels at least."""
-        return np.asarray((self._channels.T @ touched > 0).sum(axis=0) >= 2)
-
-    @cached_property
-    def worst_electrodes(self) -> list[float]:
-        """Those whose readings are furthest out, if many of them are grossly so."""
-        uses = self.wiring.by_electrode(np.ones((len(self.wiring), 4))) > 0
-        gaps = np.abs(self.residual) / (_GROSS * self.sizes)
-        wrong, counts = uses & (gaps > 1)[:, None], uses.sum(axis=0) + 1
-        is_often = self.is_more_than_a_slip(wrong) & (wrong.sum(axis=0) > counts / 4)
-        worst = np.argsort(-(np.log1p(gaps**2) @ uses) / counts)
-        return list(self.wiring.angles_deg[worst[is_often[worst]][:_LIKELIEST]].tolist())
-
-
-@dataclass(frozen=True)
-class Fault(ABC):
-    electrodes_deg: tuple[float, ...] = ()
-
-    kind: ClassVar[str]  # as the JSON has it
-    chance: ClassVar[float]  # beforehand, that a bench has it anywhere
-    needs_a_baseline: ClassVar[bool] = False  # against the model alone, it is only an uneven ring
-    offsets_the_readings: ClassVar[bool] = False
-
-    @classmethod
-    @abstractmethod
-    def suspects(cls, seen: Seen) -> Iterator[Self]:
-        """The screen: the few of this kind that are worth weighing. It must be quick."""
-
-    @abstractmethod
-    def log_density(self, spoilt: Seen) -> float:
-        """Of the readings that it spoils, which are predicted from all the others."""
-
-    def spoils(self, data: Readings) -> Mask:
-        return uses_any(data.placements_deg, self.electrodes_deg)
-
-    def log_prior(self, electrodes: int) -> float:
-        return math.log(self.chance / electrodes ** len(self.electrodes_deg))
 
 
 def _cauchy(values: Floats, width: Floats | float) -> Floats:
     return np.asarray(width / (math.pi * (np.square(width) + values**2)))
-
-
-def _log_density_if_silent(seen: Seen, rows: Mask) -> float:
-    """They are noise about nothing, of a size that is even in the log."""
-    sds = _SILENT * np.geomspace(1e-4, 1, 12) * float(median(seen.sizes))
-    nats = noise.log_density(seen.measured[rows, None], sds**2)
-    return float(noise.log_sum(nats)) - math.log(len(sds))
 
 
 def _log_density_if_wild(seen: Seen, rows: Mask) -> float:
@@ -147,8 +51,8 @@ class Dead(Fault):
 
     def log_density(self, spoilt: Seen) -> float:
         drives = (spoilt.placements_deg[:, :2] == self.electrodes_deg[0]).any(axis=1)
-        silent = _log_density_if_silent(spoilt, np.ones_like(drives))
-        floating = _log_density_if_silent(spoilt, drives) + _log_density_if_wild(spoilt, ~drives)
+        silent = log_density_if_silent(spoilt, np.ones_like(drives))
+        floating = log_density_if_silent(spoilt, drives) + _log_density_if_wild(spoilt, ~drives)
         # Without a silent drive, wild values could be only an offset of its meter.
         return float(np.logaddexp(silent, floating if drives.any() else -math.inf)) - math.log(2)
 
@@ -162,10 +66,12 @@ class Noisy(Fault):
     @classmethod
     def suspects(cls, seen: Seen) -> Iterator[Self]:
         uses = seen.wiring.by_electrode(np.ones((len(seen.wiring), 4))) > 0
-        is_loud = np.abs(seen.residual) > cls.shares[0] / 2 * median(seen.sizes)
-        shares = is_loud @ uses.astype(float) / (uses.sum(axis=0) + 1)
-        worst = int(np.argmax(shares))
-        if shares[worst] > 2 * is_loud[~uses[:, worst]].sum() / len(is_loud) + 0.3:
+        gaps = np.abs(seen.residual) / median(seen.sizes)
+        # The mean of the logs, which a few slips hardly move.
+        logs = np.log(gaps / (median(gaps) + 1e-12) + 1)
+        worst = int(np.argmax(logs @ uses / (uses.sum(axis=0) + 1)))
+        own, others = gaps[uses[:, worst]], np.append(gaps[~uses[:, worst]], 0.0)
+        if len(own) > 2 and median(own) > max(_LOUDER * median(others), cls.shares[0] / 3):
             yield cls((float(seen.wiring.angles_deg[worst]),))
 
     def log_density(self, spoilt: Seen) -> float:
@@ -201,7 +107,7 @@ class Gradual(Fault):
         each = map(seen.wiring.by_electrode, cls.effects(seen))
         gains = (cls._gains(seen, patterns, seen.precision) for patterns in each)
         nats = np.max([own * (sizes > cls.amounts[0]) for sizes, own in gains], axis=0)
-        best = np.argsort(-nats)[:_LIKELIEST]
+        best = np.argsort(-nats)[:LIKELIEST]
         return (
             cls((float(seen.wiring.angles_deg[each]),))
             for each in best
@@ -284,14 +190,15 @@ class Swapped(Fault):
         predicted = seen.predicted + cls._shifts(seen, pairs_deg)
         # So many readings may be wrong that the scale is too.
         scales = median(np.abs(seen.measured) / (np.abs(predicted) + 1e-12))[:, None]
-        gaps = (seen.measured / (scales + 1e-12) - predicted) / (_GROSS * seen.sizes)
+        gaps = (seen.measured / (scales + 1e-12) - predicted) / (GROSS * seen.sizes)
         misfits = np.log1p(gaps**2).sum(axis=1)
         first, second = pairs_deg[np.argmin(misfits)].tolist()
         if misfits.min() < misfits[np.ptp(pairs_deg, axis=1) == 0].min():
             yield cls((first, second))
 
-    def log_prior(self, electrodes: int) -> float:
+    def log_prior(self, data: Readings) -> float:
         """Half of all swaps are of neighbours."""
+        electrodes = len(ring_in(data))
         gap_deg = abs(float(turn_deg(*self.electrodes_deg)))
         pairs = electrodes if gap_deg < 1.5 * 360 / electrodes else math.comb(electrodes, 2)
         return math.log(self.chance / 2 / pairs)
@@ -303,87 +210,3 @@ class Swapped(Fault):
         doubt = (0.05 * (spoilt.sizes + np.abs(shift))) ** 2 + np.mean(signal**2)
         variance = spoilt.covariance.diagonal() + doubt
         return float(noise.log_density(spoilt.residual - shift, variance))
-
-
-class NoCurrent(Fault):
-    """The source is off, or a lead of it is."""
-
-    kind, chance, needs_a_baseline = "no_current", 0.005, True
-
-    def spoils(self, data: Readings) -> Mask:
-        sizes = np.abs(data.baseline_ohm)
-        return np.asarray(np.abs(data.object_ohm) < _SILENT * np.hypot(sizes, np.nanmedian(sizes)))
-
-    @classmethod
-    def suspects(cls, seen: Seen) -> Iterator[Self]:
-        if seen.is_more_than_a_slip(seen.is_silenced[:, None])[0]:
-            yield cls()
-
-    def log_density(self, spoilt: Seen) -> float:
-        taken, silent = int(spoilt.data.taken.sum()), int(self.spoils(spoilt.data).sum())
-        share = min(silent / taken, 1 - 1e-9)
-        which = math.log(share) + (1 - share) / share * math.log1p(-share)
-        every = np.ones(len(spoilt.measured), dtype=bool)
-        rarer = math.log(_ONLY_AT_TIMES) if silent < taken else 0.0
-        return _log_density_if_silent(spoilt, every) + len(every) * which + rarer
-
-
-class Saturated(Fault):
-    """The meter shows its limit in place of anything larger."""
-
-    kind, chance = "saturated_meter", 0.005
-
-    @staticmethod
-    def at_the_limit(ohms: Floats) -> Mask:
-        return np.asarray(np.abs(ohms) > (1 - _PLATEAU) * np.nanmax(np.abs(ohms)))
-
-    def spoils(self, data: Readings) -> Mask:
-        return self.at_the_limit(data.object_ohm)
-
-    @classmethod
-    def suspects(cls, seen: Seen) -> Iterator[Self]:
-        at_the_top = cls().spoils(seen.data)[seen.rows]
-        short = at_the_top & (np.abs(seen.predicted) > np.abs(seen.measured))
-        if seen.is_more_than_a_slip(short[:, None])[0]:
-            yield cls()
-
-    def log_density(self, spoilt: Seen) -> float:
-        # Each is as near the limit as a sound reading is to its value, and should have been over.
-        shown, sds = np.abs(spoilt.measured), np.sqrt(spoilt.covariance.diagonal())
-        ohms = np.abs(spoilt.data.object_ohm[spoilt.rows])
-        gaps = shown * (1 - ohms.mean() / ohms)
-        variance = np.maximum(1 / spoilt.precision.diagonal(), np.mean(gaps**2))
-        excess = np.abs(spoilt.predicted) - shown
-        shortfalls = np.minimum(excess / sds, 0) ** 2 / 2
-        too_slight = min(np.max((excess - _LEAST_CLIPPED * shown) / sds), 0) ** 2 / 2
-        return float(noise.log_density(gaps, variance) - shortfalls.sum() - too_slight)
-
-
-class Offset(Fault):
-    """The meter adds the same to every reading. A baseline would have cancelled that."""
-
-    kind, chance, offsets_the_readings = "meter_offset", 0.05, True
-
-    @classmethod
-    def suspects(cls, seen: Seen) -> Iterator[Self]:
-        largest_ohm = np.abs(seen.data.object_ohm[seen.rows]).max()
-        if (
-            not seen.data.has_baseline
-            and abs(apparent_offset(seen.data)) > _LEAST_OFFSET * largest_ohm
-        ):
-            yield cls()
-
-    def log_density(self, spoilt: Seen) -> float:
-        return 0.0  # it spoils none, but is one more unknown of all
-
-
-FAULTS: tuple[type[Fault], ...] = (
-    Dead,
-    Noisy,
-    Weak,
-    Moved,
-    Swapped,
-    NoCurrent,
-    Saturated,
-    Offset,
-)

@@ -1,0 +1,46 @@
+"""Whether one more object could win. Only then is it fitted."""
+
+from collections.abc import Sequence
+
+from eitgui.inference.assumptions import MOST_OBJECTS
+from eitgui.inference.samplers.posterior import Explanation, Posterior
+from eitgui.inference.verdict import thresholds as limit
+from eitgui.inference.verdict.against_the_model import stands_out
+from eitgui.inference.verdict.evidence import log_evidence, weigh
+from eitgui.inference.verdict.leftovers import is_faint, leftovers
+
+
+def _has_an_odd_outline(fit: Posterior) -> bool:
+    """As objects side by side have, when they are taken for one."""
+    return weigh(fit).outlines > limit.ODD_OUTLINE * leftovers(fit).signal
+
+
+def shows_an_object(explanation: Explanation) -> bool:
+    """In what it leaves of many readings."""
+    weighed, signal = weigh(explanation), leftovers(explanation).signal
+    is_plain = weighed.shown_sds > limit.SHOWN_SDS
+    is_beyond_the_model = weighed.shown_sizes > limit.SHOWN_SHARE * signal
+    return bool((is_plain & is_beyond_the_model).any())
+
+
+def worth_another(empty: Explanation, so_far: Sequence[Posterior]) -> bool:
+    """Given the best of each count."""
+    latest = so_far[-1]
+    problem, count = latest.problem, latest.count + 1
+    if problem.assumptions.objects:
+        return count <= problem.assumptions.objects
+    if count > MOST_OBJECTS or len(problem) < limit.READINGS_FOR_COUNT[count]:
+        return False
+    leader = max(so_far, key=log_evidence)
+    if problem.lacks_baseline and (latest is not leader or not stands_out(latest)):
+        return False
+    if latest.sampled_log_evidence is None:
+        gain = log_evidence(latest) - max(map(log_evidence, [empty, *so_far[:-1]]))
+        if is_faint(empty) and gain < limit.SURE_NATS:
+            return False  # further bodies can mimic any noise
+        return _has_an_odd_outline(leader) or (latest is leader and shows_an_object(latest))
+    # With few readings the fit strays so far that no product with its residual shows much.
+    left = leftovers(latest)
+    much_left = left.misfit > limit.WORTH_ANOTHER_MISFIT * latest.count**2
+    behind = log_evidence(leader) - log_evidence(latest)
+    return much_left and left.noise_excess > 1 and behind < limit.SURE_NATS
