@@ -75,7 +75,10 @@ def test_a_ball_in_the_very_middle_is_never_put_down_to_the_level():
 
 
 def test_short_electrodes_give_both_forms_and_a_flat_tank_says_that_it_assumes_a_rod(beakers):
-    assert {each.form for each in solve(beakers["ball_on_floor"].readings()).forms} == {"rod", "ball"}
+    assert {each.form for each in solve(beakers["ball_on_floor"].readings()).forms} == {
+        "rod",
+        "ball",
+    }
     told = solve(simulate(), assumptions=Assumptions(depth=0.3, electrode_height=0.05))
     assert told.tank.kind == "deep"
     assert any("assumes a rod" in note for note in solve(simulate()).notes)

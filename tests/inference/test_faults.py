@@ -43,8 +43,9 @@ def test_the_same_over_a_real_tank(tanks, way):
     assert outcome_of(solve(readings), mishap, centre).right
 
 
-def test_static_offsets_of_a_real_meter_are_no_fault(tanks):
-    found = solve(ktc("level3_2.mat"))
+@pytest.mark.parametrize("name", ["level1_1.mat", "level2_1.mat", "level3_2.mat"])
+def test_the_offsets_and_the_noise_of_a_real_meter_are_no_fault(tanks, name):
+    found = solve(ktc(name))
     assert found.faults + found.possible_faults == ()
 
 

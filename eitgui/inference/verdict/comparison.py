@@ -148,7 +148,9 @@ def compare(
         alike = {body: _with_one_more(each, body, fit) for body, each in alike.items()}
         tried, likeliest = [*alike.values()], _ranked([*alike.values(), counts[-1][0]])[0]
         for body, each in alike.items():
-            if by_fit or each is likeliest:  # sampling costs far more than fitting
+            is_near = log_evidence(each) > log_evidence(likeliest) - limit.WORTH_MIXING_NATS
+            # Sampling costs far more than fitting.
+            if each is likeliest or (by_fit and (is_near or likeliest.count == each.count)):
                 tried += _in_mixed_forms(each, body, fit)
         # Two searches may have tried the same forms, and only the better counts.
         tried = list({each.hypothesis: each for each in reversed(_ranked(tried))}.values())

@@ -25,6 +25,7 @@ READINGS_FOR_COUNT = {2: 8, 3: 20, 4: 30}
 WORTH_ANOTHER_MISFIT = 0.04  # what one object must leave of few readings
 SHOWN_SDS, SHOWN_SHARE = 3.4, 0.05  # what the residual of many must show of a trial object
 ODD_OUTLINE = 0.1  # or else put down to the outlines
+WORTH_MIXING_NATS = 2.0  # how far a crowd of one form may be behind, for others to be tried
 WORTH_AN_OUTLINE = 0.03  # what ellipses must put down to those, for them to be set free
 
 # Step 2: does the winner explain the readings?

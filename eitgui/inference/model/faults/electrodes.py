@@ -61,7 +61,7 @@ class Noisy(Fault):
     """Since the baseline its contact comes and goes, and adds noise of a size even in the log."""
 
     kind, chance, needs_a_baseline = "noisy_electrode", 0.002, True
-    shares = np.geomspace(0.03, 3.0, 9)  # of a typical reading
+    shares = np.geomspace(0.07, 3.0, 8)  # of a typical reading; a real ring's worst may have 0.04
 
     @classmethod
     def suspects(cls, seen: Seen) -> Iterator[Self]:
@@ -71,7 +71,7 @@ class Noisy(Fault):
         logs = np.log(gaps / (median(gaps) + 1e-12) + 1)
         worst = int(np.argmax(logs @ uses / (uses.sum(axis=0) + 1)))
         own, others = gaps[uses[:, worst]], np.append(gaps[~uses[:, worst]], 0.0)
-        if len(own) > 2 and median(own) > max(_LOUDER * median(others), cls.shares[0] / 3):
+        if len(own) > 2 and median(own) > max(_LOUDER * median(others), 0.7 * cls.shares[0]):
             yield cls((float(seen.wiring.angles_deg[worst]),))
 
     def log_density(self, spoilt: Seen) -> float:
