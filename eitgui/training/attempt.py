@@ -43,4 +43,5 @@ class Attempt:
     actions: tuple[Action, ...] = ()
     answer: Answer = field(default_factory=Answer)
     score: int | None = None  # None if it was left with no answer
+    marked_by: str = "0.3.0"  # the release; version 1 records do not say
     scenario: Scenario | None = None  # unless it is one of the course's

@@ -9,7 +9,7 @@ from eitgui.training.attempt import Attempt
 from eitgui.training.scenario import Scenario
 
 PASS_SCORE = 70
-RECORD_FORMAT, RECORD_VERSION = "eitgui-course", 1
+RECORD_FORMAT, RECORD_VERSION = "eitgui-course", 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +53,7 @@ class Course:
             attempt = replace(attempt, scenario=None)
         key = attempt.title, attempt.seed, attempt.time
         others = [e for e in self.record.attempts if (e.title, e.seed, e.time) != key]
-        self.record = replace(self.record, attempts=(*others, attempt))
+        self.record = replace(self.record, version=RECORD_VERSION, attempts=(*others, attempt))
         self.dealt.add((attempt.title, attempt.seed))
 
     def best_score(self, scenario: Scenario) -> int | None:

@@ -16,6 +16,7 @@ from eitgui.training.dealt_session import DealtSession
 from eitgui.training.debrief import Debrief, debrief
 from eitgui.training.marking import Marking, mark
 from eitgui.training.scenario import Scenario
+from eitgui.version import VERSION
 from eitgui.wording.words import describe_placement
 
 
@@ -42,6 +43,7 @@ class Exercise(DealtSession):
             actions=tuple(self._actions),
             answer=self.result.answer if self.result else Answer(),
             score=self.result.score if self.result else None,
+            marked_by=VERSION,
             scenario=self.scenario,
         )
 

@@ -10,6 +10,7 @@ from eitgui.training.attempt import Attempt
 from eitgui.training.course import PASS_SCORE, Record
 from eitgui.training.exercise import played_again
 from eitgui.training.scenario import Scenario
+from eitgui.version import VERSION
 
 _ROUNDING = 2  # points, between two computers' arithmetic
 
@@ -39,6 +40,16 @@ class Class(NamedTuple):
     unread: list[str]  # why, for each file that is no record
 
 
+def _other_score(attempt: Attempt, score: int) -> str:
+    """Marks rest on the estimator, so another release's score is no sign of an edit."""
+    if attempt.marked_by == VERSION:
+        return f"it says {attempt.score}, but its actions earn {score}."
+    return (
+        f"it has {attempt.score} from release {attempt.marked_by}, which marked by another "
+        f"estimator. This one gives the same actions {score}."
+    )
+
+
 def _best(attempts: list[Attempt], own: Scenario | None, remarks: list[str]) -> int | None:
     """The highest claims are checked first, until no other could be higher."""
     best = None
@@ -54,9 +65,7 @@ def _best(attempts: list[Attempt], own: Scenario | None, remarks: list[str]) -> 
             score = 0
         else:
             if abs(score - attempt.score) > _ROUNDING:
-                remarks.append(
-                    f"{attempt.title}: it says {attempt.score}, but its actions earn {score}."
-                )
+                remarks.append(f"{attempt.title}: {_other_score(attempt, score)}")
         best = max(score, best or 0)
     return best
 

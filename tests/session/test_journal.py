@@ -264,3 +264,6 @@ def test_version_4_samples_open_whole(path):
         assert session.profile.board == profile.board
         assert session.analyse().estimate.centre == pytest.approx((-0.35, 0.3), abs=0.05)
     assert (profile.board.amplitude_mv, profile.board.lines) == (400, (0, 3, 1, 2))
+    table = load(SAMPLES / "version-4-table.csv")
+    assert (table.assumptions.steady_level, table.frame().breaks_before.max()) == (True, 1)
+    assert solve(table).centre == pytest.approx((0.4, 0.3), abs=0.02)

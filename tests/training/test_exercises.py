@@ -148,7 +148,17 @@ def test_stored_results_and_records_still_open():
     by_file = {each.file: each.grades["Three dipoles locate"] for each in graded.students}
     assert by_file["version-1-result.json"][::2] == (100, False)
     assert by_file["version-1-record.json"].score > 90
+    assert by_file["version-2-record.json"].score > 90
     assert graded.unread == []
+    assert not any("it says" in remark for each in graded.students for remark in each.remarks)
+
+
+def test_another_score_from_an_earlier_release_does_not_look_like_an_edit(tmp_path):
+    record = load_record(ROOT / "tests/samples/class/version-1-record.json")
+    stricter = replace(record, attempts=(replace(record.attempts[0], score=80),))
+    save_record(stricter, tmp_path / "record.json")
+    ((remark,),) = [each.remarks for each in grade_folder(tmp_path).students]
+    assert "it has 80 from release 0.3.0" in remark
 
 
 @pytest.mark.parametrize(
