@@ -15,6 +15,7 @@ from eitgui.inference.model.faults.fault import (
     GROSS,
     LIKELIEST,
     PROMISING_NATS,
+    SILENT,
     Fault,
     Seen,
     log_density_if_silent,
@@ -45,8 +46,11 @@ class Dead(Fault):
 
     @classmethod
     def suspects(cls, seen: Seen) -> Iterator[Self]:
+        is_silent = np.abs(seen.measured) < SILENT * np.abs(seen.empty)
         for angle_deg in seen.worst_electrodes:
-            if (seen.is_silenced & (seen.placements_deg == angle_deg).any(axis=1)).sum() >= 2:
+            if (
+                (seen.is_silenced | is_silent) & (seen.placements_deg == angle_deg).any(axis=1)
+            ).sum() >= 2:
                 yield cls((angle_deg,))
 
     def log_density(self, spoilt: Seen) -> float:
