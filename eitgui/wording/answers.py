@@ -166,7 +166,8 @@ def _ruled_out(estimate: Estimate, radius_mm: float | None) -> str:
 
 def describe_estimate(estimate: Estimate, radius_mm: float | None, ring_deg: Floats) -> str:
     """Where, how big and how sure; and first, whatever is wrong with the bench."""
-    return "\n".join([*fault_lines(estimate), _of_the_tank(estimate, radius_mm, ring_deg)])
+    faults = fault_lines(estimate, is_numbered=len(ring_deg) > 0)
+    return "\n".join([*faults, _of_the_tank(estimate, radius_mm, ring_deg)])
 
 
 def _of_the_tank(estimate: Estimate, radius_mm: float | None, ring_deg: Floats) -> str:

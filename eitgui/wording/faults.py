@@ -61,8 +61,16 @@ def _left_out(fault: BenchFault, estimate: Estimate) -> str:
     return f" The answer leaves out {readings} for that."
 
 
-def fault_lines(estimate: Estimate) -> list[str]:
+def _where(fault: BenchFault) -> str:
+    angles = " and ".join(f"{each:g}°" for each in fault.electrodes_deg)
+    return angles and f" Look at {angles} on the rim."
+
+
+def fault_lines(estimate: Estimate, is_numbered: bool) -> list[str]:
+    """Where the readings come with no numbers for their electrodes, the angles are given too."""
     return [
-        what_is_wrong(each, each in estimate.faults) + _left_out(each, estimate)
+        what_is_wrong(each, each in estimate.faults)
+        + ("" if is_numbered else _where(each))
+        + _left_out(each, estimate)
         for each in estimate.faults + estimate.possible_faults
     ]

@@ -75,6 +75,7 @@ def test_the_terminal_says_what_to_do_and_counts_electrodes_as_the_file_does(cli
     readings = simulated_with(Mishap("dead", 8, 0.0), 0)[0]
     assert cli.run("solve", write_table(tmp_path / "t.csv", readings)) == 0
     assert "Electrode 9 is dead. Check its lead" in cli.out
+    assert "Look at 180° on the rim" in cli.out
     clockwise = Recording("", [readings], ring_angles_deg(16, 90, clockwise=True))
     assert solve(clockwise).faults[0].electrodes == (13,)
 

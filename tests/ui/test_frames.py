@@ -151,6 +151,8 @@ def test_a_real_tanks_bad_electrode_is_named_by_number_and_left_out(launch, pick
     operator = launch(replace(recording, frames=[bad]))
     tank = operator.window.tank
     assert "Electrode 32 is noisy" in tank.answer.text()
+    model, first = operator.window.table.model, int(np.argmax(uses))
+    assert "spoilt" in [model.data(model.index(first, k)) for k in range(model.columnCount())]
 
     def leave_out(text):
         operator.click(operator.window.table.electrodes)

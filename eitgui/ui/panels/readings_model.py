@@ -149,7 +149,9 @@ class ReadingsModel(QAbstractTableModel):
         if column == MILLIVOLTS:
             return _millivolts(snapshot.readings[index]) if snapshot.readings else ""
         if entry.row not in snapshot.residuals:
-            return ("excluded" if entry.excluded else "no baseline") * (column == CHANGE)
+            faults = snapshot.estimate.faults + snapshot.estimate.possible_faults
+            why = "spoilt" if any(entry.row in each.rows for each in faults) else "no baseline"
+            return ("excluded" if entry.excluded else why) * (column == CHANGE)
         if column == FIT:
             mark = " !" * (entry.row in snapshot.estimate.suspect_rows)
             return f"{snapshot.residuals[entry.row]:+z.1f} sd{mark}"

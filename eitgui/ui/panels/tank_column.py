@@ -57,7 +57,8 @@ class TankColumn(QWidget):
         self.question = row("Which is it?", *self.forms.values(), None)
         self.question.hide()
         top = QWidget()
-        top.setFixedHeight(self.words.more.sizeHint().height())
+        two_lines = 2 * self.fontMetrics().lineSpacing()  # a narrow column wraps the headline
+        top.setFixedHeight(max(self.words.more.sizeHint().height(), two_lines))
         beside = QHBoxLayout(top)
         beside.setContentsMargins(0, 0, 0, 0)
         for part in (self.headline, self.words.more):
