@@ -157,12 +157,16 @@ class Moved(Gradual):
         return [slopes_by_angle(seen.placements_deg, seen.empty)]
 
     def _doubt(self, spoilt: Seen) -> Floats:
-        """The potential that it raises at each other electrode is somewhat free."""
+        """The potential that it raises at each other electrode is somewhat free.
+
+        So is each reading's share, since an uneven ring's calibration scales each by itself.
+        """
         lead = self._leads(spoilt).argmax(axis=1)
         couples = np.array([[0, 0, 1, -1], [0, 0, -1, 1], [1, -1, 0, 0], [-1, 1, 0, 0]])[lead]
         gaps = np.abs(np.sin(np.radians(spoilt.placements_deg - self.electrodes_deg[0]) / 2))
         columns = spoilt.wiring.by_electrode(couples / (math.tau * np.maximum(gaps, 0.01)))
-        return np.asarray(columns @ columns.T)
+        pattern = (self.effects(spoilt)[0] * self._leads(spoilt)).sum(axis=1)
+        return np.asarray(columns @ columns.T + np.diag((pattern / 3) ** 2))
 
 
 class Swapped(Fault):
@@ -200,6 +204,14 @@ class Swapped(Fault):
         if misfits.min() < misfits[np.ptp(pairs_deg, axis=1) == 0].min():
             yield cls((first, second))
 
+    def _couplings(self, spoilt: Seen) -> Floats:
+        """A swap changes only how the two couple to each other electrode: one number for each."""
+        signs, (first, second) = np.array([1, -1, 1, -1]), self.electrodes_deg
+        is_first, is_second = spoilt.placements_deg == first, spoilt.placements_deg == second
+        by_pair = (signs * (1.0 * is_first - is_second)).reshape(-1, 2, 2).sum(axis=2)
+        columns = spoilt.wiring.by_electrode(signs * by_pair[:, ::-1].repeat(2, axis=1))
+        return np.asarray(columns @ columns.T)
+
     def log_prior(self, data: Readings) -> float:
         """Half of all swaps are of neighbours."""
         electrodes = len(ring_in(data))
@@ -212,5 +224,11 @@ class Swapped(Fault):
         shift = self._shifts(spoilt, np.array([self.electrodes_deg]))[0]
         signal = spoilt.predicted - spoilt.empty
         doubt = (0.05 * (spoilt.sizes + np.abs(shift))) ** 2 + np.mean(signal**2)
-        variance = spoilt.covariance.diagonal() + doubt
-        return float(noise.log_density(spoilt.residual - shift, variance))
+        gaps, shared = spoilt.residual - shift, np.mean(doubt) * self._couplings(spoilt)
+        nats = [
+            log_normal_density(gaps, spoilt.covariance + shared + share**2 * np.diag(doubt))
+            for share in _LOOSENESS
+        ]
+        # With magnitudes, or gains of their own, the readings share none of it.
+        nats.append(float(noise.log_density(gaps, spoilt.covariance.diagonal() + doubt)))
+        return float(noise.log_sum(np.array(nats))) - math.log(len(nats))
