@@ -8,6 +8,8 @@ import pytest
 from eitgui import Assumptions, Readings, Recording, load, solve, suggest
 from eitgui.inference.model.faults import FAULTS
 from eitgui.inference.model.problem import Problem
+from eitgui.physics.boundary_integral import Anomaly
+from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.placement import ring_angles_deg
 from eitgui.session.playback.tracking import track
 from eitgui.wording import faults as wording
@@ -65,6 +67,19 @@ def test_a_real_meter_that_does_so(tanks, tmp_path):
         found = solve(readings)
         assert (found.verdict, found.kind) == ("ok", "resistive")
         assert miss(found, MONTREAL_PLACES[22]) < 0.2
+
+
+@pytest.mark.parametrize(("way", "seed"), [("moved", 39), ("moved", 145), ("swapped", 13)])
+def test_a_fault_is_found_though_further_bodies_could_mimic_it(way, seed):
+    mishap = Mishap.drawn(way, seed)
+    readings, centre = simulated_with(mishap, seed)
+    assert outcome_of(solve(readings), mishap, centre).right
+
+
+def test_a_small_object_that_really_is_at_the_wall_is_no_fault():
+    speck = Ellipse(0.86, 0.17, 0.08, 0.08)
+    found = solve(simulate([Anomaly(speck, 0)]))
+    assert (found.verdict, found.faults, covers(found, speck.centre, 0.01)) == ("ok", (), True)
 
 
 def test_every_kind_has_its_words():

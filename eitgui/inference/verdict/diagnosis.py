@@ -49,11 +49,17 @@ def _without(problem: Problem, spoilt: Mask, is_offset: bool) -> Problem:
     return Problem(data, problem.assumptions, problem, is_offset=is_offset or problem.is_offset)
 
 
-def _may_hide_a_fault(fit: Explanation) -> bool:
-    """Bodies can mimic one if they are at the wall, or if few readings hold them."""
+def _to_screen(sound: Comparison) -> list[Explanation]:
+    """The likeliest; and those with fewer bodies, if its own could be mimicking a fault.
+
+    They can if they are at the wall, or if few readings hold them.
+    """
+    fit = sound.likeliest
     if not isinstance(fit, Posterior):
-        return False
-    return can_stray(fit) or any(map(is_at_the_wall, fit.best_figures))
+        return [fit]
+    may_mimic = can_stray(fit) or any(map(is_at_the_wall, fit.best_figures))
+    fewer = [sound.empty, *(rivals[0] for rivals in sound.counts[: fit.count - 1])]
+    return [fit, *fewer] if may_mimic else [fit]
 
 
 def _by_spoilt_rows(faults: Iterable[Fault], data: Readings) -> list[list[Fault]]:
@@ -180,8 +186,7 @@ def diagnose(problem: Problem, compare: Callable[[Problem], Comparison]) -> Diag
 
     sound = compared(problem)
     kinds = [each for each in FAULTS if not (each.needs_a_baseline and problem.lacks_baseline)]
-    screens = [sound.likeliest, *[sound.empty] * _may_hide_a_fault(sound.likeliest)]
-    suspects = _weighed(sound.likeliest, screens, lambda e: compared(e).likeliest, kinds)
+    suspects = _weighed(sound.likeliest, _to_screen(sound), lambda e: compared(e).likeliest, kinds)
     if suspects and problem.assumptions.objects:
         # An object that was not stated must not pass for a fault.
         any_count = Problem(problem.data, replace(problem.assumptions, objects=None))

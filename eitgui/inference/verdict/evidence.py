@@ -97,8 +97,12 @@ def needs_a_pattern(explanation: Explanation) -> bool:
     return weigh(explanation).log_evidence - plain.log_evidence > limit.SURE_NATS
 
 
+def _reach(body: Figures) -> float:
+    return float((np.abs(body.centres) + body.extent(body.centres))[0])
+
+
 def is_at_the_wall(body: Figures) -> bool:
-    return bool((np.abs(body.centres) + body.extent(body.centres))[0] > limit.AT_THE_WALL)
+    return _reach(body) > limit.AT_THE_WALL
 
 
 def _are_crowded(first: Figures, second: Figures, is_deep: bool) -> bool:
@@ -116,23 +120,31 @@ def may_be_refined(fit: Explanation) -> bool:
 
 
 def _nats_against_flaws(fit: Explanation) -> float:
-    """Where lobes can be fitted, real objects leave little else to their outlines."""
-    if not may_be_refined(fit):
+    """No object is mostly flaw. Where lobes can be fitted, real ones leave very little."""
+    if len(fit.problem) <= MOST_FOR_PARTICLES:
         return 0.0
     share = weigh(fit).outlines / (leftovers(fit).signal + 1e-30)
-    return min((share / limit.USUAL_OUTLINE) ** 2 / 2, limit.ODD_NATS)
+    odd, absurd = (
+        np.square(np.maximum([share, share - limit.MOST_MISFIT], 0) / limit.USUAL_OUTLINE) / 2
+    )
+    return float(may_be_refined(fit) * min(odd, limit.ODD_NATS) + absurd)
 
 
 def _nats_against_patches(fit: Posterior) -> float:
     """Against bodies that would only make up for a fault, or for a flaw of the model."""
     objects, is_deep = fit.best_figures, (fit.problem.tank.water_depth or 0.0) > limit.DISH_DEPTH
     radii = np.array([each.radii[0] for each in objects])
-    specks = (radii < limit.SPECK) & [*map(is_at_the_wall, objects)]
+    specks = np.digitize([*map(_reach, objects)], [limit.AT_THE_WALL, limit.ON_THE_WALL])
+    specks *= radii < limit.SPECK
     growths = [body.growth for body in fit.hypothesis.bodies]
     dwarfs = (radii / radii.max()) ** growths < limit.SHOWN_SHARE
     # One odd body reads like two that touch; in deep water, like two that are close.
     crowds = sum(_are_crowded(*pair, is_deep) for pair in combinations(objects, 2))
-    return float(limit.SPECK_NATS * specks.sum() + limit.CROWD_NATS * (crowds + dwarfs.sum()))
+    # What a mimic gains over the fault grows with the readings, and a lone speck may be real.
+    speck_nats = limit.SPECK_NATS * (
+        min(len(fit.problem) / limit.FOR_A_MIMIC, 1) if fit.count == 1 else 1
+    )
+    return float(speck_nats * specks.sum() + limit.CROWD_NATS * (crowds + dwarfs.sum()))
 
 
 def log_prior_of_bodies(fit: Explanation) -> float:
