@@ -34,7 +34,7 @@ def test_electrodes_far_out_of_place_do_not_pass_for_gains():
     for seed in range(3):
         found = solve(ring(rng=np.random.default_rng(seed), unevenness_deg=3.0))
         assert not any("divided by" in note for note in found.notes)
-        assert found.verdict != "ok" or covers(found, PLASTIC.centre)
+        assert (found.verdict, covers(found, PLASTIC.centre)) == ("ok", True)
 
 
 @pytest.mark.parametrize("seed", range(4))
