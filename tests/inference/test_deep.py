@@ -143,6 +143,7 @@ def test_the_real_golf_ball(tanks, variable):
     assert 0.12 < found.ellipse.radius < 0.18
     few = replayed(recording, 10).analyse().estimate
     assert few.verdict != "no_anomaly"
+    assert replayed(recording, 10, seed=5).analyse().estimate.verdict != "no_anomaly"
     assert covers(few, found.ellipse.centre)
     # The first is in the very middle, where few readings cannot tell it from a fall of the level.
     assert miss(few, found.ellipse.centre) < 0.15 or "level has fallen" in few.advice

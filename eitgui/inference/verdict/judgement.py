@@ -8,6 +8,7 @@ import numpy as np
 from eitgui.inference.estimate import NUMBERS, Verdict
 from eitgui.inference.model import noise, patterns
 from eitgui.inference.model.bodies.body import RADIUS_RANGE, Body
+from eitgui.inference.model.level import LEVEL
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.model.unevenness import TYPICAL_NOISE
 from eitgui.inference.samplers.posterior import MOST_FOR_PARTICLES, Explanation, Posterior
@@ -167,7 +168,8 @@ def _by_the_change(comparison: Comparison) -> Judgement:
             return Judgement("underdetermined", advice.UNSURE, singles)
         own_failure = _failure(leader) if odds > limit.SURE_NATS else None
         return Judgement("poor_fit", own_failure or failure, singles)
-    if empty.level < -limit.NOTABLE_LEVEL:  # which is too rare to be the sign of an empty tank
+    # A fall is too rare to be the sign of an empty tank. This one is not shrunk by that rarity.
+    if problem.observed.has_a_level and empty.water[LEVEL] < -limit.NOTABLE_LEVEL:
         return Judgement("underdetermined", advice.LEVEL_OR_OBJECT, singles)
     if standing or (odds > limit.DOUBTFUL_NATS and leftovers(leader).misfit < 0.5):
         return Judgement("underdetermined", advice.UNSURE, singles)
