@@ -128,15 +128,17 @@ def _start(program, bench, path):
     # On Windows the python.exe of a virtual environment only starts the real one.
     python = sys._base_executable if sys.platform == "win32" else sys.executable
     own = {"XDG_CONFIG_HOME": str(path.parent), "__PYVENV_LAUNCHER__": sys.executable}
-    return subprocess.Popen(
-        [python, "-c", PROGRAMS[program], bench, path],
-        cwd=ROOT,
-        env={**os.environ, "QT_QPA_PLATFORM": "offscreen", **own},
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        **({} if sys.platform == "win32" else {"process_group": 0}),  # or Ctrl+Z is ignored
-    )
+    # Files, since a pipe on Windows holds 4 kB, and the warnings of earlier runs would fill it.
+    with path.with_suffix(".out").open("wb") as out, path.with_suffix(".err").open("wb") as errors:
+        return subprocess.Popen(
+            [python, "-c", PROGRAMS[program], bench, path],
+            cwd=ROOT,
+            env={**os.environ, "QT_QPA_PLATFORM": "offscreen", **own},
+            stdin=subprocess.PIPE,
+            stdout=out,
+            stderr=errors,
+            **({} if sys.platform == "win32" else {"process_group": 0}),  # or Ctrl+Z is ignored
+        )
 
 
 def _has_halted(child, way):
@@ -181,7 +183,7 @@ def ended(folder, session, program, way=None, step=None, resume=False):
                     child.wait(120)
             finally:
                 child.kill()
-            out, errors = (each.decode(errors="replace") for each in child.communicate())
+    out, errors = (path.with_suffix(e).read_text("utf-8", "replace") for e in (".out", ".err"))
     assert way is None or trigger.struck.is_set(), errors
     shown = max(map(int, re.findall(r"reading (\d+):", out)), default=0)
     kept = int(load(path).frame().taken.sum()) if shown else 0
