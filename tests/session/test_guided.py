@@ -64,15 +64,15 @@ def test_a_spectra_sweeps_by_itself():
 def test_readings_are_recorded_where_the_electrodes_really_went(tmp_path):
     path, elsewhere = tmp_path / "run.eitsession", Placement(90, 157.5, 112.5, 135)
     with Rig("keithley2400") as rig, Session(rig.profile, path) as session:
-        rig.run(session, 8)
+        rig.run(session, 14)  # with fewer, some other object may fit the wrong reading too
         rig.tank.move(elsewhere)
         session.measure(ADJACENT)
         assert session.analyse().estimate.verdict != "ok"
-        session.correct_placement(8, elsewhere)
+        session.correct_placement(14, elsewhere)
         assert session.analyse().estimate.verdict == "ok"
         with pytest.raises(InputError, match="driven electrode"):
             session.measure(Placement(0, 22.5, 0, 45))
-    assert tuple(load(path).frame().placements_deg[8]) == elsewhere
+    assert tuple(load(path).frame().placements_deg[14]) == elsewhere
 
 
 def test_checks_find_swapped_leads_and_broken_reciprocity():

@@ -92,16 +92,20 @@ def test_a_failed_check_offers_retry_or_go_on(operator, path):
     assert guide.instruction.text().startswith("Reciprocity check")
 
 
-def test_the_next_object_and_renumbering(operator, path):
-    hand, window = Hand(SimulatedRing(4)), operator.window
+def test_renumbering_mirrors_the_answer(operator, path):
+    hand = Hand(SimulatedRing(4))
     resume(operator, path, hand, lambda _, step: step.kind == "done")
-    assert window.guide.instruction.text().startswith("Done")
     operator.menu("Renumber the electrodes")
     dialog = operator.dialog(FormDialog)
     operator.click(dialog.findChild(QCheckBox))
     operator.click(dialog.ok)
     assert miss(operator.snapshot.estimate, hand.ring.centre.conjugate()) < 0.03
 
+
+def test_the_next_object(operator, path):
+    window = operator.window
+    resume(operator, path, Hand(SimulatedRing(4)), lambda _, step: step.kind == "done")
+    assert window.guide.instruction.text().startswith("Done")
     assert window.guide.primary.text() == "Next object (Space)"
     assert not window.hand.cards.cards
     operator.space()
