@@ -11,7 +11,6 @@ from eitgui.design.second_object import exposure, gain_about_count
 from eitgui.errors import InputError
 from eitgui.inference.estimate import Estimate, Found
 from eitgui.inference.model.problem import Problem
-from eitgui.inference.samplers.posterior import MOST_FOR_PARTICLES
 from eitgui.inference.verdict.summary import Summary
 from eitgui.inference.verdict.thresholds import LEAST_RESOLVED_ASPECT
 from eitgui.physics.arrays import Floats, Integers, Mask
@@ -159,7 +158,7 @@ def suggest_next(
     papers_setting = problem.channels.are_dipoles or problem.assumptions.linearized
     searching = len(problem) >= 3 and summary.comparison.log_odds < _SEARCH_BELOW_LOG_ODDS
     unrivalled = (
-        len(ranked) == 1 and len(problem) >= _FEWEST_TO_CHECK and len(problem) <= MOST_FOR_PARTICLES
+        len(ranked) == 1 and len(problem) >= _FEWEST_TO_CHECK and not problem.has_many_readings
     )
     if (searching or unrivalled) and not papers_setting:
         exposed = exposure(posterior, rows)

@@ -8,7 +8,7 @@ import numpy as np
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.samplers.posterior import Posterior
-from eitgui.inference.verdict.comparison import compare
+from eitgui.inference.verdict.search import compare
 from eitgui.physics.readings import Data
 from eitgui.progress import Progress, unwatched
 

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from eitgui.inference.model.patterns import visibility
-from eitgui.inference.model.problem import Problem
+from eitgui.inference.model.problem import FEW_CHANNELS, Problem
 from eitgui.inference.model.unevenness import TYPICAL_NOISE
-from eitgui.inference.samplers.posterior import MOST_FOR_PARTICLES
 from eitgui.physics.arrays import Complexes, Floats, Integers, Mask
 from eitgui.physics.readings import Data
 
@@ -112,7 +111,7 @@ class Imager:
 
     def _blind(self, change: Floats) -> Mask:
         channels = self._channels
-        if len(channels) > MOST_FOR_PARTICLES:
+        if len(channels) > FEW_CHANNELS:
             return np.zeros(len(self._to_pixels), dtype=bool)
         variance = (
             channels.known_variance

@@ -11,9 +11,10 @@ from eitgui.inference.estimate import Estimate
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.paper.direct import locate
 from eitgui.inference.paper.newton import NewtonSettings, refine
-from eitgui.inference.verdict.comparison import Comparison, compare
+from eitgui.inference.verdict.comparison import Comparison
 from eitgui.inference.verdict.diagnosis import diagnose
 from eitgui.inference.verdict.rival_tanks import RivalShifts
+from eitgui.inference.verdict.search import compare
 from eitgui.inference.verdict.summary import Summary, summarise
 from eitgui.physics.dipole import ohms_per_datum
 from eitgui.physics.placement import halfway_deg, turn_deg

@@ -165,7 +165,9 @@ class Hypothesis:
         return whole - math.log(self._share_inside * self.kinds)
 
 
-@lru_cache(maxsize=64)
+_remembered = lru_cache(maxsize=64)(Hypothesis)
+
+
 def hypothesis_of(*bodies: Body) -> Hypothesis:
     """Always the same object for the same bodies, so that what is worked out for it is kept."""
-    return Hypothesis(bodies if len(bodies) == 1 else tuple(body.companion for body in bodies))
+    return _remembered(bodies if len(bodies) == 1 else tuple(body.companion for body in bodies))

@@ -22,6 +22,7 @@ from eitgui.physics.readings import Data, Dipoles, Readings
 from eitgui.physics.response import QUICK, ROUGH
 from eitgui.physics.tank import FlatTank, Tank
 
+FEW_CHANNELS = 40  # up to so many, a posterior may be far from normal, and no pattern can be told
 _CONTACT_DRIFT = 0.02  # contact impedance moves by about this share of a reading that includes it
 _MODEL_DOUBT = 0.15  # of a typical baseline; a noisier meter than this is a worse guide to it
 _DEPTH_DOUBT = 0.15  # of the depth: it bends the pattern that a change of level leaves
@@ -140,6 +141,10 @@ class Problem:
 
     def __len__(self) -> int:
         return len(self._repeats)
+
+    @property
+    def has_many_readings(self) -> bool:
+        return len(self) > FEW_CHANNELS
 
     def _mean(self, values: Floats) -> Floats:
         """Over each channel's rows."""

@@ -155,7 +155,7 @@ def search(
 ) -> Fits:
     """With scatter as large as what is still unexplained, which lets a fit travel far."""
 
-    def forgiving(fits: Fits) -> Floats:
+    def robust_variance(fits: Fits) -> Floats:
         # Every other fit may leave a few readings out as slips. The rest must fit them all.
         usual = even_handed_variance(observed, fits.signal_size)
         ordered = np.sort(fits.residual**2 / usual, axis=0)
@@ -167,4 +167,4 @@ def search(
     starts, still = starts.copy(), np.zeros((len(observed.water_sds), starts.shape[1]))
     starts[SCALES] = _usual_scales(observed)
     descent = Descent(observed, hypothesis, pull, observed.accuracy, enough_nats=0.1)
-    return descent.run(descent.start(starts, still), forgiving, steps)
+    return descent.run(descent.start(starts, still), robust_variance, steps)

@@ -17,13 +17,13 @@ _DRAWS_FOR_EACH_FIT = 12
 _SEARCH_STEPS = 6
 # A fit is tied to its start by no more than these sds (centre, size), so that fits spread out
 # along a ridge, and each one's normal approximation follows only a short piece of it.
-_LEASH = np.array([0.15, 0.15, 0.4])
+_TETHER_SDS = np.array([0.15, 0.15, 0.4])
 _SCALE_SD = 0.45  # of the log, about each draw
 _ANYWHERE = 0.15  # the weight of the components that stand for the prior
 _BEHIND_NATS = 14.0  # a fit with this much less evidence than the best is left out
 
 
-def patience(observed: Observed) -> int:
+def effort_factor(observed: Observed) -> int:
     """Without drift, precise readings leave thin curved ridges that take longer to explore."""
     return 1 if observed.water_may_change else 3
 
@@ -55,10 +55,10 @@ class Approximation:
             starts, sds = _places(observed, hypothesis, rng)
         else:
             sds = hypothesis.prior.broad[1][:, None].repeat(starts.shape[1], axis=1)
-        leashes = np.tile(_LEASH, hypothesis.count)[:, None]
-        sds[hypothesis.placing] = np.minimum(sds[hypothesis.placing], leashes)
+        tethers = np.tile(_TETHER_SDS, hypothesis.count)[:, None]
+        sds[hypothesis.placing] = np.minimum(sds[hypothesis.placing], tethers)
         self._pull = Pull.of(starts[GEOMETRY], sds, observed.water_sds)
-        steps = (_SEARCH_STEPS + 2 * (hypothesis.count - 1)) * patience(observed)
+        steps = (_SEARCH_STEPS + 2 * (hypothesis.count - 1)) * effort_factor(observed)
         self._fits = search(observed, hypothesis, starts, self._pull, steps)
 
     def _left_over(self) -> Floats:

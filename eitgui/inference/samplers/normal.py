@@ -104,7 +104,7 @@ def _slices(
     prior, starts = hypothesis.prior, in_each_piece(hypothesis, fit.population)
     water = fit.water.repeat(len(prior.weights), axis=1)
 
-    def forgiving(each: Fits) -> Floats:
+    def robust_variance(each: Fits) -> Floats:
         return np.asarray(np.maximum(variance, median(each.residual**2, axis=0)))
 
     if before and before.slices is not None:
@@ -112,10 +112,10 @@ def _slices(
         followed[placing] += fit.population[placing] - before.best[placing, None]
         starts = np.where(hypothesis.allowed(followed), followed, starts)
         fits = descent._replace(enough_nats=math.inf).run(
-            descent.start(starts, water), forgiving, 1
+            descent.start(starts, water), robust_variance, 1
         )
     else:
-        fits = descent.run(descent.start(starts, water), forgiving, steps=7)
+        fits = descent.run(descent.start(starts, water), robust_variance, steps=7)
         fits = descent.run(fits, lambda _: variance, steps=5)
     logs = power * observed.likelihood(fits.residual, variance)[0] + pull.log_density(fits.unknowns)
     return fits, logs + np.log(prior.weights) - np.log(prior.sds).sum(axis=1)

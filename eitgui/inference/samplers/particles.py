@@ -14,7 +14,7 @@ from eitgui.inference.model.population import GEOMETRY, SCALES, X
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.samplers.descent import linearise
 from eitgui.inference.samplers.importance import Weighted, by_importance
-from eitgui.inference.samplers.laplace import Approximation, patience
+from eitgui.inference.samplers.laplace import Approximation, effort_factor
 from eitgui.inference.samplers.posterior import Posterior
 from eitgui.inference.samplers.proposal import Mixture
 from eitgui.inference.samplers.smc import Effort, resample, temper
@@ -80,7 +80,7 @@ def _tempered(
     drawn = drawn[:, _possible(hypothesis, drawn)]
     drawn = np.hstack([drawn, observed.draw_prior(hypothesis, rng, anywhere)])
     effort = Effort(
-        _PARTICLES if hypothesis.count == 1 else _FOR_SEVERAL, _SWEEPS * patience(observed)
+        _PARTICLES if hypothesis.count == 1 else _FOR_SEVERAL, _SWEEPS * effort_factor(observed)
     )
     population, log_evidence = temper(drawn, log_densities, effort, rng, progress)
     log_evidence += math.log(drawn.shape[1] / _FIRST_DRAW)
@@ -93,7 +93,7 @@ def _sampled(
     """Equally weighted particles in no order, and the log of the evidence."""
     observed, hypothesis = target.observed, target.hypothesis
     rough = Approximation(observed, hypothesis, rng, starts)
-    is_smooth = hypothesis.count == 1 and patience(observed) == 1
+    is_smooth = hypothesis.count == 1 and effort_factor(observed) == 1
     if is_smooth and len(observed) >= _FEWEST_FOR_IMPORTANCE:
         mixture = rough.covering_every_piece()
         found = by_importance(

@@ -11,8 +11,6 @@ from eitgui.inference.model.level import LEVEL
 from eitgui.inference.model.problem import Problem
 from eitgui.physics.arrays import Floats, Integers, median
 
-MOST_FOR_PARTICLES = 40  # channels
-
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Explanation:
@@ -29,6 +27,11 @@ class Explanation:
     @property
     def count(self) -> int:
         return 0
+
+    @property
+    def is_sampled(self) -> bool:
+        """Otherwise it is a best fit, with the normal approximation about that."""
+        return self.sampled_log_evidence is not None
 
     @property
     def level(self) -> float:

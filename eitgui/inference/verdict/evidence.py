@@ -1,6 +1,5 @@
 """Each explanation's one evidence, and what the errors that are learnt with it say is missing."""
 
-import math
 from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
@@ -13,7 +12,7 @@ from eitgui.inference.model.bodies.body import Figures
 from eitgui.inference.model.bodies.outline import may_be_ragged
 from eitgui.inference.model.channels import Channels
 from eitgui.inference.model.noise import root_mean_square
-from eitgui.inference.samplers.posterior import MOST_FOR_PARTICLES, Explanation, Posterior
+from eitgui.inference.samplers.posterior import Explanation, Posterior
 from eitgui.inference.verdict import thresholds as limit
 from eitgui.inference.verdict.leftovers import leftovers
 from eitgui.inference.verdict.linearised import Linearised, bodies_as_fitted
@@ -114,14 +113,14 @@ def _are_crowded(first: Figures, second: Figures, is_deep: bool) -> bool:
 
 def may_be_refined(fit: Explanation) -> bool:
     """Whether its outlines can be set free. With no baseline, ring errors would pass for lobes."""
-    if len(fit.problem) <= MOST_FOR_PARTICLES or fit.problem.lacks_baseline:
+    if not fit.problem.has_many_readings or fit.problem.lacks_baseline:
         return False
     return isinstance(fit, Posterior) and all(map(may_be_ragged, fit.hypothesis.bodies))
 
 
 def _nats_against_flaws(fit: Explanation) -> float:
     """No object is mostly flaw. Where lobes can be fitted, real ones leave very little."""
-    if len(fit.problem) <= MOST_FOR_PARTICLES:
+    if not fit.problem.has_many_readings:
         return 0.0
     share = weigh(fit).outlines / (leftovers(fit).signal + 1e-30)
     odd, absurd = (
@@ -163,12 +162,3 @@ def log_evidence(explanation: Explanation) -> float:
     if sampled is None or len(explanation.problem) >= limit.FEWEST_FOR_LAPLACE:
         return weigh(explanation).log_evidence + log_prior_of_bodies(explanation)
     return sampled - limit.NATS_AGAINST_COUNT.get(explanation.count, 0.0)
-
-
-def radius_that_would_show(empty: Explanation) -> float:
-    """Of an object of any form, wherever it was, beside the errors that the empty tank has."""
-    current = min(abs(1 + empty.water[0]), 1) + 1e-9  # readings that have all shrunk show less
-    each = zip(empty.problem.bodies, weigh(empty).weakest_sds, strict=True)
-    return patterns.TRIAL_RADIUS * max(
-        math.pow(limit.PLAIN_SDS / (current * sds), 1 / body.growth) for body, sds in each
-    )

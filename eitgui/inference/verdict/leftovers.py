@@ -9,7 +9,7 @@ import numpy as np
 from eitgui.inference.model import noise
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.model.unevenness import TYPICAL_NOISE
-from eitgui.inference.samplers.posterior import MOST_FOR_PARTICLES, Explanation, Posterior
+from eitgui.inference.samplers.posterior import Explanation, Posterior
 from eitgui.inference.verdict import thresholds as limit
 from eitgui.physics.arrays import Floats, Mask, median
 
@@ -44,20 +44,20 @@ def _plausible_variance(problem: Problem) -> Floats | None:
     if calibration is None or calibration.on_drive.all():
         return None
     bound = calibration.noise_bound
-    if bound is None and len(problem) > MOST_FOR_PARTICLES:
+    if bound is None and problem.has_many_readings:
         return None  # a computed baseline says nothing of the meter, and the readings say enough
     # Noise in proportion to each reading passes for unevenness in the baseline.
     share = min(
         calibration.unevenness, (bound or 0.0) / (median(np.abs(channels.baseline)) + 1e-30)
     )
     meter = TYPICAL_NOISE + min(bound or 0.0, calibration.offset_sd)
-    many = len(problem) > MOST_FOR_PARTICLES
-    return np.asarray(channels.known_variance + meter**2 + many * (share * channels.baseline) ** 2)
+    in_proportion = problem.has_many_readings * share * channels.baseline
+    return np.asarray(channels.known_variance + meter**2 + in_proportion**2)
 
 
 @lru_cache(maxsize=16)
 def leftovers(explanation: Explanation) -> Leftovers:
-    problem, many = explanation.problem, len(explanation.problem) > MOST_FOR_PARTICLES
+    problem, many = explanation.problem, explanation.problem.has_many_readings
     slipped, (sound, trust) = explanation.slips > 0.5, _believed(explanation)
     signal = (problem.observed.signals - problem.channels.water_slopes @ explanation.water)[
         sound

@@ -125,7 +125,7 @@ class Linearised:
         if 0 < taken.sum() <= _FEW_SLIPS:
             return [taken, np.zeros_like(taken)]
         next_chance = self.slips[~taken].max(initial=0.0)
-        is_open = next_chance > _DOUBTED and self.explanation.sampled_log_evidence is not None
+        is_open = next_chance > _DOUBTED and self.explanation.is_sampled
         return [taken, self.slips >= next_chance] if is_open else [taken]
 
     def _with_the_levels_true_prior(self, sound: Integers, precision: Floats) -> float:

@@ -1,4 +1,4 @@
-"""Whether one more object could win. Only then is it fitted."""
+"""Whether a richer hypothesis could win. Only then is it fitted."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,7 @@ from eitgui.inference.assumptions import MOST_OBJECTS
 from eitgui.inference.samplers.posterior import Explanation, Posterior
 from eitgui.inference.verdict import thresholds as limit
 from eitgui.inference.verdict.against_the_model import stands_out
-from eitgui.inference.verdict.evidence import log_evidence, weigh
+from eitgui.inference.verdict.evidence import log_evidence, may_be_refined, weigh
 from eitgui.inference.verdict.leftovers import is_faint, leftovers
 
 
@@ -15,12 +15,31 @@ def _has_an_odd_outline(fit: Posterior) -> bool:
     return weigh(fit).outlines > limit.ODD_OUTLINE * leftovers(fit).signal
 
 
-def shows_an_object(explanation: Explanation) -> bool:
+def shows_an_object(explanation: Explanation, sds: float = limit.SHOWN_SDS) -> bool:
     """In what it leaves of many readings."""
     weighed, signal = weigh(explanation), leftovers(explanation).signal
-    is_plain = weighed.shown_sds > limit.SHOWN_SDS
+    is_plain = weighed.shown_sds > sds
     is_beyond_the_model = weighed.shown_sizes > limit.SHOWN_SHARE * signal
     return bool((is_plain & is_beyond_the_model).any())
+
+
+def worth_free_outlines(plain: Posterior) -> bool:
+    """Many readings put much down to the outlines."""
+    if not may_be_refined(plain):
+        return False
+    return weigh(plain).outlines > limit.WORTH_AN_OUTLINE * leftovers(plain).signal
+
+
+def worth_mixing(alike: Posterior, likeliest: Posterior) -> bool:
+    """Whether objects that were all given one form should each try the others.
+
+    Sampling costs far more than fitting. A fit is mixed while an object plainly shows, since
+    one object in the wrong form can put it far behind.
+    """
+    if alike is likeliest or alike.is_sampled:
+        return alike is likeliest
+    is_near = log_evidence(alike) > log_evidence(likeliest) - limit.WORTH_MIXING_NATS
+    return is_near or likeliest.count == alike.count or shows_an_object(likeliest, limit.PLAIN_SDS)
 
 
 def worth_another(empty: Explanation, so_far: Sequence[Posterior]) -> bool:
@@ -34,7 +53,7 @@ def worth_another(empty: Explanation, so_far: Sequence[Posterior]) -> bool:
     leader = max(so_far, key=log_evidence)
     if problem.lacks_baseline and (latest is not leader or not stands_out(latest)):
         return False
-    if latest.sampled_log_evidence is None:
+    if not latest.is_sampled:
         gain = log_evidence(latest) - max(map(log_evidence, [empty, *so_far[:-1]]))
         if is_faint(empty) and gain < limit.SURE_NATS:
             return False  # further bodies can mimic any noise

@@ -5,12 +5,12 @@ where there is none, `ragged_tanks` for the count, and `simulated_ellipses` and 
 answer that is withheld or does not cover the truth.
 """
 
-# Step 1: the log of an object's evidence over an empty tank's.
+# Which hypothesis leads? The log of an object's evidence over an empty tank's.
 SURE_NATS = 5.0  # above this there is an object
 DOUBTFUL_NATS = 2.0  # below this there is no sign of one
 FEWEST_FOR_LAPLACE = 20  # readings; with fewer, the evidence is the sampler's
 
-# Step 1: what is against further objects beforehand, in nats.
+# What is against further objects beforehand, in nats.
 NATS_AGAINST_COUNT = {1: 0.0, 2: 1.5, 3: 7.0, 4: 12.0}  # where the evidence is a sampler's
 FURTHER_NATS = 4.0  # for each, where it is Laplace's
 SPECK, SPECK_NATS = 0.1, 20.0  # for one of less than this radius that is at the wall
@@ -22,7 +22,7 @@ TOUCHING, CROWDED = 1.05, 1.5  # in a flat tank, and in deep water
 USUAL_OUTLINE, ODD_NATS = 0.05, 12.0  # the share of a signal that real outlines leave; the most
 SURE_OF_COUNT = 0.8
 
-# Step 1: is one more worth fitting? Shares are of the signal, with drift taken out.
+# Is one more worth fitting? Shares are of the signal, with drift taken out.
 READINGS_FOR_COUNT = {2: 8, 3: 20, 4: 30}
 WORTH_ANOTHER_MISFIT = 0.04  # what one object must leave of few readings
 SHOWN_SDS, SHOWN_SHARE = 3.4, 0.05  # what the residual of many must show of a trial object
@@ -30,7 +30,7 @@ ODD_OUTLINE = 0.1  # or else put down to the outlines
 WORTH_MIXING_NATS = 2.0  # how far a crowd of one form may be behind, for others to be tried
 WORTH_AN_OUTLINE = 0.03  # what ellipses must put down to those, for them to be set free
 
-# Step 2: does the winner explain the readings?
+# Does the leader predict the readings?
 MOST_MISFIT = 0.3  # for few readings, what may be left beyond plausible noise
 MOST_PATTERN = 0.12  # for many, what may be put down to uneven water
 FAINT_PATTERN = 0.005  # what a real empty tank may show, as a share of the baseline
@@ -39,7 +39,7 @@ MOST_OF_A_FAINT_CHANGE = 0.3  # that objects may put down to flaws
 MOST_NOISE_EXCESS = 3.0  # scatter, over what the baseline leads one to expect
 MOST_SLIP_SHARE = 0.04  # of the readings; so under 25 readings, none
 
-# Step 2: could the readings have shown a rival?
+# Is it pinned down, and could the readings have shown a rival?
 WIDEST_REGION = 0.2  # tank radii, from the middle of the centre's 95% region to its edge
 SURE_OF_FORM_NATS = 4.0  # on a staggered ring
 LEVEL_FORM_NATS = 25.0  # on a level one
