@@ -85,7 +85,9 @@ def add_file(parser: Parser, optional: bool = False, all_frames: bool = False) -
     add("--frequency", type=at_least(1), metavar="K", help="which of a Sciospec frame's")
     add("--radius-mm", type=number, metavar="MM", help="the tank's, for answers in millimetres")
     add = parser.add_argument_group("assumptions (lengths in tank radii)").add_argument
-    add("--material", help="insulator, conductor, or a conductivity ratio")
+    add("--material", help="insulator, conductor, a conductivity ratio, or any")
+    add("--object-radius", type=number, metavar="R", help="if known; the conductivity follows")
+    add("--water-s-per-m", type=number, metavar="S", help="unstated, from the baseline")
     add("--linearized", action="store_true", default=None, help="the paper's weak-contrast model")
     add(
         "--noise",

@@ -1,14 +1,17 @@
 """What the operator can state before measuring: material, prior, noise and the water's depth."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from eitgui.errors import InputError
 from eitgui.physics.small_object import reflection
 
 Form = Literal["rod", "ball"]
+MaterialSource = Literal["stated", "measured", "assumed"]
 MOST_OBJECTS = 4
+UNKNOWN = "unknown"  # plastic or metal, unless the readings show otherwise
+ANY = "any"  # with no such preference
 PRIOR_NAMES = (
     "centre_x",
     "centre_y",
@@ -26,9 +29,9 @@ _NAMED_RATIOS = {"insulator": 0.0, "plastic": 0.0, "conductor": math.inf, "metal
 
 
 def conductivity_ratio(material: str) -> float | None:
-    """κ for a material's name or a number; None for "unknown"."""
+    """κ for a material's name or a number; None for "unknown" and "any"."""
     name = material.strip().lower()
-    if name == "unknown":
+    if name in (UNKNOWN, ANY):
         return None
     try:
         ratio = _NAMED_RATIOS[name] if name in _NAMED_RATIOS else float(name.replace(",", "."))
@@ -36,7 +39,7 @@ def conductivity_ratio(material: str) -> float | None:
         ratio = math.nan
     if not ratio >= 0 or ratio == 1:
         raise InputError(
-            f"material {material!r} must be unknown, insulator, conductor, "
+            f"material {material!r} must be unknown, any, insulator, conductor, "
             "or a conductivity ratio of 0 or more that is not 1"
         )
     return ratio
@@ -55,7 +58,7 @@ def check_heights_fit(heights: int, electrodes: int) -> None:
 class Assumptions:
     """Lengths are in tank radii. None means unknown: the readings decide."""
 
-    material: str = "unknown"  # insulator, conductor, or a conductivity ratio such as "1.1"
+    material: str = UNKNOWN  # any, insulator, conductor, or a conductivity ratio such as "1.1"
     linearized: bool = False  # the paper's weak-contrast model; needs a ratio
     centre_x: float = 0.0
     centre_y: float = 0.0
@@ -78,8 +81,11 @@ class Assumptions:
     heights: tuple[float, ...] = ()
     unequal_gains: bool = False  # divide each channel by its baseline
     steady_level: bool = False  # no water was added or lost since the baseline
+    object_radius: float | None = None  # its known size; then the conductivity is measured
+    water_s_per_m: float | None = None  # the water's conductivity, if a meter has given it
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "material", str(self.material))  # a ratio may come as a number
         object.__setattr__(
             self, "heights", tuple(map(float, () if self.heights is None else self.heights))
         )
@@ -90,9 +96,17 @@ class Assumptions:
             raise InputError("the prior centre must be inside the tank")
         if not 0.01 <= self.radius <= 0.6:
             raise InputError("the prior radius must be from 0.01 to 0.6 tank radii")
+        if self.object_radius is not None and not 0.01 <= self.object_radius <= 0.65:
+            raise InputError("the object's radius must be from 0.01 to 0.65 tank radii")
         if not 0 <= self.round_share <= 1:
             raise InputError("round_share must be from 0 to 1")
-        for name in ("centre_sd", "radius_log_sd", "aspect_log_sd", "sheet_siemens"):
+        for name in (
+            "centre_sd",
+            "radius_log_sd",
+            "aspect_log_sd",
+            "sheet_siemens",
+            "water_s_per_m",
+        ):
             value = getattr(self, name)
             if value is not None and not 0 < value < math.inf:
                 raise InputError(f"{name} must be a number above 0")
@@ -127,9 +141,34 @@ class Assumptions:
         return conductivity_ratio(self.material)
 
     @property
+    def measures_contrast(self) -> bool:
+        """With no preference for plastic or metal."""
+        is_any = self.material.strip().lower() == ANY
+        return is_any or (self.ratio is None and self.object_radius is not None)
+
+    @property
     def reflections(self) -> tuple[float, ...]:
-        """The values of μ that the material allows."""
+        """The values of μ that the material allows; or their signs, where it is free."""
         ratio = self.ratio
         if ratio is None:
             return (-1.0, 1.0)
         return ((ratio - 1) / 2 if self.linearized else reflection(ratio),)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Description:
+    """Those of the assumptions that belong to one object, and not to the bench."""
+
+    material: str = UNKNOWN
+    form: Form | None = None
+    object_radius: float | None = None
+
+    def __post_init__(self) -> None:
+        self.over(Assumptions())  # refuses what no object could be
+
+    @classmethod
+    def of(cls, stated: Assumptions) -> "Description":
+        return cls(material=stated.material, form=stated.form, object_radius=stated.object_radius)
+
+    def over(self, assumptions: Assumptions) -> Assumptions:
+        return replace(assumptions, **vars(self))

@@ -6,10 +6,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from eitgui.inference.assumptions import Form
+from eitgui.inference.assumptions import Form, MaterialSource
 from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.deep.cylinder import Cylinder, Stagger
 from eitgui.physics.ellipse import Ellipse
+from eitgui.physics.small_object import ratio_of
 
 Verdict = Literal["ok", "no_anomaly", "underdetermined", "poor_fit"]
 Kind = Literal["resistive", "conductive"]
@@ -48,6 +49,9 @@ class Found:
     half_height: float | None = None  # None if it reaches from floor to surface
     form_is_sure: bool = True
     height: float | None = None  # of its centre over the electrodes' mean, where its sign is known
+    contrast: float | None = None  # μ = (κ − 1)/(κ + 1)
+    # If it is assumed to be plastic or metal, the size is the least that it can be.
+    material_source: MaterialSource | None = None
 
     @property
     def edge(self) -> Complexes:
@@ -60,6 +64,11 @@ class Found:
     @property
     def area(self) -> float:
         return self.ellipse.area
+
+    @property
+    def conductivity_ratio(self) -> float | None:
+        """Over the water's: 0 for plastic, and infinite for metal."""
+        return None if self.contrast is None else ratio_of(self.contrast)
 
     @property
     def axes(self) -> tuple[float, float] | None:
@@ -126,6 +135,8 @@ class Found:
             "shape_resolved": self.shape_resolved,
             "kind": self.kind,
             "form": self.form,
+            "contrast": self.contrast,
+            "material_source": self.material_source,
             "height": self.height,
             "outline": None
             if self.outline is None
@@ -278,6 +289,14 @@ class Estimate:
         return self.forms[0].height if self.forms else None
 
     @property
+    def contrast(self) -> float | None:
+        return self.forms[0].contrast if self.forms else None
+
+    @property
+    def material_source(self) -> MaterialSource | None:
+        return self.forms[0].material_source if self.forms else None
+
+    @property
     def area(self) -> float | None:
         return self.ellipse.area if self.ellipse else None
 
@@ -297,6 +316,8 @@ class Estimate:
             "orientation_deg",
             "kind",
             "form",
+            "contrast",
+            "material_source",
             "height",
             "outline",
         )

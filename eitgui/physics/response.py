@@ -45,12 +45,6 @@ def kind_index(reflection: Floats, kinds: tuple[float, ...]) -> Integers:
     return np.asarray(np.abs(reflection[:, None] - np.array(kinds)).argmin(axis=1))
 
 
-def symmetric_root(strengths: Floats) -> Floats:
-    """Of matrices that are definite, whichever their sign."""
-    sizes, vectors = np.linalg.eigh(strengths + strengths.swapaxes(-1, -2))
-    return np.asarray(vectors * np.sqrt(np.abs(sizes) / 2)[..., None, :] @ vectors.swapaxes(-1, -2))
-
-
 def applied(fields: Floats, matrices: Floats) -> Floats:
     """Fields shaped (pairs, bodies, modes, i) times matrices shaped (bodies, modes, i, j)."""
     result = np.empty((*fields.shape[:-1], matrices.shape[-1]), np.result_type(matrices, fields))

@@ -17,6 +17,11 @@ def reflection(conductivity_ratio: float) -> float:
     return (conductivity_ratio - 1) / (conductivity_ratio + 1)
 
 
+def ratio_of(mu: float) -> float:
+    """κ = (1 + μ)/(1 − μ), the inverse of `reflection`."""
+    return (1 + mu) / (1 - mu) if mu < 1 else math.inf
+
+
 def tensor_change(ellipse: Ellipse, conductivity_ratio: float, placements_deg: ArrayLike) -> Floats:
     """s·ΔZ of each placement."""
     source, sink, plus, minus = as_rows(placements_deg).T

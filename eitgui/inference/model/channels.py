@@ -82,6 +82,7 @@ class Channels(Sites):
     def sketch(self, body: Body, guesses: Guesses) -> Floats:
         """Roughly, the change that each of these objects would make alone."""
         alone = hypothesis_of(body)
+        alone = alone.freeing([] if np.isin(guesses.reflection, body.reflections).all() else [0])
         return self.respond(alone, alone.joined([guesses]), SKETCH).change.astype(float)
 
     def _as_read(self, change: Floats) -> Floats:

@@ -1,16 +1,21 @@
-"""A hypothesis is a list of bodies, of any forms, in one tank."""
+"""A hypothesis is a list of bodies, of any forms, in one tank.
+
+Each is plastic or metal, or of the stated material, unless its contrast is free. Then ln|μ| is one
+more unknown: in that and the log of the radius, objects of one strength lie along a straight line.
+"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
 from itertools import combinations, pairwise, product, starmap
 
 import numpy as np
 
 from eitgui.errors import InputError
-from eitgui.inference.model.bodies.body import Body, Figures, Guesses
+from eitgui.inference.assumptions import MaterialSource
+from eitgui.inference.model.bodies.body import SIZE, Body, Figures, Guesses
 from eitgui.inference.model.population import GEOMETRY, KIND, X
-from eitgui.inference.model.prior import Prior
+from eitgui.inference.model.prior import Piece, Prior
 from eitgui.inference.model.sites import Sites
 from eitgui.physics.arrays import Complexes, Floats, Integers, Mask
 from eitgui.physics.bodies.exchange import exchanged
@@ -18,6 +23,9 @@ from eitgui.physics.response import Accuracy, Response, kind_index, summed
 from eitgui.physics.tank import Tank
 
 _CLEARANCE = 0.02  # between two objects
+_LOG_CONTRAST = Piece(1.0, [-0.8], [1.0])
+# Past 1 is no material. But real plastic fits up to there, and a fit must not stick at an edge.
+_CONTRAST_RANGE = (0.002, 1.25)
 _ORDERS_FOR_SEVERAL = {True: 4, False: 7}  # in single precision, and in double
 
 
@@ -50,14 +58,19 @@ def _apart(first: Figures, second: Figures) -> Mask:
 
 
 class Hypothesis:
-    def __init__(self, bodies: tuple[Body, ...]) -> None:
+    def __init__(self, bodies: tuple[Body, ...], free: tuple[int, ...] = ()) -> None:
+        """`free` lists the objects whose contrast is."""
         self.bodies, self.count, self._reflections = bodies, len(bodies), bodies[0].reflections
-        self.prior = Prior.of(*(body.prior.pieces for body in bodies))
+        self.free = free
+        self.prior = Prior.of(
+            *(body.prior.pieces for body in bodies), *[[_LOG_CONTRAST]] * len(free)
+        )
         self.kinds = len(self._reflections) ** self.count
         # Each object's first row in the geometry.
         self.starts = np.cumsum([0, *(body.unknowns for body in bodies[:-1])])
-        self.rows = X + sum(body.unknowns for body in bodies)
-        self._blocks = [*starmap(slice, pairwise([*(X + self.starts).tolist(), self.rows]))]
+        end = X + sum(body.unknowns for body in bodies)
+        self._blocks = [*starmap(slice, pairwise([*(X + self.starts).tolist(), end]))]
+        self.contrast_rows = list(range(end, end + len(free)))  # of a population
         # The first object is a kind's lowest digit.
         self._reflections_by_kind = np.array([*product(self._reflections, repeat=self.count)]).T[
             ::-1
@@ -69,16 +82,32 @@ class Hypothesis:
         return [X + row for row in self.bodies[0].shape_rows] if self.count == 1 else []
 
     @property
+    def assumes_a_material(self) -> bool:
+        """Nothing was stated, and an object is taken to be plastic or metal."""
+        return self.bodies[0].material_is_unknown and len(self.free) < self.count
+
+    def material_source(self, index: int) -> MaterialSource:
+        if index in self.free:
+            return "measured"
+        return "assumed" if self.bodies[index].material_is_unknown else "stated"
+
+    @property
     def placing(self) -> Integers:
         """The rows of the geometry that hold each object's centre and size."""
         return np.asarray(self.starts[:, None] + np.arange(3)).ravel()
 
     def moved_to(self, tank: Tank) -> "Hypothesis":
         moved = {body: body.moved_to(tank) for body in self.bodies}
-        return Hypothesis(tuple(moved[body] for body in self.bodies))
+        return Hypothesis(tuple(moved[body] for body in self.bodies), self.free)
+
+    def freeing(self, free: Iterable[int]) -> "Hypothesis":
+        """The same bodies, with the contrasts of just these free."""
+        return _remembered(self.bodies, tuple(free))
 
     def split(self, population: Floats) -> list[Guesses]:
         reflections = self._reflections_by_kind[:, population[KIND].astype(int)]
+        if self.free:
+            reflections[list(self.free)] *= np.exp(population[self.contrast_rows].clip(-30, 1))
         return [
             Guesses(population[rows], own)
             for rows, own in zip(self._blocks, reflections, strict=True)
@@ -86,8 +115,9 @@ class Hypothesis:
 
     def joined(self, each: Sequence[Guesses]) -> Floats:
         """A population, whose scales of scatter are still to be set."""
+        contrasts = [np.log(np.abs(each[index].reflection)) for index in self.free]
         population = np.vstack(
-            [np.zeros((X, len(each[0].reflection))), *(e.geometry for e in each)]
+            [np.zeros((X, len(each[0].reflection))), *(e.geometry for e in each), *contrasts]
         )
         digits = [kind_index(guesses.reflection, self._reflections) for guesses in each]
         population[KIND] = len(self._reflections) ** np.arange(self.count) @ digits
@@ -101,10 +131,20 @@ class Hypothesis:
     def like(self, figures: Sequence[Figures]) -> Floats:
         return self.joined([body.like(own) for body, own in zip(self.bodies, figures, strict=True)])
 
+    def diluted(self, population: Floats, index: int, swelling: Floats | float) -> Floats:
+        """With this added to the log of one free object's radius, and its strength kept."""
+        diluted = population.copy()
+        diluted[X + SIZE + self.starts[index]] += swelling
+        diluted[self.contrast_rows[self.free.index(index)]] -= self.bodies[index].growth * swelling
+        return diluted
+
     def allowed(self, population: Floats) -> Mask:
         """Every object is in the water, and no two touch."""
         each = zip(self.bodies, self.split(population), strict=True)
         allowed = np.all([body.allowed(own) for body, own in each], axis=0)
+        for row in self.contrast_rows:
+            least, most = np.log(_CONTRAST_RANGE)
+            allowed &= (least < population[row]) & (population[row] < most)
         if self.count > 1:
             pairs = combinations(self.figures(population[:, allowed]), 2)
             allowed[allowed] = np.all([_apart(*pair) for pair in pairs], axis=0)
@@ -134,7 +174,7 @@ class Hypothesis:
     def slopes(self, particle: Floats, sites: Sites) -> tuple[Floats, Floats] | None:
         """One particle's change, and its slope by each row of the geometry; None to take steps."""
         (body, each), *others = self._by_body(particle[:, None]).items()
-        return None if others else body.slopes(each, sites)
+        return None if others else body.slopes(each, sites, self.free)
 
     def _drawn(self, rng: np.random.Generator, count: int) -> tuple[Floats, Integers]:
         geometry, piece = self.prior.draw(rng, count)
@@ -165,9 +205,11 @@ class Hypothesis:
         return whole - math.log(self._share_inside * self.kinds)
 
 
-_remembered = lru_cache(maxsize=64)(Hypothesis)
+_remembered = lru_cache(maxsize=128)(Hypothesis)
 
 
 def hypothesis_of(*bodies: Body) -> Hypothesis:
     """Always the same object for the same bodies, so that what is worked out for it is kept."""
-    return _remembered(bodies if len(bodies) == 1 else tuple(body.companion for body in bodies))
+    are_free = bodies[0].material_is_unknown and bodies[0].assumptions.measures_contrast
+    bodies = bodies if len(bodies) == 1 else tuple(body.companion for body in bodies)
+    return _remembered(bodies, tuple(range(len(bodies))) * are_free)

@@ -8,16 +8,28 @@ import numpy as np
 
 from eitgui.inference.model.bodies.body import Body, Figures
 from eitgui.inference.model.channels import Channels
+from eitgui.inference.model.hypothesis import Hypothesis
 from eitgui.physics.arrays import Floats
 from eitgui.physics.multipole import harmonic_products
+from eitgui.physics.response import ROUGH
 
 TRIAL_RADIUS = 0.15
+_SWELLING = 0.05
 
 
 @lru_cache(maxsize=4)
 def trial_patterns(channels: Channels, body: Body) -> Floats:
     """A modest object, at each of some places all over the tank."""
     return channels.sketch(body, body.trials(count=64, reach=0.76, radius=TRIAL_RADIUS))
+
+
+def dilution_patterns(channels: Channels, hypothesis: Hypothesis, particle: Floats) -> Floats:
+    """For each object: what would change if it were a little larger, and fainter to match."""
+    free = hypothesis.freeing(range(hypothesis.count))
+    start = free.joined(hypothesis.split(particle[:, None]))
+    swollen = [free.diluted(start, index, _SWELLING) for index in free.free]
+    change = channels.respond(free, np.hstack([start, *swollen]), ROUGH).change.astype(float)
+    return np.asarray(change[:, 1:] - change[:, :1])
 
 
 def outline_patterns(channels: Channels, objects: Sequence[Figures], orders: int) -> Floats:

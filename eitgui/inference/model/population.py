@@ -1,7 +1,8 @@
 """A population is an array with a column for each particle. These are its rows.
 
 After the kind and the three scales of scatter comes the geometry: a block for each object, which
-starts with its centre and size. The kind is a number whose digits choose each object's material.
+starts with its centre and size. The kind is a number whose digits choose each object's sign.
+Last comes ln|μ| of each object whose contrast is free.
 """
 
 import numpy as np

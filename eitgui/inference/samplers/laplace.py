@@ -9,7 +9,7 @@ from eitgui.inference.model.population import CONTINUOUS, GEOMETRY, KIND, SCALES
 from eitgui.inference.samplers.descent import Fits, Pull, inverse, normal_equations, search
 from eitgui.inference.samplers.proposal import Mixture
 from eitgui.inference.samplers.smc import resample
-from eitgui.inference.samplers.starts import in_each_piece, sized_to_suit
+from eitgui.inference.samplers.starts import at_a_usual_contrast, in_each_piece, sized_to_suit
 from eitgui.physics.arrays import Floats, Integers
 
 _PLACES, _FITS, _SCALE_DRAWS, _COMPONENTS = 300, 16, 240, 24
@@ -55,6 +55,7 @@ class Approximation:
             starts, sds = _places(observed, hypothesis, rng)
         else:
             sds = hypothesis.prior.broad[1][:, None].repeat(starts.shape[1], axis=1)
+        starts = at_a_usual_contrast(hypothesis, starts)
         tethers = np.tile(_TETHER_SDS, hypothesis.count)[:, None]
         sds[hypothesis.placing] = np.minimum(sds[hypothesis.placing], tethers)
         self._pull = Pull.of(starts[GEOMETRY], sds, observed.water_sds)

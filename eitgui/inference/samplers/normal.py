@@ -14,7 +14,7 @@ from eitgui.inference.samplers.correlation import inflation, smoothness_of
 from eitgui.inference.samplers.descent import Descent, Fits, Pull, inverse, normal_equations, search
 from eitgui.inference.samplers.posterior import Posterior
 from eitgui.inference.samplers.smc import resample
-from eitgui.inference.samplers.starts import in_each_piece, sized_to_suit
+from eitgui.inference.samplers.starts import at_a_usual_contrast, in_each_piece, sized_to_suit
 from eitgui.physics.arrays import Floats, median, quantile
 from eitgui.physics.response import EXACT, ROUGH, Accuracy
 from eitgui.progress import Progress
@@ -65,6 +65,7 @@ def _found_roughly(observed: Observed, hypothesis: Hypothesis, starts: Floats | 
     """The best of a few fits to some of the channels."""
     observed, pull = observed.thinned, _broad_pull(observed, hypothesis)
     starts = _likely_places(observed, hypothesis) if starts is None else starts
+    starts = at_a_usual_contrast(hypothesis, starts)
     steps = 3 + 4 * hypothesis.count
     if starts.shape[1] > _FITS:  # most of many starts soon fall behind for good
         starts = _best(search(observed, hypothesis, starts, pull, _FIRST_STEPS), _FITS).population

@@ -7,7 +7,7 @@ import numpy as np
 from eitgui.inference.model.bodies.body import SIZE, Body, Guesses
 from eitgui.inference.model.hypothesis import Hypothesis
 from eitgui.inference.model.observed import Observed
-from eitgui.inference.model.population import GEOMETRY
+from eitgui.inference.model.population import GEOMETRY, X
 from eitgui.inference.samplers.descent import even_handed_variance
 from eitgui.physics.arrays import Floats, quantile
 
@@ -56,6 +56,22 @@ def sized_to_suit(observed: Observed, body: Body, places: Guesses) -> tuple[Gues
     geometry[:, outside] = places.geometry[:, outside]
     # One that had to be made much smaller explains less than its shape promised.
     return starts, misfit + np.clip(wanted - geometry[SIZE] - 0.2, 0, 1) ** 2
+
+
+def at_a_usual_contrast(hypothesis: Hypothesis, population: Floats) -> Floats:
+    """Free objects that start as plastic or metal swell at one strength, as far as there is room.
+
+    They go to their known size, or else to the middle of the contrast's prior.
+    """
+    for index, row in zip(hypothesis.free, hypothesis.contrast_rows, strict=True):
+        body, before = hypothesis.bodies[index], population
+        swelling = (before[row] == 0) * -hypothesis.prior.broad[0][row - X] / body.growth
+        if body.known_radius:
+            swelling = np.log(body.known_radius) - before[X + SIZE + hypothesis.starts[index]]
+        for share in (0.3, 0.6, 1.0):
+            tried = hypothesis.diluted(before, index, share * swelling)
+            population = np.where(hypothesis.allowed(tried), tried, population)
+    return population
 
 
 def in_each_piece(hypothesis: Hypothesis, particle: Floats) -> Floats:

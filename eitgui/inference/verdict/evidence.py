@@ -35,6 +35,7 @@ class Weighed(NamedTuple):
     shown_sds: Floats  # the screen: how plainly the residual shows an object at each trial place
     shown_sizes: Floats  # and the size of that object's signal
     weakest_sds: list[float]  # for each form: how plainly a trial object would show, at worst
+    gel_sds: float  # how plainly the residual shows that an object is larger, and fainter
 
 
 _weighed: WeakKeyDictionary[Explanation, Weighed] = WeakKeyDictionary()
@@ -56,6 +57,16 @@ def _linearised(explanation: Explanation, without: tuple[str, ...] = ()) -> Line
     return Linearised(explanation, channels, signals, slips, bodies, without)
 
 
+def _gel_sds(model: Linearised, sound: Integers, precision: Floats) -> float:
+    fit = model.explanation
+    if not (isinstance(fit, Posterior) and fit.hypothesis.assumes_a_material):
+        return 0.0
+    trials = patterns.dilution_patterns(model.channels, fit.hypothesis, fit.best)[sound]
+    whitened = precision @ trials
+    sds = np.sqrt(np.maximum((trials * whitened).sum(axis=0), 1e-30))
+    return float((model.residual[sound] @ whitened / sds).max())
+
+
 def _weighed_anew(explanation: Explanation, start: Floats | None) -> Weighed:
     problem, model = explanation.problem, _linearised(explanation)
     nats, sound, marginal = model.learnt(start=start)
@@ -70,6 +81,7 @@ def _weighed_anew(explanation: Explanation, start: Floats | None) -> Weighed:
     shown_sds = np.abs(model.residual[sound] @ whitened) / trial_sds
     return Weighed(
         log_evidence=nats,
+        gel_sds=_gel_sds(model, sound, marginal.precision),
         scales=marginal.scales,
         uneven_water=size_of("uneven water"),
         outlines=size_of("outline"),
@@ -135,8 +147,10 @@ def _nats_against_patches(fit: Posterior) -> float:
     radii = np.array([each.radii[0] for each in objects])
     specks = np.digitize([*map(_reach, objects)], [limit.AT_THE_WALL, limit.ON_THE_WALL])
     specks *= radii < limit.SPECK
+    contrasts = np.abs([each.kinds[0] for each in objects])
     growths = [body.growth for body in fit.hypothesis.bodies]
-    dwarfs = (radii / radii.max()) ** growths < limit.SHOWN_SHARE
+    strengths = (radii / radii.max()) ** growths * contrasts
+    dwarfs = strengths < limit.SHOWN_SHARE * strengths[radii.argmax()]
     # One odd body reads like two that touch; in deep water, like two that are close.
     crowds = sum(_are_crowded(*pair, is_deep) for pair in combinations(objects, 2))
     # What a mimic gains over the fault grows with the readings, and a lone speck may be real.
@@ -146,11 +160,19 @@ def _nats_against_patches(fit: Posterior) -> float:
     return float(speck_nats * specks.sum() + limit.CROWD_NATS * (crowds + dwarfs.sum()))
 
 
+def _nats_against_gels(fit: Explanation) -> float:
+    """Unless the operator has no preference, most objects are plastic or metal."""
+    if not isinstance(fit, Posterior) or fit.problem.assumptions.measures_contrast:
+        return 0.0
+    return limit.GEL_NATS * bool(fit.hypothesis.free)
+
+
 def log_prior_of_bodies(fit: Explanation) -> float:
     if not isinstance(fit, Posterior):
         return 0.0
     each = limit.SURE_NATS_WITHOUT_BASELINE if fit.problem.lacks_baseline else limit.FURTHER_NATS
-    return -(each * (fit.count - 1) + _nats_against_patches(fit) + _nats_against_flaws(fit))
+    odd = _nats_against_patches(fit) + _nats_against_flaws(fit) + _nats_against_gels(fit)
+    return -(each * (fit.count - 1) + odd)
 
 
 def log_evidence(explanation: Explanation) -> float:
@@ -161,4 +183,5 @@ def log_evidence(explanation: Explanation) -> float:
     sampled = explanation.sampled_log_evidence
     if sampled is None or len(explanation.problem) >= limit.FEWEST_FOR_LAPLACE:
         return weigh(explanation).log_evidence + log_prior_of_bodies(explanation)
-    return sampled - limit.NATS_AGAINST_COUNT.get(explanation.count, 0.0)
+    against_count = limit.NATS_AGAINST_COUNT.get(explanation.count, 0.0)
+    return sampled - against_count - _nats_against_gels(explanation)

@@ -33,19 +33,26 @@ def found_from(samples: Samples) -> Found:
     values = samples.marginals(ellipse.orientation_deg)
     if figures.heights is not None:
         values |= {"height": figures.heights, "distance_from_ring": np.abs(figures.heights)}
+    sign = 1 if median(figures.kinds) > 0 else -1
+    # An assumed contrast is ±1, and doubt about its sign is the verdict's business.
+    values["contrast"] = (
+        figures.kinds if samples.material_source == "measured" else sign * np.abs(figures.kinds)
+    )
     intervals = {name: interval_of(each) for name, each in values.items()}
     signed = "height" in values and samples.height_has_a_sign
     turn_known = np.ptp(intervals["orientation_deg"]) < limit.WIDEST_RESOLVED_TURN_DEG
     found = Found(
         ellipse,
         centre_cov,
-        kind_of(float(median(figures.kinds))),
+        kind_of(sign),
         samples.form,
         intervals,
         shape_resolved=bool(turn_known and stretch**2 > limit.LEAST_RESOLVED_ASPECT),
         half_height=None if figures.half_heights is None else float(median(figures.half_heights)),
         is_ragged=samples.is_ragged,
         height=float(median(values["height"])) if signed else None,
+        contrast=float(median(values["contrast"])),
+        material_source=samples.material_source,
     )
     if figures.outlines is None:
         return found

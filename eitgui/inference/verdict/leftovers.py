@@ -47,9 +47,8 @@ def _plausible_variance(problem: Problem) -> Floats | None:
     if bound is None and problem.has_many_readings:
         return None  # a computed baseline says nothing of the meter, and the readings say enough
     # Noise in proportion to each reading passes for unevenness in the baseline.
-    share = min(
-        calibration.unevenness, (bound or 0.0) / (median(np.abs(channels.baseline)) + 1e-30)
-    )
+    typical = float(median(np.abs(channels.baseline))) + 1e-30
+    share = min(calibration.unevenness, (bound or 0.0) / typical)
     meter = TYPICAL_NOISE + min(bound or 0.0, calibration.offset_sd)
     in_proportion = problem.has_many_readings * share * channels.baseline
     return np.asarray(channels.known_variance + meter**2 + in_proportion**2)

@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from eitgui.inference.assumptions import Form
+from eitgui.inference.assumptions import Form, MaterialSource
 from eitgui.inference.estimate import CHI_SQUARED_95
-from eitgui.inference.model.bodies.body import Figures
+from eitgui.inference.model.bodies.body import Body, Figures
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.samplers.posterior import Posterior
 from eitgui.inference.verdict.rival_tanks import RivalShifts
-from eitgui.inference.verdict.thresholds import RAGGED
+from eitgui.inference.verdict.thresholds import MOST_GEL_CONTRAST, RAGGED
 from eitgui.physics.arrays import Complexes, Floats, Integers, Mask, median
 
-# What a fit absorbs without trace on a real tank, in the centre, the log of the radius and the
-# shape: electrodes half a degree out of place, and a conductance blurred by several per cent.
-_UNSEEN_ERRORS = np.array([0.005, 0.025, 0.03])
-_MODEL_ERRORS = np.array([0.012, 0.07, 0.08])  # the same with no baseline: walls and floors too
+# What a fit absorbs without trace on a real tank, in the centre, the log of the radius, the shape
+# and ln|μ|: electrodes half a degree out of place, and a conductance blurred by several per cent.
+_UNSEEN_ERRORS = np.array([0.005, 0.025, 0.03, 0.05])
+_MODEL_ERRORS = np.array([0.012, 0.07, 0.08, 0.3])  # with no baseline: walls and floors too
 _REAL_UNEVENNESS = (0.02, 0.08)  # beyond the second, the tank is not quite the one modelled
 _STAGGERED_UNEVENNESS = 0.07  # for the first of those: the same misplacement shows far more there
 _UNEVENNESS_PER_ERROR = 0.03  # and each such step further adds those errors again
@@ -38,6 +38,7 @@ class Samples:
     least_radii: Floats  # allowing for gaps in a ragged outline, which act as if filled in
     is_ragged: bool
     height_has_a_sign: bool
+    material_source: MaterialSource
 
     @property
     def centres(self) -> Floats:
@@ -84,7 +85,7 @@ def region_radius(centre_cov: Floats) -> float:
 
 
 def _unseen_errors(problem: Problem) -> Floats:
-    errors = np.append(problem.tank.answer_errors, 0.0)
+    errors = np.append(problem.tank.answer_errors, [0.0, 2 * problem.tank.answer_errors[1]])
     if problem.calibration is None or problem.assumptions.relative_noise is not None:
         return errors
     if problem.lacks_baseline:
@@ -122,6 +123,7 @@ def _in_one_order(objects: list[Figures], reference: list[Figures]) -> list[Figu
 def figures_of(posterior: Posterior) -> list[Figures]:
     objects = posterior.hypothesis.figures(posterior.population)
     alike = len(objects) > 1 and len(set(posterior.hypothesis.bodies)) == 1
+    alike &= len(posterior.hypothesis.free) in (0, len(objects))
     return _in_one_order(objects, posterior.best_figures) if alike else objects
 
 
@@ -142,6 +144,42 @@ def _blurred(figures: Figures, errors: Floats, shifts: Floats, rng: np.random.Ge
     )
 
 
+def _as_a_material(
+    figures: Figures, unblurred: Figures, body: Body, error: float, rng: np.random.Generator
+) -> Figures:
+    """A free contrast takes its share of the unseen errors, and is brought within ±1.
+
+    The strength stays, so the size makes up for it, unless that is known.
+    """
+    log_strength = np.log(np.abs(figures.kinds)) + body.growth * np.log(figures.radii)
+    if body.known_radius:
+        log_contrast = np.minimum(log_strength - body.growth * np.log(unblurred.radii), 0)
+        growth = unblurred.radii / figures.radii
+    else:
+        blur = error * rng.standard_normal(len(figures.kinds))
+        log_contrast = np.minimum(np.log(np.abs(figures.kinds)) + blur, 0)
+        growth = np.exp((log_strength - log_contrast) / body.growth) / figures.radii
+    centres, outlines = figures.centres, figures.outlines
+    return figures._replace(
+        radii=figures.radii * growth,
+        kinds=np.sign(figures.kinds) * np.exp(log_contrast),
+        outlines=None if outlines is None else centres + (outlines - centres) * growth,
+    )
+
+
+def plain_gels(posterior: Posterior) -> list[int]:
+    """The objects whose contrast is free, and is surely neither plastic's nor metal's."""
+    if not posterior.hypothesis.free:
+        return []
+    objects, error = figures_of(posterior), _unseen_errors(posterior.problem)[3]
+    logs = {index: np.log(np.abs(objects[index].kinds)) for index in posterior.hypothesis.free}
+    return [
+        index
+        for index, own in logs.items()
+        if own.mean() + 2 * math.hypot(own.std(), error) < math.log(MOST_GEL_CONTRAST)
+    ]
+
+
 def reported(posterior: Posterior, rivals: RivalShifts | None = None) -> list[Samples]:
     """For each object, the largest first."""
     rng, errors, each = np.random.default_rng(0), _unseen_errors(posterior.problem), []
@@ -149,11 +187,17 @@ def reported(posterior: Posterior, rivals: RivalShifts | None = None) -> list[Sa
     drifts = posterior.waters[0]
     if posterior.problem.lacks_baseline:  # then it is only a correction to the scale
         drifts = np.zeros_like(drifts)
-    for body, figures, own in zip(posterior.hypothesis.bodies, objects, shifts, strict=True):
-        raggedness, figures = _raggedness(figures), _blurred(figures, errors, own, rng)
+    for index, (body, fitted) in enumerate(zip(posterior.hypothesis.bodies, objects, strict=True)):
+        raggedness = _raggedness(fitted)
+        source = posterior.hypothesis.material_source(index)
+        figures = _blurred(fitted, errors, shifts[index], rng)
+        if source == "measured":
+            figures = _as_a_material(figures, fitted, body, errors[3], rng)
         radii, is_ragged = figures.radii, raggedness > RAGGED
         if is_ragged:  # where coarse lobes are seen, there may be finer ones too
             filled_in = min(raggedness, _MOST_FILLED_IN) * rng.standard_normal(len(radii))
             radii = radii * np.exp(-np.maximum(filled_in, 0))
-        each.append(Samples(body.form, figures, drifts, radii, is_ragged, body.tank.tells_height))
+        each.append(
+            Samples(body.form, figures, drifts, radii, is_ragged, body.tank.tells_height, source)
+        )
     return sorted(each, key=lambda samples: -float(samples.figures.radii.mean()))

@@ -30,6 +30,16 @@ def worth_free_outlines(plain: Posterior) -> bool:
     return weigh(plain).outlines > limit.WORTH_AN_OUTLINE * leftovers(plain).signal
 
 
+def worth_free_contrasts(plain: Posterior) -> bool:
+    """Few readings cannot hold the contrasts of several, and no baseline hides that of one."""
+    problem = plain.problem
+    if not plain.hypothesis.assumes_a_material or problem.lacks_baseline:
+        return False
+    if plain.is_sampled and (plain.count > 1 or len(problem) < limit.READINGS_FOR_COUNT[2]):
+        return False
+    return weigh(plain).gel_sds > limit.GEL_SDS
+
+
 def worth_mixing(alike: Posterior, likeliest: Posterior) -> bool:
     """Whether objects that were all given one form should each try the others.
 

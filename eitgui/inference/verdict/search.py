@@ -1,6 +1,6 @@
 """Which hypotheses are fitted: one object of each form, then whatever the screens put forward."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -13,12 +13,14 @@ from eitgui.inference.samplers.empty import empty_by_fit, empty_by_quadrature
 from eitgui.inference.samplers.normal import about_best_fit, following
 from eitgui.inference.samplers.particles import by_particles
 from eitgui.inference.samplers.posterior import Explanation, Posterior
+from eitgui.inference.samplers.starts import at_a_usual_contrast
 from eitgui.inference.verdict import screen
 from eitgui.inference.verdict import thresholds as limit
 from eitgui.inference.verdict.against_the_model import stands_out, surveyed_without_the_object
 from eitgui.inference.verdict.comparison import Comparison, Rivals
 from eitgui.inference.verdict.evidence import log_evidence, weigh
 from eitgui.inference.verdict.leftovers import leftovers
+from eitgui.inference.verdict.samples import plain_gels
 from eitgui.physics.arrays import Floats
 from eitgui.progress import Progress, unwatched
 
@@ -71,43 +73,80 @@ class _Search:
         self.fits[hypothesis] = found
         return found
 
-    def refined(self, plain: Posterior) -> Posterior:
-        """With free outlines, if those have more evidence than ellipses."""
+    def _refit(self, hypothesis: Hypothesis, before: Posterior, start: Floats) -> Posterior:
+        """Another hypothesis of the same objects; `before` if they do not fit in it."""
+        if hypothesis is before.hypothesis or not hypothesis.allowed(start)[0]:
+            return before
+        if before.is_sampled and before.count == 1:
+            return self.fit(hypothesis)
+        return self.fit(hypothesis, at_a_usual_contrast(hypothesis, start), before.water)
+
+    def _with_free_outlines(self, plain: Posterior) -> Posterior:
+        """If those have more evidence than ellipses."""
         if not screen.worth_free_outlines(plain):
             return plain
         outlines = hypothesis_of(*map(with_free_outline, plain.hypothesis.bodies))
-        start = outlines.like(plain.best_figures)
-        if not outlines.allowed(start)[0]:
-            return plain
-        return max(plain, self.fit(outlines, start, plain.water), key=log_evidence)
+        outlines = outlines.freeing(plain.hypothesis.free)
+        free = self._refit(outlines, plain, outlines.like(plain.best_figures))
+        return max(plain, free, key=log_evidence)
 
-    def with_one_more(self, fewer: Posterior) -> Posterior:
-        """All are of the first one's form."""
-        crowd = hypothesis_of(*fewer.hypothesis.bodies[:1] * (fewer.count + 1))
+    def _freeing(self, before: Posterior, free: Iterable[int]) -> Posterior:
+        hypothesis = before.hypothesis.freeing(free)
+        objects = before.hypothesis.split(before.best[:, None])
+        return self._refit(hypothesis, before, hypothesis.joined(objects))
+
+    def _as_gels(self, plain: Posterior) -> Posterior:
+        """All contrasts are set free, and those that could be plastic or metal are fixed again."""
+        if self._problem.assumptions.measures_contrast:
+            return plain
+        if screen.worth_free_contrasts(plain):
+            free = self._freeing(plain, range(plain.count))
+            return self._freeing(free, gels) if (gels := plain_gels(free)) else plain
+        return self._freeing(plain, plain_gels(plain))
+
+    def with_one_more(self, plain: Posterior, refined: Posterior) -> Posterior:
+        """All are of the plain fit's form; and of any contrast, if its refinement found a gel."""
+        fewer = refined if refined.hypothesis.free else plain
+        crowd = hypothesis_of(*[plain.hypothesis.bodies[0]] * (fewer.count + 1))
+        crowd = crowd.freeing(range(crowd.count if fewer.hypothesis.free else 0))
         observed = self._problem.observed
         return self.fit(crowd, growth.with_one_more(observed, crowd, fewer.best_figures, _STARTS))
 
-    def in_mixed_forms(self, alike: Posterior) -> None:
+    def in_mixed_forms(self, alike: Posterior) -> list[Posterior]:
         """Each object in turn tries every other form; then all take the one that suited best."""
         own = alike.hypothesis.bodies
-        evidences = {own: log_evidence(alike)}
+        tried = {own: alike}
 
         def evidence(bodies: tuple[Body, ...]) -> float:
-            if bodies not in evidences:
-                crowd = hypothesis_of(*bodies)
+            if bodies not in tried:
+                crowd = hypothesis_of(*bodies).freeing(alike.hypothesis.free)
                 starts = growth.in_other_forms(self._problem.observed, crowd, alike.best_figures)
-                evidences[bodies] = log_evidence(self.fit(crowd, starts))
-            return evidences[bodies]
+                tried[bodies] = self.fit(crowd, starts)
+            return log_evidence(tried[bodies])
 
         def best_form(index: int) -> Body:
             forms = (each.companion for each in self._problem.bodies)
             return max(forms, key=lambda form: evidence((*own[:index], form, *own[index + 1 :])))
 
         evidence(tuple(map(best_form, range(alike.count))))
+        return list(tried.values())
 
-    def rivals(self, count: int) -> Rivals:
-        """Every fit of so many objects, refined."""
-        return _ranked(map(self.refined, [e for e in self.fits.values() if e.count == count]))
+    def refined(self, plain: Sequence[Posterior]) -> dict[Posterior, Posterior]:
+        """Each of these rivals in the material, and with the outlines, that have most evidence.
+
+        One form in a gel can mimic another in plastic, so a gel must beat plastic of every form.
+        """
+        best = {each: self._with_free_outlines(each) for each in plain}
+        perfect = [log_evidence(each) for each in best.values() if not each.hypothesis.free]
+        for each in plain:
+            gel, was_a_gel = self._as_gels(each), bool(each.hypothesis.free)
+            if gel is each:
+                continue
+            if was_a_gel or log_evidence(gel) > log_evidence(each):
+                gel = self._with_free_outlines(gel)
+            if was_a_gel or log_evidence(gel) > max(perfect):
+                best[each] = gel
+        return best
 
 
 def compare(
@@ -127,14 +166,17 @@ def compare(
     empty = empty_by_fit(problem) if by_fit and len(problem) else empty_by_quadrature(problem)
     search = _Search(empty, seed, progress, near)
     alike = [search.fit(hypothesis_of(body)) for body in problem.bodies]
-    counts = [search.rivals(1)]
+    best = search.refined(alike)
+    counts = [_ranked(best.values())]
     while len(problem) and screen.worth_another(empty, [rivals[0] for rivals in counts]):
-        alike = [*map(search.with_one_more, alike)]
+        alike = [search.with_one_more(each, best[each]) for each in alike]
         likeliest = max(*alike, counts[-1][0], key=log_evidence)
-        for each in alike:
-            if screen.worth_mixing(each, likeliest):
-                search.in_mixed_forms(each)
-        more = search.rivals(len(counts) + 1)
+        worth = [each for each in alike if screen.worth_mixing(each, likeliest)]
+        mixed = [crowd for each in worth for crowd in search.in_mixed_forms(each)]
+        # Two searches may have tried the same forms, and only the better counts.
+        best = search.refined([*dict.fromkeys(search.fits[e.hypothesis] for e in alike + mixed)])
+        alike = [search.fits[each.hypothesis] for each in alike]
+        more = _ranked(best.values())
         if problem.lacks_baseline and not (problem.assumptions.objects or stands_out(more[0])):
             break
         counts.append(more)

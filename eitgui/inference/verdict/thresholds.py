@@ -22,6 +22,11 @@ TOUCHING, CROWDED = 1.05, 1.5  # in a flat tank, and in deep water
 USUAL_OUTLINE, ODD_NATS = 0.05, 12.0  # the share of a signal that real outlines leave; the most
 SURE_OF_COUNT = 0.8
 
+# The material, where it is not stated.
+GEL_NATS = 3.0  # against anything but plastic or metal
+GEL_SDS = 1.5  # what the residual must show of a larger, fainter object, for one to be fitted
+MOST_GEL_CONTRAST = 0.85  # real plastic fits down to about this, so a gel's interval must end below
+
 # Is one more worth fitting? Shares are of the signal, with drift taken out.
 READINGS_FOR_COUNT = {2: 8, 3: 20, 4: 30}
 WORTH_ANOTHER_MISFIT = 0.04  # what one object must leave of few readings

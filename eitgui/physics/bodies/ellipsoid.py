@@ -10,18 +10,16 @@ import numpy as np
 
 from eitgui.physics import solid_harmonics
 from eitgui.physics.arrays import Complexes, Floats
+from eitgui.physics.bodies.strengths import CONTRASTS, for_any_contrast, roots_for, symmetric_root
 from eitgui.physics.ellipse import Ellipses
 from eitgui.physics.response import (
     Accuracy,
     Response,
     applied,
-    kind_index,
     scatter,
     summed,
-    symmetric_root,
 )
 from eitgui.physics.solid_harmonics import DEGREE
-from eitgui.physics.tables import interpolate
 from eitgui.physics.tank import LocalField, Tank
 from eitgui.physics.wiring import Wiring
 
@@ -36,7 +34,7 @@ class Ellipsoids(NamedTuple):
     half_height: Floats
     height: Floats  # of the centre, above the electrodes' mean height
     reflection: Floats  # μ = (κ − 1)/(κ + 1)
-    kinds: tuple[float, ...]  # the one or two values that μ takes
+    kinds: tuple[float, ...]  # the one or two values that μ takes, unless it is free
     # The degrees past the dipole act as for a body so many times as large: 1 for a true ellipsoid.
     spread: Floats | float = 1.0
 
@@ -46,9 +44,13 @@ class Ellipsoids(NamedTuple):
         return np.asarray(np.cbrt(self.ellipses.a1 * self.ellipses.a2 * self.half_height))
 
 
-def surface_strengths(axes: Floats, mu: float, degree: int, rings: int) -> tuple[Floats, Floats]:
+def surface_strengths(
+    axes: Floats, mu: Floats | float, degree: int, rings: int
+) -> tuple[Floats, Floats]:
     """For semi-axes shaped (shapes, 3): each solid harmonic's values on the surface, and the
     strength. Both are in the spherical harmonics of the sphere that the surface is stretched from.
+
+    Several μ, shaped (kinds, 1, 1, 1), give the strength a first axis.
     """
     normals, weights = solid_harmonics.sphere_nodes(rings)
     spherical, axes = solid_harmonics.evaluate(normals, degree), axes[:, None]
@@ -60,8 +62,8 @@ def surface_strengths(axes: Floats, mu: float, degree: int, rings: int) -> tuple
     degrees = solid_harmonics.labels(degree).degree
     stretched = spherical / (volume * ((normals / axes) ** 2).sum(axis=-1, keepdims=True))
     single_layer = project @ stretched * (degrees[:, None] == degrees) / (2 * degrees + 1)
-    resistance = single_layer + (1 - mu) / (2 * mu) * values @ np.linalg.inv(currents)
-    return values, np.linalg.inv(resistance + resistance.swapaxes(1, 2)) * 2
+    resistance = single_layer + (1 - mu) / (2 * mu) * (values @ np.linalg.inv(currents))
+    return values, np.linalg.inv(resistance + resistance.swapaxes(-1, -2)) * 2
 
 
 @lru_cache(maxsize=4)
@@ -71,12 +73,15 @@ def _root_strengths(kinds: tuple[float, ...]) -> Floats:
     logs = LARGEST_LOG_ASPECT * np.column_stack(
         [aspect.ravel() / 2, -aspect.ravel() / 2, tall.ravel()]
     )
-    axes, tables = np.exp(logs - logs.mean(axis=1, keepdims=True)), []
-    for mu in kinds:
-        values, strengths = surface_strengths(axes, mu, DEGREE, rings=12)
-        roots = symmetric_root(values.swapaxes(1, 2) @ strengths @ values)
-        tables.append(roots.reshape(*aspect.shape, *roots.shape[1:]))
-    return np.array(tables, dtype=np.float32)
+    axes = np.exp(logs - logs.mean(axis=1, keepdims=True))
+    values, strengths = surface_strengths(axes, np.reshape(kinds, (-1, 1, 1, 1)), DEGREE, rings=12)
+    roots = symmetric_root(values.swapaxes(1, 2) @ strengths @ values)
+    return roots.reshape(len(kinds), *aspect.shape, *roots.shape[2:]).astype(np.float32)
+
+
+@lru_cache(maxsize=1)
+def _of_any_contrast() -> Floats:
+    return for_any_contrast(_root_strengths(CONTRASTS)).astype(np.float32)
 
 
 def _receiver(bodies: Ellipsoids) -> Floats:
@@ -84,8 +89,8 @@ def _receiver(bodies: Ellipsoids) -> Floats:
     centre, a1, a2, heading = bodies.ellipses
     aspect = np.log(a1 / a2) / LARGEST_LOG_ASPECT
     tall = np.log(bodies.half_height / np.sqrt(a1 * a2)) / LARGEST_LOG_ASPECT
-    kind = kind_index(bodies.reflection, bodies.kinds)
-    roots = interpolate(_root_strengths(bodies.kinds), [aspect, (1 + tall) / 2], kind)
+    shape = [aspect, (1 + tall) / 2]
+    roots = roots_for(bodies.reflection, bodies.kinds, shape, _root_strengths, _of_any_contrast)
     radius = bodies.radius
     sizes = np.cumprod([radius * np.sqrt(radius), *[radius * bodies.spread] * (DEGREE - 1)], axis=0)
     return np.asarray(solid_harmonics.turning(np.angle(heading) - np.angle(centre), sizes) @ roots)

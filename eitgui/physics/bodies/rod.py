@@ -2,26 +2,25 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.bodies.plane_scattering import PlaneScatterer
+from eitgui.physics.bodies.strengths import CONTRASTS, for_any_contrast, roots_for, symmetric_root
 from eitgui.physics.ellipse import Ellipse, Ellipses
 from eitgui.physics.multipole import series_response
 from eitgui.physics.response import (
     Accuracy,
     Response,
     applied,
-    kind_index,
     scatter,
     summed,
-    symmetric_root,
 )
 from eitgui.physics.several import joint_response
-from eitgui.physics.tables import chebyshev_nodes, interpolate, refined
+from eitgui.physics.tables import chebyshev_nodes, refined
 from eitgui.physics.tank import Tank
 from eitgui.physics.wiring import Wiring
 
@@ -35,7 +34,7 @@ class Rods(NamedTuple):
 
     ellipses: Ellipses  # with a1 ≥ a2
     reflection: Floats  # μ = (κ − 1)/(κ + 1); in the linearized model it stands for γ/2
-    kinds: tuple[float, ...]  # the one or two values that μ takes
+    kinds: tuple[float, ...]  # the one or two values that μ takes, unless it is free
 
 
 def _outline(ellipses: Ellipses, nodes: int) -> tuple[Complexes, Floats]:
@@ -58,7 +57,6 @@ def _waves(angles: Floats, orders: int) -> Floats:
     return np.asarray(waves.swapaxes(0, -2))
 
 
-@lru_cache(maxsize=4)
 def _root_strengths(kinds: tuple[float, ...], orders: int) -> Floats:
     """Between those parts: by kind, log aspect and log(k·radius)."""
     aspects, sizes = chebyshev_nodes(7), chebyshev_nodes(20)
@@ -70,7 +68,21 @@ def _root_strengths(kinds: tuple[float, ...], orders: int) -> Floats:
         for column, size in enumerate(np.exp(np.interp(sizes, (0, 1), _LOG_SIZES))):
             strengths = waves @ outline.strengths(size / _ANY_RADIUS, kinds) @ waves.T
             roots[:, row, column] = symmetric_root(strengths)
+    return roots
+
+
+@lru_cache(maxsize=4)
+def _of_kinds(orders: int, kinds: tuple[float, ...]) -> Floats:
+    roots = _root_strengths(kinds, orders)
     return refined(refined(roots, axis=1, count=40), axis=2, count=150).astype(np.float32)
+
+
+@lru_cache(maxsize=2)
+def _of_any_contrast(orders: int) -> Floats:
+    """Coarser, to keep it small."""
+    roots = for_any_contrast(_root_strengths(CONTRASTS, orders))
+    roots = refined(roots, axis=1, count=12).astype(np.float32)
+    return np.array([refined(page, axis=1, count=60) for page in roots], np.float32)
 
 
 def in_depth(tank: Tank, rods: Rods, wiring: Wiring, accuracy: Accuracy) -> Response | None:
@@ -84,8 +96,8 @@ def in_depth(tank: Tank, rods: Rods, wiring: Wiring, accuracy: Accuracy) -> Resp
     aspect = np.log(ellipses.a1 / ellipses.a2)[:, None] / LARGEST_LOG_ASPECT
     log_sizes = np.log(np.sqrt(ellipses.a1 * ellipses.a2)[:, None] * k.astype(aspect.dtype))
     size = (log_sizes - _LOG_SIZES[0]) / (_LOG_SIZES[1] - _LOG_SIZES[0])
-    table, kind = _root_strengths(rods.kinds, orders), kind_index(rods.reflection, rods.kinds)
-    roots = interpolate(table, [aspect, size], kind[:, None])
+    tables = partial(_of_kinds, orders), partial(_of_any_contrast, orders)
+    roots = roots_for(rods.reflection, rods.kinds, [aspect, size], *tables)
     receiver = _waves(angles, orders).swapaxes(1, 2)[:, None] @ roots
     heard = echo_roots @ receiver
     echo = heard.swapaxes(2, 3).copy() @ heard

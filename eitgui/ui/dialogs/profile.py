@@ -176,7 +176,7 @@ class SimulatorDialog(FormDialog):
     ) -> None:
         self._profile = profile
         first = next(iter(profile.simulation.objects), Phantom())
-        self.object_form = SettingsForm(first, {"material": MATERIALS[1:]})
+        self.object_form = SettingsForm(first, {"material": MATERIALS[2:]})
         self.tank_form = SettingsForm(profile.simulation)
         parts = [row(self.object_form, self.tank_form)]
         super().__init__(parent, "Simulator", parts, lambda: apply(self._edited()))

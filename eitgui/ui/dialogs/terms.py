@@ -1,6 +1,6 @@
 """The label and the tooltip of each setting."""
 
-MATERIALS = ("unknown", "insulator", "conductor")
+MATERIALS = ("unknown", "any", "insulator", "conductor")
 TERMS = {
     "name": ("Name", "Shown in the session and its report"),
     "radius_mm": ("Tank radius (mm)", "Inside; it turns answers into millimetres"),
@@ -49,7 +49,13 @@ TERMS = {
     "frequency_hz": ("Frequency (Hz)", "0 for DC with reversal"),
     "settle_s": ("Settling (s)", "The wait after each change of current"),
     "repeats": ("Repeats (count)", "Two or more give a standard error"),
-    "material": ("Material", "unknown, insulator, conductor, or a conductivity ratio"),
+    "material": (
+        "Material",
+        "insulator, conductor, or a conductivity ratio. unknown prefers those two; any does not.",
+    ),
+    "object_radius": ("Known radius (radii)", "With the size given, the conductivity is measured"),
+    "water_s_per_m": ("Water (S/m)", "From a conductivity meter; empty to use the baseline"),
+    "contrast_precision": ("Stop at contrast (±)", "Plastic is −1, water 0, and metal 1"),
     "linearized": ("Linearized model", "The paper's: right only for a ratio near 1"),
     "centre_x": ("Prior centre x (radii)", "Where you expect the object"),
     "centre_y": ("Prior centre y (radii)", "Where you expect the object"),

@@ -23,6 +23,7 @@ SMALLEST_COMPANION = 0.04  # a smaller one is no different from a bump on its ne
 FURTHEST_REACH = 0.99
 _ANYWHERE_SD = 0.8
 _MOST_COMPANION_LOG_SD = 0.5
+_KNOWN_SIZE_SD = 0.005  # of the log of a radius that is stated
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 
@@ -88,6 +89,11 @@ class Body(ABC):
         """`in_company` is for one of several objects, each of which gets a simpler prior."""
         self.assumptions, self.tank, self.in_company = assumptions, tank, in_company
         self.reflections = assumptions.reflections
+        self.material_is_unknown = assumptions.ratio is None
+        # A stated size is that of one object, unless several were expected.
+        self.known_radius = (
+            assumptions.object_radius if not in_company or assumptions.objects else None
+        )
 
     @classmethod
     def can_be_in(cls, tank: Tank) -> bool:
@@ -116,8 +122,13 @@ class Body(ABC):
     def plane_dipoles(self, guesses: Guesses, sites: Sites) -> PlaneDipoles:
         """By which it acts on bodies of other forms."""
 
-    def slopes(self, each: Sequence[Guesses], sites: Sites) -> tuple[Floats, Floats] | None:
-        """One particle's change, and its slope by each unknown; None to take finite steps."""
+    def slopes(
+        self, each: Sequence[Guesses], sites: Sites, by_contrast: Sequence[int]
+    ) -> tuple[Floats, Floats] | None:
+        """One particle's change, and its slope by each unknown; None to take finite steps.
+
+        The last slopes are by ln|μ| of the objects `by_contrast`.
+        """
         return None
 
     @cached_property
@@ -129,11 +140,12 @@ class Body(ABC):
             stated = Assumptions(radius=sized.radius)
             size_sd = min(sized.radius_log_sd, _MOST_COMPANION_LOG_SD)
         place = Piece(
-            1.0,
-            [stated.centre_x, stated.centre_y, math.log(stated.radius)],
-            [*[stated.centre_sd or _ANYWHERE_SD] * 2, size_sd],
+            1.0, [stated.centre_x, stated.centre_y], [stated.centre_sd or _ANYWHERE_SD] * 2
         )
-        whole = Prior.of([place], *self.beliefs())
+        size = Piece(1.0, [math.log(stated.radius)], [size_sd])
+        if self.known_radius:
+            size = Piece(1.0, [math.log(self.known_radius)], [_KNOWN_SIZE_SD])
+        whole = Prior.of([place], [size], *self.beliefs())
         return Prior.of([whole.as_one_piece]) if self.in_company else whole
 
     @property
@@ -168,5 +180,4 @@ class Body(ABC):
 
     def other_kind(self, reflection: Floats) -> Floats:
         """It makes the opposite change, but for metal's way of shorting one height to another."""
-        first, last = self.reflections[0], self.reflections[-1]
-        return np.where(reflection == first, last, first)
+        return -reflection if len(self.reflections) > 1 else reflection

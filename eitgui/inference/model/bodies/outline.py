@@ -70,21 +70,35 @@ class Outline(Rod):
         change = deep.change if deep else np.zeros((len(sites), self.unknowns + 1))
         return np.hstack([change[:, :1], (change[:, 1:] - change[:, :1]) / _STEP])
 
-    def slopes(self, each: Sequence[Guesses], sites: Sites) -> tuple[Floats, Floats]:
+    def _by_contrast(self, each: Sequence[Guesses], sites: Sites, index: int) -> Floats:
+        """The modes' slope by one object's ln|μ|."""
+        geometry, mu = each[index]
+        stepped = Guesses(geometry.repeat(2, axis=1), mu * np.exp([0, _STEP]))
+        deep = rod.in_depth(self.tank, self._rods(stepped), sites.wiring, EXACT)
+        return np.diff(deep.change)[:, 0] / _STEP if deep else np.zeros(len(sites))
+
+    def slopes(
+        self, each: Sequence[Guesses], sites: Sites, by_contrast: Sequence[int]
+    ) -> tuple[Floats, Floats]:
         scale, spokes, count = 1 / self.tank.magnification, [*map(_spokes, each)], len(each)
         outlines = [scale * (pole + radii * _SPOKES)[:, 0] for pole, radii in spokes]
-        scatterers = Scatterers(outlines, [float(e.reflection[0]) for e in each], sites.wiring)
+        contrasts = np.concatenate([guesses.reflection for guesses in each])
+        scatterers = Scatterers(outlines, contrasts.tolist(), sites.wiring)
         normals = np.split(scale * scatterers.normals[:, None], count)
         outward = np.zeros((count, _NODES, count, self.unknowns))
         for index, (normal, (_, radii)) in enumerate(zip(normals, spokes, strict=True)):
             swelling = (normal.conj() * radii * _SPOKES).real * _WAVES
             outward[index, :, index] = np.hstack([normal.real, normal.imag, swelling])
         deep = [self._in_depth(guesses, sites) for guesses in each]
-        slopes = scatterers.slopes(outward.reshape(count * _NODES, -1))
-        return (
-            scatterers.change + sum(own[:, 0] for own in deep),
-            slopes + np.hstack([own[:, 1:] for own in deep]),
-        )
+        slopes = [
+            scatterers.slopes(outward.reshape(count * _NODES, -1))
+            + np.hstack([own[:, 1:] for own in deep])
+        ]
+        for index in by_contrast:
+            stepped = contrasts * np.exp(_STEP * np.eye(count)[index])
+            flat = Scatterers(outlines, stepped.tolist(), sites.wiring).change - scatterers.change
+            slopes.append(flat / _STEP + self._by_contrast(each, sites, index))
+        return scatterers.change + sum(own[:, 0] for own in deep), np.column_stack(slopes)
 
 
 def may_be_ragged(body: Body) -> bool:

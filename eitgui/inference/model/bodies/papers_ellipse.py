@@ -16,6 +16,8 @@ class PapersEllipse(Rod):
     def __init__(self, assumptions: Assumptions, tank: Tank, in_company: bool = False) -> None:
         super().__init__(assumptions, tank, in_company)
         self.reflections = (-1.0, 1.0)
+        self.material_is_unknown = False  # the datum g has been divided by the contrast
+        self.known_radius = None
 
     def respond(self, each: Sequence[Guesses], sites: Sites, accuracy: Accuracy) -> Response:
         sizes = [kernel_integral(self.figures(e).ellipses, sites.angles_deg[:, 0]) for e in each]
