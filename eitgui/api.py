@@ -27,8 +27,12 @@ def solve(
 ) -> Estimate:
     """The estimate from every reading of one frame, which is never the baseline unless named."""
     recording, frame = _recording(source).at(frame)
-    data, assumptions = recording.frame(frame), assumptions or recording.assumptions
-    return recording.annotated(solve_data(data, assumptions, method, seed), frame)
+    recording = recording.only(frame)
+    recording = recording.assuming(assumptions or recording.assumptions, 1)
+    if method == "bayes":
+        problem = Problem(recording.frame(), recording.assumptions)
+        return recording.completed(infer(problem, seed)).estimate
+    return recording.annotated(solve_data(recording.frame(), recording.assumptions, method, seed))
 
 
 def suggest(
@@ -41,8 +45,9 @@ def suggest(
 ) -> Suggestion | None:
     """The best of the rows that have no object reading yet, or None if there is no such row."""
     recording, frame = _recording(source).at(frame)
-    summary = infer(Problem(recording.frame(frame), assumptions or recording.assumptions), seed)
-    return suggest_next(summary, preferences or Preferences())
+    preferences = preferences or Preferences()
+    assumptions = preferences.applied_to(assumptions or recording.assumptions_of(frame))
+    return suggest_next(infer(Problem(recording.frame(frame), assumptions), seed), preferences)
 
 
 def open_session(bench: Path | str, path: Path | str | None = None) -> Session:

@@ -1,14 +1,16 @@
 """Readings from a file: one frame or many."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from eitgui.errors import InputError
-from eitgui.inference.assumptions import Assumptions
+from eitgui.inference.assumptions import Assumptions, Description
 from eitgui.inference.estimate import Estimate
+from eitgui.inference.spectrum import with_spectrum
+from eitgui.inference.verdict.summary import Summary
 from eitgui.physics.arrays import Floats
 from eitgui.physics.readings import Data, Readings
 from eitgui.truth import Truth
@@ -45,6 +47,9 @@ class Recording:
     frame_of: FrameOf = field(default_factory=FrameOf)  # where its one frame was taken from
     read_with: Mapping[str, Any] = field(default_factory=dict)  # the options, as stated or found
     frames_with_objects: int = 0  # into so many of the first, the operator put an object
+    described: Mapping[int, Description] = field(default_factory=dict)  # by frame, if they differ
+    # The same frames at every frequency in hertz, where all were asked for.
+    spectra: Mapping[float, Sequence[Data]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         """Stated heights go by the electrodes' numbers, so each frame must know them."""
@@ -93,17 +98,50 @@ class Recording:
             raise InputError(f"there is no frame {number}; the last is {len(self.frames)}")
         return self.frames[number - 1]
 
+    def assumptions_of(self, frame: int) -> Assumptions:
+        described = self.described.get(frame)
+        return described.over(self.assumptions) if described else self.assumptions
+
+    def assuming(self, assumptions: Assumptions, frame: int) -> "Recording":
+        """What they change of the object holds for this frame alone, if each has its own."""
+        own = {frame: Description.of(assumptions)} if frame in self.described else {}
+        return replace(self, assumptions=assumptions, described={**self.described, **own})
+
+    def by_frequency_hz(self, frame: int = 1) -> dict[float, Data]:
+        """Those rows that are in use."""
+        rows = np.flatnonzero(self.frame(frame).taken)
+        return {hertz: each[frame - 1].keeping(rows) for hertz, each in self.spectra.items()}
+
     def only(self, number: int) -> "Recording":
         """One frame, which remembers which it was."""
         data = self.frame(number)
         return replace(
             self,
             frames=[data],
+            assumptions=self.assumptions_of(number),
+            described={},
+            spectra={hertz: [each[number - 1]] for hertz, each in self.spectra.items()},
             provisional_frames=(1,) * (number in self.provisional_frames),
             frames_with_objects=int(number <= self.frames_with_objects),
             truths={1: self.truths.get(number, ())},
             frame_of=FrameOf(number, len(self.frames)) if len(self.frames) > 1 else self.frame_of,
         )
+
+    def _water_s_per_m(self, estimate: Estimate) -> float | None:
+        """As stated, or else as it was with the object in."""
+        depth = estimate.tank.depth or self.assumptions.depth
+        if self.assumptions.water_s_per_m:
+            return self.assumptions.water_s_per_m
+        if not (estimate.sheet_siemens and depth and self.radius_mm and self.in_ohms):
+            return None
+        return (
+            1000 * estimate.sheet_siemens / (depth * self.radius_mm * (1 + (estimate.drift or 0)))
+        )
+
+    def completed(self, summary: Summary, row_numbers: Mapping[int, int] | None = None) -> Summary:
+        """That of its one frame, annotated, and with any spectrum."""
+        estimate = self.annotated(summary.estimate, row_numbers=row_numbers)
+        return with_spectrum(summary._replace(estimate=estimate), self.by_frequency_hz())
 
     def annotated(
         self, estimate: Estimate, frame: int = 1, row_numbers: Mapping[int, int] | None = None
@@ -118,6 +156,7 @@ class Recording:
             notes += (*level_notes(estimate, self.radius_mm), tank_note(estimate, self.radius_mm))
         if estimate.verdict == "no_anomaly" and frame <= self.frames_with_objects:
             estimate = replace(estimate, object_is_in=True, advice=_TOO_FAINT)
+        estimate = replace(estimate, water_s_per_m=self._water_s_per_m(estimate))
         provisional = frame in self.provisional_frames
         if provisional:
             notes = (_PROVISIONAL, *notes)

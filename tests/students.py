@@ -13,6 +13,7 @@ from eitgui.training.attempt import Answer
 
 _LESSONS = {
     "Plastic and metal against the linear model": {"material": "conductor", "linearized": False},
+    "Size against material": {"material": "0.4"},
     "A ball in a beaker": {"form": "ball"},
     "A staggered ring": {"form": None},
     "An ellipse in a beaker": {"form": "rod"},

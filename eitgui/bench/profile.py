@@ -295,8 +295,11 @@ class Profile:
 
     @property
     def stated(self) -> Assumptions:
-        """The assumptions, with what the tank's own settings add to them."""
-        own, tank = self.assumptions, self.tank
+        return self.with_the_tank(self.assumptions)
+
+    def with_the_tank(self, own: Assumptions) -> Assumptions:
+        """These assumptions, with what the tank's own settings add to them."""
+        tank = self.tank
         ring = tank.ring_height if own.ring_height is None else own.ring_height
         tall = own.electrode_height or tank.electrode_height
         # A probe's one baseline cannot show whether its pins reach the floor, so they are taken to.

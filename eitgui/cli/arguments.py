@@ -1,6 +1,7 @@
 """Flags that several commands share."""
 
 import argparse
+import re
 from collections.abc import Callable
 from dataclasses import fields, replace
 from pathlib import Path
@@ -13,10 +14,12 @@ from eitgui.files.choices import Choices, remembered
 from eitgui.files.opening import Opening
 from eitgui.formats.disk import naming
 from eitgui.formats.options import Order, ReadOptions, Role
-from eitgui.inference.assumptions import PRIOR_NAMES, Assumptions, Form
+from eitgui.inference.assumptions import PRIOR_NAMES, Assumptions, Description, Form
 from eitgui.recording import Recording
 from eitgui.session.playback.replay import Exclusions, Replay
 from eitgui.settings import from_table, parse_number
+
+_PREFIXES = {"": 1.0, "k": 1e3, "M": 1e6}
 
 
 class Parser(argparse.ArgumentParser):
@@ -43,6 +46,22 @@ def at_least(lowest: int) -> Callable[[str], int]:
         return int(text)
 
     return whole_number
+
+
+class _Frequency(argparse.Action):
+    def __call__(
+        self, parser: argparse.ArgumentParser, arguments: argparse.Namespace, text: Any, *_: Any
+    ) -> None:
+        with_unit = re.fullmatch(r"(.+?) *([kM]?)[Hh]z", text.strip().replace("K", "k"))
+        try:
+            if text.lower() == "all":
+                arguments.all_frequencies = True
+            elif with_unit:
+                arguments.frequency_hz = number(with_unit[1]) * _PREFIXES[with_unit[2]]
+            else:
+                arguments.frequency = at_least(1)(text)
+        except argparse.ArgumentTypeError:
+            parser.error(f"--frequency {text!r} must be a number from 1, or like 10kHz, or all")
 
 
 def add_seed(parser: Parser) -> None:
@@ -82,7 +101,9 @@ def add_file(parser: Parser, optional: bool = False, all_frames: bool = False) -
     add("--exclude", type=at_least(1), nargs="+", default=[], metavar="ROW", help="from 1")
     add("--exclude-electrodes", type=at_least(1), nargs="+", default=[], metavar="N",
         help="leave out every reading that uses them")  # fmt: skip
-    add("--frequency", type=at_least(1), metavar="K", help="which of a Sciospec frame's")
+    add("--frequency", action=_Frequency, metavar="K", help="from 1; or such as 10kHz; or all")
+    add("--frequency-hz", type=number, metavar="HZ", help="the same, in hertz")
+    add("--all-frequencies", action="store_true", help="give the conductivity at each")
     add("--radius-mm", type=number, metavar="MM", help="the tank's, for answers in millimetres")
     add = parser.add_argument_group("assumptions (lengths in tank radii)").add_argument
     add("--material", help="insulator, conductor, a conductivity ratio, or any")
@@ -151,16 +172,17 @@ def opening(arguments: argparse.Namespace) -> Opening:
 
 def choices(arguments: argparse.Namespace, loaded: Recording) -> Choices:
     stated = _given(Assumptions, arguments)
+    frame = arguments.frame if isinstance(arguments.frame, int) else None
     return Choices(
         opening(arguments),
-        replace(loaded.assumptions, **stated) if stated else None,
+        replace(loaded.assumptions_of(frame or 1), **stated) if stated else None,
         Exclusions(tuple(arguments.exclude), tuple(arguments.exclude_electrodes)),
-        arguments.frame if isinstance(arguments.frame, int) else None,
+        frame,
     )
 
 
 def as_chosen(loaded: Recording, chosen: Choices) -> Recording:
-    assumed = replace(loaded, assumptions=chosen.assumptions or loaded.assumptions)
+    assumed = chosen.applied_to(loaded)
     if chosen.exclusions == Exclusions():
         assumed.frame(chosen.frame or 1)
         return assumed
@@ -177,9 +199,14 @@ def recording(arguments: argparse.Namespace) -> Recording:
     chosen = choices(arguments, loaded)
     found = replace(chosen.opening, options=from_table(ReadOptions, loaded.read_with))
     frame = chosen.frame if len(loaded.frames) > 1 else None
-    arguments.repeat = replace(chosen, opening=found, frame=frame).flags(loaded.assumptions)
+    own = loaded.assumptions_of(frame or 1)
+    arguments.repeat = replace(chosen, opening=found, frame=frame).flags(own)
     before = remembered(arguments.file)
     arguments.in_the_window = before.flags(loaded.assumptions) if before else []
+    if arguments.frame == "all":  # what the flags say of the object holds for every frame
+        said = _given(Description, arguments)
+        described = {frame: replace(each, **said) for frame, each in loaded.described.items()}
+        loaded = replace(loaded, described=described)
     with naming(arguments.file):
         return as_chosen(loaded, chosen)
 

@@ -22,12 +22,15 @@ from eitgui.display.listing import empty_tank_rows
 from eitgui.errors import InputError
 from eitgui.files.toml_settings import load_profile
 from eitgui.formats.disk import write_text
+from eitgui.inference.assumptions import Description
 from eitgui.physics.placement import Placement
 from eitgui.session.guide import checks
+from eitgui.session.guide.outlook import CANNOT_TELL
 from eitgui.session.journal.file import JournalError
 from eitgui.session.loop import Step
 from eitgui.session.running.session import Session
 from eitgui.wording import answers
+from eitgui.wording.materials import in_words, parse_description
 from eitgui.wording.words import describe_placement, measured
 
 _MOST_UNASKED = 60
@@ -53,8 +56,8 @@ def _needs_operator(session: Session, step: Step) -> bool:
 
 def _typed_at(session: Session, placement: Placement) -> tuple[str, str, str]:
     expected = session.expected_range(placement)
-    in_words = expected.in_words(session.state.last_current_ma) if expected else ""
-    typed = orders.ask_for_values(ask, in_words)
+    hint = expected.in_words(session.state.last_current_ma) if expected else ""
+    typed = orders.ask_for_values(ask, hint)
     ask("Switch the current off.  [Enter]")
     raw = typed_measurement(session.profile.limits, *typed)
     if expected and not has_unit(typed[1]) and (query := expected.query_about_unit(raw)):
@@ -72,9 +75,18 @@ def _with_operator(session: Session, step: Step) -> None:
         text = (
             f"One more: {describe_placement(step.angles_deg, session.profile.electrodes.ring_deg)}"
         )
+    is_new, radius_mm = (
+        step.kind == "insert" and not session.state.inserted,
+        session.profile.tank.radius_mm,
+    )
+    if is_new:
+        text += " What is it? Such as: plastic ball; agar rod 40 mm."
+        other = f" for: {in_words(Description.of(session.assumptions), radius_mm)}"
     answer = ask(f"{text}  [Enter{other}; ? for more]")
     if orders.obey(session, answer, ask):
         return
+    if is_new and answer.lower() not in ("", "y", "yes", "ok"):
+        session.describe(parse_description(answer, radius_mm))
     actual = parse_placement(answer, session.profile.electrodes) if measuring and answer else None
     if isinstance(session.bench, TypedBench) and step.angles_deg:
         session.bench.enter(*_typed_at(session, actual or Placement(*step.angles_deg)))
@@ -174,6 +186,10 @@ def _goes_on(session: Session) -> bool:
     if session.profile.is_simulated or not sys.stdin.isatty():
         return False
     prompt = "Type next for another object, or fresh for a new baseline too.  [Enter to finish]"
+    if (refinement := session.refinement("material")) and refinement.may_stay_open:
+        prompt = f"{CANNOT_TELL} {prompt}"
+    elif refinement:
+        prompt = f"Type refine material for its conductivity ({refinement}). {prompt}"
     if refinement := session.refinement():
         prompt = f"Type refine to refine the shape ({refinement}). {prompt}"
     with suppress(EndOfInputError):
@@ -204,7 +220,10 @@ def warn_of_sources_left_on(session: Session, switched_off: bool) -> None:
 
 
 def _measure(arguments: Namespace) -> None:
-    with Session(profile_of(arguments), arguments.session) as session:
+    profile = profile_of(arguments)
+    moves_on = (arguments.next_object or arguments.fresh_baseline) and arguments.session.is_file()
+    # What an edited profile says of the next object must not reach the last one.
+    with Session(None if moves_on else profile, arguments.session) as session:
         if session.state.readings:
             print(f"Continuing after {len(session.state.readings)} readings.", file=sys.stderr)
         warn_of_sources_left_on(session, arguments.switched_off)
@@ -216,8 +235,9 @@ def _measure(arguments: Namespace) -> None:
             session.add_note(arguments.note)
         if arguments.next_object or arguments.fresh_baseline:
             session.next_object(arguments.fresh_baseline)
+            session.change_profile(profile)
         if arguments.refine:
-            session.refine_shape()
+            session.refine_shape() if arguments.refine == "shape" else session.refine_material()
         warned = set[str]()
         while True:
             try:
@@ -256,7 +276,8 @@ def add_measure(parser: Parser) -> None:
     add("--live", type=at_least(1), metavar="N", help="follow and keep N whole frames")
     add("--next-object", action="store_true", help="keep the answer so far, and find another")
     add("--fresh-baseline", action="store_true", help="the same, on a new baseline")
-    add("--refine", action="store_true", help="go on with this object, for its shape")
+    add("--refine", nargs="?", const="shape", choices=("shape", "material"),
+        help="go on with this object, for its shape or its material")  # fmt: skip
     add("--note", metavar="TEXT", help="to keep in the session")
     add("--traffic", type=Path, metavar="FILE", help="save the serial traffic")
     parser.set_defaults(run=_measure)

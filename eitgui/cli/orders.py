@@ -8,6 +8,7 @@ from eitgui.errors import InputError
 from eitgui.session.journal.state import Ref
 from eitgui.session.running.session import Session
 from eitgui.settings import parse_number
+from eitgui.wording.materials import parse_description
 from eitgui.wording.words import describe_placement
 
 HELP = """\
@@ -17,7 +18,8 @@ HELP = """\
   renumber DEG cw|ccw   where electrode 1 really is, and which way the numbers run
   g                     go on, and let a doubted value or a failed check stand
   more                  one more reading
-  refine                choose placements for the shape
+  refine [material]     choose placements for the shape, or for the conductivity
+  it is WHAT            of this object, such as: plastic ball; rod 40 mm; 0.5; I don't know
   next, fresh           the next object, on the same baselines or on new ones"""
 Ask = Callable[[str], str]
 
@@ -61,8 +63,12 @@ def obey(session: Session, order: str, ask: Ask) -> bool:
             session.renumber(parse_number(first_deg), way == "cw")
         case ["more"]:
             session.measure_more()
-        case ["refine"]:
+        case ["refine"] | ["refine", "shape"]:
             session.refine_shape()
+        case ["refine", "material"]:
+            session.refine_material()
+        case ["it", "is", *what] if what:
+            session.describe(parse_description(" ".join(what), session.profile.tank.radius_mm))
         case ["next" | "fresh" as which]:
             session.next_object(fresh_baseline=which == "fresh")
         case ["retake" | "correct" | "renumber", *_]:

@@ -35,8 +35,8 @@ def print_estimate(estimate: Estimate, recording: Recording, as_json: bool, **mo
 
 
 def _summary(recording: Recording, arguments: Namespace) -> Summary:
-    summary = infer(Problem(recording.frame(), recording.assumptions), arguments.seed)
-    return summary._replace(estimate=recording.annotated(summary.estimate))
+    problem = Problem(recording.frame(), recording.assumptions)
+    return recording.completed(infer(problem, arguments.seed))
 
 
 def _exports(arguments: Namespace) -> tuple[Path | None, ...]:
@@ -78,8 +78,12 @@ def _solve(arguments: Namespace) -> None:
         newton = NewtonSettings(arguments.step_size, arguments.cutoff)
         recording = recording.only(arguments.frame)
         data = recording.frame()
-        estimate = solve_data(data, recording.assumptions, arguments.method, arguments.seed, newton)
-    estimate = recording.annotated(estimate)
+        if arguments.method == "bayes":
+            estimate = _summary(recording, arguments).estimate
+        else:
+            method, seed = arguments.method, arguments.seed
+            estimate = solve_data(data, recording.assumptions, method, seed, newton)
+            estimate = recording.annotated(estimate)
     if arguments.output:
         export.export_estimate(estimate, recording, arguments.output, flags=arguments.repeat)
     if arguments.export_readings:

@@ -13,7 +13,7 @@ from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.placement import distinct_rows, turn_deg
 from eitgui.physics.response import ROUGH, SKETCH
 
-Goal = Literal["location", "shape"]
+Goal = Literal["location", "shape", "material"]
 
 _PARTICLES, _OF_THE_PRIOR = 200, 600  # the prior fills the whole tank
 _FOR_THE_SCATTER = 7  # one particle in so many
@@ -30,6 +30,8 @@ def _goal_basis(posterior: Posterior, chosen: Integers, goal: Goal) -> Floats:
     bodies = figures_of(posterior)
     if goal == "shape" and posterior.hypothesis.shape_rows:
         values = np.array([bodies[0].shapes.real, bodies[0].shapes.imag])[:, chosen]
+    elif goal == "material" and posterior.hypothesis.free:
+        values = np.abs([body.kinds for body in bodies])[:, chosen]
     else:
         parts = [(body.centres.real, body.centres.imag, np.log(body.radii)) for body in bodies]
         values = np.concatenate(parts)[:, chosen]

@@ -1,7 +1,8 @@
 """The next placement, and when to stop."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import get_args
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from eitgui.design.gain import Goal, expected_gain
 from eitgui.design.lookahead import READINGS_FOR_SHAPE, shape_outlook
 from eitgui.design.second_object import exposure, gain_about_count
 from eitgui.errors import InputError
+from eitgui.inference.assumptions import ANY, Assumptions
 from eitgui.inference.estimate import Estimate, Found
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.verdict.summary import Summary
@@ -35,17 +37,25 @@ class Preferences:
     goal: Goal = "location"
     precision: float = 0.03  # tank radii, from the middle of the 95% region to its edge
     orientation_precision_deg: float = 10.0
+    contrast_precision: float = 0.1  # half of its 95% interval
     lead_cost_nats: float = 0.0  # gain given up to leave one lead where it is
     blocked_arcs_deg: tuple[tuple[float, float], ...] = ()  # each counter-clockwise, from and to
     dead_electrodes_deg: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
-        if self.goal not in ("location", "shape"):
-            raise InputError(f"goal {self.goal!r} must be location or shape")
-        if not (self.precision > 0 and self.orientation_precision_deg > 0):
+        if self.goal not in get_args(Goal):
+            raise InputError(f"goal {self.goal!r} must be location, shape or material")
+        precisions = self.precision, self.orientation_precision_deg, self.contrast_precision
+        if not all(each > 0 for each in precisions):
             raise InputError("the precision to stop at must be above 0")
         if not 0 <= self.lead_cost_nats < math.inf:
             raise InputError("lead_cost_nats must be 0 or more")
+
+    def applied_to(self, assumptions: Assumptions) -> Assumptions:
+        """One who asks for the material has no preference for plastic or metal."""
+        if self.goal == "material" and assumptions.ratio is None:
+            return replace(assumptions, material=ANY)
+        return assumptions
 
     def permits(self, angles_deg: Floats) -> Mask:
         """Which rows of angles avoid the blocked arcs and dead electrodes."""
@@ -90,19 +100,29 @@ def shape_is_settled(found: Found, preferences: Preferences) -> str | None:
     return "it is round" if found.intervals["aspect"][1] < LEAST_RESOLVED_ASPECT else None
 
 
+def material_is_settled(found: Found, preferences: Preferences) -> str | None:
+    """Why no further reading is needed for it; None if one is."""
+    is_narrow = np.ptp(found.intervals["contrast"]) / 2 <= preferences.contrast_precision
+    return "precise enough" if is_narrow and found.material_source != "assumed" else None
+
+
+def goal_is_reached(found: Found, preferences: Preferences) -> str | None:
+    """Why no further reading is needed; None if one is."""
+    if preferences.goal == "shape":
+        return shape_is_settled(found, preferences)
+    if preferences.goal == "material":
+        return material_is_settled(found, preferences)
+    return "precise enough" if found.region and found.region.a1 <= preferences.precision else None
+
+
 def _reason_to_stop(
     estimate: Estimate, preferences: Preferences, gain_nats: float, fewest: int
 ) -> str | None:
     if estimate.readings < fewest:
         return None
     # No reading settles the form, so precision is judged as if it were known.
-    if estimate.verdict == "ok" and (region := estimate.forms[0].region):
-        if preferences.goal == "location" and region.a1 <= preferences.precision:
-            return "precise enough"
-        if preferences.goal == "shape" and (
-            reason := shape_is_settled(estimate.forms[0], preferences)
-        ):
-            return reason
+    if estimate.verdict == "ok" and (reason := goal_is_reached(estimate.forms[0], preferences)):
+        return reason
     if estimate.several:
         regions = [each.region.a1 for each in estimate.several if each.region]
         if max(regions) <= preferences.precision:

@@ -8,13 +8,16 @@ import numpy as np
 from eitgui.bench.left_on import Source
 from eitgui.bench.profile import BY_HAND, Profile
 from eitgui.design.conditioning import Surface, conditioning_surface
+from eitgui.design.gain import Goal
 from eitgui.design.planner import Preferences
 from eitgui.display import layers
 from eitgui.display.comparison import Kept
 from eitgui.display.listing import Listed, empty_tank_rows
 from eitgui.display.marginals import Marginal, marginals_of
+from eitgui.display.materials import Trade, trade_of
 from eitgui.display.overlays import Overlay, of_the_better_way
 from eitgui.display.withholding import withheld
+from eitgui.inference.assumptions import Description
 from eitgui.inference.estimate import Estimate
 from eitgui.inference.image import Imager
 from eitgui.inference.paper import direct
@@ -35,6 +38,8 @@ from eitgui.training.exercise import Exercise
 from eitgui.training.scenario import Scenario
 from eitgui.truth import Truth
 from eitgui.wording.answers import Narrowing, narrowing
+
+_REFINEMENTS: dict[Offer, Goal] = {"refine_shape": "shape", "refine_material": "material"}
 
 
 class Located(NamedTuple):
@@ -77,7 +82,9 @@ class Snapshot:
     offers: tuple[Offer, ...]  # what may be done in place of the step
     doubted: Ref | None  # the value that the step questions
     expected: Range | None  # of the value to be typed
-    refinement: Refinement | None
+    refinements: dict[Offer, Refinement]
+    trade: Trade | None
+    described: Description | None  # what is taken to go in, while a new object is awaited
     narrowing: Narrowing
     last_current_ma: float
     leads: Placement | None  # where a hand left them, if that is not in doubt
@@ -200,6 +207,11 @@ def _expected(session: Session, step: Step) -> Range | None:
     )
 
 
+def _refinements(session: Session) -> dict[Offer, Refinement]:
+    each = {offer: session.refinement(goal) for offer, goal in _REFINEMENTS.items()}
+    return {offer: own for offer, own in each.items() if own}
+
+
 def take_snapshot(loop: Loop, with_image: bool = False, imager: Imager | None = None) -> Snapshot:
     """An `imager` from the last snapshot is used again if it still suits."""
     analysis, recording = loop.analyse(), loop.present()
@@ -225,8 +237,10 @@ def take_snapshot(loop: Loop, with_image: bool = False, imager: Imager | None = 
     doubted = guidance.retakes if guidance and guidance.reason else None
     offers = guidance.offers if guidance else ()
     if not real:  # there is no other object to put in
-        offered = ("skip_checks", "go_on") if exercise else ("skip_checks", "go_on", "refine_shape")
+        offered = ("skip_checks", "go_on", *(() if exercise else _REFINEMENTS))
         offers = tuple(each for each in offers if each in offered)
+    is_in = session is not None and session.state.inserted
+    awaits_an_object = real and step.kind == "insert" and not is_in
     residuals = analysis.summary.posterior.row_scores.tolist()
     return Snapshot(
         recording=recording,
@@ -256,7 +270,9 @@ def take_snapshot(loop: Loop, with_image: bool = False, imager: Imager | None = 
         offers=offers,
         doubted=doubted,
         expected=_expected(by_hand, step) if by_hand else None,
-        refinement=session.refinement() if session and not exercise else None,
+        refinements=_refinements(session) if session and not exercise else {},
+        trade=trade_of(analysis.summary),
+        described=Description.of(loop.assumptions) if awaits_an_object else None,
         narrowing=narrowing(analysis.estimate, wanted, recording.radius_mm),
         last_current_ma=session.state.last_current_ma if session else 0.0,
         leads=by_hand.state.leads if by_hand and not doubted else None,

@@ -67,6 +67,11 @@ class Choices:
         except (OSError, InputError) as error:
             notify(f"Your choices for this file will not be remembered: {error}")
 
+    def applied_to(self, recording: Recording) -> Recording:
+        if self.assumptions is None:
+            return recording
+        return recording.assuming(self.assumptions, self.frame or 1)
+
     def flags(self, own: Assumptions) -> list[str]:
         """Given the assumptions that the file itself holds."""
         opening = self.opening

@@ -19,6 +19,8 @@ from eitgui.formats.readers.matlab import read_mat
 from eitgui.formats.readers.numpy_files import read_npy, read_npz
 from eitgui.formats.readers.text_arrays import read_text_arrays
 from eitgui.formats.variables import Pattern
+from eitgui.inference.assumptions import ANY
+from eitgui.inference.spectrum import prominence
 from eitgui.recording import Recording
 from eitgui.settings import to_table
 
@@ -112,6 +114,27 @@ def _read_pattern(path: Path, electrodes: int | None) -> Pattern:
         raise InputError("a pattern has four electrode numbers a row, or is a matrix of currents")
 
 
+def _at_every_frequency(path: Path, baseline: Path | str | None, options: ReadOptions) -> Recording:
+    """Its frames are at the frequency that shows the most."""
+    content = read_content(path, options)
+    if not (isinstance(content, Frames) and len(content.frequencies_hz) > 1):
+        raise InputError(f"{path}: it does not hold several frequencies")
+    each = {
+        hertz: load(path, baseline, replace(options, all_frequencies=False, frequency_hz=hertz))
+        for hertz in content.frequencies_hz
+    }
+    best_hz = max(each, key=lambda hertz: max(map(prominence, each[hertz].frames)))
+    best = each[best_hz]
+    note = f"The place and size are those at {best_hz:g} Hz, where the object shows best."
+    return replace(
+        best,
+        assumptions=replace(best.assumptions, material=ANY),
+        notes=(*(text for text in best.notes if not text.startswith("Frequency")), note),
+        read_with=to_table(options),
+        spectra={hertz: own.frames for hertz, own in each.items()},
+    )
+
+
 def load(
     path: Path | str, baseline: Path | str | None = None, options: ReadOptions | None = None
 ) -> Recording:
@@ -119,6 +142,8 @@ def load(
     path, options = Path(path), options or ReadOptions()
     if baseline and options.no_baseline:
         raise InputError("a baseline is named, so leave out --no-baseline")
+    if options.all_frequencies:
+        return _at_every_frequency(path, baseline, options)
     content = read_content(path, options)
     empty = _Reader(options, as_baseline=True).read(Path(baseline)) if baseline else None
     pattern = _read_pattern(Path(options.pattern), options.electrodes) if options.pattern else None

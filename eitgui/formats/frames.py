@@ -1,5 +1,6 @@
 """Frames of readings as a reader finds them, and their pairing with a baseline."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -33,6 +34,8 @@ class Frames:
     radius_mm: float | None = None
     assumptions: Assumptions = field(default_factory=Assumptions)
     any_row_order: bool = False
+    frequencies_hz: tuple[float, ...] = ()  # all that the file holds
+    frequency_hz: float | None = None  # the one that was read
     breaks_before: Floats = field(default_factory=lambda: np.zeros(0))
 
     @property
@@ -93,6 +96,11 @@ def _matched(frames: Frames, baseline: Frames, options: ReadOptions) -> Floats:
         ohms = one_frame(baseline.ohms, options.baseline_frame)
     else:
         ohms = mean_frame(baseline.ohms) if baseline.baseline_ohm is None else baseline.baseline_ohm
+    if not math.isclose(frames.frequency_hz or 0, baseline.frequency_hz or 0, rel_tol=0.01):
+        raise InputError(
+            f"the baseline is at {baseline.frequency_hz or 0:g} Hz, and the readings at "
+            f"{frames.frequency_hz or 0:g} Hz; choose one that both hold with --frequency-hz"
+        )
     if np.array_equal(frames.placements_deg, baseline.placements_deg):
         return ohms
     distinct, index = distinct_rows(np.vstack([baseline.placements_deg, frames.placements_deg]))

@@ -35,6 +35,8 @@ class ReadOptions:
     variable: str | None = None
     baseline_variable: str | None = None
     frequency: int | None = None
+    frequency_hz: float | None = None  # the same, by its value
+    all_frequencies: bool = False  # for the object's conductivity at each
     radius_mm: float | None = None
     columns: tuple[Role, ...] = ()  # what each column of a table of numbers is
     no_baseline: bool = False  # solve against the model of the empty tank
@@ -44,7 +46,14 @@ class ReadOptions:
         if self.no_baseline and (self.baseline_frame or self.baseline_variable):
             raise InputError("a baseline is named, so leave out --no-baseline")
         self._check_columns()
-        for name in ("baseline_frame", "drive_span", "sense_span", "frequency", "radius_mm"):
+        for name in (
+            "baseline_frame",
+            "drive_span",
+            "sense_span",
+            "frequency",
+            "frequency_hz",
+            "radius_mm",
+        ):
             value = getattr(self, name)
             if value is not None and not 0 < value < math.inf:
                 raise InputError(f"{name} must be above 0")
@@ -52,6 +61,8 @@ class ReadOptions:
             raise InputError("electrodes must be from 4 to 256")
         if self.first_deg is not None and not math.isfinite(self.first_deg):
             raise InputError("first_deg must be a finite number")
+        if sum(map(bool, (self.frequency, self.frequency_hz, self.all_frequencies))) > 1:
+            raise InputError("choose the frequency in one way: its number, its hertz, or all")
         if self.single_ended and self.sense_span:
             raise InputError("single-ended potentials have no sense span; give one or the other")
         if self.pattern and self.states_layout:

@@ -171,4 +171,6 @@ class Description:
         return cls(material=stated.material, form=stated.form, object_radius=stated.object_radius)
 
     def over(self, assumptions: Assumptions) -> Assumptions:
-        return replace(assumptions, **vars(self))
+        """The linearized model is dropped for an object that it cannot describe."""
+        suits = self.form != "ball" and conductivity_ratio(self.material) not in (None, math.inf)
+        return replace(assumptions, linearized=assumptions.linearized and suits, **vars(self))

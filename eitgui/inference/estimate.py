@@ -84,6 +84,8 @@ class Found:
         shape = self.ellipse
         own = {"x": shape.x, "y": shape.y, "radius": shape.radius, "aspect": shape.a1 / shape.a2}
         own["orientation_deg"] = shape.orientation_deg
+        if self.contrast is not None:
+            own["contrast"] = self.contrast
         return own if self.height is None else own | {"height": self.height}
 
     @property
@@ -188,6 +190,16 @@ class BenchFault:
         return {"kind": self.kind, "electrodes": list(self.electrodes)}
 
 
+@dataclass(frozen=True)
+class AtFrequency:
+    """What the object is made of, at one frequency."""
+
+    frequency_hz: float
+    contrast: float
+    interval: tuple[float, float]  # 95%
+    water_s_per_m: float | None = None
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Estimate:
     """Lengths are in tank radii, x right and y up. None is unknown."""
@@ -219,6 +231,9 @@ class Estimate:
     ruled_out_radius: float | None = None  # with no anomaly: the smallest that would have shown
     ruled_out_within: float | None = None  # and how near the ring's plane, if that matters
     object_is_in: bool = False  # as the operator says; so "no anomaly" is one too faint to see
+    sheet_siemens: float | None = None  # conductivity times depth, if the baseline gave it
+    water_s_per_m: float | None = None
+    spectrum: tuple[AtFrequency, ...] = ()
     provisional: bool = False  # some readings still wait for their own baselines
 
     @property
@@ -342,6 +357,8 @@ class Estimate:
             "forms": [each.to_dict() for each in self.forms],
             "tank": self.tank.to_dict(),
             "ruled_out_radius": self.ruled_out_radius,
+            "water_s_per_m": self.water_s_per_m,
+            "spectrum": [asdict(each) | {"interval": [*each.interval]} for each in self.spectrum],
             "provisional": self.provisional,
             "length_unit": "tank radii",
         }

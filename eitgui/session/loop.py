@@ -116,14 +116,12 @@ class Loop(ABC):
         if self._analysis and not self._stale:
             return self._analysis
         recording = self.present()
-        data, earlier = (
-            recording.frame(),
-            self._analysis.summary.problem if self._analysis else None,
-        )
-        summary = self._inferred(Problem(data, recording.assumptions, earlier), progress)
+        data, assumptions = recording.frame(), self.preferences.applied_to(recording.assumptions)
+        earlier = self._analysis.summary.problem if self._analysis else None
+        summary = self._inferred(Problem(data, assumptions, earlier), progress)
         numbers = {entry.row: number for number, entry in enumerate(self.entries(), start=1)}
-        estimate = recording.annotated(summary.estimate, row_numbers=numbers)
-        summary = summary._replace(estimate=estimate)
+        summary = recording.completed(summary, numbers)
+        estimate = summary.estimate
         suggestion = suggest_next(
             summary, self._aim(estimate), self._available(len(data)), self._leads_deg()
         )

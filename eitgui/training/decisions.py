@@ -1,5 +1,6 @@
 """The marks for what a student decided: assumptions, placements, when to stop, and the trial."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -63,6 +64,9 @@ def _wrong_assumptions(profile: Profile) -> list[tuple[str, dict[str, object]]]:
         faults.append(
             (f"took the material as {stated.material}", {"material": truth.objects[0].material})
         )
+    is_a_gel = len(ratios) == 1 and not ratios & {0.0, math.inf}
+    if is_a_gel and stated.ratio is None and not stated.measures_contrast:
+        faults.append(("left a gel to pass for plastic", {"material": truth.objects[0].material}))
     if profile.simulated_water and len(forms) == 1 and stated.form not in forms:
         if stated.form:
             faults.append((f"took it for a {stated.form}", {"form": min(forms)}))

@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eitgui.design.planner import Preferences, shape_is_settled
+from eitgui.design.planner import Preferences, material_is_settled, shape_is_settled
 from eitgui.inference.estimate import NUMBERS, Estimate, Found
 from eitgui.physics.arrays import Floats
 from eitgui.physics.placement import nearest_index
 from eitgui.wording.faults import fault_lines
 from eitgui.wording.intervals import Shown
+from eitgui.wording.materials import at_frequency, material_of
 from eitgui.wording.words import length_unit, rounded
 
 _HEADLINES = {
@@ -58,10 +59,12 @@ def _shown(
 
 def _place_and_size(found: Found, radius_mm: float | None) -> list[tuple[str, str]]:
     (factor, unit), shape = length_unit(radius_mm), found.ellipse
+    least = "at least " * (found.material_source == "assumed")
+    across = _shown(found.intervals, "radius", shape.radius, 2 * factor)
     return [
         ("x", f"{_shown(found.intervals, 'x', shape.x, factor)} {unit}"),
         ("y", f"{_shown(found.intervals, 'y', shape.y, factor)} {unit}"),
-        ("diameter", f"{_shown(found.intervals, 'radius', shape.radius, 2 * factor)} {unit}"),
+        ("diameter", f"{least}{across} {unit}"),
     ]
 
 
@@ -121,13 +124,15 @@ def quantities(estimate: Estimate, radius_mm: float | None) -> list[tuple[str, s
         if len(each) > 1 and found.shape_resolved:
             own += _shape(found)
         which = f" of {number}" if estimate.several else f", if a {found.form}" * (len(each) > 1)
-        own += [("kind", str(found.kind))] * bool(estimate.several)
+        if material := material_of(found, estimate.water_s_per_m):
+            own.append(("conductivity", material))
         rows += [(name + which, text) for name, text in own]
     if estimate.verdict == "ok" and (nearest := estimate.nearest):
         if len(each) == 1 and _has_an_axis(nearest):
             rows += _shape(nearest)
         if estimate.drift is not None:
             rows.append(("drift", f"{_shown(nearest.intervals, 'drift', estimate.drift, 100)} %"))
+    rows += map(at_frequency, estimate.spectrum)
     if estimate.level_has_changed:
         rows.append(("level", _level(estimate, radius_mm)))
     return rows
@@ -167,7 +172,23 @@ def _ruled_out(estimate: Estimate, radius_mm: float | None) -> str:
 def describe_estimate(estimate: Estimate, radius_mm: float | None, ring_deg: Floats) -> str:
     """Where, how big and how sure; and first, whatever is wrong with the bench."""
     faults = fault_lines(estimate, is_numbered=len(ring_deg) > 0)
-    return "\n".join([*faults, _of_the_tank(estimate, radius_mm, ring_deg)])
+    found = _of_the_tank(estimate, radius_mm, ring_deg)
+    return "\n".join([*faults, found, *_of_the_materials(estimate)])
+
+
+def _of_the_materials(estimate: Estimate) -> list[str]:
+    if estimate.spectrum:
+        each = (": ".join(at_frequency(point)) for point in estimate.spectrum)
+        return ["Its conductivity is", *(f"  {line}" for line in each)]
+    lines = []
+    for number, found in enumerate(estimate.to_draw, start=1):
+        whose = f"If a {found.form}, its" if len(estimate.forms) > 1 else "Its"
+        if found.material_source == "measured":
+            material = material_of(found, estimate.water_s_per_m)
+            lines.append(
+                f"{f'{number}: Its' if estimate.several else whose} conductivity is {material}."
+            )
+    return lines
 
 
 def _of_the_tank(estimate: Estimate, radius_mm: float | None, ring_deg: Floats) -> str:
@@ -255,6 +276,9 @@ def ending(estimate: Estimate, wanted: Preferences, tested: bool | None = None) 
         return "Not confirmed: the answer did not predict the last reading."
     if wanted.goal == "shape":
         reason = shape_is_settled(estimate.forms[0], wanted) or "found, but its shape stays open"
+    elif wanted.goal == "material":
+        is_settled = material_is_settled(estimate.forms[0], wanted)
+        reason = is_settled or "found, but its material stays open"
     elif estimate.doubt <= wanted.precision:
         reason = "precise enough"
     else:
@@ -276,7 +300,7 @@ class Narrowing(NamedTuple):
 
 
 def narrowing(estimate: Estimate, wanted: Preferences, radius_mm: float | None) -> Narrowing:
-    """The doubt about the place; or, once that is found and the shape is wanted, about the axis."""
+    """The doubt about the place; or, once that is found, about what else is wanted."""
     factor, unit = length_unit(radius_mm)
     found = estimate.forms[0] if estimate.forms else None
     if found and estimate.verdict == "ok" and wanted.goal == "shape":
@@ -285,6 +309,10 @@ def narrowing(estimate: Estimate, wanted: Preferences, radius_mm: float | None) 
         if shape_is_settled(found, wanted) and doubt > goal:
             return Narrowing(1.0, "It is round, so it has no axis")
         text = f"Axis known to {doubt:.0f}°; wanted {goal:g}°"
+    elif found and estimate.verdict == "ok" and wanted.goal == "material":
+        doubt, widest = float(np.ptp(found.intervals["contrast"])) / 2, 0.5
+        goal = wanted.contrast_precision
+        text = f"Contrast known to {doubt:.2f}; wanted {goal:g}"
     else:
         doubt, widest, goal = estimate.doubt or 1.0, 1.0, wanted.precision
         known = f"known to {factor * doubt:.2g} {unit}" if doubt < 0.5 else "not known"

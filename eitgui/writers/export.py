@@ -111,6 +111,8 @@ def export_estimate(estimate: Estimate, recording: Recording, path: Path, **more
             values |= {"aspect": shape.a1 / shape.a2, "orientation_deg": shape.orientation_deg}
         if estimate.height is not None:
             values["height"] = estimate.height
+        if estimate.contrast is not None:
+            values["contrast"] = estimate.contrast
         for name, value in values.items():
             numbers = (value, *estimate.intervals.get(name, (math.nan, math.nan)))
             rows.append((name, *numbers, _UNITS.get(name, "ratio")))
@@ -119,19 +121,21 @@ def export_estimate(estimate: Estimate, recording: Recording, path: Path, **more
                     (f"{name}_mm", *(np.array(numbers) * recording.radius_mm).tolist(), "mm")
                 )
         rows.append(("area", shape.area, None, None, "tank radii squared"))
+    if estimate.material_source:
+        rows.append(("material_source", estimate.material_source, None, None, "label"))
+    if estimate.water_s_per_m:
+        rows.append(("water", estimate.water_s_per_m, None, None, "S/m"))
+    for point in estimate.spectrum:
+        name = f"contrast_at_{point.frequency_hz:g}_hz"
+        rows.append((name, point.contrast, *point.interval, "ratio"))
     if estimate.level_interval:
         rows.append(("level", estimate.level, *estimate.level_interval, "tank radii"))
     for number, found in enumerate(estimate.several, start=1):
         rows.append((f"kind_{number}", found.kind, None, None, "label"))
-        for name in ("x", "y", "radius"):
-            rows.append(
-                (
-                    f"{name}_{number}",
-                    getattr(found.ellipse, name),
-                    *found.intervals[name],
-                    _UNITS[name],
-                )
-            )
+        rows.append((f"material_source_{number}", found.material_source, None, None, "label"))
+        for name in ("x", "y", "radius", "contrast"):
+            numbers = found.values[name], *found.intervals[name]
+            rows.append((f"{name}_{number}", *numbers, _UNITS.get(name, "ratio")))
         if found.height is not None:
             rows.append(
                 (f"height_{number}", found.height, *found.intervals["height"], "tank radii")
@@ -164,8 +168,10 @@ def export_samples(summary: Summary, frame: int, path: Path) -> None:
         for _ in each.figures.kinds
     ]
     heights = [height for each in summary.samples for height in each.signed_heights]
-    header = [*names, "kind", "form", "object", "frame", "height_radii"]
-    rows = zip(*columns, kinds, forms, owners, [frame] * len(kinds), heights, strict=True)
+    header = [*names, "kind", "form", "object", "frame", "height_radii", "contrast"]
+    contrasts = [mu for each in summary.samples for mu in each.figures.kinds.tolist()]
+    frames = [frame] * len(kinds)
+    rows = zip(*columns, kinds, forms, owners, frames, heights, contrasts, strict=True)
     write_csv(path, [header, *rows])
 
 
@@ -178,6 +184,9 @@ def track_rows(estimates: Sequence[Estimate]) -> list[Sequence[object]]:
     staggered = any(each.tank.stagger for each in estimates)
     if staggered:
         header += ["height_radii", *(f"height_{k}_radii" for k in numbers)]
+    measured = any(found.material_source == "measured" for e in estimates for found in e.objects)
+    if measured:
+        header += ["contrast", *(f"contrast_{k}" for k in numbers)]
     rows: list[Sequence[object]] = [header]
     for number, estimate in enumerate(estimates, start=1):
         shape, region = estimate.ellipse, estimate.region
@@ -188,6 +197,12 @@ def track_rows(estimates: Sequence[Estimate]) -> list[Sequence[object]]:
         if staggered:
             objects = map(named[number - 1].get, numbers)
             lengths += [estimate.height, *(found.height if found else None for found in objects)]
+        if measured:
+            objects = map(named[number - 1].get, numbers)
+            lengths += [
+                estimate.contrast,
+                *(found.contrast if found else None for found in objects),
+            ]
         rounded = [None if length is None else round(length, 5) for length in lengths]
         rows.append((number, estimate.verdict, estimate.kind, *rounded))
     return rows

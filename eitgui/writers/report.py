@@ -35,6 +35,10 @@ def _assumption_rows(assumptions: Assumptions, dipoles: bool, unit: str) -> list
         ("Electrode width", f"{assumptions.electrode_width_deg:g}°"),
         ("Electrodes' heights", f"{heights} radii, repeated" if heights else "all alike"),
         ("Material", assumptions.material),
+        (
+            "Known radius",
+            f"{size:g} radii" if (size := assumptions.object_radius) else "not stated",
+        ),
         ("Prior centre", centre if assumptions.centre_sd else "anywhere in the tank"),
         ("Prior radius", f"{assumptions.radius:g} radii, log sd {assumptions.radius_log_sd:g}"),
         ("Drift", "none" if dipoles else f"sd {100 * assumptions.drift_sd:g} %"),

@@ -40,14 +40,29 @@ def _partners(wired: list[float], channels: int, span: int, is_internal: bool) -
     return [wired.index(each) if each in wired else None for each in others]
 
 
+def _number_of(options: ReadOptions, frequencies_hz: tuple[float, ...], line: int) -> int:
+    """Of the frequency that is wanted, from 1. A number past the last is taken as hertz."""
+    if options.frequency_hz is None and (options.frequency or 1) <= len(frequencies_hz):
+        return options.frequency or 1
+    gaps = np.abs(np.array(frequencies_hz) / (options.frequency_hz or options.frequency or 1) - 1)
+    if gaps.min() > 0.01:
+        listed = ", ".join(f"{each:.5g}" for each in frequencies_hz[:12])
+        more = ", …" * (len(frequencies_hz) > 12)
+        raise InputError(f"line {line}: it has {len(gaps)} frequencies: {listed}{more} Hz")
+    return int(gaps.argmin()) + 1
+
+
 def read_sciospec(text: str, options: ReadOptions) -> Frames:
     lines = text.strip().split("\n")
     header = int(lines[0])
     versioned = header > 9
     frequencies, amps = (_numbers(lines, index + versioned)[0] for index in (6, 7))
-    frequency = options.frequency or 1
-    if not (frequency <= frequencies and amps > 0):
+    if not (1 <= frequencies <= len(lines) and amps > 0):
         raise InputError(f"line {7 + versioned}: it has {frequencies:g} frequencies at {amps:g} A")
+    lowest_hz, highest_hz, is_log = (_numbers(lines, index + versioned)[0] for index in (3, 4, 5))
+    spacing = np.geomspace if is_log and min(lowest_hz, highest_hz) > 0 else np.linspace
+    frequencies_hz = tuple(spacing(lowest_hz, highest_hz, int(frequencies)).tolist())
+    frequency = _number_of(options, frequencies_hz, line=7 + versioned)
     mode = _numbers(lines, 13)[0] if header >= 14 else 1
     if mode != 1 and mode not in _SENSE_SPANS:
         raise InputError(f"line 14: the mode is {mode:g}; 1 (single-ended) to 4 are known")
@@ -71,7 +86,11 @@ def read_sciospec(text: str, options: ReadOptions) -> Frames:
 
     count = len(wired)
     volts = np.array(potentials)[:, [columns.index(channel) for channel in wired]]
-    notes = [f"Frequency {frequency} of {frequencies:g} is used."] * (frequencies > 1)
+    used = (
+        f"Frequency {frequency} of {frequencies:g} is used, {frequencies_hz[frequency - 1]:g} Hz. "
+        "--frequency all gives the conductivity at each."
+    )
+    notes = [used] * (frequencies > 1)
     minus: list[int | None] = [(m + 1) % count for m in range(count)]
     if mode == 1:
         volts = volts - np.roll(volts, -1, axis=1)
@@ -91,4 +110,9 @@ def read_sciospec(text: str, options: ReadOptions) -> Frames:
         [(wired.index(a), wired.index(b), m, minus[m]) for a, b in drives for m in plus]
     )
     frames = Frames.on_ring(electrodes, volts[:, plus].reshape(1, -1) / amps, count, options)
-    return replace(frames, notes=(*frames.notes, *notes))
+    return replace(
+        frames,
+        notes=(*frames.notes, *notes),
+        frequencies_hz=frequencies_hz,
+        frequency_hz=frequencies_hz[frequency - 1],
+    )

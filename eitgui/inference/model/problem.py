@@ -146,6 +146,14 @@ class Problem:
     def has_many_readings(self) -> bool:
         return len(self) > FEW_CHANNELS
 
+    @property
+    def measured_sheet_siemens(self) -> float | None:
+        """The water's conductivity times its depth, if four-terminal readings have shown it."""
+        calibration = self.calibration
+        if calibration is None or calibration.on_drive.all() or not calibration.is_a_plain_tank:
+            return None
+        return None if self.assumptions.unequal_gains else calibration.sheet_siemens
+
     def _mean(self, values: Floats) -> Floats:
         """Over each channel's rows."""
         totals = np.zeros((len(self), *values.shape[1:]))

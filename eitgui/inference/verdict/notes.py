@@ -6,7 +6,7 @@ from eitgui.inference.estimate import Found
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.samplers.posterior import Explanation
 from eitgui.inference.verdict.leftovers import is_mostly_level
-from eitgui.inference.verdict.thresholds import DISH_DEPTH, SUSPECT_LEVEL
+from eitgui.inference.verdict.thresholds import DISH_DEPTH, MOST_GEL_CONTRAST, SUSPECT_LEVEL
 
 _UNEXPLAINED_UNEVENNESS = 0.15
 _AS_LONG_AS_TWO = 1.25  # a1/a2 in deep water, where no free outline would show a waist
@@ -54,6 +54,22 @@ def about_the_forms(objects: Sequence[Found], problem: Problem) -> Iterator[str]
         )
 
 
+def about_the_material(objects: Sequence[Found], problem: Problem) -> Iterator[str]:
+    if any(each.material_source == "assumed" for each in objects):
+        yield (
+            "The size is that of plastic or metal. A gel or a vegetable would be larger; its "
+            "material or its size, if stated, gives the other."
+        )
+    gels = [each for each in objects if each.material_source == "measured"]
+    if any(each.form == "rod" and abs(each.contrast or 0) < MOST_GEL_CONTRAST for each in gels):
+        yield (
+            "The conductivity is that of a rod from floor to surface. Plastic or metal that fills "
+            "only a part of the depth reads like a gel."
+        )
+    if gels and problem.lacks_baseline:
+        yield "With no baseline, the conductivity is only rough."
+
+
 def about_the_count(objects: Sequence[Found], problem: Problem) -> Iterator[str]:
     if len(objects) == 1 and not problem.assumptions.objects:
         ellipse = objects[0].ellipse
@@ -75,8 +91,6 @@ def about_the_readings(problem: Problem) -> Iterator[str]:
     rough = problem.observed.scatter.outline.usual > _REAL_OUTLINE
     if rough and len(problem) < _ENOUGH_FOR_A_NEIGHBOUR:
         yield "So few readings can miss a further object near another."
-    if problem.assumptions.ratio is None:
-        yield "The size assumes a perfect insulator or conductor."
     if calibration.magnitudes:
         yield "No reading is negative, so signs were taken from the empty-tank model."
     if calibration.on_drive[problem.rows].any():

@@ -103,15 +103,14 @@ def _of_the_bodies(comparison: Comparison, method: str, rivals: RivalShifts | No
         method=method,
         readings=len(problem.rows),
         tank=_tank_facts(problem),
+        sheet_siemens=problem.measured_sheet_siemens,
         notes=tuple(notes.about_the_tank(problem)),
     )
     if not len(problem):
         return Summary(estimate, comparison, comparison.leader, tuple(reported(comparison.leader)))
     verdict, advice, singles, crowds, ruled_out_radius = judge(comparison)
-    posterior, samples = (
-        (crowds or singles)[0],
-        tuple(reported(each, rivals)[0] for each in singles),
-    )
+    posterior = (crowds or singles)[0]
+    samples = tuple(reported(each, rivals)[0] for each in singles)
     estimate = replace(estimate, verdict=verdict, advice=advice)
     if verdict == "no_anomaly":
         hardest_to_see = problem.bodies[-1]
@@ -122,8 +121,10 @@ def _of_the_bodies(comparison: Comparison, method: str, rivals: RivalShifts | No
             form=hardest_to_see.form,
         )
         return Summary(estimate, comparison, posterior, samples)
-    forms, in_crowds = tuple(map(found_from, samples)), [reported(each, rivals) for each in crowds]
-    found, several = spanning(forms, samples), _several(in_crowds) if crowds else ()
+    forms = tuple(map(found_from, samples))
+    found = spanning(forms, samples)
+    in_crowds = [reported(each, rivals) for each in crowds]
+    several = _several(in_crowds) if crowds else ()
     objects = [found] if verdict == "ok" else several
     estimate = replace(
         _with_water(replace(estimate, several=several), crowds or singles),
@@ -140,6 +141,7 @@ def _of_the_bodies(comparison: Comparison, method: str, rivals: RivalShifts | No
             *estimate.notes,
             *([advice] if crowds else []),
             *notes.about_the_forms(objects, problem),
+            *notes.about_the_material(objects, problem),
             *notes.about_the_count(objects, problem),
             *(notes.about_the_level(posterior, comparison.empty) if objects else ()),
             *notes.about_the_readings(problem),

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import ClassVar
 
 from eitgui.bench.base import Bench
-from eitgui.design.planner import Preferences, shape_is_settled
+from eitgui.design.planner import Preferences, goal_is_reached
 from eitgui.design.route import lead_moves
 from eitgui.inference.estimate import Estimate
 from eitgui.inference.model.stagger import likely_tank
@@ -150,17 +150,17 @@ class Paired(Style):
         tank = likely_tank(self.profile.stated, self.profile.electrodes.ring_deg)
         return _FEWEST_FLAT if tank.water_depth is None else _FEWEST_DEEP
 
-    def _shape_is_open(self, estimate: Estimate) -> bool:
+    def _is_unrefined(self, estimate: Estimate) -> bool:
         wanted = self.state.wanted
-        asked = wanted.goal == "shape" and estimate.verdict == "ok"
-        return asked and not shape_is_settled(estimate.forms[0], wanted)
+        asked = wanted.goal != "location" and estimate.verdict == "ok"
+        return asked and not goal_is_reached(estimate.forms[0], wanted)
 
     def aim(self, estimate: Estimate) -> Preferences:
-        """The place comes first, and then the shape."""
+        """The place comes first, and then the shape or the material."""
         wanted, located = self.state.wanted, estimate.readings >= self.fewest
         return replace(
             wanted,
-            goal="shape" if located and self._shape_is_open(estimate) else "location",
+            goal=wanted.goal if located and self._is_unrefined(estimate) else "location",
             lead_cost_nats=wanted.lead_cost_nats or _LEAD_COST_NATS,
         )
 
@@ -181,7 +181,7 @@ class Paired(Style):
             if estimate.verdict != "ok" or estimate.readings < self.fewest:
                 return True
             form_is_open = bool(estimate.tank.stagger) and len(estimate.forms) > 1
-            unseen = suggestion.is_check or form_is_open or self._shape_is_open(estimate)
+            unseen = suggestion.is_check or form_is_open or self._is_unrefined(estimate)
             return unseen or self._is_imprecise(analysis)
         if not suggestion or self.further_pairs_left <= 0:
             return False
@@ -189,7 +189,7 @@ class Paired(Style):
             return estimate.verdict == "underdetermined"
         vague = self._times_the_precision(estimate) > _VAGUE
         worth = vague and self._is_worth(analysis, _PLACEMENTS_FOR_A_FURTHER_PAIR)
-        return worth or self._shape_is_open(estimate)
+        return worth or self._is_unrefined(estimate)
 
     def may_test_again(self) -> bool:
         return bool(self.unread())

@@ -19,6 +19,7 @@ Offer = Literal[
     "go_on",
     "measure_more",
     "refine_shape",
+    "refine_material",
     "next_object",
     "fresh_baseline",
     "live_view",

@@ -1,4 +1,4 @@
-"""What the operator may expect: of the next value, and of refining the shape."""
+"""What the operator may expect: of the next value, and of refining the shape or material."""
 
 import math
 from typing import NamedTuple
@@ -7,8 +7,9 @@ import numpy as np
 
 from eitgui.bench.base import Measurement
 from eitgui.bench.demands import empty_ohms
+from eitgui.design.forecast import readings_for_material, readings_for_shape
+from eitgui.design.gain import Goal
 from eitgui.design.planner import open_rows
-from eitgui.design.shape_forecast import readings_for_shape
 from eitgui.physics.placement import Placement, as_rows, senses_on_drive
 from eitgui.session.baselines.styles import Paired
 from eitgui.session.guide.guidance import Situation
@@ -20,6 +21,7 @@ _UNKNOWN_WATER = 4.0  # the factor by which the profile's conductivity may be ou
 _ANY_OBJECT = 0.5  # of a baseline, that one may add or take away
 _LEAST_MARGIN = 0.02  # of a reading
 _MOST_BORROWING = 16  # further readings to look ahead, where none needs a baseline
+CANNOT_TELL = "This bench cannot tell the material. State the object's size to get it."
 
 
 class Range(NamedTuple):
@@ -86,23 +88,22 @@ class Refinement(NamedTuple):
 
     def __str__(self) -> str:
         count = f"{self.placements} placement{'' if self.placements == 1 else 's'}"
-        return f"{count} may not do" if self.may_stay_open else f"about {count}"
+        return f"up to {count}; it may stay open" if self.may_stay_open else f"about {count}"
 
 
-def refinement(now: Situation) -> Refinement:
+def refinement(now: Situation, goal: Goal) -> Refinement:
     summary, state, style = now.analyse().summary, now.state, now.style
     rows = np.arange(len(summary.problem.data))
     candidates_deg, first = now.look_up().candidates_deg, len(state.readings)
     usable = np.append(np.zeros(first, bool), state.wanted.permits(candidates_deg))
     unread = np.isin(rows, [first + now.look_up().measured.index(e) for e in style.unread()])
     most = style.further_pairs_left if isinstance(style, Paired) else _MOST_BORROWING
-    needed = readings_for_shape(
-        summary.posterior,
-        rows[unread],
-        open_rows(summary.problem, usable & ~unread),
-        state.wanted.orientation_precision_deg,
-        most,
-    )
+    forecast, precision = {
+        "shape": (readings_for_shape, state.wanted.orientation_precision_deg),
+        "material": (readings_for_material, state.wanted.contrast_precision),
+    }[goal]
+    further = open_rows(summary.problem, usable & ~unread)
+    needed = forecast(summary.posterior, rows[unread], further, precision, most)
     if needed and (needed <= unread.sum() or not style.is_paired):
         return Refinement(needed, may_stay_open=False)
     # Further pairs tell nothing until they have their baselines, so all are taken at one go.

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from functools import cached_property
 from typing import Literal
 
-from eitgui.design.planner import shape_is_settled
+from eitgui.design.planner import material_is_settled, shape_is_settled
 from eitgui.design.route import lead_moves
 from eitgui.physics.placement import Placement
 from eitgui.session.baselines.styles import Paired
@@ -127,14 +127,14 @@ class _Reading(Stage):
             return bool(now.style.unread())
         return now.style.wants_reading(now.analyse(), now.by_hand)
 
-    def _is_for_shape(self) -> bool:
+    def _is_past_locating(self) -> bool:
         estimate = self.now.analyse().estimate
-        return estimate.verdict == "ok" and self.now.style.aim(estimate).goal == "shape"
+        return estimate.verdict == "ok" and self.now.style.aim(estimate).goal != "location"
 
 
 class Locate(_Reading):
     def is_finished(self) -> bool:
-        return self._is_for_shape() or not self._is_wanted()
+        return self._is_past_locating() or not self._is_wanted()
 
     def step(self) -> Guidance:
         analysis = self.now.analyse()
@@ -148,7 +148,7 @@ class Refine(_Reading):
         return not self._is_wanted()
 
     def step(self) -> Guidance:
-        return self._measure(f"{self.now.style.lead_in()}, for the shape")
+        return self._measure(f"{self.now.style.lead_in()}, for the {self.state.wanted.goal}")
 
 
 class LateBaselines(Stage):
@@ -200,13 +200,18 @@ class Test(Stage):
         return self._measure("To test the answer")
 
 
-def _may_refine(now: Situation) -> bool:
-    state, summary, style = now.state, now.analyse().summary, now.style
-    if summary.estimate.verdict != "ok" or state.wanted.goal == "shape":
-        return False
+def _refinements(now: Situation) -> tuple[Offer, ...]:
+    wanted, summary, style = now.state.wanted, now.analyse().summary, now.style
     spent = isinstance(style, Paired) and not style.unread() and style.further_pairs_left <= 0
+    if summary.estimate.verdict != "ok" or spent:
+        return ()
+    found, offers = summary.estimate.forms[0], list[Offer]()
     has_shape = bool(summary.posterior.hypothesis.shape_rows)
-    return has_shape and not (spent or shape_is_settled(summary.estimate.forms[0], state.wanted))
+    if wanted.goal != "shape" and has_shape and not shape_is_settled(found, wanted):
+        offers.append("refine_shape")
+    if wanted.goal != "material" and not material_is_settled(found, wanted):
+        offers.append("refine_material")
+    return tuple(offers)
 
 
 def done(now: Situation, prediction: Prediction | None) -> Guidance:
@@ -222,7 +227,7 @@ def done(now: Situation, prediction: Prediction | None) -> Guidance:
         step, offers = Step("done", text, "Put it back"), (*offers, "measure_more")
     elif now.suggested:
         step, offers = Step("done", text, "Measure again", now.suggested), (*offers, "measure_more")
-        offers += ("refine_shape",) if _may_refine(now) else ()
+        offers += _refinements(now)
     else:
         step = Step("done", "Every placement is blocked. Free an arc or an electrode.", "")
     return Guidance(step, offers=offers, reason=reason)

@@ -10,7 +10,9 @@ import numpy as np
 
 from eitgui.bench.base import Measurement
 from eitgui.bench.profile import Profile
+from eitgui.design.gain import Goal
 from eitgui.design.planner import Preferences
+from eitgui.inference.assumptions import Assumptions, Description
 from eitgui.physics.placement import Placement, as_rows
 from eitgui.physics.readings import Readings
 from eitgui.session.journal.file import Event, JournalError
@@ -93,6 +95,7 @@ class Measured(NamedTuple):
     readings: list[Taken]
     style: str
     truths: tuple[Truth, ...] = ()
+    described: Description | None = None  # None follows the profile, as all did before version 4
 
 
 @dataclass
@@ -113,7 +116,8 @@ class SessionState:
     first_spell: int = 0  # of the present object
     # The pairs that were planned. None if no plan was ever recorded; empty if one is needed anew.
     plan: list[Placement] | None = None
-    refining: bool = False  # the present object's shape was asked for
+    refining: Goal | None = None  # what was asked of the present object, once it was found
+    described: Description | None = None  # what was said of it, in place of the profile's
     mends: list[Mend] = field(default_factory=list)
     style: str = ""  # of the baselines, once an object has gone in
     leads: Placement | None = None
@@ -149,11 +153,22 @@ class SessionState:
 
     @property
     def wanted(self) -> Preferences:
-        return replace(self.profile.design, goal="shape") if self.refining else self.profile.design
+        return replace(self.profile.design, goal=self.refining or self.profile.design.goal)
+
+    @property
+    def assumptions(self) -> Assumptions:
+        own = self.profile.assumptions
+        return self.described.over(own) if self.described else own
+
+    def stated_for(self, measured: Measured) -> Assumptions:
+        own = self.profile.assumptions
+        described = measured.described or Description.of(own)
+        return self.profile.with_the_tank(described.over(own))
 
     @property
     def present(self) -> Measured:
-        return Measured(self.taken["baseline"], self.readings, self.style, self.truths)
+        described = Description.of(self.wanted.applied_to(self.assumptions))
+        return Measured(self.taken["baseline"], self.readings, self.style, self.truths, described)
 
     @property
     def objects(self) -> list[Measured]:
@@ -244,17 +259,24 @@ class SessionState:
 
     def _next_object(self, fresh_baseline: bool) -> None:
         if self.readings:
-            baselines, readings = self.taken["baseline"], self.readings
-            self.earlier_objects.append(
-                Measured(list(baselines), list(readings), self.style, self.truths)
-            )
+            baselines, readings, style, truths, described = self.present
+            own = described if self.version >= 4 else None
+            self.earlier_objects.append(Measured([*baselines], [*readings], style, truths, own))
         self.readings.clear()
         self.truths = ()
         if fresh_baseline:
             self.taken["baseline"].clear()
             self.plan = []
         self.inserted, self.more_wanted, self.retakes_wanted = False, False, []
-        self.checks_skipped, self.refining = True, False
+        self.checks_skipped = True
+        self.refining = self.described = None
+
+    def _upgraded(self, version: int) -> None:
+        """Each earlier object keeps the answer that it had."""
+        self.version, described = version, Description.of(self.profile.assumptions)
+        self.earlier_objects = [
+            each._replace(described=each.described or described) for each in self.earlier_objects
+        ]
 
     def _profile_changed(self, profile: Profile) -> None:
         """A plan stands once it is begun, unless a part of it can no longer be read."""
@@ -266,7 +288,7 @@ class SessionState:
     def apply(self, event: Event) -> None:
         match event["event"]:
             case "start" | "upgrade":
-                self.version = event["version"]
+                self._upgraded(event["version"])
             case "check" | "baseline" | "reading" as role:
                 self._measured(role, event)
             case "exclude":
@@ -293,7 +315,9 @@ class SessionState:
             case "plan":
                 self.plan = [*map(Placement.of, event["placements_deg"])]
             case "refine":
-                self.refining = True
+                self.refining = Preferences(goal=event.get("goal", "shape")).goal
+            case "object":
+                self.described = from_table(Description, event["is"])
             case "renumber":
                 self._renumbered(from_table(Profile, event["profile"]))
             case "frame":

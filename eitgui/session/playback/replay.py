@@ -61,7 +61,7 @@ class Replay(Loop):
 
     @property
     def assumptions(self) -> Assumptions:
-        return self.source.assumptions
+        return self.source.assumptions_of(self.frame)
 
     @property
     def exclusions(self) -> frozenset[Key]:
@@ -100,7 +100,7 @@ class Replay(Loop):
         )
 
     def assume(self, assumptions: Assumptions, preferences: Preferences) -> None:
-        self.source = replace(self.source, assumptions=assumptions)
+        self.source = self.source.assuming(assumptions, self.frame)
         self._preferences, self._stale = preferences, True
 
     def _out(self, keys: Sequence[Key]) -> Mask:

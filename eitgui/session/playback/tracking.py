@@ -13,7 +13,8 @@ from eitgui.recording import Recording
 def track(recording: Recording, assumptions: Assumptions, seed: int = 0) -> Iterator[Estimate]:
     follower, problem = Follower(seed), None
     for number, data in enumerate(recording.frames, start=1):
-        problem = Problem(data, assumptions, problem)
+        described = recording.described.get(number)
+        problem = Problem(data, described.over(assumptions) if described else assumptions, problem)
         yield recording.annotated(follower.next_frame(problem).estimate, number)
 
 

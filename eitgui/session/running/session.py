@@ -10,9 +10,10 @@ import numpy as np
 from eitgui.bench.base import Bench
 from eitgui.bench.profile import BY_HAND, Profile
 from eitgui.bench.typed import typed_measurement
+from eitgui.design.gain import Goal
 from eitgui.design.planner import Preferences
 from eitgui.errors import InputError
-from eitgui.inference.assumptions import Assumptions
+from eitgui.inference.assumptions import Assumptions, Description
 from eitgui.inference.estimate import Estimate
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.solve import Follower, solve_data
@@ -75,7 +76,7 @@ class Session(Connected, Loop):
 
     @property
     def assumptions(self) -> Assumptions:
-        return self.profile.assumptions
+        return self.state.assumptions
 
     def _record_each(self, kind: str, several: list[dict[str, Any]]) -> None:
         super()._record_each(kind, several)
@@ -144,7 +145,16 @@ class Session(Connected, Loop):
         self.change_profile(replace(self.profile, electrodes=electrodes, design=design))
 
     def assume(self, assumptions: Assumptions, preferences: Preferences) -> None:
+        """They hold for this object and later ones, unless this one has been described."""
+        if self.state.described:
+            self.describe(Description.of(assumptions))
+            assumptions = Description.of(self.profile.assumptions).over(assumptions)
         self.change_profile(replace(self.profile, assumptions=assumptions, design=preferences))
+
+    def describe(self, described: Description) -> None:
+        """Say what this object is. No other object's answer changes."""
+        if described != Description.of(self.assumptions):
+            self._record("object", **{"is": to_table(described)})
 
     def connect(self, progress: Progress = unwatched) -> None:
         super().connect(progress)
@@ -276,9 +286,18 @@ class Session(Connected, Loop):
 
     def refine_shape(self) -> None:
         """Have the coming steps chosen for this object's shape, until that is known."""
+        self._refine("shape")
+
+    def refine_material(self) -> None:
+        """The same for its conductivity, with no preference for plastic or metal."""
+        if self.assumptions.ratio is not None:
+            raise InputError("the material is stated; set it to unknown to have it measured")
+        self._refine("material")
+
+    def _refine(self, goal: Goal) -> None:
         if not (self.state.inserted and self.state.in_tank):
             raise InputError("there is no object in the tank to refine")
-        self._record("refine")
+        self._record("refine", goal=goal)
 
     def next_object(self, fresh_baseline: bool = False) -> None:
         """Keep this object's answer, and go on to another, on the same baselines or on new ones."""
@@ -295,9 +314,10 @@ class Session(Connected, Loop):
         """One for each object before the present one."""
         if self._answers is None:
             objects = [(each, Baselines(self.state, each)) for each in self.state.earlier_objects]
-            frames = recording_of(self.state, self._name, objects).frames if objects else []
+            each = (recording_of(self.state, self._name, [own]) for own in objects)
             self._answers = [
-                solve_data(each, self.profile.stated, seed=self.seed) for each in frames
+                own.annotated(solve_data(own.frame(), own.assumptions, seed=self.seed))
+                for own in each
             ]
         return self._answers
 
@@ -371,10 +391,10 @@ class Session(Connected, Loop):
         """Where the next value should lie, if it is read at this placement."""
         return outlook.expected_range(self._situation(), placement)
 
-    def refinement(self) -> outlook.Refinement | None:
-        """What `refine_shape` is expected to take; None if it is not on offer."""
-        offered = "refine_shape" in self.guidance().offers
-        return outlook.refinement(self._situation()) if offered else None
+    def refinement(self, goal: Goal = "shape") -> outlook.Refinement | None:
+        """What refining the shape or the material should take; None if it is not on offer."""
+        offered = f"refine_{goal}" in self.guidance().offers
+        return outlook.refinement(self._situation(), goal) if offered else None
 
     def guidance(self) -> Guidance:
         if self.bench is None:

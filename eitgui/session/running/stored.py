@@ -35,11 +35,16 @@ def recording_of(
         [baselines.data(each.readings) for each, baselines in objects] + live,
         profile.electrodes.ring_deg,
         profile.tank.radius_mm,
-        profile.stated,
+        state.stated_for(objects[-1][0] if objects else state.present),
         notes=notes,
         frames_with_objects=0 if profile.is_simulated else len(objects),
         in_ohms=profile.source.driver != STREAM,
         bench=account_of(state),
         provisional_frames=tuple(number for number, waits in enumerate(waiting, start=1) if waits),
+        described={
+            number: each.described
+            for number, (each, _) in enumerate(objects, start=1)
+            if each.described and len(objects) + len(live) > 1
+        },
         truths={number: each.truths for number, (each, _) in enumerate(objects, start=1)},
     )

@@ -10,7 +10,7 @@ from pathlib import Path
 from eitgui.bench.profile import Profile
 from eitgui.errors import InputError
 from eitgui.formats.disk import naming
-from eitgui.inference.assumptions import Assumptions, Form
+from eitgui.inference.assumptions import Assumptions, Description, Form
 from eitgui.physics.placement import Placement
 from eitgui.progress import Progress
 from eitgui.recording import Recording
@@ -165,6 +165,7 @@ def take_offer(controller: Controller, offer: Offer) -> None:
             "go_on": session.go_on,
             "measure_more": session.measure_more,
             "refine_shape": session.refine_shape,
+            "refine_material": session.refine_material,
             "next_object": session.next_object,
             "fresh_baseline": lambda: session.next_object(fresh_baseline=True),
         }
@@ -184,9 +185,17 @@ def change_assumptions(controller: Controller, shown: Assumptions, edited: Assum
 
 def state_form(controller: Controller, form: Form) -> None:
     def work(loop: Loop) -> None:
-        loop.assume(replace(loop.assumptions, form=form), loop.preferences)
+        stated = replace(loop.assumptions, form=form)
+        if isinstance(loop, Session) and not loop.profile.is_simulated:
+            loop.describe(Description.of(stated))
+        else:
+            loop.assume(stated, loop.preferences)
 
     controller.change("Estimating", work)
+
+
+def describe(controller: Controller, described: Description) -> None:
+    controller.act("Saving", lambda _: _session_of(controller).describe(described))
 
 
 def start_auto_run(controller: Controller) -> None:

@@ -125,4 +125,5 @@ TERMS = {
     "variable": ("Object variable", "The MAT variable, or the workbook's sheet"),
     "baseline_variable": ("Baseline variable", "The MAT variable with the empty tank"),
     "frequency": ("Frequency (from 1)", "Which of a Sciospec frame's frequencies"),
+    "all_frequencies": ("All frequencies", "Give the object's conductivity at each"),
 }

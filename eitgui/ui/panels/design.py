@@ -33,11 +33,11 @@ class DesignPanel(Panel):
     def build(self) -> None:
         controller = self.controller
         self.goal = QComboBox()
-        self.goal.addItems(["Location and size", "Shape"])
+        self.goal.addItems(["Location and size", "Shape", "Material"])
         self.goal.activated.connect(lambda index: controller.prefer(goal=get_args(Goal)[index]))
         self.precision = Entry(
             lambda text: controller.attempt(lambda: self._set_precision(text)),
-            "Stop when the 95% region, or the orientation, is this narrow",
+            "Stop when the 95% region, the orientation or the contrast is this narrow",
         )
         self.precision_unit = label()
         self.blocked = Entry(
@@ -104,6 +104,8 @@ class DesignPanel(Panel):
         assert self._shown is not None
         if self._shown.preferences.goal == "shape":
             self.controller.prefer(orientation_precision_deg=parse_number(text))
+        elif self._shown.preferences.goal == "material":
+            self.controller.prefer(contrast_precision=parse_number(text))
         else:
             factor, _ = words.length_unit(self._shown.recording.radius_mm)
             self.controller.prefer(precision=parse_number(text) / factor)
@@ -149,12 +151,14 @@ class DesignPanel(Panel):
     def _show_preferences(self, snapshot: Snapshot) -> None:
         wanted, ring_deg = snapshot.preferences, snapshot.recording.ring_deg
         factor, unit = words.length_unit(snapshot.recording.radius_mm)
-        for_shape = wanted.goal == "shape"
-        self.goal.setCurrentIndex(int(for_shape))
-        self.precision.show_text(
-            f"{wanted.orientation_precision_deg if for_shape else wanted.precision * factor:.3g}"
-        )
-        self.precision_unit.setText("°" if for_shape else unit)
+        precision, unit = {
+            "location": (wanted.precision * factor, unit),
+            "shape": (wanted.orientation_precision_deg, "°"),
+            "material": (wanted.contrast_precision, "in contrast"),
+        }[wanted.goal]
+        self.goal.setCurrentIndex(get_args(Goal).index(wanted.goal))
+        self.precision.show_text(f"{precision:.3g}")
+        self.precision_unit.setText(unit)
         self.blocked.show_text(value_text(wanted.blocked_arcs_deg))
         self.dead.show_text(words.electrodes_text(wanted.dead_electrodes_deg, ring_deg))
         self.few_leads.setChecked(wanted.lead_cost_nats > 0)

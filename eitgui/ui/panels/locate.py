@@ -101,6 +101,34 @@ class LocatePanel(Panel):
         yield self.uncertainty
         self.changes = Plot("Change in each reading", "reading (number)", "change", holding=[0.0])
         yield self.changes
+        self.trade = Plot("Size against conductivity", "conductivity", "across")
+        yield self.trade
+        self.spectrum = Plot(
+            "Conductivity against frequency", "frequency (Hz)", "conductivity ÷ water's", True
+        )
+        self.spectrum.setLogMode(x=True)
+        yield self.spectrum
+
+    def _show_material(self, snapshot: Snapshot) -> None:
+        trade, points = snapshot.trade, snapshot.estimate.spectrum
+        self.trade.setVisible(trade is not None)
+        if trade:
+            factor, unit = words.length_unit(snapshot.recording.radius_mm)
+            ratio = (
+                "water's ÷ its own (metal is 0)"
+                if trade.is_conductive
+                else "÷ water's (plastic is 0)"
+            )
+            self.trade.relabel(
+                left=f"across ({unit})", bottom=f"conductivity{':' * trade.is_conductive} {ratio}"
+            )
+            curves = [(x, factor * y) for x, y in (trade.probable, trade.equally_strong)]
+            self.trade.show_curves(curves, (False, True), ("probable", "as strong"))
+        self.spectrum.setVisible(bool(points))
+        if points:
+            contrasts = np.clip([(e.contrast, *e.interval) for e in points], -0.98, 0.98).T
+            hertz = [each.frequency_hz for each in points]
+            self.spectrum.show_curves([(hertz, (1 + mu) / (1 - mu)) for mu in contrasts])
 
     def _show_marginals(self, snapshot: Snapshot) -> None:
         names, (factor, unit) = (
@@ -135,9 +163,10 @@ class LocatePanel(Panel):
         is_shown = bool(snapshot.residuals) and not snapshot.withheld_headline
         self.direct.setVisible(located is not None and is_shown)
         self._show_marginals(snapshot)
+        self._show_material(snapshot)
         settling = len(snapshot.uncertainty) > 1 and bool(snapshot.marginals)
         self.uncertainty.setVisible(settling)
-        self.changes.setVisible(not settling and bool(snapshot.residuals))
+        self.changes.setVisible(not (settling or snapshot.trade) and bool(snapshot.residuals))
         if settling:
             factor, unit = words.length_unit(recording.radius_mm)
             self.uncertainty.relabel(left=f"95% region's radius ({unit})")

@@ -89,7 +89,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
     def show_curves(
         self,
         curves: Sequence[tuple[ArrayLike, ArrayLike]],
-        line: bool = True,
+        line: bool | Sequence[bool] = True,
         names: Sequence[str] = (),
     ) -> None:
         self.relabel()
@@ -102,9 +102,10 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
                 for each in (curves[index] if index < len(curves) else ((), ()))
             )
             ink = colour(_INKS[index % len(_INKS)])
-            pen = pg.mkPen(ink, width=2, style=_DASHES[index % len(_DASHES)]) if line else None
-            symbol = "o" if len(x) <= 40 or not line else None
-            size = 5 if len(x) < 300 else 3
+            joined = line if isinstance(line, bool) else line[index % len(line)]
+            pen = pg.mkPen(ink, width=2, style=_DASHES[index % len(_DASHES)]) if joined else None
+            symbol = "o" if len(x) <= 40 or not joined else None
+            size = 5 if len(x) < 150 else 3
             item.setData(
                 x, y, pen=pen, symbol=symbol, symbolSize=size, symbolBrush=ink, symbolPen=None
             )

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from eitgui.display.snapshot import Snapshot
 from eitgui.session.guide.guidance import Offer
+from eitgui.session.guide.outlook import CANNOT_TELL, Refinement
 from eitgui.ui.control import operations
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.parts.theme import DOUBTED, enlarge
@@ -16,7 +17,8 @@ from eitgui.wording.words import describe_placement
 _OFFERS: dict[Offer, tuple[str, str]] = {
     "skip_checks": ("Skip the checks", "Go straight to the baseline"),
     "go_on": ("Go on", "Let the value stand as it is"),
-    "refine_shape": ("Refine the shape", "Choose placements for the ellipse's length and axis"),
+    "refine_shape": ("Shape", "Choose placements for the ellipse's length and axis"),
+    "refine_material": ("Material", "Choose placements for its conductivity and its true size"),
     "measure_more": ("Measure more", "Take one more reading of this object"),
     "next_object": ("Next object", "Keep this answer, and find another on the same baselines"),
     "fresh_baseline": ("Fresh baseline", "For the next object, if the water has changed"),
@@ -97,12 +99,23 @@ class GuideBar(QWidget):
         self._show_instruction(text, doubted)
         self.primary.setText(f"{action} ({'Enter' if self._takes_a_value(snapshot) else 'Space'})")
         self.primary.setEnabled(bool(action) and not busy)
-        if snapshot.refinement:
-            self.offers["refine_shape"].setText(f"Refine the shape ({snapshot.refinement})")
         for name, offer in self.offers.items():
             is_primary = name == "next_object" and self._ends_here(snapshot)
             offer.setVisible(name in snapshot.offers and not is_primary)
             offer.setEnabled(not busy)
+        for name, refinement in snapshot.refinements.items():
+            self._show_refinement(name, refinement)
+
+    def _show_refinement(self, name: Offer, refinement: Refinement) -> None:
+        offer, (title, tip) = self.offers[name], _OFFERS[name]
+        if name == "refine_material" and refinement.may_stay_open:
+            offer.setText(f"{title}: this bench cannot tell")
+            offer.setToolTip(CANNOT_TELL)
+            offer.setEnabled(False)
+        else:
+            most = "up to" if refinement.may_stay_open else "about"
+            offer.setText(f"{title}: {most} {refinement.placements} more")
+            offer.setToolTip(f"{tip}: {refinement}")
 
     def do_next_step(self) -> None:
         controller, snapshot = self._controller, self._controller.snapshot

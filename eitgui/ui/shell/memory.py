@@ -53,7 +53,7 @@ class Memory:
             self._keep()
             self._controller.message.emit("note", note)
 
-        assumed = replace(recording, assumptions=choices.assumptions or recording.assumptions)
+        assumed = choices.applied_to(recording)
         operations.show_recording(
             self._controller, assumed, choices.frame, choices.exclusions, opened
         )
@@ -64,9 +64,10 @@ class Memory:
         if not (self._open and snapshot and self._controller.replay is self._replay):
             return None
         (choices, own), shown = self._open, snapshot.recording
+        is_own = shown.assumptions == own.assumptions_of(shown.frame_of.number)
         now = replace(
             choices,
-            assumptions=shown.assumptions if shown.assumptions != own.assumptions else None,
+            assumptions=None if is_own else shown.assumptions,
             exclusions=snapshot.exclusions,
             frame=shown.frame_of.number if len(own.frames) > 1 else None,
             fingerprint=choices.fingerprint or fingerprint(own),
@@ -94,6 +95,6 @@ class Memory:
 
     def copy_command(self) -> None:
         choices, own = self._from_a_file()
-        command = choices.command(own.assumptions)
+        command = choices.command(own.assumptions_of(choices.frame or 1))
         QGuiApplication.clipboard().setText(command)
         self._controller.message.emit("note", f"Copied: {command}")

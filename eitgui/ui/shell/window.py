@@ -24,6 +24,7 @@ from eitgui.ui.panels.hand import HandPanel
 from eitgui.ui.panels.readings_table import ReadingsTable
 from eitgui.ui.panels.tabs import Tabs
 from eitgui.ui.panels.tank_column import TankColumn
+from eitgui.ui.panels.what_goes_in import WhatGoesIn
 from eitgui.ui.parts.theme import apply_theme
 from eitgui.ui.parts.widgets import Entry, column
 from eitgui.ui.shell.columns import Columns
@@ -59,6 +60,7 @@ class MainWindow(QMainWindow):
         self.bench, self.exercise = BenchPanel(controller), ExercisePanel(controller, self.trainer)
         self.table, self.tank = ReadingsTable(controller), TankColumn(controller)
         self.hand, self.tabs = HandPanel(controller), Tabs(controller, self.trainer)
+        self.what_goes_in = WhatGoesIn(controller)
         self.exports = Exports(self, controller, self.tabs.track)
         self._lay_out()
         parts = self.files, self.exports, self.trainer, self.table, self.tank, self.tabs
@@ -96,7 +98,8 @@ class MainWindow(QMainWindow):
             QShortcut(QKeySequence(key), self, action).setAutoRepeat(False)
 
     def _lay_out(self) -> None:
-        left = column(self.exercise, self.hand, self.bench, self.table, stretching=self.table)
+        panels = self.exercise, self.what_goes_in, self.hand, self.bench, self.table
+        left = column(*panels, stretching=self.table)
         self.columns = Columns(
             left, self.tank, self.tabs, {"left": self.tank.fold_left, "right": self.tank.fold_right}
         )
