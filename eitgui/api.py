@@ -14,7 +14,7 @@ from eitgui.session.running.session import Session
 
 
 def _recording(source: Recording | Data) -> Recording:
-    return source if isinstance(source, Recording) else Recording("", [source])
+    return source if isinstance(source, Recording) else Recording("", [source], wall=source.wall)
 
 
 def solve(

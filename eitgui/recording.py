@@ -13,6 +13,7 @@ from eitgui.inference.spectrum import with_spectrum
 from eitgui.inference.verdict.summary import Summary
 from eitgui.physics.arrays import Floats
 from eitgui.physics.readings import Data, Readings
+from eitgui.physics.wall import ROUND, Wall
 from eitgui.truth import Truth
 from eitgui.wording.answers import level_notes, suspect_notes, tank_note
 
@@ -50,14 +51,17 @@ class Recording:
     described: Mapping[int, Description] = field(default_factory=dict)  # by frame, if they differ
     # The same frames at every frequency in hertz, where all were asked for.
     spectra: Mapping[float, Sequence[Data]] = field(default_factory=dict)
+    wall: Wall = ROUND
 
     def __post_init__(self) -> None:
-        """Stated heights go by the electrodes' numbers, so each frame must know them."""
-        if len(self.ring_deg):
-            frames = [
-                e.on_ring(self.ring_deg) if isinstance(e, Readings) else e for e in self.frames
-            ]
-            object.__setattr__(self, "frames", frames)
+        """Each frame must know its wall; and its electrodes' numbers, by which heights go."""
+        if len(self.ring_deg) or self.wall != ROUND:
+            object.__setattr__(self, "frames", [*map(self._in_its_tank, self.frames)])
+
+    def _in_its_tank(self, data: Data) -> Data:
+        if isinstance(data, Readings):
+            return data.on_ring(self.ring_deg if len(self.ring_deg) else data.ring_deg, self.wall)
+        return replace(data, wall=self.wall)
 
     @property
     def title(self) -> str:
@@ -156,7 +160,8 @@ class Recording:
             notes += (*level_notes(estimate, self.radius_mm), tank_note(estimate, self.radius_mm))
         if estimate.verdict == "no_anomaly" and frame <= self.frames_with_objects:
             estimate = replace(estimate, object_is_in=True, advice=_TOO_FAINT)
-        estimate = replace(estimate, water_s_per_m=self._water_s_per_m(estimate))
+        water_s_per_m = self._water_s_per_m(estimate)
+        estimate = replace(estimate, water_s_per_m=water_s_per_m, radius_mm=self.radius_mm)
         provisional = frame in self.provisional_frames
         if provisional:
             notes = (_PROVISIONAL, *notes)

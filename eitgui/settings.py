@@ -6,11 +6,14 @@ import math
 import re
 import types
 from collections.abc import Mapping
+from functools import cache
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from eitgui.errors import InputError
 
 T = TypeVar("T")
+_hints = cache(get_type_hints)
+DERIVED = {"derived": True}  # the metadata of a field that is never stored
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 
 
@@ -78,11 +81,17 @@ def _convert(value: Any, annotation: Any, place: str) -> Any:
         raise InputError(f"{place}: {error}") from None
 
 
+def stated_fields(kind: Any) -> dict[str, Any]:
+    """The type of each field by its name, without those that are worked out from others."""
+    hints = _hints(kind)
+    return {e.name: hints[e.name] for e in dataclasses.fields(kind) if e.metadata != DERIVED}
+
+
 def from_table(kind: type[T], table: Any, place: str = "") -> T:
     """Keys may be in any letter case. An unknown key is refused: it could be a mistyped limit."""
     if not isinstance(table, Mapping):
         raise InputError(f"{place or 'the settings'}: must be a table of settings")
-    hints, values = get_type_hints(kind), {}
+    hints, values = stated_fields(kind), {}
     for key, value in table.items():
         name = key.strip().lower()
         within = f"{place}.{name}".lstrip(".")
@@ -102,7 +111,7 @@ def from_table(kind: type[T], table: Any, place: str = "") -> T:
 def to_table(settings: Any) -> Any:
     """Plain dictionaries and lists, without the settings that are None."""
     if dataclasses.is_dataclass(settings):
-        values = {each.name: getattr(settings, each.name) for each in dataclasses.fields(settings)}
+        values = {name: getattr(settings, name) for name in stated_fields(type(settings))}
         return {name: to_table(value) for name, value in values.items() if value is not None}
     return [to_table(item) for item in settings] if isinstance(settings, tuple) else settings
 
@@ -114,7 +123,7 @@ def merged(shown: T, edited: T, current: T) -> T:
     if current == shown or not dataclasses.is_dataclass(current) or isinstance(current, type):
         return edited
     values = {
-        each.name: merged(*(getattr(version, each.name) for version in (shown, edited, current)))
-        for each in dataclasses.fields(current)
+        name: merged(*(getattr(version, name) for version in (shown, edited, current)))
+        for name in stated_fields(type(current))
     }
     return dataclasses.replace(current, **values)

@@ -3,8 +3,13 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import DEPTH_RANGE
+from eitgui.physics.wall import FURTHEST_PLACE, Wall
+
+_OUTSIDE = "that place is outside the tank; measure x and y from its centre, or as its outline is"
 
 
 @dataclass(frozen=True)
@@ -18,8 +23,8 @@ class Truth:
     height: float | None = None  # of a ball's centre, above the electrodes' mean height
 
     def __post_init__(self) -> None:
-        if not math.hypot(self.x, self.y) < 1:
-            raise InputError("that place is outside the tank; measure x and y from its centre")
+        if not math.hypot(self.x, self.y) < FURTHEST_PLACE:
+            raise InputError(_OUTSIDE)
         if self.radius is not None and not 0 < self.radius < 1:
             raise InputError("the diameter must be above 0, and less than the tank's")
         if self.height is not None and not abs(self.height) < DEPTH_RANGE[1]:
@@ -28,6 +33,12 @@ class Truth:
             )
         if not 0 <= self.doubt < 1:
             raise InputError("the ruler's error must be 0 or more, and less than the tank's radius")
+
+    def inside(self, wall: Wall) -> "Truth":
+        """Itself, if it is."""
+        if wall.clearance(np.array(self.centre)) <= 0:
+            raise InputError(_OUTSIDE)
+        return self
 
     @property
     def centre(self) -> complex:

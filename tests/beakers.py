@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eitgui import Assumptions, Readings, Session, solve
-from eitgui.bench.profile import Tank
+from eitgui.bench.vessel import Tank
 from eitgui.files.toml_settings import load_profile
 from eitgui.physics.ellipse import orientation_gap_deg
 from tests.by_hand import Hand

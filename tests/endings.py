@@ -16,7 +16,7 @@ from uuid import uuid4
 from eitgui import Session, load
 from eitgui.bench.left_on import sources_left_on
 from eitgui.bench.phantoms import Simulation
-from eitgui.bench.profile import Electrodes
+from eitgui.bench.vessel import Electrodes
 from eitgui.files.toml_settings import save_profile
 from tests.rigs import Rig
 from tests.tanks import ROOT

@@ -4,7 +4,7 @@ from uuid import uuid4
 
 from eitgui import InstrumentError, Placement, Session
 from eitgui.bench.left_on import sources_left_on
-from eitgui.bench.profile import Electrodes
+from eitgui.bench.vessel import Electrodes
 from tests.rigs import Rig
 
 PLACEMENT = Placement(0, 45, 90, 135)

@@ -9,7 +9,6 @@ from eitgui.bench.profile import BY_HAND, Profile
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.model.bodies.forms import bodies_in
 from eitgui.inference.model.channels import Channels
-from eitgui.inference.model.stagger import likely_tank
 from eitgui.physics.arrays import Floats
 from eitgui.physics.contacts import empty_with_contacts
 from eitgui.physics.deep.tank import DeepTank
@@ -48,7 +47,7 @@ def _sheet_siemens(profile: Profile, depth: float | None) -> float:
 
 def empty_ohms(profile: Profile, placements_deg: Floats) -> Floats:
     """What the stated tank should read, without contact impedance."""
-    tank = likely_tank(profile.stated, profile.electrodes.ring_deg)
+    tank = profile.likely_tank
     water = tank.cylinder if isinstance(tank, DeepTank) else None
     sheet = empty_with_contacts(water, profile.assumptions.electrode_width_deg, placements_deg)
     return sheet / _sheet_siemens(profile, tank.water_depth)
@@ -79,11 +78,11 @@ def _contact_ohm(profile: Profile) -> float:
 
 def _signal_ohm(profile: Profile, placements_deg: Floats) -> tuple[float, float]:
     """And the radius of the object, which is as large as the depth allows."""
-    tank = likely_tank(profile.stated, profile.electrodes.ring_deg)
+    tank = profile.likely_tank
     body = bodies_in(tank, Assumptions(material="insulator", form=profile.stated.form))[-1]
     radius = min(_OBJECT_RADIUS, (tank.water_depth or math.inf) / 3)
     channels = Channels.plain(placements_deg, np.zeros(len(placements_deg)))
-    change = channels.sketch(body, body.at(np.array([0.5 + 0j]), radius))
+    change = channels.sketch(body, body.at(tank.wall.point([0.0]) / 2, radius))
     return float(np.abs(change).max()) / _sheet_siemens(profile, tank.water_depth), radius
 
 

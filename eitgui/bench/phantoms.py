@@ -14,6 +14,7 @@ from eitgui.physics.boundary_integral import Anomaly
 from eitgui.physics.deep.cylinder import Cylinder
 from eitgui.physics.deep.surface_charges import Solid
 from eitgui.physics.ellipse import Ellipse
+from eitgui.physics.wall import FURTHEST_PLACE
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +32,7 @@ class Phantom:
 
     def __post_init__(self) -> None:
         require(min(self.a1, self.a2) >= 0.005, "a1 and a2 must be 0.005 or more")
-        require(self.anomaly.ellipse.reach < 0.99, "the object must be inside the tank")
+        require(self.anomaly.ellipse.reach < FURTHEST_PLACE, "the object must be inside the tank")
 
     @property
     def anomaly(self) -> Anomaly:

@@ -1,6 +1,6 @@
 """A placement as the operator types it."""
 
-from eitgui.bench.profile import Electrodes
+from eitgui.bench.vessel import Electrodes
 from eitgui.errors import InputError
 from eitgui.physics.placement import Placement
 from eitgui.settings import parse_number

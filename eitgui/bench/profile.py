@@ -4,132 +4,25 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-import numpy as np
-
 from drivers.contracts import SwitchedRing
 from drivers.errors import InstrumentError
 from drivers.registry import find_driver, gives_frames
 from eitgui.bench.board import BoardSettings, most_amplitude_mv
 from eitgui.bench.phantoms import Simulation
 from eitgui.bench.stream import StreamSettings
+from eitgui.bench.vessel import Electrodes, Tank, require_positive
 from eitgui.design.planner import Preferences
 from eitgui.errors import require
 from eitgui.inference.assumptions import (
-    DEPTH_RANGE,
-    ONE_RING_ONLY,
     Assumptions,
-    check_heights_fit,
 )
-from eitgui.inference.model.stagger import expected_tank
-from eitgui.physics.arrays import Floats
+from eitgui.inference.model.shapes import check_it_is_flat
+from eitgui.inference.model.stagger import expected_tank, likely_tank
 from eitgui.physics.deep.cylinder import Cylinder, staggered
-from eitgui.physics.placement import Placement, nearest_index, ring_angles_deg, wrap_deg
 from eitgui.physics.tank import Tank as PhysicalTank
 
 PROFILE_VERSION = 4
-_USUAL_DEPTH_MM = 30.0
 SIMULATED, BY_HAND, STREAM, BOARD = "simulated", "manual", "stream", "cn0565"
-
-
-def _require_positive(settings: object, *names: str) -> None:
-    for name in names:
-        require(getattr(settings, name) > 0, f"{name} must be above 0")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Tank:
-    radius_mm: float = 100.0
-    depth_mm: float | None = None  # of the water; this and the heights may be left to the baseline
-    ring_height_mm: float | None = None  # from the floor to the middle of the electrodes
-    electrode_height_mm: float | None = None
-    conductivity_s_per_m: float = 0.2
-    earthed: bool = False  # else the instruments ground it
-
-    def __post_init__(self) -> None:
-        _require_positive(self, "radius_mm", "conductivity_s_per_m")
-        require(self.depth_mm is None or self.depth_mm > 0, "depth_mm must be above 0")
-        Assumptions(
-            depth=self.depth, ring_height=self.ring_height, electrode_height=self.electrode_height
-        )
-
-    def _in_radii(self, length_mm: float | None) -> float | None:
-        return None if length_mm is None else length_mm / self.radius_mm
-
-    @property
-    def depth(self) -> float | None:
-        """In tank radii, like the next two. One beyond all reason is left to the baseline."""
-        depth = self._in_radii(self.depth_mm)
-        return depth if depth and DEPTH_RANGE[0] <= depth <= DEPTH_RANGE[1] else None
-
-    @property
-    def ring_height(self) -> float | None:
-        return self._in_radii(self.ring_height_mm)
-
-    @property
-    def electrode_height(self) -> float | None:
-        return self._in_radii(self.electrode_height_mm)
-
-    @property
-    def sheet_siemens(self) -> float:
-        return self.conductivity_s_per_m * (self.depth_mm or _USUAL_DEPTH_MM) / 1000
-
-
-@dataclass(frozen=True, kw_only=True)
-class Electrodes:
-    kind: Literal["ring", "probe"] = "ring"
-    count: int = 16
-    first_deg: float = 0.0  # where electrode 1 is, counter-clockwise from the right
-    clockwise: bool = False
-    angles_deg: tuple[float, ...] = ()  # of an uneven ring; replaces the three above
-    # From the floor, from electrode 1 on, and repeated round the ring; replaces its one height.
-    heights_mm: tuple[float, ...] = ()
-    baseline: Literal["auto", "paired", "symmetry", "short", "sweep"] = "auto"
-    drive_span_deg: float = 30.0
-    sense_span_deg: float = 10.0
-    terminals: Literal["four", "two", "both"] = "four"  # of a probe
-
-    def __post_init__(self) -> None:
-        require(8 <= (len(self.angles_deg) or self.count) <= 64, "a ring has 8 to 64 electrodes")
-        distinct = len(np.unique(wrap_deg(self.angles_deg))) == len(self.angles_deg)
-        require(distinct, f"angles_deg has two electrodes at one angle. {ONE_RING_ONLY}")
-        require(self.kind == "ring" or not self.heights_mm, "heights_mm is for rings only")
-        check_heights_fit(len(self.heights_mm) or 1, len(self.ring_deg))
-        require(
-            0.1 <= self.sense_span_deg < self.drive_span_deg <= 120,
-            "a probe needs 0.1 ≤ sense_span_deg < drive_span_deg ≤ 120",
-        )
-        require(
-            not (self.angles_deg and self.baseline == "symmetry"),
-            "an uneven ring has no symmetry; use baseline = paired, short or sweep",
-        )
-
-    @property
-    def ring_deg(self) -> Floats:
-        """The angle of each electrode in order of its number; none for a probe."""
-        if self.kind == "probe":
-            return np.zeros(0)
-        if self.angles_deg:
-            return wrap_deg(self.angles_deg)
-        return ring_angles_deg(self.count, self.first_deg, self.clockwise)
-
-    def probe_at(self, angle_deg: float, two_terminal: bool = False) -> Placement:
-        two_terminal = self.terminals == "two" or (two_terminal and self.terminals == "both")
-        sense_span_deg = self.drive_span_deg if two_terminal else self.sense_span_deg
-        return Placement.probe(round(angle_deg, 2), self.drive_span_deg, sense_span_deg)
-
-    def moved(self, leads: Placement, lead: int, angle_deg: float) -> Placement:
-        """With the probe at this angle, or one lead on the nearest electrode if that is free."""
-        if self.kind == "probe":
-            return self.probe_at(round(angle_deg), leads.is_two_terminal)
-        target_deg = float(self.ring_deg[nearest_index(angle_deg, self.ring_deg)])
-        return leads if target_deg in leads else leads._replace(**{leads._fields[lead]: target_deg})
-
-    def turned(self, leads: Placement, steps: int) -> Placement:
-        """All leads moved on by so many electrodes, or the probe by five degrees each."""
-        if self.kind == "probe":
-            return self.probe_at(leads.middle_deg + 5 * steps, leads.is_two_terminal)
-        indices = np.array([nearest_index(angle, self.ring_deg) for angle in leads]) + steps
-        return Placement.of(self.ring_deg.take(indices, mode="wrap"))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -166,7 +59,7 @@ class ReadingSettings:
     repeats: int = 3
 
     def __post_init__(self) -> None:
-        _require_positive(self, "current_ma", "compliance_v")
+        require_positive(self, "current_ma", "compliance_v")
         require(self.frequency_hz >= 0, "frequency_hz must be 0 or more")
         require(0 <= self.settle_s <= 60, "settle_s must be from 0 to 60")
         require(1 <= self.repeats <= 100, "repeats must be from 1 to 100")
@@ -182,7 +75,7 @@ class Limits:
     compliance_v: float = 10.0
 
     def __post_init__(self) -> None:
-        _require_positive(self, "current_ma", "compliance_v")
+        require_positive(self, "current_ma", "compliance_v")
 
     @property
     def amplitude_mv(self) -> int:
@@ -226,6 +119,9 @@ class Profile:
             1 <= self.version <= PROFILE_VERSION,
             f"this is a version {self.version} profile; update eitgui to open it",
         )
+        if self.electrodes.tank != self.tank:
+            object.__setattr__(self, "electrodes", replace(self.electrodes, tank=self.tank))
+        check_it_is_flat(self.stated, self.tank.wall, self.electrodes.ring_deg)
         if self.version < 3 and self.is_simulated and self.simulated_water:
             # Its small electrodes were simulated as too light a load, and 5 V cannot drive them.
             volts = max(self.reading.compliance_v, self.limits.compliance_v)
@@ -251,6 +147,9 @@ class Profile:
 
     def _check_simulated_objects(self) -> None:
         water, objects = self.simulated_water, self.simulation.objects
+        for each in objects:
+            gaps = self.tank.wall.clearance(each.anomaly.ellipse.outline(256))
+            require(gaps.min() > 0.01, "simulation.objects: the object must be inside the tank")
         rise = self.simulation.level
         require(not rise or bool(self.tank.depth), "simulation.level needs tank.depth_mm")
         require(
@@ -274,7 +173,7 @@ class Profile:
     def simulated_water(self) -> Cylinder | None:
         """None for a flat tank. Electrodes that are shorter than the depth make it deep."""
         depth, tall, ring = self.tank.depth, self.tank.electrode_height, self.tank.ring_height
-        if depth is None or tall is None or tall >= depth:
+        if depth is None or tall is None or tall >= depth or not self.tank.wall.is_round:
             return None
         heights = self._heights or (depth / 2 if ring is None else ring,)
         mean, stagger = staggered(heights, self.electrodes.ring_deg)
@@ -288,6 +187,10 @@ class Profile:
     def expected_tank(self) -> PhysicalTank:
         """For the signs and rough sizes of readings, before any is taken."""
         return expected_tank(self.stated, self.electrodes.ring_deg)
+
+    @property
+    def likely_tank(self) -> PhysicalTank:
+        return likely_tank(self.stated, self.electrodes.ring_deg, self.tank.wall)
 
     @property
     def is_staggered(self) -> bool:

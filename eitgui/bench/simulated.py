@@ -17,6 +17,7 @@ from eitgui.physics.deep.cylinder import Cylinder
 from eitgui.physics.deep.surface_charges import SolidsInCylinder
 from eitgui.physics.multipole import linearized_change
 from eitgui.physics.placement import Placement, as_rows
+from eitgui.physics.wall import ROUND, Wall
 
 
 @lru_cache(maxsize=4)
@@ -24,15 +25,18 @@ def _solids(water: Cylinder, phantoms: tuple[Phantom, ...]) -> SolidsInCylinder:
     return SolidsInCylinder(water, [each.solid(water) for each in phantoms])
 
 
-def true_change(simulation: Simulation, water: Cylinder | None, placements_deg: Floats) -> Floats:
+def true_change(
+    simulation: Simulation, water: Cylinder | None, placements_deg: Floats, wall: Wall = ROUND
+) -> Floats:
     """s·ΔZ of the simulated objects, without noise."""
     anomalies = [phantom.anomaly for phantom in simulation.objects]
     if simulation.model == "linearized":
-        changes = [linearized_change(shape, k - 1, placements_deg) for shape, k in anomalies]
+        seen = [(wall.in_the_disc(shape.as_batch()).first(), ratio) for shape, ratio in anomalies]
+        changes = [linearized_change(shape, ratio - 1, placements_deg) for shape, ratio in seen]
         return np.asarray(sum(changes, np.zeros(len(placements_deg))))
     if water and anomalies:
         return _solids(water, simulation.objects).change(placements_deg)
-    return exact_change(anomalies, placements_deg)
+    return exact_change(anomalies, placements_deg, wall)
 
 
 class SimulatedTank:
@@ -44,7 +48,9 @@ class SimulatedTank:
         self._known: dict[tuple[Leads, bool], tuple[float, float]] = {}
         self._water, ring_deg = profile.simulated_water, profile.electrodes.ring_deg
         shifts_deg = np.random.default_rng([simulation.seed, 1, 1]).standard_normal(len(ring_deg))
-        true_deg = ring_deg + simulation.unevenness_deg * shifts_deg
+        true_deg = ring_deg + simulation.unevenness_deg * shifts_deg * profile.tank.wall.stretch(
+            ring_deg
+        )
         self._true_deg = dict(zip(ring_deg.tolist(), true_deg.tolist(), strict=True))
         self.circuit = Circuit(
             self._ohms,
@@ -64,7 +70,11 @@ class SimulatedTank:
         depth, rise = self._profile.tank.depth or 1.0, simulation.level if self._filled else 0.0
         water = water._replace(depth=depth + rise) if water else None
         empty = empty_with_contacts(water, self._profile.assumptions.electrode_width_deg, rows)
-        change = true_change(simulation, water, rows)[0] if self._filled else 0.0
+        change = (
+            true_change(simulation, water, rows, self._profile.tank.wall)[0]
+            if self._filled
+            else 0.0
+        )
         return float(empty[0]) * depth / (depth + rise), float(change) * depth / (depth + rise)
 
     def _ohms(self, leads: Leads) -> float:

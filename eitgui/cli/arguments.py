@@ -105,6 +105,12 @@ def add_file(parser: Parser, optional: bool = False, all_frames: bool = False) -
     add("--frequency-hz", type=number, metavar="HZ", help="the same, in hertz")
     add("--all-frequencies", action="store_true", help="give the conductivity at each")
     add("--radius-mm", type=number, metavar="MM", help="the tank's, for answers in millimetres")
+    add = parser.add_argument_group("a flat tank that is not round (lengths in mm)").add_argument
+    add("--rectangle", type=number, nargs="+", metavar="MM",
+        help="its sides along x and y, and any corners' radius")  # fmt: skip
+    add("--oval", type=number, nargs=2, metavar="MM", help="its axes along x and y")
+    add("--outline", metavar="FILE", help="a table of x_mm and y_mm round the wall")
+    add("--electrode-places", metavar="FILE", help="such a table; else they are evenly spaced")
     add = parser.add_argument_group("assumptions (lengths in tank radii)").add_argument
     add("--material", help="insulator, conductor, a conductivity ratio, or any")
     add("--object-radius", type=number, metavar="R", help="if known; the conductivity follows")
@@ -214,7 +220,8 @@ def recording(arguments: argparse.Namespace) -> Recording:
 def check_outputs(arguments: argparse.Namespace, *paths: Path | None) -> None:
     """Before any work is done: no input, and nothing else unasked, may be overwritten."""
     inputs = [getattr(arguments, name, None) for name in ("file", "baseline")]
-    inputs += [Path(pattern)] if (pattern := getattr(arguments, "pattern", None)) else []
+    named = (getattr(arguments, name, None) for name in ("pattern", "outline", "electrode_places"))
+    inputs += map(Path, filter(None, named))
     for path in filter(None, paths):
         if path.exists() and any(each and each.exists() and path.samefile(each) for each in inputs):
             raise InputError(f"{path}: this is an input; choose another name for the output")

@@ -13,15 +13,17 @@ def _template(arguments: Namespace) -> None:
     flags.check_outputs(arguments, arguments.output)
     profile, outside_mm = load_profile(arguments.bench), arguments.outside_mm
     if outside_mm is None:
-        outside_mm = 2 * (profile.tank.radius_mm + USUAL_WALL_MM)
+        outside_mm = 2 * (profile.tank.radius_mm + arguments.wall_mm)
     write_text(arguments.output, render_template(profile, outside_mm))
-    print(f"Wrote {arguments.output}, for {outside_mm:g} mm across outside. Print it at 100%.")
+    size = f", for {outside_mm:g} mm across outside" * profile.tank.wall.is_round
+    print(f"Wrote {arguments.output}{size}. Print it at 100%.")
 
 
 def add_template(parser: flags.Parser) -> None:
     add = parser.add_argument
     add("--bench", default="staggered-beaker", metavar="PROFILE")
     add("--outside-mm", type=flags.number, metavar="MM", help="the beaker's outer diameter")
+    add("--wall-mm", type=flags.number, default=USUAL_WALL_MM, help="or the wall's thickness")
     add("--output", type=Path, required=True, metavar="FILE", help="a page of HTML")
     flags.add_force(parser)
     parser.set_defaults(run=_template)

@@ -112,6 +112,10 @@ def expected_gain(posterior: Posterior, rows: Integers, goal: Goal = "location")
         total, rest = total / (len(chosen) - 1), rest / (len(chosen) - basis.shape[1])
         gains.append(0.5 * np.log((total + scatter) / (rest + scatter)))
     estimates = np.concatenate([np.zeros(0), *gains]).clip(min=0)
-    if len(problem) or posterior.hypothesis.prior.means[:, :2].any():
+    if (
+        len(problem)
+        or posterior.hypothesis.prior.means[:, :2].any()
+        or not problem.tank.wall.is_round
+    ):
         return estimates
     return _alike_all_round(estimates, problem.row_channels.angles_deg[rows])

@@ -76,6 +76,11 @@ def against_kept(estimate: Estimate, radius_mm: float | None, kept: Kept) -> lis
     return lines
 
 
+def _too(excess: float, doubt: float, unit: str, ways: tuple[str, str]) -> str:
+    amount = rounded(abs(excess), doubt)
+    return f"{amount} {unit} too {ways[int(excess < 0)]}" if float(amount) else "right"
+
+
 def _error_in_height(found: Found, truth: Truth, radius_mm: float | None) -> str:
     if found.height is None or truth.height is None:
         return ""
@@ -84,10 +89,8 @@ def _error_in_height(found: Found, truth: Truth, radius_mm: float | None) -> str
         found.height - truth.height,
         low - truth.doubt <= truth.height <= high + truth.doubt,
     )
-    return (
-        f" It is {rounded(factor * abs(excess), factor * (high - low) / 2)} {unit} too "
-        f"{'high' if excess > 0 else 'low'}: {'within' if within else 'OUTSIDE'} its 95% interval."
-    )
+    amount = _too(factor * excess, factor * (high - low) / 2, unit, ("high", "low"))
+    return f" The height is {amount}: {'within' if within else 'OUTSIDE'} its 95% interval."
 
 
 def _rise(new: Found, old: Found, radius_mm: float | None) -> str:
@@ -114,11 +117,9 @@ def _error(found: Found, truth: Truth, radius_mm: float | None) -> str:
     if truth.radius is None:
         return text
     (low, high), excess = found.intervals["radius"], found.ellipse.radius - truth.radius
-    return (
-        f"{text} The diameter is {rounded(2 * factor * abs(excess), factor * (high - low))} {unit} "
-        f"too {'large' if excess > 0 else 'small'}: "
-        f"{'within' if low <= truth.radius <= high else 'OUTSIDE'} its 95% interval."
-    )
+    amount = _too(2 * factor * excess, factor * (high - low), unit, ("large", "small"))
+    within = "within" if low <= truth.radius <= high else "OUTSIDE"
+    return f"{text} The diameter is {amount}: {within} its 95% interval."
 
 
 def against_truths(
@@ -134,7 +135,8 @@ def against_truths(
         outcome = "No anomaly was found for it."
         if index in partners:
             outcome = _error(objects[partners[index]], truth, radius_mm)
-        place = f"({factor * truth.x:.4g}, {factor * truth.y:.4g}) {unit}"
+        stated = factor * (truth.centre + estimate.tank.wall.origin)
+        place = f"({stated.real:.4g}, {stated.imag:.4g}) {unit}"
         lines.append(f"Really at {place}{across}. {outcome}")
     if len(objects) > len(truths):
         lines.append(f"Anomalies found beyond these: {len(objects) - len(truths)}.")

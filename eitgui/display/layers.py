@@ -1,19 +1,21 @@
 """Fields over the tank and round its rim, as arrays to draw."""
 
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from eitgui.design.planner import Suggestion
-from eitgui.inference.image import Image
+from eitgui.inference.image import Image, pixel_centres
 from eitgui.inference.verdict.summary import Summary
 from eitgui.physics import dipole
 from eitgui.physics.arrays import Complexes, Floats, Mask
 from eitgui.physics.placement import Placement, halfway_deg, pair_potential, sensitivity
+from eitgui.physics.wall import Wall
 from eitgui.session.loop import Angles
 
 _PIXELS = 160
+_FINEST_SCALE = 0.1
 
 
 class Field(NamedTuple):
@@ -30,31 +32,38 @@ class Field(NamedTuple):
     blind: Mask | None = None  # where the values mean nothing
 
 
-@cache
-def _grid() -> Complexes:
-    side = (np.arange(_PIXELS) + 0.5) * 2 / _PIXELS - 1
-    points = side + 1j * side[::-1, None]
-    return np.asarray(points / np.maximum(np.abs(points) / 0.995, 1))
+@lru_cache(maxsize=2)
+def _grid(wall: Wall) -> tuple[Complexes, Floats]:
+    """The pixels in the disc, and how much the map enlarges each."""
+    images, slopes = wall.to_disc(pixel_centres(wall, _PIXELS))
+    return images / np.maximum(np.abs(images) / 0.995, 1), np.abs(slopes) ** 2
 
 
-def potential_field(angles_deg: Angles) -> Field:
+def _over_the_tank(field: Field, wall: Wall) -> Field:
+    half_x, half_y = wall.half_sides
+    return field._replace(top_left=complex(-half_x, half_y), bottom_right=complex(half_x, -half_y))
+
+
+def potential_field(angles_deg: Angles, wall: Wall) -> Field:
     if len(angles_deg) == 1:
-        values = dipole.potential(angles_deg[0], _grid())
+        values = dipole.potential(angles_deg[0], _grid(wall)[0])
     else:
-        values = pair_potential(angles_deg[0], angles_deg[1], _grid())
+        values = pair_potential(angles_deg[0], angles_deg[1], _grid(wall)[0])
     limit = float(np.quantile(np.abs(values[::4, ::4]), 0.93))
-    return Field(values, -limit, limit, "voltage in the water", ("negative", "positive"))
+    key = "voltage in the water", ("negative", "positive")
+    return _over_the_tank(Field(values, -limit, limit, *key), wall)
 
 
-def sensitivity_field(angles_deg: Angles) -> Field:
+def sensitivity_field(angles_deg: Angles, wall: Wall) -> Field:
+    points, growth = _grid(wall)
     if len(angles_deg) == 1:
-        values = dipole.kernel(angles_deg[0], _grid())
+        values = dipole.kernel(angles_deg[0], points)
     else:
-        values = sensitivity(Placement(*angles_deg), _grid())
-    logs = np.log10(np.abs(values) + 1e-30)
+        values = sensitivity(Placement(*angles_deg), points)
+    logs = np.log10(np.abs(values) * growth + 1e-30)
     low, high = np.quantile(logs[::4, ::4], [0.02, 0.99]).tolist()
     most = f"{float(f'{10 ** (high - low):.1g}'):,.0f}×"
-    return Field(logs, low, high, "effect of an object here", ("1×", most))
+    return _over_the_tank(Field(logs, low, high, "effect of an object here", ("1×", most)), wall)
 
 
 def density_field(summary: Summary) -> Field:
@@ -77,9 +86,10 @@ def density_field(summary: Summary) -> Field:
 
 
 def image_field(image: Image) -> Field:
-    limit = float(np.abs(image.values).max()) or 1.0
-    key = "conductive than water", ("less", "more")
-    return Field(image.values, -limit, limit, *key, blind=image.blind)
+    """Its scale is never finer than a modest object needs, so that noise looks faint."""
+    limit = max(float(f"{np.abs(image.values).max():.1g}"), _FINEST_SCALE)
+    key = "change in conductivity", (f"−{limit:.0%}", f"+{limit:.0%}")
+    return _over_the_tank(Field(image.values, -limit, limit, *key, blind=image.blind), image.wall)
 
 
 def rim_gain(suggestion: Suggestion, on_ring: bool) -> tuple[Floats, Floats]:

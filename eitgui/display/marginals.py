@@ -24,8 +24,10 @@ def _histograms(samples: Mapping[str, Floats], found: Found) -> dict[str, Margin
         low, high = np.quantile(values, [0.004, 0.996])
         if high - low > 1e-12 and not (is_round and name == "orientation_deg"):
             counts, edges = np.histogram(values, 24, (low, high))
-            middle = found.values.get(name, float(np.median(values)))
-            each[name] = Marginal(edges, counts / counts.max(), middle, found.intervals[name])
+            origin = {"x": found.wall.origin.real, "y": found.wall.origin.imag}.get(name, 0.0)
+            middle = origin + found.values.get(name, float(np.median(values)))
+            ends = origin + found.intervals[name][0], origin + found.intervals[name][1]
+            each[name] = Marginal(origin + edges, counts / counts.max(), middle, ends)
     return each
 
 

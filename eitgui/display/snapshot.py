@@ -25,6 +25,7 @@ from eitgui.inference.solve import as_dipoles
 from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.placement import Placement
 from eitgui.physics.readings import Dipoles
+from eitgui.physics.wall import Wall
 from eitgui.recording import Recording
 from eitgui.session.guide import checks
 from eitgui.session.guide.guidance import Offer
@@ -98,6 +99,10 @@ class Snapshot:
     @property
     def estimate(self) -> Estimate:
         return self.analysis.estimate
+
+    @property
+    def wall(self) -> Wall:
+        return self.recording.wall
 
     @property
     def frame(self) -> int:
@@ -182,14 +187,17 @@ def _located(analysis: Analysis) -> Located | None:
         return None
     estimate, (angles_deg, g) = direct.locate(dipoles), direct.taken(dipoles)
     test, stability, circles, surface = None, None, [], None
+    wall = dipoles.wall
+    in_the_disc = estimate.ellipse and wall.in_the_disc(estimate.ellipse.as_batch()).first()
     if len(np.unique(angles_deg)) >= 3 and g.all():
         test, triple = direct.range_test(angles_deg, g), direct.spread_triple(angles_deg)
         if len(np.unique(angles_deg[triple])) == 3 and test.same_sign:
-            circles = direct.two_circles(angles_deg[triple], g[triple])
-            if estimate.ellipse:
-                stability = direct.stability(estimate.ellipse.centre, angles_deg[triple])
-    if estimate.ellipse:
-        surface = conditioning_surface(estimate.ellipse.centre, estimate.ellipse.area)
+            arcs = direct.two_circles(angles_deg[triple], g[triple])
+            circles = [wall.from_disc(each)[0] for each in arcs]
+            if in_the_disc:
+                stability = direct.stability(in_the_disc.centre, angles_deg[triple])
+    if in_the_disc:
+        surface = conditioning_surface(in_the_disc.centre, in_the_disc.area)
     return Located(dipoles, estimate, test, stability, circles, surface)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from eitgui.errors import InputError
 from eitgui.files.session_file import is_session, read_session
+from eitgui.files.stated_tank import in_the_tank, stated_tank
 from eitgui.formats import vectors
 from eitgui.formats.arrays import Arrays
 from eitgui.formats.disk import decode_text, naming, read_bytes
@@ -144,6 +145,16 @@ def load(
         raise InputError("a baseline is named, so leave out --no-baseline")
     if options.all_frequencies:
         return _at_every_frequency(path, baseline, options)
+    if not options.states_the_tank:
+        return _as_the_file_has_it(path, baseline, options)
+    tank = stated_tank(options)
+    count = options.electrodes if tank.ring_deg is None else len(tank.ring_deg)
+    recording = _as_the_file_has_it(path, baseline, replace(options, electrodes=count))
+    with naming(path):
+        return in_the_tank(recording, tank)
+
+
+def _as_the_file_has_it(path: Path, baseline: Path | str | None, options: ReadOptions) -> Recording:
     content = read_content(path, options)
     empty = _Reader(options, as_baseline=True).read(Path(baseline)) if baseline else None
     pattern = _read_pattern(Path(options.pattern), options.electrodes) if options.pattern else None

@@ -1,6 +1,6 @@
 """A recording's file with all that it takes to read it, and the file that follows it."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from eitgui.files.load import load
@@ -28,20 +28,19 @@ class Opening:
 
     def resolved(self) -> "Opening":
         """With whole paths, so that it holds from any folder."""
-        path, baseline, pattern = (
-            name and str(Path(name).resolve())
-            for name in (self.path, self.baseline, self.options.pattern)
+        path, baseline = (name and str(Path(name).resolve()) for name in (self.path, self.baseline))
+        return Opening(
+            path or "", baseline, self.options.with_files(lambda e: str(Path(e).resolve()))
         )
-        return Opening(path or "", baseline, replace(self.options, pattern=pattern))
 
     def following(self) -> Path | None:
-        """The next of its kind in its folder that is neither its baseline nor its pattern."""
+        """The next of its kind in its folder that is none of those that it is read with."""
         own = Path(self.path)
         later = [
             each
             for each in own.parent.glob("*")
             if (each.suffix.lower(), each.is_dir()) == (own.suffix.lower(), own.is_dir())
-            and str(each) not in (self.baseline, self.options.pattern)
+            and str(each) not in (self.baseline, *self.options.files.values())
             and _order(each) > _order(own)
         ]
         return min(later, key=_order, default=None)

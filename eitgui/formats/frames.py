@@ -13,6 +13,7 @@ from eitgui.inference.model.no_baseline import with_modelled_baseline
 from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.placement import distinct_rows, senses_on_drive
 from eitgui.physics.readings import LARGEST_VALUE, Readings
+from eitgui.physics.wall import ROUND, Wall
 from eitgui.recording import Recording
 from eitgui.settings import to_table
 
@@ -34,6 +35,7 @@ class Frames:
     radius_mm: float | None = None
     assumptions: Assumptions = field(default_factory=Assumptions)
     any_row_order: bool = False
+    wall: Wall = ROUND
     frequencies_hz: tuple[float, ...] = ()  # all that the file holds
     frequency_hz: float | None = None  # the one that was read
     breaks_before: Floats = field(default_factory=lambda: np.zeros(0))
@@ -182,4 +184,5 @@ def with_baseline(
         tuple(notes),
         layout_assumed=bool(frames.notes),
         read_with=to_table(options),
+        wall=frames.wall,
     )

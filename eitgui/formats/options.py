@@ -1,8 +1,9 @@
 """What the user states where a file does not."""
 
 import math
-from dataclasses import dataclass
-from typing import Literal, get_args
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Literal, get_args
 
 from eitgui.errors import InputError
 from eitgui.physics.arrays import Floats
@@ -13,6 +14,7 @@ Role = Literal[
     "object", "baseline", "imaginary", "current", "source", "sink", "plus", "minus", "skip"
 ]
 LEAD_ROLES: tuple[Role, ...] = ("source", "sink", "plus", "minus")
+_FILES = ("outline", "electrode_places", "pattern")
 
 
 class MissingOptionError(InputError):
@@ -40,9 +42,17 @@ class ReadOptions:
     radius_mm: float | None = None
     columns: tuple[Role, ...] = ()  # what each column of a table of numbers is
     no_baseline: bool = False  # solve against the model of the empty tank
+    outline: str | None = None  # a table of x_mm and y_mm round the wall
+    rectangle: tuple[float, ...] = ()  # or its sides along x and y, and any corners' radius, in mm
+    oval: tuple[float, ...] = ()  # or its axes
+    electrode_places: str | None = None  # such a table; without it they are evenly spaced
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "columns", tuple(self.columns))
+        for name in ("columns", "rectangle", "oval"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+        for name in _FILES:
+            object.__setattr__(self, name, getattr(self, name) and str(getattr(self, name)))
+        self._check_shape()
         if self.no_baseline and (self.baseline_frame or self.baseline_variable):
             raise InputError("a baseline is named, so leave out --no-baseline")
         self._check_columns()
@@ -67,6 +77,28 @@ class ReadOptions:
             raise InputError("single-ended potentials have no sense span; give one or the other")
         if self.pattern and self.states_layout:
             raise InputError("a pattern file says it all; leave out the order and the spans")
+
+    def _check_shape(self) -> None:
+        if len(self.rectangle) not in (0, 2, 3) or len(self.oval) not in (0, 2):
+            raise InputError("a rectangle or an oval takes its lengths along x and y, in mm")
+        shapes = sum(map(bool, (self.outline, self.rectangle, self.oval, self.radius_mm)))
+        if shapes > 1:
+            raise InputError("give one of the radius, the rectangle, the oval and the outline")
+        if self.electrode_places and (self.first_deg is not None or self.clockwise):
+            raise InputError("the electrodes' places say it all; leave out the start and direction")
+
+    @property
+    def files(self) -> dict[str, str]:
+        """Those that it names, by the option."""
+        return {name: getattr(self, name) for name in _FILES if getattr(self, name)}
+
+    def with_files(self, change: Callable[[str], str | None]) -> "ReadOptions":
+        changed: dict[str, Any] = {name: change(each) for name, each in self.files.items()}
+        return replace(self, **changed)
+
+    @property
+    def states_the_tank(self) -> bool:
+        return bool(self.outline or self.rectangle or self.oval or self.electrode_places)
 
     def _check_columns(self) -> None:
         if unknown := set(self.columns) - set(get_args(Role)):

@@ -6,6 +6,7 @@ from typing import Literal
 
 from eitgui.errors import InputError
 from eitgui.physics.small_object import reflection
+from eitgui.physics.wall import FURTHEST_PLACE
 
 Form = Literal["rod", "ball"]
 MaterialSource = Literal["stated", "measured", "assumed"]
@@ -92,7 +93,7 @@ class Assumptions:
         ratio = self.ratio
         if self.linearized and (ratio is None or math.isinf(ratio)):
             raise InputError("the linearized model needs the material as a ratio, such as 1.1")
-        if not math.hypot(self.centre_x, self.centre_y) < 1:
+        if not math.hypot(self.centre_x, self.centre_y) < FURTHEST_PLACE:
             raise InputError("the prior centre must be inside the tank")
         if not 0.01 <= self.radius <= 0.6:
             raise InputError("the prior radius must be from 0.01 to 0.6 tank radii")

@@ -11,6 +11,7 @@ from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.deep.cylinder import Cylinder, Stagger
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.small_object import ratio_of
+from eitgui.physics.wall import ROUND, Wall
 
 Verdict = Literal["ok", "no_anomaly", "underdetermined", "poor_fit"]
 Kind = Literal["resistive", "conductive"]
@@ -52,6 +53,11 @@ class Found:
     contrast: float | None = None  # μ = (κ − 1)/(κ + 1)
     # If it is assumed to be plastic or metal, the size is the least that it can be.
     material_source: MaterialSource | None = None
+    wall: Wall = ROUND
+
+    def centre_mm(self, radius_mm: float) -> complex:
+        """In the coordinates in which the tank's outline was given."""
+        return radius_mm * (self.ellipse.centre + self.wall.origin)
 
     @property
     def edge(self) -> Complexes:
@@ -127,9 +133,12 @@ class Found:
         )
         return Ellipse(x, water.ring_height + height, *axes).outline(40)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self, radius_mm: float | None = None) -> dict[str, Any]:
+        centre_mm = self.centre_mm(radius_mm or 0.0)
         return {
             "centre": list(self.centre),
+            "centre_mm": radius_mm and [centre_mm.real, centre_mm.imag],
+            "across_mm": radius_mm and 2 * radius_mm * self.ellipse.radius,
             "area": self.area,
             "centre_cov": None if self.centre_cov is None else self.centre_cov.tolist(),
             "axes": list(self.axes) if self.axes else None,
@@ -158,6 +167,8 @@ class TankFacts:
     ring_height: float | None = None
     electrode_height: float | None = None
     stagger: Stagger = ()
+    wall: Wall = ROUND
+    seems: tuple[str, float] | None = None  # a shape that fits far better, and its length to width
 
     @property
     def water(self) -> Cylinder | None:
@@ -168,8 +179,11 @@ class TankFacts:
         return Cylinder(self.depth, *heights, stagger=self.stagger)
 
     def to_dict(self) -> dict[str, Any]:
-        facts = {name: value for name, value in asdict(self).items() if name != "stagger"}
-        return facts | {
+        hidden = ("stagger", "wall", "seems")
+        return {name: value for name, value in vars(self).items() if name not in hidden} | {
+            "is_round": self.wall.is_round,
+            "suggested_shape": self.seems
+            and dict(zip(("shape", "aspect"), self.seems, strict=True)),
             "depth_interval": list(self.depth_interval) if self.depth_interval else None,
             "heights": list(water.electrode_heights)
             if (water := self.water) and self.stagger
@@ -231,6 +245,7 @@ class Estimate:
     ruled_out_radius: float | None = None  # with no anomaly: the smallest that would have shown
     ruled_out_within: float | None = None  # and how near the ring's plane, if that matters
     object_is_in: bool = False  # as the operator says; so "no anomaly" is one too faint to see
+    radius_mm: float | None = None  # the tank's
     sheet_siemens: float | None = None  # conductivity times depth, if the baseline gave it
     water_s_per_m: float | None = None
     spectrum: tuple[AtFrequency, ...] = ()
@@ -243,7 +258,9 @@ class Estimate:
             return None
         if not self.forms:
             shared = self.centre_cov, self.kind, self.form, self.intervals, self.has_shape
-            return Found(self.ellipse, *shared, shape_resolved=self.shape_resolved)
+            return Found(
+                self.ellipse, *shared, shape_resolved=self.shape_resolved, wall=self.tank.wall
+            )
         return replace(
             self.forms[0],
             centre_cov=self.centre_cov,
@@ -322,9 +339,11 @@ class Estimate:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
-        nearest = self.nearest.to_dict() if self.nearest else {"intervals": {}}
+        nearest = self.nearest.to_dict(self.radius_mm) if self.nearest else {"intervals": {}}
         unknown = (
             "centre",
+            "centre_mm",
+            "across_mm",
             "area",
             "centre_cov",
             "axes",
@@ -353,8 +372,8 @@ class Estimate:
             "faults": [each.to_dict() for each in self.faults],
             "possible_faults": [each.to_dict() for each in self.possible_faults],
             "notes": list(self.notes),
-            "objects": [each.to_dict() for each in self.objects],
-            "forms": [each.to_dict() for each in self.forms],
+            "objects": [each.to_dict(self.radius_mm) for each in self.objects],
+            "forms": [each.to_dict(self.radius_mm) for each in self.forms],
             "tank": self.tank.to_dict(),
             "ruled_out_radius": self.ruled_out_radius,
             "water_s_per_m": self.water_s_per_m,

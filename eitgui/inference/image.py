@@ -1,6 +1,6 @@
 """A regularised difference image: a picture of whatever is in the tank, with no hypothesis."""
 
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +10,10 @@ from eitgui.inference.model.problem import FEW_CHANNELS, Problem
 from eitgui.inference.model.unevenness import TYPICAL_NOISE
 from eitgui.physics.arrays import Complexes, Floats, Integers, Mask
 from eitgui.physics.readings import Data
+from eitgui.physics.wall import ROUND, Wall
 
 SIDE = 28  # pixels across the tank
-_FURTHEST_PIXEL = 0.92
+_LEAST_CLEARANCE = 0.08  # of a pixel from the wall
 _PROBE_RADIUS = 0.02
 _SLICE = 0.4  # the thickness that a pixel has in a deep tank
 _MOST_MODES = 110
@@ -26,18 +27,20 @@ class Image(NamedTuple):
 
     values: Floats  # the change in conductivity, as a share of the water's
     blind: Mask  # where a modest object would not have shown
+    wall: Wall
 
 
-def pixel_centres() -> Complexes:
-    side = (np.arange(SIDE) + 0.5) * 2 / SIDE - 1
-    return np.asarray(side + 1j * side[::-1, None])
+def pixel_centres(wall: Wall = ROUND, count: int = SIDE) -> Complexes:
+    """Over the box that holds the tank, with the top row first."""
+    side, (half_x, half_y) = (np.arange(count) + 0.5) * 2 / count - 1, wall.half_sides
+    return np.asarray(half_x * side + 1j * half_y * side[::-1, None])
 
 
-@cache
-def _pixels() -> tuple[Complexes, Integers]:
+@lru_cache(maxsize=4)
+def _pixels(wall: Wall) -> tuple[Complexes, Integers]:
     """Those that are solved for, and the nearest of them to each of the whole square."""
-    square = pixel_centres()
-    inside = square[np.abs(square) < _FURTHEST_PIXEL]
+    square = pixel_centres(wall)
+    inside = square[wall.clearance(square) > _LEAST_CLEARANCE]
     return inside, np.abs(square[..., None] - inside).argmin(axis=-1)
 
 
@@ -47,10 +50,12 @@ class Imager:
     def __init__(self, problem: Problem) -> None:
         self.problem, self._rows = problem, problem.rows
         channels, body = problem.row_channels.select(problem.rows), problem.bodies[-1]
-        centres = _pixels()[0]
+        wall = problem.tank.wall
+        centres, self._nearest = _pixels(wall)
+        pixel_area = 4 * wall.half_sides[0] * wall.half_sides[1] / SIDE**2
         probed = problem.channels.sketch(body, body.at(centres, _PROBE_RADIUS))[problem.channel_of]
         volume = np.pi * _PROBE_RADIUS**2 * (_PROBE_RADIUS / _SLICE) ** (body.growth - 2)
-        slopes = probed * (2 / SIDE) ** 2 / (2 * body.reflections[0] * volume)
+        slopes = probed * pixel_area / (2 * body.reflections[0] * volume)
         self._modest = probed * (_MODEST_RADIUS / _PROBE_RADIUS) ** body.growth
         self._channels, self._per_unit = channels, problem.signal_per_unit[problem.rows]
 
@@ -61,7 +66,8 @@ class Imager:
             np.hypot(strengths, np.median(strengths)) * np.sqrt(np.maximum(rough / 4, 1))
         )
         slopes *= weights[:, None]
-        spread = np.sqrt((1 - np.abs(centres) ** 4) / (np.linalg.norm(slopes, axis=0) + 1e-30))
+        inwards = 1 - (1 - wall.clearance(centres)) ** 4
+        spread = np.sqrt(inwards / (np.linalg.norm(slopes, axis=0) + 1e-30))
         self._water = channels.water_slopes * problem.observed.likely_water_sds()
         # The level is left in, or an object in the middle would go out with it.
         changing = 1 if problem.observed.water_may_change else 0
@@ -104,10 +110,8 @@ class Imager:
         )
         best = int(np.argmin(costs))
         filtered = modes * self._shares[best] / (self._dampings[best] + 1e-300)
-        nearest = _pixels()[1]
-        return Image(
-            (self._to_pixels @ filtered.astype(np.float32))[nearest], self._blind(change)[nearest]
-        )
+        values, nearest = self._to_pixels @ filtered.astype(np.float32), self._nearest
+        return Image(values[nearest], self._blind(change)[nearest], self.problem.tank.wall)
 
     def _blind(self, change: Floats) -> Mask:
         channels = self._channels

@@ -42,7 +42,7 @@ def as_dipoles(problem: Problem) -> Dipoles | None:
     change_ohm = (data.object_ohm - data.baseline_ohm)[problem.rows]
     unsigned_ohm = change_ohm * np.sign(problem.calibration.per_ohm[problem.rows])
     scale = ohms_per_datum(placements, problem.calibration.sheet_siemens, contrast)
-    return Dipoles(middles[:, 0], unsigned_ohm / scale)
+    return Dipoles(middles[:, 0], unsigned_ohm / scale, data.wall)
 
 
 def infer(problem: Problem, seed: int = 0, progress: Progress = unwatched) -> Summary:

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.small_object import reflection
+from eitgui.physics.wall import ROUND, Wall
 from eitgui.physics.wiring import Wiring
 
 
@@ -23,10 +24,11 @@ class Anomaly(NamedTuple):
     conductivity_ratio: float
 
 
-def _nodes_for(ellipse: Ellipse) -> int:
+def _nodes_for(ellipse: Ellipse, wall: Wall) -> int:
     """The trapezoid rule needs its spacing below both the gap to the rim and the thickness."""
     major, minor = max(ellipse.a1, ellipse.a2), min(ellipse.a1, ellipse.a2)
-    return int(np.clip(24 * major / min(max(1 - ellipse.reach, 1e-3), minor), 48, 400))
+    gap = wall.clearance(ellipse.outline(256)).min()
+    return int(np.clip(24 * major / min(max(gap, 1e-3), minor), 48, 400))
 
 
 def _derivative(values: Complexes) -> Complexes:
@@ -93,10 +95,12 @@ class Scatterers:
         return np.asarray(growth.T @ outward)
 
 
-def exact_change(anomalies: Sequence[Anomaly], placements_deg: ArrayLike) -> Floats:
+def exact_change(
+    anomalies: Sequence[Anomaly], placements_deg: ArrayLike, wall: Wall = ROUND
+) -> Floats:
     """s·ΔZ of each placement, for any number of ellipses that do not touch."""
     wiring = Wiring(placements_deg)
     if not anomalies:
         return np.zeros(len(wiring))
-    outlines = [shape.outline(_nodes_for(shape)) for shape, _ in anomalies]
+    outlines = [wall.to_disc(shape.outline(_nodes_for(shape, wall)))[0] for shape, _ in anomalies]
     return Scatterers(outlines, [reflection(ratio) for _, ratio in anomalies], wiring).change

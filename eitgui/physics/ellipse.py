@@ -38,6 +38,10 @@ class Ellipses(NamedTuple):
         one_plus_root.imag = 0.5 * square.imag / real
         return np.asarray(ratio * reciprocal(one_plus_root))
 
+    def first(self) -> "Ellipse":
+        centre, a1, a2, heading = (part[0].item() for part in self)
+        return Ellipse(centre.real, centre.imag, a1, a2, float(np.angle(heading, deg=True)))
+
     @property
     def flattening(self) -> Floats:
         """m = (a1 − a2)/(a1 + a2)."""

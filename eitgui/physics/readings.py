@@ -9,6 +9,7 @@ import numpy as np
 from eitgui.errors import InputError
 from eitgui.physics.arrays import Floats, Integers, Mask
 from eitgui.physics.placement import as_rows, wrap_deg
+from eitgui.physics.wall import ROUND, Wall
 
 LARGEST_VALUE = 1e15  # beyond any reading in any unit, and below the 9.9e37 of an overload
 
@@ -28,6 +29,7 @@ class Dipoles:
 
     angles_deg: Floats
     g: Floats
+    wall: Wall = ROUND
 
     def __post_init__(self) -> None:
         if not np.isfinite(self.angles_deg).all():
@@ -69,6 +71,7 @@ class Readings:
     ring_deg: Floats = field(default_factory=lambda: np.zeros(0))
     has_baseline: bool = True
     breaks_before: Floats = field(default_factory=lambda: np.zeros(0))
+    wall: Wall = ROUND  # on which the angles name points
 
     def __post_init__(self) -> None:
         if np.size(self.placements_deg) % 4 or not np.isfinite(self.placements_deg).all():
@@ -106,9 +109,9 @@ class Readings:
         frame.object_ohm = _column(object_ohm, len(self), "object_ohm")
         return frame
 
-    def on_ring(self, ring_deg: Floats) -> Self:
+    def on_ring(self, ring_deg: Floats, wall: Wall) -> Self:
         frame = copy(self)
-        frame.ring_deg = ring_deg
+        frame.ring_deg, frame.wall = ring_deg, wall
         return frame
 
 

@@ -7,8 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from eitgui.physics.arrays import Complexes, Floats
+from eitgui.physics.ellipse import Ellipses
 from eitgui.physics.placement import empty_tank
 from eitgui.physics.response import Accuracy
+from eitgui.physics.wall import ROUND, Wall
 from eitgui.physics.wiring import Wiring
 
 _NO_DEPTH = "only a tank with a floor and a surface has a field in depth"
@@ -42,11 +44,19 @@ class Tank(ABC):
     model_error = 5e-5  # of a predicted signal, as a share of its size
     # What that error does to an answer: to the centre, and to the log of the radius.
     answer_errors = (0.0, 0.0)
-    furthest_centre = 1.0  # beyond it the fields are not known
+    least_clearance = 0.0  # of a body's centre from the wall; nearer, the fields are not known
 
     @abstractmethod
     def empty(self, placements_deg: Floats) -> Floats:
         """s·Z0 of four-terminal placements."""
+
+    @property
+    def wall(self) -> Wall:
+        return ROUND
+
+    def in_the_disc(self, ellipses: Ellipses) -> Ellipses:
+        """As the flat term's mathematics sees them."""
+        return self.wall.in_the_disc(ellipses).scaled(1 / self.magnification)
 
     @property
     def magnification(self) -> float:
@@ -102,3 +112,23 @@ class FlatTank(Tank):
         """
         cover = min(self.electrodes * self.electrode_width_deg / 360, 0.9)
         return float(1 - 2 / self.electrodes * np.log(np.cos(np.pi / 2 * cover)))
+
+
+@dataclass(frozen=True)
+class OutlinedTank(FlatTank):
+    """A flat tank that is not round. An ellipse in it is only nearly one in the disc."""
+
+    outline: Wall = ROUND
+
+    model_error = 0.01
+    answer_errors = (0.002, 0.008)
+
+    @property
+    def wall(self) -> Wall:
+        return self.outline
+
+
+def flat_tank(wall: Wall, electrodes: int = 1, electrode_width_deg: float = 0.0) -> FlatTank:
+    if wall.is_round:
+        return FlatTank(electrodes, electrode_width_deg)
+    return OutlinedTank(electrodes, electrode_width_deg, wall)

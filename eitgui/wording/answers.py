@@ -9,7 +9,6 @@ import numpy as np
 from eitgui.design.planner import Preferences, material_is_settled, shape_is_settled
 from eitgui.inference.estimate import NUMBERS, Estimate, Found
 from eitgui.physics.arrays import Floats
-from eitgui.physics.placement import nearest_index
 from eitgui.wording.faults import fault_lines
 from eitgui.wording.intervals import Shown
 from eitgui.wording.materials import at_frequency, material_of
@@ -46,24 +45,30 @@ def nearest_electrode(found: Found | None, ring_deg: Floats) -> int | None:
     """None for an anomaly so central that no electrode stands out."""
     if found is None or not len(ring_deg) or abs(found.ellipse.centre) < 0.15:
         return None
-    return nearest_index(float(np.angle(found.ellipse.centre, deg=True)), ring_deg) + 1
+    return int(np.abs(found.wall.point(ring_deg) - found.ellipse.centre).argmin()) + 1
 
 
 def _shown(
-    intervals: Mapping[str, tuple[float, float]], name: str, value: float, scale: float
+    intervals: Mapping[str, tuple[float, float]],
+    name: str,
+    value: float,
+    scale: float,
+    origin: float = 0.0,
 ) -> str:
     if name not in intervals:
-        return f"{value * scale:.3g}"
-    return str(Shown.of(value, intervals[name], scale))
+        return f"{(origin + value) * scale:.3g}"
+    low, high = intervals[name]
+    return str(Shown.of(origin + value, (origin + low, origin + high), scale))
 
 
 def _place_and_size(found: Found, radius_mm: float | None) -> list[tuple[str, str]]:
     (factor, unit), shape = length_unit(radius_mm), found.ellipse
+    origin = found.wall.origin
     least = "at least " * (found.material_source == "assumed")
     across = _shown(found.intervals, "radius", shape.radius, 2 * factor)
     return [
-        ("x", f"{_shown(found.intervals, 'x', shape.x, factor)} {unit}"),
-        ("y", f"{_shown(found.intervals, 'y', shape.y, factor)} {unit}"),
+        ("x", f"{_shown(found.intervals, 'x', shape.x, factor, origin.real)} {unit}"),
+        ("y", f"{_shown(found.intervals, 'y', shape.y, factor, origin.imag)} {unit}"),
         ("diameter", f"{least}{across} {unit}"),
     ]
 
@@ -236,7 +241,7 @@ def tank_note(estimate: Estimate, radius_mm: float | None) -> str:
     tank, (factor, unit) = estimate.tank, length_unit(radius_mm)
     source = _SOURCES[tank.source]
     if tank.depth is None or tank.depth_interval is None:
-        return f"The tank is flat, {source}."
+        return f"The tank is flat{'' if tank.wall.is_round else ', and not round'}, {source}."
     low, high = (factor * end for end in tank.depth_interval)
     ends = " to ".join(rounded(end, (high - low) / 2) for end in (low, high))
     depth = f"{ends if high > low else f'{factor * tank.depth:.3g}'} {unit} of water"

@@ -20,6 +20,8 @@ from eitgui.inference.image import Imager, pixel_centres
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.verdict.summary import Summary
 from eitgui.physics.readings import Dipoles
+from eitgui.physics.tank_shape import StoredWall
+from eitgui.physics.wall import ROUND
 from eitgui.recording import Recording
 from eitgui.session.playback.tracking import identities
 from eitgui.settings import to_table
@@ -80,6 +82,8 @@ def export_readings(recording: Recording, path: Path) -> None:
     notes = " | ".join(origin + units + [text for name, text in recording.bench if name == "Note"])
     columns["tank_radius_mm"] = [recording.radius_mm, *blanks]
     columns["assumptions"] = [json.dumps(to_table(recording.assumptions)), *blanks]
+    if recording.wall != ROUND:
+        columns["wall"] = [json.dumps(to_table(StoredWall.of(recording.wall))), *blanks]
     columns["table_version"] = [TABLE_VERSION, *blanks]
     columns["notes"] = [notes, *blanks]
     write_csv(path, [list(columns), *zip(*columns.values(), strict=False)])
@@ -113,13 +117,13 @@ def export_estimate(estimate: Estimate, recording: Recording, path: Path, **more
             values["height"] = estimate.height
         if estimate.contrast is not None:
             values["contrast"] = estimate.contrast
+        origins = {"x": recording.wall.origin.real, "y": recording.wall.origin.imag}
         for name, value in values.items():
             numbers = (value, *estimate.intervals.get(name, (math.nan, math.nan)))
             rows.append((name, *numbers, _UNITS.get(name, "ratio")))
             if recording.radius_mm and name in ("x", "y", "radius", "height"):
-                rows.append(
-                    (f"{name}_mm", *(np.array(numbers) * recording.radius_mm).tolist(), "mm")
-                )
+                in_mm = (np.array(numbers) + origins.get(name, 0.0)) * recording.radius_mm
+                rows.append((f"{name}_mm", *in_mm.tolist(), "mm"))
         rows.append(("area", shape.area, None, None, "tank radii squared"))
     if estimate.material_source:
         rows.append(("material_source", estimate.material_source, None, None, "label"))
@@ -147,8 +151,9 @@ def export_image(problem: Problem, frame: int, path: Path) -> None:
     """A row for each pixel in the tank."""
     if not len(problem):
         raise InputError("there are no readings to make an image of")
-    (values, blind), centres = Imager(problem).image(problem.data), pixel_centres()
-    inside = np.abs(centres) < 1
+    values, blind, wall = Imager(problem).image(problem.data)
+    centres = pixel_centres(wall)
+    inside = wall.clearance(centres) > 0
     columns = centres.real.round(5), centres.imag.round(5), values.astype(float), blind.astype(int)
     header = "x_radii", "y_radii", "conductivity_change_ratio", "blind", "frame"
     pixels = zip(*(column[inside].tolist() for column in columns), strict=True)

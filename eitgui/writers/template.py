@@ -8,6 +8,7 @@ import numpy as np
 
 from eitgui.bench.profile import Profile
 from eitgui.errors import InputError
+from eitgui.physics.arrays import Floats
 
 _STRIP_MM = 230.0  # with its tab, it fits across both A4 and Letter
 _TAB_MM, _MARGIN_MM, _TALLEST_MM = 10.0, 14.0, 150.0
@@ -24,11 +25,12 @@ path, rect, circle {{ fill: none; stroke: black; stroke-width: .2 }}
 text {{ font-size: 3.2px; text-anchor: middle }}
 p {{ max-width: 240mm; margin: 2mm 0 }}
 </style>
-<p><b>Drilling template for {name}</b>: {count} holes, for a beaker {outside:g} mm across outside
-and {around:.1f} mm round. Print at 100%, never "fit to page", and check the rule.</p>
-<p>Cut the strips out, and lay each one's start over the last one's tab. Wrap them round the beaker,
+<p><b>Drilling template for {name}</b>: {count} holes, for {vessel}, {around:.1f} mm round.
+Print at 100%, never "fit to page", and check the rule.</p>
+<p>Cut the strips out, and lay each one's start over the last one's tab. Wrap them round the tank,
 print outwards, with the lower edge {edge:g} mm above the <b>inside</b> of the floor. The end should
-meet the start; if it does not, measure round the beaker, and print again.</p>
+meet the start; if it does not, measure round the tank, and print again.
+{start}</p>
 {rule}
 {strips}
 </html>
@@ -41,6 +43,21 @@ class Hole(NamedTuple):
     height_mm: float  # above the inside of the floor
 
 
+def _along_the_outside(profile: Profile, outside_mm: float) -> tuple[Floats, float]:
+    """From electrode 1 to each, and once round. Each radian of bend adds the wall's thickness."""
+    wall, ring_deg, radius_mm = (
+        profile.tank.wall,
+        profile.electrodes.ring_deg,
+        profile.tank.radius_mm,
+    )
+    thickness_mm = outside_mm / 2 - radius_mm
+    shares = (wall.share_at(ring_deg) - wall.share_at(ring_deg[0])) % 1
+    outwards = wall.point(ring_deg, 1.0) - wall.point(ring_deg)
+    bends = 2 * np.pi * shares + np.angle(outwards / outwards[0] * np.exp(-2j * np.pi * shares))
+    inside_mm = radius_mm * wall.perimeter
+    return inside_mm * shares + thickness_mm * bends, inside_mm + 2 * np.pi * thickness_mm
+
+
 def holes(profile: Profile, outside_mm: float) -> list[Hole]:
     """Seen from outside, left to right is counter-clockwise from above."""
     ring_deg, stated, radius_mm = (
@@ -49,6 +66,8 @@ def holes(profile: Profile, outside_mm: float) -> list[Hole]:
         profile.tank.radius_mm,
     )
     heights = stated.heights or (() if stated.ring_height is None else (stated.ring_height,))
+    if stated.depth and not (heights or profile.tank.wall.is_round):
+        heights = (stated.depth / 2,)
     if not (len(ring_deg) and heights):
         raise InputError(
             "a template needs a ring, with heights_mm or ring_height_mm in the profile"
@@ -57,9 +76,9 @@ def holes(profile: Profile, outside_mm: float) -> list[Hole]:
         raise InputError(
             f"the outside must be a little wider than the inside's {2 * radius_mm:g} mm"
         )
-    turns_deg = (ring_deg - ring_deg[0]) % 360
+    along_mm, around_mm = _along_the_outside(profile, outside_mm)
     # The seam lies midway between electrode 1 and the one before it.
-    along_mm = np.radians(turns_deg + (360 - turns_deg.max()) / 2) * outside_mm / 2
+    along_mm += (around_mm - along_mm.max()) / 2
     heights_mm = radius_mm * np.resize(heights, len(ring_deg))
     return [*map(Hole, range(1, len(ring_deg) + 1), along_mm.tolist(), heights_mm.tolist())]
 
@@ -90,9 +109,25 @@ def _strip(
     return _picture(length_mm + _TAB_MM, high - low, parts)
 
 
+def _vessel(profile: Profile, outside_mm: float) -> str:
+    if profile.tank.wall.is_round:
+        return f"a beaker {outside_mm:g} mm across outside"
+    thickness_mm = outside_mm / 2 - profile.tank.radius_mm
+    return f"a tank ({profile.tank.in_words}) whose wall is {thickness_mm:.2g} mm thick"
+
+
+def _start(profile: Profile) -> str:
+    wall = profile.tank.wall
+    place = (
+        complex(wall.point(profile.electrodes.ring_deg[0])) + wall.origin
+    ) * profile.tank.radius_mm
+    where = f"Slide it until hole 1 is at x = {place.real:z.1f}, y = {place.imag:z.1f} mm."
+    return "" if wall.is_round else where
+
+
 def render_template(profile: Profile, outside_mm: float) -> str:
     """One page of HTML. `outside_mm` is the beaker's outer diameter."""
-    each, around_mm = holes(profile, outside_mm), math.pi * outside_mm
+    each, around_mm = holes(profile, outside_mm), _along_the_outside(profile, outside_mm)[1]
     heights_mm = [hole.height_mm for hole in each]
     ends_mm = max(round(min(heights_mm) - _MARGIN_MM), 0), max(heights_mm) + _MARGIN_MM
     if ends_mm[1] - ends_mm[0] > _TALLEST_MM:
@@ -116,7 +151,8 @@ def render_template(profile: Profile, outside_mm: float) -> str:
     return _PAGE.format(
         name=escape(profile.name),
         count=len(each),
-        outside=outside_mm,
+        vessel=_vessel(profile, outside_mm),
+        start=_start(profile),
         around=around_mm,
         edge=ends_mm[0],
         rule=_picture(_RULE_MM, 8, rule),

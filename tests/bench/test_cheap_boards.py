@@ -18,7 +18,7 @@ from drivers.simulated import resistor_circuit
 from eitgui import InstrumentError, Placement, Session, load, solve
 from eitgui.bench.board import BoardSettings
 from eitgui.bench.listening import listen, propose
-from eitgui.bench.profile import Electrodes
+from eitgui.bench.vessel import Electrodes
 from eitgui.files.toml_settings import load_profile
 from tests.rigs import ADJACENT, Rig
 from tests.tanks import miss, ring_placements, simulate

@@ -8,7 +8,8 @@ import pytest
 from drivers.errors import BadReadingError
 from eitgui import InputError, InstrumentError, Placement, Session
 from eitgui.bench.board import BoardSettings
-from eitgui.bench.profile import Electrodes, Limits
+from eitgui.bench.profile import Limits
+from eitgui.bench.vessel import Electrodes
 from eitgui.files.toml_settings import load_profile, save_profile
 from tests.rigs import ADJACENT, Rig
 from tests.tanks import miss

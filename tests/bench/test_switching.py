@@ -7,7 +7,7 @@ import pytest
 
 from eitgui import InstrumentError, Placement, Session, load, solve
 from eitgui.bench.base import CurrentMayFlowError
-from eitgui.bench.profile import Electrodes
+from eitgui.bench.vessel import Electrodes
 from tests.rigs import ADJACENT, Rig
 from tests.tanks import miss
 

@@ -11,7 +11,7 @@ import serial
 from drivers.emulators import DEVICES
 from drivers.errors import GarbledError, PortError
 from eitgui import InstrumentError, Session
-from eitgui.bench.profile import Electrodes
+from eitgui.bench.vessel import Electrodes
 from tests.fault_runs import with_a_fault
 from tests.loopback import BinaryServer, BusServer, SocketServer, plug_in_over_usb
 from tests.rigs import ADJACENT, Rig

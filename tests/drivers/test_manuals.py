@@ -9,7 +9,7 @@ import pytest
 from drivers.errors import BadReadingError, InstrumentError
 from eitgui import Placement, Session
 from eitgui.bench.base import CurrentMayFlowError
-from eitgui.bench.profile import Electrodes
+from eitgui.bench.vessel import Electrodes
 from tests.hands import wait_until
 from tests.rigs import ADJACENT, Rig
 

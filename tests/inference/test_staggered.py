@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from eitgui import Assumptions, InputError, Readings, Recording, Session, solve
-from eitgui.bench.profile import Electrodes
+from eitgui.bench.vessel import Electrodes
 from eitgui.files.toml_settings import load_profile, save_profile
 from eitgui.physics.deep.cylinder import Cylinder, staggered
 from eitgui.physics.deep.surface_charges import Solid

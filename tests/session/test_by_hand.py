@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from eitgui import InputError, Placement, Preferences, Session, load, solve
-from eitgui.bench.profile import Electrodes
+from eitgui.bench.vessel import Electrodes
 from eitgui.design.route import lead_moves
 from eitgui.physics.placement import empty_tank
 from eitgui.session.baselines.pairs import planned_pairs

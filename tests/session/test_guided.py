@@ -5,7 +5,7 @@ import pytest
 
 from eitgui import InputError, InstrumentError, Placement, Session, load, solve
 from eitgui.bench.base import CurrentMayFlowError
-from eitgui.bench.profile import Electrodes, Tank
+from eitgui.bench.vessel import Electrodes, Tank
 from eitgui.files.toml_settings import load_profile
 from eitgui.session.guide import checks
 from tests.rigs import ADJACENT, Rig

@@ -10,7 +10,7 @@ from PySide6.QtTest import QTest
 
 from drivers.keithley2400 import Keithley2400
 from eitgui import load
-from eitgui.bench.profile import Electrodes
+from eitgui.bench.vessel import Electrodes
 from eitgui.files.toml_settings import load_profile
 from eitgui.ui.control import operations
 from eitgui.ui.dialogs.ports import PortsDialog

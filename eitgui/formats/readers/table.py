@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain, islice, pairwise, zip_longest
+from typing import TypeVar
 
 import numpy as np
 
@@ -28,9 +29,12 @@ from eitgui.inference.assumptions import Assumptions
 from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.placement import as_rows, empty_tank, senses_on_drive
 from eitgui.physics.readings import LARGEST_VALUE, Dipoles
+from eitgui.physics.tank_shape import StoredWall
+from eitgui.physics.wall import Wall
 from eitgui.recording import Recording
 from eitgui.settings import from_table
 
+T = TypeVar("T")
 TABLE_VERSION = 4  # an exported table with no version is 1
 LEADS = LEAD_ROLES
 _HEADER_WITHIN = 100  # lines
@@ -49,10 +53,12 @@ _AS_NAMED = (
     "g",
     "assumptions",
     "tank_radius_mm",
+    "wall",
     "table_version",
     "breaks_before",
     *(f"{lead}_deg" for lead in LEADS),
 )
+_AS_JSON = ("assumptions", "wall")
 
 Header = dict[str, tuple[int, float]]  # each known column's position, and its factor to SI
 
@@ -107,7 +113,7 @@ class _Table:
             self.rows.append((line, cells + [""] * (needed - len(cells))))
         if not self.rows:
             raise InputError(f"line {self.line}: there are no rows below the header")
-        numeric = [position for name, (position, _) in header.items() if name != "assumptions"]
+        numeric = [position for name, (position, _) in header.items() if name not in _AS_JSON]
         self._style = NumberStyle((row[k] for _, row in self.rows for k in numeric), delimiter)
 
     def refuse(self, bad: Floats, cause: str) -> None:
@@ -148,14 +154,20 @@ class _Table:
             raise InputError(
                 f"this is a version {np.nanmax(versions):g} table; update eitgui to open it"
             )
-        position, _ = self.header.get("assumptions", (0, 1.0))
-        for line, cells in self.rows if "assumptions" in self.header else ():
+        return self._stored("assumptions", Assumptions)
+
+    def wall(self) -> Wall:
+        return self._stored("wall", StoredWall).wall
+
+    def _stored(self, name: str, kind: type[T]) -> T:
+        position, _ = self.header.get(name, (0, 1.0))
+        for line, cells in self.rows if name in self.header else ():
             if str(cells[position]).lstrip().startswith("{"):
                 try:
-                    return from_table(Assumptions, json.loads(str(cells[position])))
+                    return from_table(kind, json.loads(str(cells[position])))
                 except ValueError as error:
-                    raise InputError(f"line {line}, column assumptions: {error}") from None
-        return Assumptions()
+                    raise InputError(f"line {line}, column {name}: {error}") from None
+        return kind()
 
     def radius_mm(self) -> float | None:
         stated = self.column("tank_radius_mm") if "tank_radius_mm" in self.header else np.zeros(0)
@@ -249,6 +261,7 @@ def _interpret(table: _Table, name: str, options: ReadOptions) -> Frames | Recor
             [dipoles],
             radius_mm=options.radius_mm or table.radius_mm(),
             assumptions=table.assumptions(),
+            wall=table.wall(),
             notes=(f"{gaps} of {len(dipoles)} rows have no g.",) if gaps else (),
         )
     baseline_ohm, object_ohm = table.ohms("baseline_"), table.ohms("object_", "")
@@ -274,6 +287,7 @@ def _interpret(table: _Table, name: str, options: ReadOptions) -> Frames | Recor
         table.radius_mm(),
         table.assumptions(),
         any_row_order=True,
+        wall=table.wall(),
         breaks_before=table.column("breaks_before")
         if "breaks_before" in table.header
         else np.zeros(0),

@@ -16,6 +16,7 @@ from eitgui.inference.model.gains import (
 )
 from eitgui.inference.model.lattice import NEIGHBOURS_DEG
 from eitgui.inference.model.noise import robust_sd, root_mean_square
+from eitgui.inference.model.shapes import Rival, looks_deep, noticed_shape
 from eitgui.inference.model.signs import Signs, ohms_per_unit, sign_is_in_doubt, signs_of
 from eitgui.inference.model.stagger import (
     Heights,
@@ -31,7 +32,7 @@ from eitgui.physics.deep.cylinder import Cylinder
 from eitgui.physics.deep.tank import DeepTank
 from eitgui.physics.placement import canonical, distinct_rows, senses_on_drive
 from eitgui.physics.readings import Data, Readings
-from eitgui.physics.tank import FlatTank, Tank
+from eitgui.physics.tank import Tank, flat_tank
 
 _EXACT = 1e-7  # in s·Z: less scatter than this is a computed or copied baseline
 _SUSPECT_RING = 0.1  # one this uneven may not be level, or may have unequal gains
@@ -56,6 +57,8 @@ class Calibration:
     offset_sd: float = 0.0  # the part that is not in proportion
     noise_bound: float | None = None  # the meter's noise in s·Z is no more than about this
     noticed_stagger: Cylinder | None = None  # one that was not stated, and fits far better
+    noticed_shape: Rival | None = None  # the same of an outline
+    is_too_deep: bool = False  # for a tank that is not round
     noticed_gains: bool = False  # very unequal ones that were not stated, and are divided out
     # With no baseline: how each error of the ring would change each row, and the sd of each.
     ring_slopes: Floats | None = None
@@ -63,7 +66,8 @@ class Calibration:
 
     @property
     def is_a_plain_tank(self) -> bool:
-        return self.matches_model and not (self.noticed_gains or self.noticed_stagger)
+        is_other = self.noticed_stagger or self.noticed_shape or self.is_too_deep
+        return self.matches_model and not (self.noticed_gains or is_other)
 
 
 def _disagreement(rows: Floats, values: Floats) -> float:
@@ -96,7 +100,7 @@ def _as_modelled(
 ) -> Calibration:
     """In the tank that was found, with no gains put right."""
     placements_deg, four = readings.placements_deg, ~senses_on_drive(readings.placements_deg)
-    flat = FlatTank(max(len(ring_in(readings)), 1), assumptions.electrode_width_deg)
+    flat = flat_tank(readings.wall, max(len(ring_in(readings)), 1), assumptions.electrode_width_deg)
     tank = DeepTank(found.water) if found.water else flat
     rows = placements_deg[four] if four.any() else np.array([NEIGHBOURS_DEG])
     slopes = tank.level_slopes(rows)
@@ -159,6 +163,11 @@ def _with_gains(
 def _calibrated(
     readings: Readings, signs: Signs, assumptions: Assumptions, heights: Heights, learn_gains: bool
 ) -> Calibration:
+    def surveyed(placements_deg: Floats, measured: Floats) -> Survey:
+        if not readings.wall.is_round:
+            return Survey("stated")
+        return survey(placements_deg, measured, assumptions, heights, signs.magnitudes)
+
     sheet = signs.sheet_siemens or assumptions.sheet_siemens
     if sheet is None:
         raise InputError(
@@ -166,7 +175,7 @@ def _calibrated(
             "state conductivity times depth with --sheet-siemens"
         )
     if signs.sheet_siemens is None or assumptions.unequal_gains:  # it says nothing of the tank
-        found = survey(np.zeros((0, 4)), np.zeros(0), assumptions, heights)
+        found = surveyed(np.zeros((0, 4)), np.zeros(0))
         plain = _as_modelled(readings, signs, sheet, found, assumptions)
         if signs.sheet_siemens is None:
             return plain
@@ -175,7 +184,7 @@ def _calibrated(
     rows = np.flatnonzero(own_baselines(readings, signs.usable))
     table = np.column_stack([readings.placements_deg, readings.baseline_ohm * signs.per_ohm])
     twins, twin_of = distinct_rows(table[rows])
-    found = survey(twins[:, :4], twins[:, 4], assumptions, heights, signs.magnitudes)
+    found = surveyed(twins[:, :4], twins[:, 4])
     plain, model = _as_modelled(readings, signs, sheet, found, assumptions), np.zeros(len(twins))
     model[twin_of] = plain.model[rows]
     if found.water and (twins[:, 4] * model).any():
@@ -204,6 +213,17 @@ def _has_unequal_gains(signs: Signs, readings: Readings, found: Calibration) -> 
     return spreads[0] > UNEQUAL_GAINS and spreads[1] > spreads[0] / 2
 
 
+def _with_its_shape_checked(found: Calibration, readings: Readings, signs: Signs) -> Calibration:
+    if not signs.enough:
+        return found
+    own = own_baselines(readings, signs.usable)
+    table = np.column_stack([readings.placements_deg, readings.baseline_ohm, found.model])
+    table = distinct_rows(table[own])[0]
+    baseline = table[:, :4], table[:, 4], readings.wall, table[:, 5]
+    rival = noticed_shape(*baseline)
+    return replace(found, noticed_shape=rival, is_too_deep=not rival and looks_deep(*baseline))
+
+
 def calibrate(
     readings: Readings, assumptions: Assumptions, learn_gains: bool = True
 ) -> Calibration:
@@ -216,10 +236,13 @@ def calibrate(
         # The signs may have been those of another depth than the baseline shows.
         signs = signs_of(readings, found.tank)
         found = _calibrated(readings, signs, assumptions, heights, learn_gains)
-    if learn_gains and found.matches_model and found.unevenness < _SUSPECT_RING:
+    if not (heights.stagger or assumptions.unequal_gains):
+        found = _with_its_shape_checked(found, readings, signs)
+    is_even = learn_gains and found.matches_model and found.unevenness < _SUSPECT_RING
+    if is_even or found.noticed_shape or found.is_too_deep:
         return found
-    rows = placements_deg[signs.usable]
-    stagger = None if heights.stagger else noticed_stagger(rows, signs.measured, ring_deg)
+    rows, may_zigzag = placements_deg[signs.usable], readings.wall.is_round and not heights.stagger
+    stagger = noticed_stagger(rows, signs.measured, ring_deg) if may_zigzag else None
     staggered = stagger and gain_spread(signs.measured, stagger.empty(rows)) < ROUGHEST_RING
     if learn_gains and not staggered and _has_unequal_gains(signs, readings, found):
         stated = replace(assumptions, unequal_gains=True)
@@ -237,6 +260,7 @@ def calibrate_alike(first: Data, second: Data) -> bool:
         and first.has_baseline
         and second.has_baseline
         and np.array_equal(first.placements_deg, second.placements_deg)
+        and first.wall == second.wall
         and np.array_equal(first.ring_deg, second.ring_deg)
         and np.array_equal(first.baseline_ohm, second.baseline_ohm, equal_nan=True)
         and bool((first.baseline_ohm < 0).any() or not (second.object_ohm < 0).any())

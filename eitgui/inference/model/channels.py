@@ -17,6 +17,7 @@ from eitgui.inference.model.population import (
 from eitgui.inference.model.sites import Sites
 from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.response import SKETCH, Accuracy, Response
+from eitgui.physics.wall import ROUND, Wall
 
 _MOST_ELECTRODES_AT_ONCE, _ROWS_AT_ONCE = 1500, 150
 
@@ -32,12 +33,14 @@ class Channels(Sites):
     relative_variance: Floats
     repeats: Floats
     magnitudes: bool = False
+    wall: Wall = ROUND
 
     @classmethod
-    def plain(cls, angles_deg: Floats, baseline: Floats) -> "Channels":
+    def plain(cls, angles_deg: Floats, baseline: Floats, wall: Wall = ROUND) -> "Channels":
         """Each read once, with no known error, in water whose level does not matter."""
         nothing, no_slopes = np.zeros(len(baseline)), np.zeros((len(baseline), 0))
-        return cls(angles_deg, baseline, no_slopes, no_slopes, nothing, nothing, nothing + 1)
+        slopes, variances = (no_slopes, no_slopes), (nothing, nothing)
+        return cls(angles_deg, baseline, *slopes, *variances, repeats=nothing + 1, wall=wall)
 
     @cached_property
     def _pieces(self) -> list["Channels"]:

@@ -53,13 +53,13 @@ def scattering_kernel(wiring: Wiring, centre: complex, radius: float) -> Floats:
     return np.asarray((alike + crossed * crossed.T) / 2)
 
 
-def _of_outlines(wiring: Wiring, objects: Sequence[Figures], signal_size: Floats) -> Floats:
+def _of_outlines(channels: Channels, objects: Sequence[Figures], signal_size: Floats) -> Floats:
     """Scaled to each reading's signal, which carries it over to any form and tank."""
-    kernel = np.zeros((len(wiring), len(wiring)))
+    kernel = np.zeros((len(channels), len(channels)))
     for each in objects:
-        centre = complex(each.centres[0])
-        radius = min(_OUTLINE_REACH * float(each.radii[0]), _MOST_REACH * (1 - abs(centre)))
-        kernel += scattering_kernel(wiring, centre, radius)
+        seen = channels.wall.in_the_disc(each.ellipses).first()
+        radius = min(_OUTLINE_REACH * seen.radius, _MOST_REACH * (1 - abs(seen.centre)))
+        kernel += scattering_kernel(channels.wiring, seen.centre, radius)
     scale = signal_size / np.sqrt(np.maximum(kernel.diagonal(), 1e-300))
     return np.asarray(kernel * np.outer(scale, scale))
 
@@ -89,7 +89,8 @@ def _smooth_round_the_ring(placements_deg: Floats) -> Floats:
 @lru_cache(maxsize=4)
 def _of_the_empty_tank(channels: Channels, since: float) -> dict[str, Component]:
     placements_deg, empty, wiring = channels.angles_deg, channels.baseline, channels.wiring
-    moved = _of_electrodes(wiring, slopes_by_angle(placements_deg, empty))
+    by_place = slopes_by_angle(placements_deg, empty) * channels.wall.stretch(placements_deg)
+    moved = _of_electrodes(wiring, by_place)
     smooth, level = _smooth_round_the_ring(placements_deg), np.sign(empty) * root_mean_square(empty)
     return {
         "channel's gain": Component(np.diag(empty**2 / channels.repeats), 5e-4 * since, 1.2),
@@ -119,5 +120,5 @@ def errors_of(
     if objects:
         wiring = channels.wiring
         errors["uneven field"] = Component(_of_electrodes(wiring, change[:, None]), 0.005, 1.0)
-        errors["outline"] = Component(_of_outlines(wiring, objects, signal_size), 0.04, 1.2)
+        errors["outline"] = Component(_of_outlines(channels, objects, signal_size), 0.04, 1.2)
     return errors | _of_the_empty_tank(channels, 1 if has_baseline else _SINCE_IT_WAS_MADE)

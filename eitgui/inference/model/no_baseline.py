@@ -56,14 +56,16 @@ def _ring_errors(placements_deg: Floats, found: Calibration) -> tuple[Floats, Fl
     """A column for each way in which a real ring departs from the model, and the sd of each."""
     four = ~found.on_drive
     rows, model = placements_deg[four], found.model[four]
-    wiring, flat = Wiring(rows), empty_tank(rows)
+    wiring = Wiring(rows)
     count = len(wiring.points)
-    wide = Cylinder(1.0, 0.5, 1.0, _COVER * 360 / count).empty(rows) - flat
+    wall = found.tank.wall
+    along_deg = 360 * wall.share_at(rows)  # width acts by the gaps along the wall
+    wide = Cylinder(1.0, 0.5, 1.0, _COVER * 360 / count).empty(along_deg) - empty_tank(along_deg)
     errors = [(wide[:, None], 1.0)]
     if water := found.survey.water:
         errors.append((found.level_slopes[four, :1], _DEPTH_SD * water.depth))
     if count <= MOST_RING_ELECTRODES:
-        moved = wiring.by_electrode(slopes_by_angle(rows, model))
+        moved = wiring.by_electrode(slopes_by_angle(rows, model) * wall.stretch(rows))
         uses = wiring.by_electrode(np.ones(rows.shape)) > 0
         errors += [(moved, _ANGLE_SD), (model[:, None] * uses, _GAIN_SD)]
     sds = np.concatenate([np.full(columns.shape[1], sd) for columns, sd in errors])

@@ -14,13 +14,14 @@ from eitgui.physics.multipole import harmonic_products
 from eitgui.physics.response import ROUGH
 
 TRIAL_RADIUS = 0.15
+TRIAL_MARGIN = 0.24  # of their centres from the wall
 _SWELLING = 0.05
 
 
 @lru_cache(maxsize=4)
 def trial_patterns(channels: Channels, body: Body) -> Floats:
     """A modest object, at each of some places all over the tank."""
-    return channels.sketch(body, body.trials(count=64, reach=0.76, radius=TRIAL_RADIUS))
+    return channels.sketch(body, body.trials(count=64, reach=1 - TRIAL_MARGIN, radius=TRIAL_RADIUS))
 
 
 def dilution_patterns(channels: Channels, hypothesis: Hypothesis, particle: Floats) -> Floats:
@@ -34,7 +35,8 @@ def dilution_patterns(channels: Channels, hypothesis: Hypothesis, particle: Floa
 
 def outline_patterns(channels: Channels, objects: Sequence[Figures], orders: int) -> Floats:
     """Detail of each object's own outline. A coefficient of 1 is as much as the whole object."""
-    each = [harmonic_products(own.ellipses, channels.wiring, orders) for own in objects]
+    seen = (channels.wall.in_the_disc(own.ellipses) for own in objects)
+    each = [harmonic_products(own, channels.wiring, orders) for own in seen]
     return np.asarray(np.hstack(each) / math.pi)
 
 

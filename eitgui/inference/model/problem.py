@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.model import noise
 from eitgui.inference.model.bodies.body import Body
@@ -15,12 +16,13 @@ from eitgui.inference.model.channels import Channels
 from eitgui.inference.model.no_baseline import CHANNEL_SD, SCALE_SD, against_the_model
 from eitgui.inference.model.observed import Observed
 from eitgui.inference.model.scatter import expected_scatter
+from eitgui.inference.model.shapes import check_it_is_flat
 from eitgui.inference.model.unevenness import USUAL_UNEVENNESS
 from eitgui.physics.arrays import Floats, keep_work_arrays_in_memory
 from eitgui.physics.placement import canonical, distinct_rows
 from eitgui.physics.readings import Data, Dipoles, Readings
 from eitgui.physics.response import QUICK, ROUGH
-from eitgui.physics.tank import FlatTank, Tank
+from eitgui.physics.tank import Tank, flat_tank
 
 FEW_CHANNELS = 40  # up to so many, a posterior may be far from normal, and no pattern can be told
 _CONTACT_DRIFT = 0.02  # contact impedance moves by about this share of a reading that includes it
@@ -43,7 +45,8 @@ def _after_each_break(data: Data) -> Floats:
 def _row_channels(data: Data, calibration: Calibration | None) -> tuple[Channels, Floats]:
     """A channel for every row, and what takes that row's change to its signal."""
     if isinstance(data, Dipoles):
-        return Channels.plain(data.angles_deg[:, None], np.zeros(len(data))), np.ones(len(data))
+        dipoles = Channels.plain(data.angles_deg[:, None], np.zeros(len(data)), data.wall)
+        return dipoles, np.ones(len(data))
     assert calibration is not None
     angles_deg, sign = canonical(data.placements_deg)
     per_ohm, model = sign * calibration.per_ohm, sign * calibration.model
@@ -55,7 +58,7 @@ def _row_channels(data: Data, calibration: Calibration | None) -> tuple[Channels
         blend = model + np.nan_to_num(baseline - model) / (1 + (meter / doubt) ** 2)
         baseline = np.where(calibration.on_drive, baseline, blend)
         own_variance = np.where(calibration.on_drive, _CONTACT_DRIFT * baseline, 0.0) ** 2
-    channels = Channels.plain(angles_deg, baseline)
+    channels = Channels.plain(angles_deg, baseline, data.wall)
     channels = replace(channels, other_slopes=baseline[:, None] * _after_each_break(data))
     if calibration.ring_slopes is not None:
         channels = replace(channels, other_slopes=sign[:, None] * calibration.ring_slopes)
@@ -81,6 +84,14 @@ def _water_sds(calibration: Calibration | None, assumptions: Assumptions, breaks
     return np.array(sds + [_BREAK_SHARE * sds[0]] * breaks)
 
 
+def _check_they_suit(assumptions: Assumptions, data: Data) -> None:
+    if data.wall.clearance(np.array(complex(assumptions.centre_x, assumptions.centre_y))) <= 0:
+        raise InputError("the prior centre must be inside the tank")
+    check_it_is_flat(
+        assumptions, data.wall, data.ring_deg if isinstance(data, Readings) else np.zeros(0)
+    )
+
+
 class Problem:
     """Repeats and reciprocal readings are averaged, since they share the model's error.
 
@@ -101,6 +112,7 @@ class Problem:
         and `is_offset` makes an offset of the meter one more unknown.
         """
         keep_work_arrays_in_memory()
+        _check_they_suit(assumptions, data)
         self.data: Data = data
         self.assumptions: Assumptions = assumptions
         self.is_offset = is_offset
@@ -115,11 +127,11 @@ class Problem:
                 data, assumptions, as_if_empty_ohm, is_offset
             )
             self.data = data
-        self.tank: Tank = self.calibration.tank if self.calibration else FlatTank()
+        self.tank: Tank = self.calibration.tank if self.calibration else flat_tank(data.wall)
         self.bodies: tuple[Body, ...] = (
             bodies_in(self.tank, assumptions)
             if self.calibration
-            else (papers_ellipse(assumptions),)
+            else (papers_ellipse(assumptions, self.tank),)
         )
         self.row_channels, self.signal_per_unit = _row_channels(data, self.calibration)
         self.row_signals = data.change * self.signal_per_unit
@@ -166,7 +178,7 @@ class Problem:
         means["angles_deg"] = taken.angles_deg[np.unique(self.channel_of, return_index=True)[1]]
         means["relative_variance"] += self.relative_floor**2
         means["repeats"] = self._repeats
-        return Channels(**means, magnitudes=taken.magnitudes)
+        return Channels(**means, magnitudes=taken.magnitudes, wall=taken.wall)
 
     def _repeat_sd(self, signals: Floats) -> float | None:
         if len(self.rows) - len(self) < 3:

@@ -13,7 +13,8 @@ from eitgui.physics.deep.cylinder import Cylinder, Stagger, empty_cylinders, sta
 from eitgui.physics.deep.tank import DeepTank
 from eitgui.physics.placement import MOST_RING_ELECTRODES, ring_angles_deg, turn_deg
 from eitgui.physics.readings import Readings
-from eitgui.physics.tank import FlatTank, Tank
+from eitgui.physics.tank import FlatTank, Tank, flat_tank
+from eitgui.physics.wall import ROUND, Wall
 
 _USUAL_ELECTRODE, _USUAL_DEPTH = 0.08, 2.0  # heights, in tank radii
 _DEPTHS = np.geomspace(0.5, 3.0, 14).tolist()
@@ -56,13 +57,13 @@ def stated_heights(assumptions: Assumptions, ring_deg: Floats) -> Heights:
     return Heights(*staggered(assumptions.heights, ring_deg))
 
 
-def likely_tank(assumptions: Assumptions, ring_deg: Floats) -> Tank:
+def likely_tank(assumptions: Assumptions, ring_deg: Floats, wall: Wall = ROUND) -> Tank:
     """The tank as it is stated, before any reading. It is flat unless something speaks of depth."""
     mean, stagger = stated_heights(assumptions, ring_deg)
     depth, tall = assumptions.depth, assumptions.electrode_height
     short = depth is not None and tall is not None and tall < depth
-    if not (stagger or short or (assumptions.form == "ball" and tall is None)):
-        return FlatTank()
+    if not (wall.is_round and (stagger or short or (assumptions.form == "ball" and tall is None))):
+        return flat_tank(wall)
     tall = tall or _USUAL_ELECTRODE
     if mean is None:
         mean = (depth or _USUAL_DEPTH) / 2

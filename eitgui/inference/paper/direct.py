@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eitgui.inference.estimate import Estimate, Verdict, kind_of
+from eitgui.inference.estimate import Estimate, TankFacts, Verdict, kind_of
 from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.dipole import first_order
 from eitgui.physics.ellipse import Ellipse
@@ -75,12 +75,14 @@ def locate(dipoles: Dipoles) -> Estimate:
         return without_answer(
             "poor_fit", "One small anomaly does not explain these data. Try the bayes method."
         )
+    found = dipoles.wall.in_the_tank(disc.as_batch()).first()
     return Estimate(
         verdict="ok",
         advice="Located. Five dipoles or more can refine it to an ellipse.",
         method="direct",
         readings=len(g),
-        ellipse=disc,
+        ellipse=Ellipse.disc(found.centre, found.area),
+        tank=TankFacts(wall=dipoles.wall),
         kind=kind_of(g[0]),
         has_shape=False,
         misfit=misfit,

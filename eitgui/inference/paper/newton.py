@@ -13,6 +13,7 @@ from eitgui.physics.arrays import Floats
 from eitgui.physics.dipole import second_order_with_jacobian
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.readings import Dipoles
+from eitgui.physics.wall import Wall
 from eitgui.progress import Progress, unwatched
 
 _SETTLED_STEP = 1e-10
@@ -43,6 +44,10 @@ def _ellipse(point: Floats) -> Ellipse:
     return Ellipse(x, y, a1, a2, math.degrees(turn))
 
 
+def _in_the_tank(ellipses: list[Ellipse], wall: Wall) -> list[Ellipse]:
+    return [wall.in_the_tank(each.as_batch()).first() for each in ellipses]
+
+
 def refine(
     dipoles: Dipoles,
     settings: NewtonSettings | None = None,
@@ -60,7 +65,8 @@ def refine(
         advice = "An ellipse needs five different angles. Measure more."
         return run._replace(estimate=replace(located, verdict="underdetermined", advice=advice))
 
-    start, g = start or located.ellipse, np.abs(g)
+    wall, g = dipoles.wall, np.abs(g)
+    start = wall.in_the_disc((start or located.ellipse).as_batch()).first()
     point = np.array([start.x, start.y, start.a1, start.a2, math.radians(start.orientation_deg)])
     most_steps, settled = int(200 / settings.step_size), False
     for count in range(most_steps):
@@ -78,11 +84,13 @@ def refine(
         if settled or not np.abs(point[:4]).max() < 2:
             break
 
+    run = run._replace(iterates=_in_the_tank(run.iterates, wall))
     found = _ellipse(point)
     found = replace(found, a1=abs(found.a1), a2=abs(found.a2)).canonical()
     misfit = run.residuals[-1] / float(np.linalg.norm(g))
     if settled and found.reach < 1 and misfit < _MOST_MISFIT:
         advice = "Converged. Shape and orientation are far more sensitive to noise than place."
+        found = _in_the_tank([found], wall)[0].canonical()
         answer = replace(located, ellipse=found, has_shape=True, misfit=misfit, advice=advice)
     else:
         cause = "settled on an ellipse that does not fit" if settled else "diverged"

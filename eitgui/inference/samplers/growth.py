@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from eitgui.inference.model.bodies.body import SIZE, SMALLEST_COMPANION, Figures, Guesses
+from eitgui.inference.model.bodies.body import SIZE, SMALLEST_COMPANION, Body, Figures, Guesses
 from eitgui.inference.model.hypothesis import Hypothesis
 from eitgui.inference.model.observed import Observed
 from eitgui.inference.model.population import X
@@ -20,7 +20,7 @@ _MOST_CROWDING = 1.15  # an object's size over the room that it has, before a st
 
 
 def _best_places(
-    patterns: Floats, signal: Floats, places: Complexes, adding: int, wanted: int, growth: int
+    patterns: Floats, signal: Floats, places: Complexes, adding: int, wanted: int, body: Body
 ) -> list[Integers]:
     """Sets of one or two columns that best explain the signal with objects of a possible size."""
     gram, match = patterns.T @ patterns, patterns.T @ signal
@@ -33,8 +33,8 @@ def _best_places(
         amounts = own[others] * match[sets] - shared * match[others]
         amounts /= own[sets].prod(axis=0) - shared**2
     centres = places[sets]
-    radii = _TRIAL_RADIUS * np.abs(amounts) ** (1 / growth)
-    crowding = (radii / (1 - np.abs(centres))).max(axis=0)
+    radii = _TRIAL_RADIUS * np.abs(amounts) ** (1 / body.growth)
+    crowding = (radii / body.tank.wall.clearance(centres)).max(axis=0)
     if adding == 2:
         crowding = np.maximum(crowding, radii.sum(axis=0) / np.abs(centres[0] - centres[1]))
     merit = (amounts * match[sets]).sum(axis=0) / np.maximum(crowding / _MOST_CROWDING, 1) ** 2
@@ -110,7 +110,7 @@ def with_one_more(
     for kept in [everyone, *(np.delete(everyone, index) for index in everyone)]:
         left = regression.left_by(patterns[:, kept], patterns[:, len(found) :])
         adding = hypothesis.count - len(kept)
-        best = _best_places(*left, centres[len(found) :], adding, wanted, body.growth)
+        best = _best_places(*left, centres[len(found) :], adding, wanted, body)
         sets += [np.concatenate([kept, added + len(found)]) for added in best]
     # Every start lists its objects in order along one line, so that they can be mixed.
     line, starts = (centres[sets[0][-1]] - centres[sets[0][0]]).conjugate(), []

@@ -38,7 +38,7 @@ def _amounts(observed: Observed, patterns: Floats) -> tuple[Floats, Floats]:
 def sized_to_suit(observed: Observed, body: Body, places: Guesses) -> tuple[Guesses, Floats]:
     """These places, each with the size and kind that suit the signal; and the misfit of that."""
     geometry, kinds = places.geometry.copy(), body.reflections
-    room = _ROOM * (1 - np.hypot(geometry[0], geometry[1]))
+    room = _ROOM * body.tank.wall.clearance(geometry[0] + 1j * geometry[1])
     geometry[SIZE] = np.log(np.minimum(_PROBE_RADIUS, room / 2))
     probes = Guesses(geometry, places.reflection)
     patterns = replace(observed.channels, magnitudes=False).sketch(body, probes)

@@ -1,5 +1,7 @@
 """What each verdict tells the operator to do next."""
 
+from eitgui.inference.model.shapes import Rival
+
 FOUND = "One anomaly explains the readings. Measure more only to narrow it down."
 ALL_FOUND = "Together they explain the readings."
 SEVERAL_VAGUE = "There is more than one object, but they are not pinned down yet. Measure more."
@@ -19,13 +21,17 @@ EMPTY = (
 )
 WIRING = (
     "The baseline does not look like an empty round tank. Check the order and direction of the "
-    "electrodes, and that source and sense leads are not swapped."
+    "electrodes, that source and sense leads are not swapped, and any outline that you stated."
 )
 STAGGERED = (
     "The baseline fits a staggered ring, at heights of about {low} and {high} tank radii, far "
     "better than a level one. It cannot tell which screws are the higher. Is electrode 1 a lower "
     "one? Then give --heights {low} {high}, or else --heights {high} {low}; in the window, "
     "Heights under Assumptions. Your own measurements of them are better still."
+)
+TOO_DEEP = (
+    "The baseline is that of deep water with short electrodes, and a tank that is not round must "
+    "be flat. Keep the water no deeper than half the gap between neighbouring electrodes."
 )
 CHANGED = (
     "The readings changed, but not as one object would change them. Look for something large or "
@@ -68,3 +74,15 @@ FEWER_WITHOUT_BASELINE = (
     "With no baseline, fewer objects stand out than were stated. Leave the count open, or measure "
     "the empty tank."
 )
+
+
+def another_shape(rival: Rival) -> str:
+    what = {"oval": "an oval", "round": "a round tank"}.get(rival.shape, "a rectangle")
+    if rival.shape != "round":
+        what += f" of about {rival.aspect:.1f} to 1" + ", with round corners," * bool(
+            rival.rounding
+        )
+    return (
+        f"The baseline fits {what} far better than the tank that was assumed. State the tank's "
+        "shape and its electrodes' places: in the profile, or by --rectangle, --oval or --outline."
+    )

@@ -21,7 +21,7 @@ from eitgui.inference.samplers.posterior import Explanation, Posterior
 from eitgui.inference.verdict import thresholds as limit
 from eitgui.inference.verdict.by_row import ByRow, rows_to_weigh
 from eitgui.inference.verdict.comparison import Comparison
-from eitgui.inference.verdict.evidence import is_at_the_wall
+from eitgui.inference.verdict.evidence import gaps_to_the_wall
 from eitgui.inference.verdict.hidden_faults import can_stray, hidden_faults
 from eitgui.physics.arrays import Mask
 from eitgui.physics.placement import MOST_RING_ELECTRODES, distinct_rows
@@ -57,7 +57,7 @@ def _to_screen(sound: Comparison) -> list[Explanation]:
     fit = sound.likeliest
     if not isinstance(fit, Posterior):
         return [fit]
-    may_mimic = can_stray(fit) or any(map(is_at_the_wall, fit.best_figures))
+    may_mimic = can_stray(fit) or gaps_to_the_wall(fit).min() < limit.AT_THE_WALL
     fewer = [sound.empty, *(rivals[0] for rivals in sound.counts[: fit.count - 1])]
     return [fit, *fewer] if may_mimic else [fit]
 
@@ -151,11 +151,13 @@ def _with_a_sound_baseline(problem: Problem) -> tuple[Problem, list[Suspect]]:
         return problem, []
     table = np.column_stack([data.placements_deg, data.baseline_ohm])
     own = distinct_rows(table[own_baselines(data, usable)])[0]
-    key = own.tobytes() + repr(problem.assumptions).encode()
+    key = own.tobytes() + repr((problem.assumptions, hash(data.wall))).encode()
     if key not in _baseline_suspects and len(own) >= FEWEST_TO_JUDGE:
         if len(_baseline_suspects) >= _REMEMBERED_BASELINES:
             _baseline_suspects.clear()
-        measured = Readings(own[:, :4], own[:, 4], own[:, 4], ring_deg=ring_in(data))
+        measured = Readings(
+            own[:, :4], own[:, 4], own[:, 4], ring_deg=ring_in(data), wall=data.wall
+        )
         _baseline_suspects[key] = _in_the_baseline(problem, measured)
     as_read = data.with_objects(np.where(usable, data.baseline_ohm, np.nan))
     if not (found := _baseline_suspects.get(key)):

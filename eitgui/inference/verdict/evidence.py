@@ -108,12 +108,8 @@ def needs_a_pattern(explanation: Explanation) -> bool:
     return weigh(explanation).log_evidence - plain.log_evidence > limit.SURE_NATS
 
 
-def _reach(body: Figures) -> float:
-    return float((np.abs(body.centres) + body.extent(body.centres))[0])
-
-
-def is_at_the_wall(body: Figures) -> bool:
-    return _reach(body) > limit.AT_THE_WALL
+def gaps_to_the_wall(fit: Posterior) -> Floats:
+    return np.concatenate([fit.problem.tank.wall.gaps(each.ellipses) for each in fit.best_figures])
 
 
 def _are_crowded(first: Figures, second: Figures, is_deep: bool) -> bool:
@@ -145,7 +141,7 @@ def _nats_against_patches(fit: Posterior) -> float:
     """Against bodies that would only make up for a fault, or for a flaw of the model."""
     objects, is_deep = fit.best_figures, (fit.problem.tank.water_depth or 0.0) > limit.DISH_DEPTH
     radii = np.array([each.radii[0] for each in objects])
-    specks = np.digitize([*map(_reach, objects)], [limit.AT_THE_WALL, limit.ON_THE_WALL])
+    specks = np.digitize(gaps_to_the_wall(fit), [limit.AT_THE_WALL, limit.ON_THE_WALL])
     specks *= radii < limit.SPECK
     contrasts = np.abs([each.kinds[0] for each in objects])
     growths = [body.growth for body in fit.hypothesis.bodies]

@@ -53,6 +53,7 @@ def found_from(samples: Samples) -> Found:
         height=float(median(values["height"])) if signed else None,
         contrast=float(median(values["contrast"])),
         material_source=samples.material_source,
+        wall=samples.wall,
     )
     if figures.outlines is None:
         return found

@@ -129,6 +129,10 @@ def _without_a_baseline(comparison: Comparison) -> Judgement:
 
 def judge(comparison: Comparison) -> Judgement:
     problem, calibration = comparison.problem, comparison.problem.calibration
+    if calibration and (rival := calibration.noticed_shape):
+        return Judgement("poor_fit", advice.another_shape(rival), comparison.singles[:1])
+    if calibration and calibration.is_too_deep:
+        return Judgement("poor_fit", advice.TOO_DEEP, comparison.singles[:1])
     if calibration and (water := calibration.noticed_stagger):
         low, high = (f"{each:.2f}" for each in water.levels)
         staggered = advice.STAGGERED.format(low=low, high=high)

@@ -17,7 +17,7 @@ def about_the_tank(problem: Problem) -> Iterator[str]:
     calibration = problem.calibration
     if problem.lacks_baseline:
         yield (
-            "There is no baseline, so this rests on the model of an empty round tank, and the "
+            "There is no baseline, so this rests on the model of an empty tank, and the "
             "intervals are wider. A dent in the wall or the floor would pass for an object."
         )
     if calibration and calibration.noticed_gains:

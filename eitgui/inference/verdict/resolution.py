@@ -12,6 +12,7 @@ from eitgui.inference.verdict import thresholds as limit
 from eitgui.inference.verdict.evidence import weigh
 from eitgui.inference.verdict.samples import centre_region, figures_of, region_radius
 from eitgui.physics.arrays import Floats
+from eitgui.physics.wall import Wall
 
 
 def _radius_that_would_show(empty: Explanation) -> float:
@@ -21,6 +22,14 @@ def _radius_that_would_show(empty: Explanation) -> float:
     return patterns.TRIAL_RADIUS * max(
         math.pow(limit.PLAIN_SDS / (current * sds), 1 / body.growth) for body, sds in each
     )
+
+
+def _even_in_a_corner(radius: float, wall: Wall) -> float:
+    """A small object can lie deeper in one than any trial object did, and seems smaller there."""
+    needed = radius * wall.least_stretch(patterns.TRIAL_MARGIN)
+    while radius < patterns.TRIAL_MARGIN and radius * wall.least_stretch(radius) < 0.99 * needed:
+        radius *= 1.15
+    return radius
 
 
 def _smallest_seen(empty: Explanation, body: Body, variance: Floats) -> float:
@@ -45,7 +54,8 @@ def radius_ruled_out(empty: Explanation) -> float | None:
     is_blind = (_smallest_seen(empty, each, good) > each.modest_radius for each in problem.bodies)
     if not problem.channels.are_dipoles and any(is_blind):
         return None
-    radius = max(_radius_that_would_show(empty), RADIUS_RANGE[0])
+    radius = _even_in_a_corner(_radius_that_would_show(empty), problem.tank.wall)
+    radius = max(radius, RADIUS_RANGE[0])
     return radius if radius <= limit.LARGEST_UNSEEN_RADIUS else None
 
 

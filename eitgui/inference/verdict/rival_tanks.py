@@ -45,15 +45,12 @@ class RivalShifts:
 
     def of(self, posterior: Posterior) -> Floats:
         centres, radii = np.hstack([each[:2] for each in posterior.best_figures])
-        sizes, known = (
-            np.array([np.abs(centres), np.log(radii.real)]),
-            self._known.get(posterior.hypothesis),
-        )
+        sizes = np.array([np.abs(centres), np.log(radii.real)])
+        known = self._known.get(posterior.hypothesis)
         if known is None or np.abs(sizes - known[0]).max() > _ALIKE:
             known = sizes, np.angle(centres), _shifts_in_rival_tanks(posterior)
             self._known[posterior.hypothesis] = known
         _, angles, shifts = known
-        level = (shifts[:, 0] + 1j * shifts[:, 1]) * np.exp(1j * (np.angle(centres) - angles))[
-            :, None
-        ]
+        turns = np.exp(1j * (np.angle(centres) - angles))
+        level = (shifts[:, 0] + 1j * shifts[:, 1]) * turns[:, None]
         return np.stack([level.real, level.imag, shifts[:, 2]], axis=1)

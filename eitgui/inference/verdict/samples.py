@@ -15,6 +15,7 @@ from eitgui.inference.samplers.posterior import Posterior
 from eitgui.inference.verdict.rival_tanks import RivalShifts
 from eitgui.inference.verdict.thresholds import MOST_GEL_CONTRAST, RAGGED
 from eitgui.physics.arrays import Complexes, Floats, Integers, Mask, median
+from eitgui.physics.wall import Wall
 
 # What a fit absorbs without trace on a real tank, in the centre, the log of the radius, the shape
 # and ln|μ|: electrodes half a degree out of place, and a conductance blurred by several per cent.
@@ -39,6 +40,7 @@ class Samples:
     is_ragged: bool
     height_has_a_sign: bool
     material_source: MaterialSource
+    wall: Wall
 
     @property
     def centres(self) -> Floats:
@@ -197,7 +199,6 @@ def reported(posterior: Posterior, rivals: RivalShifts | None = None) -> list[Sa
         if is_ragged:  # where coarse lobes are seen, there may be finer ones too
             filled_in = min(raggedness, _MOST_FILLED_IN) * rng.standard_normal(len(radii))
             radii = radii * np.exp(-np.maximum(filled_in, 0))
-        each.append(
-            Samples(body.form, figures, drifts, radii, is_ragged, body.tank.tells_height, source)
-        )
+        facts = is_ragged, body.tank.tells_height, source, posterior.problem.data.wall
+        each.append(Samples(body.form, figures, drifts, radii, *facts))
     return sorted(each, key=lambda samples: -float(samples.figures.radii.mean()))

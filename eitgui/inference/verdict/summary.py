@@ -46,13 +46,18 @@ class Summary(NamedTuple):
 
 
 def _tank_facts(problem: Problem) -> TankFacts:
+    wall = problem.data.wall
     if problem.calibration is None:
-        return TankFacts()
+        return TankFacts(wall=wall)
     survey, water = problem.calibration.survey, problem.calibration.survey.water
+    rival = problem.calibration.noticed_shape
+    seems = None if rival is None else (rival.shape, rival.aspect)
     if water is None:
-        return TankFacts(source=survey.source)
+        return TankFacts(source=survey.source, wall=wall, seems=seems)
     heights = water.ring_height, water.electrode_height, water.stagger
-    return TankFacts("deep", survey.source, water.depth, survey.depth_interval, *heights)
+    return TankFacts(
+        "deep", survey.source, water.depth, survey.depth_interval, *heights, wall, seems
+    )
 
 
 def _with_water(estimate: Estimate, explanations: Sequence[Explanation]) -> Estimate:

@@ -116,7 +116,7 @@ def respond(
 
     They act on each other through the flat term, which reaches furthest and has an exact series.
     """
-    seen = [rods.ellipses.scaled(1 / tank.magnification) for rods in each]
+    seen = [tank.in_the_disc(rods.ellipses) for rods in each]
     reflections = [rods.reflection for rods in each]
     if len(each) == 1 or linearized:
         flat = summed(

@@ -23,7 +23,7 @@ class DeepTank(Tank):
 
     model_error = 2e-3
     answer_errors = (0.0015, 0.006)
-    furthest_centre = FURTHEST_CENTRE
+    least_clearance = 1 - FURTHEST_CENTRE
 
     def empty(self, placements_deg: Floats) -> Floats:
         return self.cylinder.empty(placements_deg)

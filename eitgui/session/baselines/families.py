@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from eitgui.bench.profile import Electrodes, Profile
+from eitgui.bench.profile import Profile
+from eitgui.bench.vessel import Electrodes
 from eitgui.physics.placement import Placement, as_rows, senses_on_drive
 
 Indices = tuple[int, int, int, int]

@@ -69,9 +69,8 @@ class Baselines:
         self._profile, self._paired = profile, style.is_paired
         placements = [taken.placement for taken in own]
         rows, ohms = as_rows(placements), np.array([taken.ohm for taken in own])
-        alone = Readings(
-            rows, ohms, np.full(len(ohms), np.nan), ring_deg=profile.electrodes.ring_deg
-        )
+        alone = Readings(rows, ohms, np.full(len(ohms), np.nan))
+        alone = alone.on_ring(profile.electrodes.ring_deg, profile.tank.wall)
         self._calibration = calibration = calibrate(alone, profile.stated)
         self._misplacement = _USUAL_MISPLACEMENT
         if calibration.misfit is not None:
@@ -100,12 +99,17 @@ class Baselines:
         return placement in self._alike
 
     def _may_borrow(self) -> bool:
-        return not (self._paired or self._profile.is_staggered)
+        return not (self._paired or self._profile.is_staggered or self._slides)
 
     def is_only_modelled(self, placement: Placement) -> bool:
         """Whether no measured baseline serves it, nor will."""
         borrows = self._may_borrow() and _unrotated(placement) in self._rotated
-        return not (self._paired or borrows or self.has_own(placement))
+        return not (self._paired or borrows or self._slides or self.has_own(placement))
+
+    @property
+    def _slides(self) -> bool:
+        """A probe on a wall that is not round, whose spans in the disc vary along it."""
+        return self._profile.electrodes.kind == "probe" and not self._profile.tank.wall.is_round
 
     def waiting(self, readings: Sequence[Taken]) -> list[Placement]:
         """The placements that a paired session has read with the object, and not yet without."""
@@ -130,7 +134,8 @@ class Baselines:
             if not values and self._may_borrow():
                 values, weight = self._rotated.get(_unrotated(key)), borrowed
             if not values:
-                values, weight = [(float(self.model_ohm(row[None])[0]), 0.0)], _MODEL_ERROR
+                values = [(float(self.model_ohm(row[None])[0]), 0.0)]
+                weight = 0.0 if self._slides else _MODEL_ERROR
             ohm, error_ohm = np.mean(values, axis=0).tolist()
             yield ohm, float(np.hypot(error_ohm, weight * doubt_ohm))
 

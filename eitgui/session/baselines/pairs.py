@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eitgui.bench.profile import Electrodes, Profile
+from eitgui.bench.profile import Profile
+from eitgui.bench.vessel import Electrodes
 from eitgui.design.batch import best_rows, doubt_with_each, scaled_slopes
 from eitgui.design.gain import Goal
 from eitgui.design.route import positive_wirings, short_route
@@ -23,7 +24,7 @@ from eitgui.physics.placement import Placement, empty_tank, turn_deg, wrap_deg
 from eitgui.physics.tank import Tank
 
 _FOR_A_PLACE = 10  # pairs
-_FOR_EACH_MORE_ASKED = 2  # depth, shape and a fine precision each add so many
+_FOR_EACH_MORE_ASKED = 2  # depth or corners, shape, and a fine precision each add so many
 _FINE_PRECISION = 0.025
 _NEW_CLIPS_COST = 0.01  # in the log of the variance, for two electrodes that no other pair uses
 _CLEAR_OF_ZERO = 0.4  # of what the placement would read in a flat tank
@@ -74,6 +75,8 @@ def _candidates(ring_deg: Floats, tank: Tank) -> Integers:
 
 def _unturned(electrodes: Electrodes) -> Floats:
     """The ring with electrode 1 at 0° and 2 ahead of it, so that a plan goes by numbers alone."""
+    if not electrodes.wall.is_round:
+        return electrodes.ring_deg
     turns_deg = turn_deg(electrodes.ring_deg[0], electrodes.ring_deg)
     return wrap_deg(np.round(turns_deg * np.sign(turns_deg[1]), 4))
 
@@ -145,9 +148,10 @@ def fixed_pairs(profile: Profile) -> list[Placement]:
 
 def planned_pairs(profile: Profile) -> list[Placement]:
     """Those that best serve the goal for an object anywhere, ordered to move fewest leads."""
-    tank, wanted = likely_tank(profile.stated, _unturned(profile.electrodes)), profile.design
+    wanted, wall = profile.design, profile.tank.wall
+    tank = likely_tank(profile.stated, _unturned(profile.electrodes), wall)
     asked = [
-        tank.water_depth is not None,
+        tank.water_depth is not None or not wall.is_round,
         wanted.goal == "shape",
         wanted.precision < _FINE_PRECISION,
     ]

@@ -10,7 +10,6 @@ from eitgui.bench.base import Bench
 from eitgui.design.planner import Preferences, goal_is_reached
 from eitgui.design.route import lead_moves
 from eitgui.inference.estimate import Estimate
-from eitgui.inference.model.stagger import likely_tank
 from eitgui.physics.placement import Placement, as_rows, canonical
 from eitgui.session.baselines import families, pairs
 from eitgui.session.journal.state import SessionState
@@ -147,8 +146,7 @@ class Paired(Style):
     @property
     def fewest(self) -> int:
         """Readings, before an answer may stand."""
-        tank = likely_tank(self.profile.stated, self.profile.electrodes.ring_deg)
-        return _FEWEST_FLAT if tank.water_depth is None else _FEWEST_DEEP
+        return _FEWEST_FLAT if self.profile.likely_tank.water_depth is None else _FEWEST_DEEP
 
     def _is_unrefined(self, estimate: Estimate) -> bool:
         wanted = self.state.wanted
@@ -262,5 +260,5 @@ def style_for(state: SessionState, bench: Bench) -> Style:
     elif bench.switches:
         name = "sweep"
     else:
-        name = "short" if electrodes.angles_deg or profile.is_staggered else "symmetry"
+        name = "short" if profile.is_staggered or not electrodes.is_even else "symmetry"
     return style_named(name, state)

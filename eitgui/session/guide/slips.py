@@ -57,6 +57,8 @@ def _as_a_slip(taken: Taken, ring_deg: Floats, would_read: WouldRead, sd: Floats
 def _tanks_for(profile: Profile) -> tuple[Cylinder, ...]:
     """With a stagger, the stated tank, and some that are deeper or drilled a little off."""
     tank = profile.expected_tank
+    if not profile.tank.wall.is_round:
+        return (Cylinder(1.0, 0.5, 1.0),) * len(_TANKS)  # it must be flat
     if not isinstance(tank, DeepTank):
         return _TANKS
     water = tank.cylinder

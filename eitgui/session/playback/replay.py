@@ -170,7 +170,8 @@ class Replay(Loop):
         self._stale = True
 
     def state_truths(self, truths: Sequence[Truth]) -> None:
-        self.source = replace(self.source, truths={**self.source.truths, self.frame: tuple(truths)})
+        inside = tuple(each.inside(self.source.wall) for each in truths)
+        self.source = replace(self.source, truths={**self.source.truths, self.frame: inside})
 
     def take_all(self) -> None:
         self.rows += np.flatnonzero(self._untaken()).tolist()

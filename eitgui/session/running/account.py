@@ -50,7 +50,7 @@ def account_of(state: SessionState) -> tuple[tuple[str, str], ...]:
     depth = f", depth {tank.depth_mm:g} mm" if tank.depth_mm else ""
     return (
         ("Profile", state.profile.name),
-        ("Tank", f"radius {tank.radius_mm:g} mm{depth}"),
+        ("Tank", f"{tank.in_words}{depth}"),
         ("Electrodes", layout),
         *(("Current", text) for text in _currents(state)),
         *(("Instrument", identity) for identity in state.identities),

@@ -31,6 +31,7 @@ def papers_loop(session: Session) -> Iterator[SymmetricDesign]:
         estimate = locate(Dipoles(dipoles.angles_deg[latest], dipoles.g[latest]))
         if estimate.ellipse is None:
             raise InputError(estimate.advice)
+        # With no wall given, that is in the disc, as the design must be.
         design = conditioning_surface(estimate.ellipse.centre, estimate.ellipse.area).best
         yield design
         if np.abs(turn_deg(angles_deg, design.angles_deg)).max() < _SETTLED_DEG:

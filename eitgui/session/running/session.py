@@ -20,7 +20,7 @@ from eitgui.inference.solve import Follower, solve_data
 from eitgui.inference.verdict.summary import Summary
 from eitgui.notices import notify
 from eitgui.physics.arrays import Mask
-from eitgui.physics.placement import Placement, wrap_deg
+from eitgui.physics.placement import Placement, uses_any, wrap_deg
 from eitgui.physics.readings import Data
 from eitgui.progress import Progress, unwatched
 from eitgui.recording import FrameOf, Recording
@@ -49,6 +49,7 @@ _ESTIMATE_STANDS = (
     "plan",
     "truth",
 )
+_PLACES = ("first_deg", "clockwise", "angles_deg", "places_mm")  # of the electrodes
 
 
 class Session(Connected, Loop):
@@ -92,24 +93,27 @@ class Session(Connected, Loop):
             self._answers = None
 
     def change_profile(self, profile: Profile) -> None:
-        """After a baseline, a ring can only be renumbered, and keeps its kind of baseline."""
+        """After a baseline, its kind stays, and the electrodes can only be given other places."""
         old, begun = self.profile, bool(self.state.taken["baseline"] or self.state.earlier_objects)
         if begun:
             electrodes = replace(profile.electrodes, baseline=old.electrodes.baseline)
             profile = replace(profile, electrodes=electrodes)
         if profile == old:
             return
-        turned = replace(
-            old.electrodes,
-            first_deg=profile.electrodes.first_deg,
-            clockwise=profile.electrodes.clockwise,
-        )
-        renumbered = not old.is_simulated and old.electrodes != turned == profile.electrodes
-        same_tank = (renumbered or old.electrodes == profile.electrodes) and (
+        rings = [each.electrodes.ring_deg for each in (old, profile)]
+        moved = replace(profile.electrodes, **{e: getattr(old.electrodes, e) for e in _PLACES})
+        is_alike = moved == old.electrodes and len(rings[0]) == len(rings[1])
+        is_same = is_alike and np.array_equal(rings[0], rings[1])
+        renumbered = is_alike and not (is_same or old.is_simulated)
+        same_tank = (renumbered or is_same) and (
             old.simulation,
             old.is_simulated,
             old.reading.frequency_hz,
         ) == (profile.simulation, profile.is_simulated, profile.reading.frequency_hz)
+        if renumbered and profile.design.dead_electrodes_deg == old.design.dead_electrodes_deg:
+            dead_deg = rings[1][uses_any(rings[0][:, None], old.design.dead_electrodes_deg)]
+            design = replace(profile.design, dead_electrodes_deg=tuple(dead_deg.tolist()))
+            profile = replace(profile, design=design)
         if begun and not same_tank:
             raise InputError(
                 "this session's baseline was taken with other electrodes, frequency or "
@@ -127,7 +131,7 @@ class Session(Connected, Loop):
     def renumber(self, first_deg: float, clockwise: bool) -> None:
         """Say afterwards where electrode 1 is, and which way the numbers run."""
         old, design = self.profile.electrodes, self.preferences
-        if old.kind != "ring" or old.angles_deg or self.profile.is_simulated:
+        if old.kind != "ring" or old.angles_deg or old.places_mm or self.profile.is_simulated:
             raise InputError("only an evenly spaced ring on a real bench can be renumbered")
         way = 1 if clockwise == old.clockwise else -1
 
@@ -136,11 +140,8 @@ class Session(Connected, Loop):
                 wrap_deg(first_deg + way * (np.array(angles_deg) - old.first_deg)).tolist()
             )
 
-        design = replace(
-            design,
-            dead_electrodes_deg=moved(design.dead_electrodes_deg),
-            blocked_arcs_deg=tuple(moved(arc)[::way] for arc in design.blocked_arcs_deg),
-        )
+        arcs_deg = tuple(moved(arc)[::way] for arc in design.blocked_arcs_deg)
+        design = replace(design, blocked_arcs_deg=arcs_deg)
         electrodes = replace(old, first_deg=first_deg, clockwise=clockwise)
         self.change_profile(replace(self.profile, electrodes=electrodes, design=design))
 
@@ -233,7 +234,8 @@ class Session(Connected, Loop):
         self._record("note", text=text)
 
     def state_truths(self, truths: Sequence[Truth]) -> None:
-        self._record("truth", objects=to_table(tuple(truths)))
+        inside = tuple(each.inside(self.profile.tank.wall) for each in truths)
+        self._record("truth", objects=to_table(inside))
 
     def skip_checks(self) -> None:
         self._record("skip_checks")

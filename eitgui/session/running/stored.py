@@ -37,6 +37,7 @@ def recording_of(
         profile.tank.radius_mm,
         state.stated_for(objects[-1][0] if objects else state.present),
         notes=notes,
+        wall=profile.tank.wall,
         frames_with_objects=0 if profile.is_simulated else len(objects),
         in_ohms=profile.source.driver != STREAM,
         bench=account_of(state),

@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Literal, get_args, get_origin, get_type_hints
+from typing import Any, Literal, get_args, get_origin
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 )
 
 from eitgui.errors import InputError
-from eitgui.settings import from_table, parse_number, required_type, to_table
+from eitgui.settings import from_table, parse_number, required_type, stated_fields, to_table
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.dialogs.terms import MATERIALS, TERMS
 from eitgui.ui.parts.widgets import label
@@ -42,7 +42,7 @@ def parse_pairs(text: str) -> tuple[tuple[float, ...], ...]:
     pairs = tuple(parse_numbers(part) for part in text.split(";") if part.strip())
     if any(len(pair) != 2 for pair in pairs):
         raise InputError(
-            "give each arc as two angles, with semicolons between arcs: 80 120; 250 270"
+            "give pairs of numbers, with semicolons between the pairs: 80 120; 250 270"
         )
     return pairs
 
@@ -57,7 +57,7 @@ class SettingsForm(QWidget):
         hidden: Sequence[str] = (),
     ) -> None:
         super().__init__()
-        self._settings, hints = settings, get_type_hints(type(settings))
+        self._settings, hints = settings, stated_fields(type(settings))
         self._hints = {name: each for name, each in hints.items() if name not in hidden}
         self.editors: dict[str, QCheckBox | QComboBox | QLineEdit] = {}
         columns = QHBoxLayout(self)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -153,9 +152,7 @@ class ImportDialog(FormDialog):
             table |= {"baseline_frame": None, "baseline_variable": None}
         options = from_table(ReadOptions, table)
         baseline = None if without else self._whole(self.baseline.text().strip())
-        return Opening(
-            str(self._path), baseline, replace(options, pattern=self._whole(options.pattern))
-        )
+        return Opening(str(self._path), baseline, options.with_files(self._whole))
 
     def _read(self, then_close: bool = False) -> bool:
         """Always False: the dialog closes only when the file has been read."""

@@ -2,15 +2,16 @@
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainterPath
+from PySide6.QtGui import QColor
 
 from eitgui.display.marks import pointer
 from eitgui.display.overlays import Overlay
 from eitgui.display.snapshot import Snapshot
-from eitgui.physics.placement import Placement, rim_point
+from eitgui.physics.placement import Placement
+from eitgui.physics.wall import FURTHEST_PLACE, Wall
 from eitgui.session.loop import Angles
 from eitgui.ui.disc.legend import paint_legend
-from eitgui.ui.disc.painter import DASHED, DASHED_FROM, DOTTED, SOLID, DiscPainter, polar
+from eitgui.ui.disc.painter import DASHED, DASHED_FROM, DOTTED, SOLID, DiscPainter
 from eitgui.ui.disc.scene import Scene, lead_positions
 from eitgui.ui.parts.theme import colour, lead_colours
 from eitgui.wording.words import LEAD_NAMES
@@ -21,21 +22,17 @@ _GAIN_HEIGHT = 0.09
 
 def _tank(pen: DiscPainter, scene: Scene) -> None:
     pen.style(colour("grid"), 1, fill=colour("water"))
-    pen.circle(0, pen.scale)
-    pen.line([-1, 1])
-    pen.line([-1j, 1j])
-    pen.style(colour("grid"), 1)
-    pen.circle(0, pen.scale / 2)
-    inside = QPainterPath()
-    inside.addEllipse(pen.at(0), pen.scale, pen.scale)
-    pen.painter.setClipPath(inside)
+    pen.polygon(scene.wall.edge.tolist())
+    pen.clip_to(scene.wall.edge.tolist())
+    for axis in (FURTHEST_PLACE, 1j * FURTHEST_PLACE):
+        pen.line([-axis, axis])
     for layer, image in scene.fields:
         pen.image(layer, image)
         if layer.blind is not None:
-            pen.hatch(layer.blind, colour("text", 120))
+            pen.hatch(layer, layer.blind, colour("text", 60))
 
 
-def _overlay(pen: DiscPainter, overlay: Overlay) -> None:
+def _overlay(pen: DiscPainter, overlay: Overlay, wall: Wall) -> None:
     ink = colour(overlay.ink)
     for index, step in enumerate(overlay.steps):
         pen.style(colour(overlay.ink, 70 + 90 * index // len(overlay.steps)), 1)
@@ -49,7 +46,7 @@ def _overlay(pen: DiscPainter, overlay: Overlay) -> None:
     for outline in overlay.outlines:
         pen.polygon(outline.outline(64).tolist())
     for placement in overlay.placements:
-        ends = [polar(0.97, angle_deg) for angle_deg in placement]
+        ends = wall.point(placement, -0.03).tolist()
         for pair, dashes in ((ends[:2], SOLID), (ends[2:], DASHED)):
             pen.style(ink, 1.5, dashes)
             pen.line(pair)
@@ -84,7 +81,7 @@ def _estimate(pen: DiscPainter, scene: Scene, snapshot: Snapshot) -> None:
         pen.style(colour("region"), 2, DASHED if region.a1 > DASHED_FROM else SOLID)
         pen.polygon(region.outline(64).tolist())
     for overlay in scene.overlays:
-        _overlay(pen, overlay)
+        _overlay(pen, overlay, scene.wall)
     for truth in scene.truths:
         pen.style(colour("truth"), 2.2, DOTTED)
         pen.polygon(truth.outline(64).tolist())
@@ -94,8 +91,9 @@ def _estimate(pen: DiscPainter, scene: Scene, snapshot: Snapshot) -> None:
         pen.style(colour("truth"), 2.2)
         for arm in (5 + 5j, 5 - 5j):
             pen.line(stated.centre + side * arm / pen.scale for side in (-1, 1))
-    for given in snapshot.result.answer.objects or () if snapshot.result else ():
-        pen.text(given.centre, "✚", colour("text"))
+    given = snapshot.result.answer.objects or () if snapshot.result else ()
+    for mark in [each.centre for each in given] or scene.marks:
+        pen.text(mark, "✚", colour("text"))
     pen.style(colour("truth"), 1.3, fill=colour("base"))
     for handle in scene.handles[1:]:
         pen.circle(handle, 3.5)
@@ -103,51 +101,53 @@ def _estimate(pen: DiscPainter, scene: Scene, snapshot: Snapshot) -> None:
 
 def _taken(pen: DiscPainter, scene: Scene, snapshot: Snapshot) -> None:
     recent = [entry for entry in snapshot.entries[-_RECENT_PLACEMENTS:] if not entry.excluded]
-    if scene.on_ring and len(snapshot.entries) <= 5 * _RECENT_PLACEMENTS:
+    is_filled = any(not layer.is_density for layer, _ in scene.fields)
+    if scene.on_ring and not is_filled and len(snapshot.entries) <= 5 * _RECENT_PLACEMENTS:
         for entry in recent:
-            ends = [polar(1, angle) for angle in entry.angles_deg]
+            ends = scene.wall.point(entry.angles_deg).tolist()
             for pair, dashes in ((ends[:2], SOLID), (ends[2:], DASHED)):
-                pen.style(colour("text", 70), 1, dashes)
+                pen.style(colour("text", 45), 1, dashes)
                 pen.line(pair)
     pen.style(colour("text"), 1.3, fill=colour("base"))
     rises = dict(snapshot.estimate.tank.stagger)
     for angle_deg in snapshot.recording.ring_deg.tolist():
         if rise := rises.get(angle_deg):
-            pen.polygon(polar(1, angle_deg) + pointer(rise) * 8.5 / pen.scale)
+            pen.polygon(scene.wall.point(angle_deg) + pointer(rise) * 8.5 / pen.scale)
         else:
-            pen.circle(polar(1, angle_deg), 4.5)
-    pen.dots(rim_point(snapshot.used_deg).tolist(), colour("text"))
+            pen.circle(complex(scene.wall.point(angle_deg)), 4.5)
+    pen.dots(scene.wall.point(snapshot.used_deg).tolist(), colour("text"))
 
 
 def _rim(pen: DiscPainter, scene: Scene, snapshot: Snapshot) -> None:
+    wall = scene.wall
     if scene.rim_gain:
         angles_deg, gains = scene.rim_gain
         heights = _GAIN_HEIGHT * gains / max(gains.max(), 0.1)
         pen.style(colour("suggestion", 110), 9)
         if len(gains) < 70:
             for angle_deg, height in zip(angles_deg.tolist(), heights.tolist(), strict=True):
-                pen.line([polar(1.02, angle_deg), polar(1 + max(height, 0.02), angle_deg)])
+                pen.line(wall.point(angle_deg, [0.02, max(height, 0.02)]))
         else:
             # A probe's angles make one band, which drops to the rim where they are blocked.
             turn_deg = np.arange(0, 361, 2)
             offered = np.abs(turn_deg[:, None] - angles_deg).min(axis=1) < 3
-            edge = (1 + offered * np.interp(turn_deg, angles_deg, heights, period=360)) * rim_point(
-                turn_deg
+            edge = wall.point(
+                turn_deg, offered * np.interp(turn_deg, angles_deg, heights, period=360)
             )
             pen.painter.setPen(Qt.PenStyle.NoPen)
             pen.painter.setBrush(colour("suggestion", 110))
-            pen.polygon([*edge.tolist(), *rim_point(turn_deg[::-2]).tolist()])
+            pen.polygon([*edge.tolist(), *wall.point(turn_deg[::-1]).tolist()])
     pen.style(colour("text"), 2)
-    pen.circle(0, pen.scale)
+    pen.polygon(wall.edge.tolist())
     pen.style(colour("text", 110), 9)
     for start_deg, end_deg in snapshot.preferences.blocked_arcs_deg:
         turn = np.linspace(start_deg, start_deg + (end_deg - start_deg) % 360, 40)
-        pen.line(polar(1, angle) for angle in turn)
+        pen.line(wall.point(turn))
     ring_deg = snapshot.recording.ring_deg.tolist()
     labels = [(angle, str(number)) for number, angle in enumerate(ring_deg, start=1)]
     for angle_deg, text in labels or [(angle, f"{angle}°") for angle in range(0, 360, 45)]:
         dead = angle_deg in snapshot.preferences.dead_electrodes_deg
-        pen.text(polar(1.16, angle_deg), f"✕{text}" if dead else text, colour("text"))
+        pen.text(complex(wall.point(angle_deg, 0.15)), f"✕{text}" if dead else text, colour("text"))
 
 
 def _plain_lead(lead: int, ink: QColor) -> tuple[QColor, QColor, QColor]:
@@ -160,13 +160,12 @@ def _next_placement(pen: DiscPainter, scene: Scene, angles_deg: Angles) -> None:
     if len(angles_deg) == 1 or not scene.on_ring:
         middle_deg = angles_deg[0] if len(angles_deg) == 1 else Placement(*angles_deg).middle_deg
         pen.style(colour("base"), 1, fill=ink)
-        pen.polygon(
-            polar(radius, middle_deg + turn) for radius, turn in ((0.99, 0), (1.11, 3), (1.11, -3))
-        )
+        tip, back = scene.wall.point(middle_deg, [-0.01, 0.11]).tolist()
+        pen.polygon([tip, back + 0.5j * (back - tip), back - 0.5j * (back - tip)])
         for angle_deg in angles_deg:
-            pen.circle(polar(1, angle_deg), 4)
+            pen.circle(complex(scene.wall.point(angle_deg)), 4)
         return
-    ends = lead_positions(angles_deg)
+    ends = lead_positions(angles_deg, scene.wall)
     for pair, dashes in ((ends[:2], SOLID), (ends[2:], DASHED)):
         pen.style(ink, 2, dashes)
         pen.line(pair)

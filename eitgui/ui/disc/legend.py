@@ -44,7 +44,7 @@ def keys_of(scene: Scene, snapshot: Snapshot) -> list[Key]:
         (suggested, Key("suggestion", colour("suggestion"))),
         (scene.rim_gain, Key("gain", colour("suggestion", 110), width=7)),
         (hatched, Key("not seen", colour("text", 160), "▨")),
-        (result and result.answer.objects, Key("you said", text, "✚")),
+        (scene.marks or (result and result.answer.objects), Key("your mark", text, "✚")),
         (by_hand, Key("lead moves", text, "●")),
         (by_hand, Key("lead stays", text, "□")),
         (estimate.tank.stagger, Key("upper", text, "△")),
@@ -69,6 +69,12 @@ def _notes(pen: DiscPainter, scene: Scene, snapshot: Snapshot, area: QRectF) -> 
     """The most needed first."""
     factor, unit = length_unit(snapshot.recording.radius_mm)
     notes = [f"radius {factor:g} {unit}" if unit == "mm" else "radius 1", "x right, y up"]
+    if not snapshot.wall.is_round:
+        sides = (
+            f"{factor * np.ptp(each):.4g}"
+            for each in (snapshot.wall.edge.real, snapshot.wall.edge.imag)
+        )
+        notes[0] = f"{' × '.join(sides)} {unit}"
     notes += filter(None, [str(snapshot.recording.frame_of)])
     if scene.viewport.zoom > 1:
         notes += [f"view {factor * area.width() / pen.scale:.3g} {unit} wide", "Ctrl+0: whole tank"]

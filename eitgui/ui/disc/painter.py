@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import cache
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPainterPath, QPen, QPolygonF
 
 from eitgui.display.layers import Field
 from eitgui.physics.arrays import Floats, Mask
@@ -22,15 +21,8 @@ def polar(radius: float, angle_deg: float) -> complex:
     )
 
 
-@cache
-def _colour_table(name: str) -> Floats:
-    import pyqtgraph as pg
-
-    return np.asarray(pg.colormap.get(name).getLookupTable(nPts=256, alpha=True))
-
-
 def field_image(field: Field, values: Floats | None = None) -> QImage:
-    """The field, or other values on its scale. A density fades to clear."""
+    """The field, or other values on its scale. Each fades to clear, so that lines show over it."""
     shown = field.values if values is None else values
     levels = (np.clip((shown - field.low) / (field.high - field.low), 0, 1) * 255).astype(np.uint8)
     if field.is_density:
@@ -38,9 +30,13 @@ def field_image(field: Field, values: Floats | None = None) -> QImage:
         ink = colour("region")
         pixels[..., :3] = ink.red(), ink.green(), ink.blue()
         pixels[..., 3] = levels * 0.75
+    elif field.low == -field.high:
+        inks = np.array([colour(name).getRgb() for name in ("less", "more")], np.uint8)
+        pixels = inks[(levels > 127).astype(int)]
+        pixels[..., 3] = 1.6 * np.abs(levels - 127.5)
     else:
-        pixels = _colour_table("CET-D1" if field.low == -field.high else "viridis")[levels]
-        pixels[..., 3] = 170
+        pixels = np.full((*levels.shape, 4), colour("other").getRgb(), np.uint8)
+        pixels[..., 3] = 150 * (levels / 255) ** 1.5
     height, width = levels.shape
     return QImage(pixels.tobytes(), width, height, QImage.Format.Format_RGBA8888).copy()
 
@@ -90,9 +86,15 @@ class DiscPainter:
     def image(self, field: Field, image: QImage) -> None:
         self.painter.drawImage(QRectF(self.at(field.top_left), self.at(field.bottom_right)), image)
 
-    def hatch(self, mask: Mask, ink: QColor) -> None:
-        """Over the cells of a square that holds the tank, top row first."""
-        cell, brush = 2 / len(mask), QBrush(ink, Qt.BrushStyle.BDiagPattern)
+    def hatch(self, field: Field, mask: Mask, ink: QColor) -> None:
+        """Over these cells of the field."""
+        cell = (field.bottom_right - field.top_left) / len(mask)
+        brush = QBrush(ink, Qt.BrushStyle.BDiagPattern)
         for row, column in np.argwhere(mask).tolist():
-            corner = complex(column * cell - 1, 1 - row * cell)
-            self.painter.fillRect(QRectF(self.at(corner), self.at(corner + cell * (1 - 1j))), brush)
+            corner = field.top_left + complex(column * cell.real, row * cell.imag)
+            self.painter.fillRect(QRectF(self.at(corner), self.at(corner + cell)), brush)
+
+    def clip_to(self, points: Iterable[complex]) -> None:
+        inside = QPainterPath()
+        inside.addPolygon(QPolygonF([self.at(z) for z in points]))
+        self.painter.setClipPath(inside)

@@ -10,8 +10,8 @@ from eitgui.display.overlays import Overlay
 from eitgui.display.snapshot import Snapshot
 from eitgui.physics.arrays import Floats
 from eitgui.physics.ellipse import Ellipse
+from eitgui.physics.wall import ROUND, Wall
 from eitgui.session.loop import Angles
-from eitgui.ui.disc.painter import polar
 from eitgui.ui.disc.viewport import Viewport
 
 
@@ -27,6 +27,7 @@ class Scene:
     kept: list[Kept] = field(default_factory=list)
     overlays: list[Overlay] = field(default_factory=list)
     viewport: Viewport = field(default_factory=Viewport)
+    marks: list[complex] = field(default_factory=list)  # where the user says that objects are
     paths: list[list[complex]] = field(default_factory=list)
 
     @property
@@ -35,6 +36,10 @@ class Scene:
         shown = snapshot and snapshot.guided and not snapshot.result and "gain" in self.layers
         goes_on = snapshot and snapshot.step.angles_deg and not snapshot.is_at_the_answer
         return snapshot.rim_gain if snapshot and shown and goes_on else None
+
+    @property
+    def wall(self) -> Wall:
+        return self.snapshot.wall if self.snapshot else ROUND
 
     @property
     def has_an_image(self) -> bool:
@@ -51,9 +56,9 @@ class Scene:
         return profile is None or profile.electrodes.kind == "ring"
 
 
-def lead_positions(angles_deg: Angles) -> list[complex]:
+def lead_positions(angles_deg: Angles, wall: Wall) -> list[complex]:
     """A sense lead on a driven electrode is drawn further in, so that both can be grabbed."""
     return [
-        polar(0.88 if angle in angles_deg[:index] else 1.0, angle)
+        complex(wall.point(angle, -0.12 * (angle in angles_deg[:index])))
         for index, angle in enumerate(angles_deg)
     ]

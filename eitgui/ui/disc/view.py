@@ -4,6 +4,7 @@ import cmath
 import math
 from dataclasses import replace
 
+import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QSinglePointEvent, QWheelEvent
 
@@ -24,7 +25,7 @@ from eitgui.ui.parts.picture import Picture
 _GRAB_PX = 9
 _ZOOM_A_NOTCH = 1.3
 _RIM_BAND = (-0.18, 0.3)  # about the rim, with the whole tank in view
-_FURTHEST_REACH, _THINNEST = 0.97, 0.02
+_LEAST_GAP, _THINNEST = 0.03, 0.02
 
 
 def _why_not_yet(snapshot: Snapshot) -> str:
@@ -74,13 +75,23 @@ class DiscView(Picture):
         offset = (event.position() - self.pixel_of(0)) / self._scale
         return complex(offset.x(), -offset.y())
 
+    def _outside(self, z: complex) -> float:
+        """How far it is outside the wall."""
+        wall, point = self.scene.wall, np.array([z])
+        gap = abs(z - wall.point(wall.angle_deg(point))[0])
+        return math.copysign(gap, -wall.clearance(point)[0])
+
+    def show_marks(self, marks: list[complex]) -> None:
+        self.scene.marks = marks
+        self.update()
+
     def _look(self, viewport: Viewport) -> None:
         self.scene.viewport = viewport
         self._steered &= viewport.zoom > 1
         self.update()
 
     def show_whole_tank(self) -> None:
-        self._look(Viewport())
+        self._look(Viewport(half_sides=self.scene.wall.half_sides))
 
     def zoom(self, factor: float) -> None:
         """On the answer, unless the mouse has chosen where to look."""
@@ -109,6 +120,7 @@ class DiscView(Picture):
         if snapshot is None:
             return
         scene.snapshot, scene.placement = snapshot, self._controller.placement
+        scene.viewport = replace(scene.viewport, half_sides=snapshot.wall.half_sides)
         scene.kept = self._controller.to_compare
         scene.overlays = list(filter(None, (snapshot.overlay, self._controller.overlay)))
         scene.placement_is_own = self._controller.chosen is not None
@@ -130,10 +142,10 @@ class DiscView(Picture):
                 data = self._frame
             fields.append(layers.image_field(snapshot.imager.image(data)))
         elif shown and "potential" in scene.layers:
-            fields.append(layers.potential_field(shown))
+            fields.append(layers.potential_field(shown, snapshot.wall))
         elif shown and "sensitivity" in scene.layers:
-            fields.append(layers.sensitivity_field(shown))
-        if snapshot.density and "density" in scene.layers:
+            fields.append(layers.sensitivity_field(shown, snapshot.wall))
+        if snapshot.density and "density" in scene.layers and not fields:  # two make mud
             fields.append(snapshot.density)
         scene.fields = [(each, field_image(each)) for each in fields]
         if self._handle is None:
@@ -180,9 +192,9 @@ class DiscView(Picture):
                 self._grabbed = truth, z
                 return
         snapshot, zoom = self._controller.snapshot, self.scene.viewport.zoom
-        on_rim = _RIM_BAND[0] / zoom < abs(z) - 1 < _RIM_BAND[1] / zoom
+        on_rim = _RIM_BAND[0] / zoom < self._outside(z) < _RIM_BAND[1] / zoom
         if leads and on_rim:
-            gaps = [abs(z - end) for end in lead_positions(leads)]
+            gaps = [abs(z - end) for end in lead_positions(leads, self.scene.wall)]
             self._lead, self._before_drag = gaps.index(min(gaps)), self._controller.chosen
             self.mouseMoveEvent(event)
             return
@@ -198,7 +210,7 @@ class DiscView(Picture):
             self._steered, viewport = True, self.scene.viewport
             self._look(viewport.centred_on(viewport.middle + self._held[0] - z))
         elif self._lead is not None and leads and (session := self._controller.session):
-            angle_deg = math.degrees(cmath.phase(z))
+            angle_deg = float(self.scene.wall.angle_deg(np.array([z]))[0])
             self._controller.preview(session.profile.electrodes.moved(leads, self._lead, angle_deg))
 
     def _reshape(self, z: complex) -> None:
@@ -216,7 +228,7 @@ class DiscView(Picture):
         profile = self._controller.snapshot.profile if self._controller.snapshot else None
         if self._handle and profile and profile.simulated_water:  # a deep tank's objects are round
             shape = replace(shape, a1=max(abs(arm), _THINNEST), a2=max(abs(arm), _THINNEST))
-        if shape.reach < _FURTHEST_REACH:
+        if self.scene.wall.clearance(shape.outline()).min() > _LEAST_GAP:
             self._show_truths((shape, *self.scene.truths[1:]), editable=True)
             self.update()
 
@@ -236,7 +248,10 @@ class DiscView(Picture):
             )
         elif self._held:
             z, pressed_at = self._held
-            if abs(z) < 1 and (event.position() - pressed_at).manhattanLength() < _GRAB_PX:
+            if (
+                self._outside(z) < 0
+                and (event.position() - pressed_at).manhattanLength() < _GRAB_PX
+            ):
                 self.pointed.emit(z)
         self._lead = self._handle = self._held = None
 

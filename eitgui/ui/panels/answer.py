@@ -8,6 +8,7 @@ from eitgui.errors import InputError
 from eitgui.inference.assumptions import MOST_OBJECTS
 from eitgui.inference.estimate import NUMBERS
 from eitgui.physics.ellipse import Ellipse
+from eitgui.physics.wall import Wall
 from eitgui.training.attempt import Answer
 from eitgui.training.scenario import Topic
 from eitgui.truth import Truth
@@ -35,13 +36,13 @@ _TAUGHT: dict[Topic, str] = {
 }
 
 
-def _ellipse(values: list[float | None], radius_mm: float) -> Ellipse:
+def _ellipse(values: list[float | None], radius_mm: float, wall: Wall) -> Ellipse:
     given = [each for each in values if each is not None]
     if len(given) < len(values):
         raise InputError("fill in every box for each object")
-    x, y = given[0] / radius_mm, given[1] / radius_mm
+    x, y = given[0] / radius_mm - wall.origin.real, given[1] / radius_mm - wall.origin.imag
     radius = given[2] / radius_mm / 2 if len(given) > 2 else _UNASKED_RADIUS
-    Truth(x, y, radius)  # refuses what no tank could hold
+    Truth(x, y, radius).inside(wall)  # refuses what no tank could hold
     return Ellipse(x, y, radius, radius, *given[3:])
 
 
@@ -73,7 +74,7 @@ class AnswerPanel(Panel):
 
     def point_at(self, z: complex) -> None:
         if self.isVisible() and self._form.isVisible() and (exercise := self._trainer.exercise):
-            place = z * exercise.profile.tank.radius_mm
+            place = (z + exercise.profile.tank.wall.origin) * exercise.profile.tank.radius_mm
             self.places.point_at(place.real, place.imag)
 
     def _commit(self) -> None:
@@ -83,7 +84,9 @@ class AnswerPanel(Panel):
         if chosen < 0:
             raise InputError("say what the tank holds first")
         radius_mm, ring_deg = exercise.profile.tank.radius_mm, exercise.profile.electrodes.ring_deg
-        objects = tuple(_ellipse(each, radius_mm) for each in self.places.values())
+        objects = tuple(
+            _ellipse(each, radius_mm, exercise.profile.tank.wall) for each in self.places.values()
+        )
         loose_deg = parse_electrodes(self.loose.text(), ring_deg)
         if len(loose_deg) > 1:
             raise InputError("only one lead is loose")

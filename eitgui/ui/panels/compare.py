@@ -14,17 +14,18 @@ from eitgui.ui.parts.widgets import button, column, heading, label, row, scrolli
 from eitgui.wording.words import length_unit
 
 _NO_TRUTH = (
-    "Measure from the tank's centre, x right and y up, or click the place on the disc. "
+    "Give x and y as in the answer, or click the place on the disc. "
     "The diameter and the ruler's error may stay empty."
 )
 _OF_HEIGHT = "So may the height, which counts upwards from the electrodes' mean."
 _NONE_KEPT = "A kept answer stays on the disc while you open another file, frame or session."
 
 
-def _truth(values: list[float | None], factor: float) -> Truth:
+def _truth(values: list[float | None], factor: float, origin: complex) -> Truth:
     x, y, diameter, doubt, *height = (None if each is None else each / factor for each in values)
     if x is None or y is None:
         raise InputError("give both x and y of the true place")
+    x, y = x - origin.real, y - origin.imag
     return Truth(x, y, None if diameter is None else diameter / 2, doubt or 0.0, *height)
 
 
@@ -64,7 +65,8 @@ class ComparePanel(Panel):
     def point_at(self, z: complex) -> None:
         if self.isVisible() and (snapshot := self.controller.snapshot):
             factor, _ = length_unit(snapshot.recording.radius_mm)
-            self.places.point_at(factor * z.real, factor * z.imag)
+            place = factor * (z + snapshot.wall.origin)
+            self.places.point_at(place.real, place.imag)
 
     def _add_row(self) -> None:
         self._rows += 1
@@ -74,7 +76,9 @@ class ComparePanel(Panel):
         if (loop := self.controller.loop) and (snapshot := self.controller.snapshot):
             factor, _ = length_unit(snapshot.recording.radius_mm)
             typed = [each for each in self.places.values() if set(each) != {None}]
-            truths = [_truth(each, factor) for each in typed]
+            truths = [
+                _truth(each, factor, snapshot.wall.origin).inside(snapshot.wall) for each in typed
+            ]
             self.controller.act("Comparing", lambda _: loop.state_truths(truths))
 
     def _show_truths(self, snapshot: Snapshot) -> None:
@@ -83,8 +87,16 @@ class ComparePanel(Panel):
         basis = self.controller.loop, snapshot.is_live or snapshot.frame, truths
         if basis != self._filled_for:  # else what is half typed stays
             self._filled_for, self._rows = basis, max(len(truths), 1)
+            origin = snapshot.wall.origin
             lengths = [
-                (e.x, e.y, e.radius and 2 * e.radius, e.doubt or None, e.height) for e in truths
+                (
+                    e.x + origin.real,
+                    e.y + origin.imag,
+                    e.radius and 2 * e.radius,
+                    e.doubt or None,
+                    e.height,
+                )
+                for e in truths
             ]
             self.places.fill([[each and factor * each for each in own] for own in lengths])
         self._rows = max(self._rows, len(estimate.objects))

@@ -140,6 +140,8 @@ class DesignPanel(Panel):
             self.refresh_soon()
 
         found = self._shown.estimate.ellipse if self._shown else None
+        if found and self._shown:
+            found = self._shown.wall.in_the_disc(found.as_batch()).first()
         prior = NormalPrior(found.area, found.centre, found.area / 2) if found else NormalPrior()
         estimator = get_args(Estimator)[self.estimator.currentIndex()]
         self.controller.compute(

@@ -16,6 +16,8 @@ _ACCENTS = {
     "suggestion": ("#007f5c", "#35d0a5"),
     "truth": ("#a8468a", "#e69fc8"),
     "other": ("#8a6a00", "#f0e442"),
+    "less": ("#2166ac", "#4393e0"),
+    "more": ("#d53e28", "#f06a50"),
     "water": ("#edf5fb", "#1c2833"),
     "grid": ("#cfd6dc", "#3a444e"),
 }

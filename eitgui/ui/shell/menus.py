@@ -149,6 +149,7 @@ class Menus:
         for text, name in (
             ("Simulated &dipole", "simulated"),
             ("Simulated &ring", "simulated-ring"),
+            ("Simulated bo&x", "simulated-box"),
             ("Simulated bea&ker", "simulated-beaker"),
             ("Simulated sta&ggered beaker", "simulated-staggered"),
         ):

@@ -86,7 +86,7 @@ class Ball(Body):
         moderate = (stretches < ellipsoid.LARGEST_LOG_ASPECT).all(axis=0)
         if self.shape_rows:
             moderate &= guesses.geometry[-1] < _WIDEST_SPREAD
-        return np.asarray(figures.inside_the_wall() & (figures.half_heights < room) & moderate)
+        return np.asarray(figures.inside(self.tank.wall) & (figures.half_heights < room) & moderate)
 
     def trials(self, count: int, reach: float, radius: float) -> Guesses:
         """At a few heights in turn: on both sides of the ring, if they can be told apart."""

@@ -16,11 +16,12 @@ from eitgui.physics.bodies.exchange import PlaneDipoles
 from eitgui.physics.ellipse import Ellipses
 from eitgui.physics.response import Accuracy, Response
 from eitgui.physics.tank import Tank
+from eitgui.physics.wall import Wall
 
 SIZE = 2  # the row of a body's geometry after x and y: the log of its radius seen from above
 RADIUS_RANGE = (0.005, 0.7)
 SMALLEST_COMPANION = 0.04  # a smaller one is no different from a bump on its neighbour
-FURTHEST_REACH = 0.99
+LEAST_GAP = 0.01  # between a body and the wall
 _ANYWHERE_SD = 0.8
 _MOST_COMPANION_LOG_SD = 0.5
 _KNOWN_SIZE_SD = 0.005  # of the log of a radius that is stated
@@ -50,7 +51,8 @@ class Figures(NamedTuple):
 
     @property
     def ellipses(self) -> Ellipses:
-        stretch, heading = np.exp(np.abs(self.shapes) / 2), np.exp(0.5j * np.angle(self.shapes))
+        stretch = np.exp(np.minimum(np.abs(self.shapes), 20) / 2)
+        heading = np.exp(0.5j * np.angle(self.shapes))
         return Ellipses(self.centres, self.radii * stretch, self.radii / stretch, heading)
 
     def extent(self, towards: Complexes) -> Floats:
@@ -60,19 +62,8 @@ class Figures(NamedTuple):
         aspect = np.exp(np.minimum(log_aspect, 5))
         return np.asarray(self.radii * np.sqrt((aspect * (1 + facing) + (1 - facing) / aspect) / 2))
 
-    def inside_the_wall(self) -> Mask:
-        """Bounds on the reach from below and from above leave few outlines to be traced."""
-        distance = np.abs(self.centres)
-        long = self.radii * np.exp(np.minimum(np.abs(self.shapes), 5) / 2)
-        if (clear := distance + long < FURTHEST_REACH).all():
-            return np.asarray(clear)
-        outwards = self.extent(self.centres)
-        inside = distance + outwards < FURTHEST_REACH
-        close = inside & (distance * (distance + 2 * outwards) + long**2 > FURTHEST_REACH**2)
-        if close.any():
-            ellipses = Figures(*(part[close] for part in self[:4])).ellipses.single_precision()
-            inside[close] = np.abs(ellipses.outlines(16)).max(axis=0) < FURTHEST_REACH
-        return np.asarray(inside)
+    def inside(self, wall: Wall) -> Mask:
+        return wall.holds(self.ellipses, LEAST_GAP)
 
 
 class Body(ABC):
@@ -139,9 +130,8 @@ class Body(ABC):
             sized = stated if stated.objects else Assumptions()
             stated = Assumptions(radius=sized.radius)
             size_sd = min(sized.radius_log_sd, _MOST_COMPANION_LOG_SD)
-        place = Piece(
-            1.0, [stated.centre_x, stated.centre_y], [stated.centre_sd or _ANYWHERE_SD] * 2
-        )
+        sds = [stated.centre_sd or _ANYWHERE_SD * each for each in self.tank.wall.half_sides]
+        place = Piece(1.0, [stated.centre_x, stated.centre_y], sds)
         size = Piece(1.0, [math.log(stated.radius)], [size_sd])
         if self.known_radius:
             size = Piece(1.0, [math.log(self.known_radius)], [_KNOWN_SIZE_SD])
@@ -163,7 +153,7 @@ class Body(ABC):
         x, y, log_radius = guesses.geometry[: SIZE + 1]
         smallest = SMALLEST_COMPANION if self.in_company else RADIUS_RANGE[0]
         sane = (log_radius > math.log(smallest)) & (log_radius < math.log(RADIUS_RANGE[1]))
-        sane &= x * x + y * y < self.tank.furthest_centre**2
+        sane &= self.tank.wall.clearance(x + 1j * y) > self.tank.least_clearance
         sane[sane] = self.fits(guesses if sane.all() else guesses.chosen(sane))
         return np.asarray(sane)
 
@@ -175,7 +165,8 @@ class Body(ABC):
     def trials(self, count: int, reach: float, radius: float) -> Guesses:
         """The same, spread evenly through the tank along a sunflower spiral, each kind in turn."""
         index = np.arange(count)
-        centres = reach * np.sqrt(index / (count - 1)) * np.exp(1j * _GOLDEN_ANGLE * index)
+        spiral = np.sqrt(index / (count - 1)) * np.exp(1j * _GOLDEN_ANGLE * index)
+        centres = self.tank.wall.spread(spiral, margin=1 - reach)
         return self.at(centres, radius)._replace(reflection=np.resize(self.reflections, count))
 
     def other_kind(self, reflection: Floats) -> Floats:

@@ -16,7 +16,7 @@ from eitgui.physics.response import EXACT
 
 _NODES = 48
 _ORDER_SDS = {2: 0.18, 3: 0.09, 4: 0.09, 5: 0.07, 6: 0.04}
-_FURTHEST_REACH = 0.97
+_LEAST_GAP = 0.03
 _DEEPEST = 1.0  # only the flat term sees the outline, and in a deeper tank it does not lead
 _STEP = 1e-6
 _TURNS = np.arange(_NODES) * 2 * np.pi / _NODES
@@ -60,7 +60,9 @@ class Outline(Rod):
 
     def fits(self, guesses: Guesses) -> Mask:
         poles, radii = _spokes(guesses)
-        return np.asarray(np.abs(poles + radii * _SPOKES).max(axis=0) < _FURTHEST_REACH)
+        return np.asarray(
+            self.tank.wall.clearance(poles + radii * _SPOKES).min(axis=0) > _LEAST_GAP
+        )
 
     def _in_depth(self, guesses: Guesses, sites: Sites) -> Floats:
         """What the modes add for its ellipse, and then the slope of that by each unknown."""
@@ -81,10 +83,13 @@ class Outline(Rod):
         self, each: Sequence[Guesses], sites: Sites, by_contrast: Sequence[int]
     ) -> tuple[Floats, Floats]:
         scale, spokes, count = 1 / self.tank.magnification, [*map(_spokes, each)], len(each)
-        outlines = [scale * (pole + radii * _SPOKES)[:, 0] for pole, radii in spokes]
+        edges = np.array([(pole + radii * _SPOKES)[:, 0] for pole, radii in spokes])
+        images, stretches = self.tank.wall.to_disc(edges)
+        outlines = list(scale * images)
         contrasts = np.concatenate([guesses.reflection for guesses in each])
         scatterers = Scatterers(outlines, contrasts.tolist(), sites.wiring)
-        normals = np.split(scale * scatterers.normals[:, None], count)
+        # In the tank, each as long as a step along it becomes in the disc.
+        normals = np.split((scale * scatterers.normals * stretches.ravel().conj())[:, None], count)
         outward = np.zeros((count, _NODES, count, self.unknowns))
         for index, (normal, (_, radii)) in enumerate(zip(normals, spokes, strict=True)):
             swelling = (normal.conj() * radii * _SPOKES).real * _WAVES

@@ -9,7 +9,7 @@ from eitgui.inference.model.bodies.rod import Rod
 from eitgui.inference.model.sites import Sites
 from eitgui.physics.dipole import kernel_integral
 from eitgui.physics.response import Accuracy, Response, summed
-from eitgui.physics.tank import FlatTank, Tank
+from eitgui.physics.tank import Tank
 
 
 class PapersEllipse(Rod):
@@ -20,7 +20,8 @@ class PapersEllipse(Rod):
         self.known_radius = None
 
     def respond(self, each: Sequence[Guesses], sites: Sites, accuracy: Accuracy) -> Response:
-        sizes = [kernel_integral(self.figures(e).ellipses, sites.angles_deg[:, 0]) for e in each]
+        seen = [self.tank.in_the_disc(self.figures(guesses).ellipses) for guesses in each]
+        sizes = [kernel_integral(ellipses, sites.angles_deg[:, 0]) for ellipses in seen]
         return summed(
             Response(guesses.reflection * size, size)
             for guesses, size in zip(each, sizes, strict=True)
@@ -28,5 +29,5 @@ class PapersEllipse(Rod):
 
 
 @lru_cache(maxsize=8)
-def papers_ellipse(assumptions: Assumptions) -> PapersEllipse:
-    return PapersEllipse(assumptions, FlatTank())
+def papers_ellipse(assumptions: Assumptions, tank: Tank) -> PapersEllipse:
+    return PapersEllipse(assumptions, tank)

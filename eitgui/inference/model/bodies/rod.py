@@ -39,7 +39,7 @@ class Rod(Body):
     def fits(self, guesses: Guesses) -> Mask:
         figures = self.figures(guesses)
         return np.asarray(
-            figures.inside_the_wall() & (np.abs(figures.shapes) < rod.LARGEST_LOG_ASPECT)
+            figures.inside(self.tank.wall) & (np.abs(figures.shapes) < rod.LARGEST_LOG_ASPECT)
         )
 
     def _rods(self, guesses: Guesses) -> rod.Rods:

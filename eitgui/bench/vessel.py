@@ -1,0 +1,187 @@
+"""The tank of a bench profile, and its electrodes."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from eitgui.errors import require
+from eitgui.inference.assumptions import (
+    DEPTH_RANGE,
+    ONE_RING_ONLY,
+    Assumptions,
+    check_heights_fit,
+)
+from eitgui.physics import tank_shape
+from eitgui.physics.arrays import Floats
+from eitgui.physics.placement import Placement, nearest_index, wrap_deg
+from eitgui.physics.tank_shape import Shape
+from eitgui.physics.wall import ROUND, Wall
+from eitgui.settings import DERIVED
+
+Points = tuple[tuple[float, float], ...]
+_USUAL_DEPTH_MM = 30.0
+_WIDEST_PROBE_OFF_A_CIRCLE_DEG = 10.0  # its pins are rigid, and must all touch the wall
+_LEAST_STRETCH = 0.05
+
+
+def require_positive(settings: object, *names: str) -> None:
+    for name in names:
+        require(getattr(settings, name) > 0, f"{name} must be above 0")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tank:
+    shape: Shape = "round"
+    radius_mm: float = 100.0  # of any other shape it is worked out: that of equal area
+    width_mm: float | None = None  # of a rectangle or an oval, along x
+    length_mm: float | None = None  # along y
+    corner_mm: float = 0.0  # the radius of a rectangle's corners
+    outline_mm: Points = ()  # x and y, in order round the wall
+    depth_mm: float | None = None  # of the water; this and the heights may be left to the baseline
+    ring_height_mm: float | None = None  # from the floor to the middle of the electrodes
+    electrode_height_mm: float | None = None
+    conductivity_s_per_m: float = 0.2
+    earthed: bool = False  # else the instruments ground it
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "radius_mm", self._wall_and_radius_mm[1])
+        require_positive(self, "radius_mm", "conductivity_s_per_m")
+        require(self.depth_mm is None or self.depth_mm > 0, "depth_mm must be above 0")
+        Assumptions(
+            depth=self.depth, ring_height=self.ring_height, electrode_height=self.electrode_height
+        )
+
+    @cached_property
+    def _wall_and_radius_mm(self) -> tuple[Wall, float]:
+        require(
+            self.shape == "outline" or not self.outline_mm, 'outline_mm needs shape = "outline"'
+        )
+        sides_mm = self.width_mm or 0.0, self.length_mm or 0.0
+        if self.shape in ("rectangle", "oval"):
+            return tank_shape.regular_wall(self.shape, *sides_mm, self.corner_mm)
+        require(not any(sides_mm), 'width_mm and length_mm need shape = "rectangle" or "oval"')
+        if self.shape == "outline":
+            return tank_shape.outlined_wall(self.outline_mm)
+        return ROUND, self.radius_mm
+
+    @property
+    def wall(self) -> Wall:
+        return self._wall_and_radius_mm[0]
+
+    @property
+    def in_words(self) -> str:
+        if self.shape in ("rectangle", "oval"):
+            corners = f", corners of radius {self.corner_mm:g} mm" * bool(self.corner_mm)
+            return f"{self.shape}, {self.width_mm:g} by {self.length_mm:g} mm{corners}"
+        if self.shape == "outline":
+            return f"an outline as large as a circle of radius {self.radius_mm:.4g} mm"
+        return f"radius {self.radius_mm:g} mm"
+
+    def _in_radii(self, length_mm: float | None) -> float | None:
+        return None if length_mm is None else length_mm / self.radius_mm
+
+    @property
+    def depth(self) -> float | None:
+        """In tank radii, like the next two. One beyond all reason is left to the baseline."""
+        depth = self._in_radii(self.depth_mm)
+        return depth if depth and DEPTH_RANGE[0] <= depth <= DEPTH_RANGE[1] else None
+
+    @property
+    def ring_height(self) -> float | None:
+        return self._in_radii(self.ring_height_mm)
+
+    @property
+    def electrode_height(self) -> float | None:
+        return self._in_radii(self.electrode_height_mm)
+
+    @property
+    def sheet_siemens(self) -> float:
+        return self.conductivity_s_per_m * (self.depth_mm or _USUAL_DEPTH_MM) / 1000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Electrodes:
+    kind: Literal["ring", "probe"] = "ring"
+    count: int = 16
+    first_deg: float = 0.0  # where electrode 1 is, counter-clockwise from the right
+    clockwise: bool = False
+    angles_deg: tuple[float, ...] = ()  # of an uneven ring; replaces the three above
+    places_mm: Points = ()  # or each one's x and y, in the coordinates of the tank's outline
+    # From the floor, from electrode 1 on, and repeated round the ring; replaces its one height.
+    heights_mm: tuple[float, ...] = ()
+    baseline: Literal["auto", "paired", "symmetry", "short", "sweep"] = "auto"
+    drive_span_deg: float = 30.0
+    sense_span_deg: float = 10.0
+    terminals: Literal["four", "two", "both"] = "four"  # of a probe
+    tank: Tank | None = field(default=None, compare=False, repr=False, metadata=DERIVED)
+
+    def __post_init__(self) -> None:
+        listed = len(self.places_mm or self.angles_deg)
+        require(8 <= (listed or self.count) <= 64, "a ring has 8 to 64 electrodes")
+        require(not (self.places_mm and self.angles_deg), "give places_mm or angles_deg, not both")
+        distinct = len(np.unique(wrap_deg(self.angles_deg))) == len(self.angles_deg)
+        require(distinct, f"angles_deg has two electrodes at one angle. {ONE_RING_ONLY}")
+        require(self.kind == "ring" or not self.heights_mm, "heights_mm is for rings only")
+        check_heights_fit(len(self.heights_mm) or 1, len(self.ring_deg))
+        require(
+            0.1 <= self.sense_span_deg < self.drive_span_deg <= 120,
+            "a probe needs 0.1 ≤ sense_span_deg < drive_span_deg ≤ 120",
+        )
+        require(
+            self.kind == "probe" or self.is_even or self.baseline != "symmetry",
+            "an uneven ring has no symmetry; use baseline = paired, short or sweep",
+        )
+        require(
+            self.kind == "ring"
+            or self.wall.is_round
+            or self.drive_span_deg <= _WIDEST_PROBE_OFF_A_CIRCLE_DEG,
+            f"a probe in a tank that is not round may span {_WIDEST_PROBE_OFF_A_CIRCLE_DEG:g}°",
+        )
+
+    @property
+    def wall(self) -> Wall:
+        return self.tank.wall if self.tank else ROUND
+
+    @property
+    def is_even(self) -> bool:
+        """Whether it reads the same when it is turned by one electrode."""
+        return self.wall.is_round and not (self.angles_deg or self.places_mm)
+
+    @cached_property
+    def ring_deg(self) -> Floats:
+        """The angle of each electrode in order of its number; none for a probe."""
+        wall = self.wall
+        if self.kind == "probe":
+            return np.zeros(0)
+        if self.places_mm and self.tank:
+            return tank_shape.listed_ring_deg(wall, self.tank.radius_mm, self.places_mm)
+        if self.angles_deg and not wall.is_round:  # they are directions from the centre
+            return wall.angle_deg_at([*map(wall.share_towards, self.angles_deg)])
+        if self.angles_deg:
+            return wrap_deg(self.angles_deg)
+        count = len(self.places_mm) or self.count
+        return tank_shape.even_ring_deg(wall, count, self.first_deg, self.clockwise)
+
+    def probe_at(self, angle_deg: float, two_terminal: bool = False) -> Placement:
+        two_terminal = self.terminals == "two" or (two_terminal and self.terminals == "both")
+        sense_span_deg = self.drive_span_deg if two_terminal else self.sense_span_deg
+        angle_deg = round(angle_deg, 2)
+        stretch = max(float(self.wall.stretch(angle_deg)), _LEAST_STRETCH)
+        return Placement.probe(angle_deg, stretch * self.drive_span_deg, stretch * sense_span_deg)
+
+    def moved(self, leads: Placement, lead: int, angle_deg: float) -> Placement:
+        """With the probe at this angle, or one lead on the nearest electrode if that is free."""
+        if self.kind == "probe":
+            return self.probe_at(round(angle_deg), leads.is_two_terminal)
+        gaps = np.abs(self.wall.point(self.ring_deg) - self.wall.point(angle_deg))
+        target_deg = float(self.ring_deg[gaps.argmin()])
+        return leads if target_deg in leads else leads._replace(**{leads._fields[lead]: target_deg})
+
+    def turned(self, leads: Placement, steps: int) -> Placement:
+        """All leads moved on by so many electrodes, or the probe by five degrees each."""
+        if self.kind == "probe":
+            return self.probe_at(leads.middle_deg + 5 * steps, leads.is_two_terminal)
+        indices = np.array([nearest_index(angle, self.ring_deg) for angle in leads]) + steps
+        return Placement.of(self.ring_deg.take(indices, mode="wrap"))
