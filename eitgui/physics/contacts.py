@@ -6,7 +6,7 @@ import numpy as np
 
 from eitgui.physics.arrays import Floats
 from eitgui.physics.deep.cylinder import Cylinder
-from eitgui.physics.placement import empty_tank
+from eitgui.physics.placement import empty_tank, senses_on_drive
 
 _THIN_STRIP = 0.004  # the radius of a flat tank's electrode whose width is not stated
 _BESIDE = 0.09  # at this distance from an electrode the cylinder's series is short
@@ -27,7 +27,8 @@ def _spreading(water: Cylinder) -> float:
 def empty_with_contacts(water: Cylinder | None, width_deg: float, placements_deg: Floats) -> Floats:
     """s·Z0 of any placement, even one that senses on a driven electrode. None is a flat tank."""
     if water is None:
-        return empty_tank(placements_deg, math.radians(width_deg) / 4 or _THIN_STRIP)
+        driven = empty_tank(placements_deg, math.radians(width_deg) / 4 or _THIN_STRIP)
+        return np.where(senses_on_drive(placements_deg), driven, empty_tank(placements_deg))
     same = np.isclose(placements_deg[:, [0, 1, 0, 1]], placements_deg[:, [2, 3, 3, 2]])
     if not same.any():
         return water.empty(placements_deg)

@@ -109,9 +109,9 @@ class Readings:
         frame.object_ohm = _column(object_ohm, len(self), "object_ohm")
         return frame
 
-    def on_ring(self, ring_deg: Floats, wall: Wall) -> Self:
+    def on_ring(self, ring_deg: Floats, wall: Wall | None = None) -> Self:
         frame = copy(self)
-        frame.ring_deg, frame.wall = ring_deg, wall
+        frame.ring_deg, frame.wall = ring_deg, wall or self.wall
         return frame
 
 

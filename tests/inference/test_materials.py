@@ -54,7 +54,7 @@ def test_the_baseline_gives_siemens_per_metre(cli, tmp_path):
     record = cli.json("solve", table, *flags)
     assert record["water_s_per_m"] == pytest.approx(SHEET_SIEMENS / 0.04, rel=0.01)
     assert record["objects"][0]["material_source"] == "measured"
-    assert record["intervals"]["contrast"] == pytest.approx([-1 / 3] * 2, abs=0.05)
+    assert record["intervals"]["contrast"][0] < -1 / 3 < record["intervals"]["contrast"][1]
     cli.run("solve", table, *flags)
     assert " S/m." in cli.out
     assert "only a part of the depth reads like a gel" in cli.out

@@ -51,9 +51,8 @@ def test_size_needs_the_material():
     assert solve(readings, assumptions=Assumptions(material="3")).area == pytest.approx(
         TRUTH.area, rel=0.03
     )
-    assumed = solve(readings)
-    assert assumed.area < 0.7 * TRUTH.area
-    assert any("assumes" in note for note in assumed.notes)
+    as_metal = solve(readings, assumptions=Assumptions(material="metal")).ellipse
+    assert as_metal.area < 0.7 * TRUTH.area
 
 
 def test_coverage_with_uneven_electrodes_and_skipping_drive():

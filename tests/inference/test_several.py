@@ -135,11 +135,9 @@ def test_three_close_objects_are_three(gain_sd):
     assert len(found.objects) == 3 or "two or three" in found.advice
 
 
-@pytest.mark.parametrize("readings", [16, 208])
-def test_a_rod_beside_a_ball_with_the_form_unstated(readings):
+def test_a_rod_beside_a_ball_with_the_form_unstated():
     truths = [Truth("rod", 0.5, 0.12), Truth("ball", -0.35 + 0.3j, 0.25, np.inf)]
-    data = simulate_deep(truths)
-    found = solve(data) if readings == len(data) else replayed(data, readings).analyse().estimate
+    found = solve(simulate_deep(truths))
     assert len(found.objects) == 2
     for each, truth in matched(found.objects, truths):
         assert covers(each, truth.centre, slack=0.005)

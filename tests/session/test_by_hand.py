@@ -104,7 +104,7 @@ def test_a_slip_that_shows_only_later_is_retaken_before_the_end(session):
     hand = Hand(SimulatedRing(4))
     hand.finish(session, at("measure"))
     hand.do(session)
-    session.correct_value("reading", 0, 1, 1.12 * session.state.readings[0].millivolts)
+    session.correct_value("reading", 0, 1, 1.25 * session.state.readings[0].millivolts)
     assert session.guidance().retakes is None
     found = hand.finish(session)
     assert ["reading 1:" in step.text for step in retakes(hand)] == [True]

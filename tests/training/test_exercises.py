@@ -96,7 +96,7 @@ def test_readings_past_what_was_needed_cost_points():
 
 def test_the_course_and_its_seeds():
     scenarios = [load_scenario(name) for name in built_in("scenarios")]
-    assert len(scenarios) == 12
+    assert len(scenarios) == 13
     assert scenarios[0].dealt(5) == scenarios[0].dealt(5) != scenarios[0].dealt(6)
     places = [
         [each.dealt(seed).simulation.objects[0] for each in scenarios] for seed in range(1, 9)

@@ -203,7 +203,7 @@ def test_the_end_has_one_interval_an_offer_to_refine_and_a_space_that_compare_le
     drawn = [float(each) for each in window.tabs.locate.marginals[0].ends]
     assert drawn == pytest.approx([x - doubt, x + doubt] if doubt else ends)
 
-    assert re.search(r"\(about \d+ placements?\)", window.guide.offers["refine_shape"].text())
+    assert re.search(r"about \d+ more", window.guide.offers["refine_shape"].text())
     operator.click(window.guide.offers["refine_shape"])
     assert window.hand.doubt.format().startswith("Axis known to")
     operator.open_tab(window.tabs.compare)

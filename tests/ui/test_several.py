@@ -42,7 +42,7 @@ def test_the_image_appears_when_nothing_fits(launch):
     operator = launch(recording(wide.with_objects(wide.object_ohm + core.change)))
     assert operator.snapshot.estimate.is_unexplained
     assert not operator.window.tank.layers["image"].isChecked()
-    assert [field.label for field, _ in operator.disc.scene.fields] == ["conductive than water"]
+    assert [field.label for field, _ in operator.disc.scene.fields] == ["change in conductivity"]
     assert redness(operator, 0.72 + 0.1j) < -40
 
 

@@ -87,6 +87,7 @@ def test_every_layer_changes_the_picture(operator, theme):
         before = pixels(operator.disc)
         operator.click(box)
         assert (pixels(operator.disc) != before).any(axis=2).sum() > 20, box.text()
+        operator.click(box)
 
 
 def test_the_estimate_follows_the_dragged_and_shaped_anomaly(operator):

@@ -40,7 +40,7 @@ def test_an_exercise_from_the_first_click_to_the_next(launch, pick, tmp_path, mo
     assert len(inked(operator.disc, "truth")) > 20
     assert debrief.moves.item(1, 0).text() == "130°"
     assert window.guide.instruction.text().startswith("Passed: ")
-    assert window.exercise.title() == "Exercise 1 of 12 (1 passed)"
+    assert window.exercise.title() == "Exercise 1 of 13 (1 passed)"
     path = pick(tmp_path / "result.json")
     operator.click(debrief.save)
     score = json.loads(path.read_text())["score"]

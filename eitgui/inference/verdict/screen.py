@@ -40,6 +40,14 @@ def worth_free_contrasts(plain: Posterior) -> bool:
     return weigh(plain).gel_sds > limit.GEL_SDS
 
 
+def is_surely_no_crowd(gel: Posterior) -> bool:
+    """Objects close together read like one gel, but many readings then leave a pattern."""
+    if gel.is_sampled:
+        return False
+    weighed = weigh(gel)
+    return max(weighed.flaws, weighed.uneven_water) < limit.SMOOTH_GEL * leftovers(gel).signal
+
+
 def worth_mixing(alike: Posterior, likeliest: Posterior) -> bool:
     """Whether objects that were all given one form should each try the others.
 

@@ -1,6 +1,7 @@
 """Which hypotheses are fitted: one object of each form, then whatever the screens put forward."""
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,6 +30,11 @@ _STARTS = 14
 
 def _ranked(posteriors: Iterable[Posterior]) -> Rivals:
     return tuple(sorted(posteriors, key=log_evidence, reverse=True))
+
+
+class _Refined(NamedTuple):
+    best: Posterior
+    to_add_to: Posterior  # the same, unless that is a gel which may be a crowd of plastic or metal
 
 
 class _Search:
@@ -131,22 +137,23 @@ class _Search:
         evidence(tuple(map(best_form, range(alike.count))))
         return list(tried.values())
 
-    def refined(self, plain: Sequence[Posterior]) -> dict[Posterior, Posterior]:
+    def refined(self, plain: Sequence[Posterior]) -> dict[Posterior, _Refined]:
         """Each of these rivals in the material, and with the outlines, that have most evidence.
 
         One form in a gel can mimic another in plastic, so a gel must beat plastic of every form.
         """
-        best = {each: self._with_free_outlines(each) for each in plain}
-        perfect = [log_evidence(each) for each in best.values() if not each.hypothesis.free]
-        for each in plain:
-            gel, was_a_gel = self._as_gels(each), bool(each.hypothesis.free)
-            if gel is each:
-                continue
-            if was_a_gel or log_evidence(gel) > log_evidence(each):
-                gel = self._with_free_outlines(gel)
-            if was_a_gel or log_evidence(gel) > max(perfect):
-                best[each] = gel
-        return best
+        outlined = {each: self._with_free_outlines(each) for each in plain}
+        perfect = [log_evidence(each) for each in outlined.values() if not each.hypothesis.free]
+        return {each: self._with_gels(each, outlined[each], perfect) for each in plain}
+
+    def _with_gels(self, plain: Posterior, outlined: Posterior, perfect: list[float]) -> _Refined:
+        smooth, was_a_gel = self._as_gels(plain), bool(plain.hypothesis.free)
+        if smooth is plain or not (was_a_gel or log_evidence(smooth) > log_evidence(plain)):
+            return _Refined(outlined, outlined)
+        gel = self._with_free_outlines(smooth)
+        if not (was_a_gel or log_evidence(gel) > max(perfect)):
+            return _Refined(outlined, outlined)
+        return _Refined(gel, gel if was_a_gel or screen.is_surely_no_crowd(smooth) else outlined)
 
 
 def compare(
@@ -166,18 +173,20 @@ def compare(
     empty = empty_by_fit(problem) if by_fit and len(problem) else empty_by_quadrature(problem)
     search = _Search(empty, seed, progress, near)
     alike = [search.fit(hypothesis_of(body)) for body in problem.bodies]
-    best = search.refined(alike)
-    counts = [_ranked(best.values())]
-    while len(problem) and screen.worth_another(empty, [rivals[0] for rivals in counts]):
-        alike = [search.with_one_more(each, best[each]) for each in alike]
-        likeliest = max(*alike, counts[-1][0], key=log_evidence)
+    refined = search.refined(alike)
+    counts = [_ranked(each.best for each in refined.values())]
+    so_far = [_ranked(each.to_add_to for each in refined.values())[0]]
+    while len(problem) and screen.worth_another(empty, so_far):
+        alike = [search.with_one_more(each, refined[each].to_add_to) for each in alike]
+        likeliest = max(*alike, so_far[-1], key=log_evidence)
         worth = [each for each in alike if screen.worth_mixing(each, likeliest)]
         mixed = [crowd for each in worth for crowd in search.in_mixed_forms(each)]
         # Two searches may have tried the same forms, and only the better counts.
-        best = search.refined([*dict.fromkeys(search.fits[e.hypothesis] for e in alike + mixed)])
+        refined = search.refined([*dict.fromkeys(search.fits[e.hypothesis] for e in alike + mixed)])
         alike = [search.fits[each.hypothesis] for each in alike]
-        more = _ranked(best.values())
+        more = _ranked(each.best for each in refined.values())
         if problem.lacks_baseline and not (problem.assumptions.objects or stands_out(more[0])):
             break
         counts.append(more)
+        so_far.append(_ranked(each.to_add_to for each in refined.values())[0])
     return Comparison(empty, tuple(counts), search.fits)

@@ -25,6 +25,7 @@ SURE_OF_COUNT = 0.8
 # The material, where it is not stated.
 GEL_NATS = 3.0  # against anything but plastic or metal
 GEL_SDS = 1.5  # what the residual must show of a larger, fainter object, for one to be fitted
+SMOOTH_GEL = 0.02  # the share of the signal that one may leave as a pattern
 MOST_GEL_CONTRAST = 0.85  # real plastic fits down to about this, so a gel's interval must end below
 
 # Is one more worth fitting? Shares are of the signal, with drift taken out.
