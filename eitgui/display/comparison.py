@@ -11,7 +11,7 @@ from eitgui.physics.arrays import Floats
 from eitgui.physics.ellipse import pair_by_nearness
 from eitgui.physics.placement import rim_point
 from eitgui.truth import Truth
-from eitgui.wording.answers import describe_object
+from eitgui.wording.answers import place_and_size
 from eitgui.wording.words import length_unit, rounded, with_doubt
 
 _SDS_95 = 1.959964
@@ -58,22 +58,27 @@ def _length(gap: Distance, radius_mm: float | None) -> str:
     return f"{value} {unit} ({low} to {high})"
 
 
-def against_kept(estimate: Estimate, radius_mm: float | None, kept: Kept) -> list[str]:
-    """Tanks of different sizes are compared in their own radii."""
-    objects, lines = estimate.objects, []
-    partners = _paired(objects, [each.ellipse.centre for each in kept.objects])
-    for index, old in enumerate(kept.objects):
-        lines.append(f"It was {describe_object(old, kept.radius_mm, np.zeros(0))}.")
-        if index not in partners:
-            continue
-        new = objects[partners[index]]
-        gap = distance(new.ellipse.centre - old.ellipse.centre, _covariance(new) + _covariance(old))
-        which = f"Anomaly {partners[index] + 1}" if estimate.several else "This answer"
+def kept_table(
+    estimate: Estimate, radius_mm: float | None, each: Sequence[Kept]
+) -> tuple[list[str], list[list[str]]]:
+    """A header, and a row for each earlier object. Other tanks are compared in their own radii."""
+    rows = []
+    for kept in each:
+        partners = _paired(estimate.objects, [old.ellipse.centre for old in kept.objects])
         shared_mm = radius_mm if radius_mm == kept.radius_mm else None
-        rise = _rise(new, old, shared_mm)
-        ending = f", seen from above.{rise}" if rise else "." if gap.low else ": no move shows."
-        lines[-1] += f" {which} is {_length(gap, shared_mm)} from it{ending}"
-    return lines
+        for index, old in enumerate(kept.objects):
+            cells = [text for _, text in place_and_size(old, kept.radius_mm)]
+            cells = [text.replace("at least", "≥").removesuffix(" mm") for text in cells]
+            new = estimate.objects[partners[index]] if index in partners else None
+            rows.append([kept.mark, *cells, _move(new, old, shared_mm) if new else "", kept.source])
+    unit = length_unit(radius_mm)[1]
+    return ["", f"x ({unit})", f"y ({unit})", f"across ({unit})", "to this answer", "from"], rows
+
+
+def _move(new: Found, old: Found, radius_mm: float | None) -> str:
+    gap = distance(new.ellipse.centre - old.ellipse.centre, _covariance(new) + _covariance(old))
+    rise = _rise(new, old, radius_mm)
+    return _length(gap, radius_mm) + rise if gap.low or rise else "no move shows"
 
 
 def _too(excess: float, doubt: float, unit: str, ways: tuple[str, str]) -> str:
@@ -102,7 +107,7 @@ def _rise(new: Found, old: Found, radius_mm: float | None) -> str:
     if abs(rise) <= doubt:
         return ""
     way = "higher" if rise > 0 else "lower"
-    return f" It is {with_doubt(factor * abs(rise), factor * doubt)} {unit} {way}."
+    return f", and {with_doubt(factor * abs(rise), factor * doubt)} {unit} {way}"
 
 
 def _error(found: Found, truth: Truth, radius_mm: float | None) -> str:

@@ -39,6 +39,7 @@ from eitgui.training.exercise import Exercise
 from eitgui.training.scenario import Scenario
 from eitgui.truth import Truth
 from eitgui.wording.answers import Narrowing, narrowing
+from eitgui.wording.card import Card, card_of
 
 _REFINEMENTS: dict[Offer, Goal] = {"refine_shape": "shape", "refine_material": "material"}
 
@@ -74,6 +75,7 @@ class Snapshot:
     scenario: Scenario | None
     result: Debrief | None  # once the student has committed
     warnings: list[str]
+    checks: str  # their results
     source_in_doubt: Source | None
     frames: int  # to slide through
     withheld_headline: str  # in place of the verdict, while an exercise keeps the answer back
@@ -99,6 +101,16 @@ class Snapshot:
     @property
     def estimate(self) -> Estimate:
         return self.analysis.estimate
+
+    @property
+    def card(self) -> Card:
+        """While the top line gives orders, it gives none."""
+        recording, is_over = self.recording, self.step.kind == "done"
+        with_orders = is_over or bool(self.withheld_headline)
+        card = card_of(self.estimate, recording.radius_mm, recording.ring_deg, with_orders)
+        if not (self.estimate.readings or self.estimate.faults or self.withheld_headline):
+            return Card("No readings yet", [], {})
+        return card._replace(headline=self.withheld_headline or card.headline)
 
     @property
     def wall(self) -> Wall:
@@ -269,6 +281,7 @@ def take_snapshot(loop: Loop, with_image: bool = False, imager: Imager | None = 
         scenario=exercise.scenario if exercise else None,
         result=exercise.result if exercise else None,
         warnings=checks.warnings(session.state, session.bench) if session else [],
+        checks=checks.in_brief(session.state) if session and real else "",
         source_in_doubt=session.source_in_doubt if session else None,
         frames=len(replay.source.frames) if replay else 1,
         exclusions=replay.left_out if replay else Exclusions(),

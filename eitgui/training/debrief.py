@@ -1,6 +1,6 @@
 """The marks, the student's costliest decision, and what the better one would have given."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import NamedTuple
@@ -16,8 +16,8 @@ from eitgui.training.attempt import Answer
 from eitgui.training.dealt_session import DealtSession
 from eitgui.training.decisions import Move
 from eitgui.training.marking import Marking
-from eitgui.training.marks import MEASURED, Mark, against_the_truth, answers_in
-from eitgui.training.scenario import Scenario
+from eitgui.training.marks import MEASURED, TOPIC_NAMES, Mark, against_the_truth, answers_in
+from eitgui.training.scenario import Scenario, Topic
 
 _NOT_WORTH_A_WORD = 4.0  # points
 
@@ -121,40 +121,76 @@ class _Replays:
         instead = "With the planner's gold ones in their place, you would have had"
         return Better(decision, instead, estimate, tuple(added))
 
+    def left_open(self, topic: Topic) -> Better:
+        """The placements earned their own mark, if there is one, but did not serve this one."""
+        what = "verdict" if topic == "count" else topic
+        better = self.placements()
+        is_spent = len(self._taken) >= self._scenario.budget
+        return (
+            better._replace(decision=f"Your readings leave the {what} open.")
+            if is_spent
+            else better
+        )
+
     def as_read(self, decision: str) -> Better:
         estimate = self._played(self._profile, list(self._taken.values()), 0)[0]
         return Better(decision, "Your own readings give", estimate)
 
 
-def _costliest(
-    session: Session, scenario: Scenario, marking: Marking, progress: Progress
-) -> tuple[float, Better]:
-    """What the readings lacked is put down to the first of the decisions that was wrong."""
-    replays, points = _Replays(session, scenario, marking, progress), marking.points
-    measured = [topic for topic in MEASURED if topic in points]
-    lacking = sum(min(points[e] * (1 - marking.supported[e]), marking.lost(e)) for e in measured)
-    misread = sum(map(marking.lost, measured)) - lacking
-    stopping = replays.too_late if marking.spare_readings > 0 else replays.too_early
-    costs = [
-        (marking.lost("stopping"), stopping),
-        (marking.lost("information"), replays.placements),
-        (
-            marking.lost("trial"),
-            lambda: replays.as_read(f"The trial: {marking.earned['trial'].remark}."),
-        ),
-        (
-            marking.lost("lead"),
-            lambda: replays.as_read(f"The loose lead: {marking.earned['lead'].remark}."),
-        ),
-        (misread, lambda: replays.as_read("Your answer is not what your readings showed.")),
-    ]
-    if marking.fault and session.entries():
-        costs.append((marking.lost("assumptions") + lacking, replays.assumptions))
+class _Cost(NamedTuple):
+    by_mark: dict[Topic, float]
+    better: Callable[[], Better]
+
+    @property
+    def points(self) -> float:
+        return sum(self.by_mark.values())
+
+    @property
+    def in_words(self) -> str:
+        """Where the points went."""
+        each = sorted(self.by_mark.items(), key=lambda pair: -pair[1])
+        return ", ".join(f"{n:.0f} of {TOPIC_NAMES[topic]}" for topic, n in each if round(n))
+
+
+def _costliest(replays: _Replays, marking: Marking, has_readings: bool) -> _Cost:
+    """What the readings lacked goes with a wrong decision, and otherwise stands by itself."""
+    points = marking.points
+    lacking = {
+        each: min(points[each] * (1 - marking.supported[each]), marking.lost(each))
+        for each in MEASURED
+        if each in points
+    }
+    misread = {each: marking.lost(each) - lacking[each] for each in lacking}
+
+    def cost(topic: Topic, better: Callable[[], Better]) -> _Cost:
+        return _Cost({topic: marking.lost(topic)}, better)
+
+    def as_remarked(topic: Topic, what: str) -> _Cost:
+        return cost(topic, lambda: replays.as_read(f"{what}: {marking.earned[topic].remark}."))
+
+    stopping = cost(
+        "stopping", replays.too_late if marking.spare_readings > 0 else replays.too_early
+    )
+    placements = cost("information", replays.placements)
+    if marking.fault and has_readings:
+        blamed = cost("assumptions", replays.assumptions)
+    elif marking.spare_readings < 0:
+        blamed = stopping
+    elif marking.lost("information") >= _NOT_WORTH_A_WORD:
+        blamed = placements
     else:
-        blamed = 0 if marking.spare_readings < 0 else 1
-        costs[blamed] = (costs[blamed][0] + lacking + marking.lost("assumptions"), costs[blamed][1])
-    cost, better = max(costs, key=lambda each: each[0])
-    return cost, better() if cost >= _NOT_WORTH_A_WORD else replays.as_read("")
+        blamed = _Cost(
+            {}, lambda: replays.left_open(max(lacking, key=lambda e: lacking[e], default="place"))
+        )
+    costs = [
+        blamed._replace(by_mark=blamed.by_mark | lacking),
+        stopping,
+        placements,
+        as_remarked("trial", "The trial"),
+        as_remarked("lead", "The loose lead"),
+        _Cost(misread, lambda: replays.as_read("Your answer is not what your readings showed.")),
+    ]
+    return max(costs, key=lambda each: each.points)
 
 
 def _outcome(estimate: Estimate, dealt: Profile, scenario: Scenario) -> str:
@@ -177,9 +213,11 @@ def debrief(
     progress: Progress,
 ) -> Debrief:
     dealt = scenario.dealt(seed)
-    cost, better = _costliest(session, scenario, marking, progress)
+    replays = _Replays(session, scenario, marking, progress)
+    cost = _costliest(replays, marking, bool(session.entries()))
+    better = cost.better() if cost.points >= _NOT_WORTH_A_WORD else replays.as_read("")
     opening = (
-        f"Costliest decision, {cost:.0f} points. {better.decision}"
+        f"Costliest decision, {cost.points:.0f} points ({cost.in_words}). {better.decision}"
         if better.decision
         else "No decision of yours cost more than a few points."
     )

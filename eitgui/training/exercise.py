@@ -1,5 +1,6 @@
 """A student's session on a scenario: the same steps, with a budget and a hidden truth."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
@@ -92,6 +93,10 @@ class Exercise(DealtSession):
             settings = profile.assumptions, profile.design, profile.reading.current_ma
             self._note(Action("settings", (), None, *settings))
 
+    def play(self, actions: Sequence[Action]) -> None:
+        for action in actions:
+            self.do(action)
+
     def do(self, action: Action) -> None:
         """One that was recorded."""
         profile, reading = self.profile, -1 if action.reading is None else action.reading
@@ -158,6 +163,5 @@ class Exercise(DealtSession):
 def played_again(scenario: Scenario, attempt: Attempt) -> Marking:
     """From its actions alone."""
     with Exercise(scenario, attempt.seed) as exercise:
-        for action in attempt.actions:
-            exercise.do(action)
+        exercise.play(attempt.actions)
         return exercise.marked(attempt.answer)

@@ -1,6 +1,8 @@
 """A class's records, with each score worked out again from what the student did."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from drivers.errors import InstrumentError
@@ -19,6 +21,7 @@ class Grade(NamedTuple):
     score: int | None
     tries: int
     is_checked: bool = True
+    attempt: Attempt | None = None  # that earned it, with its scenario
 
 
 class Student(NamedTuple):
@@ -50,9 +53,9 @@ def _other_score(attempt: Attempt, score: int) -> str:
     )
 
 
-def _best(attempts: list[Attempt], own: Scenario | None, remarks: list[str]) -> int | None:
+def _best(attempts: list[Attempt], own: Scenario | None, remarks: list[str]) -> Grade:
     """The highest claims are checked first, until no other could be higher."""
-    best = None
+    best, earner = None, None
     for attempt in sorted(attempts, key=lambda each: -(each.score or 0)):
         if attempt.score is None or (best is not None and best >= attempt.score):
             continue
@@ -66,8 +69,25 @@ def _best(attempts: list[Attempt], own: Scenario | None, remarks: list[str]) -> 
         else:
             if abs(score - attempt.score) > _ROUNDING:
                 remarks.append(f"{attempt.title}: {_other_score(attempt, score)}")
+            if best is None or score > best:
+                earner = replace(attempt, scenario=scenario)
         best = max(score, best or 0)
-    return best
+    return Grade(best, len(attempts), attempt=earner)
+
+
+def _copies(records: Mapping[str, Record]) -> dict[str, list[str]]:
+    """Remarks by file, on attempts whose actions and time are also under another name."""
+    holders = defaultdict[tuple[object, ...], dict[str, str]](dict)
+    for file, record in records.items():
+        for each in record.attempts:
+            if each.time and each.actions:
+                holders[each.title, each.seed, each.time, each.actions][file] = record.student
+    remarks = defaultdict[str, list[str]](list)
+    for (title, *_), students in holders.items():
+        for file, own in students.items():
+            if others := sorted(set(students.values()) - {own}):
+                remarks[file].append(f"{title}: the same actions and time as {', '.join(others)}.")
+    return remarks
 
 
 def _graded(
@@ -79,7 +99,7 @@ def _graded(
         progress(index / len(titles))
         counted = [each for each in record.counted if each.title == title]
         tries = sum(each.title == title for each in record.attempts)
-        grades[title] = Grade(_best(counted, course.get(title), remarks), tries)
+        grades[title] = _best(counted, course.get(title), remarks)._replace(tries=tries)
         if title not in course:
             remarks.append(f"{title}: marked by the scenario in the student's own record.")
     for title, score in record.earlier_scores:
@@ -99,11 +119,13 @@ def grade_class(
 ) -> Class:
     """The records are by file name. The course's own exercises are never taken from them."""
     course, students = {each.title: each for each in scenarios}, []
+    copies = _copies(records)
     for index, (file, record) in enumerate(records.items()):
 
         def within(share: float, done: int = index) -> None:
             progress((done + share) / len(records))
 
-        students.append(_graded(file, record, course, within))
+        student = _graded(file, record, course, within)
+        students.append(student._replace(remarks=(*copies.get(file, ()), *student.remarks)))
     titles = dict.fromkeys([*course, *(title for each in students for title in each.grades)])
     return Class(list(titles), sorted(students, key=lambda e: e.name.casefold()), list(unread))

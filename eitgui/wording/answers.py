@@ -23,7 +23,7 @@ _HEADLINES = {
 NO_BASELINE = (
     "This placement has no measured baseline. The model's stands in, so its reading tells little."
 )
-_ROUND_ENOUGH_FOR_A_BALL = 1.5  # the most length to width, for its shape to need no word
+_ROUND_ENOUGH, _ROUND_ENOUGH_FOR_A_BALL = 1.2, 1.5  # the most length to width
 _SOURCES = {
     "stated": "as stated",
     "baseline": "from the baseline",
@@ -61,7 +61,7 @@ def _shown(
     return str(Shown.of(origin + value, (origin + low, origin + high), scale))
 
 
-def _place_and_size(found: Found, radius_mm: float | None) -> list[tuple[str, str]]:
+def place_and_size(found: Found, radius_mm: float | None) -> list[tuple[str, str]]:
     (factor, unit), shape = length_unit(radius_mm), found.ellipse
     origin = found.wall.origin
     least = "at least " * (found.material_source == "assumed")
@@ -73,7 +73,7 @@ def _place_and_size(found: Found, radius_mm: float | None) -> list[tuple[str, st
     ]
 
 
-def _height(found: Found, radius_mm: float | None) -> str:
+def height(found: Found, radius_mm: float | None) -> str:
     factor, unit = length_unit(radius_mm)
     if found.height is not None:
         (low, high), above = found.intervals["height"], found.height >= 0
@@ -104,6 +104,15 @@ def _elongation(found: Found) -> str:
     return f"{aspect} times as long as wide, along {axis}"
 
 
+def shape(found: Found) -> str:
+    if _has_an_axis(found):
+        return _elongation(found)
+    if found.outline is not None:
+        return "no ellipse; its outline is drawn"
+    most = _ROUND_ENOUGH if found.half_height is None else _ROUND_ENOUGH_FOR_A_BALL
+    return "round" if found.intervals.get("aspect", (0, most))[1] < most else "not resolved"
+
+
 def _level(estimate: Estimate, radius_mm: float | None) -> str:
     (factor, unit), rise = length_unit(radius_mm), estimate.level or 0.0
     low, high = sorted(abs(factor * end) for end in estimate.level_interval or (rise, rise))
@@ -123,9 +132,9 @@ def quantities(estimate: Estimate, radius_mm: float | None) -> list[tuple[str, s
     """Each quantity's name, and its value with its 95% interval."""
     rows, each = [], estimate.to_draw
     for number, found in enumerate(each, start=1):
-        own = _place_and_size(found, radius_mm)
+        own = place_and_size(found, radius_mm)
         if found.half_height is not None:
-            own.append(("height", _height(found, radius_mm)))
+            own.append(("height", height(found, radius_mm)))
         if len(each) > 1 and found.shape_resolved:
             own += _shape(found)
         which = f" of {number}" if estimate.several else f", if a {found.form}" * (len(each) > 1)
@@ -144,13 +153,13 @@ def quantities(estimate: Estimate, radius_mm: float | None) -> list[tuple[str, s
 
 
 def describe_object(found: Found, radius_mm: float | None, ring_deg: Floats) -> str:
-    values = dict(_place_and_size(found, radius_mm))
+    values = dict(place_and_size(found, radius_mm))
     number = nearest_electrode(found, ring_deg)
     text = f"at x = {values['x']}, y = {values['y']}" + f" (towards electrode {number})" * bool(
         number
     )
     text += f", {values['diameter']} across"
-    return text if found.half_height is None else f"{text}, {_height(found, radius_mm)}"
+    return text if found.half_height is None else f"{text}, {height(found, radius_mm)}"
 
 
 def _with_shape(found: Found, radius_mm: float | None, ring_deg: Floats) -> str:
@@ -163,7 +172,7 @@ def _what(estimate: Estimate, found: Found) -> str:
     return f"A {found.kind} {found.form if named else 'anomaly'}"
 
 
-def _ruled_out(estimate: Estimate, radius_mm: float | None) -> str:
+def ruled_out(estimate: Estimate, radius_mm: float | None) -> str:
     if estimate.ruled_out_radius is None:
         return ""
     factor, unit = length_unit(radius_mm)
@@ -199,7 +208,7 @@ def _of_the_materials(estimate: Estimate) -> list[str]:
 def _of_the_tank(estimate: Estimate, radius_mm: float | None, ring_deg: Floats) -> str:
     """Only an object that was found is given a location."""
     if not estimate.objects:
-        return _ruled_out(estimate, radius_mm) + estimate.advice
+        return ruled_out(estimate, radius_mm) + estimate.advice
     if estimate.several:
         each = (
             f"{number}: {_what(estimate, found)} {_with_shape(found, radius_mm, ring_deg)}."
@@ -212,17 +221,9 @@ def _of_the_tank(estimate: Estimate, radius_mm: float | None, ring_deg: Floats) 
         return "\n".join(
             [f"It is {estimate.kind}; {which} cannot tell a ball from a rod.", *either]
         )
-    (found,), aspect = estimate.objects, estimate.intervals.get("aspect")
-    text = f"{_what(estimate, found)} {describe_object(found, radius_mm, ring_deg)}."
-    if _has_an_axis(found):
-        return f"{text} It is {_elongation(found)}."
-    if found.outline is not None:
-        return f"{text} It is no ellipse; its outline is drawn."
-    if found.half_height is not None and aspect and aspect[1] < _ROUND_ENOUGH_FOR_A_BALL:
-        return text
-    if aspect and aspect[1] < 1.2:
-        return f"{text} It is round, so it has no orientation."
-    return f"{text} Its shape is not resolved."
+    (found,) = estimate.objects
+    where = describe_object(found, radius_mm, ring_deg)
+    return f"{_what(estimate, found)} {where}. Its shape: {shape(found)}."
 
 
 def describe_earlier(estimates: Sequence[Estimate], radius_mm: float | None) -> str:
@@ -231,7 +232,7 @@ def describe_earlier(estimates: Sequence[Estimate], radius_mm: float | None) -> 
     for number, estimate in enumerate(estimates, start=1):
         text = headline(estimate).lower()
         if estimate.verdict == "ok" and (found := estimate.nearest):
-            x, y, across = (value for _, value in _place_and_size(found, radius_mm))
+            x, y, across = (value for _, value in place_and_size(found, radius_mm))
             text = f"x = {x}, y = {y}, {across} across"
         lines.append(f"Object {number}: {text}")
     return "\n".join(lines[-4:])
@@ -289,14 +290,6 @@ def ending(estimate: Estimate, wanted: Preferences, tested: bool | None = None) 
     else:
         reason = "found, less precisely than wanted"
     return f"Done: {reason}{', and it passed its test' if tested else ''}."
-
-
-def in_brief(estimate: Estimate, radius_mm: float | None) -> str:
-    """Where one object is and how big; nothing if the answer needs more words than that."""
-    if estimate.verdict != "ok" or len(estimate.forms) != 1:
-        return ""
-    x, y, across = (value for _, value in _place_and_size(estimate.forms[0], radius_mm))
-    return f"It is at x = {x}, y = {y}, and {across} across."
 
 
 class Narrowing(NamedTuple):

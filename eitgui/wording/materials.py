@@ -38,7 +38,7 @@ def material_of(found: Found, water_s_per_m: float | None) -> str:
         return conductivity(found.contrast, found.intervals["contrast"], water_s_per_m)
     if abs(found.contrast) == 1 and found.kind:
         how = "as stated" if found.material_source == "stated" else "by assumption"
-        return f"like {_PERFECT[found.kind]}, {how}"
+        return f"{found.kind}: like {_PERFECT[found.kind]}, {how}"
     return f"{found.kind}, as stated"
 
 

@@ -1,4 +1,4 @@
-"""Readings, estimates, samples and training results as CSV or JSON. Each names its frame."""
+"""Readings, estimates and samples as CSV or JSON. Each names its frame."""
 
 import csv
 import io
@@ -6,7 +6,6 @@ import json
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +24,6 @@ from eitgui.physics.wall import ROUND
 from eitgui.recording import Recording
 from eitgui.session.playback.tracking import identities
 from eitgui.settings import to_table
-from eitgui.training.debrief import Debrief
 from eitgui.wording.answers import nearest_electrode
 from eitgui.wording.words import electrode_number
 
@@ -211,29 +209,3 @@ def track_rows(estimates: Sequence[Estimate]) -> list[Sequence[object]]:
         rounded = [None if length is None else round(length, 5) for length in lengths]
         rows.append((number, estimate.verdict, estimate.kind, *rounded))
     return rows
-
-
-def export_debrief(result: Debrief, path: Path, student: str = "", tries: int = 1) -> None:
-    record = {
-        "format": "eitgui-result",
-        "version": 1,
-        "scenario": result.title,
-        "seed": result.seed,
-        "score": result.score,
-        "student": student,
-        "date": date.today().isoformat(),
-        "tries": tries,
-        "costliest": result.costliest,
-        "length_unit": "tank radii",
-        "claim": result.answer.claim,
-        "answer": to_table(next(iter(result.answer.objects or ()), None)),
-        "objects": to_table(result.answer.objects),
-        "loose_electrode": result.answer.loose_electrode,
-        "truth": to_table(result.truth),
-        "marks": [mark._asdict() for mark in result.marks],
-        "moves": [
-            {"student": own and own._asdict(), "planner": planned and planned._asdict()}
-            for own, planned in result.moves
-        ],
-    }
-    write_text(path, json.dumps(record, indent=2) + "\n")

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from eitgui.design.planner import row_angles_deg
-from eitgui.display.comparison import Kept, against_kept, against_truths
+from eitgui.display.comparison import Kept, against_truths, kept_table
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.convergence import posteriors_along, telling_counts
 from eitgui.inference.image import Imager
@@ -103,7 +103,7 @@ def render_report(
     return environment.from_string(resource("report.html").read_text("utf-8")).render(
         recording=recording,
         errors=against_truths(estimate, recording.radius_mm, truths),
-        kept=[(each, against_kept(estimate, recording.radius_mm, each)) for each in kept],
+        kept=kept_table(estimate, recording.radius_mm, kept) if kept else None,
         estimate=estimate,
         headline=answers.headline(estimate),
         summary=answers.describe_estimate(estimate, recording.radius_mm, recording.ring_deg),

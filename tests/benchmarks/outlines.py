@@ -67,7 +67,7 @@ def _seems_another_shape(seed):
 
 def round_tanks():
     """Those that are taken for another shape."""
-    real = [_recording(name) for name in dict(OBJECTS)] + [ktc("data1.mat"), montreal()]
+    real = [_recording(name) for name in dict(OBJECTS)] + [ktc("level1_1.mat"), montreal()]
     seeming = [calibrate(each.frame(), each.assumptions).noticed_shape for each in real]
     at_most(f"of {len(real)} real ones", sum(each is not None for each in seeming), 0)
     at_most("of 400 simulated", np.mean(in_parallel(_seems_another_shape, range(400))), 0.01)

@@ -62,7 +62,6 @@ def screenshots():
 
         operator.menu("Light theme")
         operator.start_exercise(1)
-        operator.space(4)
         operator.measure_dipoles(20, 140, 260)
         truth = operator.snapshot.profile.simulation.objects[0]
         operator.give_answer("one object", (100 * truth.x + 4, 100 * truth.y - 3))

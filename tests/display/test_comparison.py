@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from eitgui import solve
-from eitgui.display.comparison import Kept, against_kept, against_truths, distance
+from eitgui.display.comparison import Kept, against_truths, distance, kept_table
 from eitgui.physics.boundary_integral import Anomaly
 from eitgui.physics.ellipse import Ellipse
 from eitgui.truth import Truth
@@ -32,6 +32,6 @@ def test_several_objects_are_paired_by_nearness():
     assert against_truths(one, 100.0, truths)[0].endswith("No anomaly was found for it.")
     assert against_truths(both, 100.0, truths[:1])[1] == "Anomalies found beyond these: 1."
     kept = Kept("A", "", one.objects, 100.0)
-    assert "no move shows" in against_kept(both, 100.0, kept)[0]
-    assert " radii (" in against_kept(both, 50.0, kept)[0]
-    assert "from it" not in against_kept(none, 100.0, kept)[0]
+    assert kept_table(both, 100.0, [kept])[1][0][4] == "no move shows"
+    assert " radii (" in kept_table(solve(simulate()), 50.0, [kept])[1][0][4]
+    assert kept_table(none, 100.0, [kept])[1][0][4] == ""

@@ -1,5 +1,5 @@
 import csv
-import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +13,7 @@ from eitgui.physics.placement import turn_deg
 from eitgui.training.attempt import Answer, Attempt
 from eitgui.training.course import PASS_SCORE, Course, Record
 from eitgui.training.exercise import Exercise, played_again
-from eitgui.writers.export import export_debrief
+from eitgui.training.grading import grade_class
 from tests import students
 from tests.students import copied, play_well
 from tests.tanks import ROOT, miss
@@ -72,7 +72,7 @@ def test_the_debrief_names_the_costliest_decision_and_shows_the_better_one():
     assert "kept the linear model" in result.costliest
     assert result.better.estimate.ellipse.radius == pytest.approx(result.truth[0].radius, rel=0.05)
     result, exercise = played("2-bunched-dipoles", stay_on_the_far_side, commit=True)
-    assert "Your placements" in result.costliest
+    assert "of Place" in result.costliest
     assert result.better.estimate.doubt < exercise.analyse().estimate.doubt / 2
     result, _ = played("3-beat-the-planner", students.know_the_truth, commit=True)
     assert "You stopped after 0 readings" in result.costliest
@@ -169,7 +169,7 @@ def test_a_scenario_that_cannot_be_marked_is_refused(change):
         replace(load_scenario("1-three-dipoles"), **change)
 
 
-def test_budget_hints_and_the_saved_result(tmp_path):
+def test_budget_and_hints():
     with Exercise(load_scenario("1-three-dipoles"), seed=2) as exercise:
         exercise.prepare()
         assert exercise.next_step().angles_deg is None
@@ -179,11 +179,7 @@ def test_budget_hints_and_the_saved_result(tmp_path):
             exercise.measure(exercise.profile.electrodes.probe_at(0))
         result = exercise.commit(Answer(()))
         assert exercise.commit(Answer(copied(exercise))) is result
-    export_debrief(result, tmp_path / "result.json")
-    saved = json.loads((tmp_path / "result.json").read_text())
-    assert (saved["seed"], saved["score"], len(saved["moves"])) == (2, result.score, 3)
-    assert (saved["claim"], saved["answer"]) == ("nothing", None)
-    points = {mark["name"]: mark["points"] for mark in saved["marks"]}
+    points = {mark.name: mark.points for mark in result.marks}
     assert (points["Place"], points["Verdict"], points["Hints"]) == (0, 0, -4)
 
 
@@ -194,3 +190,28 @@ def test_the_loose_lead_hits_compliance():
         with pytest.raises(BadReadingError, match="compliance"):
             exercise.measure(Placement.of([loose_deg + 22.5 * k for k in range(4)]))
         assert exercise.readings_left == exercise.scenario.budget
+
+
+def test_the_debrief_names_the_marks_that_lost_the_points():
+    with Exercise(load_scenario("4-the-ellipse"), seed=1) as exercise:
+        exercise.prepare()
+        for angle_deg in (0, 120, 240, 217, 195, 230, 180):
+            exercise.measure(exercise.profile.electrodes.probe_at(angle_deg))
+        result = exercise.commit(Answer(copied(exercise)))
+    lost = {mark.name: round(mark.out_of - mark.points) for mark in result.marks}
+    named = re.findall(r"(\d+) of ([A-Z][\w ]+)", result.costliest)
+    assert named
+    assert all(int(points) <= lost[name] for points, name in named)
+    assert ("Your placements" in result.costliest) == (lost["Placements"] >= 4)
+
+
+def test_a_copied_record_is_flagged():
+    scenario = load_scenario("1-three-dipoles")
+    with Exercise(scenario, seed=2) as exercise:
+        exercise.prepare()
+        exercise.commit(play_well(exercise))
+    own, later = exercise.attempt, replace(exercise.attempt, time="2031-01-01T00:00:00")
+    attempts = {"A": own, "B": own, "C": later}
+    records = {name: Record(student=name, attempts=(each,)) for name, each in attempts.items()}
+    remarks = [" ".join(each.remarks) for each in grade_class(records, [scenario]).students]
+    assert ["same actions and time" in each for each in remarks] == [True, True, False]

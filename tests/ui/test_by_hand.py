@@ -110,7 +110,12 @@ def test_the_next_object(operator, path):
     assert not window.hand.cards.cards
     operator.space()
     assert "Put the object in" in window.guide.instruction.text()
-    assert window.bench.earlier.text().startswith("Object 1: x = ")
+    operator.choose(window.what_goes_in.material, "Metal")
+    operator.type_into(window.what_goes_in.across, "30")
+    assert operator.snapshot.recording.assumptions.object_radius == pytest.approx(0.15)
+    assert operator.snapshot.earlier_answers[0].material_source == "assumed"
+    operator.choose(window.what_goes_in.material, "I don't know")
+    operator.type_into(window.what_goes_in.across, "\b")
     assert [each.mark for each in operator.disc.scene.kept] == ["1"]
     operator.space()
     assert window.guide.instruction.text().startswith("Reading 1 of about 8")
@@ -119,15 +124,15 @@ def test_the_next_object(operator, path):
 def test_a_beaker_is_shown_from_the_side_and_the_window_asks_for_the_form(operator):
     operator.menu("Simulated beaker")
     operator.space(9)
-    tank = operator.window.tank
-    assert "If a ball" in tank.answer.text()
-    assert "If a rod" in tank.answer.text()
-    assert "The tank is deep" in tank.notes.text()
+    card = operator.window.card
+    assert "If a ball" in card.text()
+    assert "If a rod" in card.text()
+    assert "The tank is deep" in " ".join(card.notes)
     assert (inked(operator.disc, "estimate")[:, 0] > operator.disc.width() - 95).any()
-    operator.click(tank.forms["ball"])
-    assert tank.answer.text().startswith("A resistive ball")
-    assert "ring's plane" in tank.answer.text()
-    assert not tank.question.isVisible()
+    operator.click(card.forms["ball"])
+    assert "a ball;" in card.text()
+    assert "ring's plane" in card.text()
+    assert not card.question.isVisible()
 
 
 def test_the_sketch_follows_the_depth_that_is_typed(operator):
@@ -135,7 +140,7 @@ def test_the_sketch_follows_the_depth_that_is_typed(operator):
     dialog = operator.dialog(ProfileDialog)
     before = pixels(dialog.sketch)
     dialog.forms["tank"].editors["depth_mm"].setText("180")
-    assert (pixels(dialog.sketch) != before).any()
+    wait_until(lambda: (pixels(dialog.sketch) != before).any())
     dialog.forms["tank"].editors["ring_height_mm"].setText("200")
     operator.click(dialog.ok)
     assert "keep the electrodes in the water" in dialog.complaint.text()
@@ -154,8 +159,8 @@ def test_the_manuals_first_tank(operator, pick, path):
         read(operator, hand) if step.angles_deg else operator.space()
         assert operator.banner == ""
     assert operator.window.guide.instruction.text().startswith("Done")
-    assert operator.window.tank.answer.text().startswith("A resistive ball")
-    assert "the electrodes' mean height" in operator.window.tank.answer.text()
+    assert "a ball;" in operator.window.card.text()
+    assert "the electrodes' mean height" in operator.window.card.text()
     assert miss(operator.snapshot.estimate, hand.ring.centre) < 0.04
     assert {"C2", "B12", "10"} <= set(table(operator))
 
@@ -196,9 +201,9 @@ def test_the_end_has_one_interval_an_offer_to_refine_and_a_space_that_compare_le
     assert window.hand.doubt.value() > 85
     said = re.search(
         r"x = (\S+) (?:± (\S+)|\((\S+) to (\S+)\))",
-        window.guide.instruction.text().replace("\xa0", " "),
+        window.card.text(),
     )
-    assert said[0] in window.tank.answer.text().replace("\xa0", " ")
+    assert "x =" not in window.guide.instruction.text().replace("\xa0", " ")
     x, doubt, *ends = (each and float(each) for each in said.groups())
     drawn = [float(each) for each in window.tabs.locate.marginals[0].ends]
     assert drawn == pytest.approx([x - doubt, x + doubt] if doubt else ends)

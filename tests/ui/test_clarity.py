@@ -16,7 +16,7 @@ CONTROL = Qt.KeyboardModifier.ControlModifier
 
 def places(window):
     widgets = window.guide.primary, window.guide.stop, window.bench.current, window.table.view
-    widgets += window.table.exclude, window.tank.disc, window.tabs
+    widgets += window.table.exclude, window.tank.disc, window.card.headline
     return [(each.mapTo(window, QPoint()), each.size()) for each in widgets]
 
 
@@ -70,7 +70,8 @@ def test_the_disc_zooms_pans_and_still_takes_clicks(operator):
     plain = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase
     QApplication.sendEvent(disc, QWheelEvent(at, at, QPoint(), QPoint(0, 480), *plain, False))
     assert (disc.pixel_of(0.6 + 0.6j) - at).manhattanLength() < 1
-    assert np.ptp(inked(disc, "truth")[:, 0]) > 200
+    assert (disc.pixel_of(1) - disc.pixel_of(0)).x() > 500
+    assert len(inked(disc, "truth")) > 50
     held = disc.pixel_of(0.2 + 0.5j)
     operator.drag(0.2 + 0.5j, 0.2 + 0.3j)
     assert (disc.pixel_of(0.2 + 0.5j) - held).y() > 80
@@ -88,7 +89,7 @@ def test_the_disc_zooms_pans_and_still_takes_clicks(operator):
 def test_help_opens_every_page_of_the_manual_with_its_pictures(operator):
     operator.press(Qt.Key.Key_F1)
     manual = operator.dialog(ManualDialog)
-    assert (np.abs(pixels(manual.page) - [176, 0, 32]).sum(axis=2) < 30).sum() > 300  # Stop's red
+    assert (np.abs(pixels(manual.page) - [0, 114, 178]).sum(axis=2) < 30).sum() > 300  # a button
     shown = set()
     for index in range(manual.contents.count()):
         manual.contents.setCurrentRow(index)

@@ -25,7 +25,7 @@ def test_two_real_tanks_are_compared_with_each_other_and_with_the_truth(
     operator.click(panel.keep_button)
     operations.show_recording(operator.controller, ktc(second["file"]))
     operator.settle()
-    apart_mm, low_mm, high_mm = numbers_after("This answer is", panel.distances.text())
+    apart_mm, low_mm, high_mm = numbers_after(":", f":{panel.earlier.item(0, 4).text()}")
     assert apart_mm == pytest.approx(115 * abs(true_centre(first) - true_centre(second)), abs=4)
     assert apart_mm - 6 < low_mm < apart_mm < high_mm < apart_mm + 6
 
@@ -47,8 +47,8 @@ def test_two_real_tanks_are_compared_with_each_other_and_with_the_truth(
     operator.menu("Report")
     page = path.read_text("utf-8")
     assert panel.errors.text() in page
-    assert f"A: {first['file']}" in page
-    assert panel.distances.text().splitlines()[1] in page
+    assert first["file"] in page
+    assert panel.earlier.item(0, 4).text() in page
     with_kept = pixels(operator.disc)
     operator.click(panel.forget)
     at = operator.disc.pixel_of(true_centre(first)).toPoint()
@@ -62,7 +62,7 @@ def test_a_session_keeps_the_true_place_that_was_clicked(operator, pick, tmp_pat
     assert "no answer to keep" in operator.banner
     operator.measure_dipoles(0, 90, 270)
     operator.menu("Keep this answer")
-    assert "no move shows" in panel.distances.text()
+    assert panel.earlier.item(0, 4).text() == "no move shows"
     path = pick(tmp_path / "run.eitsession")
     operator.menu("Save session as")
     before = operator.snapshot.estimate

@@ -65,7 +65,7 @@ def test_the_preview_sets_the_start_angle_and_direction(operator, tmp_path, cloc
     dialog.form.editors["first_deg"].setText("270")
     dialog.form.editors["clockwise"].setChecked(clockwise)
     operator.click(dialog.ok)
-    assert "towards electrode 15" in operator.window.tank.answer.text()
+    assert "towards electrode 15" in operator.window.card.text()
     labels = [
         operator.disc.pixel_of(np.exp(1j * np.radians(a)))
         for a in operator.snapshot.recording.ring_deg

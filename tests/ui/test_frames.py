@@ -149,8 +149,8 @@ def test_a_real_tanks_bad_electrode_is_named_by_number_and_left_out(launch, pick
         data, baseline_ohm=data.baseline_ohm + hum[0], object_ohm=data.object_ohm + hum[1]
     )
     operator = launch(replace(recording, frames=[bad]))
-    tank = operator.window.tank
-    assert "Electrode 32 is noisy" in tank.answer.text()
+    card = operator.window.card
+    assert "Electrode 32 is noisy" in card.text()
     model, first = operator.window.table.model, int(np.argmax(uses))
     assert "spoilt" in [model.data(model.index(first, k)) for k in range(model.columnCount())]
 
@@ -162,7 +162,7 @@ def test_a_real_tanks_bad_electrode_is_named_by_number_and_left_out(launch, pick
 
     leave_out("32")
     assert excluded(operator) == set(np.flatnonzero(uses))
-    assert "Electrode 32" not in tank.answer.text()
+    assert "Electrode 32" not in card.text()
     assert miss(operator.snapshot.estimate, clean.ellipse.centre) < 0.01
     path = pick(tmp_path / "kept.csv")
     operator.menu("Readings")

@@ -16,6 +16,7 @@ from eitgui.ui.control import operations
 from eitgui.ui.dialogs.ports import PortsDialog
 from eitgui.ui.dialogs.profile import ProfileDialog
 from eitgui.ui.dialogs.traffic import TrafficDialog
+from eitgui.ui.parts.widgets import unbroken
 from tests.hands import inked, wait_until
 from tests.rigs import Rig
 from tests.tanks import miss
@@ -25,7 +26,7 @@ def follow(operator, rig, until):
     for _ in range(60):
         if until(operator.snapshot):
             return
-        assert operator.window.guide.instruction.text() == operator.snapshot.step.text
+        assert operator.window.guide.instruction.text() == unbroken(operator.snapshot.step.text)
         rig.obey(operator.snapshot.step)
         operator.space()
         assert operator.banner == ""
@@ -151,7 +152,7 @@ def test_silence_garbage_no_baseline_and_an_empty_tank_each_say_so(operator, tmp
         messages.append(operator.banner)
         rig.tank.insert_object = lambda: None
         follow(operator, rig, lambda shot: shot.step.kind == "done")
-        messages.append(operator.window.tank.answer.text())
+        messages.append(operator.window.card.text())
     for message, words in zip(
         messages, ("No reply", "Garbled", "no baseline", "too faint"), strict=True
     ):

@@ -24,8 +24,8 @@ def redness(operator, z):
 
 def test_two_objects_are_drawn_and_named(launch):
     operator = launch(recording(simulate([PLASTIC, METAL])))
-    assert "Found two anomalies" in operator.window.tank.headline.text()
-    assert operator.window.tank.answer.text().count(" across") == 2
+    assert "Found two anomalies" in operator.window.card.headline.text()
+    assert operator.window.card.text().count(" across") == 2
     locate = operator.window.tabs.locate
     first = pixels(locate.marginals[0])
     QTest.keyClick(locate.which, Qt.Key.Key_Down)

@@ -10,7 +10,7 @@ from eitgui import Placement
 from eitgui.session.running import connected
 from eitgui.ui.control import operations
 from eitgui.ui.dialogs.forms import FormDialog, SettingsForm
-from eitgui.ui.dialogs.profile import SimulatorDialog
+from eitgui.ui.dialogs.simulator import SimulatorDialog
 from eitgui.ui.disc.painter import polar
 from tests.hands import inked, pixels, wait_until
 from tests.tanks import miss
@@ -32,7 +32,7 @@ def test_three_dipoles_locate_two_more_refine_then_take_the_suggestion(operator)
     operator.measure_dipoles(0, 90, 270)
     assert miss(operator.snapshot.estimate, 0.4 + 0.5j) < 0.015
     assert drawn_at(operator, "estimate", 0.4 + 0.5j) > 40
-    assert "Found one anomaly" in window.tank.headline.text()
+    assert "Found one anomaly" in window.card.headline.text()
     assert "in range" in window.tabs.locate.direct.text()
     assert "Stability" in window.tabs.locate.direct.text()
     assert len(inked(window.tabs.locate.uncertainty, "estimate")) > 30
@@ -163,7 +163,7 @@ def test_a_ring_with_dragged_leads_a_blocked_arc_and_auto_run(operator):
     used_deg = np.array([entry.angles_deg for entry in operator.snapshot.entries])
     assert not ((used_deg == 22.5) | ((used_deg >= 260) & (used_deg <= 320))).any()
     assert operator.window.guide.instruction.text().startswith("Done")
-    assert "towards electrode 7" in operator.window.tank.answer.text()
+    assert "towards electrode 7" in operator.window.card.text()
 
 
 def test_bad_entries_are_refused_visibly(operator):

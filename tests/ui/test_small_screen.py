@@ -20,9 +20,10 @@ def test_it_fits_and_its_columns_fold_away(operator):
     stop = window.guide.stop
     assert window.rect().contains(stop.mapTo(window, QPoint(stop.width() - 1, stop.height() - 1)))
     narrow = operator.disc.width()
-    operator.click(window.tank.fold_left)
+    assert (operator.disc.pixel_of(1) - operator.disc.pixel_of(-1)).x() > 400
+    assert window.table.isVisible()
     operator.menu("Fold the right column")
-    assert operator.disc.width() > narrow + 500
+    assert operator.disc.width() > narrow + 300
     assert stop.isVisible()
     operator.menu("Start panel")
     assert window.tabs.welcome.choices["Practise"].isVisible()
@@ -35,11 +36,9 @@ def test_a_long_answer_is_shown_whole_and_the_key_has_its_ink(operator):
     data = simulate([Anomaly(Ellipse(x, y, 0.16, 0.16), 0.0) for x, y in places])
     operations.show_recording(operator.controller, Recording("three", [data], ring_angles_deg(16)))
     operator.settle()
-    words = window.tank.words
-    assert "3: A resistive" in words.answer.text()
-    assert words.answer.height() >= words.answer.heightForWidth(words.answer.width()) - 2
-    assert words.rect().contains(words.answer.geometry())
-    assert words.more.isVisible()
+    assert "Anomaly 3 Place" in window.card.text()
+    assert window.card.is_shown_whole
+    assert window.height() == 690
     operator.click(window.tank.layers["image"])
     key = keys_of(operator.disc.scene, operator.snapshot)[0]
     assert (key.text, key.ink) == ("estimate", window.palette().text().color())

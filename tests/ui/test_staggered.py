@@ -5,16 +5,16 @@ import numpy as np
 from eitgui.ui.dialogs.profile import ProfileDialog
 from eitgui.ui.dialogs.template import TemplateDialog
 from eitgui.ui.disc.painter import polar
-from tests.hands import inked, pixels
+from tests.hands import inked, pixels, wait_until
 
 
 def test_the_answer_has_a_height_and_the_disc_tells_upper_from_lower(operator):
     operator.menu("Simulated staggered beaker")
     operator.space(12)
-    tank, disc = operator.window.tank, operator.disc
-    assert tank.answer.text().startswith("A resistive ball")
-    assert "above the electrodes' mean height" in tank.answer.text()
-    assert not tank.question.isVisible()
+    card, disc = operator.window.card, operator.disc
+    assert "a ball" in card.text()
+    assert "above the electrodes' mean height" in card.text()
+    assert not card.question.isVisible()
     assert (inked(disc, "region")[:, 0] > disc.width() - 95).any()  # in the view from the side
     dark, leads = inked(disc, "text"), operator.snapshot.step.angles_deg
     for index, angle_deg in enumerate(operator.snapshot.recording.ring_deg.tolist()):
@@ -36,10 +36,10 @@ def test_the_form_draws_the_heights_and_saves_a_template(operator, pick, tmp_pat
     operator.menu("Measure on a bench")
     dialog = operator.dialog(ProfileDialog)
     dialog.forms["tank"].editors["depth_mm"].setText("150")
-    before = pixels(dialog.ring_sketch)
+    before = pixels(dialog.sketch)
     dialog.forms["electrodes"].editors["heights_mm"].setText("50 100")
-    assert (pixels(dialog.ring_sketch) != before).any()
-    dialog.tabs.setCurrentIndex(next(k for k in range(9) if dialog.tabs.tabText(k) == "Electrodes"))
+    wait_until(lambda: (pixels(dialog.sketch) != before).any())
+    operator.click(dialog.next_button)
     operator.click(dialog.template_button)
     template, path = operator.dialog(TemplateDialog), pick(tmp_path / "t.html")
     template.outside.setText("20")

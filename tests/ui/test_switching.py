@@ -111,7 +111,6 @@ def test_a_whole_session_on_a_cheap_board(operator, pick, tmp_path, name):
         if name == "stream":
             assert "cannot be switched off" in dialog.warning.text()
             rig.source.device.baud, rig.source.device.marker = 9600, "Frame"
-            dialog.tabs.setCurrentIndex(3)
             operator.click(dialog.listen_button)
             listening = operator.dialog(ListenDialog)
             assert "Frame\n" in listening.arrived.toPlainText()
@@ -126,7 +125,5 @@ def test_a_whole_session_on_a_cheap_board(operator, pick, tmp_path, name):
         operator.menu("Auto-run")
         assert operator.window.guide.instruction.text().startswith("Done")
         assert miss(operator.snapshot.estimate, rig.truth.centre) < 0.04
-        assert ("cannot switch it off" in operator.window.tank.warnings.text()) == (
-            name == "stream"
-        )
+        assert ("cannot switch it off" in operator.window.card.text()) == (name == "stream")
         operator.window.close()

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QFileDialog
 
 from eitgui.ui.dialogs.class_table import ClassDialog
 from eitgui.ui.dialogs.course import CourseDialog
-from tests.hands import inked
+from tests.hands import inked, pixels
 from tests.tanks import ROOT
 
 
@@ -15,11 +15,6 @@ def test_an_exercise_from_the_first_click_to_the_next(launch, pick, tmp_path, mo
     window = operator.window
     operator.click(window.tabs.welcome.choices["Practise"])
     operator.click(operator.dialog(CourseDialog).ok)
-    operator.point_at(1j)
-    assert "once the object is in" in operator.banner
-    operator.space(2)
-    assert "▶  Read the empty tank" in window.tabs.locate.caption.text()
-    operator.space(2)
     assert window.guide.instruction.text().startswith("Click the rim")
     operator.click(window.exercise.hint)
     assert operator.banner.startswith("Hint")
@@ -29,7 +24,7 @@ def test_an_exercise_from_the_first_click_to_the_next(launch, pick, tmp_path, mo
     operator.space()
     assert window.tabs.currentWidget() is window.tabs.answer
     assert len(inked(operator.disc, "estimate")) == 0
-    assert "hidden" in window.tank.answer.text()
+    assert "hidden" in window.card.text()
     assert not any(window.menus.actions[e].isEnabled() for e in ("Report", "Save session as"))
     truth = operator.snapshot.profile.simulation.objects[0]
     operator.give_answer("one object", (100 * truth.x + 1, 100 * truth.y))
@@ -41,11 +36,9 @@ def test_an_exercise_from_the_first_click_to_the_next(launch, pick, tmp_path, mo
     assert debrief.moves.item(1, 0).text() == "130°"
     assert window.guide.instruction.text().startswith("Passed: ")
     assert window.exercise.title() == "Exercise 1 of 13 (1 passed)"
-    path = pick(tmp_path / "result.json")
-    operator.click(debrief.save)
-    score = json.loads(path.read_text())["score"]
+    score = operator.snapshot.result.score
     operator.space()
-    assert window.exercise.title() == "Exercise 2 of 12 (1 passed)"
+    assert window.exercise.title() == "Exercise 2 of 13 (1 passed)"
     operator.click(window.exercise.answer_button)
     assert window.tabs.answer.holds.currentIndex() == -1
     window.close()
@@ -71,6 +64,12 @@ def test_an_exercise_from_the_first_click_to_the_next(launch, pick, tmp_path, mo
     operator.menu("Grade a class")
     table = operator.dialog(ClassDialog).table
     assert [table.item(0, k).text() for k in (0, 1, 3)] == ["Student A", "1", str(score)]
+    tries = len(operator.window.trainer.course.record.attempts)
+    table.cellActivated.emit(0, 3)
+    operator.settle()
+    assert (operator.snapshot.result.score, len(operator.snapshot.entries)) == (score, 3)
+    assert "Student A's attempt" in operator.banner
+    assert len(operator.window.trainer.course.record.attempts) == tries
 
 
 def test_the_scores_of_the_last_release_are_kept(launch, tmp_path):
@@ -85,7 +84,6 @@ def test_the_scores_of_the_last_release_are_kept(launch, tmp_path):
 def test_pressing_through_without_thought_scores_poorly(operator):
     panel = operator.window.tabs.answer
     operator.start_exercise(8)
-    operator.space(4)
     operator.press(Qt.Key.Key_R, modifier=Qt.KeyboardModifier.ControlModifier)
     assert (operator.banner, len(operator.snapshot.overlay.outlines)) == ("", 1)
     operator.space()
@@ -107,9 +105,10 @@ def test_the_loose_lead_must_be_named_and_a_place_can_be_clicked(operator):
     panel = operator.window.tabs.answer
     operator.start_exercise(7)
     simulation = operator.snapshot.profile.simulation
-    operator.click(operator.window.exercise.answer_button)
-    panel.holds.setCurrentText("one object")
-    operator.point_at(simulation.objects[0].anomaly.ellipse.centre)
+    unmarked, centre = pixels(operator.disc), simulation.objects[0].anomaly.ellipse.centre
+    operator.point_at(centre)
+    at = operator.disc.pixel_of(centre).toPoint()
+    assert (pixels(operator.disc) != unmarked)[at.y(), at.x()].any()
     panel.places.fields[0][2].setText("36")
     operator.type_into(panel.loose, "17")
     operator.click(panel.commit_button)

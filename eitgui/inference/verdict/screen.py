@@ -27,6 +27,8 @@ def worth_free_outlines(plain: Posterior) -> bool:
     """Many readings put much down to the outlines."""
     if not may_be_refined(plain):
         return False
+    if plain.hypothesis.free and not plain.problem.assumptions.measures_contrast:
+        return False  # a gel with lobes could mimic any crowd
     return weigh(plain).outlines > limit.WORTH_AN_OUTLINE * leftovers(plain).signal
 
 
@@ -40,9 +42,9 @@ def worth_free_contrasts(plain: Posterior) -> bool:
     return weigh(plain).gel_sds > limit.GEL_SDS
 
 
-def is_surely_no_crowd(gel: Posterior) -> bool:
+def is_surely_no_crowd(gel: Posterior, fewer: Explanation) -> bool:
     """Objects close together read like one gel, but many readings then leave a pattern."""
-    if gel.is_sampled:
+    if gel.is_sampled or log_evidence(gel) < log_evidence(fewer) + limit.SURE_NATS:
         return False
     weighed = weigh(gel)
     return max(weighed.flaws, weighed.uneven_water) < limit.SMOOTH_GEL * leftovers(gel).signal

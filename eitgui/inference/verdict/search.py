@@ -137,23 +137,24 @@ class _Search:
         evidence(tuple(map(best_form, range(alike.count))))
         return list(tried.values())
 
-    def refined(self, plain: Sequence[Posterior]) -> dict[Posterior, _Refined]:
-        """Each of these rivals in the material, and with the outlines, that have most evidence.
+    def refined(self, plain: Sequence[Posterior], fewer: Explanation) -> dict[Posterior, _Refined]:
+        """Each of these rivals in the material, or with the outlines, that have most evidence.
 
         One form in a gel can mimic another in plastic, so a gel must beat plastic of every form.
+        `fewer` is the best with fewer objects.
         """
         outlined = {each: self._with_free_outlines(each) for each in plain}
         perfect = [log_evidence(each) for each in outlined.values() if not each.hypothesis.free]
-        return {each: self._with_gels(each, outlined[each], perfect) for each in plain}
 
-    def _with_gels(self, plain: Posterior, outlined: Posterior, perfect: list[float]) -> _Refined:
-        smooth, was_a_gel = self._as_gels(plain), bool(plain.hypothesis.free)
-        if smooth is plain or not (was_a_gel or log_evidence(smooth) > log_evidence(plain)):
-            return _Refined(outlined, outlined)
-        gel = self._with_free_outlines(smooth)
-        if not (was_a_gel or log_evidence(gel) > max(perfect)):
-            return _Refined(outlined, outlined)
-        return _Refined(gel, gel if was_a_gel or screen.is_surely_no_crowd(smooth) else outlined)
+        def with_gels(each: Posterior) -> _Refined:
+            gel = self._as_gels(each)
+            if gel is not each and each.hypothesis.free:
+                return _Refined(gel, gel)
+            if gel is each or log_evidence(gel) < max(perfect):
+                return _Refined(outlined[each], outlined[each])
+            return _Refined(gel, gel if screen.is_surely_no_crowd(gel, fewer) else outlined[each])
+
+        return {each: with_gels(each) for each in plain}
 
 
 def compare(
@@ -173,7 +174,7 @@ def compare(
     empty = empty_by_fit(problem) if by_fit and len(problem) else empty_by_quadrature(problem)
     search = _Search(empty, seed, progress, near)
     alike = [search.fit(hypothesis_of(body)) for body in problem.bodies]
-    refined = search.refined(alike)
+    refined = search.refined(alike, empty)
     counts = [_ranked(each.best for each in refined.values())]
     so_far = [_ranked(each.to_add_to for each in refined.values())[0]]
     while len(problem) and screen.worth_another(empty, so_far):
@@ -182,7 +183,8 @@ def compare(
         worth = [each for each in alike if screen.worth_mixing(each, likeliest)]
         mixed = [crowd for each in worth for crowd in search.in_mixed_forms(each)]
         # Two searches may have tried the same forms, and only the better counts.
-        refined = search.refined([*dict.fromkeys(search.fits[e.hypothesis] for e in alike + mixed)])
+        rivals = [*dict.fromkeys(search.fits[each.hypothesis] for each in alike + mixed)]
+        refined = search.refined(rivals, max((each[0] for each in counts), key=log_evidence))
         alike = [search.fits[each.hypothesis] for each in alike]
         more = _ranked(each.best for each in refined.values())
         if problem.lacks_baseline and not (problem.assumptions.objects or stands_out(more[0])):

@@ -131,3 +131,15 @@ def results(state: SessionState) -> list[str]:
     else:
         lines.append("Reciprocity was not checked." if lines else "None was made.")
     return lines + [each.text for each in found]
+
+
+def in_brief(state: SessionState) -> str:
+    """One line on them all; nothing until there are any."""
+    ohms = [abs(each.ohm) for each in state.taken["check"] if each.placement.is_two_terminal]
+    parts = []
+    if ohms:
+        ends = dict.fromkeys(f"{each:.0f}" for each in (min(ohms), max(ohms)))
+        parts.append(f"contacts {' to '.join(ends)} Ω")
+    if refs := reciprocal_pair(state):
+        parts.append(f"reciprocity within {_gap(*(state[ref].ohm for ref in refs)):.1%}")
+    return f"{'⚠' if findings(state) else '✔'} Checks: {'; '.join(parts)}" if parts else ""

@@ -127,6 +127,10 @@ class _Reading(Stage):
             return bool(now.style.unread())
         return now.style.wants_reading(now.analyse(), now.by_hand)
 
+    def _lead_in(self) -> str:
+        """A bench that switches by itself needs no order."""
+        return self.now.style.lead_in() if self.now.by_hand else "Next reading"
+
     def _is_past_locating(self) -> bool:
         estimate = self.now.analyse().estimate
         return estimate.verdict == "ok" and self.now.style.aim(estimate).goal != "location"
@@ -140,7 +144,7 @@ class Locate(_Reading):
         analysis = self.now.analyse()
         blind_spot = analysis.suggestion is not None and analysis.suggestion.is_check
         why = " (checks a blind spot)" if blind_spot else ""
-        return self._measure(self.now.style.lead_in(), why)
+        return self._measure(self._lead_in(), why)
 
 
 class Refine(_Reading):
@@ -148,7 +152,7 @@ class Refine(_Reading):
         return not self._is_wanted()
 
     def step(self) -> Guidance:
-        return self._measure(f"{self.now.style.lead_in()}, for the {self.state.wanted.goal}")
+        return self._measure(f"{self._lead_in()}, for the {self.state.wanted.goal}")
 
 
 class LateBaselines(Stage):
@@ -221,12 +225,14 @@ def done(now: Situation, prediction: Prediction | None) -> Guidance:
     reason = answers.ending(estimate, state.wanted, passed)
     if passed and abs(estimate.drift or 0.0) > _NOTABLE_DRIFT:
         reason += f" The water has drifted by {abs(estimate.drift or 0):.0%}."
-    text = f"{reason} {answers.in_brief(estimate, state.profile.tank.radius_mm)}".strip()
     offers: tuple[Offer, ...] = ("next_object", "fresh_baseline") if state.readings else ()
     if not state.in_tank:
-        step, offers = Step("done", text, "Put it back"), (*offers, "measure_more")
+        step, offers = Step("done", reason, "Put it back"), (*offers, "measure_more")
     elif now.suggested:
-        step, offers = Step("done", text, "Measure again", now.suggested), (*offers, "measure_more")
+        step, offers = (
+            Step("done", reason, "Measure again", now.suggested),
+            (*offers, "measure_more"),
+        )
         offers += _refinements(now)
     else:
         step = Step("done", "Every placement is blocked. Free an arc or an electrode.", "")

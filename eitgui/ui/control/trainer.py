@@ -1,6 +1,7 @@
 """The student's way through the course, remembered between runs."""
 
 import json
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -10,8 +11,9 @@ from PySide6.QtCore import QSettings
 
 from eitgui.files.toml_settings import course_scenarios
 from eitgui.notices import notify
+from eitgui.progress import Progress
 from eitgui.settings import from_table, to_table
-from eitgui.training.attempt import Answer
+from eitgui.training.attempt import Answer, Attempt
 from eitgui.training.course import Course, Record
 from eitgui.training.exercise import Exercise
 from eitgui.training.scenario import Scenario
@@ -79,7 +81,24 @@ class Trainer:
 
     def start(self, scenario: Scenario, seed: int) -> None:
         is_practice = self.course.is_practice(scenario, seed)
-        self._controller.switch_to("Dealing", lambda _: Exercise(scenario, seed, is_practice))
+
+        def dealt(progress: Progress) -> Exercise:
+            exercise = Exercise(scenario, seed, is_practice)
+            exercise.prepare(progress)  # on a simulated bench those steps show nothing
+            return exercise
+
+        self._controller.switch_to("Dealing", dealt)
+
+    def review(self, scenario: Scenario, attempt: Attempt, then: Callable[[], object]) -> None:
+        """Another's attempt, played again. It is no part of the record on this computer."""
+
+        def replayed(progress: Progress) -> Exercise:
+            exercise = self._begun = Exercise(scenario, attempt.seed)
+            exercise.play(attempt.actions)
+            exercise.commit(attempt.answer, progress)
+            return exercise
+
+        self._controller.switch_to("Replaying", replayed, then=then)
 
     def commit(self, answer: Answer) -> None:
         if exercise := self.exercise:

@@ -1,10 +1,10 @@
 """A form for any settings dataclass, and a dialog round it."""
 
 import dataclasses
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Literal, get_args, get_origin
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any, Literal, cast, get_args, get_origin
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -12,8 +12,9 @@ from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
     QFormLayout,
-    QHBoxLayout,
+    QLabel,
     QLineEdit,
+    QTabWidget,
     QVBoxLayout,
     QWidget,
 )
@@ -21,17 +22,20 @@ from PySide6.QtWidgets import (
 from eitgui.errors import InputError
 from eitgui.settings import from_table, parse_number, required_type, stated_fields, to_table
 from eitgui.ui.control.controller import Controller
-from eitgui.ui.dialogs.terms import MATERIALS, TERMS
+from eitgui.ui.dialogs.terms import ACROSS, MATERIALS, RADII, TERMS
 from eitgui.ui.parts.widgets import label
 
 _UNSET = "automatic"
-_MOST_IN_A_COLUMN = 13  # so that any form fits a screen 768 high
 
 
-def value_text(value: object) -> str:
+def value_text(value: object, digits: int = 10) -> str:
     if isinstance(value, tuple):
-        return ("; " if value and isinstance(value[0], tuple) else " ").join(map(value_text, value))
-    return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+        return ("; " if value and isinstance(value[0], tuple) else " ").join(
+            value_text(each, digits) for each in value
+        )
+    return (
+        "" if value is None else f"{value:.{digits}g}" if isinstance(value, float) else str(value)
+    )
 
 
 def parse_numbers(text: str) -> tuple[float, ...]:
@@ -47,33 +51,97 @@ def parse_pairs(text: str) -> tuple[tuple[float, ...], ...]:
     return pairs
 
 
+def _holds_settings(annotation: Any) -> bool:
+    kind = required_type(annotation)
+    return any(map(dataclasses.is_dataclass, (kind, *get_args(kind))))
+
+
 class SettingsForm(QWidget):
-    """Fields that are hidden, or hold other settings, are left out, and keep their values."""
+    """Fields that are hidden, or hold other settings, are left out, and keep their values.
+
+    With the tank's radius, lengths are shown in millimetres. `groups` puts the fields on tabs.
+    """
+
+    edited = Signal()
 
     def __init__(
         self,
         settings: Any,
         offers: Mapping[str, Sequence[str]] | None = None,
         hidden: Sequence[str] = (),
+        radius_mm: float | None = None,
+        groups: Mapping[str, Sequence[str]] | None = None,
     ) -> None:
         super().__init__()
-        self._settings, hints = settings, stated_fields(type(settings))
-        self._hints = {name: each for name, each in hints.items() if name not in hidden}
+        self._settings, self._radius_mm = settings, radius_mm
+        self._hints = {
+            name: each
+            for name, each in stated_fields(type(settings)).items()
+            if name not in (*hidden, "version") and not _holds_settings(each)
+        }
         self.editors: dict[str, QCheckBox | QComboBox | QLineEdit] = {}
-        columns = QHBoxLayout(self)
-        forms = [QFormLayout() for _ in range(1 + (len(self._hints) > _MOST_IN_A_COLUMN))]
-        for form in forms:
-            columns.addLayout(form)
-        for name, annotation in self._hints.items():
-            kind = required_type(annotation)
-            if name != "version" and not any(
-                map(dataclasses.is_dataclass, (kind, *get_args(kind)))
-            ):
-                text, tip = TERMS[name]
-                editor = self._editor(getattr(settings, name), annotation, (offers or {}).get(name))
-                editor.setToolTip(tip)
-                forms[len(self.editors) * len(forms) // len(self._hints)].addRow(text, editor)
-                self.editors[name] = editor
+        self._forms: dict[str, QFormLayout] = {}
+        self._shown: dict[str, str] = {}  # each length as it was filled in
+        layout, tabs = QVBoxLayout(self), QTabWidget() if groups else None
+        layout.setContentsMargins(0, 0, 0, 0)
+        for title, names in (groups or {"": list(self._hints)}).items():
+            page = QWidget()
+            form = QFormLayout(page)
+            for name in filter(self._hints.__contains__, names):
+                self._add(form, name, (offers or {}).get(name))
+            if tabs is None:
+                form.setContentsMargins(0, 0, 0, 0)
+                layout.addWidget(page)
+            else:
+                tabs.addTab(page, title)
+                layout.addWidget(tabs)
+        self.rescale(radius_mm)
+
+    def _add(self, form: QFormLayout, name: str, offers: Sequence[str] | None) -> None:
+        (text, tip), value = TERMS[name], getattr(self._settings, name)
+        editor = self.editors[name] = self._editor(value, self._hints[name], offers)
+        editor.setToolTip(tip)
+        if self._radius_mm and RADII in text and isinstance(editor, QLineEdit):
+            text, self._shown[name] = text.replace(RADII, "(mm)"), editor.text()
+        caption = QLabel(text)
+        caption.setToolTip(tip)
+        caption.setBuddy(editor)
+        caption.setMinimumWidth(self.fontMetrics().horizontalAdvance("n" * 22))  # forms line up
+        form.addRow(caption, editor)
+        self._forms[name] = form
+        if isinstance(editor, QCheckBox):
+            editor.toggled.connect(self.edited)
+        else:
+            changed = (
+                editor.textChanged if isinstance(editor, QLineEdit) else editor.currentTextChanged
+            )
+            changed.connect(self.edited)
+
+    def show_only(self, names: Collection[str] | None) -> None:
+        """None shows them all."""
+        for name, editor in self.editors.items():
+            self._forms[name].setRowVisible(editor, names is None or name in names)
+        self.setVisible(names is None or bool(names))
+
+    def _scaled(self, name: str, value: Any, power: int) -> Any:
+        """From tank radii to what is shown, or back. A size is shown as a diameter."""
+        in_mm = self._radius_mm if name in self._shown else None
+        factor = ((in_mm or 1.0) * (2 if name in ACROSS else 1)) ** power
+        if isinstance(value, tuple):
+            return tuple(factor * each for each in value)
+        return value if value is None else factor * value
+
+    def rescale(self, radius_mm: float | None) -> None:
+        """Lengths that were typed keep their millimetres, and the others their tank radii."""
+        self._radius_mm = radius_mm
+        for name in self._shown if radius_mm else ACROSS & set(self.editors):
+            editor = cast(QLineEdit, self.editors[name])
+            if editor.text() == self._shown.get(name, editor.text()):
+                self._shown[name] = value_text(
+                    self._scaled(name, getattr(self._settings, name), 1), 5
+                )
+                with QSignalBlocker(editor):
+                    editor.setText(self._shown[name])
 
     @staticmethod
     def _editor(
@@ -100,11 +168,26 @@ class SettingsForm(QWidget):
         if isinstance(editor, QCheckBox):
             return editor.isChecked()
         text = (editor.currentText() if isinstance(editor, QComboBox) else editor.text()).strip()
+        if name in self._shown:
+            if text == self._shown[name]:
+                return getattr(self._settings, name)
+            if text:
+                is_list = get_origin(annotation) is tuple
+                return self._scaled(
+                    name, parse_numbers(text) if is_list else parse_number(text), -1
+                )
         if get_origin(annotation) is tuple:
             return parse_pairs(text) if get_origin(get_args(annotation)[0]) else parse_numbers(text)
         return (
             None if text in ("", _UNSET) and required_type(annotation) is not annotation else text
         )
+
+    def texts(self) -> dict[str, str]:
+        """As typed, whether or not they make sense yet."""
+        return {
+            name: (each.currentText() if isinstance(each, QComboBox) else each.text()).strip()
+            for name, each in self.editors.items()
+        }
 
     def table(self) -> dict[str, Any]:
         return dict(to_table(self._settings)) | {name: self._value(name) for name in self.editors}
@@ -162,7 +245,7 @@ class FormDialog(QDialog):
 
 
 def edit_settings(
-    parent: QWidget, title: str, settings: Any, apply: Callable[[Any], object]
+    parent: QWidget, title: str, settings: Any, apply: Callable[[Any], object], **layout: Any
 ) -> None:
-    form = SettingsForm(settings, {"material": MATERIALS})
+    form = SettingsForm(settings, {"material": MATERIALS}, **layout)
     FormDialog(parent, title, [form], lambda: apply(form.settings())).open()

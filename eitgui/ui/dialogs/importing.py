@@ -21,7 +21,7 @@ from eitgui.ui.control.controller import Controller
 from eitgui.ui.dialogs import file_prompts
 from eitgui.ui.dialogs.file_parts import COLUMN_ROLES, VARIABLE_ROLES, PartsTable
 from eitgui.ui.dialogs.forms import FormDialog, SettingsForm
-from eitgui.ui.parts.widgets import button, check_box, column, label, row
+from eitgui.ui.parts.widgets import Fold, button, check_box, column, label, row
 
 _IN_THE_WINDOWS_WORDS = (
     (r"; choose with --variable.*", "; say above which is which"),
@@ -32,6 +32,13 @@ _IN_THE_WINDOWS_WORDS = (
     (r"[Rr]un eitgui solve again with", "Set"),
     (r"give --pattern FILE", "choose a pattern file"),
 )
+_GROUPS = {
+    "Ring": ("electrodes", "first_deg", "clockwise", "electrode_places"),
+    "Tank": ("radius_mm", "rectangle", "oval", "outline"),
+    "Order": ("order", "drive_span", "sense_span", "single_ended", "pattern"),
+    "Parts": ("baseline_frame", "variable", "baseline_variable"),
+    "Frequency": ("frequency", "frequency_hz", "all_frequencies"),
+}
 
 
 class _Preview(NamedTuple):
@@ -66,7 +73,7 @@ class ImportDialog(FormDialog):
             "No baseline", lambda _: self._edited(), "Solve against the model of the empty tank"
         )
         self.no_baseline.setChecked(offered.options.no_baseline)
-        self.form = SettingsForm(offered.options, hidden=("columns", "no_baseline"))
+        self.form = SettingsForm(offered.options, groups=_GROUPS)
         self.variables = PartsTable(("Variable", "Shape"), VARIABLE_ROLES, self._variable_chosen)
         self.columns = PartsTable(("Column", "Begins"), COLUMN_ROLES, self._column_chosen)
         self.plot = Plot(
@@ -80,11 +87,14 @@ class ImportDialog(FormDialog):
         self._lists.hide()
         browse = button("Browse…", self._browse)
         pattern = row(button("Choose a pattern file…", self._browse_for_pattern), None)
+        options = column(self.form, pattern, None)
+        self.more = Fold("Say more about this file", options)
         parts = [
             *([label(origin)] if origin else []),
             row("Baseline", self.baselines, browse, self.no_baseline, None),
-            row(column(self.form, pattern, None), self._lists, self.plot),
+            row(options, self._lists, self.plot),
             self.summary,
+            self.more,
         ]
         title = f"Open {self._path.name}"
         super().__init__(parent, title, parts, lambda: self._read(then_close=True))
@@ -202,6 +212,7 @@ class ImportDialog(FormDialog):
             for flags, words in _IN_THE_WINDOWS_WORDS:
                 text = re.sub(flags, words, text)
             self.complain(text[:1].upper() + text[1:])
+            self.more.setChecked(self.more.isChecked() or not text.startswith("no baseline"))
             return
         self._list(contents, from_table(ReadOptions, outcome.read_with))
         data = outcome.frame()
@@ -209,6 +220,7 @@ class ImportDialog(FormDialog):
         self.plot.show_curves([(signs.model, signs.measured)] if signs else [], line=False)
         matches = signs is None or signs.matches_model
         self.complain("" if matches else "The baseline does not look like an empty round tank.")
+        self.more.setChecked(self.more.isChecked() or not matches)
         size = f"Frames: {len(outcome.frames)}, of {len(data)} readings each."
         hint = "The dots lie on a line if the order is right. Check the start angle yourself."
         self.summary.setText(" ".join([size, *outcome.notes, hint]))

@@ -1,6 +1,18 @@
 """The label and the tooltip of each setting."""
 
+from eitgui.inference.assumptions import PRIOR_NAMES
+
 MATERIALS = ("unknown", "any", "insulator", "conductor")
+RADII = "(radii)"  # in a label; a form that knows the tank's size shows millimetres instead
+ACROSS = {"object_radius", "radius"}  # radii that are shown as diameters
+ASSUMPTION_GROUPS = {
+    "Object": ("material", "form", "object_radius", "objects"),
+    "Water": ("depth", "steady_level", "drift_sd", "water_s_per_m", "sheet_siemens"),
+    "Electrodes": ("ring_height", "heights", "electrode_height", "electrode_width_deg"),
+    "Readings": ("noise", "relative_noise", "unequal_gains", "linearized"),
+    "Expectations": PRIOR_NAMES,
+}
+
 TERMS = {
     "name": ("Name", "Shown in the session and its report"),
     "radius_mm": ("Tank radius (mm)", "Inside; it turns answers into millimetres"),
@@ -66,16 +78,16 @@ TERMS = {
         "Material",
         "insulator, conductor, or a conductivity ratio. unknown prefers those two; any does not.",
     ),
-    "object_radius": ("Known radius (radii)", "With the size given, the conductivity is measured"),
+    "object_radius": ("Size, across (radii)", "With the size given, the conductivity is measured"),
     "water_s_per_m": ("Water (S/m)", "From a conductivity meter; empty to use the baseline"),
     "contrast_precision": ("Stop at contrast (±)", "Plastic is −1, water 0, and metal 1"),
     "linearized": ("Linearized model", "The paper's: right only for a ratio near 1"),
-    "centre_x": ("Prior centre x (radii)", "Where you expect the object"),
-    "centre_y": ("Prior centre y (radii)", "Where you expect the object"),
-    "centre_sd": ("Prior centre sd (radii)", "Empty for anywhere in the tank"),
-    "radius": ("Prior radius (radii)", "The size that you expect"),
-    "radius_log_sd": ("Prior radius sd (log)", "0.7 is a factor of two"),
-    "aspect_log_sd": ("Prior aspect sd (log)", "How elongated it may be"),
+    "centre_x": ("Likely x (radii)", "Where you expect the object, from the centre"),
+    "centre_y": ("Likely y (radii)", "Where you expect the object, from the centre"),
+    "centre_sd": ("Give or take (radii)", "Empty for anywhere in the tank"),
+    "radius": ("Usual size, across (radii)", "The size that you expect"),
+    "radius_log_sd": ("Spread of size (log)", "0.7 is a factor of two"),
+    "aspect_log_sd": ("Spread of shape (log)", "How elongated it may be"),
     "round_share": ("Chance it is round (0 to 1)", "Most phantoms are rods or cups"),
     "drift_sd": ("Drift sd (ratio)", "How much the water may change after the baseline"),
     "noise": ("Noise (as read)", "Of object less baseline, in the readings' unit; learnt if empty"),

@@ -9,7 +9,6 @@ from eitgui.settings import parse_number
 from eitgui.ui.control import operations
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.parts.widgets import Entry, button, check_box, label, row
-from eitgui.wording import answers
 
 _LAMPS = {
     "off": ("○ Output off", "#55606a"),
@@ -23,7 +22,7 @@ class BenchPanel(QGroupBox):
     def __init__(self, controller: Controller) -> None:
         super().__init__("Bench")
         self._controller, self._lamp_state = controller, ""
-        self.name, self.lamp, self._placement_label = label(), QLabel(), QLabel()
+        self.lamp, self._placement_label = QLabel(), QLabel()
         self.lamp.setToolTip("Whether the source is driving current through the tank")
         self.connect_button = button("Connect", self._toggle_connection)
         self.current = Entry(
@@ -46,14 +45,13 @@ class BenchPanel(QGroupBox):
             lambda: controller.choose(None, controller.chosen),
             "Go back to the planner's placement",
         )
-        self.earlier = label(tip="Their outlines are on the disc, with their numbers")
-        self._placement_row = row(self._placement_label, self.placement, self.suggested)
-        self._live_rows = (
-            row(self.connect_button, self.lamp),
-            row("Current (mA)", self.current, self.two_terminal),
+        self.checks = label(tip="The report lists each one")
+        self._placement_row = row(
+            self._placement_label, self.placement, self.two_terminal, self.suggested
         )
+        self._live_row = row("Current (mA)", self.current, self.connect_button)
         layout = QVBoxLayout(self)
-        for widget in (self.name, *self._live_rows, self._placement_row, self.earlier):
+        for widget in (self._live_row, self._placement_row, self.checks):
             layout.addWidget(widget)
         controller.changed.connect(self._refresh)
         controller.placement_changed.connect(self._refresh)
@@ -75,21 +73,14 @@ class BenchPanel(QGroupBox):
         if snapshot is None:
             return
         profile, angles_deg = snapshot.profile, self._controller.placement
+        self.setVisible(profile is not None)
         self.setTitle(
-            profile.name if profile and snapshot.by_hand else "Bench" if profile else "Recording"
+            "Bench" if snapshot.scenario else profile.name.replace("&", "&&") if profile else ""
         )
-        self.name.setText(profile.name if profile else snapshot.recording.name)
-        self.name.setVisible(not snapshot.by_hand)
-        self.name.setToolTip(
-            "\n".join(f"{name}: {text}" for name, text in snapshot.recording.bench)
-        )
-        self.earlier.setText(
-            answers.describe_earlier(snapshot.earlier_answers, snapshot.recording.radius_mm)
-        )
-        self.earlier.setVisible(bool(snapshot.earlier_answers))
-        for holder in self._live_rows:
-            holder.setVisible(profile is not None and not snapshot.is_typed)
-        self._placement_row.setVisible(profile is not None)
+        self.checks.setText(snapshot.checks)
+        self.checks.setVisible(bool(snapshot.checks) and not snapshot.by_hand)
+        for each in (self._live_row, self.lamp):
+            each.setVisible(profile is not None and not snapshot.is_typed)
         self._placement_row.setEnabled(snapshot.measuring)
         if profile:
             probe, leads = (

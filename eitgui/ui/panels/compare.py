@@ -2,7 +2,7 @@
 
 from string import ascii_uppercase
 
-from eitgui.display.comparison import Kept, against_kept, against_truths
+from eitgui.display.comparison import Kept, against_truths, kept_table
 from eitgui.display.snapshot import Snapshot
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import MOST_OBJECTS
@@ -10,7 +10,15 @@ from eitgui.truth import Truth
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.panels.panel import Panel
 from eitgui.ui.parts.place_grid import PlaceGrid
-from eitgui.ui.parts.widgets import button, column, heading, label, row, scrolling
+from eitgui.ui.parts.widgets import (
+    button,
+    column,
+    fill_table,
+    heading,
+    label,
+    plain_table,
+    row,
+)
 from eitgui.wording.words import length_unit
 
 _NO_TRUTH = (
@@ -38,7 +46,8 @@ class ComparePanel(Panel):
 
     def build(self) -> None:
         controller = self.controller
-        self.places, self.errors, self.distances = PlaceGrid(5), label(), label()
+        self.places, self.errors = PlaceGrid(5), label()
+        self.earlier, self._none_kept = plain_table("Earlier answers"), label(_NONE_KEPT)
         self.places.entered.connect(lambda: controller.attempt(self._state))
         self.show_error = button("Show the error", self.places.entered.emit)
         self.another = button("Add an object", self._add_row)
@@ -47,9 +56,10 @@ class ComparePanel(Panel):
         )
         self.forget = button("Forget them", lambda: controller.keep([]))
         truth = heading("Where it really was"), self.places, row(self.show_error, self.another)
-        earlier = heading("Earlier answers"), row(self.keep_button, self.forget), self.distances
+        keeping = row(self.keep_button, self.forget)
+        earlier = heading("Earlier answers"), keeping, self.earlier, self._none_kept
         content = column(column(*truth, self.errors), column(*earlier), None, spacing=22)
-        self.column.addWidget(scrolling(content), 1)
+        self.column.addWidget(content, 1)
 
     def keep(self) -> None:
         snapshot, kept = self.controller.snapshot, self.controller.kept
@@ -112,10 +122,9 @@ class ComparePanel(Panel):
     def show_snapshot(self, snapshot: Snapshot) -> None:
         self._show_truths(snapshot)
         estimate, radius_mm = snapshot.estimate, snapshot.recording.radius_mm
-        texts = [
-            "\n".join([f"{each.mark}: {each.source}", *against_kept(estimate, radius_mm, each)])
-            for each in self.controller.to_compare
-        ]
-        self.distances.setText("\n\n".join(texts) or _NONE_KEPT)
+        header, rows = kept_table(estimate, radius_mm, self.controller.to_compare)
+        fill_table(self.earlier, header, rows)
+        self.earlier.setVisible(bool(rows))
+        self._none_kept.setVisible(not rows)
         self.keep_button.setEnabled(bool(estimate.objects))
         self.forget.setEnabled(bool(self.controller.kept))

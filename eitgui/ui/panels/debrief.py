@@ -11,11 +11,9 @@ from eitgui.training.decisions import Move
 from eitgui.training.scenario import Scenario
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.control.trainer import Trainer
-from eitgui.ui.dialogs import file_prompts
-from eitgui.ui.dialogs.course import json_name, save_the_record
+from eitgui.ui.dialogs.course import save_the_record
 from eitgui.ui.parts.widgets import button, column, heading, label, row, scrolling
 from eitgui.wording.words import LEAD_NAMES
-from eitgui.writers.export import export_debrief
 
 _NATS = "Each reading's gain is in nats: 0.7 halves what is still possible."
 _WORDS_OF_A_PLACEMENT = re.compile(
@@ -34,7 +32,6 @@ class DebriefView(QWidget):
         self, controller: Controller, trainer: Trainer, go_on: Callable[[], object]
     ) -> None:
         super().__init__()
-        self._controller, self._trainer = controller, trainer
         self.score, self.marks, self._lesson = heading(factor=1.4), label(), label()
         self.costliest = heading(factor=1.0)
         self.moves, self._nats = QTableWidget(0, 4), label(_NATS)
@@ -48,7 +45,6 @@ class DebriefView(QWidget):
             self.moves.horizontalHeader().setSectionResizeMode(index, modes[index % 2])
         self.next_button = button("Next exercise", go_on)
         self.again = button("Try again", trainer.try_again, "With the object somewhere else")
-        self.save = button("Save this result…", lambda: controller.attempt(self._save))
         self.save_record = button(
             "Save my record…",
             lambda: controller.attempt(lambda: save_the_record(self, controller, trainer)),
@@ -59,8 +55,7 @@ class DebriefView(QWidget):
         parts = self.costliest, self.marks, self._lesson, self.moves, self._nats
         layout.addWidget(self.score)
         layout.addWidget(scrolling(column(*parts, None)), 1)
-        layout.addWidget(row(self.next_button, self.again))
-        layout.addWidget(row(self.save, self.save_record))
+        layout.addWidget(row(self.next_button, self.again, self.save_record))
 
     def show_result(self, result: Debrief, scenario: Scenario) -> None:
         self.score.setText(f"Score: {result.score} of 100 ({PASS_SCORE} passes)")
@@ -85,12 +80,3 @@ class DebriefView(QWidget):
         for index, (own, planned) in enumerate(result.moves):
             for place, text in enumerate((*_cells(own), *_cells(planned))):
                 self.moves.setItem(index, place, QTableWidgetItem(text))
-
-    def _save(self) -> None:
-        exercise, course = self._trainer.exercise, self._trainer.course
-        if exercise and exercise.result:
-            student, number = course.record.student, course.number_of(exercise.scenario)
-            name = json_name(student, f"result {number or ''}")
-            if path := file_prompts.ask_to_save(self, "Save the result", name, file_prompts.JSON):
-                export_debrief(exercise.result, path, student, course.tries(exercise.scenario))
-                self._controller.message.emit("note", f"Saved {path}")

@@ -18,13 +18,6 @@ _DIRECT_TIP = (
     "share a sign, and their mean level α exceeds their tilt β round the rim. Stability is how far "
     "the centre moves for a unit error in the ratios of the three most spread dipoles."
 )
-_STAGES = {
-    "connect": "Connect to the instruments.",
-    "check": "Check the contacts and the leads.",
-    "baseline": "Read the empty tank. That is the baseline.",
-    "insert": "Put the object in.",
-    "measure": "Locate it. Each reading is set against its baseline.",
-}
 _HISTOGRAMS = 6
 _TITLES = {
     "x": "x",
@@ -57,20 +50,11 @@ def _direct_text(located: Located, radius_mm: float | None) -> str:
     return "\n".join(lines)
 
 
-def _stages(snapshot: Snapshot) -> list[str]:
-    if snapshot.profile is None or snapshot.step.kind not in _STAGES:
-        return []
-    now = list(_STAGES).index(snapshot.step.kind)
-    marks = "✔" * now + "▶" + "○" * len(_STAGES)
-    return [f"{mark}  {text}" for mark, text in zip(marks, _STAGES.values(), strict=False)]
-
-
 def _caption(snapshot: Snapshot) -> str:
     if snapshot.marginals:
         return "Probable values, with 95% intervals between the dashes:"
     if not snapshot.estimate.readings:
-        waiting = "After the first reading, this shows the probable place and size of the object."
-        return "\n\n".join([waiting, *_stages(snapshot)])
+        return "After the first reading, this shows the probable place and size of the object."
     if snapshot.withheld_headline:
         return "This is what was read:"
     return "With no anomaly placed, there are no probable values. This is what was read:"
@@ -95,12 +79,6 @@ class LocatePanel(Panel):
     def build_plots(self) -> Iterator[QWidget]:
         from eitgui.ui.parts.plots import Plot
 
-        self.uncertainty = Plot(
-            "Uncertainty against readings", "readings (count)", "95% region", True
-        )
-        yield self.uncertainty
-        self.changes = Plot("Change in each reading", "reading (number)", "change", holding=[0.0])
-        yield self.changes
         self.trade = Plot("Size against conductivity", "conductivity", "across")
         yield self.trade
         self.spectrum = Plot(
@@ -108,6 +86,10 @@ class LocatePanel(Panel):
         )
         self.spectrum.setLogMode(x=True)
         yield self.spectrum
+        self.uncertainty = Plot("Uncertainty against readings", "readings (count)", "doubt", True)
+        yield self.uncertainty
+        self.changes = Plot("Change in each reading", "reading (number)", "change", holding=[0.0])
+        yield self.changes
 
     def _show_material(self, snapshot: Snapshot) -> None:
         trade, points = snapshot.trade, snapshot.estimate.spectrum
@@ -166,10 +148,10 @@ class LocatePanel(Panel):
         self._show_material(snapshot)
         settling = len(snapshot.uncertainty) > 1 and bool(snapshot.marginals)
         self.uncertainty.setVisible(settling)
-        self.changes.setVisible(not (settling or snapshot.trade) and bool(snapshot.residuals))
+        self.changes.setVisible(not settling and bool(snapshot.residuals))
         if settling:
             factor, unit = words.length_unit(recording.radius_mm)
-            self.uncertainty.relabel(left=f"95% region's radius ({unit})")
+            self.uncertainty.relabel(left=f"doubt ({unit})")
             sizes = [size * factor for size in snapshot.uncertainty.values()]
             counts, wanted = list(snapshot.uncertainty), factor * snapshot.preferences.precision
             goal = np.linspace(counts[0], counts[-1], 50), np.full(50, wanted)

@@ -8,7 +8,9 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from eitgui.display.snapshot import Snapshot
 from eitgui.ui.control.controller import Controller
+from eitgui.ui.parts.widgets import scrolling
 
+_LEAST_PLOT_PX = 150
 _AFTER_THE_DISC_MS, _BETWEEN_PLOTS_MS = 45, 5
 
 
@@ -18,7 +20,10 @@ class Panel(QWidget):
     def __init__(self, controller: Controller) -> None:
         super().__init__()
         self.controller = controller
-        self.column = QVBoxLayout(self)
+        content, outer = QWidget(), QVBoxLayout(self)
+        self.column = QVBoxLayout(content)
+        outer.setContentsMargins(0, 0, 0, 0)
+        outer.addWidget(scrolling(content))  # so that no panel makes the window grow
         self._building: Iterator[bool] | None = None
         # Redrawing in the same turn of the event loop as the disc would hold up keys and clicks.
         self.redraw = QTimer(self, singleShot=True)
@@ -39,6 +44,7 @@ class Panel(QWidget):
         self.build()
         self.column.addStretch()
         for plot in self.build_plots():
+            plot.setMinimumHeight(_LEAST_PLOT_PX)
             plot.hide()  # until there is something to put on it
             self.column.insertWidget(self.column.count() - 1, plot, 5)
             yield True

@@ -61,10 +61,23 @@ class Tabs(QTabWidget):
         self.setCurrentWidget(self.welcome)
         for panel in (self.track, self.answer):
             self._offer(panel, False)
-        self.setMinimumWidth(310)
+        self.setMinimumHeight(150)
         self._is_untouched = True
+        self._readings: QWidget | None = None
         controller.changed.connect(self._refresh)
         controller.switched.connect(self._leave_the_answer)
+
+    def hold_readings(self, readings: QWidget | None) -> None:
+        """As a tab of their own, in a narrow window."""
+        if self._readings:
+            self.removeTab(self.indexOf(self._readings))
+        self._readings = readings
+        if readings:
+            self.insertTab(0, readings, "Readings")
+
+    @property
+    def _home(self) -> QWidget:
+        return self._readings or self.locate
 
     def bring_up(self, panel: QWidget) -> None:
         if self.isTabVisible(self.indexOf(panel)):
@@ -73,15 +86,17 @@ class Tabs(QTabWidget):
 
     def _offer(self, panel: QWidget, applies: bool) -> None:
         if not applies and self.currentWidget() is panel:
-            self.setCurrentWidget(self.locate)
+            self.setCurrentWidget(self._home)
         if self.isTabVisible(self.indexOf(panel)) != applies:
             self.setTabVisible(self.indexOf(panel), applies)
 
     def _leave_the_answer(self) -> None:
-        if self.currentWidget() is self.answer or (
+        if (snapshot := self._controller.snapshot) and snapshot.result:
+            self.setCurrentWidget(self.answer)
+        elif self.currentWidget() is self.answer or (
             self.currentWidget() is self.welcome and not self._is_untouched
         ):
-            self.setCurrentWidget(self.locate)
+            self.setCurrentWidget(self._home)
 
     def _refresh(self) -> None:
         snapshot, session = self._controller.snapshot, self._controller.session
@@ -89,7 +104,7 @@ class Tabs(QTabWidget):
             return
         untouched = snapshot.is_sandbox and not (snapshot.entries or (session and session.path))
         if self._is_untouched and not untouched and self.currentWidget() is self.welcome:
-            self.setCurrentWidget(self.locate)
+            self.setCurrentWidget(self._home)
         self._is_untouched = untouched
         self.welcome.invitation.setVisible(untouched)
         self._offer(self.track, snapshot.frames > 1)

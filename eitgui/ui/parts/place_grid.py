@@ -14,6 +14,7 @@ class PlaceGrid(QWidget):
     """The first two columns are x and y."""
 
     entered = Signal()
+    edited = Signal()
 
     def __init__(self, columns: int) -> None:
         super().__init__()
@@ -28,6 +29,7 @@ class PlaceGrid(QWidget):
             for column, field in enumerate(fields):
                 grid.addWidget(field, row, column)
                 field.returnPressed.connect(self.entered)
+                field.textChanged.connect(self.edited)
 
     def show_rows(self, rows: int, headings: Sequence[str]) -> None:
         self._shown = rows, len(headings)

@@ -18,6 +18,7 @@ _ACCENTS = {
     "other": ("#8a6a00", "#f0e442"),
     "less": ("#2166ac", "#4393e0"),
     "more": ("#d53e28", "#f06a50"),
+    "faint": ("#59626b", "#a9b1ba"),
     "water": ("#edf5fb", "#1c2833"),
     "grid": ("#cfd6dc", "#3a444e"),
 }

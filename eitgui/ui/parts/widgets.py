@@ -1,6 +1,6 @@
 """Small widgets, made the same way everywhere."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QFontMetrics, QKeyEvent, QResizeEvent
@@ -12,11 +12,15 @@ from PySide6.QtWidgets import (
     QPushButton,
     QScrollArea,
     QSizePolicy,
+    QTableWidget,
+    QTableWidgetItem,
     QVBoxLayout,
     QWidget,
 )
 
 from eitgui.ui.parts.theme import enlarge
+
+_FOR_EDITING = {ord(letter) for letter in "ACVXYZ"}  # with Ctrl
 
 
 def button(text: str, action: Callable[[], object], tip: str = "") -> QPushButton:
@@ -39,7 +43,7 @@ def check_box(text: str, action: Callable[[bool], object], tip: str = "") -> QCh
 
 def unbroken(text: str) -> str:
     """So that no line ends within a value."""
-    for together in (" ± ", " = ", " mm"):
+    for together in (" ± ", " = ", " mm", "I+ ", "I− ", "V+ ", "V− "):
         text = text.replace(together, together.replace(" ", "\xa0"))
     return text.replace(")°", ")\u2060°")
 
@@ -169,7 +173,7 @@ def heading(text: str = "", factor: float = 1.1) -> QLabel:
 
 
 class Field(QLineEdit):
-    """It leaves Space to the window, unless several words are being typed into it."""
+    """It leaves the window its shortcuts; and Space, unless several words are being typed."""
 
     takes_words = False  # Qt sends events before the constructor has ended
 
@@ -180,11 +184,14 @@ class Field(QLineEdit):
         self.setAccessibleName(tip)
 
     def event(self, event: QEvent) -> bool:
-        space = isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Space
+        is_offered = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride
+        return False if is_offered and self._is_the_windows(event) else super().event(event)  # type: ignore[arg-type]
+
+    def _is_the_windows(self, event: QKeyEvent) -> bool:
+        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            return event.key() not in _FOR_EDITING
         typing_words = self.takes_words and self.isModified() and bool(self.text())
-        if space and event.type() == QEvent.Type.ShortcutOverride and not typing_words:
-            return False
-        return super().event(event)
+        return event.key() == Qt.Key.Key_Space and not typing_words
 
 
 class Entry(Field):
@@ -211,3 +218,35 @@ class Entry(Field):
         self._in_force = text
         if not self.isModified():
             self.setText(text)
+
+
+class Fold(QCheckBox):
+    """Shows what most people never need."""
+
+    def __init__(self, text: str, content: QWidget) -> None:
+        super().__init__(text)
+        content.hide()
+        self.toggled.connect(content.setVisible)
+
+
+def plain_table(name: str) -> QTableWidget:
+    """To be read, and not edited."""
+    table = QTableWidget()
+    table.setAccessibleName(name)
+    table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
+    table.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
+    table.setTabKeyNavigation(False)
+    table.verticalHeader().hide()
+    table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 7)
+    table.horizontalHeader().setStretchLastSection(True)
+    return table
+
+
+def fill_table(table: QTableWidget, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    table.setColumnCount(len(header))
+    table.setHorizontalHeaderLabels(list(header))
+    table.setRowCount(len(rows))
+    for index, cells in enumerate(rows):
+        for place, text in enumerate(cells):
+            table.setItem(index, place, QTableWidgetItem(text))
+    table.resizeColumnsToContents()

@@ -11,8 +11,10 @@ from PySide6.QtWidgets import QWidget
 from eitgui.bench.profile import Profile
 from eitgui.errors import InputError
 from eitgui.files.choices import Choices, remembered
+from eitgui.files.contents import possible_baselines
 from eitgui.files.opening import Opening
 from eitgui.files.toml_settings import load_profile
+from eitgui.formats.column_names import BASELINE_NAME
 from eitgui.formats.options import MissingOptionError
 from eitgui.recording import Recording
 from eitgui.settings import from_table, to_table
@@ -25,6 +27,15 @@ from eitgui.ui.shell.memory import Memory
 from eitgui.ui.shell.recent import Recent
 
 _SESSION_SUFFIX = ".eitsession"
+
+
+def _with_the_baseline_beside_it(opening: Opening) -> Opening:
+    """If none is chosen yet, and just one file there is named like an empty tank."""
+    path = Path(opening.path)
+    named = [each for each in possible_baselines(path) if BASELINE_NAME.search(Path(each).stem)]
+    if opening.baseline or opening.options.no_baseline or len(named) != 1:
+        return opening
+    return replace(opening, baseline=str(path.with_name(named[0])))
 
 
 class FileActions:
@@ -55,17 +66,21 @@ class FileActions:
         self.memory.show(opening, recording, stated)
 
     def _open(self, opening: Opening, offered: Opening, confirmed: bool) -> None:
-        def ask() -> None:
+        def ask(needs_a_baseline: bool = False) -> None:
             like = "when it was last open" if remembered(opening.path) else "for the last file here"
             origin = f"Filled in as {like}." if offered != opening else ""
-            ImportDialog(self._window, self._controller, offered, self.show, origin).open()
+            first = _with_the_baseline_beside_it(offered) if needs_a_baseline else offered
+            ImportDialog(self._window, self._controller, first, self.show, origin).open()
 
         def loaded(recording: Recording) -> None:
             ask() if recording.layout_assumed and not confirmed else self.show(opening, recording)
 
         def failed(error: Exception) -> None:
             mendable = isinstance(error, MissingOptionError if opening.is_bare else InputError)
-            ask() if mendable and Path(opening.path).exists() else self._controller.report(error)
+            if mendable and Path(opening.path).exists():
+                ask(needs_a_baseline=isinstance(error, MissingOptionError))
+            else:
+                self._controller.report(error)
 
         self._controller.compute("Reading", lambda _: opening.load(), loaded, failed)
 

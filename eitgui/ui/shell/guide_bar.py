@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from eitgui.display.snapshot import Snapshot
@@ -31,6 +31,9 @@ _FILLED = (
     "QPushButton:focus {{ border: 2px solid #e69f00 }}"
     "QPushButton:disabled {{ background: #7d858d }}"
 )
+_AT_REST = (
+    "QPushButton { color: #7d858d; border: 1px solid; border-radius: 5px; padding: 8px 16px }"
+)
 
 
 class GuideBar(QWidget):
@@ -54,9 +57,12 @@ class GuideBar(QWidget):
         }
         offers = row(None, *self.offers.values())
         offers.setFixedHeight(self.offers["go_on"].sizeHint().height())  # so that nothing moves
-        for each, fill in ((self.primary, "#0072b2"), (self.stop, "#b00020")):
+        for each in (self.primary, self.stop):
             enlarge(each, 1.25)
-            each.setStyleSheet(_FILLED.format(fill))
+        self.primary.setStyleSheet(_FILLED.format("#0072b2"))
+        self.stop.setStyleSheet(_AT_REST)
+        self.stop.setFixedSize(self.stop.sizeHint())
+        self.stop.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # it has Esc, and must never take Space
         self.primary.setFixedWidth(self.primary.fontMetrics().horizontalAdvance(_LONGEST) + 40)
         for hidden in self.offers.values():
             hidden.hide()
@@ -82,6 +88,11 @@ class GuideBar(QWidget):
             self.instruction.setStyleSheet(style)
         self.instruction.setText(f"⚠ {text}" if doubted else unbroken(text))
 
+    def _show_stop(self) -> None:
+        can_stop = self._controller.worker.busy or self._controller.output == "on"
+        if (style := _FILLED.format("#b00020") if can_stop else _AT_REST) != self.stop.styleSheet():
+            self.stop.setStyleSheet(style)
+
     def _refresh(self) -> None:
         controller, snapshot = self._controller, self._controller.snapshot
         if snapshot is None:
@@ -97,6 +108,7 @@ class GuideBar(QWidget):
             # The next instruction must not be acted on while current may flow.
             text, doubted = f"{controller.worker.label}… Hands off the tank.", False
         self._show_instruction(text, doubted)
+        self._show_stop()
         self.primary.setText(f"{action} ({'Enter' if self._takes_a_value(snapshot) else 'Space'})")
         self.primary.setEnabled(bool(action) and not busy)
         for name, offer in self.offers.items():

@@ -20,7 +20,9 @@ from eitgui.ui.dialogs.course import CourseDialog
 from eitgui.ui.dialogs.forms import FormDialog, edit_settings
 from eitgui.ui.dialogs.manual import ManualDialog
 from eitgui.ui.dialogs.ports import PortsDialog
-from eitgui.ui.dialogs.profile import ProfileDialog, SimulatorDialog
+from eitgui.ui.dialogs.profile import ProfileDialog
+from eitgui.ui.dialogs.simulator import SimulatorDialog
+from eitgui.ui.dialogs.terms import ASSUMPTION_GROUPS
 from eitgui.ui.dialogs.traffic import TrafficDialog
 from eitgui.ui.panels.readings_table import ReadingsTable
 from eitgui.ui.panels.tabs import Tabs
@@ -144,7 +146,11 @@ class Menus:
     def _session(self, menu: QMenu) -> None:
         controller = self._controller
         self._add(menu, "&Practise…", self.choose_exercise, "Ctrl+T")
-        self._add(menu, "Grade a &class…", partial(grade_a_class, self._window, controller))
+        self._add(
+            menu,
+            "Grade a &class…",
+            partial(grade_a_class, self._window, controller, self._parts.trainer),
+        )
         menu.addSeparator()
         for text, name in (
             ("Simulated &dipole", "simulated"),
@@ -267,7 +273,10 @@ class Menus:
         if loop := self._controller.loop:
             shown = loop.assumptions
             apply = partial(operations.change_assumptions, self._controller, shown)
-            edit_settings(self._window, "Assumptions", shown, apply)
+            snapshot = self._controller.snapshot
+            radius_mm = snapshot.recording.radius_mm if snapshot else None
+            layout = {"radius_mm": radius_mm, "groups": ASSUMPTION_GROUPS}
+            edit_settings(self._window, "Assumptions", shown, apply, **layout)
 
     def _edit_profile(self, dialog: type[ProfileDialog | SimulatorDialog]) -> None:
         if session := self._controller.session:

@@ -1,6 +1,6 @@
 """One strip of fixed height for messages and progress, so that neither moves a control."""
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QMessageBox, QWidget
 
 from eitgui.ui.control.controller import Controller
@@ -28,7 +28,7 @@ class MessageBar(QWidget):
         self.choose_port = button("Choose a port…", self.port_requested.emit)
         self.more = button("Read all…", self._show_whole)
         self.setFixedHeight(2 * self.fontMetrics().height() + 4)
-        layout = QHBoxLayout(self)
+        layout = self._layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.banner, 1)
         for widget in (self.more, self.choose_port, self.activity):
@@ -37,6 +37,9 @@ class MessageBar(QWidget):
         self.banner.cut_short.connect(self.more.setVisible)
         controller.message.connect(self._take)
         controller.changed.connect(self._show)
+
+    def keep_in_view(self, widget: QWidget) -> None:
+        self._layout.addWidget(widget, 0, Qt.AlignmentFlag.AlignVCenter)
 
     def _take(self, level: str, text: str) -> None:
         self._level, self.message = level if text else "", text

@@ -3,7 +3,15 @@
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QMargins, QSettings, QSize, Qt
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeySequence, QShortcut
+from PySide6.QtGui import (
+    QCloseEvent,
+    QDragEnterEvent,
+    QDropEvent,
+    QIcon,
+    QKeySequence,
+    QResizeEvent,
+    QShortcut,
+)
 from PySide6.QtWidgets import (
     QAbstractButton,
     QApplication,
@@ -18,6 +26,7 @@ from eitgui.formats.column_names import BASELINE_NAME
 from eitgui.resource_files import resource
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.control.trainer import Trainer
+from eitgui.ui.panels.answer_card import AnswerCard
 from eitgui.ui.panels.bench import BenchPanel
 from eitgui.ui.panels.exercise import ExercisePanel
 from eitgui.ui.panels.hand import HandPanel
@@ -27,6 +36,7 @@ from eitgui.ui.panels.tank_column import TankColumn
 from eitgui.ui.panels.what_goes_in import WhatGoesIn
 from eitgui.ui.parts.theme import apply_theme
 from eitgui.ui.parts.widgets import Entry, column
+from eitgui.ui.shell import columns
 from eitgui.ui.shell.columns import Columns
 from eitgui.ui.shell.danger_bar import DangerBar
 from eitgui.ui.shell.exporting import Exports
@@ -61,6 +71,7 @@ class MainWindow(QMainWindow):
         self.table, self.tank = ReadingsTable(controller), TankColumn(controller)
         self.hand, self.tabs = HandPanel(controller), Tabs(controller, self.trainer)
         self.what_goes_in = WhatGoesIn(controller)
+        self.card = AnswerCard(controller)
         self.exports = Exports(self, controller, self.tabs.track)
         self._lay_out()
         parts = self.files, self.exports, self.trainer, self.table, self.tank, self.tabs
@@ -73,7 +84,7 @@ class MainWindow(QMainWindow):
     def _wire(self) -> None:
         tabs, frames = self.tabs, self.tank.frames
         self.table.measure_requested.connect(self.guide.do_next_step)
-        self.guide.value_requested.connect(lambda: self.columns.set_folded("left", False))
+        self.guide.value_requested.connect(self.columns.show_the_task)
         self.guide.value_requested.connect(self.hand.take_value)
         tabs.wanted.connect(lambda: self.columns.set_folded("right", False))
         self.guide.clicked.connect(self._big_button_clicked)
@@ -83,7 +94,9 @@ class MainWindow(QMainWindow):
         for signal in (self.guide.next_exercise_requested, tabs.answer.next_requested):
             signal.connect(self._next_exercise)
         self.tank.disc.pointed.connect(tabs.compare.point_at)
-        self.tank.disc.pointed.connect(tabs.answer.point_at)
+        self.tank.disc.pointed.connect(self._mark_the_answer)
+        tabs.answer.marked.connect(self.tank.disc.show_marks)
+        self.controller.switched.connect(self.tank.disc.setFocus)
         frames.track_requested.connect(self._track)
         tabs.track.tracked.connect(self.tank.show_paths)
         tabs.track.frame_chosen.connect(frames.slider.setValue)
@@ -98,11 +111,13 @@ class MainWindow(QMainWindow):
             QShortcut(QKeySequence(key), self, action).setAutoRepeat(False)
 
     def _lay_out(self) -> None:
-        panels = self.exercise, self.what_goes_in, self.hand, self.bench, self.table
-        left = column(*panels, stretching=self.table)
+        task = column(self.exercise, self.what_goes_in, self.hand)
+        readings = column(self.bench, self.table, stretching=self.table)
         self.columns = Columns(
-            left, self.tank, self.tabs, {"left": self.tank.fold_left, "right": self.tank.fold_right}
+            columns.Parts(task, readings, self.tank, self.card, self.tabs),
+            {"left": self.tank.fold_left, "right": self.tank.fold_right},
         )
+        self.messages.keep_in_view(self.bench.lamp)
         parts = self.danger, self.guide, self.messages, self.columns
         self.setCentralWidget(column(*parts, stretching=self.columns, margin=6))
 
@@ -119,7 +134,7 @@ class MainWindow(QMainWindow):
 
     def _restore(self) -> None:
         self.resize(_USUAL_SIZE)
-        geometry, sizes = self._settings.value("geometry"), self._settings.value("splitter")
+        geometry, sizes = self._settings.value("geometry"), self._settings.value("columns")
         if isinstance(geometry, QByteArray):
             self.restoreGeometry(geometry)
         # It may have been left on a larger screen.
@@ -134,7 +149,7 @@ class MainWindow(QMainWindow):
 
     def _catch_focus(self, old: QWidget | None, new: QWidget | None) -> None:
         """Qt hands a vanished control's focus to the next button, which would then take Space."""
-        gone = old is not None and not (old.isVisible() and old.isEnabled())
+        gone = old is None or not (old.isVisible() and old.isEnabled())
         if gone and isinstance(new, QAbstractButton) and new.window() is self:
             self.tank.disc.setFocus()
 
@@ -145,6 +160,15 @@ class MainWindow(QMainWindow):
     def _ask_for_the_answer(self) -> None:
         self.tabs.bring_up(self.tabs.answer)
         self.tabs.answer.holds.setFocus()
+
+    def _mark_the_answer(self, z: complex) -> None:
+        snapshot = self.controller.snapshot
+        if snapshot and snapshot.hides_the_truth:
+            self.tabs.bring_up(self.tabs.answer)
+            self.tabs.answer.point_at(z)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.columns.follow(self.width())
 
     def _next_exercise(self) -> None:
         if not self.trainer.go_on():
@@ -180,7 +204,7 @@ class MainWindow(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         for name, value in {
             "geometry": self.saveGeometry(),
-            "splitter": self.columns.saveState(),
+            "columns": self.columns.saveState(),
             "layers": " ".join(sorted(self.tank.disc.scene.layers)),
             "theme": self.menus.theme,
         }.items():
