@@ -14,6 +14,7 @@ from eitgui.inference.verdict.summary import Summary
 from eitgui.physics.arrays import Floats
 from eitgui.physics.readings import Data, Readings
 from eitgui.physics.wall import ROUND, Wall
+from eitgui.settings import whole_number
 from eitgui.truth import Truth
 from eitgui.wording.answers import level_notes, suspect_notes, tank_note
 
@@ -52,6 +53,8 @@ class Recording:
     # The same frames at every frequency in hertz, where all were asked for.
     spectra: Mapping[float, Sequence[Data]] = field(default_factory=dict)
     wall: Wall = ROUND
+    frequency_hz: float | None = None  # if the file says
+    usual_frame: int | None = None  # the one to use if none is named, where the file says
 
     def __post_init__(self) -> None:
         """Each frame must know its wall; and its electrodes' numbers, by which heights go."""
@@ -83,6 +86,7 @@ class Recording:
         if frame is not None or len(self.frames) == 1:
             return self, 1 if frame is None else frame
         frame = 1 if self.bench or self._change(self.frames[0]) else len(self.frames)
+        frame = self.usual_frame or frame
         note = f"Frame {frame} of {len(self.frames)} is used; --frame chooses another, or all."
         return replace(self, notes=(*self.notes, note)), frame
 
@@ -92,13 +96,13 @@ class Recording:
         frame, changes = self.at(None)[1], [*map(self._change, self.frames)]
         return (
             frame
-            if self.bench or changes[frame - 1] > max(changes) / 5
+            if self.bench or self.usual_frame or changes[frame - 1] > max(changes) / 5
             else 1 + int(np.argmax(changes))
         )
 
     def frame(self, number: int = 1) -> Data:
         """Frames count from 1."""
-        if not 1 <= number <= len(self.frames):
+        if (number := whole_number("frame", number, least=1)) > len(self.frames):
             raise InputError(f"there is no frame {number}; the last is {len(self.frames)}")
         return self.frames[number - 1]
 
@@ -124,6 +128,7 @@ class Recording:
             frames=[data],
             assumptions=self.assumptions_of(number),
             described={},
+            usual_frame=None,
             spectra={hertz: [each[number - 1]] for hertz, each in self.spectra.items()},
             provisional_frames=(1,) * (number in self.provisional_frames),
             frames_with_objects=int(number <= self.frames_with_objects),
@@ -161,7 +166,9 @@ class Recording:
         if estimate.verdict == "no_anomaly" and frame <= self.frames_with_objects:
             estimate = replace(estimate, object_is_in=True, advice=_TOO_FAINT)
         water_s_per_m = self._water_s_per_m(estimate)
-        estimate = replace(estimate, water_s_per_m=water_s_per_m, radius_mm=self.radius_mm)
+        estimate = replace(
+            estimate, water_s_per_m=water_s_per_m, radius_mm=self.radius_mm, ring_deg=self.ring_deg
+        )
         provisional = frame in self.provisional_frames
         if provisional:
             notes = (_PROVISIONAL, *notes)

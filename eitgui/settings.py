@@ -3,10 +3,14 @@
 import dataclasses
 import difflib
 import math
+import os
 import re
+import reprlib
 import types
 from collections.abc import Mapping
 from functools import cache
+from numbers import Real
+from pathlib import Path
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from eitgui.errors import InputError
@@ -57,6 +61,8 @@ def _scalar(value: Any, kind: Any) -> Any:
         return _number(value, kind)
     if isinstance(value, list | Mapping):
         raise InputError("must be a single value")
+    if kind is bool and isinstance(value, int) and value in (0, 1):
+        return bool(value)
     if kind is str:
         return str(value)
     options = (True, False) if kind is bool else get_args(kind)
@@ -127,3 +133,43 @@ def merged(shown: T, edited: T, current: T) -> T:
         for name in stated_fields(type(current))
     }
     return dataclasses.replace(current, **values)
+
+
+def checked(name: str, value: T, *kinds: type, optional: bool = False) -> T:
+    """An argument of a public function, which must be of one of these kinds."""
+    is_a_path = Path in kinds and isinstance(value, os.PathLike)
+    if isinstance(value, kinds) or is_a_path or (optional and value is None):
+        return value
+    wanted = " or ".join(each.__name__ for each in kinds)
+    raise InputError(f"{name} must be a {wanted}, not {reprlib.repr(value)}")
+
+
+def whole_number(name: str, value: Any, least: int) -> int:
+    is_whole = isinstance(value, Real) and not isinstance(value, bool) and float(value).is_integer()
+    if not (is_whole and value >= least):
+        raise InputError(f"{name} must be a whole number from {least}, not {reprlib.repr(value)}")
+    return int(value)
+
+
+def _plain(value: Any) -> Any:
+    """Without numpy's types, and without paths."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, list | tuple):
+        return [*map(_plain, value)]
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def settle_fields(settings: Any) -> None:
+    """Give each field of a frozen dataclass its declared type, or refuse it by name."""
+    kind: type = type(settings)
+    hints = _hints(kind)
+    for each in dataclasses.fields(settings):
+        value = getattr(settings, each.name)
+        if value is None and each.default == ():
+            object.__setattr__(settings, each.name, ())
+        elif value is not each.default:
+            if value is None and each.default is not None:
+                raise InputError(f"{each.name} cannot be None")
+            object.__setattr__(
+                settings, each.name, _convert(_plain(value), hints[each.name], each.name)
+            )

@@ -18,6 +18,7 @@ from eitgui.inference.assumptions import PRIOR_NAMES, Assumptions, Description, 
 from eitgui.recording import Recording
 from eitgui.session.playback.replay import Exclusions, Replay
 from eitgui.settings import from_table, parse_number
+from eitgui.writers.printing import PrintSize
 
 _PREFIXES = {"": 1.0, "k": 1e3, "M": 1e6}
 
@@ -66,6 +67,15 @@ class _Frequency(argparse.Action):
 
 def add_seed(parser: Parser) -> None:
     parser.add_argument("--seed", type=at_least(0), default=0, metavar="S")
+
+
+def add_print_size(parser: Parser) -> None:
+    parser.add_argument("--figure-width-mm", type=number, metavar="MM", help="85 unless given")
+    parser.add_argument("--figure-dpi", type=number, metavar="N", help="300 unless given")
+
+
+def print_size(arguments: argparse.Namespace) -> PrintSize:
+    return PrintSize(**given(PrintSize, arguments))
 
 
 def add_json(parser: Parser) -> None:
@@ -166,18 +176,18 @@ def preferences(arguments: argparse.Namespace) -> Preferences:
     )
 
 
-def _given(kind: Any, arguments: argparse.Namespace) -> dict[str, Any]:
+def given(kind: Any, arguments: argparse.Namespace) -> dict[str, Any]:
     values = {each.name: getattr(arguments, each.name, None) for each in fields(kind)}
     return {name: value for name, value in values.items() if value is not None}
 
 
 def opening(arguments: argparse.Namespace) -> Opening:
     baseline = str(arguments.baseline) if arguments.baseline else None
-    return Opening(str(arguments.file), baseline, ReadOptions(**_given(ReadOptions, arguments)))
+    return Opening(str(arguments.file), baseline, ReadOptions(**given(ReadOptions, arguments)))
 
 
 def choices(arguments: argparse.Namespace, loaded: Recording) -> Choices:
-    stated = _given(Assumptions, arguments)
+    stated = given(Assumptions, arguments)
     frame = arguments.frame if isinstance(arguments.frame, int) else None
     return Choices(
         opening(arguments),
@@ -210,7 +220,7 @@ def recording(arguments: argparse.Namespace) -> Recording:
     before = remembered(arguments.file)
     arguments.in_the_window = before.flags(loaded.assumptions) if before else []
     if arguments.frame == "all":  # what the flags say of the object holds for every frame
-        said = _given(Description, arguments)
+        said = given(Description, arguments)
         described = {frame: replace(each, **said) for frame, each in loaded.described.items()}
         loaded = replace(loaded, described=described)
     with naming(arguments.file):

@@ -10,7 +10,7 @@ from eitgui.files.toml_settings import load_profile
 from eitgui.physics.placement import Placement
 from eitgui.physics.readings import Readings
 from eitgui.session.running.session import Session
-from eitgui.writers.export import export_readings
+from eitgui.writers.readings import export_readings
 
 
 def _simulate(arguments: Namespace) -> None:

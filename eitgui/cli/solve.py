@@ -20,8 +20,11 @@ from eitgui.recording import Recording
 from eitgui.session.playback.replay import Replay, Strategy
 from eitgui.session.playback.tracking import identities, track
 from eitgui.wording import answers, words
-from eitgui.writers import export
+from eitgui.writers import export, printing
+from eitgui.writers.drawings import export_figure
+from eitgui.writers.readings import check_readings_ending, export_readings
 from eitgui.writers.report import REPORT_MARK, render_report
+from eitgui.writers.tables import check_table_ending, csv_text, write_table
 
 
 def print_estimate(estimate: Estimate, recording: Recording, as_json: bool, **more: Any) -> None:
@@ -40,7 +43,21 @@ def _summary(recording: Recording, arguments: Namespace) -> Summary:
 
 
 def _exports(arguments: Namespace) -> tuple[Path | None, ...]:
-    return arguments.export_readings, arguments.export_samples, arguments.export_image
+    return (
+        arguments.export_readings,
+        arguments.export_samples,
+        arguments.export_image,
+        arguments.export_figure,
+    )
+
+
+def _frames_as_json(estimates: list[Estimate], recording: Recording) -> str:
+    records = [export.estimate_record(e, recording.only(k)) for k, e in enumerate(estimates, 1)]
+    for record, estimate, named in zip(records, estimates, identities(estimates), strict=True):
+        numbers = {found.centre: number for number, found in named.items()}
+        for entry, found in zip(record["objects"], estimate.objects, strict=True):
+            entry["id"] = numbers[found.centre]
+    return json.dumps({"frames": records})
 
 
 def _solve_all_frames(recording: Recording, arguments: Namespace) -> None:
@@ -50,27 +67,38 @@ def _solve_all_frames(recording: Recording, arguments: Namespace) -> None:
         raise InputError("--frame all gives only the table of bayes estimates")
     following = track(recording, recording.assumptions, arguments.seed)
     estimates = list(tqdm(following, total=len(recording.frames), unit="frame", file=sys.stderr))
-    if arguments.output:
-        export.write_csv(arguments.output, export.track_rows(estimates))
+    if arguments.output and arguments.output.suffix.lower() == ".json":
+        write_text(arguments.output, _frames_as_json(estimates, recording) + "\n")
+    elif arguments.output:
+        write_table(arguments.output, export.track_rows(estimates))
     if arguments.json:
-        records = [
-            export.estimate_record(each, recording.only(k)) for k, each in enumerate(estimates, 1)
-        ]
-        for record, estimate, named in zip(records, estimates, identities(estimates), strict=True):
-            numbers = {found.centre: number for number, found in named.items()}
-            for entry, found in zip(record["objects"], estimate.objects, strict=True):
-                entry["id"] = numbers[found.centre]
-        print(json.dumps({"frames": records}))
+        print(_frames_as_json(estimates, recording))
         return
     for note in recording.notes:
         print(f"Note: {note}", file=sys.stderr)
     if not arguments.output:
-        print(export.csv_text(export.track_rows(estimates)), end="")
+        print(csv_text(export.track_rows(estimates)), end="")
+
+
+def _check_endings(arguments: Namespace) -> None:
+    """Before any work is done."""
+    is_json = arguments.output and arguments.output.suffix.lower() == ".json"
+    for path, check in (
+        (None if is_json else arguments.output, check_table_ending),
+        (arguments.export_samples, check_table_ending),
+        (arguments.export_image, check_table_ending),
+        (arguments.export_readings, check_readings_ending),
+        (arguments.export_figure, printing.check_ending),
+    ):
+        if path:
+            check(path)
 
 
 def _solve(arguments: Namespace) -> None:
     flags.check_outputs(arguments, arguments.output, *_exports(arguments))
-    recording = flags.recording(arguments)
+    _check_endings(arguments)
+    size = flags.print_size(arguments)
+    recording = whole = flags.recording(arguments)
     with naming(arguments.file):
         if arguments.frame == "all":
             _solve_all_frames(recording, arguments)
@@ -87,7 +115,9 @@ def _solve(arguments: Namespace) -> None:
     if arguments.output:
         export.export_estimate(estimate, recording, arguments.output, flags=arguments.repeat)
     if arguments.export_readings:
-        export.export_readings(recording, arguments.export_readings)
+        export_readings(whole, arguments.export_readings, arguments.frame)
+    if arguments.export_figure:
+        export_figure(arguments.export_figure, size, estimate, truths=recording.truths.get(1, ()))
     if arguments.export_samples:
         export.export_samples(
             _summary(recording, arguments), arguments.frame, arguments.export_samples
@@ -110,7 +140,9 @@ def add_solve(parser: Parser) -> None:
     add("--step-size", type=flags.number, default=NewtonSettings.step_size, help="for newton")
     add("--cutoff", type=flags.number, default=NewtonSettings.cutoff, help="for newton")
     add("--output", type=Path, metavar="FILE", help="write the estimate: .json, or else CSV")
-    add("--export-readings", type=Path, metavar="FILE", help="write the native table")
+    add("--export-readings", type=Path, metavar="FILE", help=".csv, .xlsx, .mat or .npz")
+    add("--export-figure", type=Path, metavar="FILE", help="the answer: .pdf, .svg or .png")
+    flags.add_print_size(parser)
     add("--export-image", type=Path, metavar="FILE", help="write the difference image, as CSV")
     add("--export-samples", type=Path, metavar="FILE", help="write the posterior's samples")
     flags.add_force(parser)

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import get_args
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from eitgui.inference.verdict.thresholds import LEAST_RESOLVED_ASPECT
 from eitgui.physics.arrays import Floats, Integers, Mask
 from eitgui.physics.placement import distinct_rows, turn_deg, uses_any
 from eitgui.physics.readings import Data, Dipoles
+from eitgui.settings import settle_fields
 
 _NOTHING_TO_GAIN_NATS = 0.03
 _FEWEST_TO_CHECK = 7  # readings, before any goes to look for a second object
@@ -43,8 +43,7 @@ class Preferences:
     dead_electrodes_deg: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
-        if self.goal not in get_args(Goal):
-            raise InputError(f"goal {self.goal!r} must be location, shape or material")
+        settle_fields(self)
         precisions = self.precision, self.orientation_precision_deg, self.contrast_precision
         if not all(each > 0 for each in precisions):
             raise InputError("the precision to stop at must be above 0")

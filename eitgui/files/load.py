@@ -8,13 +8,14 @@ import numpy as np
 from eitgui.errors import InputError
 from eitgui.files.session_file import is_session, read_session
 from eitgui.files.stated_tank import in_the_tank, stated_tank
-from eitgui.formats import vectors
+from eitgui.formats import own_copy, vectors
 from eitgui.formats.arrays import Arrays
 from eitgui.formats.disk import decode_text, naming, read_bytes
 from eitgui.formats.frames import Frames, with_baseline
-from eitgui.formats.layouts.patterns import ListedPattern, MatrixPattern, as_currents
+from eitgui.formats.layouts.patterns import ListedPattern, pattern_in
 from eitgui.formats.options import ReadOptions
-from eitgui.formats.readers import bundles, sciospec, spectra, table
+from eitgui.formats.readers import bundles, geoelectric, sciospec, spectra, table
+from eitgui.formats.readers.hdf5 import is_hdf5
 from eitgui.formats.readers.mat_structure import is_version_4
 from eitgui.formats.readers.matlab import read_mat
 from eitgui.formats.readers.numpy_files import read_npy, read_npz
@@ -23,9 +24,30 @@ from eitgui.formats.variables import Pattern
 from eitgui.inference.assumptions import ANY
 from eitgui.inference.spectrum import prominence
 from eitgui.recording import Recording
-from eitgui.settings import to_table
+from eitgui.settings import checked, to_table
 
 Content = Recording | Frames | Arrays
+
+
+def _or_own_copy(content: Content, name: str) -> Content:
+    own = own_copy.within(name, content.by_name) if isinstance(content, Arrays) else None
+    return own or content
+
+
+def _check_it_follows(later: Content, first: Content, first_name: str) -> None:
+    """As a further frame."""
+    if later is first:
+        return
+    if isinstance(later, Recording) or type(later) is not type(first):
+        raise InputError(
+            f"it is no further frame of {first_name}; name one file, and its --baseline"
+        )
+    if isinstance(later, Frames) and isinstance(first, Frames):
+        if not np.array_equal(first.placements_deg, later.placements_deg):
+            raise InputError(f"its drives are not those of {first_name}")
+        own, theirs = (np.array(each.baseline_ohm, float) for each in (first, later))
+        if not np.array_equal(own, theirs, equal_nan=True):
+            raise InputError(f"it has another baseline than {first_name}; name one file")
 
 
 class _Reader:
@@ -38,6 +60,10 @@ class _Reader:
             return sciospec.read_sciospec(text, self._options)
         if spectra.is_spectra(text):
             return spectra.read_spectra(text, self._options)
+        if geoelectric.is_unified(text):
+            return geoelectric.read_unified(text, self._options)
+        if geoelectric.is_protocol(text) and not self._options.columns:
+            return geoelectric.read_protocol(text, self._options)
         native = None if self._options.columns else table.read_table(text, name, self._options)
         found = native or read_text_arrays(text)
         if found is None:
@@ -45,19 +71,20 @@ class _Reader:
         return found
 
     def _bundle(self, members: bundles.Members) -> Content:
-        names, frames = bundles.the_recording(members), list[Frames]()
-        if not names[0].lower().endswith(".eit"):
-            with naming(names[0]):
-                return self._bytes(members[names[0]](), names[0])
+        names, each = bundles.the_recording(members), list[Content]()
         for name in names:
             with naming(name):
-                text = decode_text(members[name]())
-                if not sciospec.is_sciospec(text):
+                content = members[name]()
+                if name.lower().endswith(".eit") and not sciospec.is_sciospec(decode_text(content)):
                     raise InputError("line 1: not a Sciospec frame")
-                frames.append(sciospec.read_sciospec(text, self._options))
-                if not np.array_equal(frames[0].placements_deg, frames[-1].placements_deg):
-                    raise InputError(f"its drives are not those of {names[0]}")
-        return replace(frames[0], ohms=np.vstack([frame.ohms for frame in frames]))
+                each.append(self._bytes(content, name))
+                _check_it_follows(each[-1], each[0], names[0])
+        first = each[0]
+        if isinstance(first, Frames):
+            return replace(first, ohms=np.vstack([e.ohms for e in each if isinstance(e, Frames)]))
+        if isinstance(first, Arrays):
+            return replace(first, further=tuple(e for e in each[1:] if isinstance(e, Arrays)))
+        return first
 
     def _zip(self, content: bytes, name: str) -> Content:
         members = bundles.zip_members(content)
@@ -67,7 +94,7 @@ class _Reader:
                 options = replace(options, variable=options.baseline_variable)
             return table.read_workbook(content, name, options)
         if members and all(each.endswith(".npy") for each in members):
-            return read_npz(members)
+            return _or_own_copy(read_npz(members), name)
         if self._is_unpacking:
             raise InputError("an archive within an archive; unpack it first")
         self._is_unpacking = True
@@ -75,8 +102,8 @@ class _Reader:
 
     def _bytes(self, content: bytes, name: str) -> Content:
         is_mat = content.startswith(b"MATLAB") and b"MAT-file" in content[:30]
-        if is_mat or content.startswith(b"\x89HDF") or is_version_4(content):
-            return read_mat(content, self._options, self._as_baseline)
+        if is_mat or is_hdf5(content) or is_version_4(content):
+            return _or_own_copy(read_mat(content, self._options, self._as_baseline), name)
         if content.startswith(b"\x93NUMPY"):
             return read_npy(content)
         if content.startswith(b"PK\x03\x04"):
@@ -110,8 +137,8 @@ def _read_pattern(path: Path, electrodes: int | None) -> Pattern:
                 return ListedPattern.of(
                     (array if array.shape[1] == 4 else array.T).real, electrodes
                 )
-            if (currents := as_currents(array)) is not None:
-                return MatrixPattern(currents)
+            if pattern := pattern_in(array):
+                return pattern
         raise InputError("a pattern has four electrode numbers a row, or is a matrix of currents")
 
 
@@ -139,8 +166,15 @@ def _at_every_frequency(path: Path, baseline: Path | str | None, options: ReadOp
 def load(
     path: Path | str, baseline: Path | str | None = None, options: ReadOptions | None = None
 ) -> Recording:
-    """Read a file, or a folder or zip with one recording. Bad input raises `InputError`."""
-    path, options = Path(path), options or ReadOptions()
+    """Read a recording. Bad input raises `InputError`.
+
+    path: a file, a folder with a frame in each file, or a zip with one recording.
+    baseline: the same of the empty tank, if the recording does not hold it.
+    options: what the file does not say, such as the order of its values.
+    """
+    path = Path(checked("path", path, Path, str))
+    baseline = checked("baseline", baseline, Path, str, optional=True)
+    options = checked("options", options, ReadOptions, optional=True) or ReadOptions()
     if baseline and options.no_baseline:
         raise InputError("a baseline is named, so leave out --no-baseline")
     if options.all_frequencies:

@@ -13,7 +13,7 @@ from eitgui.formats.readers.typed_tables import read_points
 from eitgui.inference.model.stagger import ring_in
 from eitgui.physics import tank_shape
 from eitgui.physics.arrays import Floats
-from eitgui.physics.placement import MOST_RING_ELECTRODES, turn_deg
+from eitgui.physics.placement import MOST_RING_ELECTRODES, renumbered
 from eitgui.physics.readings import Data, Readings
 from eitgui.physics.wall import ROUND, Wall
 from eitgui.recording import Recording
@@ -72,8 +72,8 @@ def in_the_tank(recording: Recording, tank: StatedTank) -> Recording:
     def move(data: Data) -> Data:
         assert isinstance(data, Readings)
         if (key := id(data.placements_deg)) not in moved:
-            numbers = np.abs(turn_deg(data.placements_deg[..., None], old_deg)).argmin(axis=-1)
-            moved[key] = replace(data, placements_deg=new_deg[numbers])
+            rows_deg = renumbered(data.placements_deg, old_deg, new_deg)
+            moved[key] = replace(data, placements_deg=rows_deg)
         return moved[key].with_objects(data.object_ohm)
 
     frames = [*map(move, recording.frames)]

@@ -1,5 +1,6 @@
 """Arrays that do not say how they are laid out: which side is frames, and which is a frame."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -25,6 +26,15 @@ class Arrays:
     by_name: dict[str, Floats]
     notes: tuple[str, ...] = ()
     column_names: tuple[str, ...] = ()  # of a text file's one array
+    further: tuple["Arrays", ...] = ()  # the same from each later file of a folder
+
+
+def passed_over(
+    names: Sequence[str], why: str = "they are not arrays of numbers"
+) -> tuple[str, ...]:
+    """A note, if there are any."""
+    listed = ", ".join(names[:12]) + f" and {len(names) - 12} more" * (len(names) > 12)
+    return (f"Passed over, as {why}: {listed}.",) if names else ()
 
 
 class Arranged(NamedTuple):
@@ -83,6 +93,15 @@ def _without_stamps(rows: Floats, fits: Callable[[int], bool]) -> Iterator[Arran
             yield Arranged(rows[:, stamps:], (note,))
 
 
+def _rows_of_missing_drives(table: Floats) -> int:
+    """Some instruments leave out the last, which the others add up to. A column counts channels."""
+    count = round(math.sqrt(len(table)) + 0.5)
+    if count * (count - 1) != len(table) or table.shape[1] > MOST_COLUMNS:
+        return 0
+    channels = np.arange(len(table))[:, None] % count
+    return count * bool(((table - table[0]) == channels).all(axis=0).any())
+
+
 def arrangements(
     array: Floats, fits: Callable[[int], bool], names: Sequence[str] = (), stated: Roles = ()
 ) -> Iterator[Arranged]:
@@ -97,6 +116,15 @@ def arrangements(
         return
     tall = array if len(array) >= array.shape[1] else array.T
     names = names if tall is array else ()
+    if (
+        not fits(len(tall))
+        and (missing := _rows_of_missing_drives(tall))
+        and fits(len(tall) + missing)
+    ):
+        for each in _by_columns(tall.T, names, stated):
+            frames = np.pad(each.frames, ((0, 0), (0, missing)), constant_values=np.nan)
+            yield each._replace(frames=frames, notes=(*each.notes, "The last drive is not there."))
+        return
     is_square = len(tall) - tall.shape[1] <= 4
     if stated or fits(len(tall)) or (tall.shape[1] <= MOST_COLUMNS and not is_square):
         by_columns = _by_columns(tall.T, names, stated)

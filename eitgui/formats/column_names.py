@@ -19,6 +19,7 @@ _NO_READING = (
     r"index|idx|no|nr|row|id|time|timestamp|date|t|frame|f|freq|frequency|hz|khz|temp|temperature|"
     r"sd|std|stdev|dev|sigma|err|error|noise|snr|gain|phase|phi|theta|angle|deg|rad|status|valid"
 )
+_CLIPPED = r"clip\w*|overload\w*|overflow|ovl|ovld|saturat\w*"
 _IMAGINARY = r"im|imag|imaginary|quad|quadrature|q|[vuz]i|[vu]q|x|reactance"
 _CURRENT = r"current|curr|cur|amps?|amperes?|[mu]a|i|irms|iin"
 _READING = (
@@ -46,6 +47,8 @@ def _role(name: str, may_skip: bool) -> Role | None:
     def has(pattern: str) -> bool:
         return bool(re.search(rf"\b({pattern})\b", words))
 
+    if has(_CLIPPED):
+        return "clipped"
     if may_skip and has(_NO_READING):
         return "skip"
     if has(_CURRENT):

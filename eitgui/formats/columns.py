@@ -23,6 +23,7 @@ _SAID: dict[Role, str] = {
     "baseline": "the baseline",
     "imaginary": "the imaginary part",
     "current": "the current",
+    "clipped": "flags of clipped values, which are left out",
     "skip": "no reading",
 }
 
@@ -171,6 +172,16 @@ def _with_currents(columns: Floats, roles: dict[int, Role], steady: list[int]) -
     return roles | dict.fromkeys(wavering or likely, "current")
 
 
+def _flags_of_clipping(columns: Floats, roles: dict[int, Role]) -> Iterator[int]:
+    """Columns of 0 and 1, whose few ones stand beside the largest readings."""
+    sizes = np.abs(columns[min(k for k, role in roles.items() if role in ("object", "baseline"))])
+    for k, column in enumerate(columns):
+        flagged = column == 1
+        is_a_flag = ((column == 0) | flagged).all() and 0 < flagged.mean() < 0.5
+        if is_a_flag and np.median(sizes[flagged]) >= np.quantile(sizes[~flagged], 0.95):
+            yield k
+
+
 def _named(columns: Floats, names: Sequence[str], leads: dict[int, Role]) -> dict[int, Role]:
     """A word such as kHz or frame may be in a reading's name too, so its values have a say."""
     roles, otherwise = roles_named(names), roles_named(names, may_skip=False)
@@ -217,6 +228,7 @@ def possible_roles(columns: Floats, names: Sequence[str]) -> Iterator[Roles]:
     for chosen in choices:
         if {"object", "baseline"} & {*(roles | chosen).values()}:
             whole = _with_currents(columns, roles | chosen, steady)
+            whole |= _all(_flags_of_clipping(columns, whole), "clipped")
             if names and any(is_in_ohms(names[k]) for k in whole if whole[k] == "object"):
                 whole = {k: role for k, role in whole.items() if role != "current"}
             yield tuple(whole.get(k, "skip") for k in range(len(columns)))
@@ -246,6 +258,8 @@ def read_columns(columns: Floats, roles: Roles) -> Columns:
     if currents:
         amps = columns[[next((c for c in currents if c > k), currents[-1]) for k in valued]]
         values = values / np.where(amps == 0, np.nan, amps)
+    if flags := having("clipped"):
+        values = np.where((columns[flags] != 0).any(axis=0), np.nan, values)
     is_empty = np.array([roles[k] == "baseline" for k in valued])
     leads = [roles.index(lead) for lead in LEAD_ROLES if lead in roles]
     electrodes = columns[leads].T.real if leads else None

@@ -185,4 +185,5 @@ def with_baseline(
         layout_assumed=bool(frames.notes),
         read_with=to_table(options),
         wall=frames.wall,
+        frequency_hz=frames.frequency_hz,
     )

@@ -3,15 +3,25 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Literal, get_args
+from typing import Any, Literal
 
 from eitgui.errors import InputError
 from eitgui.physics.arrays import Floats
 from eitgui.physics.placement import ring_angles_deg
+from eitgui.settings import settle_fields
 
 Order = Literal["eidors", "rotated"]
 Role = Literal[
-    "object", "baseline", "imaginary", "current", "source", "sink", "plus", "minus", "skip"
+    "object",
+    "baseline",
+    "imaginary",
+    "current",
+    "clipped",
+    "source",
+    "sink",
+    "plus",
+    "minus",
+    "skip",
 ]
 LEAD_ROLES: tuple[Role, ...] = ("source", "sink", "plus", "minus")
 _FILES = ("outline", "electrode_places", "pattern")
@@ -48,10 +58,7 @@ class ReadOptions:
     electrode_places: str | None = None  # such a table; without it they are evenly spaced
 
     def __post_init__(self) -> None:
-        for name in ("columns", "rectangle", "oval"):
-            object.__setattr__(self, name, tuple(getattr(self, name)))
-        for name in _FILES:
-            object.__setattr__(self, name, getattr(self, name) and str(getattr(self, name)))
+        settle_fields(self)
         self._check_shape()
         if self.no_baseline and (self.baseline_frame or self.baseline_variable):
             raise InputError("a baseline is named, so leave out --no-baseline")
@@ -101,8 +108,6 @@ class ReadOptions:
         return bool(self.outline or self.rectangle or self.oval or self.electrode_places)
 
     def _check_columns(self) -> None:
-        if unknown := set(self.columns) - set(get_args(Role)):
-            raise InputError(f"a column may be {', '.join(get_args(Role))}; not {unknown.pop()}")
         leads = sorted(role for role in self.columns if role in LEAD_ROLES)
         if leads and leads != sorted(LEAD_ROLES):
             raise InputError("name one column each as source, sink, plus and minus, or none")

@@ -1,17 +1,19 @@
 """Which of a file's arrays holds the object, and which the baseline."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 import numpy as np
 
 from eitgui.errors import InputError
 from eitgui.formats.arrays import Arranged, Arrays, arrangements
 from eitgui.formats.column_names import BASELINE_NAME
+from eitgui.formats.columns import Roles
 from eitgui.formats.layouts.choice import PATTERN_ADVICE
 from eitgui.formats.layouts.layout import ring_sizes, usual_lengths
-from eitgui.formats.layouts.patterns import ListedPattern, MatrixPattern, as_currents
+from eitgui.formats.layouts.patterns import ListedPattern, MatrixPattern, as_currents, pattern_in
 from eitgui.formats.options import MissingOptionError, ReadOptions
+from eitgui.formats.potentials import arranged_potentials
 
 _CURRENTS_NAME = re.compile(r"^[ij]$|inj|cur|pat|stim", re.IGNORECASE)
 Pattern = ListedPattern | MatrixPattern
@@ -24,35 +26,67 @@ def find_variable(names: list[str], wanted: str) -> str | None:
     return wanted if wanted in names else fields[0] if len(fields) == 1 else None
 
 
+def _are_alike(first: Arranged, second: Arranged) -> bool:
+    """A file in which nothing clipped shows no flags."""
+    roles = [[role == "object" for role in each.roles] for each in (first, second)]
+    same_rows = np.array_equal(np.array(first.electrodes), np.array(second.electrodes))
+    return roles[0] == roles[1] and same_rows and first.frames.shape[1] == second.frames.shape[1]
+
+
 class Variables:
     """The arrays of one file that could be frames, each with its arrangements."""
 
-    def __init__(self, arrays: Arrays, pattern: Pattern | None, options: ReadOptions) -> None:
+    def __init__(
+        self,
+        arrays: Arrays,
+        pattern: Pattern | None,
+        options: ReadOptions,
+        settings: Collection[str],
+    ) -> None:
+        """`settings` names arrays that are no measurements."""
         self.arrays, self._pattern, self._options = arrays, pattern, options
-        self._arranged = {name: self._arrangements(name) for name in arrays.by_name}
+        self._arranged = {
+            name: [] if name in settings else self._of_every_file(name) for name in arrays.by_name
+        }
         self.usable = [name for name, each in self._arranged.items() if each]
 
     def arranged(self, name: str) -> list[Arranged]:
         return self._arranged[name]
 
-    def _arrangements(self, name: str) -> list[Arranged]:
-        array, pattern = self.arrays.by_name[name], self._pattern
+    def _of_every_file(self, name: str) -> list[Arranged]:
+        """The later files of a folder are read as the first is."""
+        each = []
+        for first in self._arrangements(self.arrays, name, self._options.columns):
+            later = [self._like(first, arrays, name) for arrays in self.arrays.further]
+            frames = [own.frames for own in later if own]
+            if len(frames) == len(later):
+                each.append(first._replace(frames=np.vstack([first.frames, *frames])))
+        return each
+
+    def _like(self, first: Arranged, arrays: Arrays, name: str) -> Arranged | None:
+        if np.shape(arrays.by_name.get(name, ()))[-1:] != self.arrays.by_name[name].shape[-1:]:
+            return None
+        ways = (
+            *self._arrangements(arrays, name, ()),
+            *self._arrangements(arrays, name, first.roles),
+        )
+        return next((each for each in ways if _are_alike(first, each)), None)
+
+    def _arrangements(self, arrays: Arrays, name: str, stated: Roles) -> list[Arranged]:
+        array, pattern = arrays.by_name[name], self._pattern
         if isinstance(pattern, MatrixPattern):
             if _CURRENTS_NAME.search(name) and as_currents(array) is not None:
                 return []
-            # A square matrix of potentials is taken to lie as its currents do.
-            for matrix in (array.T, array):
-                if matrix.shape == pattern.shape:
-                    return [Arranged(matrix.reshape(1, -1))]
+            if potentials := arranged_potentials(array, pattern):
+                return [potentials]
         fits: Callable[[int], bool] = (
             pattern.length.__eq__
             if pattern
             else lambda length: bool(ring_sizes(length, self._options))
         )
-        stated, alone = self._options.columns, len(self.arrays.by_name) == 1
-        if stated and not alone and len(stated) not in np.shape(array):
+        if stated and len(arrays.by_name) > 1 and len(stated) not in np.shape(array):
             return []
-        return list(arrangements(array, fits, self.arrays.column_names, stated))
+        return list(arrangements(array, fits, arrays.column_names, stated))
 
     def _unusable(self, names: list[str]) -> InputError:
         shapes = {name: np.squeeze(self.arrays.by_name[name]).shape for name in names[:12]}
@@ -130,11 +164,27 @@ def chosen_names(
     return name, separate.only(True)
 
 
-def own_pattern(arrays: Arrays) -> MatrixPattern | None:
-    """A matrix of currents, beside potentials of the same shape."""
-    shapes = [array.shape for array in arrays.by_name.values()]
+def settings_in(arrays: Arrays, baseline: Arrays | None) -> set[str]:
+    """What is the very same in the baseline's file was not measured, unless all of it is."""
+    theirs = baseline.by_name if baseline and not arrays.further else {}
+    same = {
+        name
+        for name, array in arrays.by_name.items()
+        if name in theirs and np.array_equal(array, theirs[name], equal_nan=True)
+    }
+    return set() if same == set(arrays.by_name) else same
+
+
+def own_pattern(arrays: Arrays, settings: Collection[str]) -> MatrixPattern | None:
+    """A matrix of currents, beside potentials that suit it."""
     for name, array in arrays.by_name.items():
-        currents = as_currents(array) if _CURRENTS_NAME.search(name) else None
-        if currents is not None and shapes.count(array.shape) > 1:
-            return MatrixPattern(currents)
+        try:
+            pattern = pattern_in(array) if name in settings or _CURRENTS_NAME.search(name) else None
+        except InputError:
+            if _CURRENTS_NAME.search(name):
+                raise
+            continue
+        others = (each for own, each in arrays.by_name.items() if own not in (name, *settings))
+        if pattern and any(arranged_potentials(each, pattern) for each in others):
+            return pattern
     return None

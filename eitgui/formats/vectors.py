@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from eitgui.errors import InputError
-from eitgui.formats.arrays import Arranged, Arrays
+from eitgui.formats.arrays import Arranged, Arrays, passed_over
 from eitgui.formats.columns import describe_roles
 from eitgui.formats.frames import (
     ALL_ON_DRIVE,
@@ -20,9 +20,16 @@ from eitgui.formats.frames import (
 from eitgui.formats.layouts.choice import Choice, choose_layout
 from eitgui.formats.layouts.layout import Layout
 from eitgui.formats.layouts.leads import lead_order
-from eitgui.formats.layouts.patterns import ListedPattern
+from eitgui.formats.layouts.patterns import ListedPattern, MatrixPattern
 from eitgui.formats.options import LEAD_ROLES, MissingOptionError, ReadOptions
-from eitgui.formats.variables import Pattern, Variables, chosen_names, own_pattern
+from eitgui.formats.variables import (
+    Pattern,
+    Variables,
+    chosen_names,
+    find_variable,
+    own_pattern,
+    settings_in,
+)
 from eitgui.inference.model.signs import against_a_flat_tank
 from eitgui.physics.arrays import Floats
 from eitgui.physics.placement import senses_on_drive
@@ -177,11 +184,14 @@ def pair_vectors(
     options: ReadOptions,
     pattern: Pattern | None = None,
 ) -> Recording:
-    pattern = pattern or own_pattern(arrays)
-    own, other = (
-        Variables(arrays, pattern, options),
-        Variables(separate, pattern, options) if separate else None,
-    )
+    named = {
+        find_variable(list(arrays.by_name), e or "")
+        for e in (options.variable, options.baseline_variable)
+    }
+    settings = {each for each in settings_in(arrays, separate) if each not in named}
+    pattern = pattern or own_pattern(arrays, settings)
+    own = Variables(arrays, pattern, options, settings)
+    other = Variables(separate, pattern, options, settings) if separate else None
     variable, baseline_variable = chosen_names(own, other, options)
     objects = own.arranged(variable)
     if baseline_variable:
@@ -207,5 +217,10 @@ def pair_vectors(
             + (f", and the baseline {baseline_variable}." if baseline_variable else ".")
         )
         options = replace(options, variable=variable, baseline_variable=baseline_variable)
+    unused = [each for each in arrays.by_name if each not in (variable, baseline_variable)]
+    is_pattern = isinstance(pattern, MatrixPattern) and not options.pattern
+    notes += passed_over(
+        unused, "they are not the readings" + ", though one gives the currents" * is_pattern
+    )
     recording = _the_one_that_reads(pairs, lambda a, b: _paired(name, a, b, pattern, options))
     return replace(recording, notes=(*recording.notes, *notes), in_ohms=False)

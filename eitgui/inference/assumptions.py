@@ -7,6 +7,7 @@ from typing import Literal
 from eitgui.errors import InputError
 from eitgui.physics.small_object import reflection
 from eitgui.physics.wall import FURTHEST_PLACE
+from eitgui.settings import settle_fields
 
 Form = Literal["rod", "ball"]
 MaterialSource = Literal["stated", "measured", "assumed"]
@@ -86,10 +87,7 @@ class Assumptions:
     water_s_per_m: float | None = None  # the water's conductivity, if a meter has given it
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "material", str(self.material))  # a ratio may come as a number
-        object.__setattr__(
-            self, "heights", tuple(map(float, () if self.heights is None else self.heights))
-        )
+        settle_fields(self)
         ratio = self.ratio
         if self.linearized and (ratio is None or math.isinf(ratio)):
             raise InputError("the linearized model needs the material as a ratio, such as 1.1")
@@ -115,8 +113,6 @@ class Assumptions:
             value = getattr(self, name)
             if value is not None and not 0 <= value < math.inf:
                 raise InputError(f"{name} must be a number of 0 or more")
-        if self.form not in (None, "rod", "ball"):
-            raise InputError(f"form {self.form!r} must be rod or ball")
         if self.linearized and self.form == "ball":
             raise InputError("the linearized model is of a rod in a flat tank, not of a ball")
         if self.objects not in (None, *range(1, MOST_OBJECTS + 1)):

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import asdict, dataclass, field, replace
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal, Protocol
 
 import numpy as np
 
@@ -214,9 +214,19 @@ class AtFrequency:
     water_s_per_m: float | None = None
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+class Presenter(Protocol):
+    def text(self, estimate: "Estimate") -> str: ...
+
+    def html(self, estimate: "Estimate") -> str: ...
+
+    def plot(self, estimate: "Estimate", axes: Any) -> Any: ...
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Estimate:
     """Lengths are in tank radii, x right and y up. None is unknown."""
+
+    presenter: ClassVar[Presenter]
 
     verdict: Verdict
     advice: str
@@ -246,10 +256,21 @@ class Estimate:
     ruled_out_within: float | None = None  # and how near the ring's plane, if that matters
     object_is_in: bool = False  # as the operator says; so "no anomaly" is one too faint to see
     radius_mm: float | None = None  # the tank's
+    ring_deg: Floats = field(default_factory=lambda: np.zeros(0))  # in order of number
     sheet_siemens: float | None = None  # conductivity times depth, if the baseline gave it
     water_s_per_m: float | None = None
     spectrum: tuple[AtFrequency, ...] = ()
     provisional: bool = False  # some readings still wait for their own baselines
+
+    def __repr__(self) -> str:
+        return self.presenter.text(self)
+
+    def _repr_html_(self) -> str:
+        return self.presenter.html(self)
+
+    def plot(self, axes: Any = None) -> Any:
+        """Draw the tank and the answer on these matplotlib axes, or new ones, and return them."""
+        return self.presenter.plot(self, axes)
 
     @property
     def nearest(self) -> Found | None:

@@ -17,6 +17,7 @@ _LEAST_CLEARANCE = 0.08  # of a pixel from the wall
 _PROBE_RADIUS = 0.02
 _SLICE = 0.4  # the thickness that a pixel has in a deep tank
 _MOST_MODES = 110
+_MOST_ROWS = 4000  # more would add memory, and nothing that so few modes could show
 # Below the least of these, as shares of the strongest mode, the image would fit nonlinearity.
 _DAMPINGS = np.geomspace(0.05, 3, 14)
 _MODEST_RADIUS, _SEEN_SDS, _SIGNAL_DOUBT = 0.12, 4.0, 0.1
@@ -48,16 +49,20 @@ class Imager:
     """For one set of placements and one baseline. Each frame then costs two small products."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self._rows = problem, problem.rows
-        channels, body = problem.row_channels.select(problem.rows), problem.bodies[-1]
+        self.problem = problem
+        kept = np.sort(np.random.default_rng(0).permutation(len(problem.rows))[:_MOST_ROWS])
+        self._rows = problem.rows[kept]
+        channels, body = problem.row_channels.select(self._rows), problem.bodies[-1]
         wall = problem.tank.wall
         centres, self._nearest = _pixels(wall)
         pixel_area = 4 * wall.half_sides[0] * wall.half_sides[1] / SIDE**2
-        probed = problem.channels.sketch(body, body.at(centres, _PROBE_RADIUS))[problem.channel_of]
+        distinct, channel_of = np.unique(problem.channel_of[kept], return_inverse=True)
+        probes = body.at(centres, _PROBE_RADIUS)
+        probed = problem.channels.select(distinct).sketch(body, probes)[channel_of]
         volume = np.pi * _PROBE_RADIUS**2 * (_PROBE_RADIUS / _SLICE) ** (body.growth - 2)
         slopes = probed * pixel_area / (2 * body.reflections[0] * volume)
         self._modest = probed * (_MODEST_RADIUS / _PROBE_RADIUS) ** body.growth
-        self._channels, self._per_unit = channels, problem.signal_per_unit[problem.rows]
+        self._channels, self._per_unit = channels, problem.signal_per_unit[self._rows]
 
         # Readings and pixels by the wall are so strong that they would take over the image.
         strengths = np.linalg.norm(slopes, axis=1)

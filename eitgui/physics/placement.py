@@ -9,6 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from eitgui.errors import InputError
 from eitgui.physics.arrays import Complexes, Floats, Integers, Mask
 
 _ANGLE_DECIMALS = 6
@@ -26,7 +27,10 @@ class Placement(NamedTuple):
 
     @classmethod
     def of(cls, angles_deg: ArrayLike) -> Self:
-        return cls(*wrap_deg(angles_deg).tolist())
+        try:
+            return cls(*wrap_deg(angles_deg).tolist())
+        except (TypeError, ValueError):
+            raise InputError("a placement must be four angles in degrees") from None
 
     @classmethod
     def probe(cls, angle_deg: float, drive_span_deg: float, sense_span_deg: float) -> Self:
@@ -66,6 +70,13 @@ def halfway_deg(from_deg: ArrayLike, to_deg: ArrayLike) -> Floats:
 
 def nearest_index(angle_deg: float, ring_deg: Floats) -> int:
     return int(np.abs(turn_deg(angle_deg, ring_deg)).argmin())
+
+
+def renumbered(placements_deg: Floats, old_ring_deg: Floats, new_ring_deg: Floats) -> Floats:
+    """Each lead stays on its electrode, which has moved."""
+    used_deg, index = np.unique(placements_deg, return_inverse=True)
+    numbers = np.abs(turn_deg(used_deg[:, None], old_ring_deg)).argmin(axis=1)
+    return np.asarray(new_ring_deg[numbers][index].reshape(placements_deg.shape))
 
 
 def rim_point(angles_deg: ArrayLike) -> Complexes:

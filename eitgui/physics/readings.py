@@ -14,8 +14,19 @@ from eitgui.physics.wall import ROUND, Wall
 LARGEST_VALUE = 1e15  # beyond any reading in any unit, and below the 9.9e37 of an overload
 
 
+def _numbers(values: Floats | None, name: str) -> Floats:
+    if values is None:
+        return np.empty(0)
+    try:
+        if not np.iscomplexobj(values):
+            return np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"{name} must hold real numbers")
+
+
 def _column(values: Floats, rows: int, name: str) -> Floats:
-    column = np.asarray(values, dtype=float)
+    column = _numbers(values, name)
     if column.shape != (rows,):
         raise InputError(f"{name} must hold one number for each of the {rows} rows")
     if (huge := np.abs(column) > LARGEST_VALUE).any():
@@ -32,8 +43,9 @@ class Dipoles:
     wall: Wall = ROUND
 
     def __post_init__(self) -> None:
+        self.angles_deg = _numbers(self.angles_deg, "angles_deg")
         if not np.isfinite(self.angles_deg).all():
-            raise InputError("every dipole angle must be a finite number")
+            raise InputError("angles_deg: every dipole angle must be a finite number")
         self.angles_deg = wrap_deg(self.angles_deg).reshape(-1)
         self.g = _column(self.g, len(self), "g")
 
@@ -74,8 +86,16 @@ class Readings:
     wall: Wall = ROUND  # on which the angles name points
 
     def __post_init__(self) -> None:
-        if np.size(self.placements_deg) % 4 or not np.isfinite(self.placements_deg).all():
-            raise InputError("every placement must be four finite angles")
+        for name in ("placements_deg", "error_ohm", "ring_deg", "breaks_before"):
+            setattr(self, name, _numbers(getattr(self, name), name))
+        shape = self.placements_deg.shape
+        is_misshapen = self.placements_deg.size % 4 or (len(shape) == 2 and shape[1] != 4)
+        if is_misshapen or not np.isfinite(self.placements_deg).all():
+            raise InputError("placements_deg: every placement must be four finite angles")
+        if self.ring_deg.ndim != 1 or not np.isfinite(self.ring_deg).all():
+            raise InputError("ring_deg must be a list of finite angles")
+        if self.error_ohm.ndim == 0:
+            self.error_ohm = np.full(self.placements_deg.size // 4, self.error_ohm)
         self.placements_deg, self.ring_deg = as_rows(self.placements_deg), wrap_deg(self.ring_deg)
         self.baseline_ohm = _column(self.baseline_ohm, len(self), "baseline_ohm")
         self.object_ohm = _column(self.object_ohm, len(self), "object_ohm")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from eitgui.formats.disk import write_text
 from eitgui.training.grading import Class, Grade
-from eitgui.writers.export import write_csv
+from eitgui.writers.tables import write_table
 
 _STYLE = (
     "body{font:14px system-ui,sans-serif;margin:2em}table{border-collapse:collapse}"
@@ -74,4 +74,4 @@ def export_class(graded: Class, path: Path) -> None:
     if path.suffix.lower() in (".html", ".htm"):
         write_text(path, _page(graded))
     else:
-        write_csv(path, _spreadsheet(graded))
+        write_table(path, _spreadsheet(graded))

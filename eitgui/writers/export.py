@@ -1,11 +1,9 @@
-"""Readings, estimates and samples as CSV or JSON. Each names its frame."""
+"""Estimates, images, samples and tracks as tables or JSON. Each names its frame."""
 
-import csv
-import io
 import json
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,19 +11,15 @@ import numpy as np
 
 from eitgui.errors import InputError
 from eitgui.formats.disk import write_text
-from eitgui.formats.readers.table import LEADS, TABLE_VERSION
 from eitgui.inference.estimate import Estimate, kind_of
 from eitgui.inference.image import Imager, pixel_centres
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.verdict.summary import Summary
-from eitgui.physics.readings import Dipoles
-from eitgui.physics.tank_shape import StoredWall
-from eitgui.physics.wall import ROUND
 from eitgui.recording import Recording
 from eitgui.session.playback.tracking import identities
-from eitgui.settings import to_table
+from eitgui.truth import Truth
 from eitgui.wording.answers import nearest_electrode
-from eitgui.wording.words import electrode_number
+from eitgui.writers.tables import write_table
 
 _UNITS = {
     "height": "tank radii",
@@ -36,55 +30,13 @@ _UNITS = {
 }
 
 
-def _cell(value: object) -> object:
-    if isinstance(value, str):
-        # A spreadsheet would run such text as a formula.
-        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
-    return "" if value is None or (isinstance(value, float) and math.isnan(value)) else value
-
-
-def csv_text(rows: Iterable[Sequence[object]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in rows)
-    return text.getvalue()
-
-
-def write_csv(path: Path, rows: Iterable[Sequence[object]]) -> None:
-    """A byte-order mark is added only where Excel needs it: for text beyond ASCII."""
-    text = csv_text(rows)
-    write_text(path, text, "utf-8" if text.isascii() else "utf-8-sig")
-
-
-def export_readings(recording: Recording, path: Path) -> None:
-    """The native table. Rows with only a baseline stay, since they too shape the estimate."""
-    data, columns = recording.frame(), dict[str, list[Any]]()
-    if isinstance(data, Dipoles):
-        columns = {
-            "angle_deg": data.angles_deg[data.taken].tolist(),
-            "g": data.g[data.taken].tolist(),
-        }
-    else:
-        by_lead = list(zip(LEADS, data.placements_deg.T.tolist(), strict=True))
-        columns = {f"{lead}_deg": angles for lead, angles in by_lead}
-        if data.has_baseline:
-            columns["baseline_ohm"] = data.baseline_ohm.tolist()
-        columns["object_ohm"] = data.object_ohm.tolist()
-        columns["error_ohm"] = data.error_ohm.tolist()
-        if data.breaks_before.any():
-            columns["breaks_before"] = data.breaks_before.tolist()
-        for lead, angles in by_lead if len(recording.ring_deg) else ():
-            columns[f"{lead}_electrode"] = [electrode_number(a, recording.ring_deg) for a in angles]
-    blanks = [None] * (len(next(iter(columns.values()))) - 1)
-    units = [] if recording.in_ohms else ["The columns of ohms are in the source file's own unit."]
-    origin = [f"From {recording.title}."] if str(recording.frame_of) else []
-    notes = " | ".join(origin + units + [text for name, text in recording.bench if name == "Note"])
-    columns["tank_radius_mm"] = [recording.radius_mm, *blanks]
-    columns["assumptions"] = [json.dumps(to_table(recording.assumptions)), *blanks]
-    if recording.wall != ROUND:
-        columns["wall"] = [json.dumps(to_table(StoredWall.of(recording.wall))), *blanks]
-    columns["table_version"] = [TABLE_VERSION, *blanks]
-    columns["notes"] = [notes, *blanks]
-    write_csv(path, [list(columns), *zip(*columns.values(), strict=False)])
+def _truth_record(truth: Truth, recording: Recording) -> dict[str, Any]:
+    radius_mm = recording.radius_mm
+    place_mm = (truth.centre + recording.wall.origin) * (radius_mm or 0.0)
+    return asdict(truth) | {
+        "centre_mm": radius_mm and [place_mm.real, place_mm.imag],
+        "across_mm": radius_mm and truth.radius and 2 * radius_mm * truth.radius,
+    }
 
 
 def estimate_record(estimate: Estimate, recording: Recording) -> dict[str, Any]:
@@ -93,6 +45,7 @@ def estimate_record(estimate: Estimate, recording: Recording) -> dict[str, Any]:
         "source": recording.name,
         "frame": recording.frame_of.number,
         "tank_radius_mm": recording.radius_mm,
+        "truths": [_truth_record(each, recording) for each in recording.truths.get(1, ())],
         "nearest_electrode": nearest_electrode(estimate.nearest, recording.ring_deg),
     }
 
@@ -142,7 +95,12 @@ def export_estimate(estimate: Estimate, recording: Recording, path: Path, **more
             rows.append(
                 (f"height_{number}", found.height, *found.intervals["height"], "tank radii")
             )
-    write_csv(path, rows)
+    for number, truth in enumerate(recording.truths.get(1, ()), start=1):
+        stated = {name: value for name, value in asdict(truth).items() if value is not None}
+        rows += [
+            (f"true_{name}_{number}", e, None, None, "tank radii") for name, e in stated.items()
+        ]
+    write_table(path, rows)
 
 
 def export_image(problem: Problem, frame: int, path: Path) -> None:
@@ -155,7 +113,7 @@ def export_image(problem: Problem, frame: int, path: Path) -> None:
     columns = centres.real.round(5), centres.imag.round(5), values.astype(float), blind.astype(int)
     header = "x_radii", "y_radii", "conductivity_change_ratio", "blind", "frame"
     pixels = zip(*(column[inside].tolist() for column in columns), strict=True)
-    write_csv(path, [header, *((*pixel, frame) for pixel in pixels)])
+    write_table(path, [header, *((*pixel, frame) for pixel in pixels)])
 
 
 def export_samples(summary: Summary, frame: int, path: Path) -> None:
@@ -175,7 +133,7 @@ def export_samples(summary: Summary, frame: int, path: Path) -> None:
     contrasts = [mu for each in summary.samples for mu in each.figures.kinds.tolist()]
     frames = [frame] * len(kinds)
     rows = zip(*columns, kinds, forms, owners, frames, heights, contrasts, strict=True)
-    write_csv(path, [header, *rows])
+    write_table(path, [header, *rows])
 
 
 def track_rows(estimates: Sequence[Estimate]) -> list[Sequence[object]]:

@@ -1,7 +1,8 @@
 """A session or recording as one self-contained page."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
+from typing import Any
 
 import numpy as np
 
@@ -19,10 +20,11 @@ from eitgui.recording import Recording
 from eitgui.resource_files import resource
 from eitgui.version import VERSION
 from eitgui.wording import answers, words
-from eitgui.writers import svg
+from eitgui.writers import drawings, printing
 
 REPORT_MARK = '<meta name="generator" content="eitgui'
 _MOST_ROWS_LISTED = 150
+_FIGURE_MM = 90.0
 
 
 def _assumption_rows(assumptions: Assumptions, dipoles: bool, unit: str) -> list[tuple[str, str]]:
@@ -78,6 +80,39 @@ def _reading_table(posterior: Posterior, recording: Recording) -> tuple[list[str
     return ["No.", "Placement", *columns, "Residual (sd)"], table
 
 
+def _drawn(draw: Callable[[Any], object], height_share: float) -> str:
+    with printing.new_figure(_FIGURE_MM, height_share) as figure:
+        draw(figure.subplots())
+        return printing.for_a_page(figure)
+
+
+def _draw_convergence(axes: Any, counts: list[int], regions: list[float], unit: str) -> None:
+    axes.plot(counts, regions, "o-", color=drawings.BLUE, markersize=3, linewidth=1)
+    axes.set(xlabel="readings (count)", ylabel=f"95% region ({unit})")
+    for axis, scale in (
+        ((axes.xaxis, axes.set_xscale), (axes.yaxis, axes.set_yscale)) if counts else ()
+    ):
+        scale("log")
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter("")
+
+
+def _draw_residuals(axes: Any, posterior: Posterior) -> None:
+    scores, numbers = posterior.row_scores, posterior.problem.rows + 1
+    is_crowded = len(scores) > _MOST_ROWS_LISTED
+    axes.axhspan(-3, 3, color="#eeeeee")
+    axes.plot(
+        numbers,
+        scores,
+        ".",
+        color=drawings.BLUE,
+        markersize=2 if is_crowded else 5,
+        rasterized=is_crowded,
+    )
+    axes.set(xlabel="reading (number)", ylabel="misfit ÷ expected scatter (sd)")
+    axes.xaxis.get_major_locator().set_params(integer=True)
+
+
 def render_report(
     recording: Recording,
     summary: Summary,
@@ -98,6 +133,7 @@ def render_report(
         region_radius(centre_region(reported(each)[0].centres)[1]) * factor
         for each in [*earlier, posterior][: len(counts)]
     ]
+    image = Imager(problem).image(problem.data) if len(problem) else None
     headings, readings = _reading_table(posterior, recording)
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     return environment.from_string(resource("report.html").read_text("utf-8")).render(
@@ -108,25 +144,12 @@ def render_report(
         headline=answers.headline(estimate),
         summary=answers.describe_estimate(estimate, recording.radius_mm, recording.ring_deg),
         quantities=answers.quantities(estimate, recording.radius_mm),
-        disc=svg.disc(
-            estimate,
-            np.unique(problem.channels.angles_deg),
-            recording.ring_deg,
-            f"{factor:g} mm" if recording.radius_mm else "1",
-            svg.beside(kept, truths),
-        ),
-        image=svg.image(Imager(problem).image(problem.data), estimate) if len(problem) else "",
-        side_view=svg.side_view(estimate),
-        convergence=svg.chart(
-            np.array(counts), np.array(regions), ("readings (count)", f"95% region ({unit})"), True
-        ),
-        residuals=svg.chart(
-            problem.rows + 1.0,
-            posterior.row_scores,
-            ("reading (number)", "misfit ÷ expected scatter (sd)"),
-            False,
-            holding=(-3.0, 3.0),
-        ),
+        disc=_drawn(lambda axes: drawings.draw_answer(axes, estimate, kept, truths), 1.0),
+        image=image and _drawn(lambda axes: drawings.draw_image(axes, image, estimate), 0.8),
+        side_view=estimate.tank.water
+        and _drawn(lambda axes: drawings.draw_from_the_side(axes, estimate), 0.6),
+        convergence=_drawn(lambda axes: _draw_convergence(axes, counts, regions, unit), 0.62),
+        residuals=_drawn(lambda axes: _draw_residuals(axes, posterior), 0.62),
         headings=headings,
         readings=readings,
         assumptions=_assumption_rows(

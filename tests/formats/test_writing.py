@@ -12,7 +12,7 @@ import pytest
 from eitgui import InputError, load, open_session, solve
 from eitgui.files.toml_settings import built_in, load_profile, save_profile
 from eitgui.version import VERSION
-from eitgui.writers.export import export_readings
+from eitgui.writers.readings import export_readings
 from tests.tanks import PLASTIC, simulate, write_table
 
 

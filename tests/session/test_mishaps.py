@@ -7,7 +7,7 @@ import pytest
 
 from eitgui import Placement, Session, load, open_session, solve
 from eitgui.wording.answers import describe_estimate, headline
-from eitgui.writers.export import export_readings
+from eitgui.writers.readings import export_readings
 from tests.by_hand import Hand, SimulatedRing, hand_profile
 from tests.faulty_benches import FaultyRing, Mishap
 from tests.tanks import covers

@@ -1,5 +1,6 @@
 """Patterns that are given: four electrodes for each value, or a matrix of currents."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -72,7 +73,12 @@ class MatrixPattern:
     With no `senses`, they are the potentials of the electrodes.
     """
 
-    def __init__(self, currents: Floats, senses: Floats | None = None) -> None:
+    def __init__(
+        self, currents: Floats, senses: Floats | None = None, lies_by_drive: bool = False
+    ) -> None:
+        """`lies_by_drive` is whether the file that gave the currents had a row for each drive."""
+        self.lies_by_drive = lies_by_drive
+        self.lists_by_electrode = False  # in a file of one number a line
         senses = np.eye(len(currents)) if senses is None and currents.ndim == 2 else senses
         if senses is None or any(
             each.ndim != 2
@@ -107,6 +113,26 @@ class MatrixPattern:
 
     def __str__(self) -> str:
         return f"{self.shape[0]} current patterns, combined into pairs of electrodes"
+
+
+def _as_matrices(array: Floats) -> list[Floats]:
+    """One number a line may be n − 1 or n patterns on n electrodes, listed either way."""
+    if np.squeeze(array).ndim != 1:
+        return [array]
+    count = math.ceil(array.size**0.5)
+    shapes = [(array.size // count, count), (count, array.size // count)]
+    return [array.reshape(each) for each in shapes if array.size in (count**2, count * (count - 1))]
+
+
+def pattern_in(array: Floats) -> MatrixPattern | None:
+    """If it is a matrix of currents on all the electrodes."""
+    for matrix in _as_matrices(array):
+        currents = as_currents(matrix)
+        if currents is not None and (matrix is array or len(currents) == max(matrix.shape)):
+            pattern = MatrixPattern(currents, None, not np.array_equal(currents, matrix.real))
+            pattern.lists_by_electrode = not (matrix is array or pattern.lies_by_drive)
+            return pattern
+    return None
 
 
 def as_currents(array: Floats) -> Floats | None:

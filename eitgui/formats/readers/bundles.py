@@ -65,11 +65,12 @@ def natural_order(name: str) -> list[str]:
 
 
 def the_recording(members: Members) -> list[str]:
-    """The names of one folder of Sciospec frames, in order; or of the only file of data."""
+    """In order: one folder of Sciospec frames, or files whose names differ only in numbers."""
     names = sorted((name for name in members if not _NOT_DATA.search(name)), key=natural_order)
     frames = [name for name in names if name.lower().endswith(".eit")]
     found = sorted({f"{PurePosixPath(name).parent}/" for name in frames}) or names
-    if len(found) != 1:
+    is_a_series = not frames and len({re.sub(r"\d+(?=[^/]*$)", "0", name) for name in names}) == 1
+    if len(found) != 1 and not is_a_series:
         listed = ", ".join(found[:6]) + ", …" * (len(found) > 6)
         raise InputError(
             f"it holds {len(found)} recordings ({listed}); name one, and its --baseline"

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from eitgui.errors import InputError
+from eitgui.formats.arrays import passed_over
 from eitgui.formats.disk import MOST_VALUES
 from eitgui.formats.readers.sparse import dense
 from eitgui.physics.arrays import Floats
@@ -44,6 +45,13 @@ def _values(item: Any) -> Floats:
     return values[parts[0]] + 1j * values[parts[1]] if parts else values
 
 
+def is_hdf5(content: bytes) -> bool:
+    """Its signature may follow a user block, of 512 bytes times a power of two."""
+    offsets = (0, *(512 << doublings for doublings in range(18)))
+    has_signature = any(content.startswith(b"\x89HDF\r\n\x1a\n", each) for each in offsets)
+    return has_signature or content.startswith((b"MATLAB 7.3", b"\x89HDF"))
+
+
 class _Variables:
     """Each one's size, and the way to read it."""
 
@@ -51,6 +59,7 @@ class _Variables:
         self._file, self._is_matlab = file, is_matlab
         self.found: dict[str, tuple[int, Callable[[], Floats]]] = {}
         self._within_sparse = set[str]()
+        self.others: list[str] = []
         file.visititems(self._take)
 
     def _as_saved(self, item: Any) -> Floats:
@@ -90,6 +99,8 @@ class _Variables:
             self.found[name] = _size(item), partial(self._as_saved, item)
         elif _is_stored_here(item) and (item.dtype.metadata or {}).get("ref"):
             self._elements(name, item)
+        if hasattr(item, "dtype") and name not in self.found:
+            self.others.append(name)
 
 
 def read_hdf5(content: bytes) -> tuple[dict[str, Floats], tuple[str, ...]]:
@@ -98,11 +109,8 @@ def read_hdf5(content: bytes) -> tuple[dict[str, Floats], tuple[str, ...]]:
 
     try:
         with h5py.File(io.BytesIO(content), "r") as file:
-            found, room, unread = (
-                _Variables(file, content.startswith(b"MATLAB")).found,
-                MOST_VALUES,
-                [],
-            )
+            variables = _Variables(file, content.startswith(b"MATLAB"))
+            found, room, unread = variables.found, MOST_VALUES, []
             for name in sorted(found, key=lambda each: found[each][0]):
                 if (room := room - found[name][0]) < 0:
                     unread.append(name)
@@ -117,4 +125,5 @@ def read_hdf5(content: bytes) -> tuple[dict[str, Floats], tuple[str, ...]]:
     too_large = f"over the limit of {MOST_VALUES} values"
     if unread and not arrays:
         raise InputError(f"unpacked, it is {too_large}")
-    return arrays, (f"Left unread, as {too_large}: {', '.join(unread)}.",) if unread else ()
+    notes = [f"Left unread, as {too_large}: {', '.join(unread)}."] * bool(unread)
+    return arrays, (*notes, *passed_over(variables.others))

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from eitgui.errors import InputError
-from eitgui.formats.arrays import Arrays
+from eitgui.formats.arrays import Arrays, passed_over
 from eitgui.formats.frames import Frames
 from eitgui.formats.layouts.patterns import MatrixPattern
 from eitgui.formats.options import ReadOptions
-from eitgui.formats.readers.hdf5 import read_hdf5
+from eitgui.formats.readers.hdf5 import is_hdf5, read_hdf5
 from eitgui.formats.readers.mat_structure import check_structure, check_version_4
 from eitgui.formats.readers.sparse import dense
 from eitgui.formats.variables import find_variable
@@ -28,35 +28,43 @@ def _numeric_arrays(content: bytes) -> tuple[dict[str, Floats], tuple[str, ...]]
     """And a note of any that are left unread."""
     from scipy.io import loadmat
 
-    if content.startswith((b"MATLAB 7.3", b"\x89HDF")):
+    if is_hdf5(content):
         return read_hdf5(content)
     (check_structure if content.startswith(b"MATLAB") else check_version_4)(content)
     try:
-        with warnings.catch_warnings(action="error"):
-            # Only damage is a reason to refuse, and not what a later scipy will do differently.
-            for kind in (DeprecationWarning, FutureWarning):
-                warnings.simplefilter("ignore", kind)
+        # It warns of sound files too. What it cannot read comes back as text, and is listed.
+        with warnings.catch_warnings(action="ignore"):
             stream: Any = io.BytesIO(content)
             variables: dict[str, Any] = loadmat(stream, simplify_cells=True)
     except Exception as error:  # scipy raises many kinds for a damaged file
         raise InputError(f"not a readable MAT file ({error})") from error
-    return dict(_flattened(variables)), ()
+    found = dict(_flattened({name: e for name, e in variables.items() if name[:2] != "__"}))
+    arrays = {name: each for name, each in found.items() if each is not None}
+    return arrays, passed_over([name for name in found if name not in arrays])
 
 
-def _flattened(variables: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Floats]]:
+def _stacked(cells: Any) -> Floats | None:
+    """A cell array, or an array of EIDORS's structures, whose every element is a frame."""
+    frames = [each.get("meas") if isinstance(each, dict) else each for each in cells]
+    numbers = [e for e in frames if isinstance(e, np.ndarray) and e.dtype.kind in "iufc"]
+    are_alike = len(numbers) == len(frames) and len({e.shape for e in numbers}) == 1
+    return np.array(numbers) if are_alike else None
+
+
+def _flattened(variables: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Floats | None]]:
     """A structure's fields are named structure.field. EIDORS keeps a frame in the field `meas`."""
     for name, value in variables.items():
-        if isinstance(value, list) and value and all(isinstance(each, dict) for each in value):
-            frames = [np.ravel(each.get("meas", [])) for each in value]
-            value = np.array(frames) if len({len(frame) for frame in frames}) == 1 else None
+        if isinstance(value, list) or getattr(value, "dtype", None) == np.dtype(object):
+            value = _stacked(value if isinstance(value, list) else value.ravel())
         if isinstance(value, dict):
             if "meas" not in value:
                 yield from _flattened(value, f"{prefix}{name}.")
-            value = value.get("meas")
+                continue
+            value = value["meas"]
         if hasattr(value, "indptr"):
             value = dense(name, value.shape, value.data, value.indices, value.indptr)
-        if isinstance(value, np.ndarray) and value.dtype.kind in "iufc":
-            yield prefix + name, value
+        are_numbers = isinstance(value, np.ndarray) and value.dtype.kind in "iufc"
+        yield prefix + name, value if are_numbers else None
 
 
 def _patterned(

@@ -11,9 +11,11 @@ from typing import TypeVar
 import numpy as np
 
 from eitgui.errors import InputError
+from eitgui.formats import own_copy
 from eitgui.formats.arrays import Arrays
 from eitgui.formats.frames import Frames
 from eitgui.formats.options import LEAD_ROLES, MissingOptionError, ReadOptions
+from eitgui.formats.own_copy import TABLE_VERSION
 from eitgui.formats.readers.cells import (
     COMMENT,
     DELIMITERS,
@@ -35,7 +37,6 @@ from eitgui.recording import Recording
 from eitgui.settings import from_table
 
 T = TypeVar("T")
-TABLE_VERSION = 4  # an exported table with no version is 1
 LEADS = LEAD_ROLES
 _HEADER_WITHIN = 100  # lines
 _UNITS = {
@@ -320,8 +321,20 @@ def _sheet_arrays(rows: list[Row]) -> Arrays | None:
     return named_columns(rows) or read_text_arrays("\n".join(lines))
 
 
+def _own_workbook(sheets: dict[str, list[Row]], name: str) -> Recording:
+    top, *rows = sheets["readings"]
+    header = {str(cell): (k, 1.0) for k, cell in enumerate(top[1]) if cell in own_copy.COLUMNS}
+    table = _Table(top, header or {"frame": (0, 1.0)}, rows, "")
+    about = "".join(str(cell) for _, cells in sheets[own_copy.ABOUT] for cell in cells)
+    return own_copy.recording_from(
+        name, about, np.column_stack([*map(table.column, own_copy.COLUMNS)])
+    )
+
+
 def read_workbook(content: bytes, name: str, options: ReadOptions) -> Frames | Recording | Arrays:
     sheets = workbook_sheets(content)
+    if sheets.get(own_copy.ABOUT) and sheets.get("readings"):
+        return _own_workbook(sheets, name)
     tables = {
         title: table
         for title, rows in sheets.items()

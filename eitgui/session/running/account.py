@@ -41,6 +41,15 @@ def _mended(mend: Mend, several_objects: bool) -> str:
     return f"{name}: {after}" if mend.kind == "keep" else f"{name}: {before}, then {after}"
 
 
+def frequency_of(state: SessionState) -> str:
+    profile, hertz = state.profile, state.profile.reading.frequency_hz
+    if profile.source.driver == BY_HAND:
+        return f"{hertz:g} Hz, as the profile states" if hertz else "not stated"
+    if not profile.sets_current and not hertz:
+        return "the board's own"
+    return f"{hertz:g} Hz" if hertz else "direct current"
+
+
 def account_of(state: SessionState) -> tuple[tuple[str, str], ...]:
     """Names and values."""
     tank, electrodes = state.profile.tank, state.profile.electrodes
@@ -53,6 +62,7 @@ def account_of(state: SessionState) -> tuple[tuple[str, str], ...]:
         ("Tank", f"{tank.in_words}{depth}"),
         ("Electrodes", layout),
         *(("Current", text) for text in _currents(state)),
+        ("Frequency", frequency_of(state)),
         *(("Instrument", identity) for identity in state.identities),
         *(("First reading", taken.time) for taken in state.readings[:1]),
         *(("Check", text) for text in results(state)),

@@ -34,7 +34,7 @@ from eitgui.session.loop import Entry, Loop, Step
 from eitgui.session.running.connected import Connected
 from eitgui.session.running.frames import frame_entries
 from eitgui.session.running.stored import recording_of
-from eitgui.settings import to_table
+from eitgui.settings import checked, to_table, whole_number
 from eitgui.truth import Truth
 from eitgui.wording.answers import NO_BASELINE
 
@@ -57,9 +57,11 @@ class Session(Connected, Loop):
 
     def __init__(self, profile: Profile | None, path: Path | str | None = None) -> None:
         Loop.__init__(self)
+        checked("profile", profile, Profile, optional=True)
+        checked("path", path, Path, str, optional=True)
         self._baselines: Baselines | None = None
         self._steps: list[Guidance] = []
-        self._answers: list[Estimate] | None = None
+        self._answers: list[Estimate] = []
         self.is_live = False  # the latest frame is shown, in place of the readings
         self._follower = Follower(self.seed)
         Connected.__init__(self, profile, path)
@@ -89,8 +91,8 @@ class Session(Connected, Loop):
         self._stale = self._stale or kind not in _ESTIMATE_STANDS
         if kind not in (*_ESTIMATE_STANDS, "reading", "frame", "exclude", "correct"):
             self._baselines = None
-        if kind in ("next_object", "profile", "renumber", "retype"):
-            self._answers = None
+        if kind in ("profile", "renumber", "retype"):
+            self._answers = []
 
     def change_profile(self, profile: Profile) -> None:
         """After a baseline, its kind stays, and the electrodes can only be given other places."""
@@ -226,12 +228,12 @@ class Session(Connected, Loop):
         self._record("exclude", reading=self._index(entry), excluded=bool(excluded))
 
     def _index(self, entry: int) -> int:
-        if not 0 <= entry < len(self.state.readings):
+        if whole_number("index", entry, least=0) >= len(self.state.readings):
             raise InputError(f"there is no reading with index {entry}")
         return int(entry)
 
     def add_note(self, text: str) -> None:
-        self._record("note", text=text)
+        self._record("note", text=str(text))
 
     def state_truths(self, truths: Sequence[Truth]) -> None:
         inside = tuple(each.inside(self.profile.tank.wall) for each in truths)
@@ -241,7 +243,9 @@ class Session(Connected, Loop):
         self._record("skip_checks")
 
     def _ref(self, role: Role, row: int) -> Ref:
-        if not 0 <= row < len(self.state.taken.get(role, ())):
+        if whole_number("row", row, least=0) >= len(
+            self.state.taken.get(checked("role", role, str), ())
+        ):
             raise InputError(f"there is no {role} with index {row}")
         return Ref(role, int(row))
 
@@ -314,14 +318,14 @@ class Session(Connected, Loop):
 
     def earlier_answers(self) -> list[Estimate]:
         """One for each object before the present one."""
-        if self._answers is None:
-            objects = [(each, Baselines(self.state, each)) for each in self.state.earlier_objects]
-            each = (recording_of(self.state, self._name, [own]) for own in objects)
-            self._answers = [
+        for measured in self.state.earlier_objects[len(self._answers) :]:
+            own = recording_of(
+                self.state, self._name, [(measured, Baselines(self.state, measured))]
+            )
+            self._answers.append(
                 own.annotated(solve_data(own.frame(), own.assumptions, seed=self.seed))
-                for own in each
-            ]
-        return self._answers
+            )
+        return list(self._answers)
 
     @property
     def baselines(self) -> Baselines:

@@ -12,6 +12,7 @@ COLUMN_ROLES: dict[Role, str] = {
     "baseline": "Baseline",
     "imaginary": "Imaginary part",
     "current": "Current",
+    "clipped": "Flag: clipped",
     "source": "Electrode I+",
     "sink": "Electrode I−",
     "plus": "Electrode V+",

@@ -150,5 +150,7 @@ TERMS = {
     "variable": ("Object variable", "The MAT variable, or the workbook's sheet"),
     "baseline_variable": ("Baseline variable", "The MAT variable with the empty tank"),
     "frequency": ("Frequency (from 1)", "Which of a Sciospec frame's frequencies"),
+    "figure_width_mm": ("Width (mm)", "85 is a journal's column, and 175 its page"),
+    "figure_dpi": ("Dots to the inch", "Of a PNG, and of any image within a PDF or an SVG"),
     "all_frequencies": ("All frequencies", "Give the object's conductivity at each"),
 }

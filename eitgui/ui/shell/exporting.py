@@ -1,6 +1,7 @@
 """Writing out what the window shows."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtWidgets import QGraphicsView, QWidget
@@ -9,17 +10,24 @@ from eitgui.display.snapshot import Snapshot
 from eitgui.formats.disk import write_text
 from eitgui.inference.estimate import Estimate
 from eitgui.progress import Progress
+from eitgui.session.playback.replay import Replay
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.dialogs import file_prompts
+from eitgui.ui.dialogs.forms import edit_settings
 from eitgui.ui.panels.track import TrackPanel
 from eitgui.ui.parts.picture import Picture, save_picture
 from eitgui.writers import export
+from eitgui.writers.drawings import export_figure
+from eitgui.writers.printing import PrintSize
+from eitgui.writers.readings import export_readings
 from eitgui.writers.report import render_report
+from eitgui.writers.tables import write_table
 
-_CSV = "CSV (*.csv)"
+_CSV = "CSV or a workbook (*.csv *.xlsx)"
+_FIGURES = "PDF, SVG or PNG (*.pdf *.svg *.png)"
 EXPORTS = {
     "Report": ("report.html", "HTML (*.html)"),
-    "Readings": ("readings.csv", _CSV),
+    "Readings": ("readings.csv", "CSV, a workbook, EIDORS or pyEIT (*.csv *.xlsx *.mat *.npz)"),
     "Estimate": ("estimate.json", "JSON or CSV (*.json *.csv)"),
     "Image": ("image.csv", _CSV),
     "Posterior samples": ("samples.csv", _CSV),
@@ -29,6 +37,7 @@ EXPORTS = {
 class Exports:
     def __init__(self, window: QWidget, controller: Controller, track: TrackPanel) -> None:
         self._window, self._controller, self._track = window, controller, track
+        self._size = PrintSize()
 
     def _ask(self, what: str, name: str, kinds: str, of_a_frame: bool = True) -> Path | None:
         """The name that is offered says where it came from."""
@@ -55,11 +64,36 @@ class Exports:
             "Report": lambda watch: write_text(
                 path, render_report(recording, summary, kept, watch)
             ),
-            "Readings": lambda _: export.export_readings(recording, path),
+            "Readings": lambda _: self._export_readings(snapshot, path),
             "Estimate": lambda _: export.export_estimate(snapshot.estimate, recording, path),
             "Image": lambda _: export.export_image(summary.problem, snapshot.frame, path),
             "Posterior samples": lambda _: export.export_samples(summary, snapshot.frame, path),
         }
+
+    def _export_readings(self, snapshot: Snapshot, path: Path) -> None:
+        """The frame as it is shown, among all the others."""
+        loop, shown = self._controller.loop, snapshot.recording
+        whole = (
+            loop.every_frame() if isinstance(loop, Replay) else loop.recording() if loop else shown
+        )
+        frames = list(whole.frames)
+        frames[snapshot.frame - 1 : snapshot.frame] = shown.frames
+        whole = replace(whole, frames=frames).assuming(shown.assumptions, snapshot.frame)
+        export_readings(whole, path, min(snapshot.frame, len(frames)))
+
+    def export_figure(self) -> None:
+        """With the image, if that is on the screen."""
+
+        def write(size: PrintSize) -> None:
+            self._size = size
+            if snapshot and (path := self._ask("Figure", "figure.pdf", _FIGURES)):
+                answer = snapshot.estimate, kept, snapshot.truths
+                image = imager.image(snapshot.recording.frame()) if imager else None
+                self._write(path, lambda _: export_figure(path, size, *answer, image))
+
+        snapshot, kept = self._controller.snapshot, self._controller.to_compare
+        imager = snapshot.imager if snapshot and self._controller.wants_image else None
+        edit_settings(self._window, "A figure for print", self._size, write)
 
     def export(self, what: str) -> None:
         snapshot = self._controller.snapshot  # as it is now: frames may play on behind the dialog
@@ -70,7 +104,7 @@ class Exports:
         if path := self._ask("Track", "track.csv", _CSV, of_a_frame=False):
 
             def write(estimates: list[Estimate]) -> None:
-                self._write(path, lambda _: export.write_csv(path, export.track_rows(estimates)))
+                self._write(path, lambda _: write_table(path, export.track_rows(estimates)))
 
             self._track.with_track(write)
 

@@ -98,6 +98,7 @@ class Menus:
         exports = menu.addMenu("&Export")
         for what, keys in zip(EXPORTS, ("Ctrl+P", "Ctrl+E", "", "", ""), strict=True):
             self._add(exports, f"{what}…", partial(self._parts.exports.export, what), keys)
+        self._add(exports, "Figure for print…", self._parts.exports.export_figure)
         self._add(exports, "Track…", self._parts.exports.export_track)
         self.pictures = exports.addMenu("Plot as PNG or SVG")
         self.pictures.aboutToShow.connect(self._list_plots)
@@ -208,7 +209,7 @@ class Menus:
             live = snapshot.profile is not None
             for name, enabled in {
                 "Save session as": live and not snapshot.hides_the_truth,
-                **dict.fromkeys(EXPORTS, not snapshot.hides_the_truth),
+                **dict.fromkeys([*EXPORTS, "Figure for print"], not snapshot.hides_the_truth),
                 "Add a note": live,
                 "Serial traffic": live,
                 "Bench profile": live and not snapshot.scenario,
