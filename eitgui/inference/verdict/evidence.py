@@ -159,14 +159,14 @@ def _nats_against_patches(fit: Posterior) -> float:
 def _nats_against_gels(fit: Explanation) -> float:
     """Unless the operator has no preference, most objects are plastic or metal.
 
-    A gel is cast or cut smooth, whereas a crowd that passes for one has an odd outline.
+    A gel is cast or cut smooth, whereas a crowd that passes for one leaves a pattern.
     """
     if not isinstance(fit, Posterior) or fit.problem.assumptions.measures_contrast:
         return 0.0
     if not (fit.hypothesis.free and fit.problem.has_many_readings):
         return limit.GEL_NATS * bool(fit.hypothesis.free)
-    share = weigh(fit).outlines / (leftovers(fit).signal + 1e-30)
-    return limit.GEL_NATS + min((share / limit.USUAL_GEL_OUTLINE) ** 2 / 2, limit.CROWD_NATS)
+    share = weigh(fit).flaws / (leftovers(fit).signal + 1e-30)
+    return limit.GEL_NATS + min((share / limit.SMOOTH_GEL) ** 2 / 2, limit.CROWD_NATS)
 
 
 def log_prior_of_bodies(fit: Explanation) -> float:

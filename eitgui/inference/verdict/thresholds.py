@@ -25,8 +25,7 @@ SURE_OF_COUNT = 0.8
 # The material, where it is not stated.
 GEL_NATS = 3.0  # against anything but plastic or metal
 GEL_SDS = 1.5  # what the residual must show of a larger, fainter object, for one to be fitted
-USUAL_GEL_OUTLINE = 0.012  # the share of the signal that is put down to its outline
-SMOOTH_GEL = 0.02  # one that leaves a larger share as a pattern may be a crowd
+SMOOTH_GEL = 0.012  # one that puts a larger share of its signal down to flaws may be a crowd
 MOST_GEL_CONTRAST = 0.85  # real plastic fits down to about this, so a gel's interval must end below
 
 # Is one more worth fitting? Shares are of the signal, with drift taken out.
