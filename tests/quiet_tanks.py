@@ -3,7 +3,7 @@
 import numpy as np
 
 from tests.real_rings import summed_ohm
-from tests.tanks import ring_placements
+from tests.tanks import SHEET_SIEMENS, ring_placements, simulate
 
 
 def _along_the_ring(rng, angles_deg, orders):
@@ -39,3 +39,9 @@ class TableRing:
 
     def ohm(self, placement, filled):
         return summed_ohm(self._table[int(filled)], [round(angle / 22.5) for angle in placement])
+
+
+def empty_frames(count, seed, noise=2e-4):
+    """A row for each, with as much noise as `simulate` has."""
+    empty = simulate([], noise=0).baseline_ohm
+    return empty + noise / SHEET_SIEMENS * np.random.default_rng(seed).normal(size=(count, 208))

@@ -38,7 +38,7 @@ class Phantom:
     def anomaly(self) -> Anomaly:
         ratio = conductivity_ratio(self.material)
         if ratio is None:
-            raise InputError("a simulated object needs a material")
+            raise InputError("a simulated object needs a material: plastic, metal or a ratio")
         return Anomaly(Ellipse(self.x, self.y, self.a1, self.a2, self.orientation_deg), ratio)
 
     @property

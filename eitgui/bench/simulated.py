@@ -1,6 +1,7 @@
 """A simulated tank, and the bench that measures it."""
 
 import threading
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -10,6 +11,8 @@ from eitgui.bench.base import Measurement
 from eitgui.bench.pair import PairBench
 from eitgui.bench.phantoms import Phantom, Simulation
 from eitgui.bench.profile import Profile, ReadingSettings
+from eitgui.errors import InputError
+from eitgui.inference.assumptions import UNKNOWN, Description
 from eitgui.physics.arrays import Floats
 from eitgui.physics.boundary_integral import exact_change
 from eitgui.physics.contacts import empty_with_contacts
@@ -37,6 +40,25 @@ def true_change(
     if water and anomalies:
         return _solids(water, simulation.objects).change(placements_deg)
     return exact_change(anomalies, placements_deg, wall)
+
+
+def holding(profile: Profile, place_mm: complex, described: Description) -> Profile:
+    """With one round object there. What is not said of it is as in the profile's first."""
+    tank, usual = profile.tank, next(iter(profile.simulation.objects), Phantom())
+    centre = place_mm / tank.radius_mm - tank.wall.origin
+    radius = described.object_radius or usual.anomaly.ellipse.radius
+    if tank.wall.clearance(np.array(centre)) <= radius:
+        raise InputError("the object must be inside the tank")
+    own = replace(
+        usual,
+        x=centre.real,
+        y=centre.imag,
+        a1=radius,
+        a2=radius,
+        material=usual.material if described.material == UNKNOWN else described.material,
+        form=described.form or usual.form,
+    )
+    return replace(profile, simulation=replace(profile.simulation, objects=(own,)))
 
 
 class SimulatedTank:
@@ -90,6 +112,9 @@ class SimulatedTank:
         self.circuit.move(placement)
         noise = self._profile.simulation.relative_noise
         self._signal_factor = 1 + noise * self.circuit.rng.standard_normal()
+
+    def swap_object(self, place_mm: complex, described: Description) -> None:
+        self._profile, self._known = holding(self._profile, place_mm, described), {}
 
     def insert_object(self) -> None:
         self._filled = True

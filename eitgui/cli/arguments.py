@@ -91,9 +91,18 @@ def add_file(parser: Parser, optional: bool = False, all_frames: bool = False) -
         return text if all_frames and text == "all" else at_least(1)(text)
 
     parser.add_argument("file", type=Path, metavar="FILE", nargs="?" if optional else None)
-    add = parser.add_argument_group("reading the file").add_argument
+    add = parser.add_argument_group("choosing the readings").add_argument
     add("--baseline", type=Path, metavar="FILE", help="the empty tank")
     add("--frame", type=frame, metavar="K", help="from 1" + ", or all" * all_frames)
+    add("--exclude", type=at_least(1), nargs="+", default=[], metavar="ROW", help="from 1")
+    add("--exclude-electrodes", type=at_least(1), nargs="+", default=[], metavar="N",
+        help="leave out every reading that uses them")  # fmt: skip
+    add_read_options(parser)
+    add_assumptions(parser)
+
+
+def add_read_options(parser: Parser) -> None:
+    add = parser.add_argument_group("reading the file").add_argument
     add("--baseline-frame", type=at_least(1), metavar="K", help="the frame of the empty tank")
     add("--electrodes", type=at_least(4), metavar="N", help="how many the ring has")
     add("--first-deg", type=number, metavar="DEG", help="the angle of the first electrode")
@@ -108,9 +117,6 @@ def add_file(parser: Parser, optional: bool = False, all_frames: bool = False) -
     add("--columns", choices=get_args(Role), nargs="+", metavar="ROLE",
         help=f"what each column is: {', '.join(get_args(Role))}")  # fmt: skip
     add("--no-baseline", action="store_true", help="solve against the model of the empty tank")
-    add("--exclude", type=at_least(1), nargs="+", default=[], metavar="ROW", help="from 1")
-    add("--exclude-electrodes", type=at_least(1), nargs="+", default=[], metavar="N",
-        help="leave out every reading that uses them")  # fmt: skip
     add("--frequency", action=_Frequency, metavar="K", help="from 1; or such as 10kHz; or all")
     add("--frequency-hz", type=number, metavar="HZ", help="the same, in hertz")
     add("--all-frequencies", action="store_true", help="give the conductivity at each")
@@ -121,6 +127,9 @@ def add_file(parser: Parser, optional: bool = False, all_frames: bool = False) -
     add("--oval", type=number, nargs=2, metavar="MM", help="its axes along x and y")
     add("--outline", metavar="FILE", help="a table of x_mm and y_mm round the wall")
     add("--electrode-places", metavar="FILE", help="such a table; else they are evenly spaced")
+
+
+def add_assumptions(parser: Parser) -> None:
     add = parser.add_argument_group("assumptions (lengths in tank radii)").add_argument
     add("--material", help="insulator, conductor, a conductivity ratio, or any")
     add("--object-radius", type=number, metavar="R", help="if known; the conductivity follows")

@@ -4,6 +4,10 @@ import codecs
 import io
 import sys
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from eitgui.progress import Progress
 
 _ERRORS = "eitgui-spell-out"
 _SPELLINGS = {
@@ -56,3 +60,16 @@ def complain(*words: object) -> None:
         print(*" ".join(map(str, words)).splitlines(), file=sys.stderr, flush=True)
     except OSError:
         sys.stderr = io.StringIO()
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    from tqdm import tqdm
+
+    shape = "{percentage:3.0f}%|{bar}| {elapsed}, {remaining} to go"
+    with tqdm(total=1000, file=sys.stderr, bar_format=shape, leave=False, delay=0.5) as bar:
+
+        def progress(share_done: float) -> None:
+            bar.update(max(round(1000 * share_done) - bar.n, 0))
+
+        yield progress

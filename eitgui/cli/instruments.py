@@ -16,12 +16,16 @@ from drivers.serial_port import list_ports
 from drivers.simulated import resistor_circuit
 from eitgui.bench.listening import listen
 from eitgui.bench.placing import parse_placement
+from eitgui.bench.profile import Profile
 from eitgui.bench.simulated import SimulatedTank
 from eitgui.cli.arguments import Parser, add_force, at_least, check_outputs, number
 from eitgui.errors import InputError
 from eitgui.files.toml_settings import load_profile, save_profile
+from eitgui.settings import parse_number
+from eitgui.wording.materials import parse_description
 
-_ORDERS = f"type: move PLACEMENT, insert, remove, heal, or one of {', '.join(get_args(Fault))}"
+_INSERT = "insert [X_MM Y_MM [ACROSS_MM [MATERIAL]]]"
+_ORDERS = f"type: move PLACEMENT, {_INSERT}, remove, heal, or one of {', '.join(get_args(Fault))}"
 
 
 def _ports(_: Namespace) -> None:
@@ -56,6 +60,16 @@ def add_listen(parser: Parser) -> None:
     parser.set_defaults(run=_listen)
 
 
+def _insert(tank: SimulatedTank, profile: Profile, words: list[str]) -> None:
+    if len(words) == 1:
+        raise InputError(f"type: {_INSERT}")
+    if words:
+        what = " mm ".join([*words[2:3], " ".join(words[3:])]) if words[2:] else ""
+        place_mm = complex(*map(parse_number, words[:2]))
+        tank.swap_object(place_mm, parse_description(what, profile.tank.radius_mm))
+    tank.insert_object()
+
+
 def _emulate(arguments: Namespace) -> None:
     profile = load_profile(arguments.bench)
     if arguments.unevenness_deg is not None:
@@ -84,7 +98,7 @@ def _emulate(arguments: Namespace) -> None:
                 if order == "move":
                     tank.move(parse_placement(rest, profile.electrodes))
                 elif order == "insert":
-                    tank.insert_object()
+                    _insert(tank, profile, rest.split())
                 elif order == "remove":
                     tank.remove_object()
                 elif order in (*get_args(Fault), "heal"):

@@ -27,6 +27,8 @@ _COMMANDS = {
     "report": ("solve.add_report", "write a self-contained HTML report"),
     "measure": ("measure.add_measure", "run a guided session in the terminal"),
     "test-bench": ("bench_trial.add_test_bench", "check the instruments on a known resistor"),
+    "study": ("study.add_study", "plan, run and score many runs against their truths"),
+    "characterise": ("characterise.add_characterise", "give a bench's noise, accuracy and drift"),
     "design": ("design.add_design", "say where to measure next"),
     "simulate": ("simulate.add_simulate", "write a table of simulated readings"),
     "template": ("template.add_template", "write a drilling template for a beaker, at true size"),
@@ -45,7 +47,7 @@ def _parser(command: str | None) -> Parser:
         module, name = function.split(".")
         getattr(import_module(f"eitgui.cli.{module}"), name)(parser)
         return parser
-    listing = "\n".join(f"  {name:12}{summary}" for name, (_, summary) in _COMMANDS.items())
+    listing = "\n".join(f"  {name:14}{summary}" for name, (_, summary) in _COMMANDS.items())
     parser = Parser(
         prog="eitgui",
         description="Open the window on FILE, or on the simulated bench.",

@@ -75,10 +75,8 @@ def _with_operator(session: Session, step: Step) -> None:
         text = (
             f"One more: {describe_placement(step.angles_deg, session.profile.electrodes.ring_deg)}"
         )
-    is_new, radius_mm = (
-        step.kind == "insert" and not session.state.inserted,
-        session.profile.tank.radius_mm,
-    )
+    radius_mm = session.profile.tank.radius_mm
+    is_new = step.kind == "insert" and not (session.state.inserted or session.has_a_plan)
     if is_new:
         text += " What is it? Such as: plastic ball; agar rod 40 mm."
         other = f" for: {in_words(Description.of(session.assumptions), radius_mm)}"
@@ -108,7 +106,7 @@ def _do(session: Session, step: Step) -> None:
         print(f"Not recorded: {error}", file=sys.stderr)
 
 
-def _do_and_tell(session: Session, step: Step, warned: set[str]) -> None:
+def do_and_tell(session: Session, step: Step, warned: set[str]) -> None:
     state, ring_deg = session.state, session.profile.electrodes.ring_deg
     before, first = len(state.readings), [*state.taken["check"], *state.taken["baseline"]]
     _do(session, step)
@@ -137,7 +135,7 @@ def _is_unfinished(session: Session) -> bool:
     return bool(guidance.retakes or guidance.step.kind in ("remove", "baseline"))
 
 
-def _run(session: Session, wanted: int | None, warned: set[str]) -> None:
+def run_to_the_answer(session: Session, wanted: int | None, warned: set[str]) -> None:
     goal = len(session.state.readings) + (_MOST_UNASKED if wanted is None else wanted)
     while (more := len(session.state.readings) < goal) or _is_unfinished(session):
         step = session.next_step()
@@ -148,14 +146,14 @@ def _run(session: Session, wanted: int | None, warned: set[str]) -> None:
         if wanted and more and stopping and not session.guidance().retakes:
             session.measure_more()
         else:
-            _do_and_tell(session, step, warned)
+            do_and_tell(session, step, warned)
 
 
 def _follow(session: Session, frames: int, warned: set[str]) -> None:
     if not (session.profile.has_instruments and gives_frames(session.profile.source.driver)):
         raise InputError("--live needs a bench that gives whole frames, by switching its own ring")
     while not session.gives_frames:
-        _do_and_tell(session, session.next_step(), warned)
+        do_and_tell(session, session.next_step(), warned)
     radius_mm, ring_deg = session.profile.tank.radius_mm, session.profile.electrodes.ring_deg
     while frames > 0:
         count = session.follow(most=frames)
@@ -198,8 +196,8 @@ def _goes_on(session: Session) -> bool:
     return session.next_step().kind != "done"
 
 
-def profile_of(arguments: Namespace) -> Profile:
-    profile = load_profile(arguments.bench)
+def profile_of(arguments: Namespace, stored: Profile | None = None) -> Profile:
+    profile = stored or load_profile(arguments.bench)
     source = replace(profile.source, port=arguments.source_port or profile.source.port)
     meter = replace(profile.meter, port=arguments.meter_port or profile.meter.port)
     switch = replace(profile.switch, port=arguments.switch_port or profile.switch.port)
@@ -244,7 +242,7 @@ def _measure(arguments: Namespace) -> None:
                 if arguments.live:
                     _follow(session, arguments.live, warned)
                 else:
-                    _run(session, arguments.readings, warned)
+                    run_to_the_answer(session, arguments.readings, warned)
             finally:
                 if arguments.traffic:
                     write_text(arguments.traffic, session.traffic.text() + "\n")
@@ -260,9 +258,9 @@ def _measure(arguments: Namespace) -> None:
                 return
 
 
-def add_bench(parser: Parser) -> None:
+def add_bench(parser: Parser, required: bool = True) -> None:
     add = parser.add_argument
-    add("--bench", required=True, metavar="PROFILE", help="a TOML file, or a built-in name")
+    add("--bench", required=required, metavar="PROFILE", help="a TOML file, or a built-in name")
     for role in ("source", "meter", "switch"):
         add(f"--{role}-port", metavar="PORT", help="in place of the profile's")
     add("--switched-off", action="store_true", help="every source that was left on is now off")

@@ -259,8 +259,8 @@ def take_snapshot(loop: Loop, with_image: bool = False, imager: Imager | None = 
     if not real:  # there is no other object to put in
         offered = ("skip_checks", "go_on", *(() if exercise else _REFINEMENTS))
         offers = tuple(each for each in offers if each in offered)
-    is_in = session is not None and session.state.inserted
-    awaits_an_object = real and step.kind == "insert" and not is_in
+    is_known = session is not None and (session.state.inserted or session.has_a_plan)
+    awaits_an_object = real and step.kind == "insert" and not is_known
     residuals = analysis.summary.posterior.row_scores.tolist()
     return Snapshot(
         recording=recording,

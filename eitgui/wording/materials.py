@@ -1,5 +1,7 @@
 """What an object is made of, in plain words."""
 
+from itertools import pairwise
+
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import ANY, UNKNOWN, Description, conductivity_ratio
 from eitgui.inference.estimate import AtFrequency, Found
@@ -65,7 +67,7 @@ def parse_description(text: str, radius_mm: float) -> Description:
     if " ".join(words) in (DONT_KNOW.lower(), "dont know", "don't know"):
         return Description()
     table: dict[str, object] = {}
-    for word, following in zip(words, [*words[1:], ""], strict=True):
+    for word, following in pairwise([*words, ""]):
         if following == "mm":
             table["object_radius"] = parse_number(word) / radius_mm / 2
         elif word in ("rod", "ball"):

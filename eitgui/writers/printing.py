@@ -3,11 +3,11 @@
 import io
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from eitgui.errors import InputError, require
 from eitgui.formats.disk import write_bytes
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 ENDINGS = (".pdf", ".svg", ".png")
 MM_PER_INCH = 25.4
+_ON_A_PAGE_MM = 90.0
 _MOST_PIXELS = 6000  # across
 _STYLE: Any = {
     "font.size": 8,
@@ -76,3 +77,37 @@ def for_a_page(figure: "Figure") -> str:
     text = as_bytes(figure, ".svg", 150).decode()
     text = re.sub(r"<metadata>.*?</metadata>", "", text[text.index("<svg") :], flags=re.DOTALL)
     return re.sub(r'<svg [^>]*(viewBox="[^"]*")[^>]*>', r'<svg role="img" \1>', text, count=1)
+
+
+class Drawing(NamedTuple):
+    draw: Callable[[Any], object]  # on one pair of axes
+    height_share: float  # of its width
+    caption: str = ""
+
+    @contextmanager
+    def drawn(self, width_mm: float) -> Iterator["Figure"]:
+        with new_figure(width_mm, self.height_share) as figure:
+            self.draw(figure.subplots())
+            yield figure
+
+    def save_as_each(self, stem: Path, size: PrintSize) -> None:
+        with self.drawn(size.figure_width_mm) as figure:
+            for ending in ENDINGS:
+                save(figure, stem.with_suffix(ending), size.figure_dpi)
+
+    def for_a_page(self) -> str:
+        with self.drawn(_ON_A_PAGE_MM) as figure:
+            return for_a_page(figure)
+
+    def for_the_screen(self, dpi: float) -> bytes:
+        with self.drawn(_ON_A_PAGE_MM) as figure:
+            return as_bytes(figure, ".png", dpi)
+
+
+def label_plainly(*axes: Any) -> None:
+    """On these logarithmic scales, as 0.2 and 50. Over few decades, 2 and 5 are labelled too."""
+    for axis in axes:
+        low, high = axis.get_view_interval()
+        digits = "" if high > 300 * low else "25" if high > 4 * low else "23456789"
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(lambda x, _, own=digits: f"{x:g}" * (f"{x:.0e}"[0] in own))

@@ -24,7 +24,6 @@ from eitgui.writers import drawings, printing
 
 REPORT_MARK = '<meta name="generator" content="eitgui'
 _MOST_ROWS_LISTED = 150
-_FIGURE_MM = 90.0
 
 
 def _assumption_rows(assumptions: Assumptions, dipoles: bool, unit: str) -> list[tuple[str, str]]:
@@ -81,20 +80,15 @@ def _reading_table(posterior: Posterior, recording: Recording) -> tuple[list[str
 
 
 def _drawn(draw: Callable[[Any], object], height_share: float) -> str:
-    with printing.new_figure(_FIGURE_MM, height_share) as figure:
-        draw(figure.subplots())
-        return printing.for_a_page(figure)
+    return printing.Drawing(draw, height_share).for_a_page()
 
 
 def _draw_convergence(axes: Any, counts: list[int], regions: list[float], unit: str) -> None:
     axes.plot(counts, regions, "o-", color=drawings.BLUE, markersize=3, linewidth=1)
     axes.set(xlabel="readings (count)", ylabel=f"95% region ({unit})")
-    for axis, scale in (
-        ((axes.xaxis, axes.set_xscale), (axes.yaxis, axes.set_yscale)) if counts else ()
-    ):
-        scale("log")
-        axis.set_major_formatter("{x:g}")
-        axis.set_minor_formatter("")
+    if counts:
+        axes.set(xscale="log", yscale="log")
+        printing.label_plainly(axes.xaxis, axes.yaxis)
 
 
 def _draw_residuals(axes: Any, posterior: Posterior) -> None:
@@ -113,6 +107,18 @@ def _draw_residuals(axes: Any, posterior: Posterior) -> None:
     axes.xaxis.get_major_locator().set_params(integer=True)
 
 
+def filled_page(template: str, **values: object) -> str:
+    import jinja2
+
+    loader = jinja2.FileSystemLoader(resource(template).parent)
+    environment = jinja2.Environment(
+        loader=loader, autoescape=True, undefined=jinja2.StrictUndefined
+    )
+    return environment.get_template(template).render(
+        version=VERSION, today=date.today().isoformat(), **values
+    )
+
+
 def render_report(
     recording: Recording,
     summary: Summary,
@@ -120,8 +126,6 @@ def render_report(
     progress: Progress = unwatched,
 ) -> str:
     """Of a recording with one frame."""
-    import jinja2
-
     problem, posterior, estimate = summary.problem, summary.posterior, summary.estimate
     factor, unit = words.length_unit(recording.radius_mm)
     truths = recording.truths.get(1, ())
@@ -135,8 +139,9 @@ def render_report(
     ]
     image = Imager(problem).image(problem.data) if len(problem) else None
     headings, readings = _reading_table(posterior, recording)
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    return environment.from_string(resource("report.html").read_text("utf-8")).render(
+    return filled_page(
+        "report.html",
+        title=recording.title,
         recording=recording,
         errors=against_truths(estimate, recording.radius_mm, truths),
         kept=kept_table(estimate, recording.radius_mm, kept) if kept else None,
@@ -155,6 +160,4 @@ def render_report(
         assumptions=_assumption_rows(
             problem.assumptions, problem.channels.are_dipoles, recording.unit
         ),
-        version=VERSION,
-        today=date.today().isoformat(),
     )

@@ -21,6 +21,7 @@ from tests.benchmarks import (
     several,
     speed,
     staggered,
+    studies,
     window,
 )
 from tests.benchmarks.figures import seconds
@@ -49,6 +50,9 @@ SIMULATED = [
     staggered.staggered_flaws,
     staggered.best_stagger,
     readers.random_layouts,
+    studies.study_killed,
+    studies.smallest_objects,
+    studies.study_cores,
     speed.deep_step,
     speed.scaling,
     window.launch,

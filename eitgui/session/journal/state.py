@@ -96,6 +96,8 @@ class Measured(NamedTuple):
     style: str
     truths: tuple[Truth, ...] = ()
     described: Description | None = None  # None follows the profile, as all did before version 4
+    run: str = ""  # its name in a study
+    frame: int | None = None  # the index of the last whole frame that was taken of it
 
 
 @dataclass
@@ -129,6 +131,8 @@ class SessionState:
     frames: list[Readings] = field(default_factory=list)  # of the live view
     frame_placements: list[Placement] = field(default_factory=list)
     truths: tuple[Truth, ...] = ()  # of the present object
+    run: str = ""
+    own_frame: int | None = None
 
     @classmethod
     def of(cls, events: Iterable[Event]) -> "SessionState":
@@ -168,7 +172,8 @@ class SessionState:
     @property
     def present(self) -> Measured:
         described = Description.of(self.wanted.applied_to(self.assumptions))
-        return Measured(self.taken["baseline"], self.readings, self.style, self.truths, described)
+        taken = self.taken["baseline"], self.readings
+        return Measured(*taken, self.style, self.truths, described, self.run, self.own_frame)
 
     @property
     def objects(self) -> list[Measured]:
@@ -221,6 +226,7 @@ class SessionState:
             frame = self.frames[-1].with_objects(object_ohm)  # one copy serves thousands of frames
         else:
             frame = Readings(placements_deg, baseline_ohm, object_ohm)
+        self.own_frame = len(self.frames)
         self.frames.append(frame)
 
     def _no_longer_wanted(self, ref: Ref) -> None:
@@ -259,11 +265,11 @@ class SessionState:
 
     def _next_object(self, fresh_baseline: bool) -> None:
         if self.readings:
-            baselines, readings, style, truths, described = self.present
-            own = described if self.version >= 4 else None
-            self.earlier_objects.append(Measured([*baselines], [*readings], style, truths, own))
+            own = self.present
+            own = own._replace(baselines=[*own.baselines], readings=[*own.readings])
+            self.earlier_objects.append(own if self.version >= 4 else own._replace(described=None))
         self.readings.clear()
-        self.truths = ()
+        self.truths, self.run, self.own_frame = (), "", None
         if fresh_baseline:
             self.taken["baseline"].clear()
             self.plan = []
@@ -331,6 +337,8 @@ class SessionState:
                 ]
             case "truth":
                 self.truths = tuple(from_table(Truth, each) for each in event["objects"])
+            case "run":
+                self.run = str(event["name"])
             case "note":
                 self.notes.append(str(event["text"]))
             case "skip_checks":

@@ -1,7 +1,7 @@
 """A journal and a bench: the record, the connection, and what is known of the current."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self, TypeVar
@@ -248,6 +248,20 @@ class Connected:
     def read_frame(self, progress: Progress = unwatched) -> dict[Placement, float]:
         """A whole frame that is not recorded."""
         return self._drive(lambda bench: bench.read_frame(self.profile.reading), progress)
+
+    def read_all(
+        self, placements: Sequence[Placement], progress: Progress = unwatched
+    ) -> dict[Placement, float]:
+        """The same from any bench that switches: its own frame, or else these placements."""
+        if self.bench and self.bench.gives_frames:
+            return self.read_frame(progress)
+        if not (self.bench and self.bench.switches):
+            raise InputError("whole frames need a bench that switches by itself, and is connected")
+        ohms: dict[Placement, float] = {}
+        for placement in placements:
+            progress(len(ohms) / len(placements))
+            ohms[placement] = self.read(placement).ohm
+        return ohms
 
     def find_wiring(self) -> Wiring | None:
         """Of a board's crosspoints, with a loop of resistors in place of the tank."""

@@ -55,6 +55,8 @@ _PLACES = ("first_deg", "clockwise", "angles_deg", "places_mm")  # of the electr
 class Session(Connected, Loop):
     """Give a `path` to have each event synced to it. A session already there is continued."""
 
+    has_a_plan = False  # which says what goes in, so that the operator need not
+
     def __init__(self, profile: Profile | None, path: Path | str | None = None) -> None:
         Loop.__init__(self)
         checked("profile", profile, Profile, optional=True)

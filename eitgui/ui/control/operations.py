@@ -19,6 +19,8 @@ from eitgui.session.loop import Entry, Loop
 from eitgui.session.playback.replay import Exclusions, Replay
 from eitgui.session.running.session import Session
 from eitgui.settings import merged
+from eitgui.study.folder import JOURNAL, StudyFolder, is_a_study
+from eitgui.study.measuring import StudySession
 from eitgui.ui.control.controller import Controller
 
 Edit = Callable[[Profile], Profile]
@@ -85,6 +87,8 @@ def start_session(controller: Controller, profile: Profile | None, path: Path) -
         with naming(path):
             if profile is None:
                 path.stat()
+                if path.name == JOURNAL and is_a_study(path.parent):
+                    return StudySession(StudyFolder.at(path.parent))
             return Session(profile, path)
 
     controller.switch_to("Opening", make)

@@ -14,6 +14,7 @@ ASSUMPTION_GROUPS = {
 }
 
 TERMS = {
+    "empty_frames": ("Frames of the empty tank", "More of them show slower drift"),
     "name": ("Name", "Shown in the session and its report"),
     "radius_mm": ("Tank radius (mm)", "Inside; it turns answers into millimetres"),
     "shape": ("Shape", "As seen from above. Any but a round tank must be flat."),

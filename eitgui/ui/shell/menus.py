@@ -11,9 +11,11 @@ from PySide6.QtWidgets import QGraphicsView, QLineEdit, QMainWindow, QMenu, QMes
 
 from eitgui.files.toml_settings import load_profile
 from eitgui.resource_files import resource
+from eitgui.study.measuring import StudySession
 from eitgui.ui.control import operations
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.control.trainer import Trainer
+from eitgui.ui.dialogs.bench_figures import know_the_bench
 from eitgui.ui.dialogs.bench_trial import BenchTestDialog
 from eitgui.ui.dialogs.class_table import grade_a_class
 from eitgui.ui.dialogs.course import CourseDialog
@@ -22,6 +24,7 @@ from eitgui.ui.dialogs.manual import ManualDialog
 from eitgui.ui.dialogs.ports import PortsDialog
 from eitgui.ui.dialogs.profile import ProfileDialog
 from eitgui.ui.dialogs.simulator import SimulatorDialog
+from eitgui.ui.dialogs.study import open_a_study, plan_a_study, show_the_study
 from eitgui.ui.dialogs.terms import ASSUMPTION_GROUPS
 from eitgui.ui.dialogs.traffic import TrafficDialog
 from eitgui.ui.panels.readings_table import ReadingsTable
@@ -69,6 +72,7 @@ class Menus:
         self._file(bar.addMenu("&File"))
         self._edit(bar.addMenu("&Edit"))
         self._session(bar.addMenu("&Session"))
+        self._study(bar.addMenu("S&tudy"))
         self._view(bar.addMenu("&View"))
         self._help(bar.addMenu("&Help"))
         self._controller.changed.connect(self._enable)
@@ -177,6 +181,15 @@ class Menus:
         self._add(menu, "&Simulator…", partial(self._edit_profile, SimulatorDialog), "Ctrl+I")
         self._add(menu, "Serial &traffic…", self._watch_traffic, "Ctrl+L")
 
+    def _study(self, menu: QMenu) -> None:
+        for text, action in (
+            ("&Plan a study…", plan_a_study),
+            ("&Open a study…", open_a_study),
+            ("&Results so far", show_the_study),
+            ("&Know the bench…", know_the_bench),
+        ):
+            self._add(menu, text, partial(action, self._window, self._controller))
+
     def _view(self, menu: QMenu) -> None:
         tabs, tank = self._parts.tabs, self._parts.tank
         for number, (title, panel) in enumerate(tabs.panels.items(), start=1):
@@ -212,6 +225,9 @@ class Menus:
                 **dict.fromkeys([*EXPORTS, "Figure for print"], not snapshot.hides_the_truth),
                 "Add a note": live,
                 "Serial traffic": live,
+                "Plan a study": live and not snapshot.scenario,
+                "Know the bench": not snapshot.scenario,
+                "Results so far": isinstance(self._controller.loop, StudySession),
                 "Bench profile": live and not snapshot.scenario,
                 "Renumber the electrodes": bool(
                     snapshot.profile

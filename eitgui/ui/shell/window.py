@@ -130,6 +130,11 @@ class MainWindow(QMainWindow):
         offer("Practise", "Exercises, no hardware", self.menus.choose_exercise)
         offer("Measure on a bench", "Your instruments, step by step", files.new_session)
         offer("Open a recording", "Or drop a file on this window", files.open_recording)
+        offer(
+            "Plan a study",
+            "Many places, against their truths",
+            self.menus.actions["Plan a study"].trigger,
+        )
         offer("Read the manual", "From a beaker to a first answer", self.menus.open_manual)
 
     def _restore(self) -> None:

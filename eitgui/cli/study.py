@@ -1,0 +1,189 @@
+"""A study in the terminal: from a table, from flags, or from its own folder."""
+
+import json
+import sys
+from argparse import Namespace
+from contextlib import redirect_stdout
+from dataclasses import replace
+from pathlib import Path
+from typing import get_args
+
+from eitgui.bench.profile import Profile
+from eitgui.cli import arguments as flags
+from eitgui.cli.console import progress_bar
+from eitgui.cli.measure import add_bench, profile_of, run_to_the_answer, warn_of_sources_left_on
+from eitgui.errors import InputError
+from eitgui.formats.options import ReadOptions
+from eitgui.inference.assumptions import Assumptions
+from eitgui.study import plan, prose
+from eitgui.study.figures import write_sheet
+from eitgui.study.folder import SHEET, StudyFolder, is_a_study
+from eitgui.study.measuring import StudySession
+from eitgui.study.plan import Run, Study
+from eitgui.study.results import Results, results_of
+from eitgui.study.summary import run_records, summary_of
+from eitgui.study.typed_plan import read_runs
+from eitgui.study.writing import write_results
+
+_OF_A_NEW_STUDY = ("object", "place", "line", "grid", "repeats", "shuffle", "whole_frames")
+
+
+def _planned_runs(arguments: Namespace, profile: Profile) -> list[Run]:
+    named = arguments.object or [("object", "")]
+    objects = [plan.object_named(name, what, profile.tank.radius_mm) for name, what in named]
+    places_mm = [complex(*each) for each in arguments.place or ()]
+    for x0, y0, x1, y1, count in arguments.line or ():
+        places_mm += plan.line(complex(x0, y0), complex(x1, y1), count)
+    if arguments.grid is not None:
+        places_mm += plan.grid(profile, arguments.grid, objects)
+    if not places_mm:
+        raise InputError("give a table of runs, or places by --place, --line or --grid")
+    return plan.at_each_place(objects, places_mm)
+
+
+def _new_study(arguments: Namespace) -> Study:
+    profile = profile_of(arguments) if arguments.bench else None
+    if arguments.plan:
+        runs = list(read_runs(arguments.plan))
+    elif profile:
+        runs = _planned_runs(arguments, profile)
+    else:
+        raise InputError("give a table of recordings, a study's folder, or --bench")
+    of_files = any(run.file for run in runs)
+    if of_files == bool(profile):
+        why = (
+            "names recordings, so leave out --bench"
+            if of_files
+            else "names no file; add a column file, or --bench"
+        )
+        raise InputError(f"{arguments.plan}: it {why}")
+    if of_files and (arguments.repeats or arguments.shuffle):
+        raise InputError("recordings cannot be repeated or shuffled")
+    if arguments.baseline:
+        runs = [replace(e, baseline=e.baseline or str(arguments.baseline.absolute())) for e in runs]
+    options = ReadOptions(**flags.given(ReadOptions, arguments))
+    assumptions = Assumptions(**flags.given(Assumptions, arguments))
+    if profile and (options, assumptions) != (ReadOptions(), Assumptions()):
+        raise InputError("with --bench, the tank and the assumptions are stated in the profile")
+    seed = arguments.seed or 0
+    return Study(
+        name=(arguments.plan or arguments.output or Path("Study")).absolute().stem,
+        runs=plan.repeated(runs, arguments.repeats or 1, seed if arguments.shuffle else None),
+        seed=seed,
+        profile=profile,
+        baseline_every=Study.baseline_every
+        if arguments.baseline_every is None
+        else arguments.baseline_every,
+        whole_frames=arguments.whole_frames,
+        options=options,
+        assumptions=assumptions,
+    )
+
+
+def _as_amended(study: Study, arguments: Namespace) -> Study:
+    for name in arguments.leave_out:
+        study = study.leaving_out(name, arguments.reason)
+    for name in arguments.redo:
+        study = study.redoing(name, arguments.reason)
+    compare = study.compare if arguments.compare is None else tuple(arguments.compare)
+    return replace(study, compare=compare, readings=arguments.readings or study.readings)
+
+
+def _study_and_folder(arguments: Namespace) -> tuple[Study, StudyFolder | None]:
+    if arguments.plan and is_a_study(arguments.plan):
+        stated = [each for each in _OF_A_NEW_STUDY if getattr(arguments, each)]
+        stated += [
+            e
+            for e in ("bench", "output", "seed", "baseline_every")
+            if getattr(arguments, e) is not None
+        ]
+        if stated:
+            raise InputError(
+                f"this study is planned already; leave out --{stated[0].replace('_', '-')}"
+            )
+        folder = StudyFolder.at(arguments.plan)
+        study = folder.load()
+    elif arguments.output:
+        folder = StudyFolder.at(arguments.output)
+        if arguments.plan and folder.would_write_over(arguments.plan):
+            raise InputError(f"{arguments.plan}: this is an input; choose another folder or name")
+        study = folder.begin(_new_study(arguments), may_replace=arguments.force)
+    else:
+        study = _as_amended(_new_study(arguments), arguments)
+        study.check_it_can_be_run()
+        if study.needs_an_operator:
+            raise InputError("give --output, the folder that is to keep the readings")
+        return study, None
+    folder.save(study := _as_amended(study, arguments))
+    return study, folder
+
+
+def _measure(study: Study, folder: StudyFolder, arguments: Namespace) -> None:
+    state, warned = folder.state(), set[str]()
+    write_sheet(study, folder.path / SHEET)
+    print(f"Lay {folder.path / SHEET} under the tank, printed at 100%.", file=sys.stderr)
+    profile = profile_of(arguments, state.profile if state else study.profile)
+    with StudySession(folder, profile) as session, redirect_stdout(sys.stderr):
+        warn_of_sources_left_on(session, arguments.switched_off)
+        while run := session.run:
+            run_to_the_answer(session, None, warned)
+            if session.run is run:  # else the operator has typed: next
+                session.next_object()
+
+
+def _print(results: Results, as_json: bool) -> None:
+    summary = summary_of(results)
+    if as_json:
+        compared = [e for method in results.study.methods[1:] for e in run_records(results, method)]
+        print(
+            json.dumps({"runs": [*run_records(results)], "compared": compared, "summary": summary})
+        )
+        return
+    runs, tables = prose.runs_table(results), prose.summary_tables(summary)
+    if len(runs.rows) <= prose.MOST_RUNS_LISTED:
+        tables = {"Runs": runs} | tables
+    for title, table in tables.items():
+        print(f"{title}\n{table}\n")
+    print(prose.headline(summary))
+
+
+def _study(arguments: Namespace) -> None:
+    size, (study, folder) = flags.print_size(arguments), _study_and_folder(arguments)
+    if folder and study.needs_an_operator and not arguments.no_measuring:
+        _measure(study, folder, arguments)
+    with progress_bar() as progress:
+        results = results_of(study, folder, progress)
+    if folder:
+        write_results(results, folder.path, size)
+    _print(results, arguments.json)
+
+
+def add_study(parser: flags.Parser) -> None:
+    add = parser.add_argument
+    add("plan", type=Path, nargs="?", metavar="PLAN", help="a table of runs, or a study's folder")
+    add("--output", type=Path, metavar="FOLDER", help="for the study, its tables and its figures")
+    add("--baseline", type=Path, metavar="FILE", help="for rows that name none")
+    add("--compare", choices=get_args(plan.Method), nargs="*", help="methods, side by side")
+    add("--readings", type=flags.at_least(1), metavar="N", help="for chosen and random; else 10")
+    add("--leave-out", action="append", default=[], metavar="RUN")
+    add("--redo", action="append", default=[], metavar="RUN", help="it is taken again at the end")
+    add("--reason", default="", metavar="TEXT", help="for leaving out or redoing")
+    add("--no-measuring", action="store_true", help="write the sheet, and the results so far")
+    add("--seed", type=flags.at_least(0), metavar="S")
+    add_bench(parser, required=False)
+    flags.add_print_size(parser)
+    flags.add_force(parser)
+    flags.add_json(parser)
+    add, number = parser.add_argument_group("planning (lengths in mm)").add_argument, flags.number
+    add("--object", nargs=2, action="append", metavar=("NAME", "WHAT"),
+        help='such as: rod "plastic 30 mm"')  # fmt: skip
+    add("--place", type=number, nargs=2, action="append", metavar=("X", "Y"))
+    add("--line", type=number, nargs=5, action="append", metavar=("X0", "Y0", "X1", "Y1", "N"))
+    add("--grid", type=number, metavar="STEP")
+    add("--repeats", type=flags.at_least(1), metavar="N")
+    add("--shuffle", action="store_true", help="in a random order, set by the seed")
+    add("--baseline-every", type=flags.at_least(0), metavar="RUNS", help="5 unless given; 0 never")
+    add("--whole-frames", action="store_true", help="store one with each run")
+    flags.add_read_options(parser)
+    flags.add_assumptions(parser)
+    parser.set_defaults(run=_study)

@@ -1,0 +1,192 @@
+"""What a study is to measure: which object goes where, and in what order."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from itertools import count
+from typing import Literal
+
+import numpy as np
+
+from eitgui.bench.profile import Profile
+from eitgui.bench.simulated import holding
+from eitgui.errors import InputError, require
+from eitgui.formats.disk import naming
+from eitgui.formats.options import ReadOptions
+from eitgui.inference.assumptions import UNKNOWN, Assumptions, Description, Form
+from eitgui.physics.wall import Wall
+from eitgui.truth import Truth
+from eitgui.wording.materials import parse_description
+
+STUDY_VERSION = 1
+MOST_RUNS = 100_000
+Method = Literal["bayes", "direct", "newton", "chosen", "random", "all"]
+_CLEARANCE = 0.05  # tank radii, between the wall and an object on a grid
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """One object at one place. All that it says of them is the truth, which no estimator sees."""
+
+    name: str
+    object: str = ""  # runs that share it form a group
+    x_mm: float | None = None
+    y_mm: float | None = None
+    across_mm: float | None = None
+    material: str = UNKNOWN
+    form: Form | None = None
+    # Where the readings are, if they exist already.
+    file: str = ""
+    baseline: str = ""
+    frame: int | None = None
+    radius_mm: float | None = None
+    left_out: str = ""  # the reason, if it is
+
+    def __post_init__(self) -> None:
+        require(bool(self.name.strip()), "a run needs a name")
+        require((self.x_mm is None) == (self.y_mm is None), "x_mm and y_mm go together")
+        require(self.across_mm is None or self.across_mm > 0, "across_mm must be above 0")
+
+    @property
+    def place_mm(self) -> complex | None:
+        return None if self.x_mm is None else complex(self.x_mm, self.y_mm or 0.0)
+
+    def truth(self, wall: Wall, radius_mm: float) -> Truth | None:
+        if self.place_mm is None:
+            return None
+        centre = self.place_mm / radius_mm - wall.origin
+        radius = self.across_mm and self.across_mm / 2 / radius_mm
+        return Truth(centre.real, centre.imag, radius).inside(wall)
+
+    def described(self, radius_mm: float) -> Description:
+        radius = self.across_mm and self.across_mm / 2 / radius_mm
+        return Description(material=self.material, form=self.form, object_radius=radius)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    """With a profile its runs are measured or simulated. With none, each names a recording."""
+
+    version: int = STUDY_VERSION
+    name: str = "Study"
+    runs: tuple[Run, ...]
+    seed: int = 0
+    compare: tuple[Method, ...] = ()  # beside the posterior from each run's own readings
+    readings: int = 10  # for the methods chosen and random
+    profile: Profile | None = None
+    baseline_every: int = 5  # runs; 0 keeps the first
+    whole_frames: bool = False
+    options: ReadOptions = field(default_factory=ReadOptions)
+    assumptions: Assumptions = field(default_factory=Assumptions)  # over the recordings' own
+
+    def __post_init__(self) -> None:
+        require(0 < len(self.runs) <= MOST_RUNS, f"a study must have 1 to {MOST_RUNS} runs")
+        name, times = Counter(each.name for each in self.runs).most_common(1)[0]
+        require(times == 1, f"{times} runs are called {name}; each needs its own name")
+        require(
+            min(self.baseline_every, self.seed) >= 0, "baseline_every and seed must be 0 or more"
+        )
+        require(self.readings >= 1, "readings must be 1 or more")
+        if self.profile and self.whole_frames and not self.profile.switches:
+            raise InputError("whole frames need a bench that switches by itself")
+
+    @property
+    def methods(self) -> tuple[Method, ...]:
+        first: Method = "bayes"
+        return tuple(dict.fromkeys((first, *self.compare)))
+
+    @property
+    def needs_an_operator(self) -> bool:
+        return self.profile is not None and not self.profile.is_simulated
+
+    def check_it_can_be_run(self) -> None:
+        profile = self.profile
+        alike = {(e.place_mm, e.across_mm, e.material, e.form): e for e in reversed(self.runs)}
+        for run in alike.values() if profile else ():
+            assert profile is not None
+            with naming(f"run {run.name}"):
+                if run.place_mm is None:
+                    raise InputError("it needs a place: x_mm and y_mm")
+                run.truth(profile.tank.wall, profile.tank.radius_mm)
+                if profile.is_simulated:
+                    holding(profile, run.place_mm, run.described(profile.tank.radius_mm))
+
+    def run_named(self, name: str) -> Run:
+        for run in self.runs:
+            if run.name == name:
+                return run
+        raise InputError(f"no run is called {name}")
+
+    def leaving_out(self, name: str, reason: str) -> "Study":
+        if not reason.strip():
+            raise InputError("give the reason; it is kept with the study")
+        old = self.run_named(name)
+        runs = (replace(old, left_out=reason.strip()) if e is old else e for e in self.runs)
+        return replace(self, runs=tuple(runs))
+
+    def redoing(self, name: str, reason: str) -> "Study":
+        """The run is left out, and one like it is added at the end."""
+        if self.profile is None:
+            raise InputError("a recording cannot be redone; leave it out, and add another row")
+        taken = {each.name for each in self.runs}
+        names = (f"{name}-again" + f"-{number}" * (number > 1) for number in count(1))
+        again = replace(self.run_named(name), name=next(e for e in names if e not in taken))
+        runs = self.leaving_out(name, reason).runs
+        return replace(self, runs=(*runs, replace(again, left_out="")))
+
+
+def line(start_mm: complex, end_mm: complex, places: float) -> list[complex]:
+    require(places in range(2, MOST_RUNS), "a line needs a whole number of places, from 2")
+    return list(np.linspace(start_mm, end_mm, int(places)).round(3).tolist())
+
+
+def grid(profile: Profile, step_mm: float, objects: Sequence[Run]) -> list[complex]:
+    """Through the middle of the tank, wherever each of these objects has room."""
+    tank, usual = profile.tank, profile.simulation.objects[:1]
+    unstated = max((each.anomaly.ellipse.radius for each in usual), default=0.1)
+    radius = max(e.described(tank.radius_mm).object_radius or unstated for e in objects)
+    require(step_mm >= tank.radius_mm / 50, "the grid's step must be 1% of the tank or more")
+    steps = (
+        np.arange(-(n := side * tank.radius_mm // step_mm), n + 1) for side in tank.wall.half_sides
+    )
+    x, y = np.meshgrid(*steps)
+    offsets = (step_mm / tank.radius_mm * (x - 1j * y)).ravel()
+    room = tank.wall.clearance(offsets) > radius + _CLEARANCE
+    return list(((offsets[room] + tank.wall.origin) * tank.radius_mm).round(3).tolist())
+
+
+def object_named(name: str, what: str, radius_mm: float) -> Run:
+    """A run with no place yet. `what` is such as "plastic rod 30 mm"."""
+    own = parse_description(what, radius_mm)
+    across_mm = own.object_radius and round(2 * radius_mm * own.object_radius, 6)
+    return Run(name=name, object=name, across_mm=across_mm, material=own.material, form=own.form)
+
+
+def at_each_place(objects: Sequence[Run], places_mm: Sequence[complex]) -> list[Run]:
+    require(bool(objects), "name at least one object")
+    require(bool(places_mm), "give at least one place")
+    require(len(objects) * len(places_mm) <= MOST_RUNS, f"that is over {MOST_RUNS} runs")
+    return [
+        replace(each, name=f"{each.name}-{number}", x_mm=place.real, y_mm=place.imag)
+        for each in objects
+        for number, place in enumerate(places_mm, start=1)
+    ]
+
+
+def repeated(runs: Sequence[Run], repeats: int, shuffle_seed: int | None) -> tuple[Run, ...]:
+    """Round by round, so that the object is put in afresh for each repeat; or in a random order."""
+    require(1 <= repeats <= MOST_RUNS // max(len(runs), 1), f"a study has 1 to {MOST_RUNS} runs")
+    every = [
+        replace(run, name=run.name + f"-r{number}" * (repeats > 1))
+        for number in range(1, repeats + 1)
+        for run in runs
+    ]
+    if shuffle_seed is not None:
+        every = [every[k] for k in np.random.default_rng(shuffle_seed).permutation(len(every))]
+    return tuple(every)
+
+
+def place_numbers(runs: Sequence[Run]) -> dict[complex, int]:
+    """As the printed sheet has them: by rows from the top, each from the left."""
+    places = {each.place_mm for each in runs if each.place_mm is not None}
+    return {e: k for k, e in enumerate(sorted(places, key=lambda e: (-e.imag, e.real)), start=1)}
