@@ -8,6 +8,7 @@ import re
 import reprlib
 import types
 from collections.abc import Mapping
+from datetime import date, time
 from functools import cache
 from numbers import Real
 from pathlib import Path
@@ -64,6 +65,8 @@ def _scalar(value: Any, kind: Any) -> Any:
     if kind is bool and isinstance(value, int) and value in (0, 1):
         return bool(value)
     if kind is str:
+        if not isinstance(value, str | int | float | date | time):  # what TOML has without quotes
+            raise InputError(f"{reprlib.repr(value)} is not text")
         return str(value)
     options = (True, False) if kind is bool else get_args(kind)
     for option in options:

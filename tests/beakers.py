@@ -16,9 +16,9 @@ from eitgui.bench.vessel import Tank
 from eitgui.files.toml_settings import load_profile
 from eitgui.physics.ellipse import orientation_gap_deg
 from tests.by_hand import Hand
-from tests.tanks import TANKS, covers, matched, miss, ring_placements
+from tests.tanks import DATA, covers, matched, miss, ring_placements
 
-SHARED_BEAKERS = TANKS.parent / "beakers"
+BEAKERS = DATA / "beakers"
 RADIUS_MM, SCREW_MM = 50.0, 6.0
 FORM_UNSTATED = ("half_dipped", "ball_on_floor")
 

@@ -10,7 +10,7 @@ os.environ["QT_QPA_PLATFORM"] = "offscreen"
 import pytest
 
 from eitgui.cli.main import main
-from tests.tanks import TANKS
+from tests.tanks import NO_DATA, TANKS
 
 
 @pytest.fixture(autouse=True)
@@ -22,7 +22,7 @@ def _own_state(monkeypatch, tmp_path_factory):
 @pytest.fixture
 def tanks():
     if not TANKS.is_dir():
-        pytest.skip("the public tank recordings are not in ../shared/tanks")
+        pytest.skip(NO_DATA)
     return TANKS
 
 

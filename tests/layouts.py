@@ -1,15 +1,19 @@
 """Random tanks written in random layouts, by loops that share nothing with the reader."""
 
 from collections import Counter
+from functools import partial
 
 import numpy as np
+from scipy.io import savemat
 
 from eitgui import InputError, ReadOptions, load
+from eitgui.api import solve
 from eitgui.physics.boundary_integral import Scatterers
 from eitgui.physics.deep.cylinder import Cylinder
 from eitgui.physics.placement import empty_tank
 from eitgui.physics.wiring import Wiring
 from tests.ragged_tanks import lobed
+from tests.tanks import miss
 
 PLASTIC = lobed(0.4 + 0.3j, 0.15, 3, 0.0)
 
@@ -33,6 +37,52 @@ def two_frames(rows, thing=PLASTIC, rng=None, unevenness_deg=0.0, water=None, no
     empty = water.empty(angles_deg, 0.02) if water else empty_tank(angles_deg, 0.004)
     filled = empty + Scatterers([thing.outline], [thing.reflection], Wiring(angles_deg)).change
     return np.array([empty, filled]) + noise * rng.standard_normal((2, len(rows)))
+
+
+def on_all_electrodes(count, thing=PLASTIC, rng=None):
+    """Cosines and sines of current, a row for each; and their potentials, empty and filled."""
+    angles = np.arange(count) * 2 * np.pi / count
+    orders = np.arange(1, count // 2 + 1)[:, None]
+    currents = np.vstack([np.cos(orders * angles), np.sin(orders[:-1] * angles)])
+    steps = two_frames(electrode_rows(count, whole=True), thing, rng, noise=2e-5).reshape(
+        2, count, count
+    )
+    drops = np.cumsum(currents, axis=1) @ steps  # each pattern is a sum of adjacent drives
+    volts = drops - np.cumsum(drops, axis=2)
+    return currents, volts - volts.mean(axis=2, keepdims=True)
+
+
+def _outcome_of_all_electrodes(seed, folder, thing, clean, rng):
+    currents, volts = on_all_electrodes(int(rng.choice([12, 16, 16, 20])), thing, rng)
+    frames, is_turned, is_last = int(rng.choice([1, 3, 7, 40])), *(rng.random(2) < 0.5)
+    names = rng.choice(["I", "cur", "pattern", "A"]), rng.choice(["V", "frames", "U", "B"])
+    strays = _strays(rng)
+    for name, own in zip(("empty", "object"), volts, strict=True):
+        stack = own + (2e-5 if clean else 4e-4) * rng.standard_normal((frames, *own.shape))
+        stack = stack.swapaxes(1, 2) if is_turned else stack
+        stack = np.moveaxis(stack, 0, 2) if is_last else stack
+        arrays = (currents.T if is_turned else currents), 37 * np.squeeze(stack)
+        savemat(folder / f"{seed}-{name}.mat", dict(zip(names, arrays, strict=True)) | strays())
+    try:
+        found = solve(load(folder / f"{seed}-object.mat", folder / f"{seed}-empty.mat"), frame=1)
+    except InputError:
+        return "refused"
+    if not found.is_explained:
+        return "refused"
+    return "right" if miss(found, thing.centre) < 0.05 else "misread"
+
+
+def _strays(rng):
+    """What a logger keeps beside its readings. Some is alike in every file, and some is not."""
+    kinds = {
+        "nodes": partial(np.array, rng.random((int(rng.integers(50, 600)), 2))),
+        "gains": partial(np.array, rng.uniform(1, 9, int(rng.choice([16, 208, 256])))),
+        "clock": lambda: rng.uniform(0, 99) + np.arange(256) / 10,
+        "celsius": partial(rng.normal, 21, 0.1, 40),
+        "hertz": partial(float, 1e4),
+    }
+    kept = {name: each for name, each in kinds.items() if rng.random() < 0.4}
+    return lambda: {name: each() for name, each in kept.items()}
 
 
 _LEAD_NAMES = (
@@ -110,6 +160,8 @@ def outcome(seed, folder):
         0.1,
         rng.choice([-1.0, 1.0]),
     )
+    if seed % 10 > 7:
+        return clean, _outcome_of_all_electrodes(seed, folder, thing, clean, rng)
     water = Cylinder(rng.uniform(1, 2.5), 0.5, 0.1) if rng.random() < 0.3 else None
     frames = two_frames(rows, thing, rng, 0.3 if clean else 1.0, water, 1e-4 if clean else 6e-4)
     on_drive = (rows[:, :2, None] == rows[:, None, 2:]).any(axis=(1, 2))
@@ -124,6 +176,10 @@ def outcome(seed, folder):
     paths = [folder / f"{seed}.npy"]
     if seed % 4 > 1:
         paths = _with_other_columns(folder / str(seed), frames, rows, bool(sense), rng)
+    elif seed % 8 < 2:
+        paths, strays = [folder / f"{seed}-{e}.mat" for e in ("object", "empty")], _strays(rng)
+        for path, values in zip(paths, 37 * frames[::-1], strict=True):
+            savemat(path, {"meas": values} | strays())
     try:
         read = load(*paths)
     except InputError:

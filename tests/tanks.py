@@ -1,6 +1,7 @@
 """Simulated tanks with known truth, and where the public recordings are."""
 
 import csv
+import os
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,7 +16,9 @@ from eitgui.physics.placement import empty_tank, ring_angles_deg, senses_on_driv
 from eitgui.session.playback.replay import Replay
 
 ROOT = Path(__file__).resolve().parent.parent
-TANKS = ROOT.parent / "shared" / "tanks"
+DATA = Path(os.environ.get("EITGUI_DATA") or ROOT.parent / "shared")
+TANKS = DATA / "tanks"
+NO_DATA = "there is no folder tanks in EITGUI_DATA; docs/figures.md says what goes there"
 SHEET_SIEMENS = 0.02
 PLASTIC = Anomaly(Ellipse(0.35, -0.3, 0.24, 0.15, 60), 0.0)
 

@@ -10,6 +10,7 @@ from eitgui.errors import InputError
 from eitgui.physics.arrays import Floats, Integers, Mask
 from eitgui.physics.placement import as_rows, wrap_deg
 from eitgui.physics.wall import ROUND, Wall
+from eitgui.settings import checked
 
 LARGEST_VALUE = 1e15  # beyond any reading in any unit, and below the 9.9e37 of an overload
 
@@ -43,6 +44,7 @@ class Dipoles:
     wall: Wall = ROUND
 
     def __post_init__(self) -> None:
+        checked("wall", self.wall, Wall)
         self.angles_deg = _numbers(self.angles_deg, "angles_deg")
         if not np.isfinite(self.angles_deg).all():
             raise InputError("angles_deg: every dipole angle must be a finite number")
@@ -86,6 +88,8 @@ class Readings:
     wall: Wall = ROUND  # on which the angles name points
 
     def __post_init__(self) -> None:
+        checked("wall", self.wall, Wall)
+        checked("has_baseline", self.has_baseline, int, np.bool_)
         for name in ("placements_deg", "error_ohm", "ring_deg", "breaks_before"):
             setattr(self, name, _numbers(getattr(self, name), name))
         shape = self.placements_deg.shape

@@ -25,7 +25,7 @@ from tests.benchmarks import (
     window,
 )
 from tests.benchmarks.figures import seconds
-from tests.tanks import TANKS
+from tests.tanks import DATA, TANKS
 
 SIMULATED = [
     accuracy.simulated_ellipses,
@@ -75,11 +75,7 @@ REAL = [
     by_hand.hand_refine,
     no_baseline.no_baseline,
     deep.pail_balls,
-    beakers.beakers,
-    beakers.staggered_beakers,
-    gels.gel_beakers,
     gels.no_gels,
-    outlines.outlines,
     outlines.round_tanks,
     outlines.outline_speed,
     claims.quiet_tanks,
@@ -92,6 +88,9 @@ REAL = [
     speed.against_the_last_release,
     speed.arithmetic,
 ]
+ON_MADE_TANKS = [beakers.beakers, beakers.staggered_beakers, gels.gel_beakers, outlines.outlines]
+EVERY = REAL + ON_MADE_TANKS + SIMULATED
+ON_MADE_TANKS += [outlines.outline_speed, claims.quiet_tanks, speed.against_the_last_release]
 # About ten minutes: for holding a change of the estimator against what it replaces.
 QUICK = [
     accuracy.ktc_verdicts,
@@ -110,7 +109,7 @@ QUICK = [
 ]
 FOR_THE_DOCS = [accuracy.error_plot, screenshots.screenshots]
 
-by_name = {each.__name__: [each] for each in REAL + SIMULATED + FOR_THE_DOCS} | {"quick": QUICK}
+by_name = {each.__name__: [each] for each in EVERY + FOR_THE_DOCS} | {"quick": QUICK}
 if unknown := set(sys.argv[1:]) - set(by_name):
     sys.exit(f"No benchmark is called {unknown.pop()}. Choose from: {', '.join(by_name)}")
 print(
@@ -118,9 +117,11 @@ print(
     platform.machine(),
     f"{os.cpu_count()} cores, Python {sys.version.split()[0]}",
 )
-for benchmark in [each for name in sys.argv[1:] for each in by_name[name]] or REAL + SIMULATED:
+for benchmark in [each for name in sys.argv[1:] for each in by_name[name]] or EVERY:
     print(f"\n{benchmark.__name__}: {benchmark.__doc__}")
-    if benchmark in (*REAL, accuracy.error_plot) and not TANKS.is_dir():
-        print("  skipped: the public tank recordings are not in ../shared/tanks")
+    needed = [DATA / "beakers", DATA / "outlines"] * (benchmark in ON_MADE_TANKS)
+    needed += [TANKS] * (benchmark in (*REAL, accuracy.error_plot))
+    if missing := [each for each in needed if not each.is_dir()]:
+        print(f"  skipped: there is no {missing[0]}; docs/figures.md says how to fill EITGUI_DATA")
     else:
         print(f"  ({seconds(benchmark):.0f} s)", flush=True)

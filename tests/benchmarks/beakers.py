@@ -5,14 +5,14 @@ from pathlib import Path
 import numpy as np
 
 from eitgui import load
-from tests.beakers import SHARED_BEAKERS, beakers_in
+from tests.beakers import BEAKERS, beakers_in
 from tests.benchmarks.figures import at_least, at_most, show
 from tests.benchmarks.parallel import in_parallel
 
 
 def _folders():
     more = os.environ.get("MORE_BEAKERS", "").split(os.pathsep)
-    return [SHARED_BEAKERS, *map(Path, filter(None, more))]
+    return [BEAKERS, *map(Path, filter(None, more))]
 
 
 def _graded(case):

@@ -9,7 +9,7 @@ from eitgui.physics.boundary_integral import Anomaly
 from eitgui.physics.deep.cylinder import Cylinder
 from eitgui.physics.deep.surface_charges import Solid
 from eitgui.physics.ellipse import Ellipse
-from tests.beakers import SHARED_BEAKERS, beakers_in
+from tests.beakers import BEAKERS, beakers_in
 from tests.benchmarks.figures import at_most, between, show
 from tests.benchmarks.parallel import in_parallel
 from tests.by_hand import Hand, whole_session
@@ -123,7 +123,7 @@ def _quiet(case):
         quiet = with_smooth_noise(quiet, seed)
         ring, profile = TableRing(quiet), None
     else:
-        beaker = beakers_in(SHARED_BEAKERS)[source].reseeded(seed)
+        beaker = beakers_in(BEAKERS)[source].reseeded(seed)
         quiet, ring, profile = beaker.readings(), beaker, beaker.profile()
         if seed % 2:
             quiet = with_smooth_noise(quiet, seed)

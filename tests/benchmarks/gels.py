@@ -7,7 +7,7 @@ import numpy as np
 
 from eitgui import Assumptions, load, solve
 from eitgui.physics.small_object import reflection
-from tests.beakers import SHARED_BEAKERS, beakers_in
+from tests.beakers import BEAKERS, beakers_in
 from tests.benchmarks.figures import at_least, at_most, between, show
 from tests.benchmarks.parallel import in_parallel
 from tests.gels import grade_beaker, grade_flat, holds, random_gel, true_ratio
@@ -74,7 +74,7 @@ def _in_a_beaker(case):
 def gel_beakers():
     """Finite-element dishes and beakers with gels; MORE_GELS lists further folders of them."""
     more = filter(None, os.environ.get("MORE_GELS", "").split(os.pathsep))
-    folders = [SHARED_BEAKERS / "gels", *map(Path, more)]
+    folders = [BEAKERS / "gels", *map(Path, more)]
     cases = [(folder, name) for folder in folders for name in beakers_in(folder)]
     grades, covered, errors = zip(*in_parallel(_in_a_beaker, cases), strict=True)
     _report(grades)

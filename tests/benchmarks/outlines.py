@@ -16,9 +16,9 @@ from tests.benchmarks.parallel import in_parallel
 from tests.by_hand import SimulatedRing
 from tests.outlines import Outlined, names_in
 from tests.real_rings import OBJECTS, _recording
-from tests.tanks import TANKS, ktc, montreal, ring_placements
+from tests.tanks import DATA, ktc, montreal, ring_placements
 
-SHARED_OUTLINES = TANKS.parent / "outlines"
+OUTLINES = DATA / "outlines"
 
 
 def _graded(case):
@@ -44,9 +44,7 @@ def _report(title, grades, most_wrong, least_right):
 def outlines():
     """Finite-element tanks that are not round; MORE_OUTLINES lists further folders of them."""
     more = filter(None, os.environ.get("MORE_OUTLINES", "").split(os.pathsep))
-    cases = [
-        (each, name) for each in (SHARED_OUTLINES, *map(Path, more)) for name in names_in(each)
-    ]
+    cases = [(each, name) for each in (OUTLINES, *map(Path, more)) for name in names_in(each)]
     whole, by_hand, unaided, placements, unstated = zip(*in_parallel(_graded, cases), strict=True)
     _report("all readings", whole, 0.01, 0.95)
     _report("by hand", by_hand, 0.02, 0.85)
@@ -85,7 +83,7 @@ def _step_s(recording):
 def outline_speed():
     """A new outline, and a step in it against one in a round tank."""
     at_most("set-up, s", seconds(lambda: Tank(shape="oval", width_mm=231, length_mm=150)), 0.5)
-    boxes = [Outlined(SHARED_OUTLINES, name).recording() for name in ("square", "oval", "chest")]
+    boxes = [Outlined(OUTLINES, name).recording() for name in ("square", "oval", "chest")]
     rounds = [_recording(name) for name in ("1_1", "1_3")]
     ratio = np.mean([*map(_step_s, boxes)]) / np.mean([*map(_step_s, rounds)])
     at_most("a step, over a round tank's", ratio, 1.5)

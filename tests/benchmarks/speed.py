@@ -18,7 +18,7 @@ from eitgui.session.playback.tracking import track
 from tests.benchmarks.figures import at_least, at_most, seconds, show
 from tests.benchmarks.speed_probe import every_work
 from tests.deep_tanks import random_deep_tank
-from tests.tanks import ROOT, TANKS, ktc, ktc_truth, random_tank, replayed, simulate
+from tests.tanks import DATA, ROOT, TANKS, ktc, ktc_truth, random_tank, replayed, simulate
 
 PEAK_MEMORY = """
 import psutil, tests.tanks as tanks
@@ -133,6 +133,7 @@ def scaling():
 def _probed(source):
     command = [sys.executable, "-P", ROOT / "tests/benchmarks/speed_probe.py"]
     alone = os.environ | {"PYTHONPATH": str(source), "OPENBLAS_NUM_THREADS": "1"}
+    alone["EITGUI_DATA"] = str(DATA)
     return json.loads(subprocess.check_output(command, env=alone))
 
 

@@ -1,6 +1,7 @@
 """Times the same work in whichever release is on the path, and prints it as JSON."""
 
 import json
+import os
 import time
 from dataclasses import replace
 from functools import partial
@@ -12,8 +13,8 @@ from eitgui import load, solve
 from eitgui.session.playback.replay import Replay
 from eitgui.session.playback.tracking import track
 
-SHARED = Path(__file__).resolve().parents[3] / "shared"
-KTC = SHARED / "tanks" / "ktc2023"
+DATA = Path(os.environ["EITGUI_DATA"])
+KTC = DATA / "tanks" / "ktc2023"
 SINGLES = "level1_1", "level2_1", "level2_2", "level3_2", "train_4"
 
 
@@ -41,14 +42,14 @@ def _steps(cost_of, name, recordings):
 
 
 def steps(cost_of):
-    beakers = [load(SHARED / "beakers" / f"{e}.csv") for e in ("ball", "ellipse", "ball_on_floor")]
+    beakers = [load(DATA / "beakers" / f"{e}.csv") for e in ("ball", "ellipse", "ball_on_floor")]
     on_ktc = _steps(cost_of, "a step on ktc2023", map(_ktc, SINGLES))
     return on_ktc | _steps(cost_of, "a step in a beaker", beakers)
 
 
 def tracking(cost_of):
-    iirc, cup = load(SHARED / "tanks/iirc/iirc_data_2006.mat"), load(SHARED / "tanks/sciospec")
-    quiet, rng = load(SHARED / "tanks/sciospec_quiet"), np.random.default_rng(0)
+    iirc, cup = load(DATA / "tanks/iirc/iirc_data_2006.mat"), load(DATA / "tanks/sciospec")
+    quiet, rng = load(DATA / "tanks/sciospec_quiet"), np.random.default_rng(0)
 
     def held_still(data):
         shaken = data.object_ohm * (1 + 3e-4 * rng.standard_normal((15, len(data))))

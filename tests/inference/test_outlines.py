@@ -21,7 +21,7 @@ from eitgui.settings import from_table
 from eitgui.writers.template import holes
 from tests.by_hand import Hand, hand_profile
 from tests.outlines import Outlined
-from tests.tanks import TANKS, covers, ring_placements
+from tests.tanks import DATA, covers, ring_placements
 
 BOX, RADIUS_MM = regular_wall("rectangle", 200, 130)
 RING_DEG = even_ring_deg(BOX, 16, 0, clockwise=False)
@@ -210,8 +210,8 @@ def test_a_template_goes_round_the_corners():
     assert not profile.electrodes.is_even
 
 
-@pytest.mark.usefixtures("tanks")
+@pytest.mark.skipif(not (DATA / "outlines").is_dir(), reason="make_tanks has not been run")
 @pytest.mark.parametrize("name", ["square_corner", "lunch_box_two"])
 def test_finite_element_tanks(name):
-    tank = Outlined(TANKS.parent / "outlines", name)
+    tank = Outlined(DATA / "outlines", name)
     assert tank.grade(solve(tank.recording())) == ("right", "")
