@@ -23,6 +23,7 @@ from tests.tanks import (
     miss,
     montreal,
     replayed,
+    ring_placements,
     simulate,
     write_table,
 )
@@ -136,3 +137,10 @@ def test_wide_electrodes_are_counted_round_the_ring_and_not_in_the_rows():
     some = Readings(whole.placements_deg[used], whole.baseline_ohm[used], whole.object_ohm[used])
     wide = Assumptions(electrode_width_deg=8, depth=0.1, electrode_height=0.1)
     assert Problem(some, wide).tank == Problem(whole, wide).tank
+
+
+@pytest.mark.parametrize("seed", range(5, 8))
+def test_a_noisy_baseline_makes_no_electrode_seem_weak(seed):
+    noisy = simulate([], ring_placements(32), noise=8e-3, seed=seed)
+    found = solve(noisy)
+    assert found.faults + found.possible_faults == ()

@@ -67,6 +67,7 @@ class ByRow:
             measured=measured,
             empty=sign * self._channels.baseline[own],
             predicted=measured - sign * residual,
+            smooth=sign * (self._channels.baseline[own] + self._signals[own] - residual),
             covariance=covariance * np.outer(sign, sign),
         )
 

@@ -144,7 +144,7 @@ class Weak(Gradual):
     @staticmethod
     def effects(seen: Seen) -> list[Floats]:
         roles = (1, 1, 0, 0), (0, 0, 1, 1), (1, 1, 1, 1)
-        return [np.outer(seen.predicted, each) for each in roles]
+        return [np.outer(seen.smooth, each) for each in roles]
 
 
 class Moved(Gradual):

@@ -40,6 +40,7 @@ class Seen:
     measured: Floats
     empty: Floats
     predicted: Floats
+    smooth: Floats  # the same without the baseline's own noise, which any residual shares
     covariance: Floats  # of measured about predicted
 
     @cached_property
