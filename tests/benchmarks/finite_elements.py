@@ -40,7 +40,7 @@ class Meshed(NamedTuple):
         at_points = np.repeat(conductivity[:, None], self.basis.X.shape[1], axis=1)
         whole = self.merging.T @ form.assemble(self.basis, conductivity=at_points) @ self.merging
         grounded = whole.tocsc()[1:, 1:]
-        factors = splu(grounded, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+        factors = splu(grounded, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
         volts = factors.solve(np.eye(grounded.shape[0], self.electrodes - 1))
         return np.pad(volts[: self.electrodes - 1], ((1, 0), (1, 0)))
 
@@ -53,13 +53,15 @@ def _merging(basis, on_electrodes):
     return sparse.csr_matrix((np.ones(basis.N), (np.arange(basis.N), unknown)))
 
 
-def meshed(dimension, water, parts, spots, cell_size, cells_a_turn):
+def meshed(dimension, water, parts, spots, cell_sizes, cells_a_turn):
     """All but the first are tags. An electrode is the wall within one of the round `spots`."""
     occ, shapes = gmsh.model.occ, [(dimension, each) for each in (*parts, *spots)]
     every, (inside, *of_shapes) = occ.fragment([(dimension, water)], shapes)
     occ.remove([each for each in every if each not in inside], recursive=True)
     occ.synchronize()
-    gmsh.option.setNumber("Mesh.MeshSizeMax", cell_size)
+    gmsh.option.setNumber("Mesh.MeshSizeMin", cell_sizes[0])
+    gmsh.option.setNumber("Mesh.MeshSizeMax", cell_sizes[1])
+    gmsh.option.setNumber("Mesh.MeshSizeExtendFromBoundary", int(dimension == 2))
     gmsh.option.setNumber("Mesh.MeshSizeFromCurvature", cells_a_turn)
     gmsh.model.mesh.generate(dimension)
     tags, places, _ = gmsh.model.mesh.getNodes()

@@ -127,7 +127,9 @@ def _beaker(recipe, rng):
         added = [occ.addBox(-2, -2, depth, 4, 4, 1)] if rise else []
         angles = np.radians(22.5 * np.arange(16) + rng.normal(0, 0.6, 16))
         places = zip(np.cos(angles), np.sin(angles), np.resize(vessel["heights"], 16), strict=True)
-        tank = meshed(3, water, parts + added, [occ.addSphere(*e, 0.06) for e in places], 0.2, 20)
+        tank = meshed(
+            3, water, parts + added, [occ.addSphere(*e, 0.06) for e in places], (0.04, 0.2), 24
+        )
     empty = np.where(tank.parts[-1], PLASTIC, 1.0) if rise else np.ones(len(tank.heights))
     filled = rng.normal(1, 0.01) * (1 + vessel.get("warm", 0.0) * tank.heights / depth)
     for own, cells in zip(objects, tank.parts, strict=False):
@@ -164,7 +166,7 @@ def _outline(recipe, rng):
             occ.addDisk(e.real, e.imag, 0, 2, 2)
             for e in _meant_places(corners, rng.normal(0, 0.7, 16))
         ]
-        tank = meshed(2, water, parts, spots, 4.0, 64)
+        tank = meshed(2, water, parts, spots, (0.5, 4.0), 64)
     empty = np.ones(tank.basis.mesh.nelements)
     filled = rng.normal(1, 0.01) * empty
     for (*_, ratio), cells in zip(objects, tank.parts, strict=True):

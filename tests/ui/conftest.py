@@ -34,9 +34,10 @@ def operator(launch):
 def pick(monkeypatch):
     """Answer the next file dialogs with this path."""
 
-    def answer(path):
+    def answer(path, folder=None):
         for name in ("getOpenFileName", "getSaveFileName"):
             monkeypatch.setattr(QFileDialog, name, lambda *_: (str(path), ""))
+        monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(folder or path))
         return path
 
     return answer

@@ -20,7 +20,7 @@ from eitgui.study.plan import Run, Study
 from eitgui.ui.dialogs import file_prompts
 from eitgui.ui.dialogs.forms import FormDialog, parse_numbers, parse_pairs
 from eitgui.ui.disc.places_view import PlacesView
-from eitgui.ui.parts.widgets import heading, label, row
+from eitgui.ui.parts.widgets import column, heading, label, row
 
 _KINDS = {
     "Clicked or listed": "Click the tank, or type x y; x y in mm",
@@ -52,7 +52,11 @@ class StudyPlanDialog(FormDialog):
         self.view, self.total = PlacesView(profile), label()
         fields = QWidget()
         self._lay_out(QFormLayout(fields))
-        parts = [heading(f"On the bench: {profile.name}"), row(fields, self.view), self.total]
+        parts = [
+            heading(f"On the bench: {profile.name}"),
+            row(column(fields, None), self.view),
+            self.total,
+        ]
         super().__init__(parent, "Plan a study", parts, self._begin)
         self.ok.setText("Choose its folder…")
         self.resize(820, 440)

@@ -23,5 +23,5 @@ class Welcome(QWidget):
     def offer(self, title: str, detail: str, action: Callable[[], object]) -> None:
         choice = self.choices[title] = button(f"{title}\n{detail}".replace("&", "&&"), action)
         enlarge(choice, 1.15, bold=False)
-        choice.setMinimumHeight(4 * choice.fontMetrics().height())
+        choice.setMinimumHeight(5 * choice.fontMetrics().height() // 2)
         self._layout.insertWidget(self._layout.count() - 1, choice)

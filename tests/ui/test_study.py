@@ -1,0 +1,90 @@
+import re
+
+import numpy as np
+import pytest
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QLineEdit
+
+from eitgui.physics.placement import ring_angles_deg
+from eitgui.physics.readings import Readings
+from eitgui.recording import Recording
+from eitgui.ui.control import operations
+from eitgui.ui.dialogs.bench_figures import BenchFiguresDialog
+from eitgui.ui.dialogs.forms import FormDialog
+from eitgui.ui.dialogs.study import StudyDialog
+from eitgui.ui.dialogs.study_plan import StudyPlanDialog
+from tests.hands import LEFT, inked, pixels
+from tests.quiet_tanks import empty_frames
+from tests.rigs import Rig
+from tests.studies import obey
+from tests.tanks import ring_placements, simulate, write_table
+
+
+def column(table, heading):
+    index = [table.horizontalHeaderItem(k).text() for k in range(table.columnCount())].index(
+        heading
+    )
+    return [table.item(k, index).text() for k in range(table.rowCount())]
+
+
+def plan_by_clicking(operator, *places):
+    operator.menu("Plan a study")
+    dialog = operator.dialog(StudyPlanDialog)
+    for place in places:
+        QTest.mouseClick(dialog.view, LEFT, pos=dialog.view.pixel_of(place).toPoint())
+    last = dialog.view.pixel_of(places[-1])
+    assert np.abs(inked(dialog.view, "truth") - [last.x(), last.y()]).sum(axis=1).min() < 3
+    assert dialog.total.text() == f"Runs: {len(places)}."
+    operator.click(dialog.ok)
+    return operator.dialog(StudyDialog)
+
+
+def test_the_simulator_runs_a_clicked_plan_by_itself(operator, pick, tmp_path):
+    operator.menu("Simulated ring")
+    pick(tmp_path / "clicked")
+    dialog = plan_by_clicking(operator, 0.4 + 0.2j, -0.5j)
+    assert "found in 2 of 2 runs" in dialog.headline.text()
+    assert [*map(float, column(dialog.runs, "Found y"))] == pytest.approx([20, -50], abs=3)
+    dialog.runs.selectRow(0)
+    operator.click(dialog.redo)
+    (why,) = dialog.findChildren(FormDialog)
+    operator.type_into(why.findChild(QLineEdit), "to see")
+    assert column(dialog.runs, "Remark") == ["Left out: to see", "", ""]
+    assert "rod-1 (to see)" in (tmp_path / "clicked" / "methods.txt").read_text("utf-8")
+
+
+def test_the_top_line_says_what_goes_where(operator, pick, tmp_path):
+    with Rig("sciospec", None, 10_000) as rig:
+        operations.start_session(operator.controller, rig.profile, tmp_path / "a.eitsession")
+        operator.settle()
+        pick(tmp_path / "study")
+        operator.click(plan_by_clicking(operator, 0.5).measure)
+        said = []
+        while operator.window.guide.primary.isEnabled():
+            said.append(operator.window.guide.instruction.text().replace("\xa0", " "))
+            obey(rig, said[-1])
+            assert not operator.window.what_goes_in.isVisible()
+            operator.space()
+        assert re.fullmatch(r"Run 1 of 1\. Put rod on place 1 \(x = \d+, y = \S+ mm\)\.", said[-2])
+        assert "The study is finished" in operator.window.guide.instruction.text()
+        operator.menu("Results so far")
+        assert float(*column(operator.dialog(StudyDialog).runs, "Error (mm)")) < 3
+        operator.window.close()
+
+
+def test_a_table_of_recordings_opens_as_a_study(operator, pick, tmp_path):
+    write_table(tmp_path / "a.csv", simulate())
+    (tmp_path / "plan.csv").write_text("file,x_mm,y_mm,radius_mm\na.csv,35,-30,100\nb.csv,0,0,100")
+    pick(tmp_path / "plan.csv", tmp_path / "out")
+    operator.menu("Open a study")
+    assert column(operator.dialog(StudyDialog).runs, "Verdict") == ["ok", "failed"]
+
+
+def test_an_open_recording_is_characterised(operator):
+    frames = [Readings(ring_placements(), each, each) for each in empty_frames(4, seed=0)]
+    operations.show_recording(operator.controller, Recording("quiet", frames, ring_angles_deg(16)))
+    operator.settle()
+    operator.menu("Know the bench")
+    dialog = operator.dialog(BenchFiguresDialog)
+    assert "4 frames of 208 channels" in dialog.text.text()
+    assert pixels(dialog.tabs.currentWidget()).std() > 40
