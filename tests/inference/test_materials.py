@@ -48,6 +48,12 @@ def test_few_readings_of_any_material_leave_both_open():
     assert np.ptp(found.intervals["contrast"]) > 0.3
 
 
+def test_a_gel_gains_no_faint_companion_while_its_material_is_refined():
+    replay = replayed(simulate([AGAR]), 24, preferences=Preferences(goal="material"))
+    estimate = replay.analyse().estimate
+    assert (estimate.verdict, len(estimate.forms), estimate.several) == ("ok", 1, ())
+
+
 def test_the_baseline_gives_siemens_per_metre(cli, tmp_path):
     table = write_table(tmp_path / "agar.csv", simulate([AGAR], drift=0))
     flags = "--radius-mm", 100, "--depth", 0.4, "--electrode-height", 0.4

@@ -137,23 +137,31 @@ def _nats_against_flaws(fit: Explanation) -> float:
     return float(may_be_refined(fit) * min(odd, limit.ODD_NATS) + absurd)
 
 
+def _nats_against_dwarfs(fit: Explanation) -> float:
+    """A body that adds next to nothing beside another is one that no readings could rule out."""
+    if not isinstance(fit, Posterior):
+        return 0.0
+    radii = np.array([each.radii[0] for each in fit.best_figures])
+    contrasts = np.abs([each.kinds[0] for each in fit.best_figures])
+    strengths = (radii / radii.max()) ** [body.growth for body in fit.hypothesis.bodies] * contrasts
+    return float(
+        limit.CROWD_NATS * np.sum(strengths < limit.SHOWN_SHARE * strengths[radii.argmax()])
+    )
+
+
 def _nats_against_patches(fit: Posterior) -> float:
     """Against bodies that would only make up for a fault, or for a flaw of the model."""
     objects, is_deep = fit.best_figures, (fit.problem.tank.water_depth or 0.0) > limit.DISH_DEPTH
     radii = np.array([each.radii[0] for each in objects])
     specks = np.digitize(gaps_to_the_wall(fit), [limit.AT_THE_WALL, limit.ON_THE_WALL])
     specks *= radii < limit.SPECK
-    contrasts = np.abs([each.kinds[0] for each in objects])
-    growths = [body.growth for body in fit.hypothesis.bodies]
-    strengths = (radii / radii.max()) ** growths * contrasts
-    dwarfs = strengths < limit.SHOWN_SHARE * strengths[radii.argmax()]
     # One odd body reads like two that touch; in deep water, like two that are close.
     crowds = sum(_are_crowded(*pair, is_deep) for pair in combinations(objects, 2))
     # What a mimic gains over the fault grows with the readings, and a lone speck may be real.
     speck_nats = limit.SPECK_NATS * (
         min(len(fit.problem) / limit.FOR_A_MIMIC, 1) if fit.count == 1 else 1
     )
-    return float(speck_nats * specks.sum() + limit.CROWD_NATS * (crowds + dwarfs.sum()))
+    return float(speck_nats * specks.sum() + limit.CROWD_NATS * crowds)
 
 
 def _nats_against_gels(fit: Explanation) -> float:
@@ -174,7 +182,7 @@ def log_prior_of_bodies(fit: Explanation) -> float:
         return 0.0
     each = limit.SURE_NATS_WITHOUT_BASELINE if fit.problem.lacks_baseline else limit.FURTHER_NATS
     odd = _nats_against_patches(fit) + _nats_against_flaws(fit) + _nats_against_gels(fit)
-    return -(each * (fit.count - 1) + odd)
+    return -(each * (fit.count - 1) + odd + _nats_against_dwarfs(fit))
 
 
 def log_evidence(explanation: Explanation) -> float:
@@ -186,4 +194,9 @@ def log_evidence(explanation: Explanation) -> float:
     if sampled is None or len(explanation.problem) >= limit.FEWEST_FOR_LAPLACE:
         return weigh(explanation).log_evidence + log_prior_of_bodies(explanation)
     against_count = limit.NATS_AGAINST_COUNT.get(explanation.count, 0.0)
-    return sampled - against_count - _nats_against_gels(explanation)
+    return (
+        sampled
+        - against_count
+        - _nats_against_gels(explanation)
+        - _nats_against_dwarfs(explanation)
+    )
