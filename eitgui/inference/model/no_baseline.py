@@ -30,6 +30,7 @@ _GAIN_SD = 0.015  # of all the readings that use it
 _COVER = 0.5  # of the wall by electrodes, whose effect is taken as one sd
 _OFFSET_SD = 0.1  # of the largest reading, for a meter that has one
 _DEPTH_SD = 0.2  # as a share of the depth
+_MOST_ROWS_BY_ELECTRODES = 3_600_000  # keeps the slopes of the ring's errors under 1 GB
 
 
 def with_modelled_baseline(readings: Readings) -> Readings:
@@ -58,6 +59,12 @@ def _ring_errors(placements_deg: Floats, found: Calibration) -> tuple[Floats, Fl
     rows, model = placements_deg[four], found.model[four]
     wiring = Wiring(rows)
     count = len(wiring.points)
+    if count <= MOST_RING_ELECTRODES and len(rows) * count > _MOST_ROWS_BY_ELECTRODES:
+        most = _MOST_ROWS_BY_ELECTRODES // count
+        raise InputError(
+            f"with no baseline, {count} electrodes allow {most:,} readings, not {len(rows):,}; "
+            "more would not sharpen the answer, so keep fewer or give a baseline"
+        )
     wall = found.tank.wall
     along_deg = 360 * wall.share_at(rows)  # width acts by the gaps along the wall
     wide = Cylinder(1.0, 0.5, 1.0, _COVER * 360 / count).empty(along_deg) - empty_tank(along_deg)

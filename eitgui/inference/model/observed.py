@@ -102,7 +102,11 @@ class Observed:
     def _water_precision(self, variance: Floats) -> Floats:
         """Shaped (unknowns, unknowns, particles), in their sds beforehand."""
         slopes, count = (self.channels.water_slopes * self.water_sds).T, len(self.water_sds)
-        precision = (slopes[:, None] * slopes).reshape(count * count, -1) @ (1 / variance)
+        if variance.shape[1] < count:  # the lesser of two arrays is built
+            each = [((slopes / column) @ slopes.T).ravel() for column in variance.T]
+            precision = np.column_stack(each)
+        else:
+            precision = (slopes[:, None] * slopes).reshape(count * count, -1) @ (1 / variance)
         precision[:: count + 1] += 1 + 1e-12 * precision[:: count + 1]
         return np.asarray(precision.reshape(count, count, -1))
 

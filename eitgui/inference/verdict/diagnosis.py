@@ -29,6 +29,7 @@ from eitgui.physics.readings import Readings
 
 _MOST_TO_FIT = 2  # sets of spoilt rows
 _REMEMBERED_BASELINES = 8
+_MOST_BASELINES = 3000  # plenty to show a fault
 
 
 class Suspect(NamedTuple):
@@ -151,6 +152,8 @@ def _with_a_sound_baseline(problem: Problem) -> tuple[Problem, list[Suspect]]:
         return problem, []
     table = np.column_stack([data.placements_deg, data.baseline_ohm])
     own = distinct_rows(table[own_baselines(data, usable)])[0]
+    if len(own) > _MOST_BASELINES:
+        own = np.random.default_rng(0).permutation(own)[:_MOST_BASELINES]
     key = own.tobytes() + repr((problem.assumptions, hash(data.wall))).encode()
     if key not in _baseline_suspects and len(own) >= FEWEST_TO_JUDGE:
         if len(_baseline_suspects) >= _REMEMBERED_BASELINES:
