@@ -52,6 +52,14 @@ def test_the_offsets_and_the_noise_of_a_real_meter_are_no_fault(tanks, name):
     assert found.faults + found.possible_faults == ()
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_largest_readings_that_are_alike_do_not_pass_for_a_meters_limit(seed):
+    centre = 0.55 * np.exp(1j * seed)
+    rod = Anomaly(Ellipse(centre.real, centre.imag, 0.15, 0.15), 0.0)
+    found = solve(simulate([rod], seed=seed))
+    assert "saturated_meter" not in [each.kind for each in found.possible_faults]
+
+
 def test_a_meter_that_saturates_before_each_channel_has_its_gain():
     clean = simulate(noise=1e-5)
     gains = np.random.default_rng(0).uniform(0.5, 1.5, len(clean)) / np.abs(clean.baseline_ohm)

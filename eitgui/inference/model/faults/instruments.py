@@ -71,15 +71,17 @@ class Saturated(Fault):
             yield cls()
 
     def log_density(self, spoilt: Seen) -> float:
+        from scipy.special import log_ndtr
+
         # Each is as near the limit as a sound reading is to its value, and should have been over.
         shown, sds = np.abs(spoilt.measured), np.sqrt(spoilt.covariance.diagonal())
         ohms = np.abs(spoilt.data.object_ohm[spoilt.rows])
         gaps = shown * (1 - ohms.mean() / ohms)
         variance = np.maximum(1 / spoilt.precision.diagonal(), np.mean(gaps**2))
         excess = np.abs(spoilt.predicted) - shown
-        shortfalls = np.minimum(excess / sds, 0) ** 2 / 2
+        over_the_limit = log_ndtr(excess / sds)
         too_slight = min(np.max((excess - _LEAST_CLIPPED * shown) / sds), 0) ** 2 / 2
-        return float(noise.log_density(gaps, variance) - shortfalls.sum() - too_slight)
+        return float(noise.log_density(gaps, variance) + over_the_limit.sum() - too_slight)
 
 
 class SaturatedBeforeItsGains(Saturated):
