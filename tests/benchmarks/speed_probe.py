@@ -13,7 +13,7 @@ from eitgui import load, solve
 from eitgui.session.playback.replay import Replay
 from eitgui.session.playback.tracking import track
 
-DATA = Path(os.environ["EITGUI_DATA"])
+DATA = Path(os.environ.get("EITGUI_DATA") or "../shared")  # it may not import this release's tests
 KTC = DATA / "tanks" / "ktc2023"
 SINGLES = "level1_1", "level2_1", "level2_2", "level3_2", "train_4"
 
