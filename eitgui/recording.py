@@ -169,6 +169,8 @@ class Recording:
         estimate = replace(
             estimate, water_s_per_m=water_s_per_m, radius_mm=self.radius_mm, ring_deg=self.ring_deg
         )
+        if not len(self.ring_deg) and isinstance(data := self.frames[0], Readings):
+            estimate = replace(estimate, used_deg=np.unique(data.placements_deg[data.taken]))
         provisional = frame in self.provisional_frames
         if provisional:
             notes = (_PROVISIONAL, *notes)

@@ -257,6 +257,7 @@ class Estimate:
     object_is_in: bool = False  # as the operator says; so "no anomaly" is one too faint to see
     radius_mm: float | None = None  # the tank's
     ring_deg: Floats = field(default_factory=lambda: np.zeros(0))  # in order of number
+    used_deg: Floats = field(default_factory=lambda: np.zeros(0))  # where there are no numbers
     sheet_siemens: float | None = None  # conductivity times depth, if the baseline gave it
     water_s_per_m: float | None = None
     spectrum: tuple[AtFrequency, ...] = ()

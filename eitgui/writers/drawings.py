@@ -18,7 +18,8 @@ from eitgui.wording.words import length_unit
 from eitgui.writers import printing
 
 BLUE, ORANGE, GREEN, PINK, GREY = "#0072b2", "#d55e00", "#009e73", "#a8468a", "#666666"
-_MOST_NUMBERED = 32  # electrodes
+_MOST_NUMBERED, _MOST_MARKED = 32, 360  # electrodes
+_BY_RISE = {0: ("o", None), 1: ("^", "upper electrode"), -1: ("v", "lower electrode")}
 
 
 class Plan:
@@ -79,9 +80,10 @@ def draw_answer(
 ) -> None:
     wall, rises = estimate.tank.wall, dict(estimate.tank.stagger)
     plan = Plan(axes, wall, estimate.radius_mm, estimate.ring_deg)
-    for angle_deg in estimate.ring_deg.tolist():
-        shape = "o^v"[int(np.sign(rises.get(angle_deg, 0)))]
-        plan.marks(wall.point([angle_deg]), shape, color="black")
+    electrodes_deg = estimate.ring_deg if len(estimate.ring_deg) else estimate.used_deg
+    for angle_deg in electrodes_deg[:_MOST_MARKED].tolist():
+        shape, label = _BY_RISE[int(np.sign(rises.get(angle_deg, 0)))]
+        plan.marks(wall.point([angle_deg]), shape, color="black", label=label)
     for number, found in enumerate(estimate.to_draw, start=1):
         axes.fill(*plan.xy(found.edge), color=BLUE, alpha=0.2, linewidth=0)
         plan.outline(found.edge, color=BLUE, label="estimate")

@@ -1,5 +1,6 @@
 """Figures for print, by matplotlib, which is imported only when one is made."""
 
+import html
 import io
 import re
 import warnings
@@ -72,11 +73,13 @@ def save(figure: "Figure", path: Path, dpi: float) -> None:
     write_bytes(path, as_bytes(figure, path.suffix, dpi))
 
 
-def for_a_page(figure: "Figure") -> str:
-    """SVG that takes the width that it is given."""
+def for_a_page(figure: "Figure", title: str) -> str:
+    """SVG that takes the width that it is given. A screen reader speaks the title."""
     text = as_bytes(figure, ".svg", 150).decode()
     text = re.sub(r"<metadata>.*?</metadata>", "", text[text.index("<svg") :], flags=re.DOTALL)
-    return re.sub(r'<svg [^>]*(viewBox="[^"]*")[^>]*>', r'<svg role="img" \1>', text, count=1)
+    opening, rest = text.split(">", 1)
+    (box,) = re.findall(r'viewBox="[^"]*"', opening)
+    return f'<svg role="img" {box}><title>{html.escape(title)}</title>{rest}'
 
 
 class Drawing(NamedTuple):
@@ -97,7 +100,7 @@ class Drawing(NamedTuple):
 
     def for_a_page(self) -> str:
         with self.drawn(_ON_A_PAGE_MM) as figure:
-            return for_a_page(figure)
+            return for_a_page(figure, self.caption)
 
     def for_the_screen(self, dpi: float) -> bytes:
         with self.drawn(_ON_A_PAGE_MM) as figure:

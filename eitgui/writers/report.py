@@ -79,8 +79,8 @@ def _reading_table(posterior: Posterior, recording: Recording) -> tuple[list[str
     return ["No.", "Placement", *columns, "Residual (sd)"], table
 
 
-def _drawn(draw: Callable[[Any], object], height_share: float) -> str:
-    return printing.Drawing(draw, height_share).for_a_page()
+def _drawn(title: str, draw: Callable[[Any], object], height_share: float) -> str:
+    return printing.Drawing(draw, height_share, title).for_a_page()
 
 
 def _draw_convergence(axes: Any, counts: list[int], regions: list[float], unit: str) -> None:
@@ -149,12 +149,23 @@ def render_report(
         headline=answers.headline(estimate),
         summary=answers.describe_estimate(estimate, recording.radius_mm, recording.ring_deg),
         quantities=answers.quantities(estimate, recording.radius_mm),
-        disc=_drawn(lambda axes: drawings.draw_answer(axes, estimate, kept, truths), 1.0),
-        image=image and _drawn(lambda axes: drawings.draw_image(axes, image, estimate), 0.8),
+        disc=_drawn(
+            "The tank from above",
+            lambda axes: drawings.draw_answer(axes, estimate, kept, truths),
+            1.0,
+        ),
+        image=image
+        and _drawn(
+            "A difference image", lambda axes: drawings.draw_image(axes, image, estimate), 0.8
+        ),
         side_view=estimate.tank.water
-        and _drawn(lambda axes: drawings.draw_from_the_side(axes, estimate), 0.6),
-        convergence=_drawn(lambda axes: _draw_convergence(axes, counts, regions, unit), 0.62),
-        residuals=_drawn(lambda axes: _draw_residuals(axes, posterior), 0.62),
+        and _drawn(
+            "The tank from the side", lambda axes: drawings.draw_from_the_side(axes, estimate), 0.6
+        ),
+        convergence=_drawn(
+            "Convergence", lambda axes: _draw_convergence(axes, counts, regions, unit), 0.62
+        ),
+        residuals=_drawn("Residuals", lambda axes: _draw_residuals(axes, posterior), 0.62),
         headings=headings,
         readings=readings,
         assumptions=_assumption_rows(

@@ -109,13 +109,14 @@ def test_a_report_without_an_answer_gives_no_location(tmp_path, cli, readings):
     assert "No location is given" in (tmp_path / "r.html").read_text("utf-8")
 
 
-def test_the_report_draws_every_residual_and_keys_its_image_in_words(tmp_path, cli):
+def test_the_report_draws_the_residuals_and_keys_its_image_in_words(tmp_path, cli):
     table = write_table(tmp_path / "t.csv", simulate())
     assert cli.run("report", table, "--output", tmp_path / "r.html") == 0
     pictures = (tmp_path / "r.html").read_text("utf-8").split("<svg")
     (image,) = (each for each in pictures if "difference image" in each)
-    assert re.findall(r"<text.*?>(.*?)<", image) == ["less", "more", "conductive than water"]
-    assert pictures[-1].count("<circle") == 208
+    assert "change in conductivity (%)" in re.findall(r"<text.*?>(.*?)<", image)
+    assert "misfit" in pictures[-1]
+    assert pictures[-1].count("<image") == 1  # so many dots are one picture
 
 
 def test_symbols_survive_a_locale_that_is_not_utf_8(tmp_path):

@@ -128,7 +128,8 @@ def test_a_stagger_that_was_not_stated_is_noticed_and_its_flag_works(cli, tmp_pa
     assert cli.run("report", path, "--heights", *heights, "--output", tmp_path / "r.html") == 0
     page = (tmp_path / "r.html").read_text("utf-8")
     assert all(
-        words in page for words in ("upper electrode", "above the electrodes", "from the side")
+        words in page
+        for words in ("upper electrode", "the electrodes&#39; mean height", "from the side")
     )
 
 
