@@ -88,6 +88,7 @@ def density_field(summary: Summary) -> Field:
 def image_field(image: Image) -> Field:
     """Its scale is never finer than a modest object needs, so that noise looks faint."""
     limit = max(float(f"{np.abs(image.values).max():.1g}"), _FINEST_SCALE)
+    limit = min(limit, 1.0)  # a linear image overshoots, but water cannot lose more than all
     key = "change in conductivity", (f"−{limit:.0%}", f"+{limit:.0%}")
     return _over_the_tank(Field(image.values, -limit, limit, *key, blind=image.blind), image.wall)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, QPointF, Qt, QUrl
+from PySide6.QtCore import QPoint, Qt, QUrl
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMessageBox
@@ -80,9 +80,9 @@ def test_the_disc_zooms_pans_and_still_takes_clicks(operator):
     operator.press(Qt.Key.Key_Z, modifier=CONTROL)
     operator.press(Qt.Key.Key_0, modifier=CONTROL)
     assert (pixels(disc) == whole).all()
+    middle = disc.pixel_of(0)
     for _ in range(3):
         operator.press(Qt.Key.Key_Equal, modifier=CONTROL)
-    middle = QPointF(disc.rect().center())
     assert (disc.pixel_of(operator.snapshot.estimate.ellipse.centre) - middle).manhattanLength() < 3
 
 

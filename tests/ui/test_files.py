@@ -30,7 +30,7 @@ def test_a_real_recording_is_drawn_where_the_star_is(operator, pick, tanks):
     pick(tanks / "ktc2023/level2_2.mat")
     operator.click(operator.window.tabs.welcome.choices["Open a recording"])
     dialog = operator.dialog(ImportDialog)
-    assert dialog.baseline.text() == str(tanks / "ktc2023/ref.mat")
+    assert dialog.baseline.text() == "ref.mat"
     operator.click(dialog.ok)
     outline = inked(operator.disc, "estimate")
     star = operator.disc.pixel_of(0.5 - 0.273j)

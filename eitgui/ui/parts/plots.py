@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtCore import QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QMouseEvent
 
 from eitgui.design.conditioning import Surface
@@ -59,6 +59,10 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self.setLogMode(y=log_y)
         self._curves: list[pg.PlotDataItem] = []
         self._styled_for = ""
+
+    def sizeHint(self) -> QSize:
+        """pyqtgraph asks for 600 by 480, which a panel that scrolls would grant."""
+        return QSize(self.minimumSize())
 
     def relabel(self, **labels: str) -> None:
         """Set the text of the bottom or left axis, and bring the colours in line with the theme."""
