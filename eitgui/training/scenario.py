@@ -11,7 +11,7 @@ import numpy as np
 from eitgui.bench.profile import SIMULATED, Connection, Profile
 from eitgui.errors import InputError
 
-SCENARIO_VERSION = 3
+SCENARIO_VERSION = 4
 Topic = Literal[
     "count",
     "place",

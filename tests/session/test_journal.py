@@ -267,3 +267,16 @@ def test_version_4_samples_open_whole(path):
     table = load(SAMPLES / "version-4-table.csv")
     assert (table.assumptions.steady_level, table.frame().breaks_before.max()) == (True, 1)
     assert solve(table).centre == pytest.approx((0.4, 0.3), abs=0.02)
+
+
+@pytest.mark.parametrize("name", ["version-4-box.eitsession", "version-4-box-table.csv"])
+def test_version_4_samples_keep_their_wall_and_their_object(name):
+    found = solve(load(SAMPLES / name)).to_dict()
+    assert (found["tank"]["is_round"], found["material_source"]) == (False, "stated")
+    assert found["centre_mm"] == pytest.approx([49.7, 18.1], abs=1)
+
+
+def test_a_version_4_scenario_opens_whole():
+    bench = load_scenario(SAMPLES / "version-4-scenario.toml").bench
+    assert bench.tank.radius_mm == pytest.approx(78.18, abs=0.01)  # of 160 by 120
+    assert (len(bench.electrodes.ring_deg), bench.assumptions.object_radius) == (8, 0.2)
