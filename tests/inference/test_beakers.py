@@ -139,7 +139,7 @@ def test_smooth_noise_is_no_object():
 
 def test_a_real_empty_tank_holds_no_object(tanks):
     first, *later = load(tanks / "sciospec_quiet").frames
-    for frame in later:
+    for frame in later[::5]:  # the benchmark quiet_frames has them all
         backwards = Readings(first.placements_deg, frame.object_ohm, first.object_ohm)
         assert solve(frame).objects == solve(backwards).objects == []
 

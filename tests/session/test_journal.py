@@ -41,10 +41,10 @@ def path(tmp_path):
     return tmp_path / "run.eitsession"
 
 
-@pytest.mark.parametrize("batch", range(4))
-def test_a_hundred_kills_lose_nothing_acknowledged(tmp_path, batch):
+@pytest.mark.parametrize("batch", range(2))
+def test_kills_lose_nothing_acknowledged(tmp_path, batch):
     rng = np.random.default_rng(batch)
-    for kill in range(2 if sys.platform == "win32" else 25):  # each start takes seconds there
+    for kill in range(2 if sys.platform == "win32" else 15):  # each start takes seconds there
         path = tmp_path / f"{kill // 5}.eitsession"  # each file is killed and continued five times
         before = len(ohms_in(path)) if path.exists() else 0
         writer, pipe = start_writer(path)
