@@ -4,11 +4,15 @@ from pathlib import Path
 import numpy as np
 
 from eitgui import Recording, Session
+from eitgui.files.toml_settings import load_profile
 from eitgui.physics.boundary_integral import Anomaly
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.placement import ring_angles_deg
+from eitgui.study import plan
+from eitgui.study.folder import StudyFolder
 from eitgui.ui.control import operations
 from eitgui.ui.dialogs.importing import ImportDialog
+from eitgui.ui.dialogs.study import StudyDialog
 from tests.benchmarks.window import operated_window
 from tests.by_hand import Hand, SimulatedRing, hand_profile
 from tests.layouts import electrode_rows, two_frames
@@ -26,13 +30,26 @@ def screenshots():
         operator.space(7)
         window.grab().save(str(folder / "window.png"))
 
+        with tempfile.TemporaryDirectory() as scratch:
+            rods = plan.at_each_place(
+                [plan.object_named("rod", "plastic 30 mm", 100)], plan.line(0, 70, 4)
+            )
+            study = plan.Study(
+                name="rods",
+                runs=plan.repeated(rods, 3, None),
+                profile=load_profile("simulated-ring"),
+            )
+            (own := StudyFolder.at(Path(scratch, "rods"))).begin(study)
+            dialog = StudyDialog(window, operator.controller, own)
+            dialog.show()
+            dialog.work_out()
+            operator.settle()
+            dialog.grab().save(str(folder / "study.png"))
+            dialog.reject()
+
         operator.menu("Simulated beaker")
         operator.space(10)
         window.grab().save(str(folder / "beaker.png"))
-
-        operator.menu("Simulated staggered beaker")
-        operator.space(12)
-        window.grab().save(str(folder / "staggered.png"))
 
         objects = [lobed(0.35 + 0.3j, 0.25, 3, 0.25), lobed(-0.35 - 0.2j, 0.22, 4, 0.08, 1.0)]
         ring_deg = ring_angles_deg(32)
