@@ -8,18 +8,11 @@ from eitgui.inference.assumptions import Assumptions
 from eitgui.physics.ellipse import Ellipse
 from eitgui.training.scenario import Scenario
 
-Claim = Literal["one object", "several objects", "nothing", "cannot tell"]
-
 
 @dataclass(frozen=True)
 class Answer:
     objects: tuple[Ellipse, ...] | None = None  # None for "I cannot tell"
     loose_electrode: int | None = None
-
-    @property
-    def claim(self) -> Claim:
-        claims: tuple[Claim, ...] = ("nothing", "one object", "several objects")
-        return "cannot tell" if self.objects is None else claims[min(len(self.objects), 2)]
 
 
 @dataclass(frozen=True)

@@ -10,14 +10,13 @@ import numpy as np
 import psutil
 
 from eitgui.api import solve
-from eitgui.cli.arguments import at_least
 from eitgui.files.toml_settings import save_profile
 from eitgui.physics.boundary_integral import Anomaly
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.readings import Readings
 from eitgui.recording import Recording
 from eitgui.study.bench_figures import BenchFigures
-from tests.benchmarks.figures import at_most, between, show
+from tests.benchmarks.figures import at_least, at_most, between, show
 from tests.benchmarks.parallel import in_parallel
 from tests.quiet_tanks import empty_frames
 from tests.rigs import Rig

@@ -16,7 +16,7 @@ _MOST_RIVALS, _MOST_NAMED = 40, 3
 _ROUGH_GAINS = 0.12  # sd of their log
 PATTERN_ADVICE = (
     "For any other pattern, give --pattern FILE: a row of four electrode numbers "
-    "(source, sink, plus, minus) for each value"
+    "(source, sink, plus, minus) for each value, or the currents on all electrodes"
 )
 
 
