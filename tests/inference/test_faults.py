@@ -10,7 +10,7 @@ from eitgui.inference.model.faults import FAULTS
 from eitgui.inference.model.problem import Problem
 from eitgui.physics.boundary_integral import Anomaly
 from eitgui.physics.ellipse import Ellipse
-from eitgui.physics.placement import ring_angles_deg
+from eitgui.physics.placement import empty_tank, ring_angles_deg
 from eitgui.session.playback.tracking import track
 from eitgui.wording import faults as wording
 from tests.faulty_benches import KINDS, Mishap, outcome_of, real_with, simulated_with
@@ -18,6 +18,7 @@ from tests.real_rings import RealRing
 from tests.tanks import (
     MONTREAL_PLACES,
     PLASTIC,
+    SHEET_SIEMENS,
     covers,
     ktc,
     miss,
@@ -58,6 +59,17 @@ def test_largest_readings_that_are_alike_do_not_pass_for_a_meters_limit(seed):
     rod = Anomaly(Ellipse(centre.real, centre.imag, 0.15, 0.15), 0.0)
     found = solve(simulate([rod], seed=seed))
     assert "saturated_meter" not in [each.kind for each in found.possible_faults]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_uneven_screws_do_not_excuse_a_large_change_as_noise(seed):
+    rng, rows = np.random.default_rng(seed), ring_placements()[::13]
+    true = rows + rng.normal(0, 1.0, 16)[np.rint(rows / 22.5).astype(int)]
+    baseline = empty_tank(true) / SHEET_SIEMENS
+    scatter = np.sqrt(np.mean(baseline**2)) * rng.standard_normal(len(rows))
+    quiet, loud = (solve(Readings(rows, baseline, baseline + e * scatter)) for e in (1e-3, 0.03))
+    assert quiet.objects == []
+    assert loud.verdict != "no_anomaly"
 
 
 def test_a_meter_that_saturates_before_each_channel_has_its_gain():

@@ -56,6 +56,7 @@ class Calibration:
     unevenness: float = USUAL_UNEVENNESS  # the same in proportion to the reading, without noise
     offset_sd: float = 0.0  # the part that is not in proportion
     noise_bound: float | None = None  # the meter's noise in s·Z is no more than about this
+    shows_the_noise: bool = False  # by repeats; else that bound may be all uneven screws
     noticed_stagger: Cylinder | None = None  # one that was not stated, and fits far better
     noticed_shape: Rival | None = None  # the same of an outline
     is_too_deep: bool = False  # for a tank that is not round
@@ -79,11 +80,10 @@ def _disagreement(rows: Floats, values: Floats) -> float:
     return scatter if scatter > _EXACT else math.inf
 
 
-def _noise_bound(placements_deg: Floats, measured: Floats, misfit: float) -> float | None:
-    """The least of the misfit, the scatter of repeats, and that of reciprocal readings."""
+def _scatter_of_repeats(placements_deg: Floats, measured: Floats) -> float:
+    """Or that of reciprocal readings, if it is less."""
     alike, sign = canonical(placements_deg)
-    bounds = _disagreement(placements_deg, measured), _disagreement(alike, sign * measured)
-    return min(misfit, *bounds) if misfit > _EXACT else None
+    return min(_disagreement(placements_deg, measured), _disagreement(alike, sign * measured))
 
 
 def own_baselines(readings: Readings, usable: Mask) -> Mask:
@@ -149,6 +149,7 @@ def _with_gains(
     per_ohm[rows] /= gains[twin_of]
     gain_variance[rows] += (gain_sd**2 * offset_sd**2 / spread)[twin_of]
     misfit, departure = robust_sd(measured - model), root_mean_square(expected - model)
+    of_repeats = _scatter_of_repeats(twins[:, :4], measured)
     return replace(
         plain,
         per_ohm=per_ohm,
@@ -156,7 +157,8 @@ def _with_gains(
         misfit=misfit,
         unevenness=math.hypot(expected_gain_sd, departure / root_mean_square(model)),
         offset_sd=offset_sd,
-        noise_bound=_noise_bound(twins[:, :4], measured, misfit),
+        noise_bound=min(misfit, of_repeats) if misfit > _EXACT else None,
+        shows_the_noise=of_repeats < math.inf,
     )
 
 
