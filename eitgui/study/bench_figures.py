@@ -20,7 +20,7 @@ FEWEST_FRAMES = 3
 STANDS_OUT = 2.0  # an electrode's errors, over those of the others
 _MOST_CHANNELS = 4000
 _MAP_POINTS, _MAP_MARGIN, _TRIAL_RADIUS = 41, 0.08, 0.04
-_PLAIN_SDS = 8.0
+_PLAIN_SDS = 9.0  # from about here the verdict is ok; see the benchmark smallest_objects
 _WORDS = ("noise", "gap from the model", "reciprocity error")
 
 
