@@ -16,6 +16,7 @@ from eitgui.formats.options import MissingOptionError, ReadOptions
 from eitgui.formats.potentials import arranged_potentials
 
 _CURRENTS_NAME = re.compile(r"^[ij]$|inj|cur|pat|stim", re.IGNORECASE)
+_LEAST_SPREAD = 0.1  # of the largest value
 Pattern = ListedPattern | MatrixPattern
 
 
@@ -31,6 +32,12 @@ def _are_alike(first: Arranged, second: Arranged) -> bool:
     roles = [[role == "object" for role in each.roles] for each in (first, second)]
     same_rows = np.array_equal(np.array(first.electrodes), np.array(second.electrodes))
     return roles[0] == roles[1] and same_rows and first.frames.shape[1] == second.frames.shape[1]
+
+
+def _is_a_clock_or_steady(arranged: Arranged) -> bool:
+    """A tank's readings rise and fall, and by far more than a temperature does."""
+    values = np.abs(arranged.frames[0][np.isfinite(arranged.frames[0])])
+    return bool((np.diff(values) >= 0).all() or np.ptp(values) < _LEAST_SPREAD * values.max())
 
 
 class Variables:
@@ -49,6 +56,8 @@ class Variables:
             name: [] if name in settings else self._of_every_file(name) for name in arrays.by_name
         }
         self.usable = [name for name, each in self._arranged.items() if each]
+        strays = [e for e in self.usable if all(map(_is_a_clock_or_steady, self._arranged[e]))]
+        self._plausible = [each for each in self.usable if each not in strays] or self.usable
 
     def arranged(self, name: str) -> list[Arranged]:
         return self._arranged[name]
@@ -122,7 +131,9 @@ class Variables:
     def likely(self, as_baseline: bool, besides: str | None = None) -> str | None:
         """The one array whose name suits the part."""
         names = [
-            n for n in self.usable if n != besides and bool(BASELINE_NAME.search(n)) == as_baseline
+            n
+            for n in self._plausible
+            if n != besides and bool(BASELINE_NAME.search(n)) == as_baseline
         ]
         if len(names) > 1:
             raise MissingOptionError(
@@ -137,7 +148,7 @@ class Variables:
         return (
             self.likely(as_baseline, besides)
             or self.likely(not as_baseline, besides)
-            or self.usable[0]
+            or self._plausible[0]
         )
 
 

@@ -14,7 +14,7 @@ def _outcome(seed):
 
 def random_layouts():
     """500 files, half of them rough: with other columns, stray arrays or currents on every lead."""
-    counts = Counter(in_parallel(_outcome, range(9000, 9500)))
+    counts = Counter(in_parallel(_outcome, range(12000, 12500)))
     misread, clean = counts[True, "misread"] + counts[False, "misread"], counts[True, "right"] / 250
     show("misread", misread, "none", misread == 0)
     show("clean ones read", clean, "at least 0.95", clean >= 0.95)

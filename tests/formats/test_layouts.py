@@ -33,6 +33,23 @@ def test_random_tanks_in_random_layouts(tmp_path):
     assert counts[True, "right"] >= 12
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_gains_do_not_turn_opposite_differences_into_potentials(tmp_path, seed):
+    rows = electrode_rows(drive=8, sense=8, rotated=True, whole=True)
+    gains = np.random.default_rng(seed).lognormal(0, 0.05, len(rows))
+    np.save(tmp_path / "v.npy", two_frames(rows, unevenness_deg=0.5) * gains)
+    assert "a sense span of 8" in " ".join(load(tmp_path / "v.npy").notes)
+
+
+def test_a_clock_and_a_temperature_are_not_the_readings(tmp_path):
+    for k, values in enumerate(two_frames(electrode_rows())):
+        celsius = np.random.default_rng(k).normal(21, 0.1, 208)
+        np.savez(tmp_path / f"{k}.npz", t=k + np.arange(256) / 10, c=celsius, u=values)
+    recording = load(tmp_path / "1.npz", tmp_path / "0.npz")
+    assert solve(recording).centre == pytest.approx((0.4, 0.3), abs=0.02)
+    assert "Passed over, as they are not the readings: t, c." in recording.notes
+
+
 def test_weak_channels_amplified_more(tmp_path, cli):
     rows, values = electrode_rows(whole=True), frames(whole=True)
     values *= np.random.default_rng(1).lognormal(0, 0.2, 256) / np.abs(values[0]) ** 1.2

@@ -47,6 +47,11 @@ class _Comparison:
                 return few
         return self._in_order(candidates)
 
+    def _nats_of_the_change(self, layout: Layout, against_potentials: bool) -> float:
+        """Potentials have no ratios. Their rivals keep theirs, or gains would hide the change."""
+        as_ratios = [True] * (layout.sense_span != POTENTIALS) + [False] * against_potentials
+        return max(change_nats(layout, self._values, self._filled, each) for each in as_ratios)
+
     def contenders(self, ranked: list[Layout]) -> list[Layout]:
         """The best, with any that neither the baseline nor the change rules out. Or none."""
         best = self.scores[ranked[0]]
@@ -58,9 +63,9 @@ class _Comparison:
         close += [each for each in ranked if each == ranked[0].twin and each not in close]
         if len(close) == 1:
             return close if best.is_tank_like else []
-        as_ratios = all(each.sense_span != POTENTIALS for each in close)
+        against_potentials = any(each.sense_span == POTENTIALS for each in close)
         nats = {
-            each: change_nats(each, self._values, self._filled, as_ratios)
+            each: self._nats_of_the_change(each, against_potentials)
             for each in close[:_MOST_RIVALS]
         }
         return [
