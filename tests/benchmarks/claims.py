@@ -132,6 +132,11 @@ def _quiet(case):
     return "an object" if found.objects else found.verdict
 
 
+def _listed(readings):
+    found = solve(readings)
+    return "an object" if found.objects else found.verdict
+
+
 def _real_pairs():
     recording = load(TANKS / "sciospec_quiet")
     first = recording.frames[0]
@@ -155,5 +160,5 @@ def quiet_tanks():
         ]
         verdicts = Counter(in_parallel(_quiet, cases))
         show(name, dict(verdicts), "at most 1 object", verdicts["an object"] <= 1)
-    real = Counter("an object" if e.objects else e.verdict for e in map(solve, _real_pairs()))
+    real = Counter(in_parallel(_listed, _real_pairs()))
     show("real frames, each against each", dict(real), "no object", not real["an object"])
