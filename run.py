@@ -146,7 +146,8 @@ def under_wine(arguments: "list[str]") -> int:
         wheels += ["--python-version", "{}.{}".format(*OLDEST_PYTHON)]
         wheels += ["--target", str(folder / "wheels")]
         only_on_windows = ["colorama", "tzdata"]  # pip reads markers as for this system
-        wanted = [*requirements(), *oldest_pins(), *only_on_windows]
+        with_wheels = [each for each in requirements() if not each.startswith("pyeit")]
+        wanted = [*with_wheels, *oldest_pins(), *only_on_windows]
         set_up([PYTHON, *PIP_INSTALL, *wheels, *wanted], "Windows' wheels did not install.")
 
     if not shutil.which("wine"):
