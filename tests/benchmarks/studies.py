@@ -7,7 +7,6 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
-import psutil
 
 from eitgui.api import solve
 from eitgui.files.toml_settings import save_profile
@@ -42,6 +41,8 @@ def study_killed():
 
 def _simulated(runs, cores):
     """Seconds, the most megabytes that it and its workers held, and its summary."""
+    import psutil  # only the benchmarks' own install has it
+
     command = [sys.executable, "-m", "eitgui", "study", "--bench", "simulated-ring", "--json"]
     command += ["--object", "rod", "plastic 30 mm", "--line", "-60", "-20", "50", "30", "10"]
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as printed:
