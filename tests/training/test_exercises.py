@@ -162,10 +162,10 @@ def test_another_score_from_an_earlier_release_does_not_look_like_an_edit(tmp_pa
 
 
 @pytest.mark.parametrize(
-    "change", [{"teaches": "lead"}, {"fewest_objects": 2}, {"version": 4}, {"trial": "bunched"}]
+    "change", [{"teaches": "lead"}, {"fewest_objects": 2}, {"version": 5}, {"trial": "bunched"}]
 )
 def test_a_scenario_that_cannot_be_marked_is_refused(change):
-    with pytest.raises(InputError, match=r"teach|fewest_objects|version 4|trial"):
+    with pytest.raises(InputError, match=r"teach|fewest_objects|version 5|trial"):
         replace(load_scenario("1-three-dipoles"), **change)
 
 
