@@ -1,6 +1,7 @@
 """Which layout an unlabelled vector has: the one clearly ahead of all others, or none."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 from eitgui.formats.layouts.evidence import MOST_CHANGES, Baseline, Evidence, change_nats
@@ -49,8 +50,12 @@ class _Comparison:
 
     def _nats_of_the_change(self, layout: Layout, against_potentials: bool) -> float:
         """Potentials have no ratios. Their rivals keep theirs, or gains would hide the change."""
-        as_ratios = [True] * (layout.sense_span != POTENTIALS) + [False] * against_potentials
-        return max(change_nats(layout, self._values, self._filled, each) for each in as_ratios)
+        nats = partial(change_nats, layout, self._values, self._filled)
+        if layout.sense_span == POTENTIALS:
+            return nats(as_ratios=False)
+        if against_potentials:
+            return max(nats(as_ratios=True), nats(as_ratios=False))
+        return nats(as_ratios=True)
 
     def contenders(self, ranked: list[Layout]) -> list[Layout]:
         """The best, with any that neither the baseline nor the change rules out. Or none."""
