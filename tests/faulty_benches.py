@@ -7,7 +7,7 @@ import numpy as np
 from eitgui import Readings
 from eitgui.inference.model.no_baseline import with_modelled_baseline
 from eitgui.physics.boundary_integral import exact_change
-from eitgui.physics.placement import empty_tank
+from eitgui.physics.placement import Placement, empty_tank
 from tests.tanks import SHEET_SIEMENS, covers, miss, random_tank, ring_placements
 
 PITCH_DEG = 22.5
@@ -113,7 +113,7 @@ def real_with(mishap, ring, seed):
 
 
 class FaultyRing(NamedTuple):
-    """For a `Hand`. It wraps any ring that has `ohm` and `centre`."""
+    """For a `Hand`. It wraps a simulated ring, which can be read at any angle."""
 
     ring: object
     mishap: Mishap
@@ -123,10 +123,9 @@ class FaultyRing(NamedTuple):
         return self.ring.centre
 
     def ohm(self, placement, filled):
-        ohm = self.ring.ohm(placement, filled)
         if not self.mishap.is_there(filled) or placement[:2] == placement[2:]:
-            return ohm
-        ohm *= float(empty_tank(self.mishap.as_wired(placement))[0] / empty_tank(placement)[0])
+            return self.ring.ohm(placement, filled)
+        ohm = self.ring.ohm(Placement.of(self.mishap.as_wired(placement)), filled)
         rng = np.random.default_rng([filled, *map(round, placement)])
         return float(self.mishap.as_shown(placement, np.array([ohm]), 35.0, rng)[0])
 

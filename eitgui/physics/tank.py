@@ -2,13 +2,14 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.ellipse import Ellipses
-from eitgui.physics.placement import empty_tank
+from eitgui.physics.placement import as_rows, empty_tank, empty_tank_slopes, senses_on_drive
 from eitgui.physics.response import Accuracy
 from eitgui.physics.wall import ROUND, Wall
 from eitgui.physics.wiring import Wiring
@@ -49,6 +50,13 @@ class Tank(ABC):
     @abstractmethod
     def empty(self, placements_deg: Floats) -> Floats:
         """s·Z0 of four-terminal placements."""
+
+    @abstractmethod
+    def _slopes(self, placements_deg: Floats) -> Floats: ...
+
+    def slopes_by_angle(self, placements_deg: Floats) -> Floats:
+        """How s·Z0 changes as each of the four leads moves by a radian; 0 on a driven electrode."""
+        return _remembered_slopes(self, as_rows(placements_deg).tobytes())
 
     @property
     def wall(self) -> Wall:
@@ -95,6 +103,16 @@ class Tank(ABC):
         raise NotImplementedError(_NO_DEPTH)
 
 
+@lru_cache(maxsize=8)
+def _remembered_slopes(tank: Tank, placements: bytes) -> Floats:
+    """Every frame of a recording asks again."""
+    rows = np.frombuffer(placements).reshape(-1, 4)
+    slopes, four = np.zeros(rows.shape), ~senses_on_drive(rows)
+    if four.any():
+        slopes[four] = tank._slopes(rows[four])
+    return slopes
+
+
 @dataclass(frozen=True)
 class FlatTank(Tank):
     """The electrodes reach from floor to surface. Wide ones shunt the wall."""
@@ -104,6 +122,9 @@ class FlatTank(Tank):
 
     def empty(self, placements_deg: Floats) -> Floats:
         return empty_tank(placements_deg)
+
+    def _slopes(self, placements_deg: Floats) -> Floats:
+        return empty_tank_slopes(placements_deg)
 
     @property
     def magnification(self) -> float:

@@ -8,7 +8,7 @@ from eitgui.physics.bodies import ellipsoid, rod
 from eitgui.physics.bodies.exchange import PlaneDipoles, exchanged
 from eitgui.physics.boundary_integral import Anomaly, exact_change
 from eitgui.physics.deep.bessel import log_i, log_k
-from eitgui.physics.deep.cylinder import Cylinder, empty_cylinders
+from eitgui.physics.deep.cylinder import Cylinder, empty_cylinders, staggered
 from eitgui.physics.deep.surface_charges import Solid, SolidsInCylinder
 from eitgui.physics.deep.tank import DeepTank
 from eitgui.physics.ellipse import Ellipse
@@ -75,6 +75,17 @@ def test_the_slopes_of_the_empty_tank():
     ]
     expected = np.transpose(steps) / np.radians(1e-3)
     assert empty_tank_slopes(PLACEMENTS) == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize("heights", [[0.6], [0.3, 0.9]])
+def test_the_slopes_of_a_deep_tank(heights):
+    height, stagger = staggered(heights, 22.5 * np.arange(16))
+    tank = DeepTank(Cylinder(1.2, height, 0.1, 4.0, stagger))
+    rows = np.array([[0, 22.5, 45, 67.5], [0, 45, 22.5, 180], [90, 337.5, 0, 202.5]])
+    turns = 0.2 * np.eye(4)
+    expected = [(tank.empty(rows + e) - tank.empty(rows - e)) / np.radians(0.4) for e in turns]
+    assert tank.slopes_by_angle(rows) == pytest.approx(np.transpose(expected), abs=2e-3)
+    assert not tank.slopes_by_angle(np.array([[0, 22.5, 0, 22.5]])).any()
 
 
 def test_the_slope_by_the_level():

@@ -210,7 +210,7 @@ def _has_unequal_gains(signs: Signs, readings: Readings, found: Calibration) -> 
     # Electrodes that are far out of place also move the answer, and must not pass for gains.
     spreads = [
         gain_spread(measured, model + moved)
-        for moved in (0.0, by_misplacement(rows, measured - model, model))
+        for moved in (0.0, by_misplacement(found.tank, rows, measured - model, model))
     ]
     return spreads[0] > UNEQUAL_GAINS and spreads[1] > spreads[0] / 2
 

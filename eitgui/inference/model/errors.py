@@ -11,8 +11,9 @@ from eitgui.inference.marginal import Component
 from eitgui.inference.model.bodies.body import Figures
 from eitgui.inference.model.channels import Channels
 from eitgui.inference.model.noise import ScalePrior, root_mean_square
-from eitgui.physics.arrays import Floats, median
-from eitgui.physics.placement import distinct_rows, empty_tank, empty_tank_slopes, halfway_deg
+from eitgui.physics.arrays import Floats
+from eitgui.physics.placement import distinct_rows, halfway_deg
+from eitgui.physics.tank import Tank
 from eitgui.physics.wiring import Wiring
 
 _OUTLINE_REACH = 1.1  # times an object's radius
@@ -23,19 +24,10 @@ _SINCE_IT_WAS_MADE = 12.0  # a ring's errors with no baseline, over those since 
 
 
 class Terms(NamedTuple):
+    tank: Tank
     channels: Channels
     change: Floats  # that the objects make in each
     signal_size: Floats  # the same if the two pairs' fields lined up
-
-
-def slopes_by_angle(placements_deg: Floats, empty: Floats) -> Floats:
-    """How each reading changes with the angle of each lead, for a radian, in any tank.
-
-    It is the flat tank's slope, scaled as the reading is.
-    """
-    typical = float(median(np.abs(empty))) + 1e-12
-    deepening = (np.abs(empty) + typical) / (np.abs(empty_tank(placements_deg)) + typical)
-    return np.asarray(empty_tank_slopes(placements_deg) * deepening[:, None])
 
 
 def scattering_kernel(wiring: Wiring, centre: complex, radius: float) -> Floats:
@@ -87,9 +79,9 @@ def _smooth_round_the_ring(placements_deg: Floats) -> Floats:
 
 
 @lru_cache(maxsize=4)
-def _of_the_empty_tank(channels: Channels, since: float) -> dict[str, Component]:
+def _of_the_empty_tank(tank: Tank, channels: Channels, since: float) -> dict[str, Component]:
     placements_deg, empty, wiring = channels.angles_deg, channels.baseline, channels.wiring
-    by_place = slopes_by_angle(placements_deg, empty) * channels.wall.stretch(placements_deg)
+    by_place = tank.slopes_by_angle(placements_deg) * channels.wall.stretch(placements_deg)
     moved = _of_electrodes(wiring, by_place)
     smooth, level = _smooth_round_the_ring(placements_deg), np.sign(empty) * root_mean_square(empty)
     return {
@@ -107,7 +99,7 @@ def errors_of(
     terms: Terms, objects: Sequence[Figures], meter: ScalePrior, has_baseline: bool
 ) -> dict[str, Component]:
     """By name. The medians are about those that real tanks show."""
-    channels, change, signal_size = terms
+    tank, channels, change, signal_size = terms
     meter_sd = 1.2 if meter.given is None else 0.03
     errors = {"meter": Component(np.diag(1 / channels.repeats), meter.usual, meter_sd)}
     if objects:
@@ -121,4 +113,4 @@ def errors_of(
         wiring = channels.wiring
         errors["uneven field"] = Component(_of_electrodes(wiring, change[:, None]), 0.005, 1.0)
         errors["outline"] = Component(_of_outlines(channels, objects, signal_size), 0.04, 1.2)
-    return errors | _of_the_empty_tank(channels, 1 if has_baseline else _SINCE_IT_WAS_MADE)
+    return errors | _of_the_empty_tank(tank, channels, 1 if has_baseline else _SINCE_IT_WAS_MADE)

@@ -8,7 +8,6 @@ import numpy as np
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.model.calibration import Calibration, calibrate
-from eitgui.inference.model.errors import slopes_by_angle
 from eitgui.inference.model.signs import signs_of
 from eitgui.inference.model.survey import FEWEST_TO_JUDGE
 from eitgui.inference.model.unevenness import USUAL_UNEVENNESS
@@ -72,7 +71,7 @@ def _ring_errors(placements_deg: Floats, found: Calibration) -> tuple[Floats, Fl
     if water := found.survey.water:
         errors.append((found.level_slopes[four, :1], _DEPTH_SD * water.depth))
     if count <= MOST_RING_ELECTRODES:
-        moved = wiring.by_electrode(slopes_by_angle(rows, model) * wall.stretch(rows))
+        moved = wiring.by_electrode(found.tank.slopes_by_angle(rows) * wall.stretch(rows))
         uses = wiring.by_electrode(np.ones(rows.shape)) > 0
         errors += [(moved, _ANGLE_SD), (model[:, None] * uses, _GAIN_SD)]
     sds = np.concatenate([np.full(columns.shape[1], sd) for columns, sd in errors])

@@ -167,7 +167,9 @@ class _Baseline:
         expected = self._as_read(rough.scales[nearest] * cylinder.empty(rows), measured)
         # Misplaced electrodes raise some of a family and lower others, and leave its mean alone.
         gap = measured - expected
-        ring = learn_unevenness(gap - by_misplacement(rows, gap, expected), expected)
+        ring = learn_unevenness(
+            gap - by_misplacement(DeepTank(cylinder), rows, gap, expected), expected
+        )
         cover = cylinder.electrode_width_deg * len(np.unique(placements_deg)) / 360
         shared = max(_LEAST_SHARED_ERROR, 0.5 * ring.expected_gain_sd, _SHUNTING * cover**2)
         own = ring.offset_sd**2 + (ring.expected_gain_sd * self._sizes) ** 2

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from eitgui.inference.model import noise
-from eitgui.inference.model.errors import slopes_by_angle
 from eitgui.physics.arrays import Floats
+from eitgui.physics.tank import Tank
 from eitgui.physics.wiring import Wiring
 
 USUAL_UNEVENNESS = 0.04  # of a reading, on real rings
@@ -22,12 +22,12 @@ class Unevenness(NamedTuple):
     expected_gain_sd: float  # allowing for gains that noise could hide
 
 
-def by_misplacement(placements_deg: Floats, gap: Floats, expected: Floats) -> Floats:
+def by_misplacement(tank: Tank, placements_deg: Floats, gap: Floats, expected: Floats) -> Floats:
     """The part of each gap that electrodes a little out of place explain; 0 if too few can tell."""
     wiring = Wiring(placements_deg)
     if len(gap) < _ROWS_PER_ELECTRODE * len(wiring.points):
         return np.zeros(len(gap))
-    slopes = wiring.by_electrode(slopes_by_angle(placements_deg, expected))
+    slopes = wiring.by_electrode(tank.slopes_by_angle(placements_deg))
     weights = 1 / (np.abs(expected) + np.median(np.abs(expected)) + 1e-12)
     moves = np.linalg.lstsq(slopes * weights[:, None], gap * weights, rcond=1e-2)[0]
     return np.asarray(slopes @ moves)

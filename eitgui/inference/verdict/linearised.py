@@ -110,7 +110,7 @@ class Linearised:
     @cached_property
     def errors(self) -> dict[str, Component]:
         fit, problem = self.explanation, self.explanation.problem
-        terms = Terms(self.channels, self.bodies.change, self.bodies.signal_size)
+        terms = Terms(problem.tank, self.channels, self.bodies.change, self.bodies.signal_size)
         objects = fit.best_figures if isinstance(fit, Posterior) else []
         meter = problem.observed.scatter.meter
         every = errors_of(terms, objects, meter, not problem.lacks_baseline)

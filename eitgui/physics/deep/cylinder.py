@@ -15,6 +15,7 @@ from eitgui.physics.placement import as_rows, distinct_rows, turn_deg
 _DECAYS = 14.0  # a mode has died out after this many lengths of 1/k
 _CYCLES = 70.0  # of the highest order across the narrowest gap, for the taper to do no harm
 _MOST_TERMS = 4_000_000
+_TURN_DEG = 0.05
 
 
 Stagger = tuple[tuple[float, float], ...]
@@ -84,6 +85,15 @@ class Cylinder(NamedTuple):
         """s·Z0. On a driven electrode it means nothing unless the contact is given a radius."""
         return np.asarray(empty_cylinders([self], placements_deg, contact_radius)[0])
 
+    def slopes(self, placements_deg: ArrayLike) -> Floats:
+        """Of s·Z0 by each of the four angles, for a radian. Each electrode keeps its height."""
+        rows = as_rows(placements_deg)
+        drive_deg, sense_deg = rows[:, [0, 0, 1, 1]].ravel(), rows[:, [2, 3, 2, 3]].ravel()
+        turned_deg = np.concatenate([drive_deg + _TURN_DEG, drive_deg - _TURN_DEG])
+        after, before = _between([self], turned_deg, np.tile(sense_deg, 2)).reshape(2, -1, 2, 2)
+        terms = (after - before) * [[1, -1], [-1, 1]] / math.radians(2 * _TURN_DEG)
+        return np.hstack([terms.sum(axis=2), -terms.sum(axis=1)])
+
 
 def taper(count: int) -> Floats:
     """Rounds off a series, so that it converges quickly away from its singularity."""
@@ -112,15 +122,11 @@ def _wall_potentials(k: Floats, separations: Floats, width_deg: float, gap: floa
     return np.asarray(terms.T @ np.cos(order * separations))
 
 
-def empty_cylinders(
-    cylinders: Sequence[Cylinder], placements_deg: ArrayLike, contact_radius: float = 0.0
+def _between(
+    cylinders: Sequence[Cylinder], drive_deg: Floats, sense_deg: Floats, contact_radius: float = 0.0
 ) -> Floats:
-    """s·Z0, shaped (cylinders, placements).
-
-    The cylinders share one width of electrode, and have the same electrodes at each level.
-    """
-    rows, first = as_rows(placements_deg), cylinders[0]
-    drive_deg, sense_deg = rows[:, [0, 1, 0, 1]].ravel(), rows[:, [2, 3, 3, 2]].ravel()
+    """The potential at one electrode for current at another, shaped (cylinders, couples)."""
+    first = cylinders[0]
     gaps = np.maximum(np.radians(np.abs(turn_deg(drive_deg, sense_deg)).round(5)), contact_radius)
     separations, separation_of = np.unique(gaps, return_inverse=True)
     clear = separations - math.radians(first.electrode_width_deg)
@@ -141,6 +147,19 @@ def empty_cylinders(
             potentials = _wall_potentials(k, separations, first.electrode_width_deg, gap)
         own = pair_of == index
         between[:, own] = (potentials[0] + weights @ potentials[1:])[:, separation_of[own]]
+    return between
+
+
+def empty_cylinders(
+    cylinders: Sequence[Cylinder], placements_deg: ArrayLike, contact_radius: float = 0.0
+) -> Floats:
+    """s·Z0, shaped (cylinders, placements).
+
+    The cylinders share one width of electrode, and have the same electrodes at each level.
+    """
+    rows = as_rows(placements_deg)
+    ends_deg = rows[:, [0, 1, 0, 1]].ravel(), rows[:, [2, 3, 3, 2]].ravel()
+    between = _between(cylinders, *ends_deg, contact_radius)
     return np.asarray(between.reshape(len(cylinders), -1, 4) @ [1, 1, -1, -1])
 
 

@@ -28,6 +28,9 @@ class DeepTank(Tank):
     def empty(self, placements_deg: Floats) -> Floats:
         return self.cylinder.empty(placements_deg)
 
+    def _slopes(self, placements_deg: Floats) -> Floats:
+        return self.cylinder.slopes(placements_deg)
+
     @property
     def floor_and_surface(self) -> tuple[float, float]:
         return -self.cylinder.ring_height, self.cylinder.depth - self.cylinder.ring_height

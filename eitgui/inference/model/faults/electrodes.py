@@ -10,7 +10,6 @@ import numpy as np
 
 from eitgui.inference.marginal import log_normal_density
 from eitgui.inference.model import noise
-from eitgui.inference.model.errors import slopes_by_angle
 from eitgui.inference.model.faults.fault import (
     GROSS,
     LIKELIEST,
@@ -154,7 +153,7 @@ class Moved(Gradual):
 
     @staticmethod
     def effects(seen: Seen) -> list[Floats]:
-        return [slopes_by_angle(seen.placements_deg, seen.empty)]
+        return [seen.tank.slopes_by_angle(seen.placements_deg)]
 
     def _doubt(self, spoilt: Seen) -> Floats:
         """The potential that it raises at each other electrode is somewhat free.
