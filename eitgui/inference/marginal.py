@@ -15,8 +15,9 @@ from eitgui.physics.arrays import Floats, Integers
 _JITTER = 1e-10  # of the largest variance, so that exact data leave Σ invertible
 _MOST_STEPS = 25
 _LONGEST_STEP = 2.0  # in the log of a scale
-_ENOUGH_NATS = 0.25
+_ENOUGH_NATS = 0.5
 _GENEROUS_SDS = 4.0
+_MOST_AT_ONCE = 40  # rows
 
 
 class Component(NamedTuple):
@@ -36,6 +37,26 @@ class Marginal(NamedTuple):
 def log_normal_density(residual: Floats, covariance: Floats) -> float:
     log_volume = np.linalg.slogdet(math.tau * covariance)[1]
     return -float(residual @ np.linalg.solve(covariance, residual) + log_volume) / 2
+
+
+def _whitener(covariance: Floats) -> Floats:
+    """The inverse of its Cholesky root. By halves it is all products, which are far quicker."""
+    if len(covariance) <= _MOST_AT_ONCE:
+        return np.asarray(np.linalg.inv(np.linalg.cholesky(covariance)))
+    half, whole = len(covariance) // 2, np.zeros_like(covariance)
+    whole[:half, :half] = first = _whitener(covariance[:half, :half])
+    shared = covariance[half:, :half] @ first.T
+    whole[half:, half:] = second = _whitener(covariance[half:, half:] - shared @ shared.T)
+    whole[half:, :half] = -second @ (shared @ first)
+    return whole
+
+
+def _inverse_and_log_volume(covariance: Floats) -> tuple[Floats, float]:
+    try:
+        whitener = _whitener(covariance)
+    except np.linalg.LinAlgError:  # rounding has left it not quite positive
+        return np.linalg.inv(covariance), float(np.linalg.slogdet(math.tau * covariance)[1])
+    return whitener.T @ whitener, float(np.log(math.tau / whitener.diagonal() ** 2).sum())
 
 
 def _summed(known: Floats, kernels: Floats, scales: Floats) -> Floats:
@@ -86,7 +107,7 @@ def marginalise(
         logs, last_step = logs + step, step
         scales, scores = np.exp(logs), (logs - np.log(medians)) / log_sds
         covariance = _summed(own_known, own_kernels, scales)
-        precision = np.linalg.inv(covariance)
+        precision, log_volume = _inverse_and_log_volume(covariance)
         weighted = precision @ own
         parts = scales[:, None] ** 2 * (own_kernels @ weighted)
         slope, curvature = _slope_and_curvature(parts, weighted, precision, own_kernels, scales)
@@ -96,7 +117,6 @@ def marginalise(
             break
         reach[step * last_step < 0] *= 0.6  # a scale that swings to and fro is damped
         step = reach * np.clip(step, -_LONGEST_STEP, _LONGEST_STEP)
-    log_volume = np.linalg.slogdet(math.tau * covariance)[1]
     narrowing = np.linalg.slogdet(curvature * np.outer(log_sds, log_sds))[1]
     nats = (
         min(still_to_gain, _ENOUGH_NATS)

@@ -8,7 +8,7 @@ import numpy as np
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions
 from eitgui.physics import polygon
-from eitgui.physics.arrays import Floats
+from eitgui.physics.arrays import Floats, median
 from eitgui.physics.conformal import ConformalMap
 from eitgui.physics.deep.cylinder import Cylinder, empty_cylinders
 from eitgui.physics.placement import MOST_RING_ELECTRODES, empty_tank
@@ -66,8 +66,8 @@ def _radians_along(rival: Rival) -> Floats:
 
 def _misfits(models: Floats, sizes: Floats) -> Floats:
     """Of each row's sizes, since a meter may give no sign; as a share of each reading."""
-    models, weights = np.abs(models), 1 / (sizes + np.median(sizes) + 1e-300)
-    models *= (weights @ sizes / (models @ weights + 1e-300))[:, None]
+    models, weights = np.abs(models), 1 / (sizes + median(sizes) + 1e-30)
+    models *= (weights @ sizes / (models @ weights + 1e-30))[:, None]
     return np.asarray(np.abs(models - sizes) @ weights / (weights @ sizes))
 
 
@@ -78,9 +78,9 @@ def _misfit_as(rival: Rival, shares: Floats, wiring: Wiring, sizes: Floats) -> f
     radians = np.interp(
         (shares[:, None] + _STARTS) % 1, steps, np.append(known, known[0] + 2 * np.pi)
     )
-    first, second = wiring.couples[0].T
-    potentials = -np.log(np.abs(np.sin((radians[first] - radians[second]) / 2)) + 1e-12)
-    return float(_misfits(wiring.from_couples(potentials).T, sizes).min())
+    first, second = (radians / 2).astype(np.float32)[wiring.couples[0].T]  # several times quicker
+    potentials = -np.log(np.abs(np.sin(first - second)) + np.float32(1e-12))
+    return float(_misfits(wiring.from_couples(potentials).T, sizes.astype(np.float32)).min())
 
 
 def _best_rival(shares: Floats, wiring: Wiring, sizes: Floats) -> tuple[float, Rival]:

@@ -177,6 +177,7 @@ def _nats_against_gels(fit: Explanation) -> float:
     return limit.GEL_NATS + min((share / limit.SMOOTH_GEL) ** 2 / 2, limit.CROWD_NATS)
 
 
+@lru_cache(maxsize=16)
 def log_prior_of_bodies(fit: Explanation) -> float:
     if not isinstance(fit, Posterior):
         return 0.0
