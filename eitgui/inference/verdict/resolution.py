@@ -61,7 +61,8 @@ def radius_ruled_out(empty: Explanation) -> float | None:
     problem = empty.problem
     angles_deg = np.unique(problem.channels.angles_deg)
     gap_deg = np.diff(angles_deg, append=angles_deg[0] + 360).max()
-    if len(problem) < 6 or gap_deg > 180 or not _is_surely_noise(empty):
+    spare = len(problem) - len(problem.observed.water_sds)
+    if spare < limit.FEWEST_BEYOND_THE_WATER or gap_deg > 180 or not _is_surely_noise(empty):
         return None
     # The placements must be such that a good meter would have shown a modest object.
     good = np.minimum(empty.variance, TYPICAL_NOISE**2)

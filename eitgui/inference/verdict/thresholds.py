@@ -55,6 +55,7 @@ PLAIN_SDS = 6.0  # an object's signal over the scatter, for it to be ruled out
 SUSPECT_LEVEL = 0.02  # tank radii: more than a faint object displaces
 LEAST_BEYOND_LEVEL = 0.5  # of such an object's signal, that the water alone could not have made
 MOST_UNPROVEN_NOISE = 0.01  # of the baseline; more needs many readings or repeats to show it
+FEWEST_BEYOND_THE_WATER = 5  # readings, more than its unknowns, for a tank to be called empty
 LARGEST_UNSEEN_RADIUS = 0.5  # "no anomaly" is not said if a larger object could have been missed
 
 # Where the baseline is no tank's, or there is none.
