@@ -127,10 +127,10 @@ def _reason_to_stop(
         if max(regions) <= preferences.precision:
             return "precise enough"
         return "nothing more to gain" if estimate.readings >= _MOST_FOR_SEVERAL else None
+    if estimate.verdict != "ok" and estimate.readings < _FEWEST_TO_GIVE_UP:
+        return None  # the gain is about an object, and there may be none
     settled = estimate.verdict in ("no_anomaly", "poor_fit")
-    if gain_nats < _NOTHING_TO_GAIN_NATS or (settled and estimate.readings >= _FEWEST_TO_GIVE_UP):
-        return "nothing more to gain"
-    return None
+    return "nothing more to gain" if settled or gain_nats < _NOTHING_TO_GAIN_NATS else None
 
 
 def _clear_of_faults(summary: Summary, usable: Mask) -> Mask:
