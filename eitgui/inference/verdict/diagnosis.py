@@ -21,7 +21,7 @@ from eitgui.inference.samplers.posterior import Explanation, Posterior
 from eitgui.inference.verdict import thresholds as limit
 from eitgui.inference.verdict.by_row import ByRow, rows_to_weigh
 from eitgui.inference.verdict.comparison import Comparison
-from eitgui.inference.verdict.evidence import gaps_to_the_wall
+from eitgui.inference.verdict.evidence import gaps_to_the_wall, log_evidence
 from eitgui.inference.verdict.hidden_faults import can_stray, hidden_faults
 from eitgui.physics.arrays import Mask
 from eitgui.physics.placement import MOST_RING_ELECTRODES, distinct_rows
@@ -103,7 +103,15 @@ def _weighed(
     assert isinstance(data, Readings)
     if rows.sum() < limit.FEWEST_FOR_A_FAULT:
         return []
-    rough = [pair for screen in screens for pair in _screened(screen, rows, kinds)]
+    # With fewer bodies a fault has some way to catch up; but the fit without it adds them again.
+    behind = [
+        min(log_evidence(sound) - log_evidence(each), limit.SURE_NATS) for each in screens[1:]
+    ]
+    rough = [
+        (fault, nats - handicap)
+        for screen, handicap in zip(screens, [0.0, *behind], strict=True)
+        for fault, nats in _screened(screen, rows, kinds)
+    ]
     odds = dict(sorted(rough, key=lambda pair: pair[1]))  # the higher of two stands
     groups = _by_spoilt_rows(sorted(odds, key=lambda each: -odds[each]), data)
     groups = [each for each in groups[:_MOST_TO_FIT] if odds[each[0]] > limit.WORTH_FITTING_NATS]
