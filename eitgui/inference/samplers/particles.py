@@ -50,7 +50,8 @@ class _Target:
             response = observed.channels.respond(self.hypothesis, population, observed.accuracy)
             self._tried.append((population[X], *response))
             prior = observed.log_prior(self.hypothesis, population)
-            posterior = prior + observed.score(population, response).log_likelihood
+            with np.errstate(invalid="ignore"):  # a wild guess can overflow, and is then impossible
+                posterior = prior + observed.score(population, response).log_likelihood
             logs[:, inside] = prior, np.fmax(posterior, _IMPOSSIBLE)
         return logs
 
