@@ -94,7 +94,7 @@ def _weighed_anew(explanation: Explanation, start: Floats | None) -> Weighed:
 
 
 def weigh(explanation: Explanation, like: Explanation | None = None) -> Weighed:
-    """It is worked out once. `like` is that of the frame before, whose scales are a good start."""
+    """It is worked out once. The scales of one `like` it, with as many errors, are a good start."""
     if explanation not in _weighed:
         before = _weighed.get(like) if like else None
         _weighed[explanation] = _weighed_anew(explanation, before.scales if before else None)

@@ -85,7 +85,10 @@ class _Search:
             return before
         if before.is_sampled and before.count == 1:
             return self.fit(hypothesis)
-        return self.fit(hypothesis, at_a_usual_contrast(hypothesis, start), before.water)
+        after = self.fit(hypothesis, at_a_usual_contrast(hypothesis, start), before.water)
+        if not after.is_sampled:
+            weigh(after, like=before)
+        return after
 
     def _with_free_outlines(self, plain: Posterior) -> Posterior:
         """If those have more evidence than ellipses."""
