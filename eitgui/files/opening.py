@@ -1,8 +1,10 @@
 """A recording's file with all that it takes to read it, and the file that follows it."""
 
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from eitgui.errors import InputError
 from eitgui.files.load import load
 from eitgui.formats.options import ReadOptions
 from eitgui.formats.readers.bundles import natural_order
@@ -25,6 +27,15 @@ class Opening:
 
     def load(self) -> Recording:
         return load(self.path, self.baseline, self.options)
+
+    def as_far_as_it_reads(self, plainest: "Opening") -> "Opening":
+        """Choices that were made for another file, less what this one cannot be read with."""
+        without_its_baseline = replace(self, baseline=plainest.baseline)
+        for each in dict.fromkeys([self, without_its_baseline, plainest]):
+            with suppress(InputError):
+                each.load()
+                return each
+        return without_its_baseline
 
     def resolved(self) -> "Opening":
         """With whole paths, so that it holds from any folder."""

@@ -15,7 +15,7 @@ from eitgui.ui.dialogs.importing import ImportDialog
 from eitgui.ui.parts.picture import save_picture
 from tests import layouts
 from tests.hands import inked, wait_until
-from tests.tanks import PLASTIC, miss, simulate, write_table
+from tests.tanks import PLASTIC, miss, ring_placements, simulate, write_table
 
 
 def drop(operator, *paths):
@@ -52,6 +52,22 @@ def test_each_kind_of_real_recording_opens(operator, tanks):
         operator.settle()
         operator.click(operator.dialog(ImportDialog).ok)
         assert (operator.snapshot.recording.name, operator.banner) == (path.name, "")
+
+
+def test_the_last_files_baseline_is_offered_only_where_it_suits(operator, tmp_path):
+    readings, of_eight = simulate(), simulate(placements=ring_placements(8))
+    arrays = {"water": readings.baseline_ohm, "rod": readings.object_ohm}
+    arrays |= {"again": readings.object_ohm, "small": of_eight.object_ohm}
+    for name, ohms in arrays.items():
+        np.save(tmp_path / f"{name}.npy", ohms)
+    offered = []
+    for name, baseline in (("rod", tmp_path / "water.npy"), ("again", None), ("small", None)):
+        operator.window.files.open(tmp_path / f"{name}.npy", baseline)
+        operator.settle()
+        dialog = operator.dialog(ImportDialog)
+        offered.append(dialog.baseline.text())
+        operator.click(dialog.ok)
+    assert offered == ["water.npy", "water.npy", ""]
 
 
 @pytest.mark.parametrize("clockwise", [False, True])

@@ -67,10 +67,17 @@ class FileActions:
 
     def _open(self, opening: Opening, offered: Opening, confirmed: bool) -> None:
         def ask(needs_a_baseline: bool = False) -> None:
-            like = "when it was last open" if remembered(opening.path) else "for the last file here"
-            origin = f"Filled in as {like}." if offered != opening else ""
-            first = _with_the_baseline_beside_it(offered) if needs_a_baseline else offered
-            ImportDialog(self._window, self._controller, first, self.show, origin).open()
+            def show(first: Opening, like: str = "for the last file here") -> None:
+                origin = f"Filled in as {like}." if first != opening else ""
+                first = _with_the_baseline_beside_it(first) if needs_a_baseline else first
+                ImportDialog(self._window, self._controller, first, self.show, origin).open()
+
+            if offered == opening or remembered(opening.path):
+                show(offered, "when it was last open")
+            else:
+                self._controller.compute(
+                    "Reading", lambda _: offered.as_far_as_it_reads(opening), show
+                )
 
         def loaded(recording: Recording) -> None:
             ask() if recording.layout_assumed and not confirmed else self.show(opening, recording)
