@@ -41,6 +41,8 @@ def test_a_random_order_holds_each_repeat_once_and_follows_its_seed():
         ("name,file,x_mm,y_mm,across_mm\n007,a/b.csv,12.5,-3,30\n", "utf-8-sig"),
         ("Name;File;X (mm);Y (mm);Across (mm)\r\n007;a\\b.csv;12,5;-3;30\r\n;;;;\r\n", "cp1252"),
         ("# Monday\nfile\tname\tacross_cm\ty_cm\tx_cm\na/b.csv\t007\t3\t-0.3\t1.25", "utf-16"),
+        ("```csv\nname,file,x_mm,y_mm,across_mm\n---,---\n007,a/b.csv,12.5,-3,30\n```\n", "ascii"),
+        ("name,file,x_mm,y_mm,across_mm\n007,a/b.csv,12.5,-3,30\nTotal,,12.5,-3,30\n", "ascii"),
     ],
 )
 def test_a_table_is_read_however_it_was_saved(tmp_path, text, encoding):

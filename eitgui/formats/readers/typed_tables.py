@@ -19,9 +19,12 @@ from eitgui.formats.readers.cells import (
     text_rows,
     workbook_sheets,
 )
+from eitgui.notices import notify
 from eitgui.physics.arrays import Floats
 
 _HEADER_WITHIN = 100  # lines
+_SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
+_RULE = re.compile(r"```\w*|[-=~_:|+ ]{3,}")
 _MM_IN = {"mm": 1.0, "cm": 10.0, "m": 1000.0}
 
 
@@ -32,6 +35,16 @@ def _name_of(cell: Cell) -> str:
 
 def _is_blank(cells: list[Cell]) -> bool:
     return not any(str(cell).strip() for cell in cells)
+
+
+def _is_an_entry(line: int, cells: list[Cell]) -> bool:
+    """Not a gap, a comment, a rule, or what a spreadsheet has worked out from the others."""
+    first = next((str(cell).strip() for cell in cells if str(cell).strip()), "")
+    if _SUMMARY.fullmatch(first):
+        notify(f"Line {line} is left out, since it begins with {first}.")
+        return False
+    is_a_rule = _RULE.fullmatch("".join(map(str, cells)).strip())
+    return bool(first) and not (is_a_rule or COMMENT.match(str(cells[0])))
 
 
 def _readings_of(content: bytes) -> Iterator[tuple[list[Row], str]]:
@@ -61,7 +74,7 @@ class TypedTable:
         self.rows = [
             (line, cells + [""] * (len(names) - len(cells)))
             for line, cells in rows
-            if not (_is_blank(cells) or COMMENT.match(str(cells[0])) or cells == header[1])
+            if cells != header[1] and _is_an_entry(line, cells)
         ]
         for line, cells in self.rows if delimiter else ():
             if not _is_blank(cells[len(names) :]):
