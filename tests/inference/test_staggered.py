@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from eitgui import Assumptions, InputError, Readings, Recording, Session, solve
+from eitgui import Assumptions, InputError, Placement, Readings, Recording, Session, solve
 from eitgui.bench.vessel import Electrodes
 from eitgui.files.toml_settings import load_profile, save_profile
 from eitgui.physics.deep.cylinder import Cylinder, staggered
@@ -18,6 +18,7 @@ from eitgui.session.baselines.pairs import fixed_pairs
 from tests.beakers import beakers_in
 from tests.by_hand import Hand, SimulatedBeaker, whole_session
 from tests.deep_tanks import Truth, simulate_deep
+from tests.faulty_benches import FaultyRing, Mishap, outcome_of
 from tests.staggered_tanks import StaggeredBeaker, close_pair, is_wrong
 from tests.tanks import ROOT, covers, matched, ring_placements, write_table
 
@@ -177,6 +178,37 @@ def test_a_slip_is_caught(slip, at):
     found = whole_session(hand, hand.ring.profile)
     assert (hand.slipped, hand.retakes > 0, found.verdict) == (True, True, "ok")
     assert not is_wrong(found, BALL)
+
+
+def test_a_contact_that_has_moved_is_named():
+    ring, rows = SimulatedBeaker(0, staggered=True), ring_placements()
+    mishap, assumptions = Mishap("moved", 10, 0.8), load_profile("staggered-beaker").stated
+    faulty = FaultyRing(ring, mishap)
+    ohms = ([faulty.ohm(Placement(*row), filled) for row in rows] for filled in (False, True))
+    found = solve(Readings(rows, *ohms), assumptions=assumptions)
+    assert outcome_of(found, mishap, ring.centre, within=0.05).right
+
+
+def test_the_few_readings_that_a_fault_leaves_do_not_show_an_empty_tank():
+    """A simulated ball, read by hand with leads 11 and 12 swapped."""
+    table = np.array(
+        [
+            (4, 3, 12, 13, 16.6, 5.5),
+            (4, 3, 2, 1, 66.4, 67.3),
+            (14, 12, 16, 2, 35.7, 47.6),
+            (5, 7, 3, 1, 38.0, 38.2),
+            (4, 6, 10, 8, 34.3, 34.3),
+            (8, 6, 10, 12, 35.2, 35.9),
+            (14, 16, 12, 11, 32.8, -35.6),
+            (16, 2, 14, 12, 35.7, 47.7),
+            (9, 7, 15, 1, 11.7, 11.8),
+            (14, 16, 4, 2, 36.1, 36.2),
+            (8, 6, 16, 2, 14.8, 14.8),
+        ]
+    )
+    data = Readings(22.5 * (table[:, :4] - 1), *table.T[4:], ring_deg=ring_angles_deg(16))
+    found = solve(data, assumptions=load_profile("staggered-beaker").stated)
+    assert (found.verdict, found.faults[0].electrodes) == ("underdetermined", (11, 12))
 
 
 def test_the_simulated_bench_and_its_planner():

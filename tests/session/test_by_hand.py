@@ -56,11 +56,14 @@ def test_a_real_object_in_few_placements_and_moves(tanks, session, case):
     assert "I+" not in session.next_step().text
 
 
-@pytest.mark.parametrize("style", ["paired", "auto"])
-def test_a_real_empty_tank_holds_no_object(tanks, style):
-    hand = Hand(RealRing("sciospec", 2, turn=6))
-    verdict = whole_session(hand, hand_profile(style)).verdict
-    assert verdict == "no_anomaly" if style == "paired" else verdict != "ok"
+def test_an_uneven_ring_is_not_taken_for_noise_that_hides_a_second_object(tanks):
+    assert whole_session(Hand(RealRing("4_4", 1, turn=2))).verdict == "poor_fit"
+
+
+@pytest.mark.parametrize(("style", "turn"), [("paired", 6), ("short", 0)])
+def test_a_real_empty_tank_holds_no_object(tanks, style, turn):
+    hand = Hand(RealRing("sciospec", 2, turn))
+    assert whole_session(hand, hand_profile(style)).verdict == "no_anomaly"
     assert "remove" not in {step.kind for step in hand.steps}
 
 

@@ -50,6 +50,10 @@ def _plausible_variance(problem: Problem) -> Floats | None:
     typical = float(median(np.abs(channels.baseline))) + 1e-30
     share = min(calibration.unevenness, (bound or 0.0) / typical)
     meter = TYPICAL_NOISE + min(bound or 0.0, calibration.offset_sd)
+    if not (problem.has_many_readings or calibration.shows_the_noise):
+        # It may be all uneven screws, and few readings cannot tell a poor meter from an object.
+        unproven = limit.MOST_UNPROVEN_NOISE * noise.root_mean_square(channels.baseline)
+        meter = min(meter, max(TYPICAL_NOISE, unproven))
     in_proportion = problem.has_many_readings * share * channels.baseline
     return np.asarray(channels.known_variance + meter**2 + in_proportion**2)
 

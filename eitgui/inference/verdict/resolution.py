@@ -6,12 +6,10 @@ import numpy as np
 
 from eitgui.inference.model import patterns
 from eitgui.inference.model.bodies.body import RADIUS_RANGE, Body
-from eitgui.inference.model.noise import root_mean_square
 from eitgui.inference.model.unevenness import TYPICAL_NOISE
 from eitgui.inference.samplers.posterior import Explanation, Posterior
 from eitgui.inference.verdict import thresholds as limit
 from eitgui.inference.verdict.evidence import weigh
-from eitgui.inference.verdict.leftovers import leftovers
 from eitgui.inference.verdict.samples import centre_region, figures_of, region_radius
 from eitgui.physics.arrays import Floats
 from eitgui.physics.wall import Wall
@@ -44,25 +42,13 @@ def _smallest_seen(empty: Explanation, body: Body, variance: Floats) -> float:
     return float(patterns.TRIAL_RADIUS * needed ** (1 / body.growth))
 
 
-def _is_surely_noise(empty: Explanation) -> bool:
-    """Few readings cannot tell a poor meter from an object that no fit has caught."""
-    problem, calibration = empty.problem, empty.problem.calibration
-    if problem.has_many_readings or problem.observed.scatter.meter.given is not None:
-        return True
-    if calibration is None or calibration.noise_bound is None or calibration.shows_the_noise:
-        return True
-    usual = math.sqrt(problem.channels.known_variance.mean() + TYPICAL_NOISE**2)
-    unproven = limit.MOST_UNPROVEN_NOISE * root_mean_square(problem.channels.baseline)
-    return leftovers(empty).residual < max(limit.MOST_NOISE_EXCESS * usual, unproven)
-
-
 def radius_ruled_out(empty: Explanation) -> float | None:
     """None unless the readings would have shown an object."""
     problem = empty.problem
     angles_deg = np.unique(problem.channels.angles_deg)
     gap_deg = np.diff(angles_deg, append=angles_deg[0] + 360).max()
     spare = len(problem) - len(problem.observed.water_sds)
-    if spare < limit.FEWEST_BEYOND_THE_WATER or gap_deg > 180 or not _is_surely_noise(empty):
+    if spare < limit.FEWEST_BEYOND_THE_WATER or gap_deg > 180:
         return None
     # The placements must be such that a good meter would have shown a modest object.
     good = np.minimum(empty.variance, TYPICAL_NOISE**2)

@@ -43,6 +43,7 @@ FAINT_PATTERN = 0.005  # what a real empty tank may show, as a share of the base
 FAINT_CHANGE = 0.02  # and with its noise, which need not be white; stirred water showed 0.016
 MOST_OF_A_FAINT_CHANGE = 0.3  # that objects may put down to flaws
 MOST_NOISE_EXCESS = 3.0  # scatter, over what the baseline leads one to expect
+MOST_UNPROVEN_NOISE = 0.003  # of the baseline; to expect more takes many readings, or repeats
 MOST_SLIP_SHARE = 0.04  # of the readings; so under 25 readings, none
 
 # Is it pinned down, and could the readings have shown a rival?
@@ -54,7 +55,6 @@ SURE_OF_KIND = 0.95
 PLAIN_SDS = 6.0  # an object's signal over the scatter, for it to be ruled out
 SUSPECT_LEVEL = 0.02  # tank radii: more than a faint object displaces
 LEAST_BEYOND_LEVEL = 0.5  # of such an object's signal, that the water alone could not have made
-MOST_UNPROVEN_NOISE = 0.01  # of the baseline; more needs many readings or repeats to show it
 FEWEST_BEYOND_THE_WATER = 5  # readings, more than its unknowns, for a tank to be called empty
 LARGEST_UNSEEN_RADIUS = 0.5  # "no anomaly" is not said if a larger object could have been missed
 
