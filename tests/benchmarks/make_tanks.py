@@ -178,10 +178,21 @@ def _save(path, header, rows):
     np.savetxt(path, rows, "%.7g", ",", header=header, comments="")
 
 
+def _dealt_until_it_meshes(make, recipe, rng):
+    """gmsh fails on a few shapes, with a bare Exception; a slightly different one will do."""
+    for _ in range(4):
+        try:
+            return make(recipe, rng)
+        except Exception as error:
+            if type(error) is not Exception:
+                raise
+    return make(recipe, rng)
+
+
 def _made(job):
     folder, make, name, recipe, seed = job
     rng = np.random.default_rng([seed, *name.encode()])
-    truth, z = make(recipe, rng)
+    truth, z = _dealt_until_it_meshes(make, recipe, rng)
     leads = (
         np.array(
             [(a, a + 1, m, m + 1) for a in range(16) for m in range(16) if 1 < (m - a) % 16 < 15]
