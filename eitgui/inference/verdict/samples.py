@@ -22,7 +22,7 @@ from eitgui.physics.wall import Wall
 _UNSEEN_ERRORS = np.array([0.005, 0.025, 0.03, 0.05])
 _MODEL_ERRORS = np.array([0.012, 0.07, 0.08, 0.3])  # with no baseline: walls and floors too
 _REAL_UNEVENNESS = (0.02, 0.08)  # beyond the second, the tank is not quite the one modelled
-_STAGGERED_UNEVENNESS = 0.07  # for the first of those: the same misplacement shows far more there
+_STAGGERED_UNEVENNESS = 0.05  # for the first of those: the same misplacement shows far more there
 _UNEVENNESS_PER_ERROR = 0.03  # and each such step further adds those errors again
 _HEIGHT_OVER_CENTRE = 2.0  # screws are further out in height than in angle
 _MOST_FILLED_IN = 0.16  # the sd of what deep lobes add to the log of the apparent radius
