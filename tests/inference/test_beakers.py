@@ -12,11 +12,11 @@ from eitgui.files.toml_settings import load_profile
 from eitgui.physics.deep.surface_charges import Solid
 from eitgui.physics.ellipse import Ellipse, orientation_gap_deg
 from eitgui.session.playback.tracking import track
-from tests.beakers import beakers_in
+from tests.beakers import BEAKERS, beakers_in
 from tests.deep_tanks import Truth, holds, simulate_deep
 from tests.quiet_tanks import with_smooth_noise
 from tests.ragged_tanks import simulate_ragged
-from tests.tanks import ROOT, covers, replayed, simulate, write_table
+from tests.tanks import NO_DATA, ROOT, covers, replayed, simulate, write_table
 
 AS_BALL = Assumptions(form="ball")
 
@@ -29,6 +29,14 @@ def beakers():
 @pytest.mark.parametrize("name", beakers_in(ROOT / "tests" / "samples" / "beakers"))
 def test_from_all_readings(beakers, name):
     assert beakers[name].grade(beakers[name].solved()) == ("right", "")
+
+
+@pytest.mark.parametrize("form", ["ball", None])
+def test_a_long_bar_is_not_two_objects(form):
+    if not BEAKERS.is_dir():
+        pytest.skip(NO_DATA)
+    found = solve(load(BEAKERS / "lying_bar.csv"), assumptions=Assumptions(form=form))
+    assert (found.verdict, len(found.objects)) == ("ok", 1)
 
 
 @pytest.mark.parametrize("name", ["ellipse_metal", "empty_topped_up", "staggered_ball_above"])

@@ -113,10 +113,10 @@ def gaps_to_the_wall(fit: Posterior) -> Floats:
 
 
 def _are_crowded(first: Figures, second: Figures, is_deep: bool) -> bool:
-    gap = abs(first.centres - second.centres)[0]
-    return bool(
-        gap < (limit.CROWDED if is_deep else limit.TOUCHING) * (first.radii + second.radii)[0]
-    )
+    gap, radii = abs(first.centres - second.centres)[0], np.append(first.radii, second.radii)
+    if is_deep:
+        return bool(gap < limit.CROWDED * np.maximum(radii, limit.BLURRED_RADIUS).sum())
+    return bool(gap < limit.TOUCHING * radii.sum())
 
 
 def may_be_refined(fit: Explanation) -> bool:
@@ -126,11 +126,15 @@ def may_be_refined(fit: Explanation) -> bool:
     return isinstance(fit, Posterior) and all(map(may_be_ragged, fit.hypothesis.bodies))
 
 
+def _share_of_outlines(fit: Explanation) -> float:
+    return weigh(fit).outlines / (leftovers(fit).signal + 1e-30)
+
+
 def _nats_against_flaws(fit: Explanation) -> float:
     """No object is mostly flaw. Where lobes can be fitted, real ones leave very little."""
     if not fit.problem.has_many_readings:
         return 0.0
-    share = weigh(fit).outlines / (leftovers(fit).signal + 1e-30)
+    share = _share_of_outlines(fit)
     odd, absurd = (
         np.square(np.maximum([share, share - limit.MOST_MISFIT], 0) / limit.USUAL_OUTLINE) / 2
     )
@@ -156,7 +160,9 @@ def _nats_against_patches(fit: Posterior) -> float:
     specks = np.digitize(gaps_to_the_wall(fit), [limit.AT_THE_WALL, limit.ON_THE_WALL])
     specks *= radii < limit.SPECK
     # One odd body reads like two that touch; in deep water, like two that are close.
-    crowds = sum(_are_crowded(*pair, is_deep) for pair in combinations(objects, 2))
+    crowds: float = sum(_are_crowded(*pair, is_deep) for pair in combinations(objects, 2))
+    if crowds and fit.problem.has_many_readings:  # a true pair leaves little to its outlines
+        crowds *= 1 + min((_share_of_outlines(fit) / limit.ODD_OUTLINE) ** 2, 1)
     # What a mimic gains over the fault grows with the readings, and a lone speck may be real.
     speck_nats = limit.SPECK_NATS * (
         min(len(fit.problem) / limit.FOR_A_MIMIC, 1) if fit.count == 1 else 1

@@ -19,6 +19,7 @@ AT_THE_WALL = 0.15  # how near a body must come, to pass for an electrode's faul
 ON_THE_WALL = 0.05  # a speck that comes so near counts twice
 CROWD_NATS = 8.0  # for a dwarf among others; and for two within so many times their radii's sum:
 TOUCHING, CROWDED = 1.05, 1.5  # in a flat tank, and in deep water
+BLURRED_RADIUS = 0.15  # in deep water a thinner rod does what a ball of about this radius would
 USUAL_OUTLINE, ODD_NATS = 0.05, 12.0  # the share of a signal that real outlines leave; the most
 SURE_OF_COUNT = 0.8
 
