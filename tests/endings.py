@@ -79,6 +79,12 @@ else:
 WAYS["kill"] = subprocess.Popen.kill
 
 
+# A program inherits what its parent ignores, as when the tests are run under nohup.
+_HEEDING_A_HANG_UP = "import signal; signal.signal(signal.SIGHUP, signal.SIG_DFL)\n" * (
+    sys.platform != "win32"
+)
+
+
 class Ending(NamedTuple):
     current: str  # off, warned, or LEFT ON
     shown: int  # readings
@@ -131,7 +137,7 @@ def _start(program, bench, path):
     # Files, since a pipe on Windows holds 4 kB, and the warnings of earlier runs would fill it.
     with path.with_suffix(".out").open("wb") as out, path.with_suffix(".err").open("wb") as errors:
         return subprocess.Popen(
-            [python, "-c", PROGRAMS[program], bench, path],
+            [python, "-c", _HEEDING_A_HANG_UP + PROGRAMS[program], bench, path],
             cwd=ROOT,
             env={**os.environ, "QT_QPA_PLATFORM": "offscreen", **own},
             stdin=subprocess.PIPE,
