@@ -16,6 +16,7 @@ from eitgui.physics.response import EXACT, Accuracy, Response
 from eitgui.physics.wiring import Wiring
 
 _NARROWEST_IN_SINGLE_PRECISION = 0.03
+_LEAST_PIVOT = 1e-3
 
 
 def _powers(base: Complexes, count: int) -> Complexes:
@@ -51,8 +52,9 @@ def _eliminate_wall(incident: Floats, wall: Floats, sign: Floats) -> Floats:
     gram = sign * np.einsum("kpn,kqn->pqn", wall, wall)
     rows = np.einsum("kpn,ken->pen", wall, incident)
     for step in range(count):
-        # The floor only matters for an ellipse that crosses the rim, which the prior rejects.
-        scale = 1 / np.sqrt(np.maximum(1 + gram[step, step], 1e-3))
+        # An echo can grow without end only for an ellipse that crosses the rim. It is left out.
+        pivot = 1 + gram[step, step]
+        scale = (pivot > _LEAST_PIVOT) / np.sqrt(np.maximum(pivot, _LEAST_PIVOT))
         column = gram[step + 1 :, step] * scale
         rows[step] *= scale
         rows[step + 1 :] -= column[:, None] * rows[step]

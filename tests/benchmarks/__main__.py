@@ -44,6 +44,7 @@ SIMULATED = [
     claims.smooth_radius,
     claims.close_objects,
     claims.close_in_a_beaker,
+    claims.at_the_wall,
     deep.deep_tanks,
     several.ragged_tanks,
     staggered.staggered_tanks,

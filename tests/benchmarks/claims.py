@@ -9,6 +9,7 @@ from eitgui.physics.boundary_integral import Anomaly
 from eitgui.physics.deep.cylinder import Cylinder
 from eitgui.physics.deep.surface_charges import Solid
 from eitgui.physics.ellipse import Ellipse
+from eitgui.physics.exact_disc import disc_change
 from tests.beakers import BEAKERS, beakers_in
 from tests.benchmarks.figures import at_most, between, show
 from tests.benchmarks.parallel import in_parallel
@@ -17,7 +18,15 @@ from tests.deep_tanks import random_deep_tank, simulate_deep
 from tests.quiet_tanks import TableRing, with_smooth_noise
 from tests.ragged_tanks import lobed, simulate_ragged
 from tests.staggered_tanks import StaggeredBeaker, close_pair
-from tests.tanks import TANKS, random_tank, replayed, simulate
+from tests.tanks import (
+    SHEET_SIEMENS,
+    TANKS,
+    covers,
+    random_tank,
+    replayed,
+    ring_placements,
+    simulate,
+)
 
 SEEDS = 8
 
@@ -114,6 +123,25 @@ def _close_in_depth(seed):
 def close_in_a_beaker():
     """40 pairs of balls or rods that nearly touch, on level and staggered rings, all readings."""
     show("the count", dict(Counter(in_parallel(_close_in_depth, range(40)))))
+
+
+def _at_the_wall(seed):
+    rng, rows = np.random.default_rng([seed, 29]), ring_placements((8, 16)[seed % 2])
+    radius, gap = rng.uniform(0.12, 0.3), 10 ** rng.uniform(-3.5, -2)
+    centre = (1 - radius - gap) * np.exp(2j * np.pi * rng.random())
+    empty = simulate([], rows, drift=0, seed=seed)
+    change_ohm = disc_change(centre, radius, rng.choice([0, 1e9]), rows) / SHEET_SIEMENS
+    found = solve(replace(empty, object_ohm=empty.object_ohm + change_ohm))
+    if not found.objects:
+        return "not sure"
+    return "right" if len(found.objects) == 1 and covers(found, centre) else "wrong"
+
+
+def at_the_wall():
+    """200 discs within 0.01 of the wall, by the exact series; all readings."""
+    outcomes = np.reshape(in_parallel(_at_the_wall, range(200)), (-1, 2))
+    for electrodes, each in zip((8, 16), outcomes.T, strict=True):
+        show(f"{electrodes} electrodes", dict(Counter(each.tolist())))
 
 
 def _quiet(case):

@@ -10,6 +10,7 @@ from eitgui.inference.model.faults import FAULTS
 from eitgui.inference.model.problem import Problem
 from eitgui.physics.boundary_integral import Anomaly
 from eitgui.physics.ellipse import Ellipse
+from eitgui.physics.exact_disc import disc_change
 from eitgui.physics.placement import empty_tank, ring_angles_deg
 from eitgui.session.playback.tracking import track
 from eitgui.wording import faults as wording
@@ -101,6 +102,19 @@ def test_a_small_object_that_really_is_at_the_wall_is_no_fault():
     speck = Ellipse(0.86, 0.17, 0.08, 0.08)
     found = solve(simulate([Anomaly(speck, 0)]))
     assert (found.verdict, found.faults, covers(found, speck.centre, 0.01)) == ("ok", (), True)
+
+
+@pytest.mark.parametrize("electrodes", [8, 16])
+def test_a_disc_that_touches_the_wall_is_one_object_in_its_region(electrodes):
+    rows, rng, right = ring_placements(electrodes), np.random.default_rng(0), []
+    for seed in range(8):
+        radius = rng.uniform(0.12, 0.24)
+        centre = (0.998 - radius) * np.exp(2j * np.pi * rng.random())
+        empty = simulate([], rows, drift=0, seed=seed)
+        change_ohm = disc_change(centre, radius, (0, 1e9)[seed % 4 == 3], rows) / SHEET_SIEMENS
+        found = solve(replace(empty, object_ohm=empty.object_ohm + change_ohm))
+        right.append(found.verdict == "ok" and covers(found, centre))
+    assert sum(right) >= 6
 
 
 def test_every_kind_has_its_words():

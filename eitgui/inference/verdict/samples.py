@@ -21,6 +21,9 @@ from eitgui.physics.wall import Wall
 # and ln|μ|: electrodes half a degree out of place, and a conductance blurred by several per cent.
 _UNSEEN_ERRORS = np.array([0.005, 0.025, 0.03, 0.05])
 _MODEL_ERRORS = np.array([0.012, 0.07, 0.08, 0.3])  # with no baseline: walls and floors too
+_PINCHED_GAP = (
+    0.03  # nearer the wall, those errors set in too: the series cannot follow the current
+)
 _REAL_UNEVENNESS = (0.02, 0.08)  # beyond the second, the tank is not quite the one modelled
 _STAGGERED_UNEVENNESS = 0.05  # for the first of those: the same misplacement shows far more there
 _UNEVENNESS_PER_ERROR = 0.03  # and each such step further adds those errors again
@@ -96,6 +99,11 @@ def _unseen_errors(problem: Problem) -> Floats:
     usual = _STAGGERED_UNEVENNESS if problem.tank.tells_height else usual
     times = min(uneven / usual, 1) + max(uneven - most, 0) / _UNEVENNESS_PER_ERROR
     return np.asarray(np.hypot(errors, times * _UNSEEN_ERRORS))
+
+
+def _errors_at_the_wall(figures: Figures, wall: Wall) -> Floats:
+    gap = float(median(wall.gaps(figures.ellipses)))
+    return np.asarray(np.clip(1 - gap / _PINCHED_GAP, 0, 1) * _MODEL_ERRORS)
 
 
 def _raggedness(figures: Figures) -> float:
@@ -184,12 +192,13 @@ def plain_gels(posterior: Posterior) -> list[int]:
 
 def reported(posterior: Posterior, rivals: RivalShifts | None = None) -> list[Samples]:
     """For each object, the largest first."""
-    rng, errors, each = np.random.default_rng(0), _unseen_errors(posterior.problem), []
+    rng, wall, each = np.random.default_rng(0), posterior.problem.data.wall, []
     objects, shifts = figures_of(posterior), (rivals or RivalShifts()).of(posterior)
     drifts = posterior.waters[0]
     if posterior.problem.lacks_baseline:  # then it is only a correction to the scale
         drifts = np.zeros_like(drifts)
     for index, (body, fitted) in enumerate(zip(posterior.hypothesis.bodies, objects, strict=True)):
+        errors = np.hypot(_unseen_errors(posterior.problem), _errors_at_the_wall(fitted, wall))
         raggedness = _raggedness(fitted)
         source = posterior.hypothesis.material_source(index)
         figures = _blurred(fitted, errors, shifts[index], rng)
@@ -199,6 +208,6 @@ def reported(posterior: Posterior, rivals: RivalShifts | None = None) -> list[Sa
         if is_ragged:  # where coarse lobes are seen, there may be finer ones too
             filled_in = min(raggedness, _MOST_FILLED_IN) * rng.standard_normal(len(radii))
             radii = radii * np.exp(-np.maximum(filled_in, 0))
-        facts = is_ragged, body.tank.tells_height, source, posterior.problem.data.wall
+        facts = is_ragged, body.tank.tells_height, source, wall
         each.append(Samples(body.form, figures, drifts, radii, *facts))
     return sorted(each, key=lambda samples: -float(samples.figures.radii.mean()))

@@ -21,7 +21,8 @@ from eitgui.physics.wall import Wall
 SIZE = 2  # the row of a body's geometry after x and y: the log of its radius seen from above
 RADIUS_RANGE = (0.005, 0.7)
 SMALLEST_COMPANION = 0.04  # a smaller one is no different from a bump on its neighbour
-LEAST_GAP = 0.01  # between a body and the wall
+_LEAST_GAP = 0.01  # between a speck and the wall, where the electrodes' fields are infinite
+_OVERLAP_SHARE, _MOST_OVERLAP = 0.1, 0.025  # of a body's shorter axis; in tank radii
 _ANYWHERE_SD = 0.8
 _MOST_COMPANION_LOG_SD = 0.5
 _KNOWN_SIZE_SD = 0.005  # of the log of a radius that is stated
@@ -63,7 +64,10 @@ class Figures(NamedTuple):
         return np.asarray(self.radii * np.sqrt((aspect * (1 + facing) + (1 - facing) / aspect) / 2))
 
     def inside(self, wall: Wall) -> Mask:
-        return wall.holds(self.ellipses, LEAST_GAP)
+        """The skin does not count, so that a fit can close in on a body that touches the wall."""
+        centres, long, short, headings = self.ellipses
+        skin = np.minimum(_OVERLAP_SHARE * short, _MOST_OVERLAP)
+        return wall.holds(Ellipses(centres, long - skin, short - skin, headings), _LEAST_GAP)
 
 
 class Body(ABC):
