@@ -5,7 +5,17 @@ from eitgui import Assumptions, Dipoles, Readings, Recording, solve
 from eitgui.physics.boundary_integral import Anomaly
 from eitgui.physics.ellipse import Ellipse, orientation_gap_deg
 from eitgui.session.playback.tracking import track
-from tests.tanks import PLASTIC, covers, ktc, ktc_truth, miss, replayed, simulate, true_centre
+from tests.tanks import (
+    PLASTIC,
+    covers,
+    ktc,
+    ktc_truth,
+    miss,
+    replayed,
+    ring_placements,
+    simulate,
+    true_centre,
+)
 
 SECOND = Anomaly(Ellipse(-0.45, 0.3, 0.17, 0.17), np.inf)
 
@@ -15,6 +25,12 @@ def test_an_empty_tank_however_noisy(noise):
     for seed in range(10):
         found = solve(simulate([], noise=noise, drift=0.01 * seed, seed=seed))
         assert (found.verdict, found.centre) == ("no_anomaly", None)
+
+
+def test_every_reading_of_a_noisy_meter_counts():
+    rows = ring_placements(32)
+    quiet, noisy = (solve(simulate([], rows, noise)).ruled_out_radius for noise in (5e-4, 5e-3))
+    assert noisy == pytest.approx(10**0.5 * (256 / 464) ** 0.25 * quiet, rel=0.08)
 
 
 def test_no_anomaly_says_what_it_rules_out_and_needs_readings_that_would_show_one():

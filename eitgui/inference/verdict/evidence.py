@@ -12,13 +12,15 @@ from eitgui.inference.model.bodies.body import Figures
 from eitgui.inference.model.bodies.outline import may_be_ragged
 from eitgui.inference.model.channels import Channels
 from eitgui.inference.model.noise import root_mean_square
+from eitgui.inference.model.unevenness import TYPICAL_NOISE
 from eitgui.inference.samplers.posterior import Explanation, Posterior
 from eitgui.inference.verdict import thresholds as limit
 from eitgui.inference.verdict.leftovers import leftovers
 from eitgui.inference.verdict.linearised import Linearised, bodies_as_fitted
 from eitgui.physics.arrays import Floats, Integers
 
-MOST_CHANNELS = 256  # to weigh, since the matrices are dense
+MOST_CHANNELS = 256  # to weigh, since the matrices are dense, and more share the same errors
+_NOISY_METER = 5 * TYPICAL_NOISE  # but each reading of this tells more, so twice as many count
 _NO_FLAWS = ("meter", "channel's gain", "uneven water")
 _SMOOTH = ("smooth gain", "smooth offset")
 
@@ -42,16 +44,17 @@ _weighed: WeakKeyDictionary[Explanation, Weighed] = WeakKeyDictionary()
 
 
 @lru_cache(maxsize=4)
-def _thinned(channels: Channels) -> tuple[Integers, Channels]:
-    if len(channels) <= MOST_CHANNELS:
+def _thinned(channels: Channels, most: int) -> tuple[Integers, Channels]:
+    if len(channels) <= most:
         return np.arange(len(channels)), channels
-    kept = np.random.default_rng(0).permutation(len(channels))[:MOST_CHANNELS]
+    kept = np.random.default_rng(0).permutation(len(channels))[:most]
     return kept, channels.select(kept)
 
 
 def _linearised(explanation: Explanation, without: tuple[str, ...] = ()) -> Linearised:
     problem = explanation.problem
-    kept, channels = _thinned(problem.channels)
+    is_noisy = problem.observed.scatter.meter.usual > _NOISY_METER
+    kept, channels = _thinned(problem.channels, MOST_CHANNELS * (2 if is_noisy else 1))
     signals, slips = problem.observed.signals[kept], explanation.slips[kept]
     bodies = bodies_as_fitted(explanation, kept)
     return Linearised(explanation, channels, signals, slips, bodies, without)
