@@ -16,7 +16,7 @@ from eitgui.session.baselines.pairs import planned_pairs
 from eitgui.session.guide.causes import cause_of
 from eitgui.session.journal.state import Taken
 from eitgui.wording.intervals import Shown
-from tests.by_hand import REFINABLE, Hand, SimulatedRing, hand_profile
+from tests.by_hand import Hand, SimulatedRing, hand_profile
 from tests.tanks import ROOT
 
 RING_DEG = 22.5 * np.arange(16)
@@ -69,26 +69,34 @@ def test_a_session_of_version_2_goes_on_as_it_would_have(tmp_path):
             assert f"{number + 1} of {2 if kind == 'check' else 12}" in session.next_step().text
 
 
-def test_the_shape_is_refined_on_request_for_about_what_was_said(tmp_path):
-    hand, path = Hand(SimulatedRing(REFINABLE)), tmp_path / "run.eitsession"
+def _refined(hand, path):
+    """If it is offered: the forecast's error, the axis's interval before and after, its error."""
     with Session(hand_profile(), path) as session:
         with pytest.raises(InputError, match="no object"):
             session.refine_shape()
         before, located = hand.finish(session), hand.placements
-        forecast = session.refinement()
+        if not (forecast := session.refinement()):
+            return None
         session.refine_shape()
     with Session(None, path) as session:
         session.connect()
         assert "for the shape" in session.next_step().text
         after = hand.finish(session)
         assert session.refinement() is None
-    assert abs(hand.placements - located - forecast.placements) <= 2
-    assert (
-        np.ptp(after.intervals["orientation_deg"])
-        <= 20
-        < np.ptp(before.intervals["orientation_deg"])
+    return (
+        abs(hand.placements - located - forecast.placements),
+        *(np.ptp(each.intervals["orientation_deg"]) for each in (before, after)),
+        orientation_gap_deg(after.ellipse.orientation_deg, hand.ring.shape.orientation_deg),
     )
-    assert orientation_gap_deg(after.ellipse.orientation_deg, hand.ring.shape.orientation_deg) < 10
+
+
+def test_the_shape_is_refined_on_request_for_about_what_was_said(tmp_path):
+    long = [ring for ring in map(SimulatedRing, range(26)) if ring.shape.a1 > 1.5 * ring.shape.a2]
+    runs = [_refined(Hand(ring), tmp_path / f"{k}.eitsession") for k, ring in enumerate(long)]
+    missed_by, before_deg, after_deg, error_deg = np.median([*filter(None, runs)], axis=0)
+    assert missed_by <= 2
+    assert after_deg <= 20 < before_deg
+    assert error_deg < 10
 
 
 def cause(typed_mv, right_mv, on_13_mv):

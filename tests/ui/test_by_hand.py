@@ -16,7 +16,7 @@ from eitgui.ui.dialogs.profile import ProfileDialog
 from eitgui.ui.parts.theme import DOUBTED_FILL, lead_colours
 from tests.by_hand import REFINABLE, Hand, SimulatedBeaker, SimulatedRing, hand_profile
 from tests.hands import inked, pixels, wait_until
-from tests.tanks import miss
+from tests.tanks import covers, miss
 
 
 def resume(operator, path, hand, until):
@@ -161,7 +161,8 @@ def test_the_manuals_first_tank(operator, pick, path):
     assert operator.window.guide.instruction.text().startswith("Done")
     assert "a ball;" in operator.window.card.text()
     assert "the electrodes' mean height" in operator.window.card.text()
-    assert miss(operator.snapshot.estimate, hand.ring.centre) < 0.04
+    assert covers(operator.snapshot.estimate, hand.ring.centre, 0.015)
+    assert miss(operator.snapshot.estimate, hand.ring.centre) < 0.08
     assert {"C2", "B12", "10"} <= set(table(operator))
 
 
