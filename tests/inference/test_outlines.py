@@ -149,6 +149,15 @@ def test_outlines_that_are_refused(corners, cause):
         wall_through(tuple(corners))
 
 
+def test_a_disc_pushed_into_a_corner_has_a_wider_region_than_one_along_a_side():
+    half_x, half_y = np.subtract(BOX.half_sides, 0.215)
+    discs = [Ellipse(x, half_y, 0.2, 0.2) for x in (0, half_x)]
+    side, corner = (solve(simulated([Anomaly(each, np.inf)])) for each in discs)
+    assert covers(side, discs[0].centre)
+    assert covers(corner, discs[1].centre)
+    assert np.ptp(corner.intervals["x"]) > 1.5 * np.ptp(side.intervals["x"])
+
+
 def test_an_electrode_off_the_wall_is_named():
     places = [[each.real, each.imag] for each in BOX.point(RING_DEG) * RADIUS_MM]
     places[4][1] -= 12

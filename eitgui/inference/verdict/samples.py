@@ -21,9 +21,8 @@ from eitgui.physics.wall import Wall
 # and ln|μ|: electrodes half a degree out of place, and a conductance blurred by several per cent.
 _UNSEEN_ERRORS = np.array([0.005, 0.025, 0.03, 0.05])
 _MODEL_ERRORS = np.array([0.012, 0.07, 0.08, 0.3])  # with no baseline: walls and floors too
-_PINCHED_GAP = (
-    0.03  # nearer the wall, those errors set in too: the series cannot follow the current
-)
+_PINCHED_GAP = 0.03  # a body so near the wall has those errors too; from twice as far, none
+_LEAST_STRETCH = 0.25  # of the map, for that
 _REAL_UNEVENNESS = (0.02, 0.08)  # beyond the second, the tank is not quite the one modelled
 _STAGGERED_UNEVENNESS = 0.05  # for the first of those: the same misplacement shows far more there
 _UNEVENNESS_PER_ERROR = 0.03  # and each such step further adds those errors again
@@ -102,8 +101,12 @@ def _unseen_errors(problem: Problem) -> Floats:
 
 
 def _errors_at_the_wall(figures: Figures, wall: Wall) -> Floats:
-    gap = float(median(wall.gaps(figures.ellipses)))
-    return np.asarray(np.clip(1 - gap / _PINCHED_GAP, 0, 1) * _MODEL_ERRORS)
+    """They are made in the disc, so they are larger in a corner, which the map shrinks."""
+    ellipses, outlines = figures.ellipses, figures.outlines
+    gaps = wall.gaps(ellipses) if outlines is None else wall.clearance(outlines).min(axis=0)
+    stretch = median(np.abs(wall.to_disc(figures.centres)[1]))
+    nearness = np.clip(2 - median(gaps) / _PINCHED_GAP, 0, 1)
+    return np.asarray(nearness / np.clip(stretch, _LEAST_STRETCH, 1) * _MODEL_ERRORS)
 
 
 def _raggedness(figures: Figures) -> float:
