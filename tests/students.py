@@ -83,6 +83,8 @@ def press_on_and_copy(exercise):
     """Take what is suggested; where nothing is, go round the rim in even steps."""
     electrodes, budget = exercise.profile.electrodes, exercise.scenario.budget
     for number in range(budget):
+        while exercise.next_step().action == "Go on":  # past an electrode that is given up
+            exercise.advance()
         if exercise.scenario.suggestions:
             placement = Placement(*exercise.next_step().angles_deg)
         elif electrodes.kind == "probe":
