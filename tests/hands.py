@@ -20,7 +20,7 @@ def wait_until(condition, timeout_s=120):
     QApplication.processEvents()
     while not condition():
         assert time.monotonic() < deadline, "gave up waiting"
-        time.sleep(0.002)
+        time.sleep(0.005)
         QApplication.processEvents()
 
 

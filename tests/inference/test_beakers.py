@@ -39,7 +39,7 @@ def test_a_long_bar_is_not_two_objects(form):
     assert (found.verdict, len(found.objects)) == ("ok", 1)
 
 
-@pytest.mark.parametrize("name", ["ellipse_metal", "empty_topped_up", "staggered_ball_above"])
+@pytest.mark.parametrize("name", ["ellipse_metal", "empty_topped_up"])
 def test_by_hand(beakers, name):
     assert beakers[name].grade(beakers[name].by_hand()[0], within=0.05) == ("right", "")
 

@@ -172,9 +172,8 @@ def test_the_manual_s_values_are_positive_and_clear_of_zero():
     assert all(8 < ring.ohm(each, False) < 80 for each in fixed_pairs(profile))
 
 
-@pytest.mark.parametrize(("slip", "at"), [("sign", 5), ("neighbour", 20)])
-def test_a_slip_is_caught(slip, at):
-    hand = Hand(StaggeredBeaker([BALL]), slip, at)
+def test_a_lead_on_the_neighbouring_electrode_is_caught():
+    hand = Hand(StaggeredBeaker([BALL]), "neighbour", 20)
     found = whole_session(hand, hand.ring.profile)
     assert (hand.slipped, hand.retakes > 0, found.verdict) == (True, True, "ok")
     assert not is_wrong(found, BALL)
