@@ -114,6 +114,8 @@ def hand_refine():
     """On 40 simulated rings: the range that each value should lie in, and refining the shape."""
     runs = in_parallel(_refined, range(40))
     at_least("values within the expected range", np.mean([run[0] for run in runs]), 0.95)
+    misses = [abs(forecast.placements - taken) for _, forecast, taken, *_ in runs if forecast]
+    at_most("placements off the forecast, median", np.median(misses), 2)
     for may_stay_open in (False, True):
         own = [run[1:] for run in runs if run[1] and run[1].may_stay_open == may_stay_open]
         forecasts, taken, settled, _ = zip(*own, strict=True)
