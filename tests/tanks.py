@@ -132,3 +132,9 @@ def matched(objects, truths):
     gaps = np.array([[miss(each, truth.centre) for truth in truths] for each in objects])
     rows, columns = linear_sum_assignment(gaps.reshape(len(objects), len(truths)))
     return [(objects[row], truths[column]) for row, column in zip(rows, columns, strict=True)]
+
+
+def snapshot(folder):
+    """The content of every file in it. A lock has none, and on Windows cannot be read."""
+    files = (each for each in folder.rglob("*") if each.is_file())
+    return {each: each.read_bytes() if each.stat().st_size else b"" for each in files}

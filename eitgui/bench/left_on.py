@@ -15,8 +15,7 @@ from typing import NamedTuple
 
 from drivers.locks import digest
 from drivers.port_names import plain_name
-from eitgui.errors import InputError
-from eitgui.formats.disk import patiently, state_folder, write_text
+from eitgui.formats.disk import patiently, replace_whole, state_folder
 from eitgui.notices import notify
 
 _FOLDER = "left-on"
@@ -42,10 +41,10 @@ class Source(NamedTuple):
         try:
             if not self._path.exists():
                 self._path.parent.mkdir(parents=True, exist_ok=True)
-                write_text(self._path, json.dumps(self._asdict()))
+                replace_whole(self._path, json.dumps(self._asdict()).encode())
             with suppress(FileNotFoundError):  # just deleted; the next beat writes it again
                 os.utime(self._path, (seconds, seconds))
-        except (OSError, InputError) as error:
+        except OSError as error:
             notify(f"If {self} is left on, the next eitgui cannot warn of it: {error}")
             return False
         return True

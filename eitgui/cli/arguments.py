@@ -2,7 +2,7 @@
 
 import argparse
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, NoReturn, get_args
@@ -11,7 +11,9 @@ from eitgui.design.gain import Goal
 from eitgui.design.planner import Preferences
 from eitgui.errors import InputError
 from eitgui.files.choices import Choices, remembered
+from eitgui.files.load import note_recording
 from eitgui.files.opening import Opening
+from eitgui.formats import ledger
 from eitgui.formats.disk import naming
 from eitgui.formats.options import Order, ReadOptions, Role
 from eitgui.inference.assumptions import PRIOR_NAMES, Assumptions, Description, Form
@@ -20,6 +22,12 @@ from eitgui.session.playback.replay import Exclusions, Replay
 from eitgui.settings import from_table, parse_number
 from eitgui.writers.printing import PrintSize
 
+_INPUTS = ("file", "baseline", "pattern", "outline", "electrode_places", "bench")
+PORTS = ("source_port", "meter_port", "switch_port", "switched_off")
+OF_A_RECORDING = (
+    *(e.name for kind in (ReadOptions, Assumptions) for e in fields(kind)),
+    "baseline",
+)
 _PREFIXES = {"": 1.0, "k": 1e3, "M": 1e6}
 
 
@@ -28,6 +36,24 @@ class Parser(argparse.ArgumentParser):
         # An abbreviation that works today would break when a flag is added.
         layout = argparse.RawDescriptionHelpFormatter
         super().__init__(allow_abbrev=False, formatter_class=layout, **settings)
+        self.set_defaults(outputs=(), replaces_unasked=lambda path: False)
+
+    def add_output(self, flag: str, **settings: Any) -> None:
+        """A flag that names a file to be written."""
+        if not (outputs := self.get_default("outputs")):
+            add_force(self)
+        action = self.add_argument(flag, type=Path, metavar="FILE", **settings)
+        self.set_defaults(outputs=(*outputs, action.dest))
+
+    def arguments_in(self, words: list[str]) -> argparse.Namespace:
+        """Their `stated` names each flag that differs from its default, by its destination."""
+        arguments = self.parse_args(words)
+        arguments.stated = {
+            each.dest: each.option_strings[0]
+            for each in self._actions
+            if each.option_strings and getattr(arguments, each.dest, each.default) != each.default
+        }
+        return arguments
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
@@ -190,6 +216,12 @@ def given(kind: Any, arguments: argparse.Namespace) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
+def refuse(arguments: argparse.Namespace, names: Iterable[str], why: str) -> None:
+    """Refuse any of these flags, named by their destinations, rather than pass over it."""
+    if unused := [arguments.stated[name] for name in names if name in arguments.stated]:
+        raise InputError(f"{why}; leave out {', '.join(unused)}")
+
+
 def opening(arguments: argparse.Namespace) -> Opening:
     baseline = str(arguments.baseline) if arguments.baseline else None
     return Opening(str(arguments.file), baseline, ReadOptions(**given(ReadOptions, arguments)))
@@ -236,13 +268,13 @@ def recording(arguments: argparse.Namespace) -> Recording:
         return as_chosen(loaded, chosen)
 
 
-def check_outputs(arguments: argparse.Namespace, *paths: Path | None) -> None:
-    """Before any work is done: no input, and nothing else unasked, may be overwritten."""
-    inputs = [getattr(arguments, name, None) for name in ("file", "baseline")]
-    named = (getattr(arguments, name, None) for name in ("pattern", "outline", "electrode_places"))
-    inputs += map(Path, filter(None, named))
-    for path in filter(None, paths):
-        if path.exists() and any(each and each.exists() and path.samefile(each) for each in inputs):
-            raise InputError(f"{path}: this is an input; choose another name for the output")
-        if path.is_file() and path.stat().st_size and not arguments.force:
-            raise InputError(f"{path}: exists; add --force to replace it")
+def claim_files(arguments: argparse.Namespace) -> None:
+    """Enter what a command's flags name as its inputs and outputs, before any work is done."""
+    for name in filter(None, (getattr(arguments, each, None) for each in _INPUTS)):
+        if Path(name).exists():  # a bench may be a built-in one
+            note_recording(Path(name))
+    if session := getattr(arguments, "session", None):
+        ledger.note_input(session)
+    outputs = [path for name in arguments.outputs if (path := getattr(arguments, name))]
+    agreed = [path for path in outputs if arguments.force or arguments.replaces_unasked(path)]
+    ledger.claim(outputs, agreed)

@@ -14,7 +14,6 @@ from eitgui.session.running.session import Session
 
 
 def _test_bench(arguments: Namespace) -> None:
-    flags.check_outputs(arguments, arguments.traffic, arguments.output)
     profile = profile_of(arguments)
     advice = wiring_advice(profile)
     if not arguments.wired:
@@ -43,13 +42,6 @@ def add_test_bench(parser: flags.Parser) -> None:
         help="the resistor; 100 to 500 suits",
     )
     add("--wired", action="store_true", help="the resistor is in place; do not ask")
-    add(
-        "--traffic",
-        type=Path,
-        default=Path("bench-test.txt"),
-        metavar="FILE",
-        help="for a bug report",
-    )
-    add("--output", type=Path, metavar="FILE", help="write the profile, with what the test found")
-    flags.add_force(parser)
+    parser.add_output("--traffic", default=Path("bench-test.txt"), help="for a bug report")
+    parser.add_output("--output", help="write the profile, with what the test found")
     parser.set_defaults(run=_test_bench)

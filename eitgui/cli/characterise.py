@@ -17,7 +17,7 @@ from eitgui.study.bench_figures import BenchFigures
 from eitgui.study.bench_report import (
     bench_lines,
     bench_record,
-    check_it_is_free,
+    claim_bench_report,
     write_bench_report,
 )
 from eitgui.study.empty_frames import load_frames, measured_figures
@@ -41,8 +41,13 @@ def _characterise(arguments: Namespace) -> None:
     require(bool(arguments.file) != bool(arguments.bench), "give a file or --bench, and not both")
     seconds, size = arguments.seconds_per_frame, flags.print_size(arguments)
     require(seconds is None or seconds > 0, "--seconds-per-frame must be above 0")
-    if arguments.output and not arguments.force:
-        check_it_is_free(arguments.output)
+    if arguments.bench:
+        why = "with --bench, the profile and the clock say all that"
+        flags.refuse(arguments, (*flags.OF_A_RECORDING, "seconds_per_frame"), why)
+    else:
+        flags.refuse(arguments, (*flags.PORTS, "frames"), "a file needs no instrument")
+    if arguments.output:
+        claim_bench_report(arguments.output, bool(arguments.bench), arguments.force)
     figures = _from_the_bench(arguments) if arguments.bench else _from_the_file(arguments)
     if arguments.output:
         write_bench_report(figures, arguments.output, size, with_frames=bool(arguments.bench))

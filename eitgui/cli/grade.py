@@ -18,7 +18,6 @@ def _printable(text: str) -> str:
 def _grade(arguments: Namespace) -> None:
     from tqdm import tqdm
 
-    flags.check_outputs(arguments, arguments.output)
     with tqdm(total=100, file=sys.stderr, disable=None, leave=False) as bar:
 
         def show(share: float) -> None:
@@ -45,7 +44,6 @@ def _grade(arguments: Namespace) -> None:
 
 def add_grade(parser: flags.Parser) -> None:
     parser.add_argument("folder", type=Path, metavar="FOLDER")
-    parser.add_argument("--output", type=Path, metavar="FILE", help="write .html, or else CSV")
-    flags.add_force(parser)
+    parser.add_output("--output", help="write .html, or else CSV")
     flags.add_json(parser)
     parser.set_defaults(run=_grade)

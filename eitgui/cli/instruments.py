@@ -5,7 +5,6 @@ import time
 from argparse import Namespace
 from contextlib import ExitStack
 from dataclasses import replace
-from pathlib import Path
 from typing import cast, get_args
 
 from drivers.emulators import DEVICES, driver_of
@@ -18,7 +17,7 @@ from eitgui.bench.listening import listen
 from eitgui.bench.placing import parse_placement
 from eitgui.bench.profile import Profile
 from eitgui.bench.simulated import SimulatedTank
-from eitgui.cli.arguments import Parser, add_force, at_least, check_outputs, number
+from eitgui.cli.arguments import Parser, at_least, number
 from eitgui.errors import InputError
 from eitgui.files.toml_settings import load_profile, save_profile
 from eitgui.settings import parse_number
@@ -41,7 +40,6 @@ def add_ports(parser: Parser) -> None:
 
 
 def _listen(arguments: Namespace) -> None:
-    check_outputs(arguments, arguments.output)
     profile = load_profile(arguments.bench)
     proposal = listen(replace(profile, source=replace(profile.source, port=arguments.port)))
     print(*(line[:100] for line in proposal.lines[:5]), sep="\n", file=sys.stderr)
@@ -54,9 +52,8 @@ def _listen(arguments: Namespace) -> None:
 def add_listen(parser: Parser) -> None:
     add = parser.add_argument
     add("port", help="of a board that is printing frames of the empty tank")
-    add("--output", required=True, type=Path, metavar="FILE", help="the profile to write")
+    parser.add_output("--output", required=True, help="the profile to write")
     add("--bench", default="stream", metavar="PROFILE", help="gives the tank and all the rest")
-    add_force(parser)
     parser.set_defaults(run=_listen)
 
 

@@ -13,9 +13,10 @@ from types import FrameType
 from drivers.errors import InstrumentError
 from eitgui.bench.endings import ENDING_SIGNALS
 from eitgui.cli import window
-from eitgui.cli.arguments import Parser
+from eitgui.cli.arguments import Parser, claim_files
 from eitgui.cli.console import complain, spell_out_what_cannot_be_printed
 from eitgui.errors import InputError
+from eitgui.formats import ledger
 from eitgui.notices import Listener
 from eitgui.version import VERSION
 
@@ -92,11 +93,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     spell_out_what_cannot_be_printed()
     command = words.pop(0) if words and words[0] in _COMMANDS else None
-    with _leaving_cleanly(), closing(Listener(partial(complain, "Warning:"))):
+    with _leaving_cleanly(), closing(Listener(partial(complain, "Warning:"))), ledger.run():
         try:
-            arguments = _parser(command).parse_args(words)
+            arguments = _parser(command).arguments_in(words)
+            claim_files(arguments)
             arguments.run(arguments)
             sys.stdout.flush()
+        except ledger.ExistsError as error:
+            complain(f"eitgui: {error}; add --force to replace it, or choose another name")
+            return UNUSABLE_INPUT
         except (InputError, InstrumentError) as error:
             complain("eitgui:", error)
             return UNUSABLE_INPUT if isinstance(error, InputError) else INSTRUMENT_FAULT

@@ -277,5 +277,5 @@ def add_measure(parser: Parser) -> None:
     add("--refine", nargs="?", const="shape", choices=("shape", "material"),
         help="go on with this object, for its shape or its material")  # fmt: skip
     add("--note", metavar="TEXT", help="to keep in the session")
-    add("--traffic", type=Path, metavar="FILE", help="save the serial traffic")
+    parser.add_output("--traffic", help="save the serial traffic")
     parser.set_defaults(run=_measure)

@@ -2,7 +2,6 @@
 
 from argparse import Namespace
 from dataclasses import replace
-from pathlib import Path
 
 from eitgui.cli import arguments as flags
 from eitgui.errors import InputError
@@ -14,7 +13,6 @@ from eitgui.writers.readings import export_readings
 
 
 def _simulate(arguments: Namespace) -> None:
-    flags.check_outputs(arguments, arguments.output)
     profile = load_profile(arguments.bench)
     if not profile.is_simulated:
         raise InputError(f"{arguments.bench}: this is not a simulated bench")
@@ -43,7 +41,6 @@ def add_simulate(parser: flags.Parser) -> None:
     add = parser.add_argument
     add("--bench", default="simulated", metavar="PROFILE")
     add("--angles", type=flags.number, nargs="+", default=[0, 90, 270, 180, 45], help="of a probe")
-    add("--output", type=Path, required=True, metavar="FILE")
-    flags.add_force(parser)
+    parser.add_output("--output", required=True)
     flags.add_seed(parser)
     parser.set_defaults(run=_simulate)

@@ -95,7 +95,6 @@ def _check_endings(arguments: Namespace) -> None:
 
 
 def _solve(arguments: Namespace) -> None:
-    flags.check_outputs(arguments, arguments.output, *_exports(arguments))
     _check_endings(arguments)
     size = flags.print_size(arguments)
     recording = whole = flags.recording(arguments)
@@ -139,13 +138,12 @@ def add_solve(parser: Parser) -> None:
     add("--method", choices=get_args(Method), default="bayes")
     add("--step-size", type=flags.number, default=NewtonSettings.step_size, help="for newton")
     add("--cutoff", type=flags.number, default=NewtonSettings.cutoff, help="for newton")
-    add("--output", type=Path, metavar="FILE", help="write the estimate: .json, or else CSV")
-    add("--export-readings", type=Path, metavar="FILE", help=".csv, .xlsx, .mat or .npz")
-    add("--export-figure", type=Path, metavar="FILE", help="the answer: .pdf, .svg or .png")
+    parser.add_output("--output", help="write the estimate: .json, or else CSV")
+    parser.add_output("--export-readings", help=".csv, .xlsx, .mat or .npz")
+    parser.add_output("--export-figure", help="the answer: .pdf, .svg or .png")
     flags.add_print_size(parser)
-    add("--export-image", type=Path, metavar="FILE", help="write the difference image, as CSV")
-    add("--export-samples", type=Path, metavar="FILE", help="write the posterior's samples")
-    flags.add_force(parser)
+    parser.add_output("--export-image", help="write the difference image, as CSV")
+    parser.add_output("--export-samples", help="write the posterior's samples")
     flags.add_seed(parser)
     flags.add_json(parser)
     parser.set_defaults(run=_solve)
@@ -180,12 +178,15 @@ def add_replay(parser: Parser) -> None:
     parser.set_defaults(run=_replay)
 
 
+def _is_a_report(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with naming(path), path.open("rb") as file:
+        return REPORT_MARK.encode() in file.read(400)
+
+
 def _report(arguments: Namespace) -> None:
-    output = arguments.output
-    with naming(output):
-        replaces_report = output.is_file() and REPORT_MARK.encode() in output.read_bytes()[:400]
-    arguments.force |= replaces_report
-    flags.check_outputs(arguments, output)
+    output, replaces_report = arguments.output, arguments.output.is_file()
     recording = flags.recording(arguments)
     with naming(arguments.file):
         recording = recording.only(arguments.frame)
@@ -196,7 +197,6 @@ def _report(arguments: Namespace) -> None:
 
 def add_report(parser: Parser) -> None:
     flags.add_file(parser)
-    parser.add_argument("--output", type=Path, default=Path("report.html"), metavar="FILE")
-    flags.add_force(parser)
+    parser.add_output("--output", default=Path("report.html"))
     flags.add_seed(parser)
-    parser.set_defaults(run=_report)
+    parser.set_defaults(run=_report, replaces_unasked=_is_a_report)

@@ -3,7 +3,8 @@
 import json
 import sys
 from argparse import Namespace
-from contextlib import redirect_stdout
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import replace
 from pathlib import Path
 from typing import get_args
@@ -25,7 +26,9 @@ from eitgui.study.summary import run_records, summary_of
 from eitgui.study.typed_plan import read_runs
 from eitgui.study.writing import write_results
 
-_OF_A_NEW_STUDY = ("object", "place", "line", "grid", "repeats", "shuffle", "whole_frames")
+_PLACES = ("object", "place", "line", "grid")
+_OF_A_BENCH = ("repeats", "shuffle", "whole_frames", "baseline_every")
+_OF_A_NEW_STUDY = (*_PLACES, *_OF_A_BENCH, *flags.OF_A_RECORDING, "bench", "output", "seed")
 
 
 def _planned_runs(arguments: Namespace, profile: Profile) -> list[Run]:
@@ -44,6 +47,7 @@ def _planned_runs(arguments: Namespace, profile: Profile) -> list[Run]:
 def _new_study(arguments: Namespace) -> Study:
     profile = profile_of(arguments) if arguments.bench else None
     if arguments.plan:
+        flags.refuse(arguments, _PLACES, "the table gives the objects and their places")
         runs = list(read_runs(arguments.plan))
     elif profile:
         runs = _planned_runs(arguments, profile)
@@ -57,14 +61,13 @@ def _new_study(arguments: Namespace) -> Study:
             else "names no file; add a column file, or --bench"
         )
         raise InputError(f"{arguments.plan}: it {why}")
-    if of_files and (arguments.repeats or arguments.shuffle):
-        raise InputError("recordings cannot be repeated or shuffled")
+    if profile:
+        why = "with --bench, the tank and the assumptions are stated in the profile"
+        flags.refuse(arguments, flags.OF_A_RECORDING, why)
+    else:
+        flags.refuse(arguments, _OF_A_BENCH, "the recordings have been made already")
     if arguments.baseline:
         runs = [replace(e, baseline=e.baseline or str(arguments.baseline.absolute())) for e in runs]
-    options = ReadOptions(**flags.given(ReadOptions, arguments))
-    assumptions = Assumptions(**flags.given(Assumptions, arguments))
-    if profile and (options, assumptions) != (ReadOptions(), Assumptions()):
-        raise InputError("with --bench, the tank and the assumptions are stated in the profile")
     seed = arguments.seed or 0
     return Study(
         name=(arguments.plan or arguments.output or Path("Study")).absolute().stem,
@@ -75,12 +78,18 @@ def _new_study(arguments: Namespace) -> Study:
         if arguments.baseline_every is None
         else arguments.baseline_every,
         whole_frames=arguments.whole_frames,
-        options=options,
-        assumptions=assumptions,
+        options=ReadOptions(**flags.given(ReadOptions, arguments)),
+        assumptions=Assumptions(**flags.given(Assumptions, arguments)),
     )
 
 
 def _as_amended(study: Study, arguments: Namespace) -> Study:
+    if not (arguments.leave_out or arguments.redo):
+        flags.refuse(arguments, ["reason"], "no run is left out or redone")
+    if not study.needs_an_operator:
+        flags.refuse(arguments, flags.PORTS, "this study uses no instrument")
+    for name in arguments.bring_back:
+        study = study.bringing_back(name)
     for name in arguments.leave_out:
         study = study.leaving_out(name, arguments.reason)
     for name in arguments.redo:
@@ -89,33 +98,26 @@ def _as_amended(study: Study, arguments: Namespace) -> Study:
     return replace(study, compare=compare, readings=arguments.readings or study.readings)
 
 
-def _study_and_folder(arguments: Namespace) -> tuple[Study, StudyFolder | None]:
+@contextmanager
+def _study_and_folder(arguments: Namespace) -> Iterator[tuple[Study, StudyFolder | None]]:
+    """The folder is held meanwhile. Whatever is refused leaves it as it was."""
     if arguments.plan and is_a_study(arguments.plan):
-        stated = [each for each in _OF_A_NEW_STUDY if getattr(arguments, each)]
-        stated += [
-            e
-            for e in ("bench", "output", "seed", "baseline_every")
-            if getattr(arguments, e) is not None
-        ]
-        if stated:
-            raise InputError(
-                f"this study is planned already; leave out --{stated[0].replace('_', '-')}"
-            )
-        folder = StudyFolder.at(arguments.plan)
-        study = folder.load()
-    elif arguments.output:
-        folder = StudyFolder.at(arguments.output)
-        if arguments.plan and folder.would_write_over(arguments.plan):
-            raise InputError(f"{arguments.plan}: this is an input; choose another folder or name")
-        study = folder.begin(_new_study(arguments), may_replace=arguments.force)
+        flags.refuse(arguments, _OF_A_NEW_STUDY, "this study is planned already")
+        folder, planned = StudyFolder.at(arguments.plan), None
+        folder.load()  # before a folder is made for a name that was mistyped
     else:
-        study = _as_amended(_new_study(arguments), arguments)
-        study.check_it_can_be_run()
-        if study.needs_an_operator:
-            raise InputError("give --output, the folder that is to keep the readings")
-        return study, None
-    folder.save(study := _as_amended(study, arguments))
-    return study, folder
+        planned = _new_study(arguments)
+        planned.check_it_can_be_run()
+        if not arguments.output:
+            if planned.needs_an_operator:
+                raise InputError("give --output, the folder that is to keep the readings")
+            yield _as_amended(planned, arguments), None
+            return
+        folder = StudyFolder.at(arguments.output)
+    with folder.held():
+        study = folder.continued(planned, arguments.force) if planned else folder.load()
+        folder.save(study := _as_amended(study, arguments), arguments.force)
+        yield study, folder
 
 
 def _measure(study: Study, folder: StudyFolder, arguments: Namespace) -> None:
@@ -148,13 +150,14 @@ def _print(results: Results, as_json: bool) -> None:
 
 
 def _study(arguments: Namespace) -> None:
-    size, (study, folder) = flags.print_size(arguments), _study_and_folder(arguments)
-    if folder and study.needs_an_operator and not arguments.no_measuring:
-        _measure(study, folder, arguments)
-    with progress_bar() as progress:
-        results = results_of(study, folder, progress)
-    if folder:
-        write_results(results, folder.path, size)
+    size = flags.print_size(arguments)
+    with _study_and_folder(arguments) as (study, folder):
+        if folder and study.needs_an_operator and not arguments.no_measuring:
+            _measure(study, folder, arguments)
+        with progress_bar() as progress:
+            results = results_of(study, folder, progress)
+        if folder:
+            write_results(results, folder.path, size)
     _print(results, arguments.json)
 
 
@@ -166,6 +169,7 @@ def add_study(parser: flags.Parser) -> None:
     add("--compare", choices=get_args(plan.Method), nargs="*", help="methods, side by side")
     add("--readings", type=flags.at_least(1), metavar="N", help="for chosen and random; else 10")
     add("--leave-out", action="append", default=[], metavar="RUN")
+    add("--bring-back", action="append", default=[], metavar="RUN", help="that was left out")
     add("--redo", action="append", default=[], metavar="RUN", help="it is taken again at the end")
     add("--reason", default="", metavar="TEXT", help="for leaving out or redoing")
     add("--no-measuring", action="store_true", help="write the sheet, and the results so far")

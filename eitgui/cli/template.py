@@ -1,7 +1,6 @@
 """A drilling template for a profile's beaker."""
 
 from argparse import Namespace
-from pathlib import Path
 
 from eitgui.cli import arguments as flags
 from eitgui.files.toml_settings import load_profile
@@ -10,7 +9,6 @@ from eitgui.writers.template import USUAL_WALL_MM, render_template
 
 
 def _template(arguments: Namespace) -> None:
-    flags.check_outputs(arguments, arguments.output)
     profile, outside_mm = load_profile(arguments.bench), arguments.outside_mm
     if outside_mm is None:
         outside_mm = 2 * (profile.tank.radius_mm + arguments.wall_mm)
@@ -24,6 +22,5 @@ def add_template(parser: flags.Parser) -> None:
     add("--bench", default="staggered-beaker", metavar="PROFILE")
     add("--outside-mm", type=flags.number, metavar="MM", help="the beaker's outer diameter")
     add("--wall-mm", type=flags.number, default=USUAL_WALL_MM, help="or the wall's thickness")
-    add("--output", type=Path, required=True, metavar="FILE", help="a page of HTML")
-    flags.add_force(parser)
+    parser.add_output("--output", required=True, help="a page of HTML")
     parser.set_defaults(run=_template)

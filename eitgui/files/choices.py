@@ -12,7 +12,7 @@ import numpy as np
 
 from eitgui.errors import InputError
 from eitgui.files.opening import Opening
-from eitgui.formats.disk import state_folder, write_text
+from eitgui.formats.disk import replace_whole, state_folder
 from eitgui.inference.assumptions import PRIOR_NAMES, Assumptions
 from eitgui.notices import notify
 from eitgui.physics.readings import Readings
@@ -63,7 +63,8 @@ class Choices:
         path = _store(self.opening.path)
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
-            write_text(path, json.dumps(to_table(replace(self, opening=self.opening.resolved()))))
+            table = to_table(replace(self, opening=self.opening.resolved()))
+            replace_whole(path, json.dumps(table).encode())
         except (OSError, InputError) as error:
             notify(f"Your choices for this file will not be remembered: {error}")
 

@@ -1,5 +1,6 @@
 """Open any recording, telling its format by content."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import numpy as np
 from eitgui.errors import InputError
 from eitgui.files.session_file import is_session, read_session
 from eitgui.files.stated_tank import in_the_tank, stated_tank
-from eitgui.formats import own_copy, vectors
+from eitgui.formats import ledger, own_copy, vectors
 from eitgui.formats.arrays import Arrays
 from eitgui.formats.disk import decode_text, naming, read_bytes
 from eitgui.formats.frames import Frames, with_baseline
@@ -123,6 +124,14 @@ class _Reader:
 
 def read_content(path: Path, options: ReadOptions) -> Content:
     return _Reader(options).read(path)
+
+
+def note_recording(path: Path) -> None:
+    """Enter a recording's files as inputs of the run, ahead of reading them."""
+    ledger.note_input(path)
+    with suppress(InputError, OSError):  # reading it will say what is wrong
+        for name in bundles.the_recording(bundles.folder_members(path)) if path.is_dir() else ():
+            ledger.note_input(path / name)
 
 
 def _read_pattern(path: Path, electrodes: int | None) -> Pattern:

@@ -37,7 +37,7 @@ def _load(kind: type[T], source: Path | str, folder: str) -> T:
     with naming(path):
         if not path.exists():
             raise InputError(f"no such file; the built-in ones are {', '.join(built_in(folder))}")
-        content = read_bytes(path)
+        content = read_bytes(path, document=kind.__name__)
         text = decode_text(content)
         _check_code_page(content, text)
         try:

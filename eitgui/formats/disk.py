@@ -12,6 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from eitgui.errors import InputError
+from eitgui.formats import ledger
 
 MOST_BYTES = 100_000_000
 MOST_ROWS = 200_000
@@ -52,7 +53,9 @@ def naming(path: Path | str) -> Iterator[None]:
         raise InputError(f"{path}: {error.strerror or error}") from None
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, document: str = "") -> bytes:
+    """Read an input of the run. `document` is as for `ledger.claim`."""
+    ledger.note_input(path, document)
     too_large = InputError(f"the file is over the limit of {MOST_BYTES // 10**6} MB")
     if path.stat().st_size > MOST_BYTES:
         raise too_large
@@ -121,7 +124,8 @@ def patiently(action: Callable[[], object]) -> None:
     action()
 
 
-def _replace_whole(path: Path, content: bytes) -> None:
+def replace_whole(path: Path, content: bytes) -> None:
+    """Write one of the program's own files. If that fails, the old one is as it was."""
     draft = path.with_name(f".{os.getpid()}-{threading.get_ident()}.part")
     try:
         with draft.open("wb") as file:
@@ -137,16 +141,20 @@ def _replace_whole(path: Path, content: bytes) -> None:
 
 
 def write_bytes(path: Path, content: bytes) -> None:
-    """If it fails, the file that was there is as it was."""
+    """Write an output of the run. If that fails, the file that was there is as it was."""
     with naming(path):
-        if path.is_file():
-            with path.open("rb") as existing:
-                if b'"eitsession"' in existing.read(32):
-                    raise InputError("holds a session, which is never overwritten")
-        elif path.exists():  # a pipe or a device, which must stay one
+        ledger.check_output(path)
+        if path.exists() and not path.is_file():  # a pipe or a device, which must stay one
             path.write_bytes(content)
-            return
-        _replace_whole(Path(os.path.realpath(path)), content)
+        else:
+            replace_whole(Path(os.path.realpath(path)), content)
+
+
+def discard(path: Path) -> None:
+    """Delete an output that is out of date."""
+    with naming(path):
+        ledger.check_output(path)
+        patiently(lambda: path.unlink(missing_ok=True))
 
 
 def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from eitgui.errors import InputError
-from eitgui.formats.disk import naming, write_text
+from eitgui.formats import ledger
+from eitgui.formats.disk import discard, naming, write_text
 from eitgui.formats.options import LEAD_ROLES
 from eitgui.physics.arrays import Floats
 from eitgui.study.bench_figures import STANDS_OUT, BenchFigures
@@ -22,17 +22,7 @@ from eitgui.writers.readings import export_readings
 from eitgui.writers.report import filled_page
 from eitgui.writers.tables import write_table
 
-STEMS = (
-    "snr",
-    "accuracy",
-    "reciprocity",
-    "allan",
-    "drift",
-    "smallest",
-    "channels",
-    "frames",
-    "report",
-)
+_DRAWINGS = ("snr", "accuracy", "reciprocity", "allan", "drift", "smallest")
 
 
 def _median(values: Floats) -> float | None:
@@ -209,6 +199,9 @@ def write_bench_report(
     drawings = bench_drawings(figures)
     for name, drawing in drawings.items():
         drawing.save_as_each(folder / name, size)
+    for name in set(_DRAWINGS) - set(drawings):  # an earlier report's
+        for ending in printing.ENDINGS:
+            discard(folder / (name + ending))
     page = filled_page(
         "findings.html",
         title=f"The bench: {figures.recording.name}",
@@ -220,6 +213,9 @@ def write_bench_report(
     write_text(folder / "report.html", page)
 
 
-def check_it_is_free(folder: Path) -> None:
-    if there := [each.name for each in folder.glob("*") if each.stem in STEMS]:
-        raise InputError(f"{folder}: holds {there[0]} already; choose another folder")
+def claim_bench_report(folder: Path, with_frames: bool, may_replace: bool = False) -> None:
+    names = ["channels.csv", "allan.csv", "smallest.csv", "report.html"]
+    names += ["frames.xlsx"] * with_frames
+    names += [drawing + ending for drawing in _DRAWINGS for ending in printing.ENDINGS]
+    outputs = [folder / name for name in names]
+    ledger.claim(outputs, outputs * may_replace)

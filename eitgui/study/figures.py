@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from eitgui.formats.disk import write_bytes
+from eitgui.notices import notify
 from eitgui.physics.placement import rim_point
 from eitgui.study.plan import Study, place_numbers
 from eitgui.study.results import Layout, Results
@@ -111,6 +112,9 @@ def write_sheet(study: Study, path: Path) -> None:
     """A PDF at true size. A tank that is larger than a page takes several, which overlap."""
     from matplotlib.backends.backend_pdf import PdfPages
 
+    if not study.fits_a_sheet:  # an earlier release let such a study be planned
+        notify("This tank is too large for a sheet of its places, so none is written.")
+        return
     tank, stream = Results(study, {}).tank, io.BytesIO()
     assert tank is not None
     page, printed = np.array(_PAGE_MM), np.array(_PRINTED_MM)

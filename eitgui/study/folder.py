@@ -1,23 +1,34 @@
-"""The folder that holds a study: its plan, and what has been measured or simulated so far."""
+"""The folder that holds a study. It belongs to one plan, and to one process at a time."""
 
 import json
 import os
-from collections.abc import Callable
+import threading
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any, BinaryIO
 
+from drivers.locks import lock
 from eitgui.errors import InputError
-from eitgui.formats.disk import decode_text, naming, read_bytes, write_text
+from eitgui.files.load import note_recording
+from eitgui.formats import ledger
+from eitgui.formats.disk import decode_text, discard, naming, read_bytes, write_text
 from eitgui.session.journal.file import decode
 from eitgui.session.journal.state import SessionState
 from eitgui.settings import from_table, to_table
-from eitgui.study.plan import STUDY_VERSION, Study
+from eitgui.study.plan import STUDY_VERSION, Study, reason_in
+from eitgui.writers.printing import ENDINGS
 
 PLAN, JOURNAL, SIMULATED = "study.json", "bench.eitsession", "simulated.jsonl"
 REPORT, SHEET = "report.html", "sheet.pdf"
-# Whatever has one of these names, with any ending, may be written over in a study's folder.
-OWN_STEMS = ("runs", "groups", "places", "distances", "methods", "errors", "report", "sheet")
-_FORMAT = "eitstudy"
+SUMMARIES = ("groups", "places", "distances", "methods")
+_LOCK, _FORMAT = ".study.lock", "eitstudy"
+
+_turn = threading.Lock()
+_locks: dict[Path, BinaryIO] = {}  # the window's dialog, its session and its worker share one
+_holders = Counter[Path]()
 
 
 def is_a_study(path: Path) -> bool:
@@ -26,15 +37,39 @@ def is_a_study(path: Path) -> bool:
 
 def _with_files(study: Study, change: Callable[[str], str]) -> Study:
     runs = (
-        replace(e, file=change(e.file), baseline=e.baseline and change(e.baseline)) if e.file else e
-        for e in study.runs
+        replace(
+            run,
+            file=run.file and change(run.file),
+            baseline=run.baseline and change(run.baseline),
+            options=run.options and run.options.with_files(change),
+        )
+        for run in study.runs
     )
     return replace(study, runs=tuple(runs), options=study.options.with_files(change))
 
 
-def _as_first_planned(study: Study, runs: int) -> Study:
-    first = tuple(replace(each, left_out="") for each in study.runs[:runs])
-    return replace(study, name="", runs=first, compare=(), readings=1)
+def _study_in(table: Any) -> Study:
+    if not isinstance(table, dict) or table.pop("format", None) != _FORMAT:
+        raise InputError("line 1 does not start a study")
+    if (version := table.get("version")) not in range(1, STUDY_VERSION + 1):
+        raise InputError(f"this is a version {version} study; update eitgui to open it")
+    study = from_table(Study, table | {"version": STUDY_VERSION})
+    if version == 1:  # it took a table's "no" for a reason
+        runs = (replace(run, left_out=reason_in(run.left_out)) for run in study.runs)
+        return replace(study, runs=tuple(runs))
+    return study
+
+
+def _locked(folder: Path) -> BinaryIO:
+    with naming(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        file = (folder / _LOCK).open("ab")
+    try:
+        lock(file.fileno())
+    except OSError:
+        file.close()
+        raise InputError(f"{folder}: another program is working on this study") from None
+    return file
 
 
 @dataclass(frozen=True)
@@ -50,8 +85,32 @@ class StudyFolder:
     def journal(self) -> Path:
         return self.path / JOURNAL
 
-    def would_write_over(self, path: Path) -> bool:
-        return path.stem in OWN_STEMS and path.resolve().parent == self.path.resolve()
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        """Keep every other process out. Raises `InputError` if one is there already."""
+        folder = self.path.resolve()
+        with _turn:
+            if folder not in _locks:
+                _locks[folder] = _locked(folder)
+            _holders[folder] += 1
+        try:
+            yield
+        finally:
+            with _turn:
+                _holders[folder] -= 1
+                if not _holders[folder]:
+                    _locks.pop(folder).close()
+                    if not is_a_study(folder):  # it was refused, and is the user's own
+                        with suppress(OSError):
+                            (folder / _LOCK).unlink()
+
+    def _outputs(self, study: Study) -> list[Path]:
+        figures = ["places", "errors"] + ["methods"] * (len(study.methods) > 1)
+        names = [PLAN, REPORT, "methods.txt", "runs.csv", *(f"{e}.csv" for e in SUMMARIES)]
+        names += [figure + ending for figure in figures for ending in ENDINGS]
+        if study.profile:
+            names.append(SHEET if study.needs_an_operator else SIMULATED)
+        return [self.path / name for name in names]
 
     def _from_here(self, name: str) -> str:
         """So that the folder and its recordings can move together."""
@@ -60,42 +119,46 @@ class StudyFolder:
         except ValueError:  # on another drive
             return name
 
+    def _resolved(self, study: Study) -> Study:
+        return _with_files(study, lambda name: str((self.path / name).resolve()))
+
     def load(self) -> Study:
         with naming(self.path / PLAN):
             try:
-                table = json.loads(decode_text(read_bytes(self.path / PLAN)))
+                table = json.loads(decode_text(read_bytes(self.path / PLAN, _FORMAT)))
             except json.JSONDecodeError as error:
                 raise InputError(f"line {error.lineno} is damaged: {error.msg}") from None
-            if not isinstance(table, dict) or table.pop("format", None) != _FORMAT:
-                raise InputError("line 1 does not start a study")
-            if (version := table.get("version")) != STUDY_VERSION:
-                raise InputError(f"this is a version {version} study; update eitgui to open it")
-            return _with_files(from_table(Study, table), lambda e: str((self.path / e).resolve()))
+            return self._resolved(_study_in(table))
 
-    def save(self, study: Study) -> None:
-        with naming(self.path):
-            self.path.mkdir(parents=True, exist_ok=True)
-        table = to_table(_with_files(study, self._from_here))
-        write_text(self.path / PLAN, json.dumps({"format": _FORMAT, **table}, indent=1) + "\n")
+    def save(self, study: Study, may_replace: bool = False) -> None:
+        """Claim all that this study will write, and drop what only the last one did."""
+        with self.held():
+            old = self.load() if is_a_study(self.path) else None
+            own, outputs = self._outputs(old) if old else [], self._outputs(study)
+            stale = [each for each in own if each not in outputs]
+            for name in study.files:
+                note_recording(Path(name))
+            ledger.claim(outputs + stale, own + outputs * may_replace, _FORMAT)
+            for each in stale:
+                discard(each)
+            table = {"format": _FORMAT, **to_table(_with_files(study, self._from_here))}
+            write_text(self.path / PLAN, json.dumps(table, indent=1) + "\n")
 
-    def begin(self, study: Study, may_replace: bool = False) -> Study:
-        """A study that is here already goes on, if it is this one. No measurement is replaced."""
+    def continued(self, study: Study, may_replace: bool = False) -> Study:
+        """This study as it stands here, if it is here. No measurement is ever replaced."""
+        study = self._resolved(_with_files(study, os.path.abspath))
+        if is_a_study(self.path) and (same := study.continuing(self.load())):
+            return same
+        if self.journal.exists():
+            raise InputError(f"{self.path}: holds another study's readings; choose another folder")
+        if is_a_study(self.path) and not may_replace:
+            raise ledger.ExistsError(f"{self.path}: holds another study")
+        return study
+
+    def begin(self, study: Study) -> Study:
         study.check_it_can_be_run()
-        if not (self.path / PLAN).exists():
-            there = [
-                e.name for e in self.path.glob("*") if e.stem in OWN_STEMS or e == self.journal
-            ]
-            if there and (not may_replace or JOURNAL in there):
-                raise InputError(f"{self.path}: holds {there[0]} already; choose another folder")
-        elif (old := self.load()).profile is None and study.profile is None:
-            reasons = {each.name: each.left_out for each in old.runs}
-            runs = (replace(e, left_out=e.left_out or reasons.get(e.name, "")) for e in study.runs)
-            study = replace(study, runs=tuple(runs))
-        elif _as_first_planned(old, len(study.runs)) == _as_first_planned(study, len(study.runs)):
-            study = replace(old, compare=study.compare, readings=study.readings)
-        elif self.journal.exists() or not may_replace:
-            raise InputError(f"{self.path}: holds another study; choose another folder")
-        self.save(study)
+        with self.held():
+            self.save(study := self.continued(study))
         return study
 
     def state(self) -> SessionState | None:

@@ -1,6 +1,7 @@
 """A study on a real bench: one session, with an object for each run."""
 
 from collections.abc import Callable
+from contextlib import ExitStack
 from functools import partial
 
 from eitgui.bench.profile import Profile
@@ -29,12 +30,20 @@ class StudySession(Session):
     has_a_plan = True
 
     def __init__(self, folder: StudyFolder, profile: Profile | None = None) -> None:
-        self.folder, self.study = folder, folder.load()
-        super().__init__(
-            profile or (None if folder.state() else self.study.profile), folder.journal
-        )
+        self.folder, self._holding = folder, ExitStack()
+        with ExitStack() as on_failure:
+            on_failure.enter_context(folder.held())
+            self.study = folder.load()
+            super().__init__(
+                profile or (None if folder.state() else self.study.profile), folder.journal
+            )
+            self._holding = on_failure.pop_all()
         self.seed = self.study.seed
         self.follow_the_plan()
+
+    def close(self) -> None:
+        with self._holding:
+            super().close()
 
     def follow_the_plan(self) -> None:
         """As it now stands in the folder. A run that was begun may have been left out since."""

@@ -1,5 +1,6 @@
 """What a study is to measure: which object goes where, and in what order."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -18,10 +19,18 @@ from eitgui.physics.wall import Wall
 from eitgui.truth import Truth
 from eitgui.wording.materials import parse_description
 
-STUDY_VERSION = 1
+STUDY_VERSION = 2
 MOST_RUNS = 100_000
+WIDEST_TANK_MM = 2000.0  # its sheet of places takes 150 pages
 Method = Literal["bayes", "direct", "newton", "chosen", "random", "all"]
 _CLEARANCE = 0.05  # tank radii, between the wall and an object on a grid
+_NO = re.compile(r"no?|f(alse)?|0([.,]0*)?|[-–—]|none|n/?a|nan|nein|falsch|non|faux|falso", re.I)
+_YES = re.compile(r"y(es)?|t(rue)?|1([.,]0*)?|x|ja|wahr|oui|vrai", re.I)
+
+
+def reason_in(cell: str) -> str:
+    """Why a run is left out, from a cell that may only say yes or no. Empty if it is not."""
+    return "" if _NO.fullmatch(cell) else "no reason was given" if _YES.fullmatch(cell) else cell
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +49,9 @@ class Run:
     baseline: str = ""
     frame: int | None = None
     radius_mm: float | None = None
+    options: ReadOptions | None = None  # its own, in place of the study's
     left_out: str = ""  # the reason, if it is
+    table_leaves_it_out: bool = False  # so that clearing its cell brings it back
 
     def __post_init__(self) -> None:
         require(bool(self.name.strip()), "a run needs a name")
@@ -50,6 +61,10 @@ class Run:
     @property
     def place_mm(self) -> complex | None:
         return None if self.x_mm is None else complex(self.x_mm, self.y_mm or 0.0)
+
+    @property
+    def as_planned(self) -> "Run":
+        return replace(self, left_out="", table_leaves_it_out=False)
 
     def truth(self, wall: Wall, radius_mm: float) -> Truth | None:
         if self.place_mm is None:
@@ -99,8 +114,51 @@ class Study:
     def needs_an_operator(self) -> bool:
         return self.profile is not None and not self.profile.is_simulated
 
+    @property
+    def files(self) -> set[str]:
+        """All that its runs are read from."""
+        options = [self.options, *(run.options for run in self.runs if run.options)]
+        named = {name for run in self.runs for name in (run.file, run.baseline) if name}
+        return named.union(*(each.files.values() for each in options))
+
+    @property
+    def fits_a_sheet(self) -> bool:
+        tank = self.profile and self.profile.tank
+        return not tank or 2 * tank.radius_mm * max(tank.wall.half_sides) <= WIDEST_TANK_MM
+
+    def continuing(self, old: "Study") -> "Study | None":
+        """This plan with what has been left out or redone since; None if `old` is another.
+
+        A table of recordings may have gained rows, and its column left_out may have changed.
+        """
+        settled = replace(old, name=self.name, compare=self.compare, readings=self.readings)
+        earlier = {run.name: run for run in old.runs}
+        planned = {run.name: run.as_planned for run in self.runs}
+        redone = [run for run in old.runs if run.name not in planned]
+        may_grow = self.profile is None and self.name == old.name
+        is_same = (
+            replace(settled, runs=self.runs) == self
+            and all(old._first_try_of(run) for run in redone)
+            and all(planned.get(e.name, e.as_planned) == e.as_planned for e in old.runs)
+            and (may_grow or list(planned) == list(earlier)[: len(planned)])
+        )
+        if not is_same:
+            return None
+        amended = {e.name: e for e in old.runs if e.left_out and not e.table_leaves_it_out}
+        runs = [run if run.left_out else amended.get(run.name, run) for run in self.runs]
+        return replace(self, runs=(*runs, *redone))
+
+    def _first_try_of(self, run: Run) -> Run | None:
+        """The run that this one redoes."""
+        name = re.sub(r"-again(-\d+)?$", "", run.name)
+        return next((e for e in self.runs if e.name == name and e is not run), None)
+
     def check_it_can_be_run(self) -> None:
         profile = self.profile
+        require(
+            self.fits_a_sheet,
+            f"a study's tank may be {WIDEST_TANK_MM / 1000:g} m across at most; is its size in mm?",
+        )
         alike = {(e.place_mm, e.across_mm, e.material, e.form): e for e in reversed(self.runs)}
         for run in alike.values() if profile else ():
             assert profile is not None
@@ -117,22 +175,29 @@ class Study:
                 return run
         raise InputError(f"no run is called {name}")
 
-    def leaving_out(self, name: str, reason: str) -> "Study":
-        if not reason.strip():
-            raise InputError("give the reason; it is kept with the study")
+    def _with_reason(self, name: str, reason: str) -> "Study":
         old = self.run_named(name)
-        runs = (replace(old, left_out=reason.strip()) if e is old else e for e in self.runs)
+        runs = (replace(old.as_planned, left_out=reason) if e is old else e for e in self.runs)
         return replace(self, runs=tuple(runs))
 
+    def leaving_out(self, name: str, reason: str) -> "Study":
+        require(bool(reason.strip()), "give the reason; it is kept with the study")
+        return self._with_reason(name, reason.strip())
+
+    def bringing_back(self, name: str) -> "Study":
+        return self._with_reason(name, "")
+
     def redoing(self, name: str, reason: str) -> "Study":
-        """The run is left out, and one like it is added at the end."""
+        """The run is left out, and one like it is added at the end. Asking twice adds one."""
         if self.profile is None:
             raise InputError("a recording cannot be redone; leave it out, and add another row")
-        taken = {each.name for each in self.runs}
-        names = (f"{name}-again" + f"-{number}" * (number > 1) for number in count(1))
-        again = replace(self.run_named(name), name=next(e for e in names if e not in taken))
+        taken, old = {each.name for each in self.runs}, self.run_named(name)
         runs = self.leaving_out(name, reason).runs
-        return replace(self, runs=(*runs, replace(again, left_out="")))
+        if old.left_out == reason.strip() and f"{name}-again" in taken:
+            return self
+        names = (f"{name}-again" + f"-{number}" * (number > 1) for number in count(1))
+        again = replace(old.as_planned, name=next(e for e in names if e not in taken))
+        return replace(self, runs=(*runs, again))
 
 
 def line(start_mm: complex, end_mm: complex, places: float) -> list[complex]:

@@ -75,9 +75,7 @@ class _Simulated:
         self._settings = repr((VERSION, to_table(replace(study, name="", runs=(Run(name="-"),)))))
 
     def _key(self, number: int, run: Run) -> str:
-        return sha256(
-            repr((self._settings, number, replace(run, left_out=""))).encode()
-        ).hexdigest()[:20]
+        return sha256(repr((self._settings, number, run.as_planned)).encode()).hexdigest()[:20]
 
     def so_far(self, runs: Sequence[Run]) -> dict[str, list[Outcome]]:
         if not (self._path and self._path.exists()):

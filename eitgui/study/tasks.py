@@ -74,7 +74,8 @@ def _simulated(task: Task, profile: Profile) -> RunReadings:
 def recorded(run: Run, study: Study) -> RunReadings:
     if not run.file:
         raise InputError("its row names no file")
-    options = replace(study.options, radius_mm=run.radius_mm or study.options.radius_mm)
+    options = run.options or study.options
+    options = replace(options, radius_mm=run.radius_mm or options.radius_mm)
     whole, frame = load(run.file, run.baseline or None, options).at(run.frame)
     if not whole.radius_mm:
         raise InputError(f"{run.file}: the tank's size is unknown; add a column radius_mm")

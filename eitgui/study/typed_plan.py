@@ -4,13 +4,16 @@ import math
 from pathlib import Path
 from typing import Any
 
+from eitgui.errors import require
 from eitgui.formats.disk import naming
 from eitgui.formats.readers.typed_tables import read_typed_table
+from eitgui.notices import notify
 from eitgui.settings import from_table
-from eitgui.study.plan import Run
+from eitgui.study.plan import Run, reason_in
 
-_TEXTS = ("name", "object", "baseline", "left_out")
-_NUMBERS = ("x_mm", "y_mm", "across_mm", "radius_mm", "frame")
+_TEXTS = ("name", "object", "file", "baseline", "material", "form", "left_out")
+_NUMBERS = ("x_mm", "y_mm", "across_mm", "diameter_mm", "radius_mm", "frame")
+_OF_A_RECORDING = ("baseline", "radius_mm", "frame")
 
 
 def _beside(plan: Path, name: str) -> str:
@@ -18,22 +21,32 @@ def _beside(plan: Path, name: str) -> str:
     return name and str((plan.parent / Path(name.replace("\\", "/")).expanduser()).absolute())
 
 
+def _run_of(row: dict[str, Any], number: int, plan: Path) -> Run:
+    """`row` holds the cells that are filled in."""
+    if diameter_mm := row.pop("diameter_mm", None):
+        agrees = row.setdefault("across_mm", diameter_mm) == diameter_mm
+        require(agrees, "diameter_mm and across_mm are the same thing, and differ")
+    of_a_file = Path(row.get("file", "").replace("\\", "/")).stem
+    frame = f"-{row['frame']:g}" if "frame" in row else ""
+    row.setdefault("name", of_a_file + frame if of_a_file else str(number))
+    row |= {name: _beside(plan, row[name]) for name in ("file", "baseline") if name in row}
+    reason = reason_in(row.get("left_out", ""))
+    return from_table(Run, row | {"left_out": reason, "table_leaves_it_out": bool(reason)})
+
+
 def read_runs(path: Path) -> tuple[Run, ...]:
     """Files are named from the table's own folder."""
     with naming(path):
         table = read_typed_table(path, {f"{axis}_mm": f"{axis}_[cm]?m" for axis in "xy"})
-        columns: dict[str, list[Any]] = {
-            e: table.texts(e) for e in (*_TEXTS, "file", "material", "form")
-        }
+        columns: dict[str, list[Any]] = {name: table.texts(name) for name in _TEXTS}
         for name in _NUMBERS:
             columns[name] = ["" if math.isnan(e) else e for e in table.numbers(name).tolist()]
         runs = []
-        for index, (number, _) in enumerate(table.rows):
+        for index, (line, _) in enumerate(table.rows):
             row = {name: cells[index] for name, cells in columns.items() if cells[index] != ""}
-            of_a_file = Path(row.get("file", "").replace("\\", "/")).stem
-            frame = f"-{row['frame']:g}" if "frame" in row else ""
-            row.setdefault("name", of_a_file + frame if of_a_file else str(index + 1))
-            row |= {name: _beside(path, row[name]) for name in ("file", "baseline") if name in row}
-            with naming(f"line {number}"):
-                runs.append(from_table(Run, row))
-        return tuple(runs)
+            with naming(f"line {line}"):
+                runs.append(_run_of(row, index + 1, path))
+    used = [name for name in columns if "file" in table or name not in _OF_A_RECORDING]
+    if unused := [name for name in table.names if name not in used]:
+        notify(f"{path}: passed over: {', '.join(unused)}. Its columns can be {', '.join(used)}.")
+    return tuple(runs)

@@ -6,7 +6,7 @@ from pathlib import Path
 from eitgui.formats.disk import write_text
 from eitgui.study import prose
 from eitgui.study.figures import figures_for, write_sheet
-from eitgui.study.folder import REPORT, SHEET
+from eitgui.study.folder import REPORT, SHEET, SUMMARIES
 from eitgui.study.results import Results
 from eitgui.study.summary import Record, run_records, summary_of
 from eitgui.writers.printing import PrintSize
@@ -31,7 +31,7 @@ def write_results(results: Results, folder: Path, size: PrintSize) -> None:
     summary, study, drawings = summary_of(results), results.study, figures_for(results)
     every = (each for method in study.methods for each in run_records(results, method))
     write_records(folder / "runs.csv", every)
-    for name in ("groups", "places", "distances", "methods"):
+    for name in SUMMARIES:
         write_records(folder / f"{name}.csv", summary[name])
     for name, drawing in drawings.items():
         drawing.save_as_each(folder / name, size)

@@ -34,7 +34,7 @@ def test_noise_and_reciprocity_by_their_definitions(cli, tmp_path):
     assert {"snr.pdf", "smallest.png", "channels.csv", "report.html"} < {
         each.name for each in (tmp_path / "out").iterdir()
     }
-    assert "holds" in cli.refusal(
+    assert "exists" in cli.refusal(
         "characterise", tmp_path / "empty.npy", "--output", tmp_path / "out"
     )
 

@@ -79,9 +79,9 @@ def test_no_other_study_or_file_is_written_over(tmp_path):
     folder.journal.touch()
     assert folder.begin(first) == amended
     with pytest.raises(InputError, match="holds another study"):
-        folder.begin(other, may_replace=True)
+        folder.continued(other, may_replace=True)
     (tmp_path / "report.html").write_text("mine")
-    with pytest.raises(InputError, match=r"holds report\.html"):
+    with pytest.raises(InputError, match=r"report\.html: exists"):
         StudyFolder(tmp_path).begin(first)
 
 
@@ -112,5 +112,5 @@ def test_a_version_1_study_opens_whole(cli, tmp_path):
     ]
     assert printed["summary"]["worst_error_mm"] < 3
     plan_file = folder / "study.json"
-    plan_file.write_text(plan_file.read_text().replace('"version": 1', '"version": 2', 1))
+    plan_file.write_text(plan_file.read_text().replace('"version": 2', '"version": 3', 1))
     assert "update eitgui" in cli.refusal("study", folder)

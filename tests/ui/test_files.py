@@ -6,12 +6,16 @@ import pytest
 from PySide6.QtCore import QMimeData, QPointF, QSettings, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QImage
 from PySide6.QtSvg import QSvgRenderer
+from PySide6.QtWidgets import QPushButton
 
 from eitgui import InputError, Recording, load, solve
+from eitgui.files.toml_settings import load_profile, save_profile
 from eitgui.progress import Cancelled
 from eitgui.session import loop
 from eitgui.session.playback.replay import Replay
 from eitgui.ui.dialogs.importing import ImportDialog
+from eitgui.ui.dialogs.profile import ProfileDialog
+from eitgui.ui.dialogs.template import TemplateDialog
 from eitgui.ui.parts.picture import save_picture
 from tests import layouts
 from tests.hands import inked, wait_until
@@ -261,3 +265,31 @@ def test_the_window_says_where_a_replaced_session_went(operator, tmp_path):
     operator.controller.session.save_as(path)
     path.write_bytes(b"notes")
     wait_until(lambda: "run-recovered.eitsession" in operator.banner, 20)
+
+
+def test_the_window_writes_over_no_file_that_it_has_read(operator, pick, tmp_path):
+    table = write_table(tmp_path / "a.csv", simulate())
+    before = table.read_bytes()
+    pick(table)
+    operator.menu("Open a recording")
+    for what in ("Readings", "Estimate", "Report"):
+        operator.menu(what)
+        assert "is an input" in operator.banner
+    assert table.read_bytes() == before
+    pick(other := tmp_path / "b.csv").write_text("the dialog has asked about this")
+    operator.menu("Readings")
+    assert other.read_text("utf-8-sig").startswith("source_deg")
+
+
+def test_a_profile_that_was_opened_can_be_saved_again(operator, pick, tmp_path):
+    save_profile(load_profile("by-hand"), path := pick(tmp_path / "bench.toml"))
+    operator.menu("Measure on a bench")
+    dialog = operator.dialog(ProfileDialog)
+    buttons = {each.text(): each for each in dialog.findChildren(QPushButton)}
+    for name in ("Open…", "Save as…", "Open…"):
+        operator.click(buttons[name])
+    assert load_profile(path).name == load_profile("by-hand").name
+    template = TemplateDialog(dialog, dialog.profile())
+    template.show()
+    operator.click(template.ok)
+    assert "is an input" in template.complaint.text()

@@ -5,6 +5,9 @@ import pytest
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLineEdit
 
+from eitgui.files.choices import Choices
+from eitgui.files.opening import Opening
+from eitgui.formats.options import ReadOptions
 from eitgui.physics.placement import ring_angles_deg
 from eitgui.physics.readings import Readings
 from eitgui.recording import Recording
@@ -88,3 +91,16 @@ def test_an_open_recording_is_characterised(operator):
     dialog = operator.dialog(BenchFiguresDialog)
     assert "4 frames of 208 channels" in dialog.text.text()
     assert pixels(dialog.tabs.currentWidget()).std() > 40
+
+
+def test_what_was_chosen_for_one_recording_holds_for_it_alone(operator, pick, tmp_path):
+    readings = simulate()
+    for name in "ab":
+        np.save(tmp_path / f"{name}.npy", [readings.baseline_ohm, readings.object_ohm])
+    Choices(Opening(str(tmp_path / "a.npy"), None, ReadOptions(clockwise=True))).remember()
+    rows = "file,x_mm,y_mm,radius_mm\na.npy,35,30,100\nb.npy,35,-30,100"
+    (tmp_path / "plan.csv").write_text(rows)
+    pick(tmp_path / "plan.csv", tmp_path / "out")
+    operator.menu("Open a study")
+    dialog = operator.dialog(StudyDialog)
+    assert [*map(float, column(dialog.runs, "Found y"))] == pytest.approx([30, -30], abs=1)

@@ -25,6 +25,8 @@ from eitgui.physics.arrays import Floats
 _HEADER_WITHIN = 100  # lines
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
 _RULE = re.compile(r"```\w*|[-=~_:|+ ]{3,}")
+_NUMBERED = re.compile(r"#\d")  # a name, such as #1
+_LENGTH = re.compile(r"_[cm]?m$")
 _MM_IN = {"mm": 1.0, "cm": 10.0, "m": 1000.0}
 
 
@@ -37,14 +39,20 @@ def _is_blank(cells: list[Cell]) -> bool:
     return not any(str(cell).strip() for cell in cells)
 
 
-def _is_an_entry(line: int, cells: list[Cell]) -> bool:
+def _is_an_entry(line: int, cells: list[Cell], names: list[str]) -> bool:
     """Not a gap, a comment, a rule, or what a spreadsheet has worked out from the others."""
-    first = next((str(cell).strip() for cell in cells if str(cell).strip()), "")
-    if _SUMMARY.fullmatch(first):
-        notify(f"Line {line} is left out, since it begins with {first}.")
+    filled = [text for cell in cells if (text := str(cell).strip())]
+    if not filled or _RULE.fullmatch("".join(map(str, cells)).strip()):
         return False
-    is_a_rule = _RULE.fullmatch("".join(map(str, cells)).strip())
-    return bool(first) and not (is_a_rule or COMMENT.match(str(cells[0])))
+    if COMMENT.match(str(cells[0])):
+        if len(filled) < 2 or len(cells) < len(names) / 2:  # a remark, and no row
+            return False
+        if _NUMBERED.match(filled[0]) and not _LENGTH.search(names[0]):
+            return True
+    elif not _SUMMARY.fullmatch(filled[0]):
+        return True
+    notify(f"Line {line} is left out, since it begins with {filled[0][:20]}.")
+    return False
 
 
 def _readings_of(content: bytes) -> Iterator[tuple[list[Row], str]]:
@@ -74,7 +82,7 @@ class TypedTable:
         self.rows = [
             (line, cells + [""] * (len(names) - len(cells)))
             for line, cells in rows
-            if cells != header[1] and _is_an_entry(line, cells)
+            if cells != header[1] and _is_an_entry(line, cells, names)
         ]
         for line, cells in self.rows if delimiter else ():
             if not _is_blank(cells[len(names) :]):
@@ -84,6 +92,12 @@ class TypedTable:
                 )
         lengths = [position for name, (position, _) in self._columns.items() if name[-3:] == "_mm"]
         self._style = NumberStyle((row[k] for _, row in self.rows for k in lengths), delimiter)
+
+    @property
+    def names(self) -> list[str]:
+        """Those of the columns that hold anything."""
+        filled = {k for _, cells in self.rows for k, cell in enumerate(cells) if cell != ""}
+        return [name for name, (k, _) in self._columns.items() if name and k in filled]
 
     def __contains__(self, name: str) -> bool:
         return name in self._columns

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
@@ -17,6 +18,7 @@ from eitgui.display.comparison import Kept
 from eitgui.display.overlays import Overlay
 from eitgui.display.snapshot import Snapshot, take_snapshot
 from eitgui.errors import InputError
+from eitgui.formats import ledger
 from eitgui.notices import Listener
 from eitgui.physics.placement import Placement
 from eitgui.progress import Cancelled, Progress
@@ -61,7 +63,9 @@ class Controller(QObject):
         self.overlay: Overlay | None = None  # worked out for the present snapshot, on request
         self.left_on = sources_left_on()
         self._switched = False
-        self._notices = Listener(partial(self.message.emit, "error"))
+        self._while_open = ExitStack()
+        self._while_open.enter_context(ledger.run())
+        self._while_open.enter_context(closing(Listener(partial(self.message.emit, "error"))))
 
     @property
     def session(self) -> Session | None:
@@ -277,7 +281,7 @@ class Controller(QObject):
         if self.session:
             self.session.stop.set()
         self.worker.close()
-        self._notices.close()
+        self._while_open.close()
         loop, self.loop = self.loop, None
         if loop:
             loop.close()

@@ -14,7 +14,7 @@ from eitgui.study.bench_figures import BenchFigures
 from eitgui.study.bench_report import (
     bench_drawings,
     bench_lines,
-    check_it_is_free,
+    claim_bench_report,
     write_bench_report,
 )
 from eitgui.study.empty_frames import measured_figures
@@ -52,7 +52,7 @@ class BenchFiguresDialog(FormDialog):
     def _save(self) -> None:
         controller, figures = self._controller, self._figures
         if folder := file_prompts.ask_for_folder(self, "A folder for the bench's figures"):
-            check_it_is_free(folder)
+            claim_bench_report(folder, with_frames=True)
             controller.compute(
                 "Saving",
                 lambda _: write_bench_report(figures, folder, PrintSize(), with_frames=True),

@@ -232,6 +232,6 @@ class ProfileDialog(FormDialog):
     def _save(self) -> None:
         profile = self.profile()
         if path := file_prompts.ask_to_save(
-            self, "Save the profile", "bench.toml", file_prompts.SETTINGS
+            self, "Save the profile", "bench.toml", file_prompts.SETTINGS, Profile.__name__
         ):
             save_profile(profile, path)

@@ -1,6 +1,7 @@
 """A study's runs against their truths, and what can be done with them."""
 
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -17,14 +18,16 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from eitgui.errors import InputError, require
+from eitgui.errors import InputError
 from eitgui.files.choices import remembered
+from eitgui.formats.options import ReadOptions
+from eitgui.notices import notify
 from eitgui.progress import Progress
 from eitgui.study import prose
 from eitgui.study.figures import figures_for
 from eitgui.study.folder import PLAN, REPORT, SHEET, StudyFolder, is_a_study
 from eitgui.study.measuring import StudySession
-from eitgui.study.plan import Method, Study
+from eitgui.study.plan import Method, Run, Study
 from eitgui.study.results import results_of
 from eitgui.study.summary import summary_of
 from eitgui.study.typed_plan import read_runs
@@ -47,8 +50,9 @@ class _Shown(NamedTuple):
 
 
 def _worked_out(folder: StudyFolder, progress: Progress) -> _Shown:
-    results = results_of(folder.load(), folder, progress)
-    write_results(results, folder.path, PrintSize())
+    with folder.held():  # the dialog may be closed meanwhile
+        results = results_of(folder.load(), folder, progress)
+        write_results(results, folder.path, PrintSize())
     summary = summary_of(results)
     tables = {"Runs": prose.runs_table(results)} | prose.summary_tables(summary)
     return _Shown(prose.headline(summary), tables, pictures_of(figures_for(results)))
@@ -58,7 +62,11 @@ class StudyDialog(FormDialog):
     """Whatever it shows has been written to the folder too."""
 
     def __init__(self, parent: QWidget, controller: Controller, folder: StudyFolder) -> None:
-        self._controller, self._folder, study = controller, folder, folder.load()
+        self._controller, self._folder = controller, folder
+        with ExitStack() as holding:
+            holding.enter_context(folder.held())
+            folder.save(study := folder.load())
+            self._holding = holding.pop_all()
         self.headline, self.tables, self.figures = heading(), QTabWidget(), QTabWidget()
         self.runs = plain_table("Runs")
         self.tables.addTab(self.runs, "Runs")
@@ -77,9 +85,10 @@ class StudyDialog(FormDialog):
         self.leave_out = button(
             "Leave out…", lambda: self.attempt(partial(self._ask_why, Study.leaving_out))
         )
+        self.bring_back = button("Bring back", lambda: self.attempt(self._bring_back))
         self.again = button("Work out", self.work_out, "With whatever has been measured since")
         self.report = button("Open the report", lambda: self._open(REPORT), f"In {folder.path}")
-        buttons = self.measure, self.sheet, self.redo, self.leave_out, None, self.again, self.report
+        of_a_run = self.redo, self.leave_out, self.bring_back
         shown = QSplitter()
         for part in (self.tables, self.figures):
             shown.addWidget(part)
@@ -87,7 +96,7 @@ class StudyDialog(FormDialog):
             self.headline,
             shown,
             row("Compare with", *self.compare.values(), None),
-            row(*buttons),
+            row(self.measure, self.sheet, *of_a_run, None, self.again, self.report),
         ]
         super().__init__(parent, f"Study: {study.name}", parts, lambda: None)
         shown.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
@@ -99,10 +108,12 @@ class StudyDialog(FormDialog):
         self.resize(1000, 600)
         self._is_open = True
         self.finished.connect(self._closed)
+        self.destroyed.connect(self._holding.close)
         self.work_out()
 
     def _closed(self) -> None:
         self._is_open = False
+        self._holding.close()
 
     def _open(self, name: str) -> None:
         QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._folder.path / name)))
@@ -143,10 +154,16 @@ class StudyDialog(FormDialog):
         wanted = tuple(method for method, box in self.compare.items() if box.isChecked())
         self._change(replace(self._folder.load(), compare=wanted))
 
-    def _ask_why(self, change: Callable[[Study, str, str], Study]) -> None:
+    def _chosen_name(self) -> str:
         if (item := self.runs.item(self.runs.currentRow(), 0)) is None:
             raise InputError("choose a run in the table first")
-        name, reason = item.text(), QLineEdit()
+        return item.text()
+
+    def _bring_back(self) -> None:
+        self._change(self._folder.load().bringing_back(self._chosen_name()))
+
+    def _ask_why(self, change: Callable[[Study, str, str], Study]) -> None:
+        name, reason = self._chosen_name(), QLineEdit()
         FormDialog(
             self,
             f"Run {name}",
@@ -169,19 +186,37 @@ def plan_a_study(window: QWidget, controller: Controller) -> None:
     ).open()
 
 
+def _as_last_open(run: Run) -> Run:
+    """What was chosen for one recording says nothing of another."""
+    chosen = remembered(run.file) if run.file else None
+    if chosen is None or chosen.opening.is_bare:
+        return run
+    options = (
+        replace(chosen.opening.options, no_baseline=False)
+        if run.baseline
+        else chosen.opening.options
+    )
+    return replace(run, options=options, baseline=run.baseline or chosen.opening.baseline or "")
+
+
 def _folder_for(window: QWidget, controller: Controller, table: Path) -> StudyFolder | None:
-    """Recordings are read as the first of them was, when it was last open."""
-    study = Study(name=table.stem, runs=read_runs(table))
+    study = Study(name=table.stem, runs=tuple(map(_as_last_open, read_runs(table))))
     if not any(run.file for run in study.runs):
         if controller.session is None:
             raise InputError(f"{table}: it names no file; open the bench that is to measure it")
         study = replace(study, profile=controller.session.profile)
-    elif chosen := next(filter(None, (remembered(e.file) for e in study.runs if e.file)), None):
-        study = replace(study, options=chosen.opening.options)
+    elif (
+        0
+        < (own := sum(run.options not in (None, ReadOptions()) for run in study.runs))
+        < len(study.runs)
+    ):
+        notify(
+            f"{own} of the {len(study.runs)} recordings are read as when they were last open. "
+            "The others are read as they come; open one first to choose for it."
+        )
     if (path := file_prompts.ask_for_folder(window, "A folder for the study")) is None:
         return None
     folder = StudyFolder.at(path)
-    require(not folder.would_write_over(table), f"{table}: choose another folder than its own")
     folder.begin(study)
     return folder
 

@@ -122,7 +122,7 @@ class FileActions:
 
     def _ask_for_session_file(self) -> Path | None:
         name = f"{datetime.now():%Y-%m-%d-%H%M}{_SESSION_SUFFIX}"
-        path = file_prompts.ask_to_save(
+        path = file_prompts.ask_for_a_name(
             self._window, "Keep the session in", name, file_prompts.SESSIONS
         )
         if path and path.suffix != _SESSION_SUFFIX:

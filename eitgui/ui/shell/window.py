@@ -100,7 +100,9 @@ class MainWindow(QMainWindow):
         frames.track_requested.connect(self._track)
         tabs.track.tracked.connect(self.tank.show_paths)
         tabs.track.frame_chosen.connect(frames.slider.setValue)
-        tabs.track.export_requested.connect(self.exports.export_track)
+        tabs.track.export_requested.connect(
+            lambda: self.controller.attempt(self.exports.export_track)
+        )
         self.controller.changed.connect(self._show_title)
         if isinstance(application := QApplication.instance(), QApplication):
             application.focusChanged.connect(self._catch_focus)
