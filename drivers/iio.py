@@ -7,7 +7,7 @@ from drivers.link import Link
 
 # A daemon on a microcontroller loses bytes that come while it is still reading the header.
 _BEFORE_PAYLOAD_S = 0.01
-_TIMED_OUT = 110
+_TIMED_OUT = 116  # newlib's ETIMEDOUT, with which the firmware is built; Linux's is 110
 
 
 class RefusedError(InstrumentError):

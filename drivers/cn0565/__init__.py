@@ -13,6 +13,7 @@ from drivers.serial_settings import SerialSettings
 
 _PADDING = b"\n" * 20  # it ends any command that a killed program left half sent
 _AFTER_PADDING_S = 0.02
+_HIGHEST_HZ = 80_000  # the maker's examples stop here; at 200 kHz a board read all resistors alike
 _IIO_REFUSAL = re.compile(r"-\d+$")
 
 
@@ -26,8 +27,13 @@ class CN0565(SerialInstrument, SwitchedRing):
         super().__init__(link)
         self._firmware: Firmware = TextFirmware(link)
         self._amplitude_mv, self._is_stated = 300, False
+        self._ohm_scale, self.tells_ohms = 1.0, False
 
-    def set_up(self, wiring: Wiring, amplitude_mv: int, is_stated: bool) -> None:
+    def set_up(
+        self, wiring: Wiring, amplitude_mv: int, is_stated: bool, ohm_scale: float | None
+    ) -> None:
+        """`ohm_scale` is what the firmware gives for one ohm, if a resistor has shown that."""
+        self._ohm_scale, self.tells_ohms = ohm_scale or 1.0, ohm_scale is not None
         self._firmware.wiring = wiring
         self._amplitude_mv, self._is_stated = amplitude_mv, is_stated
 
@@ -59,17 +65,20 @@ class CN0565(SerialInstrument, SwitchedRing):
 
     def configure(self, drive: Drive) -> None:
         """The board drives a voltage, whatever the profile's current."""
-        if not 0 < drive.frequency_hz <= 250_000:
-            raise InstrumentError("The CN0565 drives a sine. Set a frequency, such as 10000 Hz.")
+        if not 0 < drive.frequency_hz <= _HIGHEST_HZ:
+            raise InstrumentError(
+                f"The CN0565 drives a sine of up to {_HIGHEST_HZ} Hz. Set one, such as 10000 Hz."
+            )
         self._firmware.configure(
             Excitation(drive.frequency_hz, self._amplitude_mv, self._is_stated)
         )
 
     def read_part(self, electrodes: int, leads: Leads) -> Sweep:
-        return Sweep([leads], [self._firmware.read_one(electrodes, leads)])
+        return Sweep([leads], [self._firmware.read_one(electrodes, leads) / self._ohm_scale])
 
     def read_sweep(self, electrodes: int) -> Sweep:
-        return Sweep(frame_order(electrodes), self._firmware.read_frame(electrodes, self.watch))
+        values = self._firmware.read_frame(electrodes, self.watch)
+        return Sweep(frame_order(electrodes), [each / self._ohm_scale for each in values])
 
     def find_wiring(self, electrodes: int) -> Wiring | None:
         return self._firmware.find_wiring(electrodes)

@@ -1,7 +1,7 @@
 """The CN0565's IIO firmware, which the maker supplies. It reaches all 24 pins.
 
 That build leaks memory at each impedance reading, and hangs after about 180. So readings are taken
-as voltages, and divided by the drive's current, which one two-terminal impedance gives.
+as voltages, and divided by the drive's current, which a few impedances give for every drive.
 """
 
 import cmath
@@ -10,9 +10,9 @@ import struct
 import time
 from collections.abc import Callable, Sequence
 from itertools import combinations
-from typing import NamedTuple
 
 from drivers.cn0565.firmware import CHIPS, Excitation, Firmware, Wiring, frame_order
+from drivers.cn0565.source import NOISE_COUNTS, SourceLine
 from drivers.contracts import Leads
 from drivers.errors import InstrumentError, WrongInstrumentError
 from drivers.iio import IioClient, RefusedError
@@ -25,28 +25,11 @@ _X_CODES = (0, 1, 2, 3, 4, 5, 8, 9, 10, 11, 12, 13)  # of a crosspoint's twelve 
 _PINS = len(_X_CODES) * len(CHIPS)
 _CLOSED, _AT_ONCE = 1 << 15, 1
 _LONGEST_READING_S = 2.0  # with the calibration that follows a change of settings
-_OPEN_OHM = 1e5
 _FULL_SCALE = 2**17 - 1
-_STEADY_CURRENT = 3e-4  # relative
+_MOST_IMPEDANCES = 60  # on one connection; far short of the hang, after which nothing switches off
+_STEADY_LOAD = 0.002  # relative
 _SAME_DRIVE_S = 5.0  # for so long, further readings of one drive share its current unchecked
 _LOOP_TOLERANCE = 0.1
-
-
-class _Load(NamedTuple):
-    """Across a driven pair."""
-
-    counts: complex
-    ohm: complex
-
-    @property
-    def current(self) -> complex:
-        """In counts per ohm; NaN if there is none."""
-        flows = self.counts and 0 < abs(self.ohm) < _OPEN_OHM
-        return self.counts / self.ohm if flows else complex(math.nan)
-
-    def holds_at(self, counts: complex) -> bool:
-        """The source is a voltage behind a resistor, so the current changes only as this does."""
-        return abs(counts - self.counts) < _STEADY_CURRENT * abs(self.current) * SERIES_OHM
 
 
 def _float_of(bits: int) -> float:
@@ -59,7 +42,8 @@ class IioFirmware(Firmware):
         self._client = IioClient(link)
         self._settings: dict[str, int] = {}
         self._is_settled = False  # the first reading after a change is some per cent low
-        self._loads: dict[Pair, _Load] = {}
+        self._line, self._impedances = SourceLine(), 0
+        self._driven: dict[Pair, complex] = {}  # the counts across each pair, when last driven
         self._last_drive: Pair | None = None
         self._last_checked_at = 0.0
 
@@ -84,7 +68,7 @@ class IioFirmware(Firmware):
             "excitation_amplitude": excitation.amplitude_mv,
             "magnitude_mode": 0,
         }
-        self._loads.clear()
+        self._line, self._last_drive = SourceLine(), None
 
     def tank_changed(self) -> None:
         self._last_drive = None
@@ -105,19 +89,29 @@ class IioFirmware(Firmware):
                 _CROSSPOINTS, "DEBUG direct_reg_access", f"0x{chips[chip]:X} 0x{word:X}"
             )
 
-    def _raw(self, leads: Leads, wiring: Wiring, as_impedance: bool) -> list[int]:
-        self._route(leads, wiring)
+    def _convert(self, as_impedance: bool) -> list[int]:
         for name, value in (self._settings | {"impedance_mode": int(as_impedance)}).items():
             self._set(name, value)
-        try:
-            for _ in range(1 if self._is_settled else 2):
-                raw = self._client.read(_CONVERTER, "INPUT voltage0 raw", 2, _LONGEST_READING_S)
-        except RefusedError as error:
-            if error.timed_out:  # only a change of settings makes it set the converter up again
-                self._set("impedance_mode", int(not as_impedance))
-            raise
+        for _ in range(1 if self._is_settled else 2):
+            self._impedances += as_impedance
+            if as_impedance and self._impedances > _MOST_IMPEDANCES:
+                raise InstrumentError(
+                    "The CN0565's load keeps changing, and its firmware would run out of memory. "
+                    "Check the electrodes; then unplug it, plug it in and connect again."
+                )
+            raw = self._client.read(_CONVERTER, "INPUT voltage0 raw", 2, _LONGEST_READING_S)
         self._is_settled = True
         return raw
+
+    def _raw(self, leads: Leads, wiring: Wiring, as_impedance: bool) -> list[int]:
+        self._route(leads, wiring)
+        try:
+            return self._convert(as_impedance)
+        except RefusedError as error:
+            if not error.timed_out:
+                raise
+        self._set("impedance_mode", int(not as_impedance))  # which sets the converter up again
+        return self._convert(as_impedance)
 
     def _counts(self, leads: Leads, wiring: Wiring | None = None) -> complex:
         """NaN if it saturated. The converter gives the imaginary part with the opposite sign."""
@@ -128,20 +122,30 @@ class IioFirmware(Firmware):
     def _ohm(self, drive: Pair, wiring: Wiring) -> complex:
         return complex(*map(_float_of, self._raw((*drive, *drive), wiring, as_impedance=True)))
 
+    def _add_to_the_line(self, drive: Pair) -> None:
+        """The voltage is read on both sides of the impedance, since an object may be moving."""
+        before = self._driven[drive] = self._counts((*drive, *drive))
+        while self._line.doubt_at(before) > 1:
+            ohm = self._ohm(drive, self.wiring)
+            after = self._driven[drive] = self._counts((*drive, *drive))
+            if abs(after - before) < 3 * NOISE_COUNTS + _STEADY_LOAD * abs(after):
+                self._line.add((before + after) / 2, ohm)
+                return
+            before = after
+
     def _learn_currents(self, drives: Sequence[Pair], watch: Callable[[float], None]) -> None:
-        """All the impedances come last, since each change of mode costs one."""
-        changed = {}
+        def doubt(drive: Pair) -> float:
+            return self._line.doubt_at(self._driven[drive])
+
         for drive in drives:
             watch(0.0)
-            counts = self._counts((*drive, *drive))
-            if not (drive in self._loads and self._loads[drive].holds_at(counts)):
-                changed[drive] = counts
-        for drive, counts in changed.items():
+            self._driven[drive] = self._counts((*drive, *drive))
+        while doubt(farthest := max(drives, key=doubt)) > 1:
             watch(0.0)
-            self._loads[drive] = _Load(counts, self._ohm(drive, self.wiring))
+            self._add_to_the_line(farthest)
 
     def _transfer_ohm(self, leads: Leads) -> float:
-        return (self._counts(leads) / self._loads[leads[:2]].current).real
+        return (self._counts(leads) / self._line.current_at(self._driven[leads[:2]])).real
 
     def _check_count(self, electrodes: int) -> None:
         if electrodes > _PINS:
@@ -151,7 +155,7 @@ class IioFirmware(Firmware):
         self._check_count(electrodes)
         drive, now = leads[:2], time.monotonic()
         is_recent = drive == self._last_drive and now < self._last_checked_at + _SAME_DRIVE_S
-        if not (is_recent and drive in self._loads and cmath.isfinite(self._loads[drive].current)):
+        if not (is_recent and cmath.isfinite(self._line.current_at(self._driven[drive]))):
             self._learn_currents([drive], lambda _: None)
             self._last_drive, self._last_checked_at = drive, now
         return self._transfer_ohm(leads)
@@ -169,7 +173,7 @@ class IioFirmware(Firmware):
         """Driven across three equal resistors, each has a third of the voltage."""
         drive = last - 3, last
         whole = self._counts((*drive, *drive), wiring)
-        return abs(whole) > 0 and all(
+        return abs(whole) > 10 * NOISE_COUNTS and all(
             abs(3 * self._counts((*drive, pin, pin + 1), wiring) / whole - 1) < _LOOP_TOLERANCE
             for pin in range(*drive)
         )

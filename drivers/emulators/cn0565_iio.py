@@ -9,7 +9,7 @@ import time
 from drivers.emulators.device import Device
 from drivers.simulated import Circuit
 
-_ENOENT, _EIO, _ENODEV, _EINVAL = "-2", "-5", "-19", "-22"
+_ENOENT, _EIO, _ENODEV, _EINVAL, _ETIMEDOUT = "-2", "-5", "-19", "-22", "-116"  # newlib's
 _CONVERTER, _CROSSPOINTS = "iio:device0", "iio:device1"
 _HIGHEST = {
     "impedance_mode": 1,
@@ -21,7 +21,8 @@ _HIGHEST = {
 _NEED_A_NEW_SEQUENCE = ("impedance_mode", "excitation_frequency", "excitation_amplitude")
 _X_CODES = (0, 1, 2, 3, 4, 5, 8, 9, 10, 11, 12, 13)
 _READ_BACK = (0x34, 0x3C, 0x74, 0x7C, 0x35, 0x3D, 0x75, 0x7D, 0x36, 0x3E, 0x76, 0x7E)
-_PEAK_VOLT_PER_MV, _COUNTS_PER_VOLT = 0.607 / 800, 2**17 / 1.8
+_PEAK_VOLT_PER_MV = 0.607 / 800
+_USUAL_AMP = 0.25e-3  # at an amplitude of 600, into a dish of brine
 _SERIES_OHM, _SERIES_FARAD = 1070.0, 15e-9
 _DFT_PHASE = 0.7  # radians, from the delay between the sine's start and the DFT's
 _FIRST_READING = 0.94
@@ -53,6 +54,9 @@ class EmulatedCN0565Iio(Device):
     drive_lines = (0, 3)
     measuring_lines: tuple[tuple[int, int], ...] = ((6, 7), (1, 2))
     chips = (0x71, 0x70)  # in the order of the electrodes
+    # Owners measured 0.1 to 0.3 counts for each of the firmware's ohms, and 1 to 3 of noise. Their
+    # tanks suggest that it gives 40 to 150 for a true ohm.
+    counts_per_ohm, noise_counts, ohm_scale = 0.2, 2.0, 100.0
 
     def __init__(self, circuit: Circuit) -> None:
         super().__init__(circuit)
@@ -63,6 +67,7 @@ class EmulatedCN0565Iio(Device):
         self.settings |= {"excitation_frequency": 10_000, "excitation_amplitude": 300}
         self.closed: set[tuple[int, int]] = set()  # pin and line
         self.impedances_left = 181  # then its heap is full, and it hangs
+        self.is_stuck = False  # after a time-out, until a setting changes
         self._has_changed, self._selected, self._address = False, dict[int, int](), 0
 
     def split(self, pending: bytes) -> tuple[list[str], bytes]:
@@ -86,35 +91,38 @@ class EmulatedCN0565Iio(Device):
             for line in lines
         )
         is_pair = len(first) == len(second) == 1 and first != second
-        is_loose = self.circuit.open_electrode_deg in first + second
-        return (first[0], second[0]) if is_pair and not is_loose else None
+        return (first[0], second[0]) if is_pair else None
 
     def _volt_and_amp(self) -> tuple[complex, complex]:
         circuit, drive = self.circuit, self._electrodes_on(self.drive_lines)
         sense = next(filter(None, map(self._electrodes_on, self.measuring_lines)), None)
-        noise = 0.1 * circuit.noise_volt * complex(*circuit.rng.standard_normal(2))
         if drive is None:
-            return noise, 0j
-        reactance_ohm = 1 / (
-            math.tau * max(self.settings["excitation_frequency"], 1) * _SERIES_FARAD
+            return 0j, 0j
+        source_volt = cmath.rect(
+            _PEAK_VOLT_PER_MV * self.settings["excitation_amplitude"], _DFT_PHASE
         )
-        loop_ohm = complex(_SERIES_OHM + circuit.transfer_ohm((*drive, *drive)), -reactance_ohm)
-        amp = cmath.rect(_PEAK_VOLT_PER_MV * self.settings["excitation_amplitude"], _DFT_PHASE)
-        amp /= loop_ohm
-        return noise + (amp * circuit.transfer_ohm((*drive, *sense)) if sense else 0), amp
+        if circuit.open_electrode_deg in drive:  # the whole voltage stands across the break
+            return source_volt * (sense == drive), 0j
+        hertz = max(self.settings["excitation_frequency"], 1)
+        load_ohm = circuit.transfer_ohm((*drive, *drive))
+        amp = source_volt / complex(_SERIES_OHM + load_ohm, -1 / (math.tau * hertz * _SERIES_FARAD))
+        is_sensed = sense and circuit.open_electrode_deg not in sense
+        return (amp * circuit.transfer_ohm((*drive, *sense)) if sense and is_sensed else 0j), amp
 
     def _raw(self) -> str:
         time.sleep(_READING_S * self.real_time)
         volt, amp = self._volt_and_amp()
-        if self._has_changed:
-            volt, self._has_changed = _FIRST_READING * volt, False
+        counts_per_volt = self.counts_per_ohm * self.ohm_scale / _USUAL_AMP
+        noise = self.noise_counts * complex(*self.circuit.rng.standard_normal(2))
+        counts = counts_per_volt * volt * (_FIRST_READING if self._has_changed else 1) + noise
+        counts, self._has_changed = complex(round(counts.real), round(counts.imag)), False
         if self.settings["impedance_mode"]:
             self.impedances_left -= 1
-            value = volt / amp if amp else complex(math.nan, math.nan)
+            per_ohm = counts_per_volt * amp / self.ohm_scale
+            value = counts / per_ohm if amp else complex(math.nan, math.nan)
             parts = _bits(value.real), _bits(value.imag)
         else:
-            value = volt * _COUNTS_PER_VOLT
-            parts = round(value.real), round(-value.imag)
+            value, parts = counts, (int(counts.real), -int(counts.imag))
         return str(_bits(abs(value))) if self.settings["magnitude_mode"] else "{} {}".format(*parts)
 
     def _write_crosspoint(self, chip: int, word: int) -> None:
@@ -142,7 +150,8 @@ class EmulatedCN0565Iio(Device):
             return _EINVAL
         if name == "gpio1_toggle":
             self.closed.clear()
-        self._has_changed |= name in _NEED_A_NEW_SEQUENCE and int(payload) != self.settings[name]
+        if name in _NEED_A_NEW_SEQUENCE and int(payload) != self.settings[name]:
+            self._has_changed, self.is_stuck = True, False
         self.settings[name] = int(payload)
         return "0"
 
@@ -155,7 +164,7 @@ class EmulatedCN0565Iio(Device):
             case ["READ" | "WRITE", device, *_] if device not in (_CONVERTER, _CROSSPOINTS):
                 return _ENODEV
             case ["READ", "iio:device0", "INPUT", "voltage0", "raw"]:
-                return _with_length(self._raw())
+                return _ETIMEDOUT if self.is_stuck else _with_length(self._raw())
             case ["READ", "iio:device0", name] if name in _HIGHEST:
                 return _with_length(self.settings[name])
             case ["WRITE", "iio:device0", name, _] if name in _HIGHEST:

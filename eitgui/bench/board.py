@@ -1,4 +1,4 @@
-"""The settings of a CN0565 that runs its IIO firmware."""
+"""The settings of a CN0565. All but the scale are for its IIO firmware."""
 
 import math
 from dataclasses import dataclass, replace
@@ -23,10 +23,12 @@ class BoardSettings:
     amplitude_mv: int | None = None  # unless given, the usual one, or the most that is allowed
     lines: tuple[int, int, int, int] = Wiring().lines  # of I+, I−, V+ and V−
     first_chip: Literal["0x71", "0x70"] = "0x71"
+    ohm_scale: float | None = None  # what it reads for one ohm; unknown until the bench test
 
     def __post_init__(self) -> None:
         in_range = self.amplitude_mv is None or 1 <= self.amplitude_mv <= _MOST_MV
         require(in_range, f"amplitude_mv must be from 1 to {_MOST_MV}")
+        require(self.ohm_scale is None or self.ohm_scale > 0, "ohm_scale must be above 0")
         distinct = len(set(self.lines) & set(range(8))) == 4
         require(distinct, "lines must be four different numbers from 0 to 7")
 
@@ -46,4 +48,4 @@ class BoardSettings:
 
     def apply_to(self, board: CN0565, most_mv: int) -> None:
         amplitude_mv = self.amplitude_mv or min(_USUAL_MV, most_mv)
-        board.set_up(self.wiring, amplitude_mv, is_stated=self.amplitude_mv is not None)
+        board.set_up(self.wiring, amplitude_mv, self.amplitude_mv is not None, self.ohm_scale)

@@ -231,6 +231,12 @@ class Profile:
         return self.is_simulated or bool(self.switch.driver)
 
     @property
+    def tells_ohms(self) -> bool:
+        """False for a board whose unit is not known."""
+        driver = self.source.driver
+        return driver != STREAM and (driver != BOARD or self.board.ohm_scale is not None)
+
+    @property
     def sets_current(self) -> bool:
         """False for a board that drives what it will."""
         with suppress(InstrumentError):

@@ -10,7 +10,7 @@ from drivers.errors import InstrumentError, StoppedError
 from drivers.registry import gives_frames
 from drivers.simulated import loop_ohm
 from eitgui.bench.base import CurrentMayFlowError
-from eitgui.bench.profile import Profile
+from eitgui.bench.profile import BOARD, STREAM, Profile
 from eitgui.errors import InputError
 from eitgui.physics.placement import Placement
 from eitgui.progress import Progress, unwatched
@@ -69,6 +69,16 @@ def _scale(ratio: float) -> Outcome:
     return Outcome("Scale", abs(ratio - 1) <= _MOST_SCALE_ERROR, text)
 
 
+def _own_scale(profile: Profile, ratio: float) -> Outcome:
+    """Of a board whose unit was not known. The CN0565's profile can keep it."""
+    text = f"it gives {ratio:.4g} for each ohm"
+    if profile.source.driver != BOARD or not ratio:
+        return Outcome("Scale", ratio != 0, text)
+    board = replace(profile.board, ohm_scale=float(f"{ratio:.4g}"))
+    text += f"; for readings in ohms, put ohm_scale = {ratio:.4g} under [board] in its profile"
+    return Outcome("Scale", True, text, replace(profile, board=board))
+
+
 def _ratios(
     session: Connected, resistor_ohm: float, progress: Progress
 ) -> tuple[list[float], bool]:
@@ -86,7 +96,9 @@ def _ratios(
             for where, ohm in session.read_frame().items()
             if not math.isnan(ohm)
         ] or [(0.0, 1.0)]
-        should_have_one = session.bench.tells_ohms and all(wanted < 0 for _, wanted in pairs)
+        should_have_one = session.profile.source.driver != STREAM and all(
+            wanted < 0 for _, wanted in pairs
+        )
         signed = should_have_one or any(ohm < 0 for ohm, _ in pairs)
         ratios.append(
             statistics.median(ohm / (wanted if signed else abs(wanted)) for ohm, wanted in pairs)
@@ -164,7 +176,7 @@ def try_bench(
         if session.bench.tells_ohms:
             outcomes.append(_scale(abs(mean)))
         else:
-            outcomes.append(Outcome("Scale", mean != 0, f"it prints {abs(mean):.4g} for each ohm"))
+            outcomes.append(_own_scale(session.profile, abs(mean)))
             spread /= abs(mean) or 1
         if session.bench.gives_frames:
             outcomes.append(_channels(session, resistor_ohm))

@@ -1,8 +1,11 @@
 """The CN0565 with the firmware that its maker supplies."""
 
+import cmath
 import ctypes.util
+import itertools
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from drivers.errors import BadReadingError
@@ -11,10 +14,12 @@ from eitgui.bench.board import BoardSettings
 from eitgui.bench.profile import Limits
 from eitgui.bench.vessel import Electrodes
 from eitgui.files.toml_settings import load_profile, save_profile
+from eitgui.wording.materials import parse_description
 from tests.rigs import ADJACENT, Rig
 from tests.tanks import miss
 
 OHM = -0.09579807 / 0.006
+NOISE_OHM = 0.4  # four standard errors: 2 counts in 15 to 20 an ohm, read twice
 
 
 @pytest.fixture(autouse=True)
@@ -23,6 +28,7 @@ def _no_uart_to_wait_for(monkeypatch):
 
 
 def board(count=16, **more):
+    more.setdefault("board", BoardSettings(ohm_scale=100))
     return Rig("cn0565-iio", frequency_hz=10_000, electrodes=Electrodes(count=count), **more)
 
 
@@ -38,7 +44,9 @@ def test_the_makers_own_client_reads_the_emulator():
         for line, pin in enumerate((10, 12, 13, 11)):  # its order is I+, V+, V−, I−
             client[pin][line] = True
         client.channel["voltage0"].raw  # noqa: B018 - the first after a change is low
-        assert client.channel["voltage0"].raw == pytest.approx(-240 / 24, abs=0.01)
+        assert client.channel["voltage0"].raw == pytest.approx(
+            -100 * 240 / 24, abs=100
+        )  # noise of 2 counts in 40
         assert (client.excitation_amplitude, int(client._read_x(13))) == (100, 1 << 2)
         assert client.all_voltages.shape == (40, 2)
 
@@ -50,12 +58,12 @@ def test_all_24_pins_are_reached_and_are_left_open():
         for first in range(0, 360, 60):
             placement = Placement(*(first + 15.0 * k for k in range(4)))
             true_ohm = rig.circuit.transfer_ohm(placement)
-            assert session.read(placement).ohm == pytest.approx(true_ohm, rel=0.005)
+            assert session.read(placement).ohm == pytest.approx(true_ohm, abs=NOISE_OHM)
         assert rig.source.device.closed == set()
 
 
 def test_a_whole_session_and_a_frame_fit_in_the_firmwares_memory():
-    with board() as rig, Session(rig.profile) as session:
+    with board(board=BoardSettings()) as rig, Session(rig.profile) as session:
         while (step := session.next_step()).kind != "done":
             rig.obey(step)
             session.advance()
@@ -63,7 +71,8 @@ def test_a_whole_session_and_a_frame_fit_in_the_firmwares_memory():
         session.take_frame()
         for estimate in (chosen, session.analyse().estimate):
             assert (estimate.verdict, miss(estimate, rig.truth.centre) < 0.04) == ("ok", True)
-        assert rig.source.device.impedances_left > 30
+        assert rig.source.device.impedances_left > 150
+        assert session.recording().unit == "a.u."
 
 
 def test_a_change_of_contact_or_a_restart_changes_no_reading(monkeypatch):
@@ -74,10 +83,11 @@ def test_a_change_of_contact_or_a_restart_changes_no_reading(monkeypatch):
         for mishap in (
             lambda: None,
             lambda: setattr(rig.circuit, "contact_ohm", 400.0),
+            lambda: setattr(device, "is_stuck", True),
             device.power_up,
         ):
             mishap()
-            assert session.read(ADJACENT).ohm == pytest.approx(OHM, rel=0.005)
+            assert session.read(ADJACENT).ohm == pytest.approx(OHM, abs=NOISE_OHM)
         assert device.settings["excitation_amplitude"] == 600
 
 
@@ -116,11 +126,51 @@ def test_the_amplitude_keeps_within_the_limits():
 def test_the_bench_test_finds_the_wiring(cli, tmp_path, count, measuring, chips):
     given, found = tmp_path / "given.toml", tmp_path / "found.toml"
     words = "test-bench", "--ohms", 220, "--wired", "--traffic", tmp_path / "test.txt", "--force"
-    with board(count, resistor_ohm=220) as rig:
+    with board(count, resistor_ohm=220, board=BoardSettings()) as rig:
         rig.source.device.measuring_lines, rig.source.device.chips = (measuring,), chips
         save_profile(rig.profile, given)
         assert cli.run(*words, "--bench", given, "--output", found) == 3
         assert "✖ Lines" in cli.out
         assert load_profile(found).board.wiring == ((0, 3, *measuring), chips[0])
         if count == 8:
-            assert cli.run(*words, "--bench", found) == 0, cli.out
+            assert cli.run(*words, "--bench", found, "--output", given) == 0, cli.out
+            assert load_profile(given).board.ohm_scale == pytest.approx(100, rel=0.01)
+            assert cli.run(*words, "--bench", given) == 0, cli.out
+
+
+@pytest.mark.parametrize(
+    ("counts_per_ohm", "noise_counts", "ohm_scale"), [(0.1, 3, 40), (0.3, 1, 150), (0.15, 2, 1)]
+)
+def test_frames_of_a_moving_object_spend_few_impedances(counts_per_ohm, noise_counts, ohm_scale):
+    with board(8, board=BoardSettings(ohm_scale=ohm_scale)) as rig, Session(rig.profile) as session:
+        device, gaps = rig.source.device, []
+        vars(device).update(
+            counts_per_ohm=counts_per_ohm, noise_counts=noise_counts, ohm_scale=ohm_scale
+        )
+        session.connect()
+        for step in range(12):
+            rig.tank.swap_object(cmath.rect(70, step), parse_description("plastic 40 mm", 100))
+            rig.tank.insert_object()
+            gaps += [
+                e - rig.circuit.transfer_ohm(where) for where, e in session.read_frame().items()
+            ]
+        assert np.std(gaps) < 1.5 * noise_counts / (counts_per_ohm * ohm_scale)
+        assert device.impedances_left >= 165
+
+
+def test_a_load_that_never_settles_stops_the_board_before_it_hangs():
+    with board() as rig, Session(rig.profile) as session:
+        session.connect()
+        ohms, factors = rig.circuit.ohms, itertools.cycle([1.0, 1.2, 0.7])
+        rig.circuit.ohms = lambda leads: next(factors) * ohms(leads)
+        with pytest.raises(InstrumentError, match="load keeps changing"):
+            session.read(ADJACENT)
+        assert (session.output, rig.source.device.closed) == ("off", set())
+        assert rig.source.device.impedances_left > 100
+
+
+def test_a_frequency_at_which_real_boards_misread_is_refused():
+    with Rig("cn0565-iio", frequency_hz=200_000) as rig, Session(rig.profile) as session:
+        session.connect()
+        with pytest.raises(InstrumentError, match="up to 80000 Hz"):
+            session.read(ADJACENT)

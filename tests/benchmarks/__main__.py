@@ -32,6 +32,7 @@ SIMULATED = [
     accuracy.papers_ellipse,
     accuracy.empty_tanks,
     instruments.busy_links,
+    instruments.cn0565_live,
     instruments.faults_at_every_step,
     faults.simulated_faults,
     faults.hand_faults,

@@ -12,16 +12,21 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import drivers.iio
 from drivers.emulators.device import Device
 from drivers.emulators.emulator import Emulator
 from drivers.errors import InstrumentError
 from drivers.link import Link
 from drivers.serial_settings import SerialSettings
+from eitgui import Session
+from eitgui.wording.materials import parse_description
 from tests.benchmarks.figures import at_most, show
 from tests.benchmarks.parallel import in_parallel
 from tests.endings import PROGRAMS, WAYS, ended, prepared_session
 from tests.fault_runs import BENCHES, with_a_fault
 from tests.loopback import BusServer, SocketServer, plug_in_over_usb
+from tests.rigs import Rig
+from tests.tanks import miss
 
 REPLIES = 10_000
 LINKS = ("serial", "VISA serial", "socket", "VXI-11", "USB")
@@ -127,3 +132,28 @@ def faults_at_every_step():
         os.environ["EITGUI_STATE"] = folder
         _faults()
         _endings(Path(folder))
+
+
+def _cn0565_session(seed):
+    counts = [(0.2, 2, 100), (0.1, 3, 40), (0.3, 1, 150), (0.15, 2, 40)][seed]
+    drivers.iio._BEFORE_PAYLOAD_S = 0.0
+    with Rig("cn0565-iio", frequency_hz=10_000) as rig, Session(rig.profile) as session:
+        device = rig.source.device
+        device.counts_per_ohm, device.noise_counts, device.ohm_scale = counts
+        while (step := session.next_step()).kind != "done" and len(session.state.readings) < 60:
+            rig.obey(step)
+            session.advance()
+        found, readings = session.analyse().estimate, len(session.state.readings)
+        for frame in range(200 if seed < 2 else 0):
+            place_mm = 60 * np.exp(0.1j * frame)
+            rig.tank.swap_object(place_mm, parse_description("plastic 40 mm", 100))
+            session.take_frame()
+        answer = found.verdict, readings, round(miss(found, rig.truth.centre), 3)
+        return counts, answer, 181 - device.impedances_left, session.output
+
+
+def cn0565_live():
+    """A session at the counts that owners measured; for two, 200 frames of a moving object."""
+    for counts, answer, spent, output in in_parallel(_cn0565_session, range(4)):
+        show(f"counts an ohm, noise and scale {counts}: verdict, readings, error", answer)
+        at_most(f"impedances spent, with the current then {output}", spent, 60)

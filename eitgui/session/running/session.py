@@ -118,6 +118,10 @@ class Session(Connected, Loop):
             dead_deg = rings[1][uses_any(rings[0][:, None], old.design.dead_electrodes_deg)]
             design = replace(profile.design, dead_electrodes_deg=tuple(dead_deg.tolist()))
             profile = replace(profile, design=design)
+        if begun and old.board.ohm_scale != profile.board.ohm_scale:
+            raise InputError(
+                "this session's baseline was taken with another ohm_scale; start a new session"
+            )
         if begun and not same_tank:
             raise InputError(
                 "this session's baseline was taken with other electrodes, frequency or "

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from eitgui.bench.profile import STREAM
 from eitgui.recording import Recording
 from eitgui.session.baselines.lookup import Baselines
 from eitgui.session.guide.slips import unsettled_note
@@ -39,7 +38,7 @@ def recording_of(
         notes=notes,
         wall=profile.tank.wall,
         frames_with_objects=0 if profile.is_simulated else len(objects),
-        in_ohms=profile.source.driver != STREAM,
+        in_ohms=profile.tells_ohms,
         bench=account_of(state),
         provisional_frames=tuple(number for number, waits in enumerate(waiting, start=1) if waits),
         described={

@@ -67,6 +67,7 @@ TERMS = {
     "stale_frames": ("Stale frames", "So many are passed over after a change, if it smooths"),
     "amplitude_mv": ("Amplitude (mV)", "Up to 800; empty for 600, or the most within the limits"),
     "lines": ("Lines", "The crosspoints' lines of I+, I−, V+ and V−. The bench test finds them."),
+    "ohm_scale": ("Reads for 1 Ω", "The bench test finds it. Until then, values are in a.u."),
     "first_chip": ("First chip", "The crosspoint that has electrodes 1 to 12"),
     "earthed": ("Earthed already", "Else a 622x or an SR830 grounds the tank"),
     "timeout_s": ("Time-out (s)", "The longest wait for a reply"),
