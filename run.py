@@ -159,6 +159,12 @@ def under_wine(arguments: "list[str]") -> int:
         "WINEDEBUG": "-all",
         "WINEDLLOVERRIDES": "ucrtbase=n,b;mscoree=;mshtml=",  # Windows' C library; no downloads
     }
+    # With no display Wine makes windows only under this driver, and logging off needs one.
+    driver = ["reg", "add", r"HKCU\Software\Wine\Drivers", "/v", "Graphics", "/d", "null", "/f"]
+    if not (stamp := folder / "has-windows").exists():
+        for step in (["wine", *driver], ["wineserver", "--wait"]):
+            subprocess.run(step, env=os.environ | settings, capture_output=True, check=True)
+        stamp.touch()
     command = ["wine", str(folder / "python" / "python.exe"), *arguments]
     # Windows' Python cannot start on a file as its output, so all goes through a pipe.
     with subprocess.Popen(

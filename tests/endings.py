@@ -64,13 +64,31 @@ def _console_event(number, child):
     assert ctypes.windll.kernel32.CreateRemoteThread(process, None, None, start, event, 0, None)
 
 
+def _end_the_session(child):
+    """As Windows logs off or shuts down: it asks and tells each top-level window, then kills."""
+    user32, owner, windows = ctypes.windll.user32, ctypes.c_ulong(), []
+
+    @ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_void_p)
+    def collect(window, _):
+        user32.GetWindowThreadProcessId(ctypes.c_void_p(window), ctypes.byref(owner))
+        windows.extend([ctypes.c_void_p(window)] * (owner.value == child.pid))
+        return True
+
+    user32.EnumWindows(collect, None)
+    for message, wparam in ((0x11, 0), (0x16, 1)):
+        for window in windows:
+            user32.SendMessageTimeoutW(window, message, wparam, None, 0, 5000, None)
+    child.kill()
+
+
 def _signal(name, child):
     child.send_signal(getattr(signal, name))
 
 
 if sys.platform == "win32":
-    _EVENTS = {"Ctrl+C": 0, "Ctrl+Break": 1, "close": 2, "log off": 5, "shut down": 6}
+    _EVENTS = {"Ctrl+C": 0, "Ctrl+Break": 1, "close": 2}
     WAYS = {name: partial(_console_event, number) for name, number in _EVENTS.items()}
+    WAYS["shut down"] = lambda e: threading.Thread(target=_end_the_session, args=[e]).start()
     WAYS["freeze"] = lambda e: ctypes.windll.ntdll.NtSuspendProcess(ctypes.c_void_p(e._handle))
 else:
     _SIGNALS = {"Ctrl+C": "SIGINT", "Ctrl+Break": "SIGQUIT", "close": "SIGHUP"}

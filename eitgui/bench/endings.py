@@ -1,8 +1,6 @@
 """Whatever would end or suspend the program first stops the readings, and waits for them."""
 
-import ctypes
 import signal
-import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -11,6 +9,7 @@ from functools import cache
 
 from drivers.errors import StoppedError
 from drivers.waiting import POLL_S
+from eitgui.bench import windows_endings
 from eitgui.bench.base import CurrentMayFlowError
 from eitgui.notices import notify
 
@@ -23,40 +22,37 @@ ENDING_SIGNALS = _those_here("SIGINT SIGTERM SIGHUP SIGQUIT SIGBREAK")
 SUSPENDING_SIGNALS = _those_here("SIGTSTP")
 # These end or suspend a program too, unless it has a use of its own for them.
 _RARE_SIGNALS = _those_here("SIGUSR1 SIGUSR2 SIGALRM SIGXCPU SIGTTIN SIGTTOU")
-_LAST_CONSOLE_EVENTS = (2, 5, 6)  # Windows' close, log off and shut down
 _LONGEST_S = 30.0
+_WINDOWS_ALLOWS_S = 4.5  # it ends the program after 5, whatever that is doing
 
 _readings: list[threading.Event] = []  # the stop of each that is under way
+_is_ending = threading.Event()  # no reading may begin
 
 
 class InterruptedReadingError(StoppedError):
     """A signal stopped it, and yet the program goes on: it was suspended, and is resumed."""
 
 
-def stop_all_readings() -> None:
+def stop_all_readings(within_s: float = _LONGEST_S) -> None:
     """Returns once each has switched off, or has failed to. Not for a thread that is reading."""
-    deadline = time.monotonic() + _LONGEST_S
+    deadline = time.monotonic() + within_s
     while _readings and time.monotonic() < deadline:
         for stop in _readings.copy():
             stop.set()
         time.sleep(POLL_S)
 
 
-def _on_console_event(event: int) -> bool:
-    """Windows calls it on a thread of its own, and ends the program when it returns."""
-    if event in _LAST_CONSOLE_EVENTS:
-        stop_all_readings()
-    return False
+def _hear_of_the_end(is_ending: bool) -> None:
+    if is_ending:
+        _is_ending.set()
+        stop_all_readings(_WINDOWS_ALLOWS_S)
+    else:
+        _is_ending.clear()
 
 
 @cache
-def _watch_the_console() -> object:
-    """The cache keeps the callback alive."""
-    callback = None
-    if sys.platform == "win32":
-        callback = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)(_on_console_event)
-        ctypes.windll.kernel32.SetConsoleCtrlHandler(callback, True)
-    return callback
+def _watch_windows() -> None:
+    windows_endings.watch(_hear_of_the_end)
 
 
 def _signals_to_defer() -> list[int]:
@@ -81,9 +77,11 @@ def endings_deferred(stop: threading.Event) -> Iterator[None]:
             stop.set()
 
     deferred: list[int] = []
-    _watch_the_console()
+    _watch_windows()
     handlers = {each: signal.signal(each, defer) for each in _signals_to_defer()}
     _readings.append(stop)
+    if _is_ending.is_set():
+        stop.set()
     try:
         yield
     except StoppedError as error:

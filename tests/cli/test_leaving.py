@@ -6,7 +6,11 @@ import sys
 
 import pytest
 
+from drivers.errors import StoppedError
+from eitgui import Session
+from eitgui.bench import endings
 from tests.endings import WAYS, ended, prepared_session
+from tests.rigs import ADJACENT, Rig
 
 only_with_job_control = pytest.mark.skipif("Ctrl+Z" not in WAYS, reason="Windows has none")
 
@@ -25,6 +29,7 @@ def session(tmp_path_factory):
         ("terminal", "Ctrl+C"),
         ("terminal", "Ctrl+Break"),
         ("terminal", "close"),
+        ("terminal", "shut down"),
         ("script", "shut down"),
         ("window", "Ctrl+Break"),
         ("window", "shut down"),
@@ -80,3 +85,16 @@ def test_signs_that_a_code_page_lacks_are_spelt_out():
     script = r"window._open = lambda _: print('I\u2212 5 \u03a9 \u2264 3\xb0'); main.main([])"
     result = run(script, stdout=subprocess.PIPE, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
     assert result.stdout.decode("cp1252").strip() == "I- 5 ohm <= 3°"
+
+
+def test_once_windows_is_ending_no_reading_begins():
+    with Rig("keithley2400") as rig, Session(rig.profile) as session:
+        session.connect()
+        endings._hear_of_the_end(True)
+        try:
+            with pytest.raises(StoppedError):
+                session.read(ADJACENT)
+        finally:
+            endings._hear_of_the_end(False)
+        session.stop.clear()
+        assert session.read(ADJACENT).ohm < 0
