@@ -2,6 +2,7 @@
 
 import os
 import re
+from pathlib import Path
 
 _SOCKET = re.compile(r"(?:SOCKET|RFC2217)://([^/?]+):(\d+).*|TCPIP\d*::(.+)::(\d+)::SOCKET")
 # VXI-11 or HiSLIP. A gateway's instruments, such as gpib0,5, keep their own names.
@@ -39,4 +40,6 @@ def plain_name(port: str) -> str:
     name = re.sub(r"(?i)^ASRL(\d+)$", r"COM\1", name)
     name = re.sub(r"(?i)^ASRL", "", name).removeprefix("\\\\.\\")
     name = re.sub(r"(?i)^TCPIP\d+::", "TCPIP::", name)
-    return os.path.realpath(name) if name.startswith("/") else name.upper()
+    if not name.startswith("/"):
+        return name.upper()
+    return re.sub(r"/dev/tty\.", "/dev/cu.", Path(os.path.realpath(name)).as_posix())  # macOS's two

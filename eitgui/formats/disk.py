@@ -124,6 +124,17 @@ def patiently(action: Callable[[], object]) -> None:
     action()
 
 
+def sync(descriptor: int) -> None:
+    """Return once what was written would survive a power cut."""
+    if sys.platform == "darwin":  # whose fsync leaves it in the drive's cache
+        import fcntl
+
+        with suppress(OSError):  # some network disks have no such call
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+            return
+    os.fsync(descriptor)
+
+
 def replace_whole(path: Path, content: bytes) -> None:
     """Write one of the program's own files. If that fails, the old one is as it was."""
     draft = path.with_name(f".{os.getpid()}-{threading.get_ident()}.part")
@@ -131,7 +142,7 @@ def replace_whole(path: Path, content: bytes) -> None:
         with draft.open("wb") as file:
             file.write(content)
             file.flush()
-            os.fsync(file.fileno())  # some disks say only now that they are full
+            sync(file.fileno())  # some disks say only now that they are full
         with suppress(OSError):  # there is no old file, or its disk knows no modes
             shutil.copymode(path, draft)
         patiently(lambda: draft.replace(path))

@@ -1,4 +1,5 @@
 import os
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -84,3 +85,10 @@ def test_a_warning_that_cannot_be_stored_is_said(tmp_path, monkeypatch, caplog):
         session.connect()
         assert session.read(ADJACENT).ohm < 0
     assert "cannot warn" in caplog.text
+
+
+def test_a_macs_two_names_for_a_port_share_a_lock():
+    with ExitStack() as stack:
+        stack.callback(PortLock(f"/dev/cu.usbserial-{os.getpid()}").release)
+        with pytest.raises(PortError, match="busy"):
+            PortLock(f"/dev/tty.usbserial-{os.getpid()}")

@@ -280,3 +280,13 @@ def test_a_version_4_scenario_opens_whole():
     bench = load_scenario(SAMPLES / "version-4-scenario.toml").bench
     assert bench.tank.radius_mm == pytest.approx(78.18, abs=0.01)  # of 160 by 120
     assert (len(bench.electrodes.ring_deg), bench.assumptions.object_radius) == (8, 0.2)
+
+
+def test_on_a_mac_each_event_is_flushed_from_the_drives_cache(tmp_path, monkeypatch):
+    fcntl, asked = pytest.importorskip("fcntl"), []
+    with open_session("simulated", tmp_path / "s") as session, monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", "darwin")
+        patch.setattr(fcntl, "F_FULLFSYNC", 51, raising=False)
+        patch.setattr(fcntl, "fcntl", lambda _, order: asked.append(order))
+        session.add_note("a note")
+    assert asked == [51]

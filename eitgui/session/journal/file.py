@@ -9,6 +9,7 @@ from typing import Any
 
 from drivers.locks import lock
 from eitgui.errors import InputError
+from eitgui.formats.disk import sync
 
 Event = dict[str, Any]
 SESSION_VERSION = 4
@@ -64,7 +65,7 @@ def _sync_folder(path: Path) -> None:
     with suppress(OSError):
         descriptor = os.open(path.parent, os.O_RDONLY)
         try:
-            os.fsync(descriptor)
+            sync(descriptor)
         finally:
             os.close(descriptor)
 
@@ -138,7 +139,7 @@ class LockedFile:
             written = 0
             while written < len(data):
                 written += self._file.write(data[written:])
-            os.fsync(self._file.fileno())
+            sync(self._file.fileno())
         except OSError as error:
             with suppress(OSError):
                 self._file.truncate(self._size)

@@ -22,9 +22,7 @@ class FrameRow(QWidget):
         self._playing = 1
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setAccessibleName("Frame")
-        self.play_button = button(
-            _PAUSE, self.play_or_pause, "Solve the frames in turn (Ctrl+Space)"
-        )
+        self.play_button = button(_PAUSE, self.play_or_pause, "Solve the frames in turn (Ctrl+G)")
         self.play_button.setFixedWidth(self.play_button.sizeHint().width())
         self.track_button = button(
             "Track", self.track_requested.emit, "Follow each object through every frame"

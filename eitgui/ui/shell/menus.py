@@ -1,5 +1,6 @@
 """The menu bar and its shortcuts."""
 
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -204,7 +205,9 @@ class Menus:
         closer.setShortcuts([QKeySequence("Ctrl++"), QKeySequence("Ctrl+=")])
         self._add(menu, "Zoom &out", partial(tank.disc.zoom, 0.5), "Ctrl+-")
         self._add(menu, "&Whole tank", tank.disc.show_whole_tank, "Ctrl+0")
-        self._add(menu, "&Play or pause", tank.frames.play_or_pause, "Ctrl+Space")
+        play = self._add(menu, "&Play or pause", tank.frames.play_or_pause)
+        spare = ["Ctrl+Space"] * (sys.platform != "darwin")  # there it is Spotlight's
+        play.setShortcuts([*map(QKeySequence, ["Ctrl+G", *spare])])
         menu.addSeparator()
         group = QActionGroup(menu)
         for name in THEMES:
