@@ -2,6 +2,8 @@
 
 import io
 import json
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,6 +13,8 @@ from eitgui.errors import InputError
 from eitgui.formats import own_copy
 from eitgui.formats.disk import MOST_ROWS, MOST_VALUES, write_bytes
 from eitgui.formats.options import LEAD_ROLES
+from eitgui.inference.model.calibration import calibrate, calibrate_alike
+from eitgui.inference.model.signs import sign_is_in_doubt
 from eitgui.inference.model.stagger import ring_in
 from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.placement import distinct_rows, renumbered, turn_deg
@@ -167,7 +171,8 @@ def _write_for_eidors(recording: Recording, frame: int, path: Path) -> None:
     variables = {
         "stim": stim,
         "vh": data | {"name": "baseline", "meas": protocol.baseline_ohm[:, None]},
-        "vi": data | {"name": recording.name, "meas": protocol.object_ohm.T},
+        "vi": data | {"name": recording.name, "meas": protocol.object_ohm[frame - 1, :, None]},
+        "frames": data | {"name": recording.name, "meas": protocol.object_ohm.T},
         "elec_xy": protocol.places,
     }
     variables |= _own_copy(recording, frame)
@@ -176,6 +181,31 @@ def _write_for_eidors(recording: Recording, frame: int, path: Path) -> None:
 
 
 _WRITERS = {".xlsx": _write_workbook, ".npz": _write_for_pyeit, ".mat": _write_for_eidors}
+
+
+def _signed(recording: Recording) -> Recording:
+    """Each value as (U(plus) − U(minus)) / I, with the sign that the estimator takes for it.
+
+    Other programs image plastic as metal from magnitudes, or from leads that are all reversed.
+    """
+    frames, last, found = list(recording.frames), None, None
+    for index, data in enumerate(frames):
+        if not isinstance(data, Readings):
+            continue
+        if last is None or not calibrate_alike(last, data):
+            last, found = data, None
+            with suppress(InputError):  # two-terminal readings alone show no sign
+                found = calibrate(data, recording.assumptions_of(index + 1))
+        if found is not None and (found.per_ohm < 0).any():
+            signs = np.where(found.per_ohm < 0, -1.0, 1.0)
+            in_doubt = found.magnitudes & sign_is_in_doubt(data.placements_deg, found.model)
+            frames[index] = replace(
+                data,
+                baseline_ohm=signs * data.baseline_ohm,
+                object_ohm=signs * data.object_ohm,
+                error_ohm=np.hypot(data.error_ohm, in_doubt * np.nan_to_num(data.change)),
+            )
+    return replace(recording, frames=frames)
 
 
 def check_readings_ending(path: Path) -> None:
@@ -188,6 +218,6 @@ def export_readings(recording: Recording, path: Path, frame: int = 1) -> None:
     """By the name's ending. Text holds the one frame; the others hold them all."""
     check_readings_ending(path)
     if writer := _WRITERS.get(path.suffix.lower()):
-        writer(recording, frame, path)
+        writer(_signed(recording), frame, path)
     else:
-        _write_native(recording.only(frame), path)
+        _write_native(_signed(recording.only(frame)), path)
