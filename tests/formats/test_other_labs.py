@@ -119,3 +119,48 @@ def test_a_protocol_with_strings_or_without(tmp_path, string):
         ]
         (tmp_path / f"{name}.dat").write_text("\n".join(["208", *lines]))
     assert is_found(tmp_path / "object.dat", tmp_path / "empty.dat")
+
+
+@pytest.mark.parametrize(
+    ("axes", "scales", "names"),
+    [
+        ("y x", [1, 1], "a b m n r(Ohm)"),
+        ("z y/mm x/mm", [1, 1e3, 1e3], "c1 c2 p1 p2 imp\n# measured on Monday"),
+        ("x y\n# the tank", [1, 1], "from the logger\n# A B M N u/i"),
+        ("x/mm y", [1e3, 1], "a b m n u(mV) i(A)"),
+        ("x y", [1, 1], "a b m n u(V) i(mA)"),
+    ],
+)
+def test_the_unified_format_goes_by_pygimlis_names(tmp_path, axes, scales, names):
+    order = ["xyz".index(word[0]) for word in axes.split("\n")[0].split()]
+    places = [" ".join(map(str, each)) for each in ring_m()[:, order] * scales]
+    current = {"i(A)": "1000", "i(mA)": "1000"}.get(names.split()[-1], "")
+    factor = 1e6 if "mV" in names else 1
+    for name, ohms in zip(("empty", "object"), two_frames(ROWS), strict=True):
+        rows = [
+            f"{' '.join(map(str, r + 1))} {factor * e} {current}"
+            for r, e in zip(ROWS, ohms, strict=True)
+        ]
+        (tmp_path / name).write_text(
+            "\n".join(["16", f"# {axes}", *places, "208", f"# {names}", *rows])
+        )
+    recording = load(tmp_path / "object", tmp_path / "empty")
+    assert recording.frame().object_ohm == pytest.approx(ohms)
+    assert (recording.radius_mm, miss(solve(recording), CENTRE) < 0.02) == (pytest.approx(80), True)
+
+
+def test_a_time_lapse_protocol_holds_its_baseline_and_an_error_is_none(tmp_path):
+    def block(*columns):
+        rows = np.column_stack([1 + np.arange(208), 1 + ROWS]).tolist()
+        return [
+            "208",
+            *("\t".join(map(str, [*r, *e])) for r, *e in zip(rows, *columns, strict=True)),
+        ]
+
+    empty, filled = two_frames(ROWS)
+    path = tmp_path / "protocol.dat"
+    path.write_text("\n".join(block(empty, empty) + block(filled, empty)))
+    assert miss(solve(path, frame=2), CENTRE) < 0.02
+    path.write_text("\n".join(block(filled, 0.05 * np.abs(filled))))
+    with pytest.raises(InputError, match="no baseline"):
+        load(path)
