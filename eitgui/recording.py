@@ -55,6 +55,7 @@ class Recording:
     wall: Wall = ROUND
     frequency_hz: float | None = None  # if the file says
     usual_frame: int | None = None  # the one to use if none is named, where the file says
+    times_s: tuple[float, ...] = ()  # of each frame from the first, if the file says
 
     def __post_init__(self) -> None:
         """Each frame must know its wall; and its electrodes' numbers, by which heights go."""
@@ -129,6 +130,7 @@ class Recording:
             assumptions=self.assumptions_of(number),
             described={},
             usual_frame=None,
+            times_s=(),
             spectra={hertz: [each[number - 1]] for hertz, each in self.spectra.items()},
             provisional_frames=(1,) * (number in self.provisional_frames),
             frames_with_objects=int(number <= self.frames_with_objects),

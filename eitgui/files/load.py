@@ -82,7 +82,9 @@ class _Reader:
                 _check_it_follows(each[-1], each[0], names[0])
         first = each[0]
         if isinstance(first, Frames):
-            return replace(first, ohms=np.vstack([e.ohms for e in each if isinstance(e, Frames)]))
+            frames = [e for e in each if isinstance(e, Frames)]
+            times_s = [time for e in frames for time in e.times_s] * all(e.times_s for e in frames)
+            return replace(first, ohms=np.vstack([e.ohms for e in frames]), times_s=tuple(times_s))
         if isinstance(first, Arrays):
             return replace(first, further=tuple(e for e in each[1:] if isinstance(e, Arrays)))
         return first

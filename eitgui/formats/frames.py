@@ -38,6 +38,7 @@ class Frames:
     wall: Wall = ROUND
     frequencies_hz: tuple[float, ...] = ()  # all that the file holds
     frequency_hz: float | None = None  # the one that was read
+    times_s: tuple[float, ...] = ()  # of each frame on any one clock, if the file says
     breaks_before: Floats = field(default_factory=lambda: np.zeros(0))
 
     @property
@@ -186,4 +187,5 @@ def with_baseline(
         read_with=to_table(options),
         wall=frames.wall,
         frequency_hz=frames.frequency_hz,
+        times_s=tuple(each - frames.times_s[0] for each in frames.times_s),
     )

@@ -35,12 +35,22 @@ class WorstElectrode(NamedTuple):
     times: float  # the others' errors
 
 
-def allan_deviation(shares: Floats) -> Allan:
-    """Overlapping, at each power of two that fits into the frames twice."""
-    totals = np.cumsum(np.vstack([np.zeros_like(shares[0]), shares - shares[0]]), axis=0)
-    spans = [2**power for power in range(len(shares).bit_length() - 1)]
-    steps = ((totals[2 * n :] - 2 * totals[n:-n] + totals[: -2 * n]) / n for n in spans)
+def allan_deviation(shares: Floats, times: Floats | None = None) -> Allan:
+    """Overlapping, at each power of two that fits twice into a run of evenly spaced frames."""
+    pauses = np.diff(times) if times is not None else np.ones(len(shares) - 1)
+    is_a_break = np.abs(pauses - usual_pause(pauses)) > usual_pause(pauses) / 2
+    runs = np.split(shares - shares[0], np.flatnonzero(is_a_break) + 1)
+    totals = [np.cumsum(np.vstack([np.zeros_like(shares[0]), run]), axis=0) for run in runs]
+    spans = [2**power for power in range(max(map(len, runs)).bit_length() - 1)]
+    steps = (
+        np.vstack([(e[2 * n :] - 2 * e[n:-n] + e[: -2 * n]) / n for e in totals if len(e) > 2 * n])
+        for n in spans
+    )
     return Allan(spans, np.array([np.sqrt(np.mean(each**2, axis=0) / 2) for each in steps]))
+
+
+def usual_pause(pauses: Floats) -> float:
+    return float(np.quantile(pauses, 0.5, method="lower"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +58,7 @@ class BenchFigures:
     """Lists are by channel, in the recording's order. NaN is unknown."""
 
     recording: Recording
-    seconds_per_frame: float | None = None
+    stated_seconds_per_frame: float | None = None  # in place of the recording's own times
 
     def __post_init__(self) -> None:
         if len(self._frames) < FEWEST_FRAMES:
@@ -65,6 +75,18 @@ class BenchFigures:
     def _frames(self) -> list[Readings]:
         each = [frame for frame in self.recording.frames if isinstance(frame, Readings)]
         return [e for e in each if np.array_equal(e.placements_deg, each[-1].placements_deg)]
+
+    @cached_property
+    def times_s(self) -> Floats | None:
+        """Of each frame; None if they are not known."""
+        if self.stated_seconds_per_frame:
+            return self.stated_seconds_per_frame * np.arange(len(self._frames), dtype=float)
+        own = np.array(self.recording.times_s)
+        return own if len(own) == len(self._frames) and (np.diff(own) > 0).all() else None
+
+    @property
+    def seconds_per_frame(self) -> float | None:
+        return None if self.times_s is None else usual_pause(np.diff(self.times_s))
 
     @property
     def placements_deg(self) -> Floats:
@@ -84,7 +106,7 @@ class BenchFigures:
 
     @cached_property
     def snr_db(self) -> Floats:
-        noise = self._as_a_share(self.values.std(axis=0), self.mean)
+        noise = self._as_a_share(self.values.std(axis=0, ddof=1), self.mean)
         return np.asarray(-20 * np.log10(np.where(noise > 1e-14, noise, np.nan)))
 
     @cached_property
@@ -103,11 +125,16 @@ class BenchFigures:
         return np.asarray(self.mean * np.sign(calibration.per_ohm) * calibration.sheet_siemens)
 
     @cached_property
-    def accuracy(self) -> Floats:
+    def model_gap(self) -> Floats:
         """The gap from the model of the empty tank, as a share of the model."""
         assert self._problem.calibration is not None
         model = self._problem.calibration.model
         return self._as_a_share(np.abs(self._scaled - model), model)
+
+    @property
+    def accuracy(self) -> Floats:
+        """As EIDORS gives it: 1 is perfect."""
+        return 1 - self.model_gap
 
     @cached_property
     def reciprocity(self) -> Floats:
@@ -129,7 +156,9 @@ class BenchFigures:
     @cached_property
     def allan(self) -> Allan:
         """Of the median channel."""
-        spans, each = allan_deviation(self.values[:, self._noisy] / self.mean[self._noisy])
+        spans, each = allan_deviation(
+            self.values[:, self._noisy] / self.mean[self._noisy], self.times_s
+        )
         return Allan(spans, np.median(each, axis=1))
 
     @cached_property
@@ -154,7 +183,7 @@ class BenchFigures:
     def worst_electrode(self) -> WorstElectrode | None:
         if not len(self.recording.ring_deg):
             return None
-        shares = 10 ** (-self.snr_db / 20), self.accuracy, self.reciprocity
+        shares = 10 ** (-self.snr_db / 20), self.model_gap, self.reciprocity
         times = np.array([*map(self._times_the_others, shares)])
         figure, electrode = np.unravel_index(times.argmax(), times.shape)
         return WorstElectrode(int(electrode) + 1, _WORDS[figure], float(times.max()))

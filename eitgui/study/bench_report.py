@@ -55,6 +55,7 @@ def bench_record(figures: BenchFigures) -> Record:
         "placements_deg": figures.placements_deg.tolist(),
         "snr_db": _listed(figures.snr_db),
         "accuracy": _listed(figures.accuracy),
+        "model_gap": _listed(figures.model_gap),
         "reciprocity": _listed(figures.reciprocity),
         "allan": {
             "frames": spans,
@@ -62,6 +63,7 @@ def bench_record(figures: BenchFigures) -> Record:
             "deviation": _listed(deviation),
         },
         "drift": _listed(figures.drift),
+        "times_s": None if figures.times_s is None else _listed(figures.times_s),
         "worst_electrode": worst and worst._asdict() | {"stands_out": worst.times >= STANDS_OUT},
         "smallest": _smallest_records(figures),
     }
@@ -76,8 +78,8 @@ def bench_lines(figures: BenchFigures) -> list[str]:
         f"Signal to noise: {_median(snr_db):.0f} dB; at worst {np.nanmin(snr_db):.0f} dB.",
     ]
     for name, shares in (
-        ("Gap from the model", figures.accuracy),
-        ("Reciprocity", figures.reciprocity),
+        ("Gap from the model", figures.model_gap),
+        ("Reciprocity error", figures.reciprocity),
     ):
         median = _median(shares)
         lines.append(
@@ -143,7 +145,8 @@ def _draw_allan(axes: Any, figures: BenchFigures) -> None:
 
 def _draw_drift(axes: Any, figures: BenchFigures) -> None:
     seconds = figures.seconds_per_frame
-    axes.plot(np.arange(len(figures.drift)) * (seconds or 1), 100 * figures.drift, color=BLUE)
+    times = figures.times_s if seconds else np.arange(len(figures.drift))
+    axes.plot(times, 100 * figures.drift, ".-", color=BLUE, linewidth=0.6, markersize=3)
     axes.set(xlabel=f"time ({'s' if seconds else 'frames'})", ylabel="change of all readings (%)")
 
 
@@ -160,7 +163,7 @@ def _draw_smallest(axes: Any, figures: BenchFigures) -> None:
 def bench_drawings(figures: BenchFigures) -> dict[str, Drawing]:
     maps = {
         "snr": (figures.snr_db, "signal to noise (dB)"),
-        "accuracy": (100 * figures.accuracy, "gap from the model (%)"),
+        "accuracy": (100 * figures.accuracy, "accuracy (%)"),
         "reciprocity": (100 * figures.reciprocity, "reciprocity error (%)"),
     }
     drawings = {

@@ -26,7 +26,7 @@ def test_noise_and_reciprocity_by_their_definitions(cli, tmp_path):
     }
     for k, (a, b, m, n) in enumerate(rows.tolist()):
         mean = means[a, b, m, n]
-        snr_db = 20 * math.log10(abs(mean) / statistics.pstdev(frames[:, k].tolist()))
+        snr_db = 20 * math.log10(abs(mean) / statistics.stdev(frames[:, k].tolist()))
         assert printed["snr_db"][k] == pytest.approx(snr_db)
         assert printed["reciprocity"][k] == pytest.approx(abs(1 - means[m, n, a, b] / mean))
     assert printed["allan"]["frames"] == [1, 2, 4]
@@ -72,7 +72,7 @@ def test_accuracy_and_drift_need_no_unit():
     frames = 1e3 * empty_frames(5, seed=0, noise=1e-8) * np.linspace(1, 1.02, 5)[:, None]
     frames[:, 40] *= 1.05
     figures = figures_of(frames)
-    assert figures.accuracy == pytest.approx(0.05 * (np.arange(208) == 40), abs=2e-3)
+    assert figures.accuracy == pytest.approx(1 - 0.05 * (np.arange(208) == 40), abs=2e-3)
     assert figures.drift[-1] == pytest.approx(0.02, abs=1e-4)
 
 
@@ -102,3 +102,23 @@ def test_what_cannot_be_characterised_is_refused(cli, tmp_path):
     np.save(tmp_path / "same.npy", np.tile(empty_frames(1, seed=0), (5, 1)))
     assert "all alike" in cli.refusal("characterise", tmp_path / "same.npy")
     assert "switches" in cli.refusal("characterise", "--bench", "by-hand")
+
+
+def test_three_frames_show_the_noise_that_they_have():
+    snr_db = figures_of(
+        empty_frames(1, seed=0) * np.random.default_rng(0).normal(1, 1e-3, (3, 208))
+    ).snr_db
+    assert np.mean(10 ** (-snr_db / 10)) == pytest.approx(1e-6, rel=0.2)
+
+
+def test_a_pause_between_frames_is_not_taken_for_noise():
+    times_s = np.concatenate([np.arange(8.0), 600 + np.arange(8.0)])
+    spans, deviation = allan_deviation(0.01 * times_s[:, None], times_s)
+    assert (spans, deviation[:, 0]) == ([1, 2, 4], pytest.approx(0.01 * np.array(spans) / 2**0.5))
+
+
+def test_sciospecs_frames_have_their_own_times(cli, tanks):
+    printed = cli.json("characterise", tanks / "sciospec_quiet")
+    numbers = np.array([1, 4, 11, *range(246, 265), 282])
+    assert printed["times_s"] == pytest.approx((numbers - 1) / 20, abs=0.06)
+    assert printed["allan"]["seconds"] == pytest.approx([0.05, 0.1, 0.2, 0.4], rel=0.1)

@@ -1,7 +1,9 @@
 """Sciospec's text frames (.eit)."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
+from datetime import UTC, datetime
 
 import numpy as np
 
@@ -50,6 +52,14 @@ def _number_of(options: ReadOptions, frequencies_hz: tuple[float, ...], line: in
         more = ", …" * (len(frequencies_hz) > 12)
         raise InputError(f"line {line}: it has {len(gaps)} frequencies: {listed}{more} Hz")
     return int(gaps.argmin()) + 1
+
+
+def _time_s(line: str) -> tuple[float, ...]:
+    """None if it is not as 2025.02.12. 13:19:58.685; only the figures of a bench need it."""
+    with suppress(ValueError):
+        time = datetime.strptime(line.strip().replace(",", "."), "%Y.%m.%d. %H:%M:%S.%f")
+        return (time.replace(tzinfo=UTC).timestamp(),)
+    return ()
 
 
 def read_sciospec(text: str, options: ReadOptions) -> Frames:
@@ -115,4 +125,5 @@ def read_sciospec(text: str, options: ReadOptions) -> Frames:
         notes=(*frames.notes, *notes),
         frequencies_hz=frequencies_hz,
         frequency_hz=frequencies_hz[frequency - 1],
+        times_s=_time_s(lines[2 + versioned]),
     )
