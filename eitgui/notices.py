@@ -1,14 +1,28 @@
 """What the user must be told of, though the work goes on. A script sees it on standard error."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 _logger = logging.getLogger(__name__)
+_is_replaying = ContextVar("is_replaying", default=False)
 
 
 def notify(text: str) -> None:
     """From any thread."""
-    _logger.warning("%s", text)
+    if not _is_replaying.get():
+        _logger.warning("%s", text)
+
+
+@contextmanager
+def replaying() -> Iterator[None]:
+    """Within it, this thread does again what a user did earlier, and they were told then."""
+    token = _is_replaying.set(True)
+    try:
+        yield
+    finally:
+        _is_replaying.reset(token)
 
 
 class Listener(logging.Handler):

@@ -7,12 +7,21 @@ from pathlib import Path
 
 from eitgui.cli import arguments as flags
 from eitgui.files.records import grade_folder
+from eitgui.training.grading import Student
 from eitgui.writers.class_table import brief_rows, export_class, remarks
 
 
 def _printable(text: str) -> str:
     """A name must not be able to steer the terminal."""
     return "".join(each if each.isprintable() else "?" for each in text)
+
+
+def _student_record(student: Student) -> dict[str, object]:
+    grades = {
+        title: {"score": each.score, "tries": each.tries, "is_checked": each.is_checked}
+        for title, each in student.grades.items()
+    }
+    return student._asdict() | {"passed": student.passed, "grades": grades}
 
 
 def _grade(arguments: Namespace) -> None:
@@ -27,11 +36,7 @@ def _grade(arguments: Namespace) -> None:
     if arguments.output:
         export_class(graded, arguments.output)
     if arguments.json:
-        students = [
-            each._asdict()
-            | {"passed": each.passed, "grades": {t: e._asdict() for t, e in each.grades.items()}}
-            for each in graded.students
-        ]
+        students = [*map(_student_record, graded.students)]
         print(
             json.dumps({"exercises": graded.titles, "students": students, "unread": graded.unread})
         )

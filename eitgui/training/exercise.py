@@ -7,6 +7,7 @@ from typing import Any
 
 from eitgui.bench.profile import Profile
 from eitgui.errors import InputError
+from eitgui.notices import replaying
 from eitgui.physics.placement import Placement
 from eitgui.progress import Progress, unwatched
 from eitgui.session.journal.state import Role, Taken
@@ -55,6 +56,7 @@ class Exercise(DealtSession):
         self._note(Action("hint"))
         return hints[asked % len(hints)]
 
+    @replaying()
     def marked(self, answer: Answer, progress: Progress = unwatched) -> Marking:
         return mark(self, self.scenario, self.exercise_seed, self._actions, answer, progress)
 
@@ -93,6 +95,7 @@ class Exercise(DealtSession):
             settings = profile.assumptions, profile.design, profile.reading.current_ma
             self._note(Action("settings", (), None, *settings))
 
+    @replaying()
     def play(self, actions: Sequence[Action]) -> None:
         for action in actions:
             self.do(action)

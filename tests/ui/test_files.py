@@ -282,13 +282,13 @@ def test_the_window_writes_over_no_file_that_it_has_read(operator, pick, tmp_pat
 
 
 def test_a_profile_that_was_opened_can_be_saved_again(operator, pick, tmp_path):
-    save_profile(load_profile("by-hand"), path := pick(tmp_path / "bench.toml"))
+    save_profile(load_profile("beaker"), path := pick(tmp_path / "bench.toml"))
     operator.menu("Measure on a bench")
     dialog = operator.dialog(ProfileDialog)
     buttons = {each.text(): each for each in dialog.findChildren(QPushButton)}
     for name in ("Open…", "Save as…", "Open…"):
         operator.click(buttons[name])
-    assert load_profile(path).name == load_profile("by-hand").name
+    assert load_profile(path).name == load_profile("beaker").name
     template = TemplateDialog(dialog, dialog.profile())
     template.show()
     operator.click(template.ok)
