@@ -40,13 +40,12 @@ def measured_figures(session: Session, count: int, progress: Progress = unwatche
         placements = families.families(electrodes)[0][::_PROBE_STEP_DEG]
     else:
         placements = families.sweep(electrodes)
-    placements, start = families.permitted(profile, placements), time.perf_counter()
+    placements, start = families.permitted(profile, placements), time.monotonic()
     frames: list[dict[Placement, float]] = []
-    times_s = []
     while len(frames) < count:
-        times_s.append(time.perf_counter() - start)
         frames.append(session.read_all(placements, lambda e: progress((len(frames) + e) / count)))
         progress(len(frames) / count)
+    seconds = (time.monotonic() - start) / count
     ohms = np.array([[each.get(placement, np.nan) for placement in frames[0]] for each in frames])
     first = Readings(as_rows(list(frames[0])), ohms[0], ohms[0])
     recording = replace(
@@ -56,6 +55,5 @@ def measured_figures(session: Session, count: int, progress: Progress = unwatche
         notes=(),
         truths={},
         frame_of=FrameOf(),
-        times_s=() if profile.is_simulated else tuple(times_s),
     )
-    return BenchFigures(recording)
+    return BenchFigures(recording, None if profile.is_simulated else seconds)

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QPushButton
 
 from eitgui import InputError, Recording, load, solve
 from eitgui.files.toml_settings import load_profile, save_profile
+from eitgui.formats import ledger
 from eitgui.progress import Cancelled
 from eitgui.session import loop
 from eitgui.session.playback.replay import Replay
@@ -251,6 +252,7 @@ def test_a_picture_saved_on_a_full_disk_leaves_the_old_one_whole(operator, tmp_p
     limits = pytest.importorskip("resource")
     path, before = tmp_path / name, limits.getrlimit(limits.RLIMIT_FSIZE)
     path.write_bytes(b"old" * 1000)
+    ledger.claim([path], may_replace=[path])
     limits.setrlimit(limits.RLIMIT_FSIZE, (200, before[1]))
     try:
         with pytest.raises(InputError, match="too large"):
