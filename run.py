@@ -6,7 +6,8 @@ python run.py lint         ruff, mypy and import-linter
 python run.py oldest       the drawing tests, on the oldest versions that are allowed
 python run.py newest       the tests that libraries bear on, on the newest Python and libraries
 python run.py windows      the tests that can differ on Windows; elsewhere under Wine
-python run.py benchmark    measure accuracy and speed
+python run.py score        grade the estimator on hundreds of cases; see --help
+python run.py benchmark    measure speed, memory and the instruments
 python run.py ARGUMENTS    any eitgui command, such as: solve FILE
 """
 
@@ -105,6 +106,10 @@ def benchmark(arguments: "list[str]") -> int:
     return subprocess.call([PYTHON, "-m", "tests.benchmarks", *arguments], cwd=ROOT)
 
 
+def score(arguments: "list[str]") -> int:
+    return subprocess.call([PYTHON, "-m", "tests.scorecard", *arguments], cwd=ROOT)
+
+
 def lint(_: "list[str]") -> int:
     commands = [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"]]
     return max(subprocess.call([str(PROGRAMS / name), *rest], cwd=ROOT) for name, *rest in commands)
@@ -193,6 +198,7 @@ def windows(arguments: "list[str]") -> int:
 TASKS = {
     "test": (test, "[test]"),
     "benchmark": (benchmark, "[test,benchmark]"),
+    "score": (score, "[test]"),
     "lint": (lint, "[lint]"),
     "oldest": (oldest, "[test]"),
     "newest": (newest, "[test]"),

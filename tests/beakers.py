@@ -32,7 +32,7 @@ class Beaker:
     """It is also a ring for a `Hand` to read."""
 
     def __init__(self, name, truth, matrices, seed=0):
-        self.name, self.truth, self._matrices = name, truth, np.asarray(matrices)
+        self.name, self.truth, self.matrices = name, truth, np.asarray(matrices)
         self.objects = [Placed(complex(*each["centre"]), each) for each in truth["objects"]]
         self.is_long = any("axes" in each.facts for each in self.objects)
         self.is_staggered = len(truth["heights"]) > 1
@@ -42,11 +42,11 @@ class Beaker:
         self._rng = np.random.default_rng([seed, *name.encode()])
 
     def reseeded(self, seed):
-        return Beaker(self.name, self.truth, self._matrices, seed)
+        return Beaker(self.name, self.truth, self.matrices, seed)
 
     def ohm(self, placement, filled):
         a, b, m, n = (round(angle / 22.5) % 16 for angle in placement)
-        z = self._matrices[int(filled)]
+        z = self.matrices[int(filled)]
         ohm = z[a, m] - z[a, n] - z[b, m] + z[b, n]
         return ohm + self._rng.normal(0, np.hypot(0.004, 3e-4 * ohm))
 

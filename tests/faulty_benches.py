@@ -89,7 +89,12 @@ def _finished(mishap, placements_deg, ohms, seed):
 
 
 def simulated_with(mishap, seed):
-    """A `random_tank` on a ring with electrodes 0.6° out of place; and its object's centre."""
+    readings, anomaly = simulated_with_its_object(mishap, seed)
+    return readings, anomaly.ellipse.centre
+
+
+def simulated_with_its_object(mishap, seed):
+    """A `random_tank` on a ring with electrodes 0.6° out of place; and its object."""
     rng, rows = np.random.default_rng([seed, 32]), ring_placements()
     anomaly, errors_deg = random_tank(seed, rows[:1])[1], rng.normal(0, 0.6, 16)
     ohms = []
@@ -99,17 +104,16 @@ def simulated_with(mishap, seed):
         sheet = empty_tank(true) + (exact_change([anomaly], true) if filled else 0)
         sheet *= 1 + filled * rng.normal(0, 0.02)
         ohms.append((sheet + 1e-4 * rng.standard_normal(len(rows))) / SHEET_SIEMENS)
-    return _finished(mishap, rows, ohms, seed), anomaly.ellipse.centre
+    return _finished(mishap, rows, ohms, seed), anomaly
 
 
-def real_with(mishap, ring, seed):
+def real_with(mishap, sound_ohms, seed):
     """Where leads move, the real reading is scaled as the empty tank's model would be."""
     rows, ohms = ring_placements(), []
     for filled in (False, True):
         wired = mishap.as_wired(rows) if mishap.is_there(filled) else rows
-        own = np.array([ring.ohm(row, filled) for row in rows])
-        ohms.append(own * empty_tank(wired) / empty_tank(rows))
-    return _finished(mishap, rows, ohms, seed), ring.centre
+        ohms.append(sound_ohms[int(filled)] * empty_tank(wired) / empty_tank(rows))
+    return _finished(mishap, rows, ohms, seed)
 
 
 class FaultyRing(NamedTuple):

@@ -33,7 +33,7 @@ class Outlined:
         )
         self.truth = json.loads(Path(folder, "truth.json").read_text())[name]
         with np.load(Path(folder, "transfer.npz")) as matrices:
-            self._matrices = matrices[name]
+            self.matrices = matrices[name]
         self._rng = np.random.default_rng([*name.encode()])
         plain = hand_profile()
         self.profile = replace(
@@ -48,7 +48,7 @@ class Outlined:
 
     def ohm(self, placement, filled):
         a, b, m, n = map(self.profile.electrodes.ring_deg.tolist().index, placement)
-        z = self._matrices[int(filled)]
+        z = self.matrices[int(filled)]
         ohm = z[a, m] - z[a, n] - z[b, m] + z[b, n]
         return ohm + self._rng.normal(0, np.hypot(0.003, 3e-4 * ohm))
 

@@ -26,7 +26,7 @@ def _recording(name):
 
 
 @cache
-def _adjacent(name, frame):
+def adjacent_ohms(name, frame):
     """Empty and filled, by the drive's and the sense's first electrode, scaled to a usual size."""
     data = _recording(name).frame(frame)
     a, b, m, n = np.rint(data.placements_deg.T / PITCH_DEG).astype(int)
@@ -73,7 +73,7 @@ class RealRing(NamedTuple):
     def ohm(self, placement, filled):
         """None if the pairs interleave or share one electrode."""
         electrodes = [round(angle / PITCH_DEG) + self.turn for angle in placement]
-        return summed_ohm(_adjacent(self.name, self.frame)[int(filled)], electrodes)
+        return summed_ohm(adjacent_ohms(self.name, self.frame)[int(filled)], electrodes)
 
 
 OBJECTS = [("1_1", 1), ("1_3", 1), ("sciospec", 3), ("sciospec", 4)]

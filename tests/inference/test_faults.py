@@ -44,7 +44,9 @@ def test_each_fault_is_named_with_the_answer_of_the_other_readings(way):
 @pytest.mark.parametrize("way", ["", "dead", "weak", "swapped throughout", "saturated"])
 def test_the_same_over_a_real_tank(tanks, way):
     mishap = Mishap(way, 5, 0.4)
-    readings, centre = real_with(mishap, RealRing("1_1"), 0)
+    ring = RealRing("1_1")
+    sound = np.array([[ring.ohm(row, filled) for row in ring_placements()] for filled in (0, 1)])
+    readings, centre = real_with(mishap, sound, 0), ring.centre
     assert outcome_of(solve(readings), mishap, centre).right
 
 

@@ -1,0 +1,1 @@
+"""Hundreds of cases with known truths, each graded as wrong, short or right."""
