@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions, Description
 from eitgui.inference.estimate import Estimate
 from eitgui.inference.spectrum import with_spectrum
 from eitgui.inference.verdict.summary import Summary
-from eitgui.physics.arrays import Floats
 from eitgui.physics.readings import Data, Readings
 from eitgui.physics.wall import ROUND, Wall
 from eitgui.settings import whole_number

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.bench.profile import BY_HAND, Profile
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.model.bodies.forms import bodies_in
 from eitgui.inference.model.channels import Channels
-from eitgui.physics.arrays import Floats
 from eitgui.physics.contacts import empty_with_contacts
 from eitgui.physics.deep.tank import DeepTank
 from eitgui.physics.placement import as_rows

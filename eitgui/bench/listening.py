@@ -16,13 +16,13 @@ from drivers.framing import SEPARATORS, Framer, numbers_in
 from drivers.link import Link
 from drivers.printing_ring import Lines
 from drivers.stream import Stream
+from eitgui.arrays import Floats
 from eitgui.bench.profile import Profile
 from eitgui.bench.stream import StreamSettings
 from eitgui.errors import InputError
 from eitgui.formats.layouts.choice import choose_layout
 from eitgui.formats.layouts.layout import ring_sizes
 from eitgui.formats.options import MissingOptionError, ReadOptions
-from eitgui.physics.arrays import Floats
 from eitgui.progress import Progress, unwatched
 from eitgui.settings import from_table, to_table
 

@@ -7,13 +7,13 @@ from functools import lru_cache
 import numpy as np
 
 from drivers.simulated import Circuit, Leads, SimulatedSource, SimulatedVoltmeter
+from eitgui.arrays import Floats
 from eitgui.bench.base import Measurement
 from eitgui.bench.pair import PairBench
 from eitgui.bench.phantoms import Phantom, Simulation
 from eitgui.bench.profile import Profile, ReadingSettings
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import UNKNOWN, Description
-from eitgui.physics.arrays import Floats
 from eitgui.physics.boundary_integral import exact_change
 from eitgui.physics.contacts import empty_with_contacts
 from eitgui.physics.deep.cylinder import Cylinder

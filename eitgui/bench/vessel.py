@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.errors import require
 from eitgui.inference.assumptions import (
     DEPTH_RANGE,
@@ -14,7 +15,6 @@ from eitgui.inference.assumptions import (
     check_heights_fit,
 )
 from eitgui.physics import tank_shape
-from eitgui.physics.arrays import Floats
 from eitgui.physics.placement import Placement, nearest_index, wrap_deg
 from eitgui.physics.tank_shape import Shape
 from eitgui.physics.wall import ROUND, Wall

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.inference.model.channels import Channels
 from eitgui.inference.model.hypothesis import Hypothesis
 from eitgui.inference.model.population import with_finite_steps
-from eitgui.physics.arrays import Floats
 from eitgui.physics.response import SKETCH, Accuracy
 
 _STEP = 1e-5

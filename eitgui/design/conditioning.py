@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eitgui.physics.arrays import Floats
+from eitgui.arrays import Floats
 from eitgui.physics.dipole import first_order_jacobian
 
 PHI_GRID_DEG = np.arange(0.0, 360.0, 3.0)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats, Integers
 from eitgui.design.batch import covariance_after, doubt_with_each, scaled_slopes
 from eitgui.inference.model.hypothesis import Hypothesis
 from eitgui.inference.model.population import SCALES, X
@@ -13,7 +14,6 @@ from eitgui.inference.samplers.posterior import Posterior
 from eitgui.inference.samplers.starts import at_a_usual_contrast
 from eitgui.inference.verdict.samples import figures_of
 from eitgui.inference.verdict.thresholds import LEAST_RESOLVED_ASPECT
-from eitgui.physics.arrays import Floats, Integers
 
 _PARTICLES = 24
 _MOST_CHOICES = 300

@@ -6,10 +6,10 @@ from typing import Literal
 
 import numpy as np
 
+from eitgui.arrays import Floats, Integers
 from eitgui.inference.model.population import X, Y
 from eitgui.inference.samplers.posterior import Posterior
 from eitgui.inference.verdict.samples import figures_of
-from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.placement import distinct_rows, turn_deg
 from eitgui.physics.response import ROUGH, SKETCH
 

@@ -6,9 +6,9 @@ about it. Each candidate is scored by the best set of five that it could become 
 
 import numpy as np
 
+from eitgui.arrays import Floats, Integers
 from eitgui.design.batch import covariance_after, scaled_slopes
 from eitgui.inference.samplers.posterior import Posterior
-from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.response import QUICK
 
 READINGS_FOR_SHAPE = 5

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.design.conditioning import (
     SymmetricDesign,
     reciprocal_condition,
@@ -12,7 +13,6 @@ from eitgui.design.conditioning import (
 from eitgui.design.utility import NormalPrior, laplace_utility
 from eitgui.inference.paper.direct import locate
 from eitgui.inference.paper.newton import refine
-from eitgui.physics.arrays import Floats
 from eitgui.physics.dipole import first_order, kernel, second_order
 from eitgui.physics.ellipse import Ellipse, orientation_gap_deg
 from eitgui.physics.readings import Dipoles

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from eitgui.arrays import Floats, Integers, Mask
 from eitgui.design.gain import Goal, expected_gain
 from eitgui.design.lookahead import READINGS_FOR_SHAPE, shape_outlook
 from eitgui.design.second_object import exposure, gain_about_count
@@ -14,7 +15,6 @@ from eitgui.inference.estimate import Estimate, Found
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.verdict.summary import Summary
 from eitgui.inference.verdict.thresholds import LEAST_RESOLVED_ASPECT
-from eitgui.physics.arrays import Floats, Integers, Mask
 from eitgui.physics.placement import distinct_rows, turn_deg, uses_any
 from eitgui.physics.readings import Data, Dipoles
 from eitgui.settings import settle_fields

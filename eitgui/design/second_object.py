@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from eitgui.arrays import Floats, Integers, median
 from eitgui.inference.model.patterns import trial_patterns, visibility
 from eitgui.inference.samplers.posterior import Posterior
-from eitgui.physics.arrays import Floats, Integers, median
 from eitgui.physics.response import ROUGH, SKETCH
 
 _PLAIN_TO_SEE = 8.0  # standard deviations

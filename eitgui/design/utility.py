@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.design.conditioning import Surface, best_on_grid, symmetric_angles_deg
-from eitgui.physics.arrays import Floats
 from eitgui.physics.dipole import first_order, first_order_jacobian
 from eitgui.progress import Progress, unwatched
 

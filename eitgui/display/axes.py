@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from eitgui.physics.arrays import Floats
+from eitgui.arrays import Floats
 
 
 def counts_things(label: str) -> bool:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.inference.estimate import CHI_SQUARED_95, Estimate, Found
-from eitgui.physics.arrays import Floats
 from eitgui.physics.ellipse import pair_by_nearness
 from eitgui.physics.placement import rim_point
 from eitgui.truth import Truth

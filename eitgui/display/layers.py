@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Complexes, Floats, Mask
 from eitgui.design.planner import Suggestion
 from eitgui.inference.image import Image, pixel_centres
 from eitgui.inference.verdict.summary import Summary
 from eitgui.physics import dipole
-from eitgui.physics.arrays import Complexes, Floats, Mask
 from eitgui.physics.placement import Placement, halfway_deg, pair_potential, sensitivity
 from eitgui.physics.wall import Wall
 from eitgui.session.loop import Angles

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.inference.estimate import Found
 from eitgui.inference.verdict.samples import Samples
 from eitgui.inference.verdict.summary import Summary
-from eitgui.physics.arrays import Floats
 
 
 class Marginal(NamedTuple):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eitgui.physics.arrays import Complexes
+from eitgui.arrays import Complexes
 from eitgui.physics.placement import rim_point
 
 

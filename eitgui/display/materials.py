@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.inference.verdict.summary import Summary
-from eitgui.physics.arrays import Floats
 
 _DOTS = 250
 _CONTRASTS = np.linspace(0.2, 1, 50)

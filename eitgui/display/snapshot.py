@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Complexes, Floats
 from eitgui.bench.left_on import Source
 from eitgui.bench.profile import BY_HAND, Profile
 from eitgui.design.conditioning import Surface, conditioning_surface
@@ -22,7 +23,6 @@ from eitgui.inference.estimate import Estimate
 from eitgui.inference.image import Imager
 from eitgui.inference.paper import direct
 from eitgui.inference.solve import as_dipoles
-from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.placement import Placement
 from eitgui.physics.readings import Dipoles
 from eitgui.physics.wall import Wall

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.errors import InputError
 from eitgui.formats.disk import naming
 from eitgui.formats.options import ReadOptions
 from eitgui.formats.readers.typed_tables import read_points
 from eitgui.inference.model.stagger import ring_in
 from eitgui.physics import tank_shape
-from eitgui.physics.arrays import Floats
 from eitgui.physics.placement import MOST_RING_ELECTRODES, renumbered
 from eitgui.physics.readings import Data, Readings
 from eitgui.physics.wall import ROUND, Wall

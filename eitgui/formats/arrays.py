@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.formats.columns import (
     Roles,
     describe_roles,
@@ -15,7 +16,6 @@ from eitgui.formats.columns import (
     possible_roles,
     read_columns,
 )
-from eitgui.physics.arrays import Floats
 
 MOST_COLUMNS = 40  # of a table whose columns may each be something else
 _MOST_STAMPS = 3  # a counter, a clock or a setting before each frame

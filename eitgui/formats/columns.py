@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats, Mask
 from eitgui.formats.column_names import is_in_ohms, lead_named, roles_named
 from eitgui.formats.options import LEAD_ROLES, MissingOptionError, Role
-from eitgui.physics.arrays import Floats, Mask
 
 MOST_OF_A_KIND = 12  # more alike columns than this are a series, in which a frame may be spoilt
 _WIDEST_RANGE = 1e4

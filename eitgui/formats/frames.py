@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from eitgui.arrays import Floats, Integers
 from eitgui.errors import InputError
 from eitgui.formats.columns import look_alike
 from eitgui.formats.options import MissingOptionError, ReadOptions
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.model.no_baseline import with_modelled_baseline
-from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.placement import distinct_rows, senses_on_drive
 from eitgui.physics.readings import LARGEST_VALUE, Readings
 from eitgui.physics.wall import ROUND, Wall

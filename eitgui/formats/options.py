@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+from eitgui.arrays import Floats
 from eitgui.errors import InputError
-from eitgui.physics.arrays import Floats
 from eitgui.physics.placement import ring_angles_deg
 from eitgui.settings import settle_fields
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions, Description
-from eitgui.physics.arrays import Floats
 from eitgui.physics.readings import Readings
 from eitgui.physics.tank_shape import StoredWall
 from eitgui.recording import Recording

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from eitgui.arrays import Complexes, Floats
 from eitgui.errors import InputError
 from eitgui.formats.frames import Frames
 from eitgui.inference.assumptions import ONE_RING_ONLY
 from eitgui.physics import polygon
-from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.placement import renumbered
 from eitgui.physics.tank_shape import as_complex, listed_ring_deg, wall_of_electrodes
 

@@ -4,9 +4,9 @@ from itertools import permutations
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.formats.arrays import Arranged, as_numbers
 from eitgui.formats.layouts.patterns import MatrixPattern
-from eitgui.physics.arrays import Floats
 
 
 def _after_amplitudes(values: Floats, length: int) -> Arranged | None:

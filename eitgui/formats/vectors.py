@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.errors import InputError
 from eitgui.formats.arrays import Arranged, Arrays, passed_over
 from eitgui.formats.columns import describe_roles
@@ -31,7 +32,6 @@ from eitgui.formats.variables import (
     settings_in,
 )
 from eitgui.inference.model.signs import against_a_flat_tank
-from eitgui.physics.arrays import Floats
 from eitgui.physics.placement import senses_on_drive
 from eitgui.physics.readings import Readings
 from eitgui.recording import Recording

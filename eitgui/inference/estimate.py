@@ -6,8 +6,8 @@ from typing import Any, ClassVar, Literal, Protocol
 
 import numpy as np
 
+from eitgui.arrays import Complexes, Floats
 from eitgui.inference.assumptions import Form, MaterialSource
-from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.deep.cylinder import Cylinder, Stagger
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.small_object import ratio_of

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Complexes, Floats, Integers, Mask
 from eitgui.inference.model.patterns import visibility
 from eitgui.inference.model.problem import FEW_CHANNELS, Problem
 from eitgui.inference.model.unevenness import TYPICAL_NOISE
-from eitgui.physics.arrays import Complexes, Floats, Integers, Mask
 from eitgui.physics.readings import Data
 from eitgui.physics.wall import ROUND, Wall
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eitgui.physics.arrays import Floats, Integers
+from eitgui.arrays import Floats, Integers
 
 _JITTER = 1e-10  # of the largest variance, so that exact data leave Σ invertible
 _MOST_STEPS = 25

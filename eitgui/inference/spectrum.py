@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.inference.assumptions import ANY
 from eitgui.inference.estimate import AtFrequency
 from eitgui.inference.model.bodies.body import Figures, Guesses
@@ -18,7 +19,6 @@ from eitgui.inference.samplers.descent import even_handed_variance
 from eitgui.inference.verdict.found import interval_of
 from eitgui.inference.verdict.samples import Samples
 from eitgui.inference.verdict.summary import Summary
-from eitgui.physics.arrays import Floats
 from eitgui.physics.readings import Data, Readings
 from eitgui.physics.response import QUICK
 

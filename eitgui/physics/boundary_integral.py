@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eitgui.physics.arrays import Complexes, Floats
+from eitgui.arrays import Complexes, Floats
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.small_object import reflection
 from eitgui.physics.wall import ROUND, Wall

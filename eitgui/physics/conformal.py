@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from eitgui.physics.arrays import Complexes, Floats
+from eitgui.arrays import Complexes, Floats
 from eitgui.physics.polygon import clearances, evenly_along, second_moments
 
 _DEGREE, _SAMPLES = 60, 720

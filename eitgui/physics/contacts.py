@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from eitgui.physics.arrays import Floats
+from eitgui.arrays import Floats
 from eitgui.physics.deep.cylinder import Cylinder
 from eitgui.physics.placement import empty_tank, senses_on_drive
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eitgui.physics.arrays import Floats
+from eitgui.arrays import Floats
 from eitgui.physics.ellipse import Ellipse, Ellipses
 from eitgui.physics.placement import as_rows, rim_point, turn_deg
 

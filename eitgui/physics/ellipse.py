@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from eitgui.physics.arrays import Complexes, Floats, reciprocal
+from eitgui.arrays import Complexes, Floats, reciprocal
 
 
 class Ellipses(NamedTuple):

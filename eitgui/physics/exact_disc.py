@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eitgui.physics.arrays import Floats
+from eitgui.arrays import Floats
 from eitgui.physics.placement import as_rows, rim_point
 from eitgui.physics.small_object import reflection
 

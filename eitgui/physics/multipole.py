@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eitgui.physics.arrays import Complexes, Floats, reciprocal
+from eitgui.arrays import Complexes, Floats, reciprocal
 from eitgui.physics.ellipse import Ellipse, Ellipses
 from eitgui.physics.response import EXACT, Accuracy, Response
 from eitgui.physics.wiring import Wiring

@@ -9,8 +9,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from eitgui.arrays import Complexes, Floats, Integers, Mask
 from eitgui.errors import InputError
-from eitgui.physics.arrays import Complexes, Floats, Integers, Mask
 
 _ANGLE_DECIMALS = 6
 

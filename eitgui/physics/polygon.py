@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eitgui.physics.arrays import Complexes, Floats
+from eitgui.arrays import Complexes, Floats
 
 _POINTS_AT_ONCE = 500
 

@@ -6,8 +6,8 @@ from typing import Self, TypeAlias
 
 import numpy as np
 
+from eitgui.arrays import Floats, Integers, Mask
 from eitgui.errors import InputError
-from eitgui.physics.arrays import Floats, Integers, Mask
 from eitgui.physics.placement import as_rows, wrap_deg
 from eitgui.physics.wall import ROUND, Wall
 from eitgui.settings import checked

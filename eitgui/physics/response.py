@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eitgui.physics.arrays import Floats, Integers
+from eitgui.arrays import Floats, Integers
 from eitgui.physics.wiring import Wiring
 
 

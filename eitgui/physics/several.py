@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from eitgui.physics.arrays import Floats
+from eitgui.arrays import Floats
 from eitgui.physics.ellipse import Ellipses
 from eitgui.physics.multipole import open_water
 from eitgui.physics.response import Accuracy, Response

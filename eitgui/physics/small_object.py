@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eitgui.physics.arrays import Floats
+from eitgui.arrays import Floats
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.placement import as_rows, pair_field, rim_point
 

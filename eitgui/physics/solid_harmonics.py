@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from eitgui.physics.arrays import Floats, Integers, Mask
+from eitgui.arrays import Floats, Integers, Mask
 
 DEGREE = 3  # to which tanks give their fields about a point
 

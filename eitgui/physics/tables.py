@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from eitgui.physics.arrays import Floats, Integers
+from eitgui.arrays import Floats, Integers
 
 _JUST_SHORT = 1 - 1e-6  # of the last node, so that it too has a cell
 

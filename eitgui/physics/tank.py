@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eitgui.physics.arrays import Complexes, Floats
+from eitgui.arrays import Complexes, Floats
 from eitgui.physics.ellipse import Ellipses
 from eitgui.physics.placement import as_rows, empty_tank, empty_tank_slopes, senses_on_drive
 from eitgui.physics.response import Accuracy

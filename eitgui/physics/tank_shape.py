@@ -6,9 +6,9 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from eitgui.arrays import Complexes, Floats
 from eitgui.errors import InputError
 from eitgui.physics import polygon
-from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.placement import ring_angles_deg, turn_deg
 from eitgui.physics.wall import Wall, wall_through
 

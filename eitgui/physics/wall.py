@@ -12,9 +12,9 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+from eitgui.arrays import Complexes, Floats, Mask
 from eitgui.errors import InputError
 from eitgui.physics import polygon
-from eitgui.physics.arrays import Complexes, Floats, Mask
 from eitgui.physics.conformal import ConformalMap
 from eitgui.physics.ellipse import Ellipses
 from eitgui.physics.placement import rim_point, wrap_deg

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eitgui.physics.arrays import Floats, Integers
+from eitgui.arrays import Floats, Integers
 from eitgui.physics.placement import as_rows, distinct_rows, rim_point
 
 _FEW_PLACEMENTS = 16  # for so few, a matrix product for each of a batch does not pay

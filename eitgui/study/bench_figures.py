@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Complexes, Floats, Mask
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Form
 from eitgui.inference.model import patterns
 from eitgui.inference.model.bodies.body import RADIUS_RANGE
 from eitgui.inference.model.problem import Problem
-from eitgui.physics.arrays import Complexes, Floats, Mask
 from eitgui.physics.placement import canonical, senses_on_drive, uses_any
 from eitgui.physics.readings import Readings
 from eitgui.recording import Recording

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.formats import ledger
 from eitgui.formats.disk import discard, naming, write_text
 from eitgui.formats.options import LEAD_ROLES
-from eitgui.physics.arrays import Floats
 from eitgui.study.bench_figures import STANDS_OUT, BenchFigures
 from eitgui.study.summary import Record
 from eitgui.study.writing import write_records

@@ -8,8 +8,8 @@ from functools import cached_property
 from hashlib import sha256
 from typing import NamedTuple
 
+from eitgui.arrays import Floats
 from eitgui.formats.disk import naming
-from eitgui.physics.arrays import Floats
 from eitgui.physics.wall import Wall
 from eitgui.progress import Progress, unwatched
 from eitgui.recording import Recording

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.design.planner import Preferences, material_is_settled, shape_is_settled
 from eitgui.inference.estimate import NUMBERS, Estimate, Found
-from eitgui.physics.arrays import Floats
 from eitgui.wording.faults import fault_lines
 from eitgui.wording.intervals import Shown
 from eitgui.wording.materials import at_frequency, material_of

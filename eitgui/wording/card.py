@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from eitgui.arrays import Floats
 from eitgui.inference.estimate import Estimate, Found
-from eitgui.physics.arrays import Floats
 from eitgui.wording import answers
 from eitgui.wording.faults import fault_lines
 from eitgui.wording.materials import at_frequency, material_of

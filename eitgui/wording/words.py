@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.errors import InputError
-from eitgui.physics.arrays import Floats
 from eitgui.physics.placement import Placement, halfway_deg, turn_deg
 
 LEAD_NAMES = ("I+", "I−", "V+", "V−")

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from eitgui.arrays import Complexes, Floats
 from eitgui.display.comparison import Kept
 from eitgui.display.layers import image_field
 from eitgui.inference.estimate import Estimate
 from eitgui.inference.image import Image
-from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.placement import rim_point
 from eitgui.physics.wall import Wall
 from eitgui.truth import Truth

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats, Integers
 from eitgui.errors import InputError
 from eitgui.formats import own_copy
 from eitgui.formats.disk import MOST_ROWS, MOST_VALUES, write_bytes
@@ -16,7 +17,6 @@ from eitgui.formats.options import LEAD_ROLES
 from eitgui.inference.model.calibration import calibrate, calibrate_alike
 from eitgui.inference.model.signs import sign_is_in_doubt
 from eitgui.inference.model.stagger import ring_in
-from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.placement import distinct_rows, renumbered, turn_deg
 from eitgui.physics.readings import Dipoles, Readings
 from eitgui.physics.tank_shape import StoredWall

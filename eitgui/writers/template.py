@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.bench.profile import Profile
 from eitgui.errors import InputError
-from eitgui.physics.arrays import Floats
 
 _STRIP_MM = 230.0  # with its tab, it fits across both A4 and Letter
 _TAB_MM, _MARGIN_MM, _TALLEST_MM = 10.0, 14.0, 150.0

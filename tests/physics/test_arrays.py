@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.interpolate import RegularGridInterpolator
 
-from eitgui.physics.arrays import median, quantile
+from eitgui.arrays import median, quantile
 from eitgui.physics.tables import interpolate, interpolate_layers
 from eitgui.physics.wiring import Wiring
 

@@ -4,10 +4,10 @@ import math
 from functools import partial
 from typing import NamedTuple
 
+from eitgui.arrays import Floats
 from eitgui.formats.layouts.evidence import MOST_CHANGES, Baseline, Evidence, change_nats
 from eitgui.formats.layouts.layout import POTENTIALS, Layout, layouts
 from eitgui.formats.options import MissingOptionError, ReadOptions
-from eitgui.physics.arrays import Floats
 
 _CLEAR_NATS, _CLEAR_NATS_A_VALUE = 15.0, 0.1  # errors are shared, so a long vector needs more
 _CLEAR_CHANGE_NATS = 25.0

@@ -4,9 +4,9 @@ from functools import cache
 
 import numpy as np
 
+from eitgui.arrays import Floats, Integers, Mask
 from eitgui.formats.layouts.layout import POTENTIALS, Layout
 from eitgui.inference.model.noise import robust_sd
-from eitgui.physics.arrays import Floats, Integers, Mask
 from eitgui.physics.deep.cylinder import Cylinder, empty_cylinders, staggered
 from eitgui.physics.placement import pair_field, ring_angles_deg
 

@@ -7,8 +7,8 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
+from eitgui.arrays import Floats, Integers, Mask
 from eitgui.formats.options import Order, ReadOptions
-from eitgui.physics.arrays import Floats, Integers, Mask
 
 POTENTIALS = 0  # as a sense span: each electrode against a common reference
 _RING_SIZES = range(8, 65)

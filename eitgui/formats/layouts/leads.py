@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from eitgui.arrays import Floats, Integers
 from eitgui.formats.options import MissingOptionError
-from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.placement import distinct_rows, empty_tank, senses_on_drive
 
 # Swapping the two pairs, or the ends of one, changes no more than the sign of every reading.

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats, Integers
 from eitgui.errors import InputError
-from eitgui.physics.arrays import Floats, Integers
 
 
 class ListedPattern(NamedTuple):

@@ -7,11 +7,11 @@ from itertools import chain
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.errors import InputError
 from eitgui.formats.frames import Frames
 from eitgui.formats.options import ReadOptions
 from eitgui.formats.places import at_places
-from eitgui.physics.arrays import Floats
 
 _COUNT = re.compile(r"\s*(\d+)\s*(#.*)?")
 _LEADS = ("a", "b", "m", "n")

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.errors import InputError
 from eitgui.formats.arrays import passed_over
 from eitgui.formats.disk import MOST_VALUES
 from eitgui.formats.readers.sparse import dense
-from eitgui.physics.arrays import Floats
 
 _MOST_ELEMENTS = 20_000  # of an array of structures
 

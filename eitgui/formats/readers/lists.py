@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.errors import InputError
 from eitgui.formats.arrays import Arrays
-from eitgui.physics.arrays import Floats
 
 _LIST = re.compile(
     r"""(?:\b(?P<name>[A-Za-z_][\w.]{0,60})["']?[ \t]*[=:]\s*(?:[\w.]{0,20}array\()?)?"""

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.errors import InputError
 from eitgui.formats.arrays import Arrays, passed_over
 from eitgui.formats.frames import Frames
@@ -18,7 +19,6 @@ from eitgui.formats.readers.mat_structure import check_structure, check_version_
 from eitgui.formats.readers.sparse import dense
 from eitgui.formats.variables import find_variable
 from eitgui.inference.assumptions import Assumptions
-from eitgui.physics.arrays import Floats
 
 _KTC_FIRST_DEG, _KTC_WIDTH_DEG, _KTC_RADIUS_MM = 90.0, 5.625, 115.0
 _KIT4_FIRST_DEG = 90.0  # and clockwise, as the archive photographs its tank

@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.errors import InputError
 from eitgui.formats.arrays import Arrays
 from eitgui.formats.disk import MOST_VALUES, naming
-from eitgui.physics.arrays import Floats
 
 
 class _NotNumbersError(InputError):

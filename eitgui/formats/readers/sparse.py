@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from eitgui.arrays import Floats, Integers
 from eitgui.errors import InputError
 from eitgui.formats.disk import MOST_VALUES
-from eitgui.physics.arrays import Floats, Integers
 
 
 def dense(

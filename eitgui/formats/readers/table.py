@@ -10,6 +10,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from eitgui.arrays import Floats, Integers
 from eitgui.errors import InputError
 from eitgui.formats import own_copy
 from eitgui.formats.arrays import Arrays
@@ -28,7 +29,6 @@ from eitgui.formats.readers.cells import (
 from eitgui.formats.readers.named_columns import named_columns
 from eitgui.formats.readers.text_arrays import read_text_arrays
 from eitgui.inference.assumptions import Assumptions
-from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.placement import as_rows, empty_tank, senses_on_drive
 from eitgui.physics.readings import LARGEST_VALUE, Dipoles
 from eitgui.physics.tank_shape import StoredWall

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.errors import InputError
 from eitgui.formats.disk import decode_text, naming, read_bytes
 from eitgui.formats.readers import bundles
@@ -20,7 +21,6 @@ from eitgui.formats.readers.cells import (
     workbook_sheets,
 )
 from eitgui.notices import notify
-from eitgui.physics.arrays import Floats
 
 _HEADER_WITHIN = 100  # lines
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from eitgui.arrays import Floats, Integers, Mask
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.model.gains import (
@@ -27,7 +28,6 @@ from eitgui.inference.model.stagger import (
 )
 from eitgui.inference.model.survey import FEWEST_TO_JUDGE, Survey, survey
 from eitgui.inference.model.unevenness import USUAL_UNEVENNESS, by_misplacement, learn_unevenness
-from eitgui.physics.arrays import Floats, Integers, Mask
 from eitgui.physics.deep.cylinder import Cylinder
 from eitgui.physics.deep.tank import DeepTank
 from eitgui.physics.placement import canonical, distinct_rows, senses_on_drive

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from eitgui.arrays import Floats, Integers
 from eitgui.inference.model.bodies.body import Body, Guesses
 from eitgui.inference.model.hypothesis import Hypothesis, hypothesis_of
 from eitgui.inference.model.population import (
@@ -15,7 +16,6 @@ from eitgui.inference.model.population import (
     with_finite_steps,
 )
 from eitgui.inference.model.sites import Sites
-from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.response import SKETCH, Accuracy, Response
 from eitgui.physics.wall import ROUND, Wall
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.inference.marginal import Component
 from eitgui.inference.model.bodies.body import Figures
 from eitgui.inference.model.channels import Channels
 from eitgui.inference.model.noise import ScalePrior, root_mean_square
-from eitgui.physics.arrays import Floats
 from eitgui.physics.placement import distinct_rows, halfway_deg
 from eitgui.physics.tank import Tank
 from eitgui.physics.wiring import Wiring

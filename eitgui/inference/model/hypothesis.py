@@ -11,13 +11,13 @@ from itertools import combinations, pairwise, product, starmap
 
 import numpy as np
 
+from eitgui.arrays import Complexes, Floats, Integers, Mask
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import MaterialSource
 from eitgui.inference.model.bodies.body import SIZE, Body, Figures, Guesses
 from eitgui.inference.model.population import GEOMETRY, KIND, X
 from eitgui.inference.model.prior import Piece, Prior
 from eitgui.inference.model.sites import Sites
-from eitgui.physics.arrays import Complexes, Floats, Integers, Mask
 from eitgui.physics.bodies.exchange import exchanged
 from eitgui.physics.response import Accuracy, Response, kind_index, summed
 from eitgui.physics.tank import Tank

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.inference.model.stagger import Heights
-from eitgui.physics.arrays import Floats
 from eitgui.physics.deep.cylinder import Cylinder, Stagger, empty_cylinders
 
 _DEPTHS = np.geomspace(0.3, 4.0, 100)

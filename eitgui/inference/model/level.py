@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats, Integers
 from eitgui.inference.model.noise import log_sum
-from eitgui.physics.arrays import Floats, Integers
 
 LEVEL = 1  # its row among the water's unknowns
 USUAL_SHARE = 0.12  # of the wide sd: what an object displaces

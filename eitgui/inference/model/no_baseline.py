@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.model.calibration import Calibration, calibrate
 from eitgui.inference.model.signs import signs_of
 from eitgui.inference.model.survey import FEWEST_TO_JUDGE
 from eitgui.inference.model.unevenness import USUAL_UNEVENNESS
-from eitgui.physics.arrays import Floats
 from eitgui.physics.deep.cylinder import Cylinder
 from eitgui.physics.placement import (
     MOST_RING_ELECTRODES,

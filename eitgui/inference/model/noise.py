@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from eitgui.physics.arrays import Floats
+from eitgui.arrays import Floats
 
 DEGREES = 5.0  # of Student's t, whose density is then a cube
 _PEAK = 8 / (3 * math.pi * math.sqrt(DEGREES))

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats, Integers
 from eitgui.inference.model import noise
 from eitgui.inference.model.channels import Channels
 from eitgui.inference.model.hypothesis import Hypothesis
 from eitgui.inference.model.level import LEVEL, USUAL_SHARE, LevelFit, with_true_prior
 from eitgui.inference.model.population import SCALES
 from eitgui.inference.model.scatter import Scatter, slip_density
-from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.response import Accuracy, Response
 
 _MOST_TO_SEARCH = 300  # channels

@@ -6,10 +6,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.inference.model.bodies.body import Body, Figures
 from eitgui.inference.model.channels import Channels
 from eitgui.inference.model.hypothesis import Hypothesis
-from eitgui.physics.arrays import Floats
 from eitgui.physics.multipole import harmonic_products
 from eitgui.physics.response import ROUGH
 

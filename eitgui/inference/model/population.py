@@ -7,7 +7,7 @@ Last comes ln|μ| of each object whose contrast is free.
 
 import numpy as np
 
-from eitgui.physics.arrays import Floats
+from eitgui.arrays import Floats
 
 KIND, LOG_METER, LOG_OUTLINE, LOG_ELECTRODE, X, Y, LOG_RADIUS = range(7)
 SCALES, GEOMETRY, CONTINUOUS = slice(LOG_METER, X), slice(X, None), slice(LOG_METER, None)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats, Integers
 from eitgui.inference.model.noise import log_sum
-from eitgui.physics.arrays import Floats, Integers
 
 
 class Piece(NamedTuple):

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from eitgui.arrays import Floats, keep_work_arrays_in_memory
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.model import noise
@@ -18,7 +19,6 @@ from eitgui.inference.model.observed import Observed
 from eitgui.inference.model.scatter import expected_scatter
 from eitgui.inference.model.shapes import check_it_is_flat
 from eitgui.inference.model.unevenness import USUAL_UNEVENNESS
-from eitgui.physics.arrays import Floats, keep_work_arrays_in_memory
 from eitgui.physics.placement import canonical, distinct_rows
 from eitgui.physics.readings import Data, Dipoles, Readings
 from eitgui.physics.response import QUICK, ROUGH

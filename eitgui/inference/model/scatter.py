@@ -14,13 +14,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats, median
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.model.calibration import Calibration
 from eitgui.inference.model.channels import Channels
 from eitgui.inference.model.noise import ScalePrior, root_mean_square
 from eitgui.inference.model.population import SCALES
 from eitgui.inference.model.unevenness import TYPICAL_NOISE, USUAL_UNEVENNESS
-from eitgui.physics.arrays import Floats, median
 
 SLIP_CHANCE = 0.003
 _EVEN = 0.006  # a ring this uneven is as likely to be a simulation as a bench

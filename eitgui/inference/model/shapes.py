@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats, median
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions
 from eitgui.physics import polygon
-from eitgui.physics.arrays import Floats, median
 from eitgui.physics.conformal import ConformalMap
 from eitgui.physics.deep.cylinder import Cylinder, empty_cylinders
 from eitgui.physics.placement import MOST_RING_ELECTRODES, empty_tank

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats, Mask
 from eitgui.inference.model.survey import FEWEST_TO_JUDGE
-from eitgui.physics.arrays import Floats, Mask
 from eitgui.physics.placement import empty_tank, senses_on_drive
 from eitgui.physics.readings import Readings
 from eitgui.physics.tank import FlatTank, Tank

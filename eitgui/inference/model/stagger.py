@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions, check_heights_fit
-from eitgui.physics.arrays import Floats
 from eitgui.physics.deep.cylinder import Cylinder, Stagger, empty_cylinders, staggered
 from eitgui.physics.deep.tank import DeepTank
 from eitgui.physics.placement import MOST_RING_ELECTRODES, ring_angles_deg, turn_deg

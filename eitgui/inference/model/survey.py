@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.estimate import Source
 from eitgui.inference.model import noise
@@ -13,7 +14,6 @@ from eitgui.inference.model.lattice import Lattice, lattice_of
 from eitgui.inference.model.noise import log_sum
 from eitgui.inference.model.stagger import Heights
 from eitgui.inference.model.unevenness import by_misplacement, learn_unevenness
-from eitgui.physics.arrays import Floats
 from eitgui.physics.deep.cylinder import Cylinder, Stagger, empty_cylinders
 from eitgui.physics.deep.tank import DeepTank
 from eitgui.physics.placement import distinct_rows, empty_tank, turn_deg

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.inference.model import noise
-from eitgui.physics.arrays import Floats
 from eitgui.physics.tank import Tank
 from eitgui.physics.wiring import Wiring
 

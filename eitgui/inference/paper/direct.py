@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Complexes, Floats
 from eitgui.inference.estimate import Estimate, TankFacts, Verdict, kind_of
-from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.dipole import first_order
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.placement import rim_point

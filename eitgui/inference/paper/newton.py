@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.errors import InputError
 from eitgui.inference.estimate import Estimate
 from eitgui.inference.paper.direct import locate, taken
-from eitgui.physics.arrays import Floats
 from eitgui.physics.dipole import second_order_with_jacobian
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.readings import Dipoles

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.inference.model import noise
 from eitgui.inference.model.hypothesis import Hypothesis
 from eitgui.inference.model.observed import Observed
 from eitgui.inference.model.patterns import outline_patterns
 from eitgui.inference.model.population import X
 from eitgui.inference.samplers.descent import Fits
-from eitgui.physics.arrays import Floats
 
 _CHANNELS_FOR_ORDER = (
     30,

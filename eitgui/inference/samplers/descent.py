@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats, Integers, median
 from eitgui.inference.model import noise
 from eitgui.inference.model.hypothesis import Hypothesis
 from eitgui.inference.model.observed import Observed
 from eitgui.inference.model.population import GEOMETRY, SCALES, X
-from eitgui.physics.arrays import Floats, Integers, median
 from eitgui.physics.response import Accuracy
 
 _LONGEST_STEP = 0.3  # of the centre; twice that for anything else

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from eitgui.arrays import Floats, median
 from eitgui.inference.model import noise
 from eitgui.inference.model.observed import Observed, Score
 from eitgui.inference.model.population import LOG_ELECTRODE, LOG_METER, X
@@ -9,7 +10,6 @@ from eitgui.inference.model.problem import Problem
 from eitgui.inference.samplers.normal import learn_scales
 from eitgui.inference.samplers.posterior import Explanation
 from eitgui.inference.samplers.smc import resample
-from eitgui.physics.arrays import Floats, median
 from eitgui.physics.response import Response
 
 _DRAWS = 400

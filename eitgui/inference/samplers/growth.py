@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from eitgui.arrays import Complexes, Floats, Integers
 from eitgui.inference.model.bodies.body import SIZE, SMALLEST_COMPANION, Body, Figures, Guesses
 from eitgui.inference.model.hypothesis import Hypothesis
 from eitgui.inference.model.observed import Observed
 from eitgui.inference.model.population import X
 from eitgui.inference.samplers.descent import even_handed_variance
-from eitgui.physics.arrays import Complexes, Floats, Integers
 
 _PLACES = 90
 _TRIAL_RADIUS = 0.08

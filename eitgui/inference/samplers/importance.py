@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.inference.model.noise import log_sum
 from eitgui.inference.model.population import LOG_RADIUS, X, Y
 from eitgui.inference.samplers.proposal import Mixture
 from eitgui.inference.samplers.smc import effective_share, step_keeping
-from eitgui.physics.arrays import Floats
 from eitgui.progress import Progress
 
 _DRAWS = 700  # in each round

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from eitgui.arrays import Floats, Integers
 from eitgui.inference.model import noise
 from eitgui.inference.model.hypothesis import Hypothesis
 from eitgui.inference.model.observed import Observed
@@ -10,7 +11,6 @@ from eitgui.inference.samplers.descent import Fits, Pull, inverse, normal_equati
 from eitgui.inference.samplers.proposal import Mixture
 from eitgui.inference.samplers.smc import resample
 from eitgui.inference.samplers.starts import at_a_usual_contrast, in_each_piece, sized_to_suit
-from eitgui.physics.arrays import Floats, Integers
 
 _PLACES, _FITS, _SCALE_DRAWS, _COMPONENTS = 300, 16, 240, 24
 _DRAWS_FOR_EACH_FIT = 12

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from eitgui.arrays import Floats, median, quantile
 from eitgui.inference.model import noise
 from eitgui.inference.model.hypothesis import Hypothesis
 from eitgui.inference.model.level import LEVEL, LevelFit, with_true_prior
@@ -15,7 +16,6 @@ from eitgui.inference.samplers.descent import Descent, Fits, Pull, inverse, norm
 from eitgui.inference.samplers.posterior import Posterior
 from eitgui.inference.samplers.smc import resample
 from eitgui.inference.samplers.starts import at_a_usual_contrast, in_each_piece, sized_to_suit
-from eitgui.physics.arrays import Floats, median, quantile
 from eitgui.physics.response import EXACT, ROUGH, Accuracy
 from eitgui.progress import Progress
 

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from eitgui.arrays import Floats, Mask
 from eitgui.inference.model.hypothesis import Hypothesis
 from eitgui.inference.model.observed import Observed, Score
 from eitgui.inference.model.population import GEOMETRY, SCALES, X
@@ -18,7 +19,6 @@ from eitgui.inference.samplers.laplace import Approximation, effort_factor
 from eitgui.inference.samplers.posterior import Posterior
 from eitgui.inference.samplers.proposal import Mixture
 from eitgui.inference.samplers.smc import Effort, resample, temper
-from eitgui.physics.arrays import Floats, Mask
 from eitgui.physics.response import Response
 from eitgui.progress import Progress
 

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from eitgui.arrays import Floats, Integers, median
 from eitgui.inference.model.bodies.body import Figures
 from eitgui.inference.model.hypothesis import Hypothesis
 from eitgui.inference.model.level import LEVEL
 from eitgui.inference.model.problem import Problem
-from eitgui.physics.arrays import Floats, Integers, median
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from eitgui.arrays import Floats, Integers
 from eitgui.inference.model.population import CONTINUOUS, KIND, X, Y
-from eitgui.physics.arrays import Floats, Integers
 
 _DEGREES = 6.0
 _PARTICLES_PER_CLUSTER = 110

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats, Integers
 from eitgui.inference.model.population import CONTINUOUS
 from eitgui.inference.samplers.proposal import Mixture
-from eitgui.physics.arrays import Floats, Integers
 from eitgui.progress import Progress
 
 _KEPT_SHARE = 0.45  # of the effective sample size, at each step of temperature

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from eitgui.arrays import Floats, quantile
 from eitgui.inference.model.bodies.body import SIZE, Body, Guesses
 from eitgui.inference.model.hypothesis import Hypothesis
 from eitgui.inference.model.observed import Observed
 from eitgui.inference.model.population import GEOMETRY, X
 from eitgui.inference.samplers.descent import even_handed_variance
-from eitgui.physics.arrays import Floats, quantile
 
 _PROBE_RADIUS = 0.06
 _RADII = (0.008, 0.6)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.inference.model import patterns
 from eitgui.inference.model.hypothesis import hypothesis_of
 from eitgui.inference.model.problem import Problem
@@ -9,7 +10,6 @@ from eitgui.inference.model.unevenness import learn_unevenness
 from eitgui.inference.samplers.normal import about_best_fit
 from eitgui.inference.samplers.posterior import Explanation, Posterior
 from eitgui.inference.verdict import thresholds as limit
-from eitgui.physics.arrays import Floats
 from eitgui.physics.readings import Readings
 from eitgui.physics.response import SKETCH
 from eitgui.progress import Progress

@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
+from eitgui.arrays import Floats, Integers, Mask
 from eitgui.inference.marginal import conditional
 from eitgui.inference.model.faults.fault import Fault, Seen
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.samplers.posterior import Explanation, Posterior
 from eitgui.inference.verdict.evidence import MOST_CHANNELS, log_prior_of_bodies
 from eitgui.inference.verdict.linearised import Linearised, bodies_predicted
-from eitgui.physics.arrays import Floats, Integers, Mask
 from eitgui.physics.placement import canonical
 from eitgui.physics.readings import Readings
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Mask
 from eitgui.inference.model import noise
 from eitgui.inference.model.calibration import own_baselines
 from eitgui.inference.model.faults import FAULTS
@@ -23,7 +24,6 @@ from eitgui.inference.verdict.by_row import ByRow, rows_to_weigh
 from eitgui.inference.verdict.comparison import Comparison
 from eitgui.inference.verdict.evidence import gaps_to_the_wall, log_evidence
 from eitgui.inference.verdict.hidden_faults import can_stray, hidden_faults
-from eitgui.physics.arrays import Mask
 from eitgui.physics.placement import MOST_RING_ELECTRODES, distinct_rows
 from eitgui.physics.readings import Readings
 

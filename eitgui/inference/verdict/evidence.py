@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from eitgui.arrays import Floats, Integers
 from eitgui.inference.model import patterns
 from eitgui.inference.model.bodies.body import Figures
 from eitgui.inference.model.bodies.outline import may_be_ragged
@@ -17,7 +18,6 @@ from eitgui.inference.samplers.posterior import Explanation, Posterior
 from eitgui.inference.verdict import thresholds as limit
 from eitgui.inference.verdict.leftovers import leftovers
 from eitgui.inference.verdict.linearised import Linearised, bodies_as_fitted
-from eitgui.physics.arrays import Floats, Integers
 
 MOST_CHANNELS = 256  # to weigh, since the matrices are dense, and more share the same errors
 _NOISY_METER = 5 * TYPICAL_NOISE  # but each reading of this tells more, so twice as many count

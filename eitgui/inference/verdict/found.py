@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from eitgui.arrays import Floats, median, quantile
 from eitgui.inference.estimate import CHI_SQUARED_95, Found, kind_of
 from eitgui.inference.verdict import thresholds as limit
 from eitgui.inference.verdict.samples import Samples, centre_region
-from eitgui.physics.arrays import Floats, median, quantile
 from eitgui.physics.ellipse import Ellipse, orientation_gap_deg
 
 

@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.inference.model.faults.electrodes import Gradual
 from eitgui.inference.model.faults.fault import PROMISING_NATS, Fault, Seen
 from eitgui.inference.samplers.descent import Descent, Fits, Pull
 from eitgui.inference.samplers.posterior import Posterior
-from eitgui.physics.arrays import Floats
 from eitgui.physics.placement import canonical
 
 _STEPS = 5

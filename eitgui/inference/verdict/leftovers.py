@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats, Mask, median
 from eitgui.inference.model import noise
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.model.unevenness import TYPICAL_NOISE
 from eitgui.inference.samplers.posterior import Explanation, Posterior
 from eitgui.inference.verdict import thresholds as limit
-from eitgui.physics.arrays import Floats, Mask, median
 
 
 class Leftovers(NamedTuple):

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats, Integers, Mask
 from eitgui.inference.marginal import (
     Component,
     Marginal,
@@ -24,7 +25,6 @@ from eitgui.inference.model.noise import robust_sd
 from eitgui.inference.model.population import GEOMETRY
 from eitgui.inference.model.scatter import slip_density
 from eitgui.inference.samplers.posterior import Explanation, Posterior
-from eitgui.physics.arrays import Floats, Integers, Mask
 from eitgui.physics.response import Accuracy
 
 _ACCURACY = Accuracy(orders=10, wall_orders=3, single_precision=False)

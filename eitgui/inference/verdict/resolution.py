@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.inference.model import patterns
 from eitgui.inference.model.bodies.body import RADIUS_RANGE, Body
 from eitgui.inference.model.unevenness import TYPICAL_NOISE
@@ -11,7 +12,6 @@ from eitgui.inference.samplers.posterior import Explanation, Posterior
 from eitgui.inference.verdict import thresholds as limit
 from eitgui.inference.verdict.evidence import weigh
 from eitgui.inference.verdict.samples import centre_region, figures_of, region_radius
-from eitgui.physics.arrays import Floats
 from eitgui.physics.wall import Wall
 
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.inference.model.hypothesis import Hypothesis
 from eitgui.inference.samplers.descent import inverse
 from eitgui.inference.samplers.posterior import Posterior
-from eitgui.physics.arrays import Floats
 from eitgui.physics.deep.tank import DeepTank
 from eitgui.physics.response import SKETCH
 

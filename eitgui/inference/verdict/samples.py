@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from eitgui.arrays import Complexes, Floats, Integers, Mask, median
 from eitgui.inference.assumptions import Form, MaterialSource
 from eitgui.inference.estimate import CHI_SQUARED_95
 from eitgui.inference.model.bodies.body import Body, Figures
@@ -14,7 +15,6 @@ from eitgui.inference.model.problem import Problem
 from eitgui.inference.samplers.posterior import Posterior
 from eitgui.inference.verdict.rival_tanks import RivalShifts
 from eitgui.inference.verdict.thresholds import MOST_GEL_CONTRAST, RAGGED
-from eitgui.physics.arrays import Complexes, Floats, Integers, Mask, median
 from eitgui.physics.wall import Wall
 
 # What a fit absorbs without trace on a real tank, in the centre, the log of the radius, the shape

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.inference.model.bodies.body import Body
 from eitgui.inference.model.bodies.outline import with_free_outline
 from eitgui.inference.model.hypothesis import Hypothesis, hypothesis_of
@@ -22,7 +23,6 @@ from eitgui.inference.verdict.comparison import Comparison, Rivals
 from eitgui.inference.verdict.evidence import log_evidence, weigh
 from eitgui.inference.verdict.leftovers import leftovers
 from eitgui.inference.verdict.samples import plain_gels
-from eitgui.physics.arrays import Floats
 from eitgui.progress import Progress, unwatched
 
 _STARTS = 14

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats, Mask, median
 from eitgui.inference.estimate import Estimate, Found, TankFacts
 from eitgui.inference.model.level import LEVEL
 from eitgui.inference.model.problem import Problem
@@ -22,7 +23,6 @@ from eitgui.inference.verdict.leftovers import leftovers
 from eitgui.inference.verdict.rival_tanks import RivalShifts
 from eitgui.inference.verdict.samples import Samples, reported
 from eitgui.inference.verdict.suspects import bench_faults, suspect_rows
-from eitgui.physics.arrays import Floats, Mask, median
 from eitgui.physics.ellipse import pair_by_nearness
 
 _LEVEL_LOG_SD = 0.1  # the pattern of a rise is only that of the nearest cylinder

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from eitgui.arrays import Mask
 from eitgui.inference.estimate import BenchFault
 from eitgui.inference.model.faults.fault import Fault
 from eitgui.inference.model.stagger import ring_in
 from eitgui.inference.samplers.posterior import Explanation
 from eitgui.inference.verdict.diagnosis import Diagnosis
 from eitgui.inference.verdict.thresholds import SURE_OF_FAULT
-from eitgui.physics.arrays import Mask
 from eitgui.physics.placement import nearest_index
 from eitgui.physics.readings import Readings
 

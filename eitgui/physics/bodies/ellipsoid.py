@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Complexes, Floats
 from eitgui.physics import solid_harmonics
-from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.bodies.strengths import CONTRASTS, for_any_contrast, roots_for, symmetric_root
 from eitgui.physics.ellipse import Ellipses
 from eitgui.physics.response import (

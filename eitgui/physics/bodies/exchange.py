@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eitgui.physics.arrays import Complexes, Floats
+from eitgui.arrays import Complexes, Floats
 from eitgui.physics.wiring import Wiring
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eitgui.physics.arrays import Complexes, Floats
+from eitgui.arrays import Complexes, Floats
 from eitgui.physics.ellipse import Ellipse
 
 _FURTHEST_SOURCES = 0.5  # from the outline, in the log of the conformal radius

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eitgui.physics.arrays import Complexes, Floats
+from eitgui.arrays import Complexes, Floats
 from eitgui.physics.bodies.plane_scattering import PlaneScatterer
 from eitgui.physics.bodies.strengths import CONTRASTS, for_any_contrast, roots_for, symmetric_root
 from eitgui.physics.ellipse import Ellipse, Ellipses

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from eitgui.physics.arrays import Floats
+from eitgui.arrays import Floats
 from eitgui.physics.response import kind_index
 from eitgui.physics.tables import chebyshev_nodes, interpolate, refined
 

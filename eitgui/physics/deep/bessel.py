@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eitgui.physics.arrays import Floats
+from eitgui.arrays import Floats
 
 _RUN_IN = 12  # orders above the highest wanted, in which the recurrence forgets its start
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eitgui.physics.arrays import Floats, Integers
+from eitgui.arrays import Floats, Integers
 from eitgui.physics.deep.bessel import i_ratios
 from eitgui.physics.placement import as_rows, distinct_rows, turn_deg
 

@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from eitgui.physics.arrays import Floats
+from eitgui.arrays import Floats
 from eitgui.physics.deep.bessel import log_i, log_k, with_slopes
 from eitgui.physics.wiring import Wiring
 

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from eitgui.physics.arrays import Complexes, Floats, Integers
+from eitgui.arrays import Complexes, Floats, Integers
 from eitgui.physics.deep import harmonics
 from eitgui.physics.deep.cylinder import Cylinder, order_weights, taper
 from eitgui.physics.response import Accuracy

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from eitgui.arrays import Complexes, Floats
 from eitgui.physics import solid_harmonics
-from eitgui.physics.arrays import Complexes, Floats
 from eitgui.physics.bodies.ellipsoid import surface_strengths
 from eitgui.physics.bodies.plane_scattering import PlaneScatterer, open_water_green
 from eitgui.physics.deep.bessel import log_i, with_slopes

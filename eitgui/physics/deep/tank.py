@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eitgui.physics.arrays import Complexes, Floats
+from eitgui.arrays import Complexes, Floats
 from eitgui.physics.deep.cylinder import Cylinder, empty_cylinders
 from eitgui.physics.deep.local_field import FURTHEST_CENTRE, field_about
 from eitgui.physics.deep.upright_modes import upright_modes

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eitgui.physics.arrays import Complexes, Floats
+from eitgui.arrays import Complexes, Floats
 from eitgui.physics.deep import harmonics
 from eitgui.physics.deep.cylinder import Cylinder, order_weights
 from eitgui.physics.response import Accuracy

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.inference.model.calibration import calibrate
 from eitgui.inference.model.noise import root_mean_square
-from eitgui.physics.arrays import Floats
 from eitgui.physics.dipole import ohms_per_datum
 from eitgui.physics.placement import (
     Placement,

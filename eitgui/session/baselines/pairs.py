@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats, Integers
 from eitgui.bench.profile import Profile
 from eitgui.bench.vessel import Electrodes
 from eitgui.design.batch import best_rows, doubt_with_each, scaled_slopes
@@ -19,7 +20,6 @@ from eitgui.inference.model.hypothesis import hypothesis_of
 from eitgui.inference.model.population import SCALES
 from eitgui.inference.model.stagger import expected_tank, likely_tank
 from eitgui.inference.model.unevenness import TYPICAL_NOISE, USUAL_UNEVENNESS
-from eitgui.physics.arrays import Floats, Integers
 from eitgui.physics.placement import Placement, empty_tank, turn_deg, wrap_deg
 from eitgui.physics.tank import Tank
 

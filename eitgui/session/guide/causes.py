@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eitgui.physics.arrays import Floats
+from eitgui.arrays import Floats
 from eitgui.physics.placement import Placement
 from eitgui.session.journal.state import Taken
 from eitgui.wording.words import LEAD_NAMES, name_electrode

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.inference.estimate import Estimate
 from eitgui.inference.model import noise
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.samplers.posterior import Posterior
 from eitgui.inference.solve import infer
-from eitgui.physics.arrays import Floats
 
 _MOST_SDS = 4.5
 

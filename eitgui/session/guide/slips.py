@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.arrays import Floats
 from eitgui.bench.profile import BY_HAND, Profile
 from eitgui.inference.model import noise
 from eitgui.inference.model.scatter import SLIP_CHANCE
 from eitgui.inference.verdict.summary import Summary
-from eitgui.physics.arrays import Floats
 from eitgui.physics.deep.cylinder import Cylinder, empty_cylinders
 from eitgui.physics.deep.tank import DeepTank
 from eitgui.physics.placement import Placement, as_rows, empty_tank, senses_on_drive

@@ -8,10 +8,10 @@ from typing import Literal
 
 import numpy as np
 
+from eitgui.arrays import Mask
 from eitgui.design.planner import Preferences, row_angles_deg
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions
-from eitgui.physics.arrays import Mask
 from eitgui.physics.placement import uses_any
 from eitgui.physics.readings import Data, Dipoles
 from eitgui.progress import Progress, unwatched

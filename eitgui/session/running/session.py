@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from eitgui.arrays import Mask
 from eitgui.bench.base import Bench
 from eitgui.bench.profile import BY_HAND, Profile
 from eitgui.bench.typed import typed_measurement
@@ -19,7 +20,6 @@ from eitgui.inference.model.problem import Problem
 from eitgui.inference.solve import Follower, solve_data
 from eitgui.inference.verdict.summary import Summary
 from eitgui.notices import notify
-from eitgui.physics.arrays import Mask
 from eitgui.physics.placement import Placement, uses_any, wrap_deg
 from eitgui.physics.readings import Data
 from eitgui.progress import Progress, unwatched

@@ -4,8 +4,8 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Signal
 from PySide6.QtGui import QMouseEvent, QPainter
 
+from eitgui.arrays import Complexes
 from eitgui.bench.vessel import Tank
-from eitgui.physics.arrays import Complexes
 from eitgui.ui.disc.painter import DiscPainter
 from eitgui.ui.disc.viewport import Viewport
 from eitgui.ui.parts.picture import Picture

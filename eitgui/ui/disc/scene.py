@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 
 from PySide6.QtGui import QImage
 
+from eitgui.arrays import Floats
 from eitgui.display.comparison import Kept
 from eitgui.display.layers import Field
 from eitgui.display.overlays import Overlay
 from eitgui.display.snapshot import Snapshot
-from eitgui.physics.arrays import Floats
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.wall import ROUND, Wall
 from eitgui.session.loop import Angles

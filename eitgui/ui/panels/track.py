@@ -7,9 +7,9 @@ import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
+from eitgui.arrays import Floats
 from eitgui.display.snapshot import Snapshot
 from eitgui.inference.estimate import Estimate, Found
-from eitgui.physics.arrays import Floats
 from eitgui.progress import Progress
 from eitgui.session.playback.tracking import identities, track
 from eitgui.ui.control.controller import Controller

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
-from eitgui.physics.arrays import Floats
+from eitgui.arrays import Floats
 from eitgui.ui.parts.picture import Picture
 from eitgui.ui.parts.theme import colour
 

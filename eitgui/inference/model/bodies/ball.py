@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from eitgui.arrays import Mask
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.model.bodies.body import Body, Figures, Guesses
 from eitgui.inference.model.prior import Piece
 from eitgui.inference.model.sites import Sites
-from eitgui.physics.arrays import Mask
 from eitgui.physics.bodies import ellipsoid
 from eitgui.physics.bodies.exchange import PlaneDipoles
 from eitgui.physics.response import SKETCH, Accuracy, Response

@@ -8,10 +8,10 @@ from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
+from eitgui.arrays import Complexes, Floats, Integers, Mask
 from eitgui.inference.assumptions import Assumptions, Form
 from eitgui.inference.model.prior import Piece, Prior
 from eitgui.inference.model.sites import Sites
-from eitgui.physics.arrays import Complexes, Floats, Integers, Mask
 from eitgui.physics.bodies.exchange import PlaneDipoles
 from eitgui.physics.ellipse import Ellipses
 from eitgui.physics.response import Accuracy, Response

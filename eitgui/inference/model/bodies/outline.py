@@ -5,11 +5,11 @@ from functools import lru_cache
 
 import numpy as np
 
+from eitgui.arrays import Complexes, Floats, Mask
 from eitgui.inference.model.bodies.body import SIZE, Body, Figures, Guesses
 from eitgui.inference.model.bodies.rod import Rod
 from eitgui.inference.model.prior import Piece
 from eitgui.inference.model.sites import Sites
-from eitgui.physics.arrays import Complexes, Floats, Mask
 from eitgui.physics.bodies import rod
 from eitgui.physics.boundary_integral import Scatterers
 from eitgui.physics.response import EXACT

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from eitgui.arrays import Mask
 from eitgui.inference.model.bodies.body import Body, Figures, Guesses
 from eitgui.inference.model.prior import Piece
 from eitgui.inference.model.sites import Sites
-from eitgui.physics.arrays import Mask
 from eitgui.physics.bodies import rod
 from eitgui.physics.bodies.exchange import PlaneDipoles
 from eitgui.physics.response import Accuracy, Response

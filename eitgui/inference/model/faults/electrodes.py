@@ -8,6 +8,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
+from eitgui.arrays import Floats, Mask, median
 from eitgui.inference.marginal import log_normal_density
 from eitgui.inference.model import noise
 from eitgui.inference.model.faults.fault import (
@@ -20,7 +21,6 @@ from eitgui.inference.model.faults.fault import (
     log_density_if_silent,
 )
 from eitgui.inference.model.stagger import ring_in
-from eitgui.physics.arrays import Floats, Mask, median
 from eitgui.physics.placement import (
     turn_deg,
 )

@@ -12,9 +12,9 @@ from typing import ClassVar, Self
 
 import numpy as np
 
+from eitgui.arrays import Floats, Mask, median
 from eitgui.inference.model import noise
 from eitgui.inference.model.stagger import ring_in
-from eitgui.physics.arrays import Floats, Mask, median
 from eitgui.physics.placement import (
     canonical,
     distinct_rows,

@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from eitgui.arrays import Floats, Mask, median
 from eitgui.inference.model import noise
 from eitgui.inference.model.faults.fault import (
     SILENT,
@@ -14,7 +15,6 @@ from eitgui.inference.model.faults.fault import (
     log_density_if_silent,
 )
 from eitgui.inference.model.no_baseline import apparent_offset
-from eitgui.physics.arrays import Floats, Mask, median
 from eitgui.physics.placement import (
     empty_tank,
     senses_on_drive,
