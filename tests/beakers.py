@@ -41,9 +41,6 @@ class Beaker:
         self.heights = tuple(truth["heights"]) if self.is_staggered else ()
         self._rng = np.random.default_rng([seed, *name.encode()])
 
-    def reseeded(self, seed):
-        return Beaker(self.name, self.truth, self.matrices, seed)
-
     def ohm(self, placement, filled):
         a, b, m, n = (round(angle / 22.5) % 16 for angle in placement)
         z = self.matrices[int(filled)]

@@ -12,7 +12,7 @@ from eitgui.files.toml_settings import load_profile
 from tests.tanks import random_tank
 
 SLIPS = ("sign", "swap", "forgotten", "tenfold", "neighbour", "digits")
-REFINABLE = 19  # a simulated ring whose ellipse is located before its axis is known
+REFINABLE = 23  # a simulated ring whose ellipse is located before its axis is known
 
 
 def hand_profile(baseline="paired", **changes):

@@ -5,7 +5,7 @@ import numpy as np
 from eitgui.physics.boundary_integral import Anomaly
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.small_object import reflection
-from tests.tanks import covers, matched, miss, simulate
+from tests.tanks import covers, miss, simulate
 
 
 def random_gel(seed):
@@ -53,15 +53,3 @@ def grade_flat(estimate, gel):
 
 def true_ratio(facts):
     return facts.get("ratio", 0.0 if facts["kind"] == "resistive" else np.inf)
-
-
-def grade_beaker(estimate, beaker):
-    """The readings of a ball, or of a small rod, do not show what it is made of."""
-    if len(estimate.objects) != len(beaker.objects):
-        return ("wrong", "count") if estimate.is_explained else ("short", estimate.verdict)
-    faults = []
-    for found, (centre, facts) in matched(estimate.objects, beaker.objects):
-        ratio = true_ratio(facts)
-        is_hidden = facts["form"] == "ball" or facts["radius"] < 0.13 or ratio in (0, np.inf)
-        faults += _faults(found, centre, facts["radius"], ratio, is_hidden)
-    return max(faults, default=("right", ""))

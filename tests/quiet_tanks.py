@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from tests.real_rings import summed_ohm
-from tests.tanks import SHEET_SIEMENS, ring_placements, simulate
+from tests.tanks import SHEET_SIEMENS, simulate
 
 
 def _along_the_ring(rng, angles_deg, orders):
@@ -26,19 +25,6 @@ def with_smooth_noise(quiet, seed):
         noise = noise + pattern / np.std(pattern)
     size = 10 ** rng.uniform(-3.7, -2.4) * np.sqrt(np.mean(baseline**2) / np.mean(noise**2))
     return quiet.with_objects(quiet.object_ohm + size * noise)
-
-
-class TableRing:
-    """Adjacent readings as a ring for a `Hand`: pairs that do not interleave are their sums."""
-
-    def __init__(self, readings):
-        self._table = np.zeros((2, 16, 16))
-        drive, _, sense, _ = np.rint(ring_placements().T / 22.5).astype(int)
-        self._table[:, drive, sense] = readings.baseline_ohm, readings.object_ohm
-        self._table *= 16 / np.abs(self._table[0, 0, 2])
-
-    def ohm(self, placement, filled):
-        return summed_ohm(self._table[int(filled)], [round(angle / 22.5) for angle in placement])
 
 
 def empty_frames(count, seed, noise=2e-4):

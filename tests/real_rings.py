@@ -78,5 +78,4 @@ class RealRing(NamedTuple):
 
 OBJECTS = [("1_1", 1), ("1_3", 1), ("sciospec", 3), ("sciospec", 4)]
 OBJECTS += [("iirc", frame) for frame in (5, 20, 38, 55, 72, 90)]
-EMPTIES = [("sciospec", 2), ("1_0", 1)]
 PAIRS = ["4_4"]

@@ -1,17 +1,43 @@
 """Several placements chosen together, before any of them is read."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from eitgui.arrays import Floats
 from eitgui.inference.model.channels import Channels
 from eitgui.inference.model.hypothesis import Hypothesis
-from eitgui.inference.model.population import with_finite_steps
+from eitgui.inference.search.posterior import Posterior
 from eitgui.physics.response import SKETCH, Accuracy
+from eitgui.stats.descent import with_finite_steps
 
 _STEP = 1e-5
 _EXCHANGES = 2
+
+
+class Scatter(NamedTuple):
+    """For a plan that looks several readings ahead, each one's errors are taken to be its own."""
+
+    meter: float
+    form: float  # as a share of the signal's size
+    gain: float  # as a share of the reading
+
+    @classmethod
+    def of(cls, posterior: Posterior) -> "Scatter":
+        scales = posterior.explanation.fit.scales
+
+        def total(*names: str) -> float:
+            return float(np.linalg.norm([sd for e, sd in scales.items() if e.startswith(names)]))
+
+        form = np.hypot(total("form", "lobes 0", "rest"), posterior.problem.tank.model_error)
+        return cls(total("meter"), form, total("channel's gain", "electrode's gain"))
+
+    def variance(self, channels: Channels, signal_size: Floats) -> Floats:
+        """Shaped like `signal_size`: (channels, particles)."""
+        constant = channels.known_variance + self.meter**2 + (self.gain * channels.baseline) ** 2
+        relative = self.form**2 + channels.relative_variance
+        return np.asarray(constant[:, None] + relative[:, None] * signal_size**2)
 
 
 def scaled_slopes(
@@ -19,6 +45,7 @@ def scaled_slopes(
     hypothesis: Hypothesis,
     population: Floats,
     water_sds: Floats,
+    scatter: Scatter,
     accuracy: Accuracy = SKETCH,
 ) -> Floats:
     """By unknowns in prior sds, of readings in sds of scatter; shaped (particles, rows, unknowns).
@@ -34,7 +61,7 @@ def scaled_slopes(
     by_water = channels.water_slopes[:, None].repeat(population.shape[1], axis=1)
     by_water[..., 0] += change[..., 0]  # drift scales the object's signal too
     slopes = np.dstack([by_geometry, by_water[..., : len(water_sds)] * water_sds])
-    scale = np.sqrt(channels.variance(population, signal_size[..., 0]))[..., None]
+    scale = np.sqrt(scatter.variance(channels, signal_size[..., 0]))[..., None]
     return np.asarray((slopes / scale).transpose(1, 0, 2))
 
 

@@ -7,12 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from eitgui.arrays import Floats, Integers
-from eitgui.design.batch import covariance_after, doubt_with_each, scaled_slopes
+from eitgui.design.batch import Scatter, covariance_after, doubt_with_each, scaled_slopes
 from eitgui.inference.model.hypothesis import Hypothesis
-from eitgui.inference.model.population import SCALES, X
-from eitgui.inference.samplers.posterior import Posterior
-from eitgui.inference.samplers.starts import at_a_usual_contrast
-from eitgui.inference.verdict.samples import figures_of
+from eitgui.inference.model.population import X
+from eitgui.inference.search.posterior import Posterior
+from eitgui.inference.search.starts import at_a_usual_contrast
 from eitgui.inference.verdict.thresholds import LEAST_RESOLVED_ASPECT
 
 _PARTICLES = 24
@@ -37,7 +36,13 @@ def _falling_doubt(
     problem, (hypothesis, population, aim) = posterior.problem, guessed
     further = further[:: len(further) // _MOST_CHOICES + 1]
     channels = problem.row_channels.select(np.concatenate([problem.rows, first, further]))
-    slopes = scaled_slopes(channels, hypothesis, population, problem.observed.water_sds)
+    slopes = scaled_slopes(
+        channels,
+        hypothesis,
+        population,
+        np.array(problem.expected.water_sds),
+        Scatter.of(posterior),
+    )
     chosen = list(range(len(problem.rows)))
     last_of_first = len(chosen) + len(first)
     for count in range(len(first) + min(most, len(further)) + 1):
@@ -59,7 +64,7 @@ def readings_for_shape(
     guessed = _Guessed(posterior.hypothesis, population, posterior.hypothesis.bodies[0].shape_rows)
     sds = _falling_doubt(posterior, guessed, first, further, most)
     # Slopes tell well by what share the doubt will fall, but not how large it is.
-    shapes = figures_of(posterior)[0].shapes  # log(a1/a2), along twice the angle of the axis
+    shapes = posterior.figures[0].shapes  # log(a1/a2), along twice the angle of the axis
     scale = math.sqrt(shapes.var() / 2) / next(sds)
     for_an_axis = 2 * math.radians(precision_deg) * np.abs(shapes) / _SDS_95
     for_round = (math.log(LEAST_RESOLVED_ASPECT) - np.abs(shapes)) / _SDS_95
@@ -76,7 +81,6 @@ def readings_for_material(
         posterior.population[:, posterior.spread_evenly(_PARTICLES)]
     )
     population = hypothesis.joined(objects)
-    population[SCALES] = posterior.population[SCALES, posterior.spread_evenly(_PARTICLES)]
     population = at_a_usual_contrast(hypothesis, population)
     (row,) = hypothesis.contrast_rows
     sds = _falling_doubt(

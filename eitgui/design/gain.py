@@ -1,6 +1,5 @@
 """The information that one more reading is expected to give about a goal."""
 
-from dataclasses import replace
 from itertools import combinations_with_replacement
 from typing import Literal
 
@@ -8,8 +7,7 @@ import numpy as np
 
 from eitgui.arrays import Floats, Integers
 from eitgui.inference.model.population import X, Y
-from eitgui.inference.samplers.posterior import Posterior
-from eitgui.inference.verdict.samples import figures_of
+from eitgui.inference.search.posterior import Posterior
 from eitgui.physics.placement import distinct_rows, turn_deg
 from eitgui.physics.response import ROUGH, SKETCH
 
@@ -17,9 +15,7 @@ Goal = Literal["location", "shape", "material"]
 
 _PARTICLES, _OF_THE_PRIOR = 200, 600  # the prior fills the whole tank
 _FOR_THE_SCATTER = 7  # one particle in so many
-# An outline's error is shared by all the readings near it, so more of them do not average it away.
-_SHARED_ERROR = 3.0
-_VALUES_AT_ONCE = 800_000
+_VALUES_AT_ONCE = 400_000
 
 
 def _goal_basis(posterior: Posterior, chosen: Integers, goal: Goal) -> Floats:
@@ -27,7 +23,7 @@ def _goal_basis(posterior: Posterior, chosen: Integers, goal: Goal) -> Floats:
 
     A form that is always round has only its place and size. So have several objects.
     """
-    bodies = figures_of(posterior)
+    bodies = posterior.figures
     if goal == "shape" and posterior.hypothesis.shape_rows:
         values = np.array([bodies[0].shapes.real, bodies[0].shapes.imag])[:, chosen]
     elif goal == "material" and posterior.hypothesis.free:
@@ -79,24 +75,14 @@ def expected_gain(posterior: Posterior, rows: Integers, goal: Goal = "location")
     Unexplained is the noise, plus the spread that remains when the goal's unknowns are known.
     """
     problem, chosen = posterior.problem, _representatives(posterior)
-    population, waters = (
-        posterior.population[:, chosen],
-        posterior.waters[:, chosen].astype(np.float32),
-    )
-    few = slice(None, None, _FOR_THE_SCATTER)
-    basis = _goal_basis(posterior, chosen, goal)
-    learnt = problem.calibration and problem.assumptions.relative_noise is None
-    gains, distrust = [], _SHARED_ERROR if learnt else 1.0
-    accuracy = (
-        SKETCH if problem.observed.accuracy == ROUGH else ROUGH
-    )  # one step coarser than the fit
-    at_once = _VALUES_AT_ONCE // len(chosen)
+    few, basis = slice(None, None, _FOR_THE_SCATTER), _goal_basis(posterior, chosen, goal)
+    # One step coarser than the sampler's.
+    accuracy = SKETCH if problem.expected.is_coarse else ROUGH
+    gains, at_once = [], _VALUES_AT_ONCE // len(chosen)
     for start in range(0, len(rows), at_once):
-        channels = problem.row_channels.select(rows[start : start + at_once])
-        floor = channels.relative_variance + problem.relative_floor**2
-        channels = replace(channels, relative_variance=floor)
-        change, signal_size = channels.respond(posterior.hypothesis, population, accuracy)
-        predicted = channels.with_water(np.ascontiguousarray(change, np.float32), waters)
+        some = rows[start : start + at_once]
+        means, variance = posterior.predict(some, posterior.population[:, chosen], accuracy)
+        predicted = np.ascontiguousarray(means, np.float32)
         # Compressing the tails keeps a few huge predictions from passing for information.
         predicted -= _middle(predicted)
         width = 1.5 * _middle(np.abs(predicted)) + 1e-18
@@ -104,8 +90,7 @@ def expected_gain(posterior: Posterior, rows: Integers, goal: Goal = "location")
         root = np.sqrt(1 + predicted * predicted)
         predicted = np.copysign(np.log(np.abs(predicted) + root), predicted)  # a quick arcsinh
         slope = 1 / (root[:, few] * width)
-        variance = channels.variance(population[:, few], distrust * signal_size[:, few])
-        scatter = np.exp(np.log(variance * slope**2).mean(axis=1))
+        scatter = variance * np.exp(2 * np.log(slope).mean(axis=1, dtype=float))
         predicted -= predicted.mean(axis=1, keepdims=True)
         total = np.einsum("rn,rn->r", predicted, predicted)
         rest = np.maximum(total - ((predicted @ basis) ** 2).sum(axis=1), 1e-6 * total)

@@ -7,8 +7,8 @@ about it. Each candidate is scored by the best set of five that it could become 
 import numpy as np
 
 from eitgui.arrays import Floats, Integers
-from eitgui.design.batch import covariance_after, scaled_slopes
-from eitgui.inference.samplers.posterior import Posterior
+from eitgui.design.batch import Scatter, covariance_after, scaled_slopes
+from eitgui.inference.search.posterior import Posterior
 from eitgui.physics.response import QUICK
 
 READINGS_FOR_SHAPE = 5
@@ -19,7 +19,9 @@ _LATER_CHOICES = 60
 def _scaled_jacobians(posterior: Posterior, rows: Integers) -> Floats:
     population = posterior.population[:, posterior.spread_evenly(_PARTICLES)]
     channels = posterior.problem.row_channels.select(rows)
-    return scaled_slopes(channels, posterior.hypothesis, population, np.zeros(0), QUICK)
+    return scaled_slopes(
+        channels, posterior.hypothesis, population, np.zeros(0), Scatter.of(posterior), QUICK
+    )
 
 
 def _after(covariance: Floats, slopes: Floats) -> Floats:

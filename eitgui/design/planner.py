@@ -149,7 +149,7 @@ def suggest_next(
     leads_deg: tuple[float, ...] | None = None,
 ) -> Suggestion | None:
     """The best row not yet taken, or None if there is none. `leads_deg` is where the leads are."""
-    problem, posterior, estimate = summary.problem, summary.comparison.leader, summary.estimate
+    problem, comparison, estimate = summary.problem, summary.comparison, summary.estimate
     angles_deg = row_angles_deg(problem.data)
     if available is None:
         data = problem.data
@@ -159,16 +159,17 @@ def suggest_next(
     rows = open_rows(problem, usable, one_of_each=not weigh_leads)
     if not len(rows):
         return None
+    posterior = comparison.posterior(comparison.leader)
     too_early = len(problem) < READINGS_FOR_SHAPE
     for_shape = preferences.goal == "shape" and posterior.hypothesis.shape_rows
-    if for_shape and too_early and len(problem) >= 2 and not problem.observed.water_may_change:
+    if for_shape and too_early and len(problem) >= 2 and not problem.expected.water_may_change:
         gains = shape_outlook(posterior, rows)
     else:
         gains = expected_gain(posterior, rows, "location" if too_early else preferences.goal)
     merit, ranked = gains, summary.comparison.by_count
     unsettled = len(ranked) > 1 and ranked[1][1] > _WORTH_SETTLING
     if unsettled:
-        about_count = gain_about_count([each for each, _ in ranked[:2]], rows)
+        about_count = gain_about_count([comparison.posterior(each) for each, _ in ranked[:2]], rows)
         merit = gains + _COUNT_WEIGHT * min(ranked[1][1] / 0.1, 1) * about_count
     if weigh_leads:
         moved = (np.abs(turn_deg(np.array(leads_deg), angles_deg[rows])) > 1e-3).sum(axis=1)
@@ -176,9 +177,7 @@ def suggest_next(
     best, is_check = int(np.argmax(merit)), False
     papers_setting = problem.channels.are_dipoles or problem.assumptions.linearized
     searching = len(problem) >= 3 and summary.comparison.log_odds < _SEARCH_BELOW_LOG_ODDS
-    unrivalled = (
-        len(ranked) == 1 and len(problem) >= _FEWEST_TO_CHECK and not problem.has_many_readings
-    )
+    unrivalled = len(ranked) == 1 and _FEWEST_TO_CHECK <= len(problem) <= _MOST_FOR_SEVERAL
     if (searching or unrivalled) and not papers_setting:
         exposed = exposure(posterior, rows)
         if exposed.max() > _WORTH_A_CHECK:

@@ -8,9 +8,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from eitgui.arrays import Floats, Integers, median
+from eitgui.design.batch import Scatter
 from eitgui.inference.model.patterns import trial_patterns, visibility
-from eitgui.inference.samplers.posterior import Posterior
-from eitgui.physics.response import ROUGH, SKETCH
+from eitgui.inference.search.posterior import Posterior
+from eitgui.physics.response import SKETCH
 
 _PLAIN_TO_SEE = 8.0  # standard deviations
 _PARTICLES = 60
@@ -18,16 +19,11 @@ _PARTICLES = 60
 
 def _predictions(posterior: Posterior, rows: Integers) -> tuple[Floats, Floats]:
     """Each row's typical prediction, and its variance with the scatter; both robustly."""
-    chosen = posterior.spread_evenly(_PARTICLES)
-    population, channels = (
-        posterior.population[:, chosen],
-        posterior.problem.row_channels.select(rows),
+    means, variance = posterior.predict(
+        rows, posterior.population[:, posterior.spread_evenly(_PARTICLES)]
     )
-    change, signal_size = channels.respond(posterior.hypothesis, population, ROUGH)
-    ordered = np.sort(channels.with_water(change, posterior.waters[:, chosen]), axis=1)
-    low, middle, high = ordered[:, [_PARTICLES // 6, _PARTICLES // 2, -1 - _PARTICLES // 6]].T
-    scatter = channels.variance(population[:, ::6], signal_size[:, ::6])
-    return middle, ((high - low) / 2) ** 2 + np.exp(np.log(scatter).mean(axis=1))
+    low, middle, high = np.quantile(means, [1 / 6, 1 / 2, 5 / 6], axis=1)
+    return middle, ((high - low) / 2) ** 2 + variance
 
 
 def gain_about_count(rivals: Sequence[Posterior], rows: Integers) -> Floats:
@@ -46,9 +42,9 @@ def exposure(posterior: Posterior, rows: Integers) -> Floats:
     channels = problem.row_channels.select(np.concatenate([problem.rows, rows]))
     change, signal_size = channels.respond(posterior.hypothesis, population, SKETCH)
     spread = median(np.abs(change - median(change)[:, None])) * 1.5
-    doubt = spread**2 + median(channels.variance(population, signal_size))
+    doubt = spread**2 + median(Scatter.of(posterior).variance(channels, signal_size))
     signals = trial_patterns(channels, posterior.hypothesis.bodies[0])
-    water = channels.water_slopes * problem.observed.likely_water_sds(posterior.level)
+    water = channels.water_slopes * problem.expected.water_sds
     seen = visibility(signals, water, doubt, len(problem.rows))
     hidden = np.exp(-seen / _PLAIN_TO_SEE**2).mean(axis=1)
     return np.asarray(hidden[0] - hidden[1:])

@@ -261,11 +261,14 @@ def take_snapshot(loop: Loop, with_image: bool = False, imager: Imager | None = 
         offers = tuple(each for each in offers if each in offered)
     is_known = session is not None and (session.state.inserted or session.has_a_plan)
     awaits_an_object = real and step.kind == "insert" and not is_known
-    residuals = analysis.summary.posterior.row_scores.tolist()
+    residuals = dict(
+        zip(problem.rows.tolist(), analysis.summary.posterior.row_scores.tolist(), strict=True)
+    )
+    spoilt = {row for e in analysis.estimate.faults if e.are_left_out for row in e.rows}
     return Snapshot(
         recording=recording,
         entries=loop.entries(),
-        residuals=dict(zip(problem.rows.tolist(), residuals, strict=True)),
+        residuals={row: score for row, score in residuals.items() if row not in spoilt},
         analysis=analysis,
         step=step,
         preferences=loop.preferences,
@@ -276,7 +279,9 @@ def take_snapshot(loop: Loop, with_image: bool = False, imager: Imager | None = 
         marginals=marginals_of(analysis.summary) if in_doubt or analysis.estimate.several else {},
         density=layers.density_field(analysis.summary) if in_doubt else None,
         rim_gain=layers.rim_gain(suggestion, on_ring) if suggestion else None,
-        used_deg=np.unique(problem.channels.angles_deg.round(2 if on_ring else 0)),
+        used_deg=np.unique(
+            problem.row_channels.angles_deg[problem.rows].round(2 if on_ring else 0)
+        ),
         profile=session.profile if session else None,
         scenario=exercise.scenario if exercise else None,
         result=exercise.result if exercise else None,

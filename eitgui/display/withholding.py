@@ -5,7 +5,6 @@ from typing import NamedTuple
 from eitgui.display.overlays import Overlay
 from eitgui.inference.estimate import NUMBERS, Estimate
 from eitgui.inference.verdict.found import found_from
-from eitgui.inference.verdict.leftovers import leftovers
 from eitgui.inference.verdict.samples import reported
 from eitgui.session.loop import Analysis
 from eitgui.training.scenario import Scenario
@@ -21,14 +20,18 @@ class Withheld(NamedTuple):
 
 
 def withheld(analysis: Analysis, scenario: Scenario, radius_mm: float | None) -> Withheld:
-    estimate, leader = analysis.estimate, analysis.summary.comparison.leader
+    estimate, comparison = analysis.estimate, analysis.summary.comparison
     headline, overlay = "Yours to work out", None
     advice = "In this exercise the answer is hidden until you have given your own."
     stated = analysis.summary.problem.assumptions.objects or 1
     if scenario.shows == "fit" and estimate.readings < _FEWEST_TO_FIT * stated:
         advice = f"It takes {_FEWEST_TO_FIT} readings for each object to fit anything."
     elif scenario.shows == "fit":
-        outlines = tuple(found_from(each).ellipse for each in reported(leader))
+        # With faults to spare, too few objects would leave nothing over.
+        counted = [each for each in comparison.explanations if each.count == stated]
+        fair = [each for each in counted if each.faults == comparison.leader.faults]
+        leader = (fair or counted or [comparison.leader])[0]
+        outlines = tuple(found_from(e).ellipse for e in reported(comparison.posterior(leader)))
         factor, unit = length_unit(radius_mm)
         places = [
             f"x = {e.x * factor:.0f}, y = {e.y * factor:.0f}, "
@@ -37,8 +40,7 @@ def withheld(analysis: Analysis, scenario: Scenario, radius_mm: float | None) ->
         ]
         objects = f"{NUMBERS[leader.count]} object{'s' if leader.count > 1 else ''}"
         headline, overlay = f"The best fit of {objects}", Overlay("best fit", "estimate", outlines)
-        left = leftovers(leader).misfit
-        advice = f"It leaves {left:.0%} of the signal over. At {'; and '.join(places)}."
+        advice = f"It leaves {leader.misfit:.0%} of the signal over. At {'; and '.join(places)}."
     blank = Estimate(
         verdict="underdetermined",
         advice=advice,

@@ -7,8 +7,8 @@ import numpy as np
 
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.model.problem import Problem
-from eitgui.inference.samplers.posterior import Posterior
-from eitgui.inference.verdict.search import compare
+from eitgui.inference.search.posterior import Posterior
+from eitgui.inference.verdict.comparison import Comparison
 from eitgui.physics.readings import Data
 from eitgui.progress import Progress, unwatched
 
@@ -27,7 +27,8 @@ def posteriors_along(
         problem = Problem(
             data.keeping(list(rows[:count])), replace(assumptions, objects=1), problem
         )
-        yield compare(problem).singles[0]
+        comparison = Comparison(problem)
+        yield comparison.posterior(comparison.singles[0])
 
 
 def telling_counts(readings: int) -> list[int]:

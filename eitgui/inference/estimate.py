@@ -193,15 +193,27 @@ class TankFacts:
 
 @dataclass(frozen=True)
 class BenchFault:
-    """Something wrong with the bench. The answer does not rest on the readings that it spoils."""
+    """Something wrong with the bench, which the answer allows for."""
 
     kind: str
     electrodes: tuple[int, ...]  # counted from 1
     electrodes_deg: tuple[float, ...]
-    rows: tuple[int, ...]  # of the readings that are left out for it
+    rows: tuple[int, ...]  # of the readings that it bears on
+    are_left_out: bool = True  # or else they still count, with its effect as one more unknown
 
     def to_dict(self) -> dict[str, Any]:
         return {"kind": self.kind, "electrodes": list(self.electrodes)}
+
+
+@dataclass(frozen=True)
+class Rival:
+    """Another explanation of the readings. With no objects, it is the empty tank."""
+
+    chance: float
+    objects: tuple[Found, ...]
+
+    def to_dict(self, radius_mm: float | None = None) -> dict[str, Any]:
+        return {"chance": self.chance, "objects": [e.to_dict(radius_mm) for e in self.objects]}
 
 
 @dataclass(frozen=True)
@@ -251,6 +263,7 @@ class Estimate:
     form: Form = "rod"
     forms: tuple[Found, ...] = ()  # the answer for each form that it may have, the likeliest first
     several: tuple[Found, ...] = ()  # if there is more than one, the largest first
+    rivals: tuple[Rival, ...] = ()  # those with a chance of 5% or more, the likeliest first
     tank: TankFacts = field(default_factory=TankFacts)
     ruled_out_radius: float | None = None  # with no anomaly: the smallest that would have shown
     ruled_out_within: float | None = None  # and how near the ring's plane, if that matters
@@ -396,6 +409,7 @@ class Estimate:
             "notes": list(self.notes),
             "objects": [each.to_dict(self.radius_mm) for each in self.objects],
             "forms": [each.to_dict(self.radius_mm) for each in self.forms],
+            "rivals": [each.to_dict(self.radius_mm) for each in self.rivals],
             "tank": self.tank.to_dict(),
             "ruled_out_radius": self.ruled_out_radius,
             "water_s_per_m": self.water_s_per_m,

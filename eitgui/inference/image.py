@@ -7,8 +7,9 @@ import numpy as np
 
 from eitgui.arrays import Complexes, Floats, Integers, Mask
 from eitgui.inference.model.patterns import visibility
-from eitgui.inference.model.problem import FEW_CHANNELS, Problem
+from eitgui.inference.model.problem import Problem
 from eitgui.inference.model.unevenness import TYPICAL_NOISE
+from eitgui.physics.placement import distinct_rows
 from eitgui.physics.readings import Data
 from eitgui.physics.wall import ROUND, Wall
 
@@ -17,6 +18,7 @@ _LEAST_CLEARANCE = 0.08  # of a pixel from the wall
 _PROBE_RADIUS = 0.02
 _SLICE = 0.4  # the thickness that a pixel has in a deep tank
 _MOST_MODES = 110
+_MOST_TO_BE_BLIND = 40  # readings
 _MOST_ROWS = 4000  # more would add memory, and nothing that so few modes could show
 # Below the least of these, as shares of the strongest mode, the image would fit nonlinearity.
 _DAMPINGS = np.geomspace(0.05, 3, 14)
@@ -56,9 +58,10 @@ class Imager:
         wall = problem.tank.wall
         centres, self._nearest = _pixels(wall)
         pixel_area = 4 * wall.half_sides[0] * wall.half_sides[1] / SIDE**2
-        distinct, channel_of = np.unique(problem.channel_of[kept], return_inverse=True)
+        channel_of = distinct_rows(channels.angles_deg)[1]
+        distinct = np.unique(channel_of, return_index=True)[1]
         probes = body.at(centres, _PROBE_RADIUS)
-        probed = problem.channels.select(distinct).sketch(body, probes)[channel_of]
+        probed = channels.select(distinct).sketch(body, probes)[channel_of]
         volume = np.pi * _PROBE_RADIUS**2 * (_PROBE_RADIUS / _SLICE) ** (body.growth - 2)
         slopes = probed * pixel_area / (2 * body.reflections[0] * volume)
         self._modest = probed * (_MODEST_RADIUS / _PROBE_RADIUS) ** body.growth
@@ -73,9 +76,9 @@ class Imager:
         slopes *= weights[:, None]
         inwards = 1 - (1 - wall.clearance(centres)) ** 4
         spread = np.sqrt(inwards / (np.linalg.norm(slopes, axis=0) + 1e-30))
-        self._water = channels.water_slopes * problem.observed.likely_water_sds()
+        self._water = channels.water_slopes * problem.expected.water_sds
         # The level is left in, or an object in the middle would go out with it.
-        changing = 1 if problem.observed.water_may_change else 0
+        changing = 1 if problem.expected.water_may_change else 0
         water = np.linalg.qr(weights[:, None] * self._water[:, :changing])[0]
         slopes = (slopes - water @ (water.T @ slopes)) * spread
         if len(slopes) < len(centres):
@@ -98,7 +101,7 @@ class Imager:
         return (
             own.bodies == problem.bodies
             and np.array_equal(own.rows, problem.rows)
-            and np.array_equal(own.channels.angles_deg, problem.channels.angles_deg)
+            and np.array_equal(own.row_channels.angles_deg, problem.row_channels.angles_deg)
             and np.array_equal(own.signal_per_unit, problem.signal_per_unit)
         )
 
@@ -120,7 +123,7 @@ class Imager:
 
     def _blind(self, change: Floats) -> Mask:
         channels = self._channels
-        if len(channels) > FEW_CHANNELS:
+        if len(channels) > _MOST_TO_BE_BLIND:
             return np.zeros(len(self._to_pixels), dtype=bool)
         variance = (
             channels.known_variance

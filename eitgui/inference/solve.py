@@ -1,6 +1,5 @@
 """One entry to every method."""
 
-from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -12,9 +11,6 @@ from eitgui.inference.model.problem import Problem
 from eitgui.inference.paper.direct import locate
 from eitgui.inference.paper.newton import NewtonSettings, refine
 from eitgui.inference.verdict.comparison import Comparison
-from eitgui.inference.verdict.diagnosis import diagnose
-from eitgui.inference.verdict.rival_tanks import RivalShifts
-from eitgui.inference.verdict.search import compare
 from eitgui.inference.verdict.summary import Summary, summarise
 from eitgui.physics.dipole import ohms_per_datum
 from eitgui.physics.placement import halfway_deg, turn_deg
@@ -46,38 +42,29 @@ def as_dipoles(problem: Problem) -> Dipoles | None:
 
 
 def infer(problem: Problem, seed: int = 0, progress: Progress = unwatched) -> Summary:
-    return summarise(diagnose(problem, partial(compare, seed=seed, progress=progress)))
+    return summarise(Comparison(problem, seed, progress))
 
 
 class Follower:
     """Each frame's fit starts from the last one's, and starts afresh if that does not fit."""
 
     def __init__(self, seed: int = 0) -> None:
-        self._seed, self._rivals = seed, RivalShifts()
-        self._last: tuple[Comparison, ...] = ()
+        self._seed = seed
+        self._last: Comparison | None = None
 
     def next_frame(self, problem: Problem, progress: Progress = unwatched) -> Summary:
-        def follow(own: Problem) -> Comparison:
-            """From the last frame's fit of as many rows, since a fault leaves some out."""
-            near = min(
-                self._last, key=lambda e: abs(len(e.problem.rows) - len(own.rows)), default=None
-            )
-            return compare(own, self._seed, progress, near=near)
-
-        diagnosis = diagnose(problem, follow)
-        self._last = diagnosis.tried
-        return summarise(diagnosis, rivals=self._rivals)
+        self._last = Comparison(problem, self._seed, progress, self._last)
+        return summarise(self._last)
 
 
 def fit_ellipse(problem: Problem, progress: Progress = unwatched) -> Estimate:
     """The exact ellipse and drift that fit best."""
-    fewest = 6 if problem.observed.water_may_change else 5
+    fewest = 6 if problem.expected.water_may_change else 5
     if len(problem) < fewest:
         advice = f"The exact fit needs {fewest} different readings. Measure more."
         count = len(problem.rows)
         return Estimate(verdict="underdetermined", advice=advice, method="fit", readings=count)
-    by_fit = partial(compare, progress=progress, by_fit=True)
-    return summarise(diagnose(problem, by_fit), "fit").estimate
+    return summarise(Comparison(problem, progress=progress, by_fit=True), "fit").estimate
 
 
 def solve_data(

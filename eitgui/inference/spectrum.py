@@ -15,7 +15,7 @@ from eitgui.inference.estimate import AtFrequency
 from eitgui.inference.model.bodies.body import Figures, Guesses
 from eitgui.inference.model.hypothesis import hypothesis_of
 from eitgui.inference.model.problem import Problem
-from eitgui.inference.samplers.descent import even_handed_variance
+from eitgui.inference.search.starts import rough_sds
 from eitgui.inference.verdict.found import interval_of
 from eitgui.inference.verdict.samples import Samples
 from eitgui.inference.verdict.summary import Summary
@@ -46,20 +46,22 @@ def _changes(problem: Problem, samples: Samples) -> Floats:
     guesses = Guesses(body.like(figures).geometry, np.tile(_NODES, _GUESSES))
     hypothesis = hypothesis_of(body)
     change = problem.channels.respond(hypothesis, hypothesis.joined([guesses]), QUICK).change
-    return change.astype(float).reshape(len(problem), _GUESSES, len(_NODES))
+    return change.astype(float).reshape(len(problem.signals), _GUESSES, len(_NODES))
 
 
 def _contrasts(problem: Problem, samples: Samples, rng: np.random.Generator) -> Floats:
     """Draws, by least squares beside the water's unknowns. The scatter's scale is unknown."""
-    observed = problem.observed
-    scale = np.sqrt(even_handed_variance(observed, observed.signals[:, None]))
-    water = problem.channels.water_slopes * observed.water_sds / scale
+    scale, sds = (
+        rough_sds(problem, np.arange(len(problem.signals)))[:, None],
+        problem.expected.water_sds,
+    )
+    water = problem.channels.water_slopes * sds / scale
     to_water = np.linalg.solve(water.T @ water + np.eye(water.shape[1]), water.T)
-    signal, draws = observed.signals[:, None] / scale, []
+    signal, draws = problem.signals[:, None] / scale, []
     for at_nodes in _changes(problem, samples).swapaxes(0, 1) / scale:
         left = signal - at_nodes
         nearest = np.argmin(np.square(left - water @ (to_water @ left)).sum(axis=0))
-        drift = observed.water_sds[0] * to_water[0] @ left[:, nearest]
+        drift = sds[0] * to_water[0] @ left[:, nearest]
         left = signal - (1 + drift) * at_nodes
         squares = left.T @ (left - water @ (to_water @ left))
         misfits = np.einsum("nc,nc->c", squares @ _FROM_NODES, _FROM_NODES) + 1e-30

@@ -48,27 +48,23 @@ class Scatterers:
         counts = [len(outline) for outline in outlines]
         tangents = [_derivative(outline) for outline in outlines]
         z, tangent = np.concatenate(outlines), np.concatenate(tangents)
-        owner, self._speed = np.repeat(np.arange(len(counts)), counts), np.abs(tangent)
+        owner, speed = np.repeat(np.arange(len(counts)), counts), np.abs(tangent)
         bend = np.concatenate([_derivative(each) for each in tangents])
-        curvature = (tangent.conj() * bend).imag / self._speed**3
-        self.normals = normal = -1j * tangent / self._speed
-        self._length = length = self._speed * 2 * np.pi / np.take(counts, owner)
-        self._mu, self._wiring, self._ends = (
-            np.take(reflections, owner),
-            wiring,
-            np.cumsum(counts)[:-1],
-        )
+        curvature = (tangent.conj() * bend).imag / speed**3
+        normal = -1j * tangent / speed
+        length = speed * 2 * np.pi / np.take(counts, owner)
+        mu, self._wiring = np.take(reflections, owner), wiring
 
         direct = (normal[:, None] / (z[:, None] - z + np.eye(len(z)))).real
         np.fill_diagonal(direct, curvature / 2)
         image = (normal[:, None] * z.conj() / (1 - z[:, None] * z.conj())).real
-        self._operator = np.eye(len(z)) - self._mu[:, None] * (direct - image) * length / np.pi
+        operator = np.eye(len(z)) - mu[:, None] * (direct - image) * length / np.pi
         # No object carries net charge. Saying so removes metal's null space, and does no more.
-        self._operator += (owner[:, None] == owner) * length / np.bincount(owner, length)[owner]
+        operator += (owner[:, None] == owner) * length / np.bincount(owner, length)[owner]
 
         to_electrodes = z[:, None] - wiring.points
         flux = -(normal[:, None] / to_electrodes).real / np.pi
-        self._density = np.linalg.solve(self._operator, 2 * self._mu[:, None] * flux)
+        self._density = np.linalg.solve(operator, 2 * mu[:, None] * flux)
         self._potential = -np.log(np.abs(to_electrodes)) / np.pi * length[:, None]
 
     @property
@@ -78,21 +74,6 @@ class Scatterers:
             self._wiring.by_pair(e[:, :, None]) for e in (self._density, self._potential)
         )
         return np.asarray(-self._wiring.contract(drive, sense)[:, 0])
-
-    def slopes(self, outward: Floats) -> Floats:
-        """How the change grows as the points move out by each column: (placements, columns)."""
-        mu, wiring = self._mu[:, None], self._wiring
-        along = 2 * mu * np.linalg.solve(self._operator.T, self._potential) / self._length[:, None]
-        along = np.concatenate([_derivative(each).real for each in np.split(along, self._ends)])
-        growth = np.zeros((len(mu), len(wiring)))
-        for field, share in ((self._density, 1 + mu), (along / self._speed[:, None], 1 - mu)):
-            rows = np.flatnonzero(share)
-            pairs = wiring.by_pair(field[rows])
-            weighted = pairs * (-share / (2 * mu) * self._length[:, None])[rows]
-            growth[rows] += weighted.take(wiring.drive_of, axis=1) * pairs.take(
-                wiring.sense_of, axis=1
-            )
-        return np.asarray(growth.T @ outward)
 
 
 def exact_change(

@@ -131,12 +131,3 @@ def linearized_change(ellipse: Ellipse, contrast: float, placements_deg: ArrayLi
     half = np.array([contrast / 2])
     wiring = Wiring(placements_deg)
     return series_response(ellipse.as_batch(), half, wiring, accuracy, linearized=True).change[:, 0]
-
-
-def harmonic_products(ellipse: Ellipses, wiring: Wiring, orders: int) -> Floats:
-    """What low multipoles at this one ellipse could add, shaped (placements, patterns)."""
-    powers = _powers(ellipse.exterior_coordinate(wiring.points), orders)[..., 0]
-    pairs = wiring.by_pair(np.concatenate([powers.real, powers.imag]))
-    drive, sense = pairs.take(wiring.drive_of, axis=1), pairs.take(wiring.sense_of, axis=1)
-    products = [drive[k] * sense[k:] + sense[k] * drive[k:] for k in range(2 * orders)]
-    return np.concatenate(products).T

@@ -205,7 +205,7 @@ class BenchFigures:
         )
         variance = np.mean(steps**2, axis=0)
         variance = (variance + np.median(variance)) / 2  # a few frames tell each one's poorly
-        water = channels.water_slopes * problem.observed.likely_water_sds()
+        water = channels.water_slopes * problem.expected.water_sds
         squared_sds = patterns.visibility(signals, water, variance, len(rows))[0]
         # Noise that the channels share can mimic an object better than their own does.
         filters = signals / variance[:, None]

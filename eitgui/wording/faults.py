@@ -58,6 +58,8 @@ def _left_out(fault: BenchFault, estimate: Estimate) -> str:
     if not (fault.rows and estimate.readings):
         return ""
     readings = "one reading" if len(fault.rows) == 1 else f"{len(fault.rows)} readings"
+    if not fault.are_left_out:
+        return f" The answer allows for that in {readings}."
     return f" The answer leaves out {readings} for that."
 
 

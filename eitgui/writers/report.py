@@ -11,7 +11,7 @@ from eitgui.display.comparison import Kept, against_truths, kept_table
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.convergence import posteriors_along, telling_counts
 from eitgui.inference.image import Imager
-from eitgui.inference.samplers.posterior import Posterior
+from eitgui.inference.search.posterior import Posterior
 from eitgui.inference.verdict.samples import centre_region, region_radius, reported
 from eitgui.inference.verdict.summary import Summary
 from eitgui.physics.readings import Dipoles

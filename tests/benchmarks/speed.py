@@ -138,9 +138,9 @@ def _probed(source):
 
 
 def against_the_last_release():
-    """Milliseconds for the same work in 0.3.0, taken from git, and here; each the best of three."""
+    """Milliseconds for the same work in 0.4.0, taken from git, and here; each the best of three."""
     with tempfile.TemporaryDirectory() as folder:
-        packed = subprocess.check_output(["git", "archive", "--format=zip", "b76761e"], cwd=ROOT)
+        packed = subprocess.check_output(["git", "archive", "--format=zip", "da21264"], cwd=ROOT)
         zipfile.ZipFile(io.BytesIO(packed)).extractall(folder)
         runs = [[_probed(source) for source in (folder, ROOT)] for _ in range(3)]
     for name in runs[0][0]:

@@ -34,7 +34,7 @@ def test_gain_matches_the_linear_gaussian_value():
 
 
 def test_adaptive_beats_random():
-    tanks = [random_tank(seed) for seed in range(15)]
+    tanks = [random_tank(seed) for seed in range(25)]
     adaptive, random = (
         np.median(
             [

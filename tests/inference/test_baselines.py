@@ -69,7 +69,8 @@ def test_with_no_baseline_it_says_why_it_cannot_tell():
         found = solve(data)
         assert not found.objects
         assert cause in found.advice
-    assert "fewer objects" in solve(whole, assumptions=Assumptions(objects=2)).advice
+    told_two = solve(whole, assumptions=Assumptions(objects=2))
+    assert (len(told_two.objects), "count is wrong" in " ".join(told_two.notes)) == (1, True)
 
 
 def test_a_file_with_no_baseline_is_offered_the_model(tmp_path, cli):

@@ -73,7 +73,7 @@ def test_a_level_that_stays_is_not_spoken_of_and_a_flat_tank_has_none(beakers):
 def test_a_ball_in_the_very_middle_is_never_put_down_to_the_level():
     small, large = (
         solve(simulate_deep([Truth("ball", 0j, radius)]), assumptions=AS_BALL)
-        for radius in (0.15, 0.35)
+        for radius in (0.15, 0.35)  # up to 0.3, a fall of the level reads the same within the noise
     )
     assert (small.verdict, "in the very middle" in small.advice) == ("underdetermined", True)
     assert (large.verdict, holds(large, Truth("ball", 0j, 0.35))) == ("ok", (True, True))
@@ -147,7 +147,7 @@ def test_smooth_noise_is_no_object():
 
 def test_a_real_empty_tank_holds_no_object(tanks):
     first, *later = load(tanks / "sciospec_quiet").frames
-    for frame in later[::5]:  # the benchmark quiet_frames has them all
+    for frame in later[::2]:
         backwards = Readings(first.placements_deg, frame.object_ohm, first.object_ohm)
         assert solve(frame).objects == solve(backwards).objects == []
 
@@ -157,9 +157,10 @@ def test_the_seed_hardly_shows_in_a_ball_s_intervals():
         "", [simulate_deep([Truth("ball", 0.45 + 0.2j, 0.22, height=0.1)])], assumptions=AS_BALL
     )
     twelve = replayed(whole, 12).recording()
-    estimates = [solve(twelve, seed=seed) for seed in range(3)]
+    estimates = [solve(twelve, seed=seed) for seed in range(5)]
     widths = np.array([[np.ptp(e.intervals[name]) for name in ("x", "radius")] for e in estimates])
-    assert (widths.max(axis=0) < 1.6 * widths.min(axis=0)).all()
+    # A level ring leaves a long thin tail of larger balls off its plane, which few samples reach.
+    assert (widths.max(axis=0) < 1.4 * widths.min(axis=0)).all()
 
 
 @pytest.mark.parametrize("bench", ["simulated", "simulated-ring"])

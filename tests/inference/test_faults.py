@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from eitgui import Assumptions, Readings, Recording, load, solve, suggest
-from eitgui.inference.model.faults import FAULTS
+from eitgui.inference.model.faults import GRADUAL_FAULTS, GROSS_FAULTS
+from eitgui.inference.model.faults.electrodes import Noisy
 from eitgui.inference.model.problem import Problem
 from eitgui.physics.boundary_integral import Anomaly
 from eitgui.physics.ellipse import Ellipse
@@ -120,7 +121,8 @@ def test_a_disc_that_touches_the_wall_is_one_object_in_its_region(electrodes):
 
 
 def test_every_kind_has_its_words():
-    assert {each.kind for each in FAULTS} == set(wording._WORDS)
+    kinds = {each.kind for each in (*GROSS_FAULTS, *GRADUAL_FAULTS, Noisy)}
+    assert kinds | {"meter_offset"} == set(wording._WORDS)
 
 
 def test_the_terminal_says_what_to_do_and_counts_electrodes_as_the_file_does(cli, tmp_path):

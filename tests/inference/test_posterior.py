@@ -51,8 +51,9 @@ def test_size_needs_the_material():
     assert solve(readings, assumptions=Assumptions(material="3")).area == pytest.approx(
         TRUTH.area, rel=0.03
     )
-    as_metal = solve(readings, assumptions=Assumptions(material="metal")).ellipse
-    assert as_metal.area < 0.7 * TRUTH.area
+    small = simulate([Anomaly(Ellipse(0.35, -0.3, 0.1, 0.1), 3.0)])  # too small to show a gel
+    as_metal = solve(small, assumptions=Assumptions(material="metal")).ellipse
+    assert as_metal.area == pytest.approx(0.5 * np.pi * 0.1**2, rel=0.1)
 
 
 def test_coverage_with_uneven_electrodes_and_skipping_drive():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from eitgui.physics.bodies import ellipsoid
-from eitgui.physics.boundary_integral import Anomaly, Scatterers, exact_change
+from eitgui.physics.boundary_integral import Anomaly, exact_change
 from eitgui.physics.deep.surface_charges import Solid, SolidsInCylinder
 from eitgui.physics.deep.tank import DeepTank
 from eitgui.physics.ellipse import Ellipse
@@ -10,7 +10,6 @@ from eitgui.physics.response import EXACT, ROUGH
 from eitgui.physics.several import joint_response
 from eitgui.physics.wiring import Wiring
 from tests.deep_tanks import BEAKER
-from tests.ragged_tanks import lobed
 from tests.tanks import ring_placements
 
 PLACEMENTS = 22.5 * np.array([(0, 1, 2, 3), (4, 12, 2, 6), (0, 1, 8, 9)])
@@ -30,18 +29,6 @@ def test_two_objects_act_on_each_other():
     for accuracy, error in ((EXACT, 1e-6), (ROUGH, 1e-3)):
         change = joint_response(ellipses, kinds, Wiring(PLACEMENTS), accuracy).change[:, 0]
         assert change == pytest.approx(TOGETHER, abs=error)
-
-
-@pytest.mark.parametrize("reflections", [(-1, 1), (0.5, -0.3)])
-def test_the_slopes_of_outlines_against_finite_differences(reflections):
-    outlines = [lobed(0.4, 0.2, 3, 0.2).outline, lobed(-0.2j - 0.2, 0.2, 4, 0.2).outline]
-    push = 1e-6 * np.exp(3j * np.concatenate(outlines).real)
-    before = Scatterers(outlines, reflections, Wiring(PLACEMENTS))
-    after = Scatterers(
-        np.split(np.concatenate(outlines) + push, 2), reflections, Wiring(PLACEMENTS)
-    )
-    predicted = before.slopes((before.normals.conj() * push).real[:, None])[:, 0]
-    assert predicted == pytest.approx(after.change - before.change, rel=1e-3)
 
 
 def metal_ball(centre, height):

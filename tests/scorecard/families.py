@@ -328,7 +328,7 @@ def real_poor(rng, number, folder):
         frame, centre = list(MONTREAL_PLACES.items())[number]
         options = {"variable": "zc_demo3", "baseline_variable": "zc_h_demo3"}
         task = {"file": str(TANKS / "montreal" / "demo3.mat"), "options": options, "frame": frame}
-        return task, Truth((Object(centre, None, -1.0),), within=0.2, slack=0.15)
+        return task, Truth((Object(centre, None, -1.0),), 0.2, 0.15, may_have="saturated_meter")
     options = {"variable": f"vvAvg{number - 5}", "baseline_variable": "vvRef"}
     task = {"file": str(TANKS / "pail" / "phantom_16elec_1planeA.mat"), "options": options}
     ball = Object(0.51j * (number - 6), 0.144, -1.0)

@@ -25,6 +25,7 @@ class Truth(NamedTuple):
     at_fault: frozenset[int] = frozenset()  # electrodes, from 1
     fault: str = ""  # the kind that must be named, to be right
     has_no_answer: bool = False
+    may_have: str = ""  # a kind of fault that nobody has ruled out
 
 
 def _is_covered(found, centre, slack):
@@ -72,7 +73,7 @@ def pairs(answer, truth):
 def grade(answer, truth):
     """Wrong, short or right; and why."""
     verdict, found, flaws = answer["verdict"], answer["objects"], []
-    faults = answer.get("faults", [])
+    faults = [each for each in answer.get("faults", []) if each["kind"] != truth.may_have]
     if verdict.startswith("crashed"):
         return "wrong", verdict
     blamed = {number for each in faults for number in each["electrodes"]}

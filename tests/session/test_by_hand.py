@@ -103,10 +103,17 @@ def test_a_slip_is_named_and_retaken_at_once(session, slip, words, slip_at):
     assert session.guidance().retakes is None
 
 
-def test_a_slip_that_shows_only_later_is_retaken_before_the_end(session):
+@pytest.fixture
+def every_pair(monkeypatch):
+    """Seven readings have one to spare, so a nearby object explains a modest slip as well."""
+    monkeypatch.setattr("eitgui.session.baselines.styles._FEWEST_FLAT", 10)
+
+
+def test_a_slip_that_shows_only_later_is_retaken_before_the_end(session, every_pair):
     hand = Hand(SimulatedRing(4))
     hand.finish(session, at("measure"))
     hand.do(session)
+    # Half of this is within what a real object and ring may add, beside a shift of 0.07.
     session.correct_value("reading", 0, 1, 1.25 * session.state.readings[0].millivolts)
     assert session.guidance().retakes is None
     found = hand.finish(session)
@@ -115,14 +122,14 @@ def test_a_slip_that_shows_only_later_is_retaken_before_the_end(session):
 
 
 @pytest.mark.parametrize("seed", [0, 2])
-def test_a_wrong_baseline_is_doubted_and_gives_no_wrong_answer(session, seed):
+def test_a_wrong_baseline_is_doubted_and_gives_no_wrong_answer(session, seed, every_pair):
     hand, session.seed = Hand(SimulatedRing(4)), seed
     hand.finish(session, at("insert"))
     session.correct_value("baseline", 9, 1, 1.15 * session.state.taken["baseline"][9].millivolts)
     found = hand.finish(session)
     flawed = session.state.taken["baseline"][9]
     assert flawed.placement in [step.angles_deg for step in retakes(hand)]
-    assert found.verdict == "ok"
+    assert (found.verdict, hand.placements <= 27) == ("ok", True)
     assert covers(found, hand.ring.centre)
 
 

@@ -1,5 +1,6 @@
 """Sessions by hand on a bench where something goes wrong."""
 
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from types import SimpleNamespace
 
@@ -86,3 +87,37 @@ def test_a_placement_with_no_measured_baseline_says_so(caplog):
         session.measure(Placement(0, 157.5, 45, 247.5))
         assert "no measured baseline" in caplog.text
         assert any("no baseline was measured" in note for note in session.present().notes)
+
+
+def test_a_fault_is_withdrawn_with_its_evidence_and_is_never_in_the_profile(tmp_path):
+    sound, path = SimulatedRing(3), tmp_path / "s.eitsession"
+    with Session(hand_profile(), path) as session:
+        hand = Hand(FaultyRing(sound, Mishap("dead", 4, 0)))
+        hand.finish(session)
+        session.assume(session.assumptions, replace(session.preferences, precision=0.04))
+        assert session.preferences.dead_electrodes_deg == (90,)
+        assert session.profile.design.dead_electrodes_deg == ()
+    with Session(None, path) as session:
+        assert session.preferences.dead_electrodes_deg == (90,)
+        for row, each in enumerate(session.state.readings):
+            if 90 in each.placement:
+                session.correct_value("reading", row, 1, sound.ohm(each.placement, True))
+        hand.ring = sound
+        found = hand.finish(session)
+        assert any("Electrode 5 seems sound" in step.text for step in hand.steps)
+        assert (found.verdict, found.faults) == ("ok", ())
+        assert session.preferences.dead_electrodes_deg == ()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_two_values_of_one_placement_that_disagree_lead_to_a_retake(session, seed):
+    hand = Hand(SimulatedRing(seed))
+    hand.finish(session, lambda _: len(session.state.readings) == 6)
+    typed = session.state.readings[2]
+    session.correct_value("reading", 2, 1, 1.18 * typed.millivolts)
+    session.bench.enter("1", repr(typed.millivolts))
+    session.measure(typed.placement)
+    assert session.next_step().angles_deg == typed.placement
+    found = hand.finish(session)
+    assert (found.verdict, found.faults, session.state.avoided_deg) == ("ok", (), ())
+    assert covers(found, hand.ring.centre, slack=0.015)

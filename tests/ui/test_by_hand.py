@@ -162,7 +162,7 @@ def test_the_manuals_first_tank(operator, pick, path):
     assert "a ball;" in operator.window.card.text()
     assert "the electrodes' mean height" in operator.window.card.text()
     assert covers(operator.snapshot.estimate, hand.ring.centre, 0.015)
-    assert miss(operator.snapshot.estimate, hand.ring.centre) < 0.08
+    assert miss(operator.snapshot.estimate, hand.ring.centre) < 0.04
     assert {"C2", "B12", "10"} <= set(table(operator))
 
 

@@ -1,3 +1,4 @@
+import re
 import threading
 from dataclasses import replace
 
@@ -53,7 +54,8 @@ def test_three_dipoles_locate_two_more_refine_then_take_the_suggestion(operator)
     ):
         assert len(inked(plot, "estimate")) > 60
     operator.click(window.tabs.refine.fit_button)
-    assert window.tabs.refine.result.text().startswith("Exact fit: x 40")
+    x_mm = re.match(r"Exact fit: x (\S+)", window.tabs.refine.result.text())[1]
+    assert float(x_mm) == pytest.approx(40, abs=0.2)
 
     operator.open_tab(window.tabs.design)
     suggested = operator.snapshot.step.angles_deg

@@ -6,9 +6,9 @@ import numpy as np
 
 from eitgui.arrays import Floats, Integers, Mask
 from eitgui.formats.layouts.layout import POTENTIALS, Layout
-from eitgui.inference.model.noise import robust_sd
 from eitgui.physics.deep.cylinder import Cylinder, empty_cylinders, staggered
 from eitgui.physics.placement import pair_field, ring_angles_deg
+from eitgui.stats.robust import robust_sd
 
 _DEEP_TANKS = (Cylinder(0.8, 0.4, 0.1), Cylinder(2.5, 1.25, 0.1), Cylinder(2.0, 0.3, 0.1))
 _ZIGZAGS = ((0.85, 1.15), (0.75, 1.25), (0.66, 1.34))

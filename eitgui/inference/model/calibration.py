@@ -16,7 +16,6 @@ from eitgui.inference.model.gains import (
     shared_ratios,
 )
 from eitgui.inference.model.lattice import NEIGHBOURS_DEG
-from eitgui.inference.model.noise import robust_sd, root_mean_square
 from eitgui.inference.model.shapes import Rival, looks_deep, noticed_shape
 from eitgui.inference.model.signs import Signs, ohms_per_unit, sign_is_in_doubt, signs_of
 from eitgui.inference.model.stagger import (
@@ -33,6 +32,7 @@ from eitgui.physics.deep.tank import DeepTank
 from eitgui.physics.placement import canonical, distinct_rows, senses_on_drive
 from eitgui.physics.readings import Data, Readings
 from eitgui.physics.tank import Tank, flat_tank
+from eitgui.stats.robust import robust_sd, root_mean_square
 
 _EXACT = 1e-7  # in s·Z: less scatter than this is a computed or copied baseline
 _SUSPECT_RING = 0.1  # one this uneven may not be level, or may have unequal gains
@@ -43,6 +43,7 @@ _MOST_TRUSTED_ERROR = 0.01  # a baseline with more was borrowed, and tells nothi
 class Calibration:
     sheet_siemens: float
     per_ohm: Floats  # takes each row to s·Z, with its sign and gain put right
+    gains: Floats  # of each row: those that an uneven ring may have, and `per_ohm` divides out
     gain_variance: Floats  # what is still unknown of each row's gain
     on_drive: Mask
     model: Floats  # each row in the empty tank, in s·Z; NaN on a driven electrode
@@ -61,7 +62,7 @@ class Calibration:
     noticed_shape: Rival | None = None  # the same of an outline
     is_too_deep: bool = False  # for a tank that is not round
     noticed_gains: bool = False  # very unequal ones that were not stated, and are divided out
-    # With no baseline: how each error of the ring would change each row, and the sd of each.
+    # With no baseline: how each error of the model would change each row, and the sd of each.
     ring_slopes: Floats | None = None
     ring_sds: Floats = field(default_factory=lambda: np.zeros(0))
 
@@ -111,6 +112,7 @@ def _as_modelled(
     return Calibration(
         sheet_siemens=sheet,
         per_ohm=signs.per_ohm * (1 if signs.sheet_siemens else sheet),
+        gains=np.ones(len(four)),
         gain_variance=np.where(in_doubt, 1.0, 0.0),
         on_drive=~four,
         model=model,
@@ -145,14 +147,15 @@ def _with_gains(
     offset_sd, gain_sd, expected_gain_sd = learn_unevenness(measured - expected, expected)
     spread = gain_sd**2 * expected**2 + offset_sd**2
     gains = np.clip(1 + gain_sd**2 * expected * (measured - expected) / spread, 0.1, 10)
-    per_ohm, gain_variance = plain.per_ohm.copy(), plain.gain_variance.copy()
-    per_ohm[rows] /= gains[twin_of]
+    by_row, gain_variance = plain.gains.copy(), plain.gain_variance.copy()
+    by_row[rows] = gains[twin_of]
     gain_variance[rows] += (gain_sd**2 * offset_sd**2 / spread)[twin_of]
     misfit, departure = robust_sd(measured - model), root_mean_square(expected - model)
     of_repeats = _scatter_of_repeats(twins[:, :4], measured)
     return replace(
         plain,
-        per_ohm=per_ohm,
+        per_ohm=plain.per_ohm / by_row,
+        gains=by_row,
         gain_variance=gain_variance,
         misfit=misfit,
         unevenness=math.hypot(expected_gain_sd, departure / root_mean_square(model)),

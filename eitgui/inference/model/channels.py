@@ -6,15 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from eitgui.arrays import Floats, Integers
+from eitgui.arrays import Floats, Integers, median
 from eitgui.inference.model.bodies.body import Body, Guesses
 from eitgui.inference.model.hypothesis import Hypothesis, hypothesis_of
-from eitgui.inference.model.population import (
-    LOG_ELECTRODE,
-    LOG_METER,
-    LOG_OUTLINE,
-    with_finite_steps,
-)
 from eitgui.inference.model.sites import Sites
 from eitgui.physics.response import SKETCH, Accuracy, Response
 from eitgui.physics.wall import ROUND, Wall
@@ -29,6 +23,9 @@ class Channels(Sites):
     baseline: Floats
     level_slopes: Floats  # a column for each way that the water's level changes the baseline
     other_slopes: Floats  # for its step in each break; or with no baseline, each error of the ring
+    offset_slopes: Floats  # for an offset of the meter, in s·Z
+    gains: Floats  # that the baseline showed, and that have been divided out
+    first_drives: Floats  # the share of its rows in which the first pair was driven
     known_variance: Floats
     relative_variance: Floats
     repeats: Floats
@@ -39,8 +36,8 @@ class Channels(Sites):
     def plain(cls, angles_deg: Floats, baseline: Floats, wall: Wall = ROUND) -> "Channels":
         """Each read once, with no known error, in water whose level does not matter."""
         nothing, no_slopes = np.zeros(len(baseline)), np.zeros((len(baseline), 0))
-        slopes, variances = (no_slopes, no_slopes), (nothing, nothing)
-        return cls(angles_deg, baseline, *slopes, *variances, repeats=nothing + 1, wall=wall)
+        slopes, variances, ones = (no_slopes, no_slopes, nothing), (nothing, nothing), nothing + 1
+        return cls(angles_deg, baseline, *slopes, ones, ones, *variances, repeats=ones, wall=wall)
 
     @cached_property
     def _pieces(self) -> list["Channels"]:
@@ -49,11 +46,6 @@ class Channels(Sites):
             return []
         pieces = np.array_split(np.arange(len(self)), len(self) // _ROWS_AT_ONCE)
         return [self.select(rows) for rows in pieces]
-
-    def equals(self, other: "Channels") -> bool:
-        return all(
-            np.array_equal(getattr(self, f.name), getattr(other, f.name)) for f in fields(self)
-        )
 
     @property
     def columns(self) -> dict[str, Any]:
@@ -69,13 +61,16 @@ class Channels(Sites):
         """Of the empty tank's readings, by the drift, the level and the other unknowns."""
         return np.column_stack([self.baseline, self.level_slopes, self.other_slopes])
 
-    def with_water(self, change: Floats, water: Floats) -> Floats:
-        """The whole signal, for objects that make this change in water that has changed so."""
+    @cached_property
+    def sizes(self) -> Floats:
+        """Of each empty reading, with a floor for those that all but cancel."""
         return np.asarray(
-            (1 + water[0]) * change + self.water_slopes.astype(water.dtype).dot(water)
+            np.hypot(self.baseline, median(np.abs(np.append(self.baseline, 0))) + 1e-4)
         )
 
     def respond(self, hypothesis: Hypothesis, population: Floats, accuracy: Accuracy) -> Response:
+        if not (hypothesis.count and len(self)):
+            return Response(*np.zeros((2, len(self), population.shape[1])))
         if self._pieces:
             parts = [piece.respond(hypothesis, population, accuracy) for piece in self._pieces]
             return Response(*map(np.concatenate, zip(*parts, strict=True)))
@@ -95,25 +90,3 @@ class Channels(Sites):
         baseline = self.baseline[:, None].astype(change.dtype)
         crossed = np.signbit(baseline + change) != np.signbit(baseline)
         return np.where(crossed, -2 * baseline - change, change)
-
-    def with_slopes(
-        self, hypothesis: Hypothesis, population: Floats, accuracy: Accuracy
-    ) -> tuple[Response, Floats]:
-        """The slopes are shaped (channels, rows of the geometry, particles)."""
-        step, count = 1e-3 if accuracy.single_precision else 1e-6, population.shape[1]
-        if count == 1 and (known := hypothesis.slopes(population[:, 0], self)):
-            stepped = known[0][:, None] + step * np.pad(known[1], ((0, 0), (1, 0)))
-            size = self.respond(hypothesis, population, SKETCH).signal_size
-            response = Response(self._as_read(stepped), np.broadcast_to(size, stepped.shape))
-        else:
-            response = self.respond(hypothesis, with_finite_steps(population, step), accuracy)
-        change, size = (part.reshape(len(self), count, -1).transpose(0, 2, 1) for part in response)
-        slopes = (change[:, 1:] - change[:, :1]) / step
-        return Response(change[:, 0], size[:, 0].astype(float)), slopes
-
-    def variance(self, population: Floats, signal_size: Floats) -> Floats:
-        """The squared scale of each channel's scatter, for each particle."""
-        electrode = np.exp(2 * population[LOG_ELECTRODE]) * self.baseline[:, None] ** 2
-        constant = (np.exp(2 * population[LOG_METER]) + electrode) / self.repeats[:, None]
-        outline = np.exp(2 * population[LOG_OUTLINE]) + self.relative_variance[:, None]
-        return np.asarray(self.known_variance[:, None] + constant + outline * signal_size**2)

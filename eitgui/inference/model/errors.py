@@ -1,116 +1,189 @@
-"""The errors of a sound bench, each as a covariance between readings. Their scales are learnt."""
+"""The errors of a sound bench, each as a group of columns. The medians are those of real tanks."""
 
 import math
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Iterator
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from eitgui.arrays import Floats
-from eitgui.inference.marginal import Component
-from eitgui.inference.model.bodies.body import Figures
+from eitgui.arrays import Complexes, Floats
+from eitgui.inference.model.bodies.body import SIZE, Figures
 from eitgui.inference.model.channels import Channels
-from eitgui.inference.model.noise import ScalePrior, root_mean_square
-from eitgui.physics.placement import distinct_rows, halfway_deg
+from eitgui.inference.model.expectations import Expectations
+from eitgui.physics.bodies.lobes import lobe_slopes
+from eitgui.physics.placement import halfway_deg
 from eitgui.physics.tank import Tank
 from eitgui.physics.wiring import Wiring
+from eitgui.stats.linear import Component
+from eitgui.stats.robust import root_mean_square
 
-_OUTLINE_REACH = 1.1  # times an object's radius
+WATER = "drift", "level", "other water", "offset"  # what an empty tank may plainly do
+_WATER_REACH, _WATER_ORDERS = 0.88, 6
+_PATCH_PLACES = 60
+_FORM_REACH, _FORM_ORDERS = 1.1, 4  # times an object's radius
 _MOST_REACH = 0.97  # of the way from an object's centre to the wall
-_WATER_REACH = 0.88
-_SMOOTH_ORDERS, _SMOOTHNESS = 5, 0.75  # each order n has (1 + n²) to minus this power
-_SINCE_IT_WAS_MADE = 12.0  # a ring's errors with no baseline, over those since a baseline
+_SMOOTH_ORDERS = np.arange(3)
+# With no baseline, the ring's errors are those since it was made.
+_MADE_GAIN, _MADE_PLACE = 0.015, math.radians(0.7)
+_DEEPEST_WITH_LOBES = 1.0  # only the flat term sees them, and in a deeper tank it does not lead
 
 
-class Terms(NamedTuple):
-    tank: Tank
-    channels: Channels
-    change: Floats  # that the objects make in each
-    signal_size: Floats  # the same if the two pairs' fields lined up
+class Sharing:
+    """Which of the fitted channels' electrodes, or pairs, some other channels use too."""
 
+    def __init__(self, used: Floats, fitted: Floats) -> None:
+        """Each has a row of keys for each channel."""
+        self.keys = np.unique(fitted)
+        index = np.searchsorted(self.keys, used)
+        self._is_new = np.append(self.keys, np.nan)[index] != used
+        self._cells = np.arange(len(used))[:, None] * len(self.keys) + index * ~self._is_new
 
-def scattering_kernel(wiring: Wiring, centre: complex, radius: float) -> Floats:
-    """For a disc that scatters each pair of its harmonics by a random, symmetric amount.
+    def columns(self, effects: Floats) -> Floats:
+        """From the effect of each use, return a column for each key."""
+        shape = len(self._cells), len(self.keys)
+        sums = np.bincount(self._cells.ravel(), (effects * ~self._is_new).ravel(), math.prod(shape))
+        return np.asarray(sums[: math.prod(shape)].reshape(shape))
 
-    Readings of pairs (a, b) and (a′, b′) covary by (G_aa′·G_bb′ + G_ab′·G_ba′)/2, where G is the
-    Gram matrix of the pairs' fields in those harmonics.
-    """
-    spokes = wiring.points - centre
-    gram = -2 / math.pi * np.log(np.abs(1 - radius**2 / np.outer(spokes, spokes.conj())))
-    pairs = wiring.by_pair(wiring.by_pair(gram, axis=0), axis=1)
-    drives, senses = pairs[wiring.drive_of], pairs[wiring.sense_of]
-    crossed = drives[:, wiring.sense_of]
-    alike = drives[:, wiring.drive_of] * senses[:, wiring.sense_of]
-    return np.asarray((alike + crossed * crossed.T) / 2)
-
-
-def _of_outlines(channels: Channels, objects: Sequence[Figures], signal_size: Floats) -> Floats:
-    """Scaled to each reading's signal, which carries it over to any form and tank."""
-    kernel = np.zeros((len(channels), len(channels)))
-    for each in objects:
-        seen = channels.wall.in_the_disc(each.ellipses).first()
-        radius = min(_OUTLINE_REACH * seen.radius, _MOST_REACH * (1 - abs(seen.centre)))
-        kernel += scattering_kernel(channels.wiring, seen.centre, radius)
-    scale = signal_size / np.sqrt(np.maximum(kernel.diagonal(), 1e-300))
-    return np.asarray(kernel * np.outer(scale, scale))
-
-
-def _of_electrodes(wiring: Wiring, by_lead: Floats) -> Floats:
-    columns = wiring.by_electrode(by_lead * np.ones((len(wiring), 4)))
-    return np.asarray(columns @ columns.T)
-
-
-def _of_pairs(wiring: Wiring, effect: Floats) -> Floats:
-    """For an error of each pair, whether it drives or senses."""
-    each = np.eye(len(wiring.pairs))
-    columns = (each[wiring.drive_of] + each[wiring.sense_of]) * effect[:, None]
-    return np.asarray(columns @ columns.T)
-
-
-def _smooth_round_the_ring(placements_deg: Floats) -> Floats:
-    """For noise that changes slowly with where each of the two pairs is."""
-    middles = np.radians(halfway_deg(placements_deg[:, 0::2], placements_deg[:, 1::2]))
-    orders = np.arange(_SMOOTH_ORDERS + 1)
-    waves = np.exp(1j * middles.T[..., None] * orders) / (1 + orders**2) ** _SMOOTHNESS
-    first, second = np.dstack([waves.real, waves.imag])
-    crossed = first @ second.T
-    return np.asarray(((first @ first.T) * (second @ second.T) + crossed * crossed.T) / 2)
+    def component(self, name: str, effects: Floats, median: float, log_sd: float) -> Component:
+        """What no fitted channel shares is each channel's own."""
+        alone = np.square(effects * self._is_new).sum(axis=1)
+        return Component(name, self.columns(effects), median, log_sd, alone)
 
 
 @lru_cache(maxsize=4)
-def _of_the_empty_tank(tank: Tank, channels: Channels, since: float) -> dict[str, Component]:
-    placements_deg, empty, wiring = channels.angles_deg, channels.baseline, channels.wiring
-    by_place = tank.slopes_by_angle(placements_deg) * channels.wall.stretch(placements_deg)
-    moved = _of_electrodes(wiring, by_place)
-    smooth, level = _smooth_round_the_ring(placements_deg), np.sign(empty) * root_mean_square(empty)
-    return {
-        "channel's gain": Component(np.diag(empty**2 / channels.repeats), 5e-4 * since, 1.2),
-        "electrode's gain": Component(_of_electrodes(wiring, empty[:, None]), 5e-4 * since, 1.0),
-        "electrode's place": Component(moved, 3e-4 * since, 1.0),
-        "pair's gain": Component(_of_pairs(wiring, empty), 1e-4, 1.2),
-        "smooth gain": Component(smooth * np.outer(empty, empty), 1e-4, 1.2),
-        "smooth offset": Component(smooth * np.outer(level, level), 1e-4, 1.2),
-        "uneven water": Component(scattering_kernel(wiring, 0j, _WATER_REACH), 3e-4, 1.8),
-    }
+def by_electrode(channels: Channels, fitted: Channels) -> Sharing:
+    return Sharing(channels.angles_deg, fitted.angles_deg)
 
 
-def errors_of(
-    terms: Terms, objects: Sequence[Figures], meter: ScalePrior, has_baseline: bool
-) -> dict[str, Component]:
-    """By name. The medians are about those that real tanks show."""
-    tank, channels, change, signal_size = terms
-    meter_sd = 1.2 if meter.given is None else 0.03
-    errors = {"meter": Component(np.diag(1 / channels.repeats), meter.usual, meter_sd)}
-    if objects:
-        # Repeats and reciprocal readings share every error but their noise.
-        channel = distinct_rows(channels.angles_deg)[1]
-        rest = (channel[:, None] == channel) * np.outer(signal_size, signal_size)
-        errors["rest of the outline"] = Component(rest, 0.01, 1.2)
-    if channels.are_dipoles:  # the paper's know no ring and no water
-        return errors
-    if objects:
-        wiring = channels.wiring
-        errors["uneven field"] = Component(_of_electrodes(wiring, change[:, None]), 0.005, 1.0)
-        errors["outline"] = Component(_of_outlines(channels, objects, signal_size), 0.04, 1.2)
-    return errors | _of_the_empty_tank(tank, channels, 1 if has_baseline else _SINCE_IT_WAS_MADE)
+def slopes_by_place(tank: Tank, channels: Channels) -> Floats:
+    """Of each empty reading, as each of its four leads moves along the wall."""
+    angles_deg = channels.angles_deg
+    return np.asarray(tank.slopes_by_angle(angles_deg) * channels.wall.stretch(angles_deg))
+
+
+def scatterer_columns(wiring: Wiring, ratios: Complexes, orders: int) -> Floats:
+    """For a disc that scatters each pair of its harmonics by a random, symmetric amount.
+
+    `ratios` is its radius over the way from its centre to each electrode.
+    """
+    order = np.arange(1, orders + 1)[:, None]
+    modes = ratios**order * np.sqrt(2 / (math.pi * order))
+    pairs = wiring.by_pair(np.vstack([modes.real, modes.imag])).T
+    drive, sense, (first, second) = pairs[wiring.drive_of], pairs[wiring.sense_of], _couples(orders)
+    products = drive[:, first] * sense[:, second] + drive[:, second] * sense[:, first]
+    return np.asarray(products * np.where(first == second, 0.5, 0.5**0.5))
+
+
+@lru_cache(maxsize=2)
+def _couples(orders: int) -> tuple[Floats, ...]:
+    return np.triu_indices(2 * orders)
+
+
+@cache
+def _smooth_fields() -> tuple[Complexes, Floats]:
+    """Places spread over the disc, and there the polynomials to the fourth degree, of rms 1."""
+    index = np.arange(_PATCH_PLACES) + 0.5
+    places = _WATER_REACH * np.sqrt(index / len(index)) * np.exp(2.39996j * index)
+    powers = [places.real**k * places.imag ** (n - k) for n in range(5) for k in range(n + 1)]
+    return places, np.linalg.qr(np.transpose(powers))[0] * math.sqrt(len(index) / len(powers))
+
+
+def _patches(wiring: Wiring) -> Floats:
+    """For a conductivity that varies smoothly, as it does where warm water has been stirred in."""
+    places, fields = _smooth_fields()
+    pairs = wiring.by_pair(1 / (places[:, None] - wiring.points)).T / math.pi
+    products = (pairs[wiring.drive_of] * pairs[wiring.sense_of].conj()).real
+    return np.asarray(products @ fields * (math.pi * _WATER_REACH**2 / len(places)))
+
+
+def _smooth_round_the_ring(placements_deg: Floats) -> Floats:
+    """For noise that changes slowly with where each of the two pairs is, such as hum."""
+    middles = np.radians(halfway_deg(placements_deg[:, 0::2], placements_deg[:, 1::2]))
+    waves = np.exp(1j * middles.T[..., None] * _SMOOTH_ORDERS) / np.hypot(1, _SMOOTH_ORDERS)
+    first, second = np.dstack([waves.real, waves.imag[..., 1:]])
+    one, other = np.triu_indices(first.shape[1])
+    return np.asarray((first[:, one] * second[:, other] + first[:, other] * second[:, one]) / 2)
+
+
+@lru_cache(maxsize=4)
+def of_the_ring(
+    tank: Tank, channels: Channels, fitted: Channels, factor: float, doubt: float, is_made: bool
+) -> list[Component]:
+    """What may have changed since the baseline; or if `is_made`, since the ring was made."""
+    empty, electrodes = channels.baseline[:, None], by_electrode(channels, fitted)
+    pairs = Sharing(
+        *(1e4 * e.angles_deg[:, 0::2] + e.angles_deg[:, 1::2] for e in (channels, fitted))
+    )
+    gain, place = (_MADE_GAIN, _MADE_PLACE) if is_made else (5e-4, 3e-4)
+    smooth, level = _smooth_round_the_ring(channels.angles_deg), root_mean_square(fitted.baseline)
+    water = scatterer_columns(channels.wiring, _WATER_REACH / channels.wiring.points, _WATER_ORDERS)
+    # Where the baseline departs from the model it is the contacts' doing, which may change.
+    gap = channels.baseline * (1 - 1 / channels.gains)
+    real = [
+        Component("offset", channels.offset_slopes[:, None], 4e-5, 2.0),
+        Component("channel's gain", None, gain / 2, 1.2, channels.baseline**2 / channels.repeats),
+        electrodes.component("electrode's gain", empty, gain, 1.0),
+        electrodes.component("electrode's place", slopes_by_place(tank, channels), place, 1.0),
+        pairs.component("pair's gain", empty, 1e-4, 1.2),
+        Component("channel's gap", None, 0.01, 1.2, gap**2),
+        Component("smooth gain", smooth * empty, 1e-4, 1.2),
+        Component("smooth offset", smooth * np.sign(empty) * level, 1e-4, 1.2),
+        Component("uneven water", water, 3e-4, 1.3),
+        Component("uneven water, in patches", _patches(channels.wiring), 1e-3, 1.2),
+    ]
+    return [e._replace(median=e.median * factor, log_sd=e.log_sd + doubt / 2) for e in real]
+
+
+def of_the_water(channels: Channels, change: Floats, expected: Expectations) -> Iterator[Component]:
+    columns, levels = channels.water_slopes * expected.water_sds, channels.level_slopes.shape[1]
+    yield Component("drift", columns[:, :1] + expected.water_sds[0] * change[:, None])
+    yield Component("other water", columns[:, 1 + levels :])
+    if levels:
+        yield Component("level", columns[:, 1 : 1 + levels], 1.0, expected.level_log_sd)
+
+
+class Signal(NamedTuple):
+    """What some objects do in each channel."""
+
+    change: Floats
+    size: Floats  # the same if the two pairs' fields lined up
+    slopes: Floats  # of the change, by each row of the geometry
+
+
+def _forms(channels: Channels, objects: list[Figures], size: Floats) -> Floats:
+    """Scaled to each channel's signal, which carries them over to any form and tank."""
+    blocks = []
+    for each in objects:
+        centre, a1, a2, _ = (part.item() for part in channels.wall.in_the_disc(each.ellipses))
+        radius = min(_FORM_REACH * math.sqrt(a1 * a2), _MOST_REACH * max(1 - abs(centre), 0.01))
+        ratios = radius / (channels.wiring.points - centre)
+        blocks.append(scatterer_columns(channels.wiring, ratios, _FORM_ORDERS))
+    columns = np.hstack(blocks)
+    return np.asarray(columns * (size / np.sqrt(np.square(columns).sum(axis=1) + 1e-300))[:, None])
+
+
+def of_the_objects(
+    tank: Tank,
+    channels: Channels,
+    fitted: Channels,
+    objects: list[Figures],
+    signal: Signal,
+    expected: Expectations,
+    may_be_ragged: bool,
+    gels: tuple[int, ...],
+) -> Iterator[Component]:
+    """`gels` are cast or cut smooth. With lobes, one could mimic any crowd."""
+    factor, log_sd, change = expected.form, 0.8 + expected.doubt, signal.change[:, None]
+    yield by_electrode(channels, fitted).component("uneven field", change, 0.005 * factor, log_sd)
+    yield Component("false gain", change * (1 / channels.gains[:, None] - 1), 0.8)
+    yield Component("form", _forms(channels, objects, signal.size), 0.03 * factor, log_sd)
+    for index, figures in enumerate(objects):
+        is_shallow = (tank.water_depth or 0.0) <= _DEEPEST_WITH_LOBES
+        if may_be_ragged and is_shallow and figures.heights is None and index not in gels:
+            lobes = lobe_slopes(tank, figures.ellipses, figures.kinds[0], channels.wiring)
+            # Gaps between lobes act as if they were filled in, so the size is in doubt too. In a
+            # crowd that doubt would let an object shrink away from a neighbour that it touches.
+            growth = np.eye(signal.slopes.shape[1], 1, -SIZE) * (len(objects) == 1)
+            lobes = np.hstack([lobes, signal.slopes @ growth])
+            yield Component(f"lobes {index}", lobes, 0.017 * factor, log_sd, shifts=growth)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from eitgui.arrays import Floats
-from eitgui.inference.model.noise import robust_sd
 from eitgui.inference.model.survey import FEWEST_TO_JUDGE
+from eitgui.stats.robust import robust_sd
 
 # Of the log of the baseline over its model: the sd that uneven screws reach, and that gains pass.
 ROUGHEST_RING, UNEQUAL_GAINS = 0.15, 0.25

@@ -6,68 +6,56 @@ more unknown: in that and the log of the radius, objects of one strength lie alo
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import combinations, pairwise, product, starmap
 
 import numpy as np
 
-from eitgui.arrays import Complexes, Floats, Integers, Mask
+from eitgui.arrays import Floats, Mask
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import MaterialSource
 from eitgui.inference.model.bodies.body import SIZE, Body, Figures, Guesses
-from eitgui.inference.model.population import GEOMETRY, KIND, X
-from eitgui.inference.model.prior import Piece, Prior
+from eitgui.inference.model.population import KIND, X
 from eitgui.inference.model.sites import Sites
 from eitgui.physics.bodies.exchange import exchanged
 from eitgui.physics.response import Accuracy, Response, kind_index, summed
 from eitgui.physics.tank import Tank
+from eitgui.stats.prior import Piece, Prior
 
 _CLEARANCE = 0.02  # between two objects
+# Where each becomes unlikely, and the sd by which it may go further.
+_AT_THE_WALL, _SPECK = (0.015, 0.005), (math.log(0.06), 0.1)
+_DWARF = (math.log(2.3), 0.15)  # of one radius over another
+# Objects are close within this share of the larger's radius; in deep water, at least within this.
+_CLOSE, _CLOSE_IN_DEPTH, _TOUCHING_SDS = 0.8, 0.32, 6.5
+_MIMIC, _MIMIC_SDS = 0.11, 4.0  # a smaller object, nearer than this to the wall, reads like a fault
+_MOST_GEL_CONTRAST = 0.72  # real plastic fits down to nearly this
+_CONTRAST_SD = 0.04
 _LOG_CONTRAST = Piece(1.0, [-0.8], [1.0])
-# Past 1 is no material. But real plastic fits up to there, and a fit must not stick at an edge.
 _CONTRAST_RANGE = (0.002, 1.25)
 _ORDERS_FOR_SEVERAL = {True: 4, False: 7}  # in single precision, and in double
 
 
-def _outside(points: Complexes, outline: Complexes) -> Mask:
-    """Of an outline whose own points are at equal steps of angle."""
-    middle, count = outline.mean(axis=0), len(outline)
-    nearest = np.rint(np.angle(points - middle) * count / (2 * np.pi)).astype(int) % count
-    edge = np.abs(np.take_along_axis(outline, nearest, axis=0) - middle)
-    return np.asarray((np.abs(points - middle) > edge + _CLEARANCE).all(axis=0))
-
-
-def _outlines_apart(first: Complexes, second: Complexes) -> Mask:
-    """Few are so close that the circles round them meet, and only those are traced."""
-    middles = first.mean(axis=0), second.mean(axis=0)
-    reaches = np.abs(first - middles[0]).max(axis=0) + np.abs(second - middles[1]).max(axis=0)
-    apart = np.abs(middles[0] - middles[1]) > reaches + _CLEARANCE
-    first, second = first[:, ~apart], second[:, ~apart]
-    apart[~apart] = _outside(first, second) & _outside(second, first)
-    return np.asarray(apart)
-
-
-def _apart(first: Figures, second: Figures) -> Mask:
-    if first.outlines is not None and second.outlines is not None:
-        return _outlines_apart(first.outlines, second.outlines)
-    gap, rise = second.centres - first.centres, np.zeros(1)
-    if first.heights is not None and second.heights is not None:
+def _gaps(first: Figures, second: Figures, from_above: bool = False) -> Floats:
+    """Roughly, between two objects."""
+    way, rise = second.centres - first.centres + 1e-12, np.zeros(1)
+    if first.heights is not None and second.heights is not None and not from_above:
         rise = first.heights - second.heights
-    needed = first.extent(gap) + second.extent(gap) + _CLEARANCE
-    return np.asarray(np.hypot(np.abs(gap), rise) > needed)
+    return np.asarray(np.hypot(np.abs(way), rise) - first.extent(way) - second.extent(way))
 
 
 class Hypothesis:
     def __init__(self, bodies: tuple[Body, ...], free: tuple[int, ...] = ()) -> None:
         """`free` lists the objects whose contrast is."""
-        self.bodies, self.count, self._reflections = bodies, len(bodies), bodies[0].reflections
+        self.bodies, self.count = bodies, len(bodies)
+        self._reflections = bodies[0].reflections if bodies else (1.0,)
         self.free = free
         self.prior = Prior.of(
             *(body.prior.pieces for body in bodies), *[[_LOG_CONTRAST]] * len(free)
         )
         self.kinds = len(self._reflections) ** self.count
         # Each object's first row in the geometry.
-        self.starts = np.cumsum([0, *(body.unknowns for body in bodies[:-1])])
+        self.starts = np.cumsum([0, *(body.unknowns for body in bodies)])[:-1]
         end = X + sum(body.unknowns for body in bodies)
         self._blocks = [*starmap(slice, pairwise([*(X + self.starts).tolist(), end]))]
         self.contrast_rows = list(range(end, end + len(free)))  # of a population
@@ -84,17 +72,12 @@ class Hypothesis:
     @property
     def assumes_a_material(self) -> bool:
         """Nothing was stated, and an object is taken to be plastic or metal."""
-        return self.bodies[0].material_is_unknown and len(self.free) < self.count
+        return len(self.free) < self.count and self.bodies[0].material_is_unknown
 
     def material_source(self, index: int) -> MaterialSource:
         if index in self.free:
             return "measured"
         return "assumed" if self.bodies[index].material_is_unknown else "stated"
-
-    @property
-    def placing(self) -> Integers:
-        """The rows of the geometry that hold each object's centre and size."""
-        return np.asarray(self.starts[:, None] + np.arange(3)).ravel()
 
     def moved_to(self, tank: Tank) -> "Hypothesis":
         moved = {body: body.moved_to(tank) for body in self.bodies}
@@ -114,7 +97,7 @@ class Hypothesis:
         ]
 
     def joined(self, each: Sequence[Guesses]) -> Floats:
-        """A population, whose scales of scatter are still to be set."""
+        """Return a population."""
         contrasts = [np.log(np.abs(each[index].reflection)) for index in self.free]
         population = np.vstack(
             [np.zeros((X, len(each[0].reflection))), *(e.geometry for e in each), *contrasts]
@@ -141,14 +124,42 @@ class Hypothesis:
     def allowed(self, population: Floats) -> Mask:
         """Every object is in the water, and no two touch."""
         each = zip(self.bodies, self.split(population), strict=True)
-        allowed = np.all([body.allowed(own) for body, own in each], axis=0)
+        allowed = np.ones(population.shape[1], dtype=bool)
+        for body, own in each:
+            allowed &= body.allowed(own)
         for row in self.contrast_rows:
             least, most = np.log(_CONTRAST_RANGE)
             allowed &= (least < population[row]) & (population[row] < most)
         if self.count > 1:
             pairs = combinations(self.figures(population[:, allowed]), 2)
-            allowed[allowed] = np.all([_apart(*pair) for pair in pairs], axis=0)
+            allowed[allowed] = np.all([_gaps(*pair) > _CLEARANCE for pair in pairs], axis=0)
         return np.asarray(allowed)
+
+    def barriers(self, population: Floats) -> Floats:
+        """Return the sds by which each particle goes into what is unlikely, with a row for each:
+        objects at the wall, specks among others, objects that touch, and gels like plastic.
+        """
+        objects, excesses = self.figures(population), [np.zeros(population.shape[1])]
+        for body, own in zip(self.bodies, objects, strict=True):
+            excesses.append((_AT_THE_WALL[0] - (room := body.room(own))) / _AT_THE_WALL[1])
+            if body.may_mimic_a_fault:
+                shortfalls = np.clip(2 - 2 * np.array([own.radii, room]) / _MIMIC, 0, 1)
+                excesses.append(_MIMIC_SDS * shortfalls.prod(axis=0))
+            if body.in_company:
+                excesses.append((_SPECK[0] - np.log(own.radii)) / _SPECK[1])
+        for first, second in combinations(objects, 2):
+            least = _CLOSE_IN_DEPTH if self.bodies[0].tank.water_depth else 3 * _CLEARANCE
+            close = np.maximum(_CLOSE * np.maximum(first.radii, second.radii), least)
+            unlike = np.abs(np.log(first.radii / second.radii))
+            excesses.append((unlike - _DWARF[0]) / _DWARF[1])
+            excesses.append(
+                _TOUCHING_SDS
+                * (1 - _gaps(first, second, not self.bodies[0].tank.tells_height) / close)
+            )
+        for row in self.contrast_rows:
+            most = 1 if self.bodies[0].assumptions.measures_contrast else _MOST_GEL_CONTRAST
+            excesses.append((population[row] - math.log(most)) / _CONTRAST_SD)
+        return np.asarray(np.maximum(excesses, 0))
 
     def _by_body(self, population: Floats) -> dict[Body, list[Guesses]]:
         groups: dict[Body, list[Guesses]] = {}
@@ -171,38 +182,16 @@ class Hypothesis:
                 change = change + sum(exchanged(*pair, sites.wiring) for pair in product(*forms))
         return Response(change, size)
 
-    def slopes(self, particle: Floats, sites: Sites) -> tuple[Floats, Floats] | None:
-        """One particle's change, and its slope by each row of the geometry; None to take steps."""
-        (body, each), *others = self._by_body(particle[:, None]).items()
-        return None if others else body.slopes(each, sites, self.free)
-
-    def _drawn(self, rng: np.random.Generator, count: int) -> tuple[Floats, Integers]:
-        geometry, piece = self.prior.draw(rng, count)
-        population = np.vstack([np.zeros((X, count)), geometry])
-        population[KIND] = rng.integers(self.kinds, size=count)
-        inside = self.allowed(population)
-        return population[:, inside], piece[inside]
-
-    @cached_property
-    def _share_inside(self) -> float:
-        for count in (4000, 100_000):
-            if (inside := len(self._drawn(np.random.default_rng(0), count)[1])) > 200:
-                return inside / count
+    def draw(self, rng: np.random.Generator, count: int) -> Floats:
+        """Return particles from the prior, cut to the tank."""
+        for tried in (3 * count, 100 * count):
+            drawn = np.vstack([rng.integers(self.kinds, size=tried), self.prior.draw(rng, tried)])
+            drawn = drawn[:, self.allowed(drawn)]
+            if drawn.shape[1] >= (count if tried < 100 * count else count // 5):
+                return drawn[:, np.arange(count) % drawn.shape[1]]
         raise InputError(
             "the prior puts the anomaly outside the tank; move it in or make it smaller"
         )
-
-    def draw(self, rng: np.random.Generator, count: int) -> tuple[Floats, Integers]:
-        """From the prior, cut to the tank; and the piece of it that each came from."""
-        while True:
-            population, piece = self._drawn(rng, int((1.2 * count + 20) / self._share_inside))
-            if len(piece) >= count:
-                return population[:, :count], piece[:count]
-
-    def log_prior(self, population: Floats) -> Floats:
-        """Of kind and geometry, for particles that are `allowed`."""
-        whole = self.prior.log_density(population[GEOMETRY])
-        return whole - math.log(self._share_inside * self.kinds)
 
 
 _remembered = lru_cache(maxsize=128)(Hypothesis)
@@ -210,6 +199,6 @@ _remembered = lru_cache(maxsize=128)(Hypothesis)
 
 def hypothesis_of(*bodies: Body) -> Hypothesis:
     """Always the same object for the same bodies, so that what is worked out for it is kept."""
-    are_free = bodies[0].material_is_unknown and bodies[0].assumptions.measures_contrast
+    are_free = any(e.material_is_unknown and e.assumptions.measures_contrast for e in bodies)
     bodies = bodies if len(bodies) == 1 else tuple(body.companion for body in bodies)
     return _remembered(bodies, tuple(range(len(bodies))) * are_free)

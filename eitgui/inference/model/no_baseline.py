@@ -1,6 +1,5 @@
 """With no baseline, the empty tank's model stands in, and the ring's errors join the unknowns."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -14,22 +13,18 @@ from eitgui.inference.model.survey import FEWEST_TO_JUDGE
 from eitgui.inference.model.unevenness import USUAL_UNEVENNESS
 from eitgui.physics.deep.cylinder import Cylinder
 from eitgui.physics.placement import (
-    MOST_RING_ELECTRODES,
     empty_tank,
     senses_on_drive,
 )
 from eitgui.physics.readings import Readings
 from eitgui.physics.tank import FlatTank
-from eitgui.physics.wiring import Wiring
 
 SCALE_SD = 0.3  # of the water's conductance: its first estimate has the object in it
 CHANNEL_SD = 0.006  # of a reading: the least that a real bench's channels differ by
-_ANGLE_SD = math.radians(0.7)  # of each electrode
-_GAIN_SD = 0.015  # of all the readings that use it
 _COVER = 0.5  # of the wall by electrodes, whose effect is taken as one sd
-_OFFSET_SD = 0.1  # of the largest reading, for a meter that has one
+PLAIN_SHARE = 0.02  # of the readings: a real ring's flaws can pass for an object that changes less
+LEAST_OFFSET = 0.03  # of the largest reading, for the meter to be at fault
 _DEPTH_SD = 0.2  # as a share of the depth
-_MOST_ROWS_BY_ELECTRODES = 3_600_000  # keeps the slopes of the ring's errors under 1 GB
 
 
 def with_modelled_baseline(readings: Readings) -> Readings:
@@ -53,27 +48,16 @@ def apparent_offset(readings: Readings) -> float:
 
 
 def _ring_errors(placements_deg: Floats, found: Calibration) -> tuple[Floats, Floats]:
-    """A column for each way in which a real ring departs from the model, and the sd of each."""
+    """A column for each way in which a real tank departs from the model, and the sd of each."""
     four = ~found.on_drive
-    rows, model = placements_deg[four], found.model[four]
-    wiring = Wiring(rows)
-    count = len(wiring.points)
-    if count <= MOST_RING_ELECTRODES and len(rows) * count > _MOST_ROWS_BY_ELECTRODES:
-        most = _MOST_ROWS_BY_ELECTRODES // count
-        raise InputError(
-            f"with no baseline, {count} electrodes allow {most:,} readings, not {len(rows):,}; "
-            "more would not sharpen the answer, so keep fewer or give a baseline"
-        )
+    rows = placements_deg[four]
+    count = len(np.unique(rows))
     wall = found.tank.wall
     along_deg = 360 * wall.share_at(rows)  # width acts by the gaps along the wall
     wide = Cylinder(1.0, 0.5, 1.0, _COVER * 360 / count).empty(along_deg) - empty_tank(along_deg)
     errors = [(wide[:, None], 1.0)]
     if water := found.survey.water:
         errors.append((found.level_slopes[four, :1], _DEPTH_SD * water.depth))
-    if count <= MOST_RING_ELECTRODES:
-        moved = wiring.by_electrode(found.tank.slopes_by_angle(rows) * wall.stretch(rows))
-        uses = wiring.by_electrode(np.ones(rows.shape)) > 0
-        errors += [(moved, _ANGLE_SD), (model[:, None] * uses, _GAIN_SD)]
     sds = np.concatenate([np.full(columns.shape[1], sd) for columns, sd in errors])
     slopes = np.zeros((len(four), len(sds)))
     slopes[four] = np.hstack([columns for columns, _ in errors])
@@ -81,7 +65,7 @@ def _ring_errors(placements_deg: Floats, found: Calibration) -> tuple[Floats, Fl
 
 
 def against_the_model(
-    readings: Readings, assumptions: Assumptions, as_if_empty_ohm: Floats | None, is_offset: bool
+    readings: Readings, assumptions: Assumptions, as_if_empty_ohm: Floats | None
 ) -> tuple[Readings, Calibration]:
     """The readings, with the baseline of the tank that they show; and that tank."""
     if assumptions.unequal_gains:
@@ -89,14 +73,9 @@ def against_the_model(
     enough = readings.taken.sum() >= FEWEST_TO_JUDGE
     ohms = readings.object_ohm if as_if_empty_ohm is None else as_if_empty_ohm
     as_if_empty = np.where(readings.taken, ohms, np.nan)
-    if is_offset:
-        as_if_empty -= apparent_offset(readings.with_objects(as_if_empty))
     surveyed = replace(readings, baseline_ohm=as_if_empty) if enough else readings
     found = calibrate(surveyed, assumptions, learn_gains=False)
     ring_slopes, ring_sds = _ring_errors(readings.placements_deg, found)
-    if is_offset:
-        ring_slopes = np.column_stack([ring_slopes, found.per_ohm])
-        ring_sds = np.append(ring_sds, _OFFSET_SD * np.nanmax(np.abs(as_if_empty)))
     calibration = replace(
         found,
         level_slopes=found.level_slopes[:, :0],

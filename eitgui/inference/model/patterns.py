@@ -1,16 +1,13 @@
 """Patterns over the channels that a cause would leave, each as a column."""
 
-import math
-from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
 from eitgui.arrays import Floats
-from eitgui.inference.model.bodies.body import Body, Figures
+from eitgui.inference.model.bodies.body import Body
 from eitgui.inference.model.channels import Channels
 from eitgui.inference.model.hypothesis import Hypothesis
-from eitgui.physics.multipole import harmonic_products
 from eitgui.physics.response import ROUGH
 
 TRIAL_RADIUS = 0.15
@@ -33,11 +30,11 @@ def dilution_patterns(channels: Channels, hypothesis: Hypothesis, particle: Floa
     return np.asarray(change[:, 1:] - change[:, :1])
 
 
-def outline_patterns(channels: Channels, objects: Sequence[Figures], orders: int) -> Floats:
-    """Detail of each object's own outline. A coefficient of 1 is as much as the whole object."""
-    seen = (channels.wall.in_the_disc(own.ellipses) for own in objects)
-    each = [harmonic_products(own, channels.wiring, orders) for own in seen]
-    return np.asarray(np.hstack(each) / math.pi)
+def strengths(channels: Channels, changes: Floats) -> Floats:
+    """Return each column's typical share of the readings."""
+    sizes = np.abs(channels.baseline)
+    shares = changes / (sizes + 0.3 * np.median(sizes) + 1e-300)[:, None]
+    return np.asarray(np.sqrt(np.mean(shares**2, axis=0)))
 
 
 def visibility(signals: Floats, water: Floats, variance: Floats, taken: int) -> Floats:

@@ -5,38 +5,35 @@ from dataclasses import replace
 
 import numpy as np
 
-from eitgui.arrays import Floats, keep_work_arrays_in_memory
+from eitgui.arrays import Floats, Integers, Mask, keep_work_arrays_in_memory, median
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions
-from eitgui.inference.model import noise
 from eitgui.inference.model.bodies.body import Body
 from eitgui.inference.model.bodies.forms import bodies_in
 from eitgui.inference.model.bodies.papers_ellipse import papers_ellipse
 from eitgui.inference.model.calibration import Calibration, calibrate, calibrate_alike
 from eitgui.inference.model.channels import Channels
-from eitgui.inference.model.no_baseline import CHANNEL_SD, SCALE_SD, against_the_model
-from eitgui.inference.model.observed import Observed
-from eitgui.inference.model.scatter import expected_scatter
+from eitgui.inference.model.expectations import expectations_of
+from eitgui.inference.model.no_baseline import CHANNEL_SD, against_the_model
 from eitgui.inference.model.shapes import check_it_is_flat
-from eitgui.inference.model.unevenness import USUAL_UNEVENNESS
+from eitgui.inference.model.unevenness import TYPICAL_NOISE
 from eitgui.physics.placement import canonical, distinct_rows
 from eitgui.physics.readings import Data, Dipoles, Readings
-from eitgui.physics.response import QUICK, ROUGH
 from eitgui.physics.tank import Tank, flat_tank
+from eitgui.stats.robust import robust_sd, root_mean_square
 
-FEW_CHANNELS = 40  # up to so many, a posterior may be far from normal, and no pattern can be told
+SLIP_CHANCE = 0.003
+_MOST_CHANNELS = 136  # to fit: the matrices are dense, and more would share the same errors
+_MOST_IF_EVEN = 256  # a ring that has few such errors
+_NOISY_METER, _MOST_IF_NOISY = 5 * TYPICAL_NOISE, 512  # each reading of this tells more still
+_AGREEMENT, _AGREEMENT_SDS = 0.0075, 5.0  # of a repeat with the mean: of the reading; of the noise
 _CONTACT_DRIFT = 0.02  # contact impedance moves by about this share of a reading that includes it
 _MODEL_DOUBT = 0.15  # of a typical baseline; a noisier meter than this is a worse guide to it
-_DEPTH_DOUBT = 0.15  # of the depth: it bends the pattern that a change of level leaves
-_UNKNOWNS, _FADING = 4, 0.35  # each reading past these leaves this share of the doubt about form
-_COARSE_OUTLINE = 0.01
-_BREAK_SHARE = 0.5  # of the drift's sd, for the step that the water may take in a break
-_STEADY_SHARE = 0.25  # of the level's sd: with no water added or lost, an object still displaces it
 
 
 def _after_each_break(data: Data) -> Floats:
     """A column for each break between the readings, which is 1 in the rows that follow it."""
-    if isinstance(data, Dipoles):
+    if isinstance(data, Dipoles) or not data.breaks_before.any():
         return np.zeros((len(data), 0))
     later = np.unique(data.breaks_before[data.taken])[1:]
     return np.asarray(data.breaks_before[:, None] >= later, dtype=float)
@@ -53,35 +50,27 @@ def _row_channels(data: Data, calibration: Calibration | None) -> tuple[Channels
     baseline, own_variance = data.baseline_ohm * per_ohm, np.zeros(len(data))
     # Alone, two-terminal readings have their scatter learnt; among better ones they must not lead.
     if not calibration.on_drive.all():
-        doubt = _MODEL_DOUBT * noise.root_mean_square(model[~calibration.on_drive]) + 1e-30
+        doubt = _MODEL_DOUBT * root_mean_square(model[~calibration.on_drive]) + 1e-30
         meter = min(calibration.noise_bound or 0.0, calibration.offset_sd)
         blend = model + np.nan_to_num(baseline - model) / (1 + (meter / doubt) ** 2)
         baseline = np.where(calibration.on_drive, baseline, blend)
         own_variance = np.where(calibration.on_drive, _CONTACT_DRIFT * baseline, 0.0) ** 2
-    channels = Channels.plain(angles_deg, baseline, data.wall)
-    channels = replace(channels, other_slopes=baseline[:, None] * _after_each_break(data))
+    other_slopes = baseline[:, None] * _after_each_break(data)
     if calibration.ring_slopes is not None:
-        channels = replace(channels, other_slopes=sign[:, None] * calibration.ring_slopes)
+        other_slopes = sign[:, None] * calibration.ring_slopes
         own_variance = own_variance + (CHANNEL_SD * baseline) ** 2
     channels = replace(
-        channels,
+        Channels.plain(angles_deg, baseline, data.wall),
         level_slopes=sign[:, None] * calibration.level_slopes,
+        other_slopes=other_slopes,
+        offset_slopes=per_ohm / calibration.sheet_siemens,
+        gains=calibration.gains,
+        first_drives=1.0 * (np.sort(data.placements_deg[:, :2]) == angles_deg[:, :2]).all(axis=1),
         known_variance=(data.error_ohm * per_ohm) ** 2 + own_variance,
         relative_variance=calibration.gain_variance,
         magnitudes=calibration.magnitudes,
     )
     return channels, per_ohm
-
-
-def _water_sds(calibration: Calibration | None, assumptions: Assumptions, breaks: int) -> Floats:
-    """The level may change by as large a share of the depth as the water may drift."""
-    if calibration and calibration.ring_slopes is not None:
-        return np.append(SCALE_SD, calibration.ring_sds)
-    sds = [max(assumptions.drift_sd if calibration else 0.0, noise.SMALLEST_SCALE / 10)]
-    if calibration and (water := calibration.survey.water):
-        level_sd = sds[0] * water.depth * (_STEADY_SHARE if assumptions.steady_level else 1)
-        sds += [level_sd, _DEPTH_DOUBT * water.depth * level_sd]
-    return np.array(sds + [_BREAK_SHARE * sds[0]] * breaks)
 
 
 def _check_they_suit(assumptions: Assumptions, data: Data) -> None:
@@ -92,10 +81,19 @@ def _check_they_suit(assumptions: Assumptions, data: Data) -> None:
     )
 
 
-class Problem:
-    """Repeats and reciprocal readings are averaged, since they share the model's error.
+def _are_read_alike(first: Data, second: Data) -> bool:
+    """Whether two sets with one baseline differ only in the values of their readings."""
+    assert isinstance(first, Readings)
+    assert isinstance(second, Readings)
+    names = "taken", "error_ohm", "breaks_before"
+    return all(np.array_equal(getattr(first, each), getattr(second, each)) for each in names)
 
-    Channels come out in a fixed order, so the order of the rows cannot matter.
+
+class Problem:
+    """Repeats and reciprocal readings that agree are averaged, since they share the model's error.
+
+    Channels come out in a fixed order, so the order of the rows cannot matter. `channel_of` has an
+    entry for each row taken, which is −1 if there are too many channels and its own is passed over.
     """
 
     def __init__(
@@ -104,59 +102,56 @@ class Problem:
         assumptions: Assumptions,
         earlier: "Problem | None" = None,
         as_if_empty_ohm: Floats | None = None,
-        is_offset: bool = False,
     ) -> None:
-        """An `earlier` problem on the same baseline saves calibrating again.
+        """An `earlier` problem on the same baseline saves surveying it again.
 
-        With no baseline, the tank is told from `as_if_empty_ohm`, or else from the readings;
-        and `is_offset` makes an offset of the meter one more unknown.
+        With no baseline, the tank is told from `as_if_empty_ohm`, or else from the readings.
         """
         keep_work_arrays_in_memory()
-        _check_they_suit(assumptions, data)
-        self.data: Data = data
         self.assumptions: Assumptions = assumptions
-        self.is_offset = is_offset
         self.calibration: Calibration | None = None
         self.lacks_baseline = isinstance(data, Readings) and not data.has_baseline
         if earlier and earlier.assumptions == assumptions and calibrate_alike(earlier.data, data):
             self.calibration = earlier.calibration
-        elif isinstance(data, Readings) and data.has_baseline:
-            self.calibration = calibrate(data, assumptions)
-        elif isinstance(data, Readings):
-            data, self.calibration = against_the_model(
-                data, assumptions, as_if_empty_ohm, is_offset
-            )
-            self.data = data
+        else:
+            _check_they_suit(assumptions, data)
+            earlier = None
+            if isinstance(data, Readings) and data.has_baseline:
+                self.calibration = calibrate(data, assumptions)
+            elif isinstance(data, Readings):
+                data, self.calibration = against_the_model(data, assumptions, as_if_empty_ohm)
+        self.data: Data = data
         self.tank: Tank = self.calibration.tank if self.calibration else flat_tank(data.wall)
-        self.bodies: tuple[Body, ...] = (
-            bodies_in(self.tank, assumptions)
-            if self.calibration
-            else (papers_ellipse(assumptions, self.tank),)
-        )
-        self.row_channels, self.signal_per_unit = _row_channels(data, self.calibration)
-        self.row_signals = data.change * self.signal_per_unit
+        self.bodies = self.bodies_under(assumptions)
         self.rows = np.flatnonzero(data.taken)
-        breaks = _after_each_break(data)
-        keys = np.hstack([self.row_channels.angles_deg, breaks])
-        _, self.channel_of = distinct_rows(keys[self.rows])
-        self._repeats = np.bincount(self.channel_of).astype(float)
-        self.relative_floor = self._relative_floor()
-        self.channels, signals = self._averaged_channels(), self._mean(self.row_signals[self.rows])
-        if earlier and earlier.tank == self.tank and earlier.channels.equals(self.channels):
-            self.channels = earlier.channels  # with all that has been worked out for them
-        scatter = expected_scatter(self.calibration, assumptions, self._repeat_sd(signals))
-        coarse = assumptions.relative_noise is None and scatter.outline.usual > _COARSE_OUTLINE
-        water_sds = _water_sds(self.calibration, assumptions, breaks.shape[1])
-        self.observed = Observed(
-            self.channels, signals, scatter, water_sds, ROUGH if coarse else QUICK
-        )
+        like = earlier if earlier and _are_read_alike(earlier.data, data) else None
+        self.row_channels: Channels
+        self.signal_per_unit: Floats
+        self._placement_of: Integers
+        if like:
+            self.row_channels, self.signal_per_unit = like.row_channels, like.signal_per_unit
+            self._placement_of = like._placement_of
+        else:
+            self.row_channels, self.signal_per_unit = _row_channels(data, self.calibration)
+            keys = np.hstack([self.row_channels.angles_deg, _after_each_break(data)])
+            self._placement_of = distinct_rows(keys[self.rows])[1]
+        self.row_signals = data.change * self.signal_per_unit
+        disagrees, repeat_sd = self._of_repeats()
+        others = self.row_channels.other_slopes.shape[1]
+        self.expected = expectations_of(self.calibration, assumptions, repeat_sd, others)
+        self.channel_of = self._grouped(disagrees)
+        is_same = like and np.array_equal(like.channel_of, self.channel_of)
+        self.channels: Channels = like.channels if like and is_same else self._averaged_channels()
+        self.signals = self.mean_by_channel(self.row_signals)
 
     def __len__(self) -> int:
-        return len(self._repeats)
+        """The count of different placements."""
+        return int(self._placement_of.max(initial=-1)) + 1
 
-    @property
-    def has_many_readings(self) -> bool:
-        return len(self) > FEW_CHANNELS
+    def bodies_under(self, assumptions: Assumptions) -> tuple[Body, ...]:
+        if self.calibration is None:
+            return (papers_ellipse(assumptions, self.tank),)
+        return bodies_in(self.tank, assumptions)
 
     @property
     def measured_sheet_siemens(self) -> float | None:
@@ -166,29 +161,52 @@ class Problem:
             return None
         return None if self.assumptions.unequal_gains else calibration.sheet_siemens
 
-    def _mean(self, values: Floats) -> Floats:
-        """Over each channel's rows."""
-        totals = np.zeros((len(self), *values.shape[1:]))
-        np.add.at(totals, self.channel_of, values)
-        return np.asarray((totals.T / self._repeats).T)
+    @property
+    def slip_density(self) -> Floats:
+        """For each channel, the chance of a slip times the density of its signal if it is one."""
+        width = self.channels.sizes / 2
+        if self.channels.are_dipoles:
+            width = np.full(len(self.signals), 3 * root_mean_square(self.signals) + 1e-2)
+        return np.asarray(SLIP_CHANCE * width / (math.pi * (width**2 + self.signals**2)))
+
+    def mean_by_channel(self, by_row: Floats) -> Floats:
+        """From an entry for each row of the data."""
+        kept = self.channel_of >= 0
+        totals = np.zeros((self.channel_of.max(initial=-1) + 1, *by_row.shape[1:]))
+        np.add.at(totals, self.channel_of[kept], by_row[self.rows[kept]])
+        return np.asarray((totals.T / np.bincount(self.channel_of[kept])).T)
+
+    def _of_repeats(self) -> tuple[Mask, float | None]:
+        """Which rows stand out from others of their placement, and the sd of one if it shows."""
+        own, signals = self._placement_of, self.row_signals[self.rows]
+        if len(self) == len(own):
+            return np.zeros(len(own), dtype=bool), None
+        counts = np.bincount(own)[own]
+        gaps = np.abs(signals - np.bincount(own, signals)[own] / counts)
+        spare, sd = len(own) - len(self), math.sqrt(2) * robust_sd(gaps[counts > 1])
+        sizes = np.abs(self.row_channels.baseline[self.rows]) + np.abs(signals)
+        limit = _AGREEMENT * (sizes + median(sizes) / 2) + _AGREEMENT_SDS * sd * (spare >= 5)
+        return gaps > limit, sd if spare >= 3 and sd else None
+
+    def _grouped(self, disagrees: Mask) -> Integers:
+        keys = np.column_stack([self._placement_of, disagrees * self.row_signals[self.rows]])
+        channel_of = distinct_rows(keys)[1] if disagrees.any() else self._placement_of
+        most = _MOST_CHANNELS if self.expected.is_coarse else _MOST_IF_EVEN
+        most = _MOST_IF_NOISY if self.expected.meter.median > _NOISY_METER else most
+        if (count := channel_of.max(initial=-1) + 1) <= most:
+            return channel_of
+        order = np.random.default_rng(0).random(len(self))[self._placement_of]
+        if self.calibration:  # readings on a driven electrode tell least
+            order += self.calibration.on_drive[self.rows]
+        ranks, numbers = np.zeros(count), np.full(count, -1)
+        ranks[channel_of] = order
+        numbers[np.sort(np.argsort(ranks, kind="stable")[:most])] = np.arange(most)
+        return numbers[channel_of]
 
     def _averaged_channels(self) -> Channels:
-        taken = self.row_channels.select(self.rows)
-        means = {name: self._mean(values) for name, values in taken.columns.items()}
-        means["angles_deg"] = taken.angles_deg[np.unique(self.channel_of, return_index=True)[1]]
-        means["relative_variance"] += self.relative_floor**2
-        means["repeats"] = self._repeats
-        return Channels(**means, magnitudes=taken.magnitudes, wall=taken.wall)
-
-    def _repeat_sd(self, signals: Floats) -> float | None:
-        if len(self.rows) - len(self) < 3:
-            return None
-        scatter = self.row_signals[self.rows] - signals[self.channel_of]
-        return math.sqrt(2) * noise.robust_sd(scatter[self._repeats[self.channel_of] > 1]) or None
-
-    def _relative_floor(self) -> float:
-        """Until readings outnumber the unknowns, nothing shows that the object is of its form."""
-        if self.assumptions.relative_noise is not None or self.calibration is None:
-            return self.tank.model_error
-        unproven = USUAL_UNEVENNESS * _FADING ** max(len(self) - _UNKNOWNS, 0)
-        return max(unproven, self.tank.model_error)
+        kept, rows = self.channel_of >= 0, self.row_channels
+        means = {name: self.mean_by_channel(values) for name, values in rows.columns.items()}
+        first = np.unique(self.channel_of[kept], return_index=True)[1]
+        means["angles_deg"] = rows.angles_deg[self.rows[kept][first]]
+        means["repeats"] = np.bincount(self.channel_of[kept]).astype(float)
+        return Channels(**means, magnitudes=rows.magnitudes, wall=rows.wall)

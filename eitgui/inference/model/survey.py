@@ -9,14 +9,14 @@ import numpy as np
 from eitgui.arrays import Floats
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.estimate import Source
-from eitgui.inference.model import noise
 from eitgui.inference.model.lattice import Lattice, lattice_of
-from eitgui.inference.model.noise import log_sum
 from eitgui.inference.model.stagger import Heights
 from eitgui.inference.model.unevenness import by_misplacement, learn_unevenness
 from eitgui.physics.deep.cylinder import Cylinder, Stagger, empty_cylinders
 from eitgui.physics.deep.tank import DeepTank
 from eitgui.physics.placement import distinct_rows, empty_tank, turn_deg
+from eitgui.stats import robust
+from eitgui.stats.robust import log_sum
 
 FEWEST_TO_JUDGE = 8  # baselines
 _CLEAR_RISE = 0.02  # of the reading of neighbours: a tank that raises it less is flat
@@ -95,8 +95,8 @@ def _fitted(models: Floats, measured: Floats, variance: Floats) -> tuple[Floats,
         weighted = weights * models
         scales = (weighted @ measured) / np.einsum("cf,cf->c", weighted, models)
         residual = measured - scales[:, None] * models
-        weights = noise.robust_weights(residual, variance)
-    return scales, noise.log_density(residual.T, variance[:, None])
+        weights = robust.robust_weights(residual, variance)
+    return scales, robust.log_density(residual.T, variance[:, None])
 
 
 class _Belief(NamedTuple):

@@ -1,64 +1,91 @@
-"""The second question: does a hypothesis predict the readings?"""
-
-import math
+"""The second question: does an explanation predict the readings?"""
 
 import numpy as np
 
-from eitgui.inference.model import noise
+from eitgui.arrays import Floats, median
 from eitgui.inference.model.problem import Problem
-from eitgui.inference.samplers.posterior import Explanation, Posterior
+from eitgui.inference.model.unevenness import TYPICAL_NOISE
+from eitgui.inference.search.explanation import Explanation
 from eitgui.inference.verdict import advice
 from eitgui.inference.verdict import thresholds as limit
-from eitgui.inference.verdict.evidence import needs_a_pattern, weigh
-from eitgui.inference.verdict.leftovers import Leftovers, is_faint, leftovers
+from eitgui.stats.robust import robust_sd, root_mean_square
 
 
-def leaves_a_pattern(explanation: Explanation) -> bool:
-    """In many readings, as of something else in the tank."""
-    if explanation.is_sampled:
+def _plausible_variance(found: Explanation) -> Floats | None:
+    """The most scatter that the baseline and the readings' own errors lead one to expect."""
+    problem, shows_itself = found.problem, found.fit.spare > limit.ENOUGH_TO_SHOW_NOISE
+    channels, calibration, meter = problem.channels, problem.calibration, problem.expected.meter
+    if not meter.log_sd:
+        return np.asarray(channels.known_variance + meter.median**2)
+    if calibration is None or calibration.on_drive.all():
+        return None
+    if (bound := calibration.noise_bound) is None and shows_itself:
+        return None  # a computed baseline says nothing of the meter
+    # Noise in proportion to each reading passes for unevenness in the baseline.
+    share = min(
+        calibration.unevenness, (bound or 0.0) / (median(np.abs(channels.baseline)) + 1e-30)
+    )
+    noise = TYPICAL_NOISE + min(bound or 0.0, calibration.offset_sd)
+    if not (shows_itself or calibration.shows_the_noise):  # it may be all uneven screws
+        unproven = limit.MOST_UNPROVEN_NOISE * root_mean_square(channels.baseline)
+        noise = min(noise, max(TYPICAL_NOISE, unproven))
+    return np.asarray(
+        channels.known_variance + noise**2 + shows_itself * (share * channels.baseline) ** 2
+    )
+
+
+def _is_too_loud(found: Explanation) -> bool:
+    """Each further object brings the errors of its own form."""
+    most = limit.MOST_MISFIT * found.count**0.5 * found.signal or _faint(found)
+    if found.size_of(found.least_residual) <= most:
         return False
-    weighed, left = weigh(explanation), leftovers(explanation)
-    if not explanation.count:
-        too_smooth = weighed.smooth_noise > _faint(explanation) and not is_faint(explanation)
-        is_large = too_smooth or weighed.uneven_water > _faint(explanation)
-        return is_large and needs_a_pattern(explanation)
-    if explanation.problem.lacks_baseline:
-        return weighed.uneven_water > limit.MOST_PATTERN_WITHOUT_BASELINE * left.signal
-    if is_faint(explanation) and weighed.flaws > limit.MOST_OF_A_FAINT_CHANGE * left.signal:
-        return True
-    most = limit.MOST_PATTERN * left.signal
-    is_shapeless = left.misfit > limit.MOST_MISFIT and weighed.outlines > 2 * most
-    return is_shapeless or (weighed.uneven_water > most and needs_a_pattern(explanation))
+    if (plausible := _plausible_variance(found)) is None:
+        return bool(found.count and not found.problem.calibration)
+    return found.size_of(found.least_residual / np.sqrt(plausible)) > limit.MOST_NOISE_EXCESS
 
 
-def _faint(explanation: Explanation) -> float:
-    return limit.FAINT_PATTERN * noise.root_mean_square(explanation.problem.channels.baseline)
+def _faint(found: Explanation) -> float:
+    return limit.FAINT_PATTERN * root_mean_square(found.problem.channels.baseline)
 
 
-def why_it_fails(explanation: Explanation) -> str | None:
-    """Why it does not predict the readings, as advice; or None if it does."""
-    left, count = leftovers(explanation), explanation.count
-    # Each further object brings the errors of its own outline.
-    most_residual = limit.MOST_MISFIT * count**0.5 * left.signal if count else _faint(explanation)
-    too_loud = left.noise_excess > limit.MOST_NOISE_EXCESS and left.residual > most_residual
-    if too_loud or leaves_a_pattern(explanation):
-        return advice.SEVERAL if count and left.misfit < 0.7 else advice.CHANGED
-    if left.slipped.mean() > limit.MOST_SLIP_SHARE and _slips_matter(explanation, left):
-        return advice.DISAGREES if left.slipped.sum() == 1 else advice.CHANGED
+def _pattern(found: Explanation, *names: str) -> float:
+    """The size of what is put down to these errors, if they are plainly larger than is usual."""
+    strain = [sds for name, sds in found.fit.strain.items() if name.startswith(names)]
+    size, noise = (found.size_of(found.fit.part(*each)) for each in (names, ["meter"]))
+    return size * (max(strain, default=0) > limit.PLAIN_STRAIN and size > noise)
+
+
+def leaves_a_pattern(found: Explanation) -> bool:
+    """As of something else in the tank."""
+    water = _pattern(found, "uneven water")
+    if not found.count:
+        return not found.is_faint and max(water, _pattern(found, "smooth")) > _faint(found)
+    if found.problem.lacks_baseline:
+        return water > limit.MOST_PATTERN_WITHOUT_BASELINE * found.signal
+    if found.is_faint and found.flaws > limit.MOST_OF_A_FAINT_CHANGE * found.signal:
+        return found.fit.spare > limit.ENOUGH_TO_SHOW_NOISE
+    most = limit.MOST_PATTERN * found.signal
+    return water > most or (
+        found.misfit > limit.MOST_MISFIT and _pattern(found, "form", "lobes") > 2 * most
+    )
+
+
+def why_it_fails(found: Explanation) -> str | None:
+    """Return why it does not predict the readings, as advice; or None if it does."""
+    if _is_too_loud(found) or leaves_a_pattern(found):
+        return advice.SEVERAL if found.count and found.misfit < 0.7 else advice.CHANGED
+    slipped = found.fit.outliers
+    # Very precise readings make a slip of what is only a flaw in the model.
+    matter = np.abs(found.residual[slipped]).max(initial=0) > limit.MOST_MISFIT * found.signal
+    if matter and slipped.mean() > limit.MOST_SLIP_SHARE:
+        return advice.DISAGREES if slipped.sum() == 1 else advice.CHANGED
     return None
 
 
-def _slips_matter(explanation: Explanation, left: Leftovers) -> bool:
-    """Very precise readings make a slip of what is only a flaw in the model."""
-    worst = np.abs(explanation.residual[left.slipped]).max()
-    return bool(worst > limit.MOST_MISFIT * left.signal)
-
-
-def fits_closely(fit: Posterior) -> bool:
-    """But for noise."""
-    left, weighed = leftovers(fit), weigh(fit)
-    pattern = min(math.hypot(weighed.flaws, weighed.uneven_water), left.residual)
-    return left.misfit < limit.MOST_MISFIT and pattern < limit.CLOSE_FIT * left.signal
+def fits_closely(found: Explanation) -> bool:
+    """Return whether the structured residual is under 15% of the signal."""
+    pattern = min(found.flaws / found.signal, found.misfit)
+    return found.misfit < limit.MOST_MISFIT and pattern < limit.CLOSE_FIT
 
 
 def is_only_noisy(problem: Problem) -> bool:
@@ -66,5 +93,5 @@ def is_only_noisy(problem: Problem) -> bool:
     calibration = problem.calibration
     if calibration is None or calibration.misfit is None:
         return False
-    change = noise.robust_sd(problem.row_signals[problem.rows] / calibration.per_ohm[problem.rows])
+    change = robust_sd(problem.row_signals[problem.rows] / calibration.per_ohm[problem.rows])
     return bool(change * calibration.sheet_siemens >= 0.7 * calibration.misfit)

@@ -70,10 +70,6 @@ UNFIT_WITHOUT_BASELINE = (
     "The readings are not those of an empty round tank, nor of one with a few objects in it. "
     "Measure the empty tank."
 )
-FEWER_WITHOUT_BASELINE = (
-    "With no baseline, fewer objects stand out than were stated. Leave the count open, or measure "
-    "the empty tank."
-)
 
 
 def another_shape(rival: Rival) -> str:

@@ -49,17 +49,17 @@ def found_from(samples: Samples) -> Found:
         intervals,
         shape_resolved=bool(turn_known and stretch**2 > limit.LEAST_RESOLVED_ASPECT),
         half_height=None if figures.half_heights is None else float(median(figures.half_heights)),
-        is_ragged=samples.is_ragged,
+        is_ragged=samples.raggedness > limit.RAGGED,
         height=float(median(values["height"])) if signed else None,
         contrast=float(median(values["contrast"])),
         material_source=samples.material_source,
         wall=samples.wall,
     )
-    if figures.outlines is None:
+    if samples.outlines is None:
         return found
-    edge = figures.outlines.mean(axis=1)
+    edge = samples.outlines.mean(axis=1)
     outwards = np.exp(1j * np.angle(edge - edge.mean()))
-    offsets = ((figures.outlines - edge[:, None]) * outwards[:, None].conj()).real
+    offsets = ((samples.outlines - edge[:, None]) * outwards[:, None].conj()).real
     inner, outer = edge + outwards * np.quantile(offsets, [0.025, 0.975], axis=1)
     return replace(found, outline=edge, outline_bounds=(inner, outer))
 

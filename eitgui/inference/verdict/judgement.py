@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from eitgui.inference.estimate import NUMBERS, Verdict
-from eitgui.inference.model.level import LEVEL
+from eitgui.inference.search.explanation import Explanation
 from eitgui.inference.verdict import advice, against_the_model
 from eitgui.inference.verdict import thresholds as limit
 from eitgui.inference.verdict.adequacy import (
@@ -12,10 +12,9 @@ from eitgui.inference.verdict.adequacy import (
     leaves_a_pattern,
     why_it_fails,
 )
-from eitgui.inference.verdict.comparison import Comparison, Rivals
-from eitgui.inference.verdict.forms import told_apart, usual_first
-from eitgui.inference.verdict.leftovers import leftovers
+from eitgui.inference.verdict.comparison import Comparison, Forms
 from eitgui.inference.verdict.resolution import is_pinned_down, radius_ruled_out
+from eitgui.inference.verdict.water import has_fallen
 
 _FEWEST_TO_REFUSE = 8  # readings
 
@@ -23,8 +22,8 @@ _FEWEST_TO_REFUSE = 8  # readings
 class Judgement(NamedTuple):
     verdict: Verdict
     advice: str
-    singles: Rivals  # the forms that one object may have; at least the likeliest
-    crowds: Rivals = ()  # the same for several objects, if they were found
+    singles: Forms  # the forms that one object may have; at least the likeliest
+    crowds: Forms = ()  # the same for several objects, if they were found
     ruled_out_radius: float | None = None
 
 
@@ -36,46 +35,75 @@ def _count_in_doubt(chances: dict[int, float]) -> str | None:
     return f"There may be {fewer} or {more} objects. Measure more, or state the count."
 
 
-def _standing(comparison: Comparison) -> Rivals:
+def _stands_in_a_dish(found: Explanation) -> bool:
+    """In shallow water most objects reach the surface, so that form leads unless it is behind."""
+    return (found.problem.tank.water_depth or 0.0) < limit.DISH_DEPTH and "ball" not in found.forms
+
+
+def _told_apart(forms: Forms) -> Forms:
+    """Without those that are clearly behind the best.
+
+    A level ring tells forms apart so poorly that a flaw in one's model could pass for evidence.
+    """
+    behind = {each: forms[0].log_evidence - each.log_evidence for each in forms}
+    if forms[0].problem.tank.tells_height:
+        return tuple(each for each in forms if behind[each] < limit.SURE_OF_FORM_NATS)
+    kept = [each for each in forms if behind[each] < limit.LEVEL_FORM_NATS]
+    usual = [e for e in kept if _stands_in_a_dish(e) and behind[e] < limit.SURE_OF_FORM_NATS]
+    return tuple(dict.fromkeys([*usual, *kept]))
+
+
+def _standing(comparison: Comparison) -> Forms:
     """The forms in which the likeliest count explains the readings."""
     standing = tuple(
         each
-        for each in comparison.counts[comparison.leader.count - 1]
+        for each in comparison.of_count(comparison.leader.count)
         if why_it_fails(each) is None and comparison.odds_of(each) > limit.DOUBTFUL_NATS
     )
-    return told_apart(standing) if len(standing) > 1 else standing
+    return _told_apart(standing) if len(standing) > 1 else standing
 
 
-def _of_objects(comparison: Comparison, standing: Rivals) -> Judgement:
+def _of_objects(comparison: Comparison, standing: Forms) -> Judgement:
     """There surely is something in the tank, and these explain it."""
     chances = {each.count: chance for each, chance in comparison.by_count}
     doubt, singles = _count_in_doubt(chances), comparison.singles[:1]
     if standing[0].count == 1:
-        if doubt or not is_pinned_down(standing[0]):
+        if doubt or not is_pinned_down(comparison.posterior(standing[0])):
             return Judgement("underdetermined", doubt or advice.VAGUE, standing)
         return Judgement("ok", advice.FOUND, standing)
     if 1 - chances.get(1, 0.0) < limit.SURE_OF_COUNT:
         return Judgement("underdetermined", doubt or advice.VAGUE, singles)
-    if is_pinned_down(standing[0]):
+    if is_pinned_down(comparison.posterior(standing[0])):
         return Judgement("poor_fit", doubt or advice.ALL_FOUND, singles, standing)
     return Judgement("poor_fit", doubt or advice.SEVERAL_VAGUE, singles)
 
 
-def _of_no_sure_object(comparison: Comparison, standing: Rivals) -> Judgement:
+def _of_no_sure_object(comparison: Comparison, standing: Forms) -> Judgement:
     """The tank is empty only if that predicts the readings, and they could have shown otherwise."""
     problem, empty, leader = comparison.problem, comparison.empty, comparison.leader
     singles = standing if standing and leader.count == 1 else comparison.singles[:1]
     too_few = len(problem) < _FEWEST_TO_REFUSE
+    if empty is None:
+        own = why_it_fails(leader) or advice.CHANGED
+        return (
+            Judgement("underdetermined", advice.UNSURE, singles)
+            if too_few
+            else Judgement("poor_fit", own, singles)
+        )
     if failure := why_it_fails(empty):
         # With no readings to spare, one more could still change what fits.
         if standing or too_few:
             return Judgement("underdetermined", advice.UNSURE, singles)
         own_failure = why_it_fails(leader) if comparison.log_odds > limit.SURE_NATS else None
         return Judgement("poor_fit", own_failure or failure, singles)
-    # A fall is too rare to be the sign of an empty tank. This one is not shrunk by that rarity.
-    if problem.observed.has_a_level and empty.water[LEVEL] < -limit.NOTABLE_LEVEL:
+    # A fall is too rare to be the sign of an empty tank.
+    if has_fallen(empty):
         return Judgement("underdetermined", advice.LEVEL_OR_OBJECT, singles)
-    if standing or (comparison.log_odds > limit.DOUBTFUL_NATS and leftovers(leader).misfit < 0.5):
+    least = limit.DOUBTFUL_NATS if leader.misfit < 0.5 else 2 * limit.SURE_NATS
+    # An offset, like a change of level, reads much like an object in the middle.
+    explain = (e for e in comparison.explanations if e.count and e.misfit < limit.MOST_MISFIT)
+    may_be_one = any(comparison.odds_of(each) > -limit.SURE_NATS for each in explain)
+    if standing or may_be_one or comparison.log_odds > least:
         return Judgement("underdetermined", advice.UNSURE, singles)
     if radius := radius_ruled_out(empty):
         return Judgement("no_anomaly", advice.EMPTY, singles, ruled_out_radius=radius)
@@ -111,18 +139,26 @@ def _without_a_baseline(comparison: Comparison) -> Judgement:
         return Judgement("underdetermined", too_few, singles)
     if (share := against_the_model.unexplained_gains(leader)) > limit.MOST_UNKNOWN_GAIN:
         return Judgement("poor_fit", advice.UNKNOWN_GAINS.format(share=share), singles)
-    is_plain, nats = against_the_model.stands_out(leader), comparison.log_odds
+    is_plain, nats = leader.stands_out, comparison.log_odds
     if is_plain and nats > limit.SURE_NATS_WITHOUT_BASELINE:
         if leaves_a_pattern(leader):
             return Judgement("poor_fit", advice.UNFIT_WITHOUT_BASELINE, singles)
         # The model's flaws could pass for evidence of a form, so none is ruled out.
-        return _of_objects(comparison, usual_first(comparison.counts[leader.count - 1]))
-    if leader.count > 1 and against_the_model.stands_out(singles[0]):
-        return Judgement("underdetermined", advice.FEWER_WITHOUT_BASELINE, singles)
+        return _of_objects(
+            comparison,
+            tuple(
+                sorted(comparison.of_count(leader.count), key=lambda e: not _stands_in_a_dish(e))
+            ),
+        )
     if (problem.tank.water_depth or 0.0) >= limit.DISH_DEPTH:
         return Judgement("underdetermined", advice.FAINT_IN_DEPTH, singles)
     radius = against_the_model.smallest_plain_radius(problem)
-    if is_plain or not problem.has_many_readings or radius > limit.LARGEST_UNSEEN_RADIUS:
+    if (
+        is_plain
+        or comparison.likeliest.fit.strain["offset"] > limit.PLAIN_OFFSET_SDS
+        or leader.fit.spare < limit.ENOUGH_TO_SHOW_NOISE
+        or radius > limit.LARGEST_UNSEEN_RADIUS
+    ):
         return Judgement("underdetermined", advice.FAINT_WITHOUT_BASELINE, singles)
     return Judgement("no_anomaly", advice.EMPTY_BY_THE_MODEL, singles, ruled_out_radius=radius)
 

@@ -2,15 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 
-from eitgui.inference.estimate import Found
+from eitgui.inference.estimate import NUMBERS, Found
 from eitgui.inference.model.problem import Problem
-from eitgui.inference.samplers.posterior import Explanation
-from eitgui.inference.verdict.leftovers import is_mostly_level
-from eitgui.inference.verdict.thresholds import DISH_DEPTH, MOST_GEL_CONTRAST, SUSPECT_LEVEL
+from eitgui.inference.search.explanation import Explanation
+from eitgui.inference.verdict.thresholds import (
+    DISH_DEPTH,
+    LEAST_BEYOND_LEVEL,
+    MOST_GEL_CONTRAST,
+    SUSPECT_LEVEL,
+)
+from eitgui.inference.verdict.water import level_of
 
 _UNEXPLAINED_UNEVENNESS = 0.15
 _AS_LONG_AS_TWO = 1.25  # a1/a2 in deep water, where no free outline would show a waist
-_REAL_OUTLINE, _ENOUGH_FOR_A_NEIGHBOUR = 0.01, 20  # scatter that can hide one, and readings
+_ENOUGH_FOR_A_NEIGHBOUR = 20  # readings
 
 
 def about_the_tank(problem: Problem) -> Iterator[str]:
@@ -49,8 +54,8 @@ def about_the_forms(objects: Sequence[Found], problem: Problem) -> Iterator[str]
         yield "The size assumes a rod from floor to surface; a shorter object would be wider."
     if any(each.is_ragged for each in objects):
         yield (
-            "The outline is ragged. Such an object acts as if its gaps were filled in, so the "
-            "size's interval reaches further down."
+            "The outline is ragged. Such an object acts as if its gaps were filled in, so its "
+            "size is less sure."
         )
 
 
@@ -78,18 +83,31 @@ def about_the_count(objects: Sequence[Found], problem: Problem) -> Iterator[str]
             yield "Two round objects side by side could read like this. If so, state the count."
 
 
-def about_the_level(found: Explanation, empty: Explanation) -> Iterator[str]:
-    if abs(empty.level - found.level) > SUSPECT_LEVEL and is_mostly_level(found, empty):
-        change = "rise" if empty.level > found.level else "fall"
+def about_the_level(found: Explanation, empty: Explanation | None) -> Iterator[str]:
+    """If the water alone could have made most of what is put down to an object."""
+    if empty is None or empty.signal >= LEAST_BEYOND_LEVEL * found.signal:
+        return
+    if abs(rise := level_of(empty)[0] - level_of(found)[0]) > SUSPECT_LEVEL:
+        change = "rise" if rise > 0 else "fall"
         yield f"So near the middle, a {change} of the water's level would read much the same."
+
+
+def about_what_was_stated(found: Explanation) -> Iterator[str]:
+    stated = found.problem.assumptions
+    if found.doubts_the_description:
+        each = ["material"] * (stated.ratio is not None) + ["size"] * bool(stated.object_radius)
+        which = " or ".join(each)
+        yield f"The stated {which} is wrong: the readings contradict it, so it is not used."
+    if stated.objects and stated.objects != found.count:
+        shown, told = NUMBERS[found.count], NUMBERS[stated.objects]
+        yield f"The stated count is wrong: the readings show {shown}, not {told}."
 
 
 def about_the_readings(problem: Problem) -> Iterator[str]:
     calibration = problem.calibration
     if calibration is None:
         return
-    rough = problem.observed.scatter.outline.usual > _REAL_OUTLINE
-    if rough and len(problem) < _ENOUGH_FOR_A_NEIGHBOUR:
+    if problem.expected.is_coarse and len(problem) < _ENOUGH_FOR_A_NEIGHBOUR:
         yield "So few readings can miss a further object near another."
     if calibration.magnitudes:
         yield "No reading is negative, so signs were taken from the empty-tank model."

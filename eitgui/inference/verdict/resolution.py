@@ -1,27 +1,40 @@
 """The third question: is the answer pinned down, and could the readings have shown a rival?"""
 
-import math
-
 import numpy as np
 
 from eitgui.arrays import Floats
 from eitgui.inference.model import patterns
 from eitgui.inference.model.bodies.body import RADIUS_RANGE, Body
 from eitgui.inference.model.unevenness import TYPICAL_NOISE
-from eitgui.inference.samplers.posterior import Explanation, Posterior
+from eitgui.inference.search.explanation import Explanation
+from eitgui.inference.search.posterior import Posterior
 from eitgui.inference.verdict import thresholds as limit
-from eitgui.inference.verdict.evidence import weigh
-from eitgui.inference.verdict.samples import centre_region, figures_of, region_radius
+from eitgui.inference.verdict.samples import centre_region, region_radius
+from eitgui.inference.verdict.water import drift_of
 from eitgui.physics.wall import Wall
 
 
-def _radius_that_would_show(empty: Explanation) -> float:
-    """Of an object of any form, wherever it was, beside the errors that the empty tank has."""
-    current = min(abs(1 + empty.water[0]), 1) + 1e-9  # readings that have all shrunk show less
-    each = zip(empty.problem.bodies, weigh(empty).weakest_sds, strict=True)
-    return patterns.TRIAL_RADIUS * max(
-        math.pow(limit.PLAIN_SDS / (current * sds), 1 / body.growth) for body, sds in each
-    )
+def _radius_for(squared_sds: Floats, body: Body) -> float:
+    """At which an object would be plain wherever it was, if trial objects show so."""
+    needed = limit.PLAIN_SDS / np.sqrt(max(squared_sds.min(), 1e-30))
+    return float(patterns.TRIAL_RADIUS * needed ** (1 / body.growth))
+
+
+def _radius_that_would_show(empty: Explanation, body: Body) -> float:
+    """Beside the errors that the empty tank has."""
+    current = min(abs(1 + drift_of(empty)[0]), 1) + 1e-9  # readings that have all shrunk show less
+    trials = current * patterns.trial_patterns(empty.problem.channels, body)
+    return _radius_for(empty.fit.regression.norms(trials), body)
+
+
+def _is_blind_to(empty: Explanation, body: Body) -> bool:
+    """Whether even a good meter would have missed a modest object at these placements."""
+    channels, used = empty.problem.channels, empty.fit.regression.used
+    good = np.minimum(empty.fit.regression.variance, TYPICAL_NOISE**2)
+    water = channels.water_slopes * empty.problem.expected.water_sds
+    trials = patterns.trial_patterns(channels, body)
+    seen = patterns.visibility(trials[used], water[used], good[used], int(used.sum()))[0]
+    return not channels.are_dipoles and _radius_for(seen, body) > body.modest_radius
 
 
 def _even_in_a_corner(radius: float, wall: Wall) -> float:
@@ -32,39 +45,26 @@ def _even_in_a_corner(radius: float, wall: Wall) -> float:
     return radius
 
 
-def _smallest_seen(empty: Explanation, body: Body, variance: Floats) -> float:
-    """The radius at which an object of this form would be plain in white noise, wherever it was."""
-    channels = empty.problem.channels
-    signals = patterns.trial_patterns(channels, body)
-    water = channels.water_slopes * empty.problem.observed.likely_water_sds(empty.level)
-    seen = patterns.visibility(signals, water, variance, len(channels))[0]
-    needed = limit.PLAIN_SDS / np.sqrt(max(seen.min(), 1e-30))
-    return float(patterns.TRIAL_RADIUS * needed ** (1 / body.growth))
-
-
 def radius_ruled_out(empty: Explanation) -> float | None:
     """None unless the readings would have shown an object."""
     problem = empty.problem
     angles_deg = np.unique(problem.channels.angles_deg)
     gap_deg = np.diff(angles_deg, append=angles_deg[0] + 360).max()
-    spare = len(problem) - len(problem.observed.water_sds)
+    spare = min(len(problem), empty.fit.regression.used.sum()) - len(problem.expected.water_sds)
     if spare < limit.FEWEST_BEYOND_THE_WATER or gap_deg > 180:
         return None
-    # The placements must be such that a good meter would have shown a modest object.
-    good = np.minimum(empty.variance, TYPICAL_NOISE**2)
-    is_blind = (_smallest_seen(empty, each, good) > each.modest_radius for each in problem.bodies)
-    if not problem.channels.are_dipoles and any(is_blind):
+    if any(_is_blind_to(empty, body) for body in problem.bodies):
         return None
-    radius = _even_in_a_corner(_radius_that_would_show(empty), problem.tank.wall)
-    radius = max(radius, RADIUS_RANGE[0])
+    radius = max(_radius_that_would_show(empty, body) for body in problem.bodies)
+    radius = max(_even_in_a_corner(radius, problem.tank.wall), RADIUS_RANGE[0])
     return radius if radius <= limit.LARGEST_UNSEEN_RADIUS else None
 
 
 def is_pinned_down(posterior: Posterior) -> bool:
-    problem, count = posterior.problem, posterior.count
-    if len(problem) < (5 if problem.observed.water_may_change else 3) * count:
+    problem, count = posterior.problem, posterior.hypothesis.count
+    if len(problem) < (5 if problem.expected.water_may_change else 3) * count:
         return False
-    for body in figures_of(posterior):
+    for body in posterior.figures:
         conductive = float(np.mean(body.kinds > 0))
         spread = centre_region(np.array([body.centres.real, body.centres.imag]))[1]
         if (

@@ -8,7 +8,6 @@ import numpy as np
 
 from eitgui.arrays import Floats
 from eitgui.inference.model.calibration import calibrate
-from eitgui.inference.model.noise import root_mean_square
 from eitgui.physics.dipole import ohms_per_datum
 from eitgui.physics.placement import (
     Placement,
@@ -21,6 +20,7 @@ from eitgui.physics.placement import (
 from eitgui.physics.readings import Data, Dipoles, Readings
 from eitgui.session.baselines.styles import style_named
 from eitgui.session.journal.state import Measured, SessionState, Taken, breaks_before
+from eitgui.stats.robust import root_mean_square
 
 # A baseline that was not itself measured is wrong by what misplaced electrodes do to it.
 _USUAL_MISPLACEMENT = 0.015  # radians, where the baselines are too few to tell

@@ -9,7 +9,7 @@ import numpy as np
 from eitgui.arrays import Floats, Integers
 from eitgui.bench.profile import Profile
 from eitgui.bench.vessel import Electrodes
-from eitgui.design.batch import best_rows, doubt_with_each, scaled_slopes
+from eitgui.design.batch import Scatter, best_rows, doubt_with_each, scaled_slopes
 from eitgui.design.gain import Goal
 from eitgui.design.route import positive_wirings, short_route
 from eitgui.inference.assumptions import Assumptions, Form
@@ -17,7 +17,6 @@ from eitgui.inference.model.bodies.body import Body
 from eitgui.inference.model.bodies.forms import bodies_in
 from eitgui.inference.model.channels import Channels
 from eitgui.inference.model.hypothesis import hypothesis_of
-from eitgui.inference.model.population import SCALES
 from eitgui.inference.model.stagger import expected_tank, likely_tank
 from eitgui.inference.model.unevenness import TYPICAL_NOISE, USUAL_UNEVENNESS
 from eitgui.physics.placement import Placement, empty_tank, turn_deg, wrap_deg
@@ -30,6 +29,7 @@ _NEW_CLIPS_COST = 0.01  # in the log of the variance, for two electrodes that no
 _CLEAR_OF_ZERO = 0.4  # of what the placement would read in a flat tank
 _LARGER = 16 / 15  # than a modest object, the one that is planned for
 _WATER_SDS = np.array([0.05, 0.03])  # the drift, and the level in tank radii
+_SCATTER = Scatter(TYPICAL_NOISE, USUAL_UNEVENNESS, 1e-3)
 
 
 class _Brief(NamedTuple):
@@ -98,9 +98,8 @@ def _slopes_anywhere(channels: Channels, body: Body, metal_first: bool) -> Float
     trials = body.trials(count=48, reach=0.68, radius=_LARGER * body.modest_radius)
     if metal_first:
         trials = trials._replace(reflection=body.other_kind(trials.reflection))
-    objects = alone.joined([trials])
-    objects[SCALES] = np.log([[TYPICAL_NOISE], [USUAL_UNEVENNESS], [1e-3]])
-    return scaled_slopes(channels, alone, objects, _WATER_SDS[: channels.water_slopes.shape[1]])
+    water_sds = _WATER_SDS[: channels.water_slopes.shape[1]]
+    return scaled_slopes(channels, alone, alone.joined([trials]), water_sds, _SCATTER)
 
 
 @lru_cache(maxsize=8)

@@ -31,7 +31,7 @@ class Style(ABC):
     is_paired: ClassVar[bool] = False  # each reading has its own baseline, before or after
 
     def __init__(self, state: SessionState) -> None:
-        self.state, self.profile = state, state.profile
+        self.state, self.profile = state, state.usable_profile
 
     @abstractmethod
     def plan(self, bench: Bench) -> list[Placement]:

@@ -33,7 +33,8 @@ class Guidance(NamedTuple):
     is_bridge: bool = False
     offers: tuple[Offer, ...] = ()  # what may be done in place of the step
     reason: str = ""  # for a retake or an ending; the step's text holds it too
-    avoids_deg: tuple[float, ...] = ()  # the step measures nothing, but marks these as dead
+    # The step measures nothing, but makes these the electrodes that are avoided for a fault.
+    avoids_deg: tuple[float, ...] | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from eitgui.design.route import lead_moves
-from eitgui.inference.estimate import BenchFault
+from eitgui.inference.estimate import BenchFault, Estimate
 from eitgui.inference.model.faults.instruments import NoCurrent, Saturated
 from eitgui.session.baselines.families import permitted
 from eitgui.session.guide.guidance import Guidance
@@ -14,6 +14,7 @@ from eitgui.session.guide.stages import Stage
 from eitgui.session.journal.state import Ref, breaks_before
 from eitgui.session.loop import Step
 from eitgui.wording.faults import what_is_wrong
+from eitgui.wording.words import name_electrode
 
 
 class _Mishap(Stage):
@@ -33,14 +34,14 @@ class _Mishap(Stage):
 
 
 class Faults(_Mishap):
-    """A doubted electrode is checked, and one that is at fault is avoided from then on."""
+    """A doubted electrode is checked, and one that is at fault is avoided while that stands."""
 
     def _check(self, fault: BenchFault) -> Guidance | None:
         """One of its readings again, with drive and sense exchanged; once only."""
         read = [self.state.readings[row].placement for row in fault.rows]
         if not self.state.in_tank or any(each.reciprocal in read for each in read):
             return None
-        usable = permitted(self.state.profile, read)
+        usable = permitted(self.state.usable_profile, read)
         driven = [each for each in usable if set(each[:2]) & set(fault.electrodes_deg)]
         for placement in driven + usable:
             words = what_is_wrong(fault, is_sure=False)
@@ -51,7 +52,23 @@ class Faults(_Mishap):
     def _avoid(self, fault: BenchFault) -> Guidance:
         words, them = what_is_wrong(fault, is_sure=True), ("it", "them")[len(fault.electrodes) > 1]
         step = Step("check", f"{words} The session goes on without {them}.", "Go on")
-        return Guidance(step, reason=words, avoids_deg=fault.electrodes_deg)
+        return Guidance(
+            step, reason=words, avoids_deg=(*self.state.avoided_deg, *fault.electrodes_deg)
+        )
+
+    def _withdraw(self, estimate: Estimate) -> Guidance | None:
+        """One that this object's readings use, with no doubt left about it or about them."""
+        state, faults = self.state, estimate.faults + estimate.possible_faults
+        odd = [*estimate.suspect_rows, *(row for each in faults for row in each.rows)]
+        doubted_deg = {*estimate.doubted_deg}.union(*(state.readings[row].placement for row in odd))
+        used_deg = {deg for each in state.readings if not each.excluded for deg in each.placement}
+        for angle_deg in sorted(used_deg.intersection(state.avoided_deg).difference(doubted_deg)):
+            name = name_electrode(angle_deg, state.profile.electrodes.ring_deg)
+            words = f"Electrode {name} seems sound after all."
+            step = Step("check", f"{words} The session uses it again.", "Go on")
+            rest_deg = tuple(each for each in state.avoided_deg if each != angle_deg)
+            return Guidance(step, reason=words, avoids_deg=rest_deg)
+        return None
 
     def _read_again(self, fault: BenchFault) -> Guidance | None:
         """What the source or the meter spoilt. A value that stays shows that nobody mended it."""
@@ -76,7 +93,7 @@ class Faults(_Mishap):
                 return step
             if is_sure and (step := self._read_again(fault)):
                 return step
-        return None
+        return self._withdraw(estimate) if self.state.avoided_deg else None
 
 
 class AfterABreak(_Mishap):
@@ -88,7 +105,7 @@ class AfterABreak(_Mishap):
         each = [pair for pair in zip(readings, breaks, strict=True) if not pair[0].excluded]
         before = [taken.placement for taken, count in each if count < max(breaks)]
         since = {taken.placement for taken, count in each if count == max(breaks)}
-        usable = permitted(self.state.profile, before) if before else []
+        usable = permitted(self.state.usable_profile, before) if before else []
         if not (usable and self.state.in_tank) or since & set(before):
             return None
         placement = min(usable, key=lambda own: lead_moves(self.state.leads, own))

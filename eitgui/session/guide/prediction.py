@@ -6,9 +6,8 @@ import numpy as np
 
 from eitgui.arrays import Floats
 from eitgui.inference.estimate import Estimate
-from eitgui.inference.model import noise
 from eitgui.inference.model.problem import Problem
-from eitgui.inference.samplers.posterior import Posterior
+from eitgui.inference.search.posterior import Posterior
 from eitgui.inference.solve import infer
 
 _MOST_SDS = 4.5
@@ -27,14 +26,8 @@ class Prediction(NamedTuple):
 
 def predicted_signals(posterior: Posterior, row: int) -> tuple[Floats, float]:
     """Each particle's, and the variance of the scatter about them."""
-    problem = posterior.problem
-    channel = problem.row_channels.select(np.array([row]))
-    change, signal_size = channel.respond(
-        posterior.hypothesis, posterior.population, problem.observed.accuracy
-    )
-    scale = float(np.median(channel.variance(posterior.population, signal_size)))
-    signals = channel.with_water(change, posterior.waters)[0]
-    return signals, scale * noise.DEGREES / (noise.DEGREES - 2)
+    means, variance = posterior.predict(np.array([row]), posterior.population)
+    return means[0], float(variance[0])
 
 
 def predict_reading(problem: Problem, row: int, seed: int) -> Prediction:

@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from eitgui.inference.model.scatter import SLIP_CHANCE
+from eitgui.inference.model.problem import SLIP_CHANCE
 from eitgui.session.guide import causes, slips
 from eitgui.session.guide.checks import findings
 from eitgui.session.guide.guidance import Guidance, Situation

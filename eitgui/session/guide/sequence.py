@@ -1,6 +1,7 @@
 """From the first unfinished stage to the next step. Retakes lead, and the object must suit."""
 
 from eitgui.design.route import lead_moves
+from eitgui.session.baselines.families import permitted
 from eitgui.session.guide import mishaps, stages
 from eitgui.session.guide.guidance import Guidance, Offer, Situation
 from eitgui.session.guide.retakes import Retakes
@@ -45,7 +46,7 @@ def _bridge(now: Situation, wanted: Guidance) -> Guidance | None:
     early = [
         e.placement for e in baselines if e.spell < state.spell and e.placement not in in_doubt
     ]
-    if not early:
+    if not (early := early and permitted(state.usable_profile, early)):
         return None
     placement = min(early, key=lambda each: lead_moves(state.leads, each))
     text = f"Baseline again, to follow the water: {now.where(placement)}"

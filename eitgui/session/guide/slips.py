@@ -9,8 +9,7 @@ import numpy as np
 
 from eitgui.arrays import Floats
 from eitgui.bench.profile import BY_HAND, Profile
-from eitgui.inference.model import noise
-from eitgui.inference.model.scatter import SLIP_CHANCE
+from eitgui.inference.model.problem import SLIP_CHANCE
 from eitgui.inference.verdict.summary import Summary
 from eitgui.physics.deep.cylinder import Cylinder, empty_cylinders
 from eitgui.physics.deep.tank import DeepTank
@@ -19,10 +18,12 @@ from eitgui.session.baselines.lookup import Baselines, bridge_ratio, in_the_firs
 from eitgui.session.guide.causes import EACH_KIND, REPEAT_SD, Cause, cause_of, slips_at
 from eitgui.session.guide.prediction import predict_reading
 from eitgui.session.journal.state import Ref, SessionState, Taken
+from eitgui.stats import robust
 
 _ANY_OTHER = 0.002
 _OBJECT_SD = 0.12  # of the log: what an object that is not yet placed does to a reading
 _MOST_BRIDGE_GAP = 0.1
+_MOST_TWIN_GAP = 0.08  # between two readings of one placement, which may have a break between them
 # Baselines are judged before the tank is known, so against all of these, on rings of each evenness.
 _TANKS = tuple(Cylinder(depth, depth / 2, 0.08) for depth in (0.2, 0.65, 0.9, 1.2, 1.6, 2.4))
 _TANK_CHANCES = np.array([0.5, 0.12, 0.12, 0.1, 0.08, 0.08])
@@ -41,7 +42,7 @@ class Doubt(NamedTuple):
 def _log_t(ohm: float, expected: Floats, sd: Floats | float) -> Floats:
     """The density of the log of a value's size, which is nothing if its sign is wrong."""
     ratio = ohm / np.where(expected == 0, 1e-300, expected)
-    return np.asarray((ratio > 0) * noise.density(np.log(np.abs(ratio) + 1e-300), np.square(sd)))
+    return np.asarray((ratio > 0) * robust.density(np.log(np.abs(ratio) + 1e-300), np.square(sd)))
 
 
 def _as_a_slip(taken: Taken, ring_deg: Floats, would_read: WouldRead, sd: Floats | float) -> Floats:
@@ -182,6 +183,13 @@ def _scaled_to(own_ohm: float, own: Placement, baselines: Baselines) -> WouldRea
     return would_read
 
 
+def _disagrees_with_a_twin(taken: Taken, readings: Sequence[Taken]) -> bool:
+    """Then one of the two is a slip, whatever object or fault could be made to suit both."""
+    twins = (each for each in readings if each.placement == taken.placement and not each.excluded)
+    most = _MOST_TWIN_GAP * abs(taken.ohm) + 6 * taken.error_ohm
+    return any(abs(each.ohm - taken.ohm) > most for each in twins)
+
+
 def reading_doubts(state: SessionState, baselines: Baselines, summary: Summary) -> list[Doubt]:
     """The estimator gives each reading's chance of any slip. The usual slips raise that, and so
     does a baseline that looked a little odd.
@@ -190,19 +198,19 @@ def reading_doubts(state: SessionState, baselines: Baselines, summary: Summary) 
     problem, doubts = summary.problem, []
     if problem.calibration is None:
         return []
-    sure = 1 / (1 + math.exp(min(-summary.comparison.log_odds, 50)))
-    chances = sure * summary.posterior.slips + (1 - sure) * summary.comparison.empty.slips
-    for row, channel in zip(problem.rows.tolist(), problem.channel_of.tolist(), strict=True):
-        taken, chance = state.readings[row], min(float(chances[channel]), 1 - 1e-9)
+    each = problem.rows, problem.channel_of, summary.comparison.slips.clip(max=1 - 1e-9)
+    for row, channel, chance in zip(*(part.tolist() for part in each), strict=True):
+        taken = state.readings[row]
         own_ohm = float(baselines.look_up(as_rows(taken.placement))[0, 0])
         if senses_on_drive(taken.placement)[0] or not own_ohm:
             continue
         would_read = _scaled_to(own_ohm, taken.placement, baselines)
         usual = float(_as_a_slip(taken, state.profile.electrodes.ring_deg, would_read, _OBJECT_SD))
         per_log = abs(taken.ohm * problem.calibration.per_ohm[row])
-        any_other = float(problem.observed.slip_density[channel]) * per_log + 1e-300
+        any_other = float(problem.slip_density[channel]) * per_log + 1e-300
         raised = 1 + usual / any_other + odd.get(taken.placement, 0) / SLIP_CHANCE
         odds = raised * chance / (1 - chance)
+        odds += _disagrees_with_a_twin(taken, state.readings)
         doubts.append(Doubt(Ref("reading", row), odds / (1 + odds)))
     return _most_doubtful_first(doubts)
 

@@ -80,7 +80,9 @@ class Check(_InTheEmptyTank):
         state, bench = self.state, self.now.bench
         if state.checks_skipped or bench.placements or state.taken["baseline"]:
             return []
-        return check_plan(state.profile, bench.switches, self.now.style.reciprocity_checks(bench))
+        return check_plan(
+            state.usable_profile, bench.switches, self.now.style.reciprocity_checks(bench)
+        )
 
     def _step_at(self, placement: Placement, count: str) -> Guidance:
         text = "Empty the tank of objects, then check the contacts."

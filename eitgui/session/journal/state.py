@@ -133,6 +133,8 @@ class SessionState:
     truths: tuple[Truth, ...] = ()  # of the present object
     run: str = ""
     own_frame: int | None = None
+    # Electrodes that the readings show to be at fault. They are no part of the profile.
+    avoided_deg: tuple[float, ...] = ()
 
     @classmethod
     def of(cls, events: Iterable[Event]) -> "SessionState":
@@ -156,8 +158,18 @@ class SessionState:
         return 1000 * self.last_amp if self.last_amp else self.profile.reading.current_ma
 
     @property
+    def usable_profile(self) -> Profile:
+        """With the electrodes that are at fault among its dead ones."""
+        if not self.avoided_deg:
+            return self.profile
+        dead_deg = tuple(sorted({*self.profile.design.dead_electrodes_deg, *self.avoided_deg}))
+        return replace(
+            self.profile, design=replace(self.profile.design, dead_electrodes_deg=dead_deg)
+        )
+
+    @property
     def wanted(self) -> Preferences:
-        return replace(self.profile.design, goal=self.refining or self.profile.design.goal)
+        return replace(self.usable_profile.design, goal=self.refining or self.profile.design.goal)
 
     @property
     def assumptions(self) -> Assumptions:
@@ -260,6 +272,7 @@ class SessionState:
             )
             for each in self.frames
         ]
+        self.avoided_deg = tuple(new_deg.get(angle, angle) for angle in self.avoided_deg)
         self.plan = self.plan and [*map(moved, self.plan)]
         self.leads, self.profile = self.leads and moved(self.leads), profile
 
@@ -288,7 +301,7 @@ class SessionState:
         """A plan stands once it is begun, unless a part of it can no longer be read."""
         self.profile = profile
         if self.plan:
-            readable = profile.design.permits(as_rows(self.plan)).all()
+            readable = self.wanted.permits(as_rows(self.plan)).all()
             self.plan = self.plan if self.taken["baseline"] and readable else []
 
     def apply(self, event: Event) -> None:
@@ -317,6 +330,7 @@ class SessionState:
             case "want_more":
                 self.more_wanted = bool(event["wanted"])
             case "profile":
+                self.avoided_deg = tuple(map(float, event.get("avoids_deg", self.avoided_deg)))
                 self._profile_changed(from_table(Profile, event["profile"]))
             case "plan":
                 self.plan = [*map(Placement.of, event["placements_deg"])]

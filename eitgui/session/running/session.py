@@ -77,7 +77,7 @@ class Session(Connected, Loop):
 
     @property
     def preferences(self) -> Preferences:
-        return self.profile.design
+        return self.state.usable_profile.design
 
     @property
     def assumptions(self) -> Assumptions:
@@ -138,7 +138,7 @@ class Session(Connected, Loop):
 
     def renumber(self, first_deg: float, clockwise: bool) -> None:
         """Say afterwards where electrode 1 is, and which way the numbers run."""
-        old, design = self.profile.electrodes, self.preferences
+        old, design = self.profile.electrodes, self.profile.design
         if old.kind != "ring" or old.angles_deg or old.places_mm or self.profile.is_simulated:
             raise InputError("only an evenly spaced ring on a real bench can be renumbered")
         way = 1 if clockwise == old.clockwise else -1
@@ -158,7 +158,10 @@ class Session(Connected, Loop):
         if self.state.described:
             self.describe(Description.of(assumptions))
             assumptions = Description.of(self.profile.assumptions).over(assumptions)
-        self.change_profile(replace(self.profile, assumptions=assumptions, design=preferences))
+        found_deg = {*self.state.avoided_deg} - {*self.profile.design.dead_electrodes_deg}
+        stated_deg = tuple(e for e in preferences.dead_electrodes_deg if e not in found_deg)
+        design = replace(preferences, dead_electrodes_deg=stated_deg)
+        self.change_profile(replace(self.profile, assumptions=assumptions, design=design))
 
     def describe(self, described: Description) -> None:
         """Say what this object is. No other object's answer changes."""
@@ -211,7 +214,7 @@ class Session(Connected, Loop):
         return len(frames)
 
     def _show(self, frames: list[dict[Placement, float]]) -> None:
-        dead_deg = self.preferences.dead_electrodes_deg
+        dead_deg = self.profile.design.dead_electrodes_deg
         self._record_each("frame", frame_entries(frames, self.state.frame_placements, dead_deg))
         self.is_live = True
 
@@ -427,10 +430,8 @@ class Session(Connected, Loop):
         return self.guidance().step
 
     def _do(self, guidance: Guidance, bench: Bench, progress: Progress) -> None:
-        if guidance.avoids_deg:
-            dead_deg = sorted({*self.preferences.dead_electrodes_deg, *guidance.avoids_deg})
-            wanted = replace(self.preferences, dead_electrodes_deg=tuple(dead_deg))
-            self.assume(self.assumptions, wanted)
+        if guidance.avoids_deg is not None:
+            self._record("profile", profile=to_table(self.profile), avoids_deg=guidance.avoids_deg)
             return
         (kind, _, action, angles_deg), style = guidance.step, self._situation().style
         if kind in ("check", "baseline") and style.needs_its_plan_recorded:

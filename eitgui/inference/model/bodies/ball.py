@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from eitgui.arrays import Mask
+from eitgui.arrays import Floats, Mask
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.model.bodies.body import Body, Figures, Guesses
-from eitgui.inference.model.prior import Piece
 from eitgui.inference.model.sites import Sites
 from eitgui.physics.bodies import ellipsoid
 from eitgui.physics.bodies.exchange import PlaneDipoles
 from eitgui.physics.response import SKETCH, Accuracy, Response
 from eitgui.physics.tank import Tank
+from eitgui.stats.prior import Piece
 
 _REACH_FROM_RING = 0.4
 _HEIGHT = 3  # the row of the geometry; then come its shape from above, and the logs of two more:
@@ -32,13 +32,13 @@ class Ball(Body):
     growth = 3
     modest_radius = 0.25  # in a beaker its signal is about that of a modest rod
     reach_from_ring = _REACH_FROM_RING
-    sliced = True  # a height and its opposite read alike, and size makes up for distance
+    has_a_twin = True  # a height and its opposite read alike, and size makes up for distance
 
     def __init__(self, assumptions: Assumptions, tank: Tank, in_company: bool = False) -> None:
         super().__init__(assumptions, tank, in_company)
         self._floor, self._surface = tank.floor_and_surface or (0.0, 0.0)
         self.place_rows = (0, 1, _HEIGHT) if tank.tells_height else (0, 1)
-        self.shape_rows = () if in_company else (4, 5)
+        self.shape_rows, self.tallness_rows = ((), ()) if in_company else ((4, 5), (6,))
 
     @classmethod
     def can_be_in(cls, tank: Tank) -> bool:
@@ -87,6 +87,11 @@ class Ball(Body):
         if self.shape_rows:
             moderate &= guesses.geometry[-1] < _WIDEST_SPREAD
         return np.asarray(figures.inside(self.tank.wall) & (figures.half_heights < room) & moderate)
+
+    def room(self, figures: Figures) -> Floats:
+        heights, tall = np.asarray(figures.heights), _CLEAR_SHARE * np.asarray(figures.half_heights)
+        upright = np.minimum(heights - self._floor, self._surface - heights) - tall
+        return np.asarray(np.minimum(super().room(figures), upright))
 
     def trials(self, count: int, reach: float, radius: float) -> Guesses:
         """At a few heights in turn: on both sides of the ring, if they can be told apart."""

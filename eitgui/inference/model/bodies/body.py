@@ -10,13 +10,13 @@ import numpy as np
 
 from eitgui.arrays import Complexes, Floats, Integers, Mask
 from eitgui.inference.assumptions import Assumptions, Form
-from eitgui.inference.model.prior import Piece, Prior
 from eitgui.inference.model.sites import Sites
 from eitgui.physics.bodies.exchange import PlaneDipoles
 from eitgui.physics.ellipse import Ellipses
 from eitgui.physics.response import Accuracy, Response
 from eitgui.physics.tank import Tank
 from eitgui.physics.wall import Wall
+from eitgui.stats.prior import Piece, Prior
 
 SIZE = 2  # the row of a body's geometry after x and y: the log of its radius seen from above
 RADIUS_RANGE = (0.005, 0.7)
@@ -48,7 +48,6 @@ class Figures(NamedTuple):
     kinds: Floats  # μ
     heights: Floats | None = None  # above the electrodes' mean, unless it fills the depth
     half_heights: Floats | None = None
-    outlines: Complexes | None = None  # shaped (points, particles), if they are not ellipses
 
     @property
     def ellipses(self) -> Ellipses:
@@ -73,16 +72,19 @@ class Figures(NamedTuple):
 class Body(ABC):
     form: ClassVar[Form]
     growth: ClassVar[int]  # a small one's signal goes as this power of its radius
-    sliced: ClassVar[bool] = False  # many readings get a normal posterior for each piece of prior
+    has_a_twin: ClassVar[bool] = False  # another of it reads alike, so no posterior is normal
     # "No anomaly" speaks of those within this of the ring's plane; None if it fills the depth.
     reach_from_ring: ClassVar[float | None] = None
+    may_mimic_a_fault: ClassVar[bool] = True
     modest_radius: ClassVar[float]  # few readings must have been able to show one of this size
     place_rows: tuple[int, ...] = (0, 1)  # of its centre, as far as the tank can tell it
+    tallness_rows: tuple[int, ...] = ()  # of the log of its half height over its radius
     shape_rows: tuple[int, ...] = ()  # of log(a1/a2)·(cos 2ξ, sin 2ξ), if it may be elongated
 
     def __init__(self, assumptions: Assumptions, tank: Tank, in_company: bool = False) -> None:
         """`in_company` is for one of several objects, each of which gets a simpler prior."""
         self.assumptions, self.tank, self.in_company = assumptions, tank, in_company
+        self.alone: Body = self  # the same form with no other object in the tank
         self.reflections = assumptions.reflections
         self.material_is_unknown = assumptions.ratio is None
         # A stated size is that of one object, unless several were expected.
@@ -117,14 +119,9 @@ class Body(ABC):
     def plane_dipoles(self, guesses: Guesses, sites: Sites) -> PlaneDipoles:
         """By which it acts on bodies of other forms."""
 
-    def slopes(
-        self, each: Sequence[Guesses], sites: Sites, by_contrast: Sequence[int]
-    ) -> tuple[Floats, Floats] | None:
-        """One particle's change, and its slope by each unknown; None to take finite steps.
-
-        The last slopes are by ln|μ| of the objects `by_contrast`.
-        """
-        return None
+    def room(self, figures: Figures) -> Floats:
+        """Return each one's gap from the nearest wall."""
+        return self.tank.wall.gaps(figures.ellipses)
 
     @cached_property
     def prior(self) -> Prior:
@@ -140,7 +137,7 @@ class Body(ABC):
         if self.known_radius:
             size = Piece(1.0, [math.log(self.known_radius)], [_KNOWN_SIZE_SD])
         whole = Prior.of([place], [size], *self.beliefs())
-        return Prior.of([whole.as_one_piece]) if self.in_company else whole
+        return Prior.of([whole.as_one_piece]) if self.in_company and self.has_a_twin else whole
 
     @property
     def unknowns(self) -> int:
@@ -148,7 +145,11 @@ class Body(ABC):
 
     @cached_property
     def companion(self) -> Self:
-        return self if self.in_company else type(self)(self.assumptions, self.tank, True)
+        if self.in_company:
+            return self
+        companion = type(self)(self.assumptions, self.tank, True)
+        companion.alone = self
+        return companion
 
     def moved_to(self, tank: Tank) -> Self:
         return type(self)(self.assumptions, tank, self.in_company)

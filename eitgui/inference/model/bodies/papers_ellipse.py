@@ -13,6 +13,8 @@ from eitgui.physics.tank import Tank
 
 
 class PapersEllipse(Rod):
+    may_mimic_a_fault = False
+
     def __init__(self, assumptions: Assumptions, tank: Tank, in_company: bool = False) -> None:
         super().__init__(assumptions, tank, in_company)
         self.reflections = (-1.0, 1.0)

@@ -6,11 +6,11 @@ import numpy as np
 
 from eitgui.arrays import Mask
 from eitgui.inference.model.bodies.body import Body, Figures, Guesses
-from eitgui.inference.model.prior import Piece
 from eitgui.inference.model.sites import Sites
 from eitgui.physics.bodies import rod
 from eitgui.physics.bodies.exchange import PlaneDipoles
 from eitgui.physics.response import Accuracy, Response
+from eitgui.stats.prior import Piece
 
 _ROUND_SPREAD = 0.2  # of the spread in shape that other objects have
 

@@ -1,22 +1,14 @@
 """What can go wrong at a bench. A new kind of fault is one class, listed here."""
 
-from eitgui.inference.model.faults.electrodes import Dead, Moved, Noisy, Swapped, Weak
+from eitgui.inference.model.faults.electrodes import Dead, Gradual, Moved, Swapped, Weak
 from eitgui.inference.model.faults.fault import Fault
-from eitgui.inference.model.faults.instruments import (
-    NoCurrent,
-    Offset,
-    Saturated,
-    SaturatedBeforeItsGains,
-)
+from eitgui.inference.model.faults.instruments import NoCurrent, Saturated, SaturatedBeforeItsGains
 
-FAULTS: tuple[type[Fault], ...] = (
-    Dead,
-    Noisy,
-    Weak,
-    Moved,
-    Swapped,
+GROSS_FAULTS: tuple[type[Fault], ...] = (
     NoCurrent,
+    Dead,
+    Swapped,
     Saturated,
     SaturatedBeforeItsGains,
-    Offset,
 )
+GRADUAL_FAULTS: tuple[type[Gradual], ...] = (Weak, Moved)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import multivariate_t
 
-from eitgui.inference.samplers.proposal import Mixture
+from eitgui.stats.proposal import Mixture
 
 
 @pytest.mark.parametrize("narrowest_sd", [0.1, 1e-7])

@@ -1,25 +1,20 @@
-"""Sequential Monte Carlo: carry particles from one density to another by tempering and moves."""
+"""Sequential Monte Carlo by tempering (Del Moral, Doucet and Jasra 2006)."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
-from eitgui.arrays import Floats, Integers
-from eitgui.inference.model.population import CONTINUOUS
-from eitgui.inference.samplers.proposal import Mixture
+from eitgui.arrays import Floats
 from eitgui.progress import Progress
+from eitgui.stats.proposal import Mixture, resample
 
 _KEPT_SHARE = 0.45  # of the effective sample size, at each step of temperature
-_MOST_STAGES = 40
+_MOST_STAGES = 25
+_PARTICLES = 500
+_MOVED_SHARE, _MOST_SWEEPS = 0.4, 6  # at each temperature
 
 LogDensities = Callable[[Floats], Floats]
 """From particles to two rows: their log density at the start, and at the end."""
-
-
-class Effort(NamedTuple):
-    particles: int
-    sweeps: int  # at each temperature
 
 
 def effective_share(log_weights: Floats) -> float:
@@ -41,30 +36,24 @@ def step_keeping(log_ratio: Floats, remaining: float, share: float) -> float:
     return float(np.exp(low))
 
 
-def resample(weights: Floats, rng: np.random.Generator, count: int) -> Integers:
-    marks = (rng.random() + np.arange(count)) / count * weights.sum()
-    return np.asarray(np.searchsorted(np.cumsum(weights)[:-1], marks))
-
-
 def _differential_move(population: Floats, rng: np.random.Generator) -> Floats:
-    """Step along the difference of two other particles, at a length drawn over a wide range."""
+    """Step along the difference of two other particles, at any length (ter Braak 2006)."""
     count = population.shape[1]
     first, second = rng.integers(count, size=(2, count))
     length = np.exp(rng.uniform(np.log(0.04), np.log(0.8), count))
     moved = population.copy()
-    moved[CONTINUOUS] += length * (population[CONTINUOUS, first] - population[CONTINUOUS, second])
+    moved[1:] += length * (population[1:, first] - population[1:, second])
     return moved
 
 
 def temper(
     population: Floats,
     log_densities: LogDensities,
-    effort: Effort,
     rng: np.random.Generator,
     progress: Progress,
-) -> tuple[Floats, float]:
-    """Equally weighted particles of the end density, and the log of end over start evidence."""
-    count, heat, log_evidence = effort.particles, 0.0, 0.0
+) -> Floats:
+    """From particles of the start density, return equally weighted ones of the end density."""
+    count, heat = _PARTICLES, 0.0
     densities = log_densities(population)
     for stage in range(_MOST_STAGES):
         progress(heat)
@@ -77,12 +66,11 @@ def temper(
         done = step == 1 - heat
         heat += step
         weights = np.exp(step * (log_ratio - log_ratio.max()))
-        log_evidence += step * log_ratio.max() + np.log(weights.mean())
         chosen = resample(weights, rng, count)
         population, densities = population[:, chosen], densities[:, chosen]
 
-        blend = np.array([1 - heat, heat])
-        for sweep in range(effort.sweeps):
+        blend, moved = np.array([1 - heat, heat]), np.zeros(count, dtype=bool)
+        for sweep in range(_MOST_SWEEPS):
             if sweep % 4 == 0:
                 mixture = Mixture.fitted_to(population, rng)
             if sweep % 2 == 1:
@@ -94,6 +82,9 @@ def temper(
             theirs = log_densities(proposed)
             accept = -rng.exponential(size=count) < blend @ (theirs - densities) + correction
             population[:, accept], densities[:, accept] = proposed[:, accept], theirs[:, accept]
+            moved |= accept
+            if moved.mean() > _MOVED_SHARE * (1 + done / 2):
+                break
         if done:
             break
-    return population, float(log_evidence)
+    return population[:, rng.permutation(count)]

@@ -1,0 +1,1 @@
+"""Which hypotheses are fitted: from the leader to its neighbours, until none wins."""
