@@ -80,10 +80,9 @@ class Likelihood:
         tank, fitted, objects = problem.tank, problem.channels, hypothesis.figures(point[:, None])
         unseen, by_size = unseen_sds(problem, hypothesis, objects), hypothesis.starts + SIZE
         floor = np.hypot(tank.model_error, _SECOND_ORDER * unseen[by_size, by_size].max(initial=0))
-        relative = (channels.relative_variance + floor**2) * signal.size**2
         each = [
             Component("meter", None, *expected.meter, 1 / channels.repeats),
-            Component("known", None, variance=channels.known_variance + relative),
+            Component("known", None, variance=channels.known_variance + (floor * signal.size) ** 2),
             Component("unseen", signal.slopes @ unseen, shifts=unseen),
             *errors.of_the_water(channels, signal.change, expected),
         ]
@@ -91,6 +90,10 @@ class Likelihood:
             each.append(Component("rest of the form", None, *expected.rest, signal.size**2))
         if channels.are_dipoles:  # the paper's know no ring and no water
             return each
+        if objects:
+            # Learnt, since a fixed share of each object's signal would favour splitting one in two.
+            doubt = channels.relative_variance * signal.size**2
+            each.append(Component("signal's gain", None, 0.8, 0.6, doubt))
         ring = expected.ring, expected.doubt, problem.lacks_baseline
         each += errors.of_the_ring(tank, channels, fitted, *ring)
         if objects and expected.form:

@@ -175,7 +175,9 @@ class Explanation:
     @cached_property
     def flaws(self) -> float:
         """The size of what is put down to anything but white noise."""
-        return self.size_of(self.residual - self.fit.part("meter", "known", "channel's gain"))
+        return self.size_of(
+            self.residual - self.fit.part("meter", "known", "channel's gain", "signal's gain")
+        )
 
     @property
     def strain_nats(self) -> float:
