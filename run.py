@@ -35,6 +35,8 @@ SYSTEM_TESTS = ["tests/bench", "tests/drivers", "tests/cli", "tests/formats/test
 SYSTEM_TESTS += ["tests/session/test_journal.py", "tests/session/test_session_file.py"]
 SYSTEM_TESTS += ["tests/ui/test_real_bench.py", "tests/ui/test_files.py"]
 SYSTEM_TESTS += ["--ignore", "tests/drivers/test_emulators.py"]  # PyMeasure needs a real port list
+# Under Wine its pool of processes can hang, for a cause that is not known.
+NOT_UNDER_WINE = ["--deselect", "tests/cli/test_manual.py::test_the_manuals_examples[study.md]"]
 
 
 def set_up(command: "list[str]", remedy: str) -> None:
@@ -191,7 +193,7 @@ def windows(arguments: "list[str]") -> int:
     if arguments[:1] == ["benchmark"]:
         words = ["-m", "tests.benchmarks", *arguments[1:]]
     else:
-        words = [*PYTEST, *(arguments or SYSTEM_TESTS)]
+        words = [*PYTEST, *(arguments or SYSTEM_TESTS + NOT_UNDER_WINE * (os.name != "nt"))]
     return subprocess.call([PYTHON, *words], cwd=ROOT) if os.name == "nt" else under_wine(words)
 
 

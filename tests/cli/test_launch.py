@@ -48,6 +48,7 @@ def test_a_missing_library_is_named_with_its_command(cli, no_display, monkeypatc
     assert "sudo apt-get install -y libxcb-cursor0" in cli.refusal()
 
 
+@pytest.mark.skipif(os.name == "nt", reason="with no console, Qt shows a dialog and waits")
 def test_a_platform_that_fails_is_a_message_not_an_abort():
     broken = {**os.environ, "QT_QPA_PLATFORM": "no-such-platform"}
     result = subprocess.run(
