@@ -34,10 +34,12 @@ def labels(highest: int) -> Labels:
 @cache
 def wave_weights(highest: int) -> Floats:
     """I_m(kρ)·exp(ikz), times √2·cos mψ, holds kˡ·i^(l − m) times this of each harmonic."""
+    degrees, orders, _ = labels(highest)
     return np.array(
         [
             math.sqrt(4 * math.pi / ((2 * n + 1) * math.factorial(n - m) * math.factorial(n + m)))
-            for n, m, _ in zip(*labels(highest), strict=True)
+            # Python's integers, since numpy 1 on Windows has 32 bits, and these overflow them.
+            for n, m in zip(degrees.tolist(), orders.tolist(), strict=True)
         ]
     )
 
