@@ -35,7 +35,7 @@ SYSTEM_TESTS = ["tests/bench", "tests/drivers", "tests/cli", "tests/formats/test
 SYSTEM_TESTS += ["tests/session/test_journal.py", "tests/session/test_session_file.py"]
 SYSTEM_TESTS += ["tests/ui/test_real_bench.py", "tests/ui/test_files.py"]
 SYSTEM_TESTS += ["--ignore", "tests/drivers/test_emulators.py"]  # PyMeasure needs a real port list
-# Under Wine its pool of processes can hang, for a cause that is not known.
+# Python wakes a pool of processes with empty messages on a pipe, and under Wine that read hangs.
 NOT_UNDER_WINE = ["--deselect", "tests/cli/test_manual.py::test_the_manuals_examples[study.md]"]
 
 
