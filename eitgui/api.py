@@ -1,22 +1,19 @@
 """The functions that scripts call."""
 
 import os
-from html import escape
 from pathlib import Path
-from typing import Any
 
+from eitgui.answer.estimate import Estimate
 from eitgui.design.planner import Preferences, Suggestion, suggest_next
 from eitgui.files.load import load
 from eitgui.files.toml_settings import load_profile
 from eitgui.inference.assumptions import Assumptions
-from eitgui.inference.estimate import Estimate
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.solve import Method, infer, solve_data
 from eitgui.physics.readings import Data, Dipoles, Readings
 from eitgui.recording import Recording
 from eitgui.session.running.session import Session
 from eitgui.settings import checked, whole_number
-from eitgui.wording.card import card_of
 
 Source = Recording | Data | Path | str
 
@@ -82,35 +79,3 @@ def open_session(bench: Path | str, path: Path | str | None = None) -> Session:
     """
     checked("path", path, Path, str, optional=True)
     return Session(load_profile(checked("bench", bench, Path, str)), path)
-
-
-class _Presenter:
-    """An estimate lies below the layers that word and draw it, so it is handed this."""
-
-    def text(self, estimate: Estimate) -> str:
-        headline, remarks, tables = card_of(estimate, estimate.radius_mm, estimate.ring_deg)
-        lines = [f"{headline} ({estimate.verdict}; {estimate.readings} readings)", *remarks]
-        for title, rows in tables.items():
-            lines += [title] * bool(title) + [f"  {name:9} {text}" for name, text in rows]
-        return "\n".join(lines)
-
-    def html(self, estimate: Estimate) -> str:
-        headline, remarks, tables = card_of(estimate, estimate.radius_mm, estimate.ring_deg)
-        parts = [f"<b>{headline}</b>", *(f"<p>{escape(each)}</p>" for each in remarks)]
-        for title, rows in tables.items():
-            cells = (f"<tr><th>{name}</th><td>{escape(text)}</td></tr>" for name, text in rows)
-            parts.append(f"<table><caption>{title}</caption>{''.join(cells)}</table>")
-        notes = "".join(f"<p>{escape(each)}</p>" for each in estimate.notes)
-        return "".join(parts) + f"<details><summary>What it rests on</summary>{notes}</details>"
-
-    def plot(self, estimate: Estimate, axes: Any) -> Any:
-        from matplotlib import pyplot
-
-        from eitgui.writers.drawings import draw_answer
-
-        axes = axes or pyplot.subplots()[1]
-        draw_answer(axes, estimate)
-        return axes
-
-
-Estimate.presenter = _Presenter()

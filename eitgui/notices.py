@@ -9,6 +9,10 @@ _logger = logging.getLogger(__name__)
 _is_replaying = ContextVar("is_replaying", default=False)
 
 
+class Routine(str):
+    """A note on how a file was read that holds for most files. An answer does not repeat it."""
+
+
 def notify(text: str) -> None:
     """From any thread."""
     if not _is_replaying.get():

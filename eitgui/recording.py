@@ -6,23 +6,35 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from eitgui.answer.estimate import Estimate
+from eitgui.answer.truth import Truth
 from eitgui.arrays import Floats
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions, Description
-from eitgui.inference.estimate import Estimate
 from eitgui.inference.spectrum import with_spectrum
 from eitgui.inference.verdict.summary import Summary
+from eitgui.notices import Routine
 from eitgui.physics.readings import Data, Readings
 from eitgui.physics.wall import ROUND, Wall
 from eitgui.settings import whole_number
-from eitgui.truth import Truth
-from eitgui.wording.answers import level_notes, suspect_notes, tank_note
 
 _PROVISIONAL = "This answer is provisional: some readings still wait for their own baselines."
+_USUAL_STRAYS = 0.002  # of a real file's readings
 _TOO_FAINT = (
     "The object is too faint for these readings. Move it nearer the wall and level with the "
     "electrodes, raise the current, or use a larger one."
 )
+
+
+def _suspect_notes(estimate: Estimate, row_numbers: Mapping[int, int]) -> tuple[str, ...]:
+    """Rows are numbered from 1, unless `row_numbers` says what they are called."""
+    numbers = sorted(row_numbers.get(row, row + 1) for row in estimate.suspect_rows)
+    if len(numbers) <= _USUAL_STRAYS * estimate.readings:
+        return ()
+    listed = ", ".join(map(str, numbers[:8])) + f" and {len(numbers) - 8} more" * (len(numbers) > 8)
+    if len(numbers) == 1:
+        return (f"Reading {listed} is far from the rest, and is not used: retake or exclude it.",)
+    return (f"Readings {listed} are far from the rest, and are not used: retake or exclude them.",)
 
 
 class FrameOf(NamedTuple):
@@ -158,13 +170,7 @@ class Recording:
         self, estimate: Estimate, frame: int = 1, row_numbers: Mapping[int, int] | None = None
     ) -> Estimate:
         """With notes that name rows and electrodes as they are numbered on screen."""
-        notes = suspect_notes(estimate, row_numbers or {})
-        if (
-            estimate.method in ("bayes", "fit")
-            and isinstance(self.frames[0], Readings)
-            and estimate.readings
-        ):
-            notes += (*level_notes(estimate, self.radius_mm), tank_note(estimate, self.radius_mm))
+        notes = _suspect_notes(estimate, row_numbers or {})
         if estimate.verdict == "no_anomaly" and frame <= self.frames_with_objects:
             estimate = replace(estimate, object_is_in=True, advice=_TOO_FAINT)
         water_s_per_m = self._water_s_per_m(estimate)
@@ -173,7 +179,8 @@ class Recording:
         )
         if not len(self.ring_deg) and isinstance(data := self.frames[0], Readings):
             estimate = replace(estimate, used_deg=np.unique(data.placements_deg[data.taken]))
+        unusual = (each for each in self.notes if not isinstance(each, Routine))
         provisional = frame in self.provisional_frames
         if provisional:
             notes = (_PROVISIONAL, *notes)
-        return replace(estimate, notes=notes + estimate.notes, provisional=provisional)
+        return replace(estimate, notes=(*notes, *estimate.notes, *unusual), provisional=provisional)

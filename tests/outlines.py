@@ -12,7 +12,7 @@ import numpy as np
 
 from eitgui import ReadOptions, Session, load
 from eitgui.bench.vessel import Tank
-from eitgui.formats.readers.typed_tables import read_points
+from eitgui.files.readers.typed_tables import read_points
 from eitgui.physics.ellipse import orientation_gap_deg
 from tests.by_hand import Hand, hand_profile
 from tests.tanks import covers, matched, miss

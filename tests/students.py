@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from eitgui import BadReadingError, Placement, Session
-from eitgui.display.snapshot import take_snapshot
 from eitgui.physics.ellipse import Ellipse
 from eitgui.training.attempt import Answer
+from eitgui.ui.display.snapshot import take_snapshot
 
 _LESSONS = {
     "Plastic and metal against the linear model": {"material": "conductor", "linearized": False},

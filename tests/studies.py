@@ -7,7 +7,7 @@ import sys
 import threading
 from contextlib import suppress
 
-from eitgui.wording.materials import parse_description
+from eitgui.inference.assumptions import parse_description
 from tests.tanks import ROOT
 
 _PLACE = re.compile(r"Put (\w+) on place \d+ \(x = (\S+), y = (\S+) mm\)")

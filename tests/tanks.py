@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from eitgui import Readings, ReadOptions, Recording, load
-from eitgui.inference.estimate import CHI_SQUARED_95
+from eitgui.answer.found import CHI_SQUARED_95
 from eitgui.physics.boundary_integral import Anomaly, exact_change
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.placement import empty_tank, ring_angles_deg, senses_on_drive

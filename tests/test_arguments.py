@@ -12,9 +12,9 @@ from eitgui.api import solve
 from eitgui.design.planner import Preferences
 from eitgui.errors import InputError
 from eitgui.files.load import load
-from eitgui.formats.options import ReadOptions
 from eitgui.inference.assumptions import Assumptions
 from eitgui.physics.readings import Dipoles, Readings
+from eitgui.read_options import ReadOptions
 from tests.tanks import ROOT, simulate, write_table
 
 READINGS = simulate()

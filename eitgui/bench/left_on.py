@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from drivers.locks import digest
 from drivers.port_names import plain_name
-from eitgui.formats.disk import patiently, replace_whole, state_folder
+from eitgui.disk import patiently, replace_whole, state_folder
 from eitgui.notices import notify
 
 _FOLDER = "left-on"

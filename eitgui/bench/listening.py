@@ -20,10 +20,10 @@ from eitgui.arrays import Floats
 from eitgui.bench.profile import Profile
 from eitgui.bench.stream import StreamSettings
 from eitgui.errors import InputError
-from eitgui.formats.layouts.choice import choose_layout
-from eitgui.formats.layouts.layout import ring_sizes
-from eitgui.formats.options import MissingOptionError, ReadOptions
+from eitgui.inference.layouts.choice import choose_layout
+from eitgui.inference.layouts.layout import ring_sizes
 from eitgui.progress import Progress, unwatched
+from eitgui.read_options import MissingOptionError, ReadOptions
 from eitgui.settings import from_table, to_table
 
 _BAUDS = (115200, 9600, 230400, 57600, 38400, 19200, 460800, 921600, 250000, 500000, 1000000)

@@ -5,11 +5,9 @@ from typing import Literal
 
 import numpy as np
 
+from eitgui.answer.found import Form
 from eitgui.errors import InputError, require
-from eitgui.inference.assumptions import (
-    Form,
-    conductivity_ratio,
-)
+from eitgui.inference.assumptions import conductivity_ratio
 from eitgui.physics.boundary_integral import Anomaly
 from eitgui.physics.deep.cylinder import Cylinder
 from eitgui.physics.deep.surface_charges import Solid

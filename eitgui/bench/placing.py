@@ -1,10 +1,10 @@
 """A placement as the operator types it."""
 
+from eitgui.answer.words import electrodes_text, parse_electrodes
 from eitgui.bench.vessel import Electrodes
 from eitgui.errors import InputError
 from eitgui.physics.placement import Placement
 from eitgui.settings import parse_number
-from eitgui.wording.words import electrodes_text, parse_electrodes
 
 
 def parse_placement(text: str, electrodes: Electrodes, two_terminal: bool = False) -> Placement:

@@ -9,8 +9,8 @@ from drivers.contracts import Sweep
 from drivers.framing import Framing
 from drivers.stream import Stream
 from eitgui.errors import InputError, require
-from eitgui.formats.layouts.layout import Layout
-from eitgui.formats.options import Order
+from eitgui.inference.layouts.layout import Layout
+from eitgui.read_options import Order
 
 
 @dataclass(frozen=True, kw_only=True)

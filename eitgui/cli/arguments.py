@@ -7,20 +7,21 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, NoReturn, get_args
 
+from eitgui import ledger
+from eitgui.answer.found import Form
 from eitgui.design.gain import Goal
 from eitgui.design.planner import Preferences
+from eitgui.disk import naming
 from eitgui.errors import InputError
 from eitgui.files.choices import Choices, remembered
 from eitgui.files.load import note_recording
 from eitgui.files.opening import Opening
-from eitgui.formats import ledger
-from eitgui.formats.disk import naming
-from eitgui.formats.options import Order, ReadOptions, Role
-from eitgui.inference.assumptions import PRIOR_NAMES, Assumptions, Description, Form
+from eitgui.files.writers.printing import PrintSize
+from eitgui.inference.assumptions import PRIOR_NAMES, Assumptions, Description
+from eitgui.read_options import Order, ReadOptions, Role
 from eitgui.recording import Recording
 from eitgui.session.playback.replay import Exclusions, Replay
 from eitgui.settings import from_table, parse_number
-from eitgui.writers.printing import PrintSize
 
 _INPUTS = ("file", "baseline", "pattern", "outline", "electrode_places", "bench")
 PORTS = ("source_port", "meter_port", "switch_port", "switched_off")

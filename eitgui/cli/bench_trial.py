@@ -7,8 +7,8 @@ from pathlib import Path
 from drivers.errors import InstrumentError
 from eitgui.cli import arguments as flags
 from eitgui.cli.measure import add_bench, ask, profile_of, warn_of_sources_left_on
+from eitgui.disk import write_text
 from eitgui.files.toml_settings import save_profile
-from eitgui.formats.disk import write_text
 from eitgui.session.bench_trial import bug_report, mended_profile, try_bench, verdict, wiring_advice
 from eitgui.session.running.session import Session
 

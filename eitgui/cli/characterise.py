@@ -8,10 +8,10 @@ from pathlib import Path
 from eitgui.cli import arguments as flags
 from eitgui.cli.console import progress_bar
 from eitgui.cli.measure import add_bench, profile_of, warn_of_sources_left_on
+from eitgui.disk import naming
 from eitgui.errors import require
-from eitgui.formats.disk import naming
-from eitgui.formats.options import ReadOptions
 from eitgui.inference.assumptions import Assumptions
+from eitgui.read_options import ReadOptions
 from eitgui.session.running.session import Session
 from eitgui.study.bench_figures import BenchFigures
 from eitgui.study.bench_report import (

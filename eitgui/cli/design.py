@@ -3,12 +3,12 @@
 import json
 from argparse import Namespace
 
+from eitgui.answer.words import describe_placement, information
 from eitgui.api import suggest
 from eitgui.cli import arguments as flags
 from eitgui.design.conditioning import conditioning_surface
+from eitgui.disk import naming
 from eitgui.errors import InputError
-from eitgui.formats.disk import naming
-from eitgui.wording.words import describe_placement, information
 
 
 def _symmetric(arguments: Namespace) -> tuple[dict[str, object], str]:

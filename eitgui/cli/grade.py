@@ -7,8 +7,8 @@ from pathlib import Path
 
 from eitgui.cli import arguments as flags
 from eitgui.files.records import grade_folder
+from eitgui.files.writers.class_table import brief_rows, export_class, remarks
 from eitgui.training.grading import Student
-from eitgui.writers.class_table import brief_rows, export_class, remarks
 
 
 def _printable(text: str) -> str:

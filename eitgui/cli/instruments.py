@@ -20,8 +20,8 @@ from eitgui.bench.simulated import SimulatedTank
 from eitgui.cli.arguments import Parser, at_least, number
 from eitgui.errors import InputError
 from eitgui.files.toml_settings import load_profile, save_profile
+from eitgui.inference.assumptions import parse_description
 from eitgui.settings import parse_number
-from eitgui.wording.materials import parse_description
 
 _INSERT = "insert [X_MM Y_MM [ACROSS_MM [MATERIAL]]]"
 _ORDERS = f"type: move PLACEMENT, {_INSERT}, remove, heal, or one of {', '.join(get_args(Fault))}"

@@ -11,12 +11,12 @@ from importlib import import_module
 from types import FrameType
 
 from drivers.errors import InstrumentError
+from eitgui import ledger
 from eitgui.bench.endings import ENDING_SIGNALS
 from eitgui.cli import window
 from eitgui.cli.arguments import Parser, claim_files
 from eitgui.cli.console import complain, spell_out_what_cannot_be_printed
 from eitgui.errors import InputError
-from eitgui.formats import ledger
 from eitgui.notices import Listener
 from eitgui.version import VERSION
 

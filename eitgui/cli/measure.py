@@ -9,6 +9,8 @@ from pathlib import Path
 
 from drivers.errors import BadReadingError
 from drivers.registry import gives_frames
+from eitgui.answer.card import in_one_line
+from eitgui.answer.words import describe_placement, measured
 from eitgui.bench.base import CurrentMayFlowError
 from eitgui.bench.demands import demands_of
 from eitgui.bench.left_on import sources_left_on
@@ -18,20 +20,18 @@ from eitgui.bench.typed import TypedBench, has_unit, typed_measurement
 from eitgui.cli import orders
 from eitgui.cli.arguments import Parser, at_least
 from eitgui.cli.solve import print_estimate
-from eitgui.display.listing import empty_tank_rows
+from eitgui.design.goals import narrowing
+from eitgui.disk import write_text
 from eitgui.errors import InputError
 from eitgui.files.toml_settings import load_profile
-from eitgui.formats.disk import write_text
-from eitgui.inference.assumptions import Description
+from eitgui.inference.assumptions import Description, in_words, parse_description
 from eitgui.physics.placement import Placement
 from eitgui.session.guide import checks
+from eitgui.session.guide.listing import empty_tank_rows
 from eitgui.session.guide.outlook import CANNOT_TELL
 from eitgui.session.journal.file import JournalError
 from eitgui.session.loop import Step
 from eitgui.session.running.session import Session
-from eitgui.wording import answers
-from eitgui.wording.materials import in_words, parse_description
-from eitgui.wording.words import describe_placement, measured
 
 _MOST_UNASKED = 60
 
@@ -117,8 +117,8 @@ def do_and_tell(session: Session, step: Step, warned: set[str]) -> None:
         if math.isfinite(change := session.present().frame().change[len(state.readings) - 1]):
             print(f"  {change:+.3g} ohm from its baseline", file=sys.stderr)
         if not session.automatic:
-            estimate, radius_mm = session.analyse().estimate, session.profile.tank.radius_mm
-            print(f"  {answers.narrowing(estimate, state.wanted, radius_mm).text}", file=sys.stderr)
+            estimate = session.analyse().estimate
+            print(f"  {narrowing(estimate, state.wanted).text}", file=sys.stderr)
     for row in empty_tank_rows(state, session.baselines) if not session.automatic else ():
         if row.taken not in first and step.angles_deg == row.taken.placement:
             compared = "" if row.from_model is None else f", {row.from_model:+z.0%} from the model"
@@ -154,19 +154,12 @@ def _follow(session: Session, frames: int, warned: set[str]) -> None:
         raise InputError("--live needs a bench that gives whole frames, by switching its own ring")
     while not session.gives_frames:
         do_and_tell(session, session.next_step(), warned)
-    radius_mm, ring_deg = session.profile.tank.radius_mm, session.profile.electrodes.ring_deg
     while frames > 0:
         count = session.follow(most=frames)
         frames, newest = frames - count, session.frame_of.number
         for number in range(newest - count + 1, newest):
             print(f"frame {number}: kept; a newer one had come")
-        estimate = session.analyse().estimate
-        found = [answers.describe_object(each, radius_mm, ring_deg) for each in estimate.objects]
-        print(
-            f"frame {newest}:",
-            "; ".join(found) or answers.headline(estimate),
-            flush=True,
-        )
+        print(f"frame {newest}: {in_one_line(session.analyse().estimate)}", flush=True)
 
 
 def _obey_at_the_end(session: Session, order: str) -> None:
@@ -246,8 +239,8 @@ def _measure(arguments: Namespace) -> None:
             finally:
                 if arguments.traffic:
                     write_text(arguments.traffic, session.traffic.text() + "\n")
-            if earlier := session.earlier_answers():
-                print(answers.describe_earlier(earlier, session.profile.tank.radius_mm))
+            for number, each in list(enumerate(session.earlier_answers(), start=1))[-4:]:
+                print(f"Object {number}: {in_one_line(each)}")
             print_estimate(session.analyse().estimate, session.present(), as_json=False)
             if (
                 arguments.readings

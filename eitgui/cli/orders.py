@@ -3,13 +3,13 @@
 import sys
 from collections.abc import Callable
 
-from eitgui.display.listing import Listed, empty_tank_rows, label_of, parse_label
+from eitgui.answer.words import describe_placement
 from eitgui.errors import InputError
+from eitgui.inference.assumptions import parse_description
+from eitgui.session.guide.listing import Listed, empty_tank_rows, label_of, parse_label
 from eitgui.session.journal.state import Ref
 from eitgui.session.running.session import Session
 from eitgui.settings import parse_number
-from eitgui.wording.materials import parse_description
-from eitgui.wording.words import describe_placement
 
 HELP = """\
   list                  every check (C1…), baseline (B1…) and reading (1…)

@@ -6,10 +6,10 @@ from dataclasses import replace
 from eitgui.cli import arguments as flags
 from eitgui.errors import InputError
 from eitgui.files.toml_settings import load_profile
+from eitgui.files.writers.readings import export_readings
 from eitgui.physics.placement import Placement
 from eitgui.physics.readings import Readings
 from eitgui.session.running.session import Session
-from eitgui.writers.readings import export_readings
 
 
 def _simulate(arguments: Namespace) -> None:

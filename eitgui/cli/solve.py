@@ -7,11 +7,17 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any, get_args
 
+from eitgui.answer import words
+from eitgui.answer.estimate import Estimate
 from eitgui.cli import arguments as flags
 from eitgui.cli.arguments import Parser
+from eitgui.disk import naming, write_text
 from eitgui.errors import InputError
-from eitgui.formats.disk import naming, write_text
-from eitgui.inference.estimate import Estimate
+from eitgui.files.writers import export, printing
+from eitgui.files.writers.figures import export_figure
+from eitgui.files.writers.readings import check_readings_ending, export_readings
+from eitgui.files.writers.report import REPORT_MARK, render_report
+from eitgui.files.writers.tables import check_table_ending, csv_text, write_table
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.paper.newton import NewtonSettings
 from eitgui.inference.solve import Method, infer, solve_data
@@ -19,22 +25,13 @@ from eitgui.inference.verdict.summary import Summary
 from eitgui.recording import Recording
 from eitgui.session.playback.replay import Replay, Strategy
 from eitgui.session.playback.tracking import identities, track
-from eitgui.wording import answers, words
-from eitgui.writers import export, printing
-from eitgui.writers.drawings import export_figure
-from eitgui.writers.readings import check_readings_ending, export_readings
-from eitgui.writers.report import REPORT_MARK, render_report
-from eitgui.writers.tables import check_table_ending, csv_text, write_table
 
 
 def print_estimate(estimate: Estimate, recording: Recording, as_json: bool, **more: Any) -> None:
     if as_json:
         print(json.dumps(export.estimate_record(estimate, recording) | more))
         return
-    print(f"{answers.headline(estimate)} ({estimate.verdict}; {estimate.readings} readings)")
-    print(answers.describe_estimate(estimate, recording.radius_mm, recording.ring_deg))
-    for note in recording.notes + estimate.notes:
-        print(f"Note: {note}")
+    print(estimate)
 
 
 def _summary(recording: Recording, arguments: Namespace) -> Summary:

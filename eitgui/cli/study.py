@@ -14,8 +14,8 @@ from eitgui.cli import arguments as flags
 from eitgui.cli.console import progress_bar
 from eitgui.cli.measure import add_bench, profile_of, run_to_the_answer, warn_of_sources_left_on
 from eitgui.errors import InputError
-from eitgui.formats.options import ReadOptions
 from eitgui.inference.assumptions import Assumptions
+from eitgui.read_options import ReadOptions
 from eitgui.study import plan, prose
 from eitgui.study.figures import write_sheet
 from eitgui.study.folder import SHEET, StudyFolder, is_a_study

@@ -3,9 +3,9 @@
 from argparse import Namespace
 
 from eitgui.cli import arguments as flags
+from eitgui.disk import write_text
 from eitgui.files.toml_settings import load_profile
-from eitgui.formats.disk import write_text
-from eitgui.writers.template import USUAL_WALL_MM, render_template
+from eitgui.files.writers.template import USUAL_WALL_MM, render_template
 
 
 def _template(arguments: Namespace) -> None:

@@ -5,9 +5,9 @@ from contextlib import suppress
 
 from eitgui.cli import arguments as flags
 from eitgui.cli.qt_support import HEADLESS, check_window_can_open
+from eitgui.disk import naming
 from eitgui.files.choices import Choices
-from eitgui.formats.disk import naming
-from eitgui.formats.options import MissingOptionError
+from eitgui.read_options import MissingOptionError
 
 
 def _open(arguments: Namespace) -> None:

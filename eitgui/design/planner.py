@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from eitgui.answer.estimate import Estimate
+from eitgui.answer.found import Found
 from eitgui.arrays import Floats, Integers, Mask
 from eitgui.design.gain import Goal, expected_gain
 from eitgui.design.lookahead import READINGS_FOR_SHAPE, shape_outlook
 from eitgui.design.second_object import exposure, gain_about_count
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import ANY, Assumptions
-from eitgui.inference.estimate import Estimate, Found
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.verdict.summary import Summary
 from eitgui.inference.verdict.thresholds import LEAST_RESOLVED_ASPECT
@@ -122,9 +123,8 @@ def _reason_to_stop(
     # No reading settles the form, so precision is judged as if it were known.
     if estimate.verdict == "ok" and (reason := goal_is_reached(estimate.forms[0], preferences)):
         return reason
-    if estimate.several:
-        regions = [each.region.a1 for each in estimate.several if each.region]
-        if max(regions) <= preferences.precision:
+    if estimate.verdict == "several":
+        if (estimate.doubt or 0.0) <= preferences.precision:
             return "precise enough"
         return "nothing more to gain" if estimate.readings >= _MOST_FOR_SEVERAL else None
     if estimate.verdict != "ok" and estimate.readings < _FEWEST_TO_GIVE_UP:

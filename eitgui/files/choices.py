@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from eitgui.disk import replace_whole, state_folder
 from eitgui.errors import InputError
 from eitgui.files.opening import Opening
-from eitgui.formats.disk import replace_whole, state_folder
 from eitgui.inference.assumptions import PRIOR_NAMES, Assumptions
 from eitgui.notices import notify
 from eitgui.physics.readings import Readings

@@ -7,12 +7,12 @@ import numpy as np
 
 from eitgui.errors import InputError
 from eitgui.files.load import read_content
-from eitgui.formats.arrays import MOST_COLUMNS, Arrays, as_numbers
-from eitgui.formats.column_names import BASELINE_NAME
-from eitgui.formats.columns import possible_roles
-from eitgui.formats.options import ReadOptions, Role
-from eitgui.formats.readers.bundles import natural_order
-from eitgui.formats.variables import find_variable
+from eitgui.files.meaning.arrays import MOST_COLUMNS, Arrays, as_numbers
+from eitgui.files.meaning.column_names import BASELINE_NAME
+from eitgui.files.meaning.columns import possible_roles
+from eitgui.files.meaning.variables import find_variable
+from eitgui.files.readers.bundles import natural_order
+from eitgui.read_options import ReadOptions, Role
 
 _MOST_LISTED = 60
 

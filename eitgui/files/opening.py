@@ -6,8 +6,8 @@ from pathlib import Path
 
 from eitgui.errors import InputError
 from eitgui.files.load import load
-from eitgui.formats.options import ReadOptions
-from eitgui.formats.readers.bundles import natural_order
+from eitgui.files.readers.bundles import natural_order
+from eitgui.read_options import ReadOptions
 from eitgui.recording import Recording
 
 

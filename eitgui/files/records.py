@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from eitgui.disk import decode_text, naming, read_bytes, write_text
 from eitgui.errors import InputError
 from eitgui.files.toml_settings import course_scenarios
-from eitgui.formats.disk import decode_text, naming, read_bytes, write_text
 from eitgui.progress import Progress, unwatched
 from eitgui.settings import from_table, to_table
 from eitgui.training.course import RECORD_FORMAT, Record

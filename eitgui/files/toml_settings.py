@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TypeVar
 
 from eitgui.bench.profile import BOARD, STREAM, Profile
+from eitgui.disk import decode_text, naming, read_bytes, write_text
 from eitgui.errors import InputError
-from eitgui.formats.disk import decode_text, naming, read_bytes, write_text
 from eitgui.resource_files import resource
 from eitgui.settings import from_table, to_table
 from eitgui.training.scenario import Scenario

@@ -2,15 +2,14 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Literal
+from itertools import pairwise
 
+from eitgui.answer.found import Form
 from eitgui.errors import InputError
 from eitgui.physics.small_object import reflection
 from eitgui.physics.wall import FURTHEST_PLACE
-from eitgui.settings import settle_fields
+from eitgui.settings import parse_number, settle_fields
 
-Form = Literal["rod", "ball"]
-MaterialSource = Literal["stated", "measured", "assumed"]
 MOST_OBJECTS = 4
 UNKNOWN = "unknown"  # plastic or metal, unless the readings show otherwise
 ANY = "any"  # with no such preference
@@ -27,6 +26,8 @@ DEPTH_RANGE = (0.02, 10.0)
 ONE_RING_ONLY = (
     "Two rings with electrodes above one another are not supported: each needs its own angle."
 )
+DONT_KNOW = "I don't know"
+_SYNONYMS = {"gel": ANY, "agar": ANY, "vegetable": ANY, "glass": "insulator"}
 _NAMED_RATIOS = {"insulator": 0.0, "plastic": 0.0, "conductor": math.inf, "metal": math.inf}
 
 
@@ -171,3 +172,29 @@ class Description:
         """The linearized model is dropped for an object that it cannot describe."""
         suits = self.form != "ball" and conductivity_ratio(self.material) not in (None, math.inf)
         return replace(assumptions, linearized=assumptions.linearized and suits, **vars(self))
+
+
+def in_words(described: Description, radius_mm: float) -> str:
+    parts = [described.material if described.material != UNKNOWN else "", described.form or ""]
+    if described.object_radius:
+        parts.append(f"{2 * radius_mm * described.object_radius:.4g} mm")
+    return " ".join(filter(None, parts)) or DONT_KNOW
+
+
+def parse_description(text: str, radius_mm: float) -> Description:
+    """What `in_words` writes, in any order: "plastic ball", "rod 40 mm", "0.5"."""
+    words = text.lower().replace("mm", " mm ").replace(", ", " ").split()
+    if " ".join(words) in (DONT_KNOW.lower(), "dont know", "don't know"):
+        return Description()
+    table: dict[str, object] = {}
+    for word, following in pairwise([*words, ""]):
+        if following == "mm":
+            table["object_radius"] = parse_number(word) / radius_mm / 2
+        elif word in ("rod", "ball"):
+            table["form"] = word
+        elif word not in ("mm", "a", "an", "across"):
+            if "material" in table:
+                raise InputError(f"{word!r} is no form or size; give a size as in: 40 mm")
+            table["material"] = _SYNONYMS.get(word, word)
+            conductivity_ratio(str(table["material"]))
+    return Description(**table)  # type: ignore[arg-type]

@@ -32,6 +32,14 @@ class Image(NamedTuple):
     blind: Mask  # where a modest object would not have shown
     wall: Wall
 
+    @property
+    def scale(self) -> float:
+        """The end of its colours: never finer than a modest object needs, so noise looks faint.
+
+        A linear image overshoots, but water cannot lose more than all of its conductivity.
+        """
+        return float(np.clip(float(f"{np.abs(self.values).max():.1g}"), 0.1, 1.0))
+
 
 def pixel_centres(wall: Wall = ROUND, count: int = SIDE) -> Complexes:
     """Over the box that holds the tank, with the top row first."""

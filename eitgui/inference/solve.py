@@ -4,9 +4,9 @@ from typing import Literal
 
 import numpy as np
 
+from eitgui.answer.estimate import Estimate
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions
-from eitgui.inference.estimate import Estimate
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.paper.direct import locate
 from eitgui.inference.paper.newton import NewtonSettings, refine

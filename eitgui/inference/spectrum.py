@@ -9,9 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from eitgui.answer.findings import AtFrequency
 from eitgui.arrays import Floats
 from eitgui.inference.assumptions import ANY
-from eitgui.inference.estimate import AtFrequency
 from eitgui.inference.model.bodies.body import Figures, Guesses
 from eitgui.inference.model.hypothesis import hypothesis_of
 from eitgui.inference.model.problem import Problem
@@ -40,7 +40,7 @@ def prominence(data: Data) -> float:
 
 def _changes(problem: Problem, samples: Samples) -> Floats:
     """For some of the samples, at each of the nodes: (channels, samples, nodes)."""
-    body = next((e for e in problem.bodies if e.form == samples.form), problem.bodies[0])
+    body = next((e for e in problem.bodies if e.form == samples.body.form), problem.bodies[0])
     chosen = np.linspace(0, len(samples.drifts) - 1, _GUESSES).astype(int).repeat(len(_NODES))
     figures = Figures(*(None if part is None else part[..., chosen] for part in samples.figures))  # type: ignore[arg-type]
     guesses = Guesses(body.like(figures).geometry, np.tile(_NODES, _GUESSES))

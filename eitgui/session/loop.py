@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from eitgui.answer.estimate import Estimate
+from eitgui.answer.truth import Truth
 from eitgui.arrays import Mask
 from eitgui.design.planner import Preferences, Suggestion, suggest_next
 from eitgui.inference.assumptions import Assumptions
-from eitgui.inference.estimate import Estimate
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.solve import infer
 from eitgui.inference.verdict.summary import Summary
 from eitgui.progress import Progress, unwatched
 from eitgui.recording import Recording
-from eitgui.truth import Truth
 
 Angles = tuple[float, ...]
 

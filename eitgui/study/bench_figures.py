@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.answer.found import Form
 from eitgui.arrays import Complexes, Floats, Mask
 from eitgui.errors import InputError
-from eitgui.inference.assumptions import Form
 from eitgui.inference.model import patterns
 from eitgui.inference.model.bodies.body import RADIUS_RANGE
 from eitgui.inference.model.problem import Problem

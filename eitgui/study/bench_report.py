@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
+from eitgui import ledger
+from eitgui.answer.drawings import BLUE, Plan
+from eitgui.answer.words import electrode_number, length_unit
 from eitgui.arrays import Floats
-from eitgui.formats import ledger
-from eitgui.formats.disk import discard, naming, write_text
-from eitgui.formats.options import LEAD_ROLES
+from eitgui.disk import discard, naming, write_text
+from eitgui.files.writers import printing
+from eitgui.files.writers.printing import Drawing, PrintSize
+from eitgui.files.writers.readings import export_readings
+from eitgui.files.writers.report import filled_page
+from eitgui.files.writers.tables import write_table
+from eitgui.read_options import LEAD_ROLES
 from eitgui.study.bench_figures import STANDS_OUT, BenchFigures
 from eitgui.study.summary import Record
 from eitgui.study.writing import write_records
-from eitgui.wording.words import electrode_number, length_unit
-from eitgui.writers import printing
-from eitgui.writers.drawings import BLUE, Plan
-from eitgui.writers.printing import Drawing, PrintSize
-from eitgui.writers.readings import export_readings
-from eitgui.writers.report import filled_page
-from eitgui.writers.tables import write_table
 
 _DRAWINGS = ("snr", "accuracy", "reciprocity", "allan", "drift", "smallest")
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from eitgui.errors import require
 from eitgui.files.load import load
-from eitgui.formats.options import MissingOptionError, ReadOptions
 from eitgui.physics.placement import Placement, as_rows
 from eitgui.physics.readings import Readings
 from eitgui.progress import Progress, unwatched
+from eitgui.read_options import MissingOptionError, ReadOptions
 from eitgui.recording import FrameOf, Recording
 from eitgui.session.baselines import families
 from eitgui.session.running.session import Session

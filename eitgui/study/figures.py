@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from eitgui.formats.disk import write_bytes
+from eitgui.answer.drawings import BLUE, GREEN, GREY, ORANGE, PINK, Plan
+from eitgui.disk import write_bytes
+from eitgui.files.writers import printing
 from eitgui.notices import notify
 from eitgui.physics.placement import rim_point
 from eitgui.study.plan import Study, place_numbers
 from eitgui.study.results import Layout, Results
-from eitgui.writers import printing
-from eitgui.writers.drawings import BLUE, GREEN, GREY, ORANGE, PINK, Plan
 
 _INKS, _MARKERS = (BLUE, ORANGE, GREEN, PINK, GREY, "black"), "os^Dv"
 _PAGE_MM, _PRINTED_MM = (210.0, 279.0), (180.0, 230.0)  # fits both A4 and Letter

@@ -11,15 +11,15 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from drivers.locks import lock
+from eitgui import ledger
+from eitgui.disk import decode_text, discard, naming, read_bytes, write_text
 from eitgui.errors import InputError
 from eitgui.files.load import note_recording
-from eitgui.formats import ledger
-from eitgui.formats.disk import decode_text, discard, naming, read_bytes, write_text
+from eitgui.files.writers.printing import ENDINGS
 from eitgui.session.journal.file import decode
 from eitgui.session.journal.state import SessionState
 from eitgui.settings import from_table, to_table
 from eitgui.study.plan import STUDY_VERSION, Study, reason_in
-from eitgui.writers.printing import ENDINGS
 
 PLAN, JOURNAL, SIMULATED = "study.json", "bench.eitsession", "simulated.jsonl"
 REPORT, SHEET = "report.html", "sheet.pdf"

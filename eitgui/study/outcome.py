@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from eitgui.display.comparison import distance
-from eitgui.inference.estimate import Estimate
+from eitgui.answer.comparison import distance
+from eitgui.answer.estimate import Estimate
 from eitgui.study.plan import Run
 
 

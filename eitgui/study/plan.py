@@ -9,15 +9,15 @@ from typing import Literal
 
 import numpy as np
 
+from eitgui.answer.found import Form
+from eitgui.answer.truth import Truth
 from eitgui.bench.profile import Profile
 from eitgui.bench.simulated import holding
+from eitgui.disk import naming
 from eitgui.errors import InputError, require
-from eitgui.formats.disk import naming
-from eitgui.formats.options import ReadOptions
-from eitgui.inference.assumptions import UNKNOWN, Assumptions, Description, Form
+from eitgui.inference.assumptions import UNKNOWN, Assumptions, Description, parse_description
 from eitgui.physics.wall import Wall
-from eitgui.truth import Truth
-from eitgui.wording.materials import parse_description
+from eitgui.read_options import ReadOptions
 
 STUDY_VERSION = 2
 MOST_RUNS = 100_000

@@ -9,7 +9,7 @@ from hashlib import sha256
 from typing import NamedTuple
 
 from eitgui.arrays import Floats
-from eitgui.formats.disk import naming
+from eitgui.disk import naming
 from eitgui.physics.wall import Wall
 from eitgui.progress import Progress, unwatched
 from eitgui.recording import Recording

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from drivers.errors import InstrumentError
+from eitgui.answer.estimate import Estimate
 from eitgui.api import solve
 from eitgui.bench.profile import Profile
 from eitgui.bench.simulated import SimulatedBench, holding
 from eitgui.errors import InputError
 from eitgui.files.load import load
 from eitgui.inference.assumptions import Assumptions
-from eitgui.inference.estimate import Estimate
 from eitgui.physics.placement import Placement
 from eitgui.recording import Recording
 from eitgui.session.baselines.lookup import Baselines

@@ -4,9 +4,9 @@ import math
 from pathlib import Path
 from typing import Any
 
+from eitgui.disk import naming
 from eitgui.errors import require
-from eitgui.formats.disk import naming
-from eitgui.formats.readers.typed_tables import read_typed_table
+from eitgui.files.readers.typed_tables import read_typed_table
 from eitgui.notices import notify
 from eitgui.settings import from_table
 from eitgui.study.plan import Run, reason_in

@@ -3,15 +3,15 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from eitgui.formats.disk import write_text
+from eitgui.disk import write_text
+from eitgui.files.writers.printing import PrintSize
+from eitgui.files.writers.report import filled_page
+from eitgui.files.writers.tables import write_table
 from eitgui.study import prose
 from eitgui.study.figures import figures_for, write_sheet
 from eitgui.study.folder import REPORT, SHEET, SUMMARIES
 from eitgui.study.results import Results
 from eitgui.study.summary import Record, run_records, summary_of
-from eitgui.writers.printing import PrintSize
-from eitgui.writers.report import filled_page
-from eitgui.writers.tables import write_table
 
 _KEY = (
     "Lengths are in millimetres. Errors, bias and coverage are of the runs in which one object was "

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import NamedTuple
 
+from eitgui.answer.estimate import Estimate
 from eitgui.bench.profile import Profile
-from eitgui.inference.estimate import Estimate
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.placement import Placement
 from eitgui.progress import Progress

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.answer.estimate import Estimate
+from eitgui.answer.words import describe_placement
 from eitgui.bench.profile import Profile
 from eitgui.design.planner import suggest_next
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.convergence import posteriors_along
-from eitgui.inference.estimate import Estimate
 from eitgui.inference.model.population import LOG_RADIUS, X, Y
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.solve import infer
@@ -23,7 +24,6 @@ from eitgui.session.running.session import Session
 from eitgui.training.attempt import Action
 from eitgui.training.marks import Earned, answers_in
 from eitgui.training.scenario import Scenario
-from eitgui.wording.words import describe_placement
 
 _ANY_READINGS_GAIN, _AS_GOOD = 0.55, 0.95  # shares of the planner's information
 _BUNCHED_DEG, _FLANKING_DEG = 25.0, 35.0

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
+from eitgui.answer.words import describe_placement
 from eitgui.bench.profile import Profile
 from eitgui.errors import InputError
 from eitgui.notices import replaying
@@ -19,7 +20,6 @@ from eitgui.training.debrief import Debrief, debrief
 from eitgui.training.marking import Marking, mark
 from eitgui.training.scenario import Scenario
 from eitgui.version import VERSION
-from eitgui.wording.words import describe_placement
 
 
 class Exercise(DealtSession):

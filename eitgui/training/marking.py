@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from eitgui.answer.estimate import Estimate
 from eitgui.inference.assumptions import MOST_OBJECTS
-from eitgui.inference.estimate import Estimate
 from eitgui.inference.solve import solve_data
 from eitgui.progress import Progress, unwatched
 from eitgui.session.running.session import Session

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
+from eitgui.answer.estimate import Estimate
 from eitgui.bench.profile import Profile
-from eitgui.inference.estimate import Estimate
 from eitgui.physics.ellipse import Ellipse, orientation_gap_deg, pair_by_nearness
 from eitgui.training.attempt import Answer
 from eitgui.training.scenario import Topic
@@ -85,8 +85,8 @@ def against_the_truth(dealt: Profile, answer: Answer, tolerance: float) -> Share
 
 def answers_in(estimate: Estimate) -> list[tuple[Ellipse, ...]]:
     """What could be read off it: one answer for each form; none if it is too vague."""
-    if estimate.several or estimate.verdict == "no_anomaly":
-        return [tuple(each.ellipse for each in estimate.several)]
+    if estimate.verdict in ("several", "no_anomaly"):
+        return [tuple(each.ellipse for each in estimate.objects)]
     is_placed = estimate.verdict != "poor_fit" and (estimate.doubt or 1.0) < _NEAR
     return [(each.ellipse,) for each in estimate.forms] if is_placed else []
 

@@ -14,7 +14,7 @@ from eitgui.bench.board import BoardSettings
 from eitgui.bench.profile import Limits
 from eitgui.bench.vessel import Electrodes
 from eitgui.files.toml_settings import load_profile, save_profile
-from eitgui.wording.materials import parse_description
+from eitgui.inference.assumptions import parse_description
 from tests.rigs import ADJACENT, Rig
 from tests.tanks import miss
 

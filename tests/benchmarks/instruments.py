@@ -19,7 +19,7 @@ from drivers.errors import InstrumentError
 from drivers.link import Link
 from drivers.serial_settings import SerialSettings
 from eitgui import Session
-from eitgui.wording.materials import parse_description
+from eitgui.inference.assumptions import parse_description
 from tests.benchmarks.figures import at_most, show
 from tests.benchmarks.parallel import in_parallel
 from tests.endings import PROGRAMS, WAYS, ended, prepared_session

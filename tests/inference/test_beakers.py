@@ -7,11 +7,11 @@ import pytest
 
 from eitgui import Assumptions, Readings, Recording, Session, load, solve
 from eitgui.bench.phantoms import Phantom, Simulation
-from eitgui.display.layers import rim_gain
 from eitgui.files.toml_settings import load_profile
 from eitgui.physics.deep.surface_charges import Solid
 from eitgui.physics.ellipse import Ellipse, orientation_gap_deg
 from eitgui.session.playback.tracking import track
+from eitgui.ui.display.layers import rim_gain
 from tests.beakers import BEAKERS, beakers_in
 from tests.deep_tanks import Truth, holds, simulate_deep
 from tests.quiet_tanks import with_smooth_noise

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from eitgui import Assumptions, Readings, Recording, load, solve, suggest
+from eitgui.answer import faults as wording
 from eitgui.inference.model.faults import GRADUAL_FAULTS, GROSS_FAULTS
 from eitgui.inference.model.faults.electrodes import Noisy
 from eitgui.inference.model.problem import Problem
@@ -14,7 +15,6 @@ from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.exact_disc import disc_change
 from eitgui.physics.placement import empty_tank, ring_angles_deg
 from eitgui.session.playback.tracking import track
-from eitgui.wording import faults as wording
 from tests.faulty_benches import KINDS, Mishap, outcome_of, real_with, simulated_with
 from tests.real_rings import RealRing
 from tests.tanks import (

@@ -2,16 +2,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from eitgui.answer.answers import describe_estimate
 
 from eitgui import Assumptions, InputError, Preferences, ReadOptions, Recording, load, solve
-from eitgui.inference.assumptions import Description
+from eitgui.answer.materials import conductivity
+from eitgui.inference.assumptions import Description, in_words, parse_description
 from eitgui.physics.boundary_integral import Anomaly
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.exact_disc import disc_change
 from eitgui.physics.placement import empty_tank
 from eitgui.physics.small_object import reflection
-from eitgui.wording.answers import describe_estimate
-from eitgui.wording.materials import conductivity, in_words, parse_description
 from tests.gels import grade_flat, holds, random_gel
 from tests.tanks import SHEET_SIEMENS, replayed, ring_placements, simulate, write_table
 

@@ -11,6 +11,7 @@ from eitgui.bench.phantoms import Phantom
 from eitgui.bench.profile import Profile
 from eitgui.bench.vessel import Electrodes, Tank
 from eitgui.files.toml_settings import load_profile, save_profile
+from eitgui.files.writers.template import holes
 from eitgui.physics import polygon
 from eitgui.physics.boundary_integral import Anomaly, exact_change
 from eitgui.physics.ellipse import Ellipse
@@ -18,7 +19,6 @@ from eitgui.physics.placement import empty_tank
 from eitgui.physics.tank_shape import deepest_as_flat, even_ring_deg, regular_wall
 from eitgui.physics.wall import wall_through
 from eitgui.settings import from_table
-from eitgui.writers.template import holes
 from tests.by_hand import Hand, hand_profile
 from tests.outlines import Outlined
 from tests.tanks import DATA, covers, ring_placements

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from eitgui import Assumptions, InputError, Placement, Preferences, Session, load
+from eitgui.answer.intervals import Shown
 from eitgui.bench.base import Measurement
 from eitgui.bench.profile import Limits
 from eitgui.bench.typed import typed_measurement
@@ -15,7 +16,6 @@ from eitgui.physics.ellipse import orientation_gap_deg
 from eitgui.session.baselines.pairs import planned_pairs
 from eitgui.session.guide.causes import cause_of
 from eitgui.session.journal.state import Taken
-from eitgui.wording.intervals import Shown
 from tests.by_hand import Hand, SimulatedRing, hand_profile
 from tests.tanks import ROOT
 

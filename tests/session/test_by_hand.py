@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 from eitgui import InputError, Placement, Preferences, Session, load, solve
+from eitgui.answer.truth import Truth
 from eitgui.bench.vessel import Electrodes
 from eitgui.design.route import lead_moves
 from eitgui.physics.placement import empty_tank
 from eitgui.session.baselines.pairs import planned_pairs
 from eitgui.session.guide.checks import warnings
-from eitgui.truth import Truth
 from tests.by_hand import Hand, SimulatedRing, hand_profile, whole_session
 from tests.real_rings import RealRing
 from tests.tanks import covers, miss

@@ -5,10 +5,10 @@ from datetime import UTC, datetime, timedelta
 from types import SimpleNamespace
 
 import pytest
+from eitgui.answer.answers import describe_estimate, headline
 
 from eitgui import Placement, Session, load, open_session, solve
-from eitgui.wording.answers import describe_estimate, headline
-from eitgui.writers.readings import export_readings
+from eitgui.files.writers.readings import export_readings
 from tests.by_hand import Hand, SimulatedRing, hand_profile
 from tests.faulty_benches import FaultyRing, Mishap
 from tests.tanks import covers

@@ -9,9 +9,9 @@ from eitgui.bench.simulated import SimulatedTank
 from eitgui.cli.instruments import _insert
 from eitgui.errors import InputError
 from eitgui.files.toml_settings import load_profile, save_profile
-from eitgui.formats.options import ReadOptions
 from eitgui.physics.boundary_integral import Anomaly, exact_change
 from eitgui.physics.ellipse import Ellipse
+from eitgui.read_options import ReadOptions
 from eitgui.study.folder import StudyFolder
 from eitgui.study.measuring import StudySession
 from eitgui.study.outcome import Outcome

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from eitgui import BadReadingError, InputError, Placement
-from eitgui.display.snapshot import take_snapshot
 from eitgui.files.records import grade_folder, load_record, save_record
 from eitgui.files.toml_settings import built_in, course_scenarios, load_scenario
 from eitgui.physics.placement import turn_deg
@@ -14,6 +13,7 @@ from eitgui.training.attempt import Answer, Attempt
 from eitgui.training.course import PASS_SCORE, Course, Record
 from eitgui.training.exercise import Exercise, played_again
 from eitgui.training.grading import grade_class
+from eitgui.ui.display.snapshot import take_snapshot
 from tests import students
 from tests.students import copied, play_well
 from tests.tanks import ROOT, miss

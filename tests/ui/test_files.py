@@ -8,9 +8,8 @@ from PySide6.QtGui import QDropEvent, QImage
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QPushButton
 
-from eitgui import InputError, Recording, load, solve
+from eitgui import InputError, Recording, ledger, load, solve
 from eitgui.files.toml_settings import load_profile, save_profile
-from eitgui.formats import ledger
 from eitgui.progress import Cancelled
 from eitgui.session import loop
 from eitgui.session.playback.replay import Replay

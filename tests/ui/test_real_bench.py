@@ -10,13 +10,13 @@ from PySide6.QtTest import QTest
 
 from drivers.keithley2400 import Keithley2400
 from eitgui import load
+from eitgui.answer.words import unbroken
 from eitgui.bench.vessel import Electrodes
 from eitgui.files.toml_settings import load_profile
 from eitgui.ui.control import operations
 from eitgui.ui.dialogs.ports import PortsDialog
 from eitgui.ui.dialogs.profile import ProfileDialog
 from eitgui.ui.dialogs.traffic import TrafficDialog
-from eitgui.ui.parts.widgets import unbroken
 from tests.hands import inked, wait_until
 from tests.rigs import Rig
 from tests.tanks import miss

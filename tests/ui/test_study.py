@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QLineEdit
 
 from eitgui.files.choices import Choices
 from eitgui.files.opening import Opening
-from eitgui.formats.options import ReadOptions
 from eitgui.physics.placement import ring_angles_deg
 from eitgui.physics.readings import Readings
+from eitgui.read_options import ReadOptions
 from eitgui.recording import Recording
 from eitgui.ui.control import operations
 from eitgui.ui.dialogs.bench_figures import BenchFiguresDialog

@@ -11,9 +11,9 @@ from itertools import combinations, pairwise, product, starmap
 
 import numpy as np
 
+from eitgui.answer.found import MaterialSource
 from eitgui.arrays import Floats, Mask
 from eitgui.errors import InputError
-from eitgui.inference.assumptions import MaterialSource
 from eitgui.inference.model.bodies.body import SIZE, Body, Figures, Guesses
 from eitgui.inference.model.population import KIND, X
 from eitgui.inference.model.sites import Sites

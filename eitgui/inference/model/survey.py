@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.answer.findings import Source
 from eitgui.arrays import Floats
 from eitgui.inference.assumptions import Assumptions
-from eitgui.inference.estimate import Source
 from eitgui.inference.model.lattice import Lattice, lattice_of
 from eitgui.inference.model.stagger import Heights
 from eitgui.inference.model.unevenness import by_misplacement, learn_unevenness

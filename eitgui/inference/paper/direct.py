@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.answer.estimate import Estimate
+from eitgui.answer.findings import TankFacts, Verdict
+from eitgui.answer.found import Found, kind_of
 from eitgui.arrays import Complexes, Floats
-from eitgui.inference.estimate import Estimate, TankFacts, Verdict, kind_of
 from eitgui.physics.dipole import first_order
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.placement import rim_point
@@ -76,15 +78,14 @@ def locate(dipoles: Dipoles) -> Estimate:
             "poor_fit", "One small anomaly does not explain these data. Try the bayes method."
         )
     found = dipoles.wall.in_the_tank(disc.as_batch()).first()
+    disc = Ellipse.disc(found.centre, found.area)
     return Estimate(
         verdict="ok",
         advice="Located. Five dipoles or more can refine it to an ellipse.",
         method="direct",
         readings=len(g),
-        ellipse=Ellipse.disc(found.centre, found.area),
+        best=(Found(disc, kind=kind_of(g[0]), has_shape=False, wall=dipoles.wall),),
         tank=TankFacts(wall=dipoles.wall),
-        kind=kind_of(g[0]),
-        has_shape=False,
         misfit=misfit,
     )
 

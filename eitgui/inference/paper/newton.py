@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.answer.estimate import Estimate
 from eitgui.arrays import Floats
 from eitgui.errors import InputError
-from eitgui.inference.estimate import Estimate
 from eitgui.inference.paper.direct import locate, taken
 from eitgui.physics.dipole import second_order_with_jacobian
 from eitgui.physics.ellipse import Ellipse
@@ -91,7 +91,8 @@ def refine(
     if settled and found.reach < 1 and misfit < _MOST_MISFIT:
         advice = "Converged. Shape and orientation are far more sensitive to noise than place."
         found = _in_the_tank([found], wall)[0].canonical()
-        answer = replace(located, ellipse=found, has_shape=True, misfit=misfit, advice=advice)
+        best = (replace(located.best[0], ellipse=found, has_shape=True),)
+        answer = replace(located, best=best, misfit=misfit, advice=advice)
     else:
         cause = "settled on an ellipse that does not fit" if settled else "diverged"
         answer = Estimate(

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from eitgui.answer import advice
 from eitgui.arrays import Floats, median
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.model.unevenness import TYPICAL_NOISE
 from eitgui.inference.search.explanation import Explanation
-from eitgui.inference.verdict import advice
 from eitgui.inference.verdict import thresholds as limit
 from eitgui.stats.robust import robust_sd, root_mean_square
 

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from eitgui.answer.found import CHI_SQUARED_95, Found, kind_of
 from eitgui.arrays import Floats, median, quantile
-from eitgui.inference.estimate import CHI_SQUARED_95, Found, kind_of
 from eitgui.inference.verdict import thresholds as limit
 from eitgui.inference.verdict.samples import Samples, centre_region
 from eitgui.physics.ellipse import Ellipse, orientation_gap_deg
+from eitgui.physics.small_object import reflection
 
 
 def interval_of(values: Floats) -> tuple[float, float]:
@@ -38,22 +39,29 @@ def found_from(samples: Samples) -> Found:
     values["contrast"] = (
         figures.kinds if samples.material_source == "measured" else sign * np.abs(figures.kinds)
     )
+    contrast: float | None = float(median(values["contrast"]))
+    if samples.material_source == "stated":
+        # A model may take another value. The paper's data are divided by it, so they tell none.
+        stated = None if (ratio := samples.body.assumptions.ratio) is None else reflection(ratio)
+        contrast = stated if stated and stated * sign > 0 else None
+        values["contrast"] = np.full(1, contrast or sign)
     intervals = {name: interval_of(each) for name, each in values.items()}
-    signed = "height" in values and samples.height_has_a_sign
+    signed = "height" in values and samples.body.tank.tells_height
     turn_known = np.ptp(intervals["orientation_deg"]) < limit.WIDEST_RESOLVED_TURN_DEG
     found = Found(
         ellipse,
         centre_cov,
         kind_of(sign),
-        samples.form,
+        samples.body.form,
         intervals,
         shape_resolved=bool(turn_known and stretch**2 > limit.LEAST_RESOLVED_ASPECT),
         half_height=None if figures.half_heights is None else float(median(figures.half_heights)),
         is_ragged=samples.raggedness > limit.RAGGED,
         height=float(median(values["height"])) if signed else None,
-        contrast=float(median(values["contrast"])),
+        contrast=contrast,
+        stated_radius=samples.body.known_radius,
         material_source=samples.material_source,
-        wall=samples.wall,
+        wall=samples.body.tank.wall,
     )
     if samples.outlines is None:
         return found
@@ -64,9 +72,9 @@ def found_from(samples: Samples) -> Found:
     return replace(found, outline=edge, outline_bounds=(inner, outer))
 
 
-def spanning(forms: Sequence[Found], samples: Sequence[Samples]) -> Found:
+def spanning(samples: Sequence[Samples]) -> Found:
     """The first form's answer, with a region and intervals that hold those of every form."""
-    first, *others = forms
+    first, *others = forms = tuple(map(found_from, samples))
     if not others:
         return first
     offsets = [each.centres - np.array(first.centre)[:, None] for each in samples]
@@ -92,5 +100,5 @@ def spanning(forms: Sequence[Found], samples: Sequence[Samples]) -> Found:
         centre_cov=np.asarray(spread * edge / CHI_SQUARED_95),
         intervals=intervals,
         shape_resolved=agreed,
-        form_is_sure=all(each.form == first.form for each in others),
+        possible_forms=forms,
     )

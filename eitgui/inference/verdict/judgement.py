@@ -2,9 +2,11 @@
 
 from typing import NamedTuple
 
-from eitgui.inference.estimate import NUMBERS, Verdict
+from eitgui.answer import advice
+from eitgui.answer.findings import Verdict
+from eitgui.answer.words import NUMBERS
 from eitgui.inference.search.explanation import Explanation
-from eitgui.inference.verdict import advice, against_the_model
+from eitgui.inference.verdict import against_the_model
 from eitgui.inference.verdict import thresholds as limit
 from eitgui.inference.verdict.adequacy import (
     fits_closely,
@@ -22,8 +24,7 @@ _FEWEST_TO_REFUSE = 8  # readings
 class Judgement(NamedTuple):
     verdict: Verdict
     advice: str
-    singles: Forms  # the forms that one object may have; at least the likeliest
-    crowds: Forms = ()  # the same for several objects, if they were found
+    shown: Forms  # the forms that the objects may have; if none was found, the likeliest single
     ruled_out_radius: float | None = None
 
 
@@ -74,8 +75,8 @@ def _of_objects(comparison: Comparison, standing: Forms) -> Judgement:
     if 1 - chances.get(1, 0.0) < limit.SURE_OF_COUNT:
         return Judgement("underdetermined", doubt or advice.VAGUE, singles)
     if is_pinned_down(comparison.posterior(standing[0])):
-        return Judgement("poor_fit", doubt or advice.ALL_FOUND, singles, standing)
-    return Judgement("poor_fit", doubt or advice.SEVERAL_VAGUE, singles)
+        return Judgement("several", doubt or advice.ALL_FOUND, standing)
+    return Judgement("underdetermined", doubt or advice.SEVERAL_VAGUE, singles)
 
 
 def _of_no_sure_object(comparison: Comparison, standing: Forms) -> Judgement:
@@ -121,15 +122,16 @@ def _with_a_strange_baseline(comparison: Comparison) -> Judgement:
     """No tank has this baseline. Only gains can excuse it, and only a close fit bears them out."""
     problem, judgement = comparison.problem, _by_the_change(comparison)
     assert problem.calibration is not None
-    found = judgement.verdict == "ok" or bool(judgement.crowds)
+    found = judgement.verdict in ("ok", "several")
+    singles = comparison.singles[:1] if judgement.verdict == "several" else judgement.shown
     if problem.calibration.noticed_gains:
         if len(problem) < limit.FEWEST_UNAIDED:
-            return Judgement("underdetermined", advice.GAINS_UNPROVEN, judgement.singles)
-        if found and fits_closely((judgement.crowds or judgement.singles)[0]):
+            return Judgement("underdetermined", advice.GAINS_UNPROVEN, singles)
+        if found and fits_closely(judgement.shown[0]):
             return judgement
     elif not found and is_only_noisy(problem):
         return judgement
-    return Judgement("poor_fit", advice.WIRING, judgement.singles)
+    return Judgement("poor_fit", advice.WIRING, singles)
 
 
 def _without_a_baseline(comparison: Comparison) -> Judgement:
@@ -166,7 +168,7 @@ def _without_a_baseline(comparison: Comparison) -> Judgement:
 def judge(comparison: Comparison) -> Judgement:
     problem, calibration = comparison.problem, comparison.problem.calibration
     if calibration and (rival := calibration.noticed_shape):
-        return Judgement("poor_fit", advice.another_shape(rival), comparison.singles[:1])
+        return Judgement("poor_fit", advice.another_shape(*rival), comparison.singles[:1])
     if calibration and calibration.is_too_deep:
         return Judgement("poor_fit", advice.TOO_DEEP, comparison.singles[:1])
     if calibration and (water := calibration.noticed_stagger):

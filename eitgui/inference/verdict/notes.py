@@ -1,14 +1,14 @@
-"""What an answer rests on, in words."""
+"""What is unusual about an answer, in words."""
 
 from collections.abc import Iterator, Sequence
 
-from eitgui.inference.estimate import NUMBERS, Found
+from eitgui.answer.found import Found
+from eitgui.answer.words import NUMBERS
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.search.explanation import Explanation
 from eitgui.inference.verdict.thresholds import (
     DISH_DEPTH,
     LEAST_BEYOND_LEVEL,
-    MOST_GEL_CONTRAST,
     SUSPECT_LEVEL,
 )
 from eitgui.inference.verdict.water import level_of
@@ -42,57 +42,40 @@ def about_the_tank(problem: Problem) -> Iterator[str]:
         )
 
 
-def about_the_forms(objects: Sequence[Found], problem: Problem) -> Iterator[str]:
-    tried = [body.form for body in problem.bodies]
-    if not all(each.form_is_sure for each in objects):
-        both = " and ".join(sorted(tried))
-        yield f"State the form for one answer; the intervals span both {both}."
-    elif len(objects) == 1 and len(tried) > 1 and not problem.tank.tells_height:
-        others = " or ".join(form for form in tried if form != objects[0].form)
-        yield f"A level ring seldom tells the form, but no {others} fits these readings."
-    elif objects and len(tried) == 1 and objects[0].half_height is None and problem.calibration:
-        yield "The size assumes a rod from floor to surface; a shorter object would be wider."
+def about_the_objects(
+    objects: Sequence[Found], found: Explanation, empty: Explanation | None
+) -> Iterator[str]:
+    problem = found.problem
+    yield from _about_what_was_stated(found)
+    yield from _about_the_forms(objects, problem)
+    if problem.lacks_baseline and any(each.material_source == "measured" for each in objects):
+        yield "With no baseline, the conductivity is only rough."
+    # If the water alone could have made most of what is put down to an object.
+    if empty is not None and empty.signal < LEAST_BEYOND_LEVEL * found.signal:
+        rise = level_of(empty)[0] - level_of(found)[0]
+        if abs(rise) > SUSPECT_LEVEL:
+            change = "rise" if rise > 0 else "fall"
+            yield f"So near the middle, a {change} of the water's level would read much the same."
+
+
+def _about_the_forms(objects: Sequence[Found], problem: Problem) -> Iterator[str]:
+    others = [body.form for body in problem.bodies if body.form != objects[0].form]
+    if len(objects) > 1 and not all(each.form_is_sure for each in objects):
+        yield "The intervals span both a ball and a rod. State the form for narrower ones."
+    if len(objects) == 1 and objects[0].form_is_sure and others and not problem.tank.tells_height:
+        yield f"A level ring seldom tells the form, but no {others[0]} fits these readings."
     if any(each.is_ragged for each in objects):
         yield (
             "The outline is ragged. Such an object acts as if its gaps were filled in, so its "
             "size is less sure."
         )
+    is_deep, ellipse = (problem.tank.water_depth or 0.0) > DISH_DEPTH, objects[0].ellipse
+    is_long = len(objects) == 1 and ellipse.a1 > _AS_LONG_AS_TWO * ellipse.a2
+    if is_deep and is_long and not problem.assumptions.objects:
+        yield "Two round objects side by side could read like this. If so, state the count."
 
 
-def about_the_material(objects: Sequence[Found], problem: Problem) -> Iterator[str]:
-    if any(each.material_source == "assumed" for each in objects):
-        yield (
-            "The size is that of plastic or metal. A gel or a vegetable would be larger; its "
-            "material or its size, if stated, gives the other."
-        )
-    gels = [each for each in objects if each.material_source == "measured"]
-    if any(each.form == "rod" and abs(each.contrast or 0) < MOST_GEL_CONTRAST for each in gels):
-        yield (
-            "The conductivity is that of a rod from floor to surface. Plastic or metal that fills "
-            "only a part of the depth reads like a gel."
-        )
-    if gels and problem.lacks_baseline:
-        yield "With no baseline, the conductivity is only rough."
-
-
-def about_the_count(objects: Sequence[Found], problem: Problem) -> Iterator[str]:
-    if len(objects) == 1 and not problem.assumptions.objects:
-        ellipse = objects[0].ellipse
-        is_deep = (problem.tank.water_depth or 0.0) > DISH_DEPTH
-        if is_deep and ellipse.a1 > _AS_LONG_AS_TWO * ellipse.a2:
-            yield "Two round objects side by side could read like this. If so, state the count."
-
-
-def about_the_level(found: Explanation, empty: Explanation | None) -> Iterator[str]:
-    """If the water alone could have made most of what is put down to an object."""
-    if empty is None or empty.signal >= LEAST_BEYOND_LEVEL * found.signal:
-        return
-    if abs(rise := level_of(empty)[0] - level_of(found)[0]) > SUSPECT_LEVEL:
-        change = "rise" if rise > 0 else "fall"
-        yield f"So near the middle, a {change} of the water's level would read much the same."
-
-
-def about_what_was_stated(found: Explanation) -> Iterator[str]:
+def _about_what_was_stated(found: Explanation) -> Iterator[str]:
     stated = found.problem.assumptions
     if found.doubts_the_description:
         each = ["material"] * (stated.ratio is not None) + ["size"] * bool(stated.object_radius)

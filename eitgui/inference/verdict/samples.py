@@ -5,15 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from eitgui.answer.found import CHI_SQUARED_95, MaterialSource
 from eitgui.arrays import Complexes, Floats, Mask, median
-from eitgui.inference.assumptions import Form, MaterialSource
-from eitgui.inference.estimate import CHI_SQUARED_95
-from eitgui.inference.model.bodies.body import Figures
+from eitgui.inference.model.bodies.body import Body, Figures
 from eitgui.inference.search.explanation import Explanation
 from eitgui.inference.search.posterior import Posterior
 from eitgui.inference.verdict.thresholds import LOBED, LOBES_SDS
 from eitgui.physics.bodies.lobes import LOBES, filled_in, nodes_of
-from eitgui.physics.wall import Wall
 
 _OUTLINES = 200
 _MOST_FILLED_IN = 0.15  # in the log of the radius; the series holds no further
@@ -23,14 +21,12 @@ _MOST_FILLED_IN = 0.15  # in the log of the radius; the series holds no further
 class Samples:
     """Of one object."""
 
-    form: Form
+    body: Body
     figures: Figures
     drifts: Floats
     outlines: Complexes | None  # shaped (points, draws), if the readings show it to be no ellipse
     raggedness: float  # the depth of its lobes, as a share of the radius
-    height_has_a_sign: bool
     material_source: MaterialSource
-    wall: Wall
 
     @property
     def centres(self) -> Floats:
@@ -40,7 +36,7 @@ class Samples:
     @property
     def signed_heights(self) -> list[float | None]:
         """None for each sample, where there is no height or its sign cannot be known."""
-        if self.figures.heights is None or not self.height_has_a_sign:
+        if self.figures.heights is None or not self.body.tank.tells_height:
             return [None] * len(self.drifts)
         return list(self.figures.heights.tolist())
 
@@ -117,6 +113,5 @@ def reported(posterior: Posterior) -> list[Samples]:
             else figures
         )
         own, outlines, depth = _with_lobes(found, index, own, rng)
-        facts = body.tank.tells_height, hypothesis.material_source(index), body.tank.wall
-        each.append(Samples(body.form, own, drifts, outlines, depth, *facts))
+        each.append(Samples(body, own, drifts, outlines, depth, hypothesis.material_source(index)))
     return sorted(each, key=lambda samples: -float(samples.figures.radii.mean()))

@@ -6,13 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.answer.advice import NOTHING_LEFT
+from eitgui.answer.estimate import Estimate
+from eitgui.answer.findings import Rival, TankFacts
+from eitgui.answer.found import Found
 from eitgui.arrays import Floats, Mask
-from eitgui.inference.estimate import Estimate, Found, Rival, TankFacts
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.search.explanation import Explanation
 from eitgui.inference.search.posterior import Posterior, roughly
 from eitgui.inference.verdict import notes
-from eitgui.inference.verdict.advice import NOTHING_LEFT
 from eitgui.inference.verdict.comparison import Comparison, Forms
 from eitgui.inference.verdict.found import found_from, spanning
 from eitgui.inference.verdict.judgement import judge
@@ -64,15 +66,14 @@ def _tank_facts(problem: Problem) -> TankFacts:
     )
 
 
-def _several(crowds: Sequence[Sequence[Samples]]) -> tuple[Found, ...]:
-    """The first crowd's objects, each spanning what it is in the others; the largest first."""
+def _objects(crowds: Sequence[Sequence[Samples]]) -> tuple[Found, ...]:
+    """The first explanation's, each spanning what it is in the others; the largest first."""
     forms = [[own] for own in crowds[0]]
     for crowd in crowds[1:]:
         centres = ([complex(e.figures.centres.mean()) for e in each] for each in (crowds[0], crowd))
         for index, partner in pair_by_nearness(*centres).items():
             forms[index].append(crowd[partner])
-    objects = (spanning([*map(found_from, each)], each) for each in forms)
-    return tuple(sorted(objects, key=lambda each: -each.area))
+    return tuple(sorted(map(spanning, forms), key=lambda each: -each.area))
 
 
 def _rivals(comparison: Comparison, given: Explanation) -> tuple[Rival, ...]:
@@ -102,46 +103,34 @@ def _of_the_bodies(comparison: Comparison, method: str) -> Summary:
     )
     if not estimate.readings:
         return Summary(estimate, comparison, (comparison.leader,))
-    verdict, advice, singles, crowds, ruled_out_radius = judge(comparison)
-    estimate, shown = replace(estimate, verdict=verdict, advice=advice), crowds or singles
+    verdict, advice, shown, ruled_out_radius = judge(comparison)
+    estimate = replace(estimate, verdict=verdict, advice=advice)
     if verdict == "no_anomaly":
         empty, hardest_to_see = comparison.empty or shown[0], problem.bodies[-1]
         estimate = replace(
             with_water(estimate, [empty]),
             ruled_out_radius=ruled_out_radius,
             ruled_out_within=hardest_to_see.reach_from_ring,
-            form=hardest_to_see.form,
+            ruled_out_form=hardest_to_see.form,
             rivals=() if problem.lacks_baseline else _rivals(comparison, empty),
         )
         return Summary(estimate, comparison, shown)
-    # Beside a crowd, the nearest single object is only a rough guide.
-    samples = [reported((roughly if crowds else comparison.posterior)(e))[0] for e in singles]
-    forms = tuple(map(found_from, samples))
-    found = spanning(forms, samples)
-    several = _several([reported(comparison.posterior(e)) for e in crowds]) if crowds else ()
-    objects = [found] if verdict == "ok" else several
+    count = shown[0].count if verdict == "several" else 1
+    best = _objects([reported(comparison.posterior(each))[:count] for each in shown])
+    if not estimate.is_explained:
+        best = (replace(best[0], shape_resolved=False),)
     estimate = replace(
-        with_water(replace(estimate, several=several), shown),
-        ellipse=found.ellipse,
-        kind=found.kind,
-        form=found.form,
-        forms=forms,
-        shape_resolved=verdict == "ok" and found.shape_resolved,
-        centre_cov=found.centre_cov,
-        intervals=found.intervals,
-        misfit=singles[0].misfit,
+        with_water(estimate, shown),
+        best=best,
+        misfit=shown[0].misfit,
         suspect_rows=suspect_rows(shown[0]),
-        rivals=_rivals(comparison, shown[0]) if objects or verdict == "underdetermined" else (),
-        notes=(
-            *(notes.about_what_was_stated(shown[0]) if objects else ()),
-            *estimate.notes,
-            *([advice] if crowds else []),
-            *notes.about_the_forms(objects, problem),
-            *notes.about_the_material(objects, problem),
-            *notes.about_the_count(objects, problem),
-            *(notes.about_the_level(shown[0], comparison.empty) if objects else ()),
-            *notes.about_the_readings(problem),
-        ),
+        rivals=() if verdict == "poor_fit" else _rivals(comparison, shown[0]),
+    )
+    of_objects = (
+        notes.about_the_objects(best, shown[0], comparison.empty) if estimate.objects else ()
+    )
+    estimate = replace(
+        estimate, notes=(*of_objects, *estimate.notes, *notes.about_the_readings(problem))
     )
     return Summary(estimate, comparison, shown)
 
@@ -153,7 +142,6 @@ def summarise(comparison: Comparison, method: str = "bayes") -> Summary:
     if not (sure or possible):
         return summary
     estimate = replace(summary.estimate, faults=sure, possible_faults=possible)
-    estimate = replace(estimate, suspect_electrode_deg=next(iter(estimate.doubted_deg), None))
     if estimate.has_only_faults:
         estimate = replace(estimate, verdict="poor_fit", advice=NOTHING_LEFT)
     spoilt = np.any([rows for _, rows in suspects.values()], axis=0) if suspects else None

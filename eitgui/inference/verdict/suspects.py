@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from eitgui.answer.findings import BenchFault
 from eitgui.arrays import Mask
-from eitgui.inference.estimate import BenchFault
 from eitgui.inference.model.faults.electrodes import Gradual
 from eitgui.inference.model.no_baseline import LEAST_OFFSET
 from eitgui.inference.model.stagger import ring_in

@@ -5,7 +5,6 @@ SURE_NATS = 5.0  # above this there is an object
 DOUBTFUL_NATS = 2.0  # below this there is no sign of one
 SURE_OF_COUNT = 0.8
 LEAST_RIVAL = 0.05  # the chance of another explanation, for it to be given
-MOST_GEL_CONTRAST = 0.85  # real plastic fits down to about this
 
 # Does the leader predict the readings?
 MOST_MISFIT = 0.3  # the share of the signal that may be left, beyond plausible noise

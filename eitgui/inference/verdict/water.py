@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from eitgui.inference.estimate import Estimate
+from eitgui.answer.estimate import Estimate
 from eitgui.inference.search.explanation import Explanation
 from eitgui.inference.verdict import thresholds as limit
 from eitgui.inference.verdict.found import interval_of

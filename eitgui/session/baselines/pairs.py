@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.answer.found import Form
 from eitgui.arrays import Floats, Integers
 from eitgui.bench.profile import Profile
 from eitgui.bench.vessel import Electrodes
 from eitgui.design.batch import Scatter, best_rows, doubt_with_each, scaled_slopes
 from eitgui.design.gain import Goal
 from eitgui.design.route import positive_wirings, short_route
-from eitgui.inference.assumptions import Assumptions, Form
+from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.model.bodies.body import Body
 from eitgui.inference.model.bodies.forms import bodies_in
 from eitgui.inference.model.channels import Channels

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import ClassVar
 
+from eitgui.answer.estimate import Estimate
 from eitgui.bench.base import Bench
 from eitgui.design.planner import Preferences, goal_is_reached
 from eitgui.design.route import lead_moves
-from eitgui.inference.estimate import Estimate
 from eitgui.physics.placement import Placement, as_rows, canonical
 from eitgui.session.baselines import families, pairs
 from eitgui.session.journal.state import SessionState

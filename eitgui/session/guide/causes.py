@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.answer.words import LEAD_NAMES, name_electrode
 from eitgui.arrays import Floats
 from eitgui.physics.placement import Placement
 from eitgui.session.journal.state import Taken
-from eitgui.wording.words import LEAD_NAMES, name_electrode
 
 EACH_KIND = 0.006  # the chance beforehand, for one value
 REPEAT_SD = 0.004  # of the log, when the leads have not moved

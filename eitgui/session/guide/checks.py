@@ -4,12 +4,12 @@ import statistics
 from dataclasses import replace
 from typing import NamedTuple
 
+from eitgui.answer.words import name_electrodes
 from eitgui.bench.base import Bench
 from eitgui.bench.profile import Profile
 from eitgui.physics.placement import Placement, as_rows
 from eitgui.session.baselines.families import permitted
 from eitgui.session.journal.state import Ref, SessionState
-from eitgui.wording.words import name_electrodes
 
 # Real meters and electrodes part a reading from its reciprocal by a few per cent.
 _NOTABLE_GAP, _FAILING_GAP = 0.03, 0.1

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from eitgui.answer import words
 from eitgui.bench.base import Bench
 from eitgui.physics.placement import Placement
 from eitgui.session.baselines.lookup import Baselines
@@ -12,7 +13,6 @@ from eitgui.session.baselines.pairs import wired_near
 from eitgui.session.baselines.styles import Style, style_for
 from eitgui.session.journal.state import Ref, SessionState
 from eitgui.session.loop import Analysis, Step
-from eitgui.wording import words
 
 Offer = Literal[
     "skip_checks",

@@ -5,16 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
+from eitgui.answer.estimate import Estimate
+from eitgui.answer.faults import what_is_wrong
+from eitgui.answer.findings import BenchFault
+from eitgui.answer.words import name_electrode
 from eitgui.design.route import lead_moves
-from eitgui.inference.estimate import BenchFault, Estimate
 from eitgui.inference.model.faults.instruments import NoCurrent, Saturated
 from eitgui.session.baselines.families import permitted
 from eitgui.session.guide.guidance import Guidance
 from eitgui.session.guide.stages import Stage
 from eitgui.session.journal.state import Ref, breaks_before
 from eitgui.session.loop import Step
-from eitgui.wording.faults import what_is_wrong
-from eitgui.wording.words import name_electrode
 
 
 class _Mishap(Stage):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.answer.words import decimals_for
 from eitgui.bench.base import Measurement
 from eitgui.bench.demands import empty_ohms
 from eitgui.design.forecast import readings_for_material, readings_for_shape
@@ -15,7 +16,6 @@ from eitgui.session.baselines.styles import Paired
 from eitgui.session.guide.guidance import Situation
 from eitgui.session.guide.prediction import predicted_signals
 from eitgui.session.guide.slips import empty_tank_of
-from eitgui.wording.words import decimals_for
 
 _UNKNOWN_WATER = 4.0  # the factor by which the profile's conductivity may be out
 _ANY_OBJECT = 0.5  # of a baseline, that one may add or take away

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.answer.estimate import Estimate
 from eitgui.arrays import Floats
-from eitgui.inference.estimate import Estimate
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.search.posterior import Posterior
 from eitgui.inference.solve import infer

@@ -93,7 +93,7 @@ class Retakes:
         likeliest, estimate = max(doubts, key=lambda each: each.chance), summary.estimate
         vague = estimate.verdict == "ok" and now.style.is_far_from_precise(estimate)
         is_suspect = vague and likeliest.chance > SLIP_CHANCE
-        return [likeliest] if estimate.is_unexplained or is_suspect else []
+        return [likeliest] if estimate.verdict == "poor_fit" or is_suspect else []
 
     @cached_property
     def owed_baseline(self) -> Ref | None:

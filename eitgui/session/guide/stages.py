@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from functools import cached_property
 from typing import Literal
 
+from eitgui.design.goals import ending
 from eitgui.design.planner import material_is_settled, shape_is_settled
 from eitgui.design.route import lead_moves
 from eitgui.physics.placement import Placement
@@ -14,7 +15,6 @@ from eitgui.session.guide.prediction import Prediction, predict_reading
 from eitgui.session.guide.retakes import Retakes
 from eitgui.session.journal.state import Ref
 from eitgui.session.loop import Step
-from eitgui.wording import answers
 
 _NOTABLE_DRIFT = 0.03
 _SHARP = 1.5  # a prediction tests little if the region without that reading is wider by more
@@ -224,7 +224,7 @@ def done(now: Situation, prediction: Prediction | None) -> Guidance:
     """The answer. A script that advances from here gets one more reading."""
     state, estimate = now.state, now.analyse().estimate
     passed = prediction.passed if prediction else None
-    reason = answers.ending(estimate, state.wanted, passed)
+    reason = ending(estimate, state.wanted, passed)
     if passed and abs(estimate.drift or 0.0) > _NOTABLE_DRIFT:
         reason += f" The water has drifted by {abs(estimate.drift or 0):.0%}."
     offers: tuple[Offer, ...] = ("next_object", "fresh_baseline") if state.readings else ()

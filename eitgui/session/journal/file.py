@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from drivers.locks import lock
+from eitgui.disk import sync
 from eitgui.errors import InputError
-from eitgui.formats.disk import sync
 
 Event = dict[str, Any]
 SESSION_VERSION = 4

@@ -7,7 +7,7 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from eitgui.formats.disk import state_folder
+from eitgui.disk import state_folder
 from eitgui.notices import notify
 from eitgui.session.journal.file import Event, JournalError, LockedFile
 

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from eitgui.answer.truth import Truth
 from eitgui.bench.base import Measurement
 from eitgui.bench.profile import Profile
 from eitgui.design.gain import Goal
@@ -17,7 +18,6 @@ from eitgui.physics.placement import Placement, as_rows
 from eitgui.physics.readings import Readings
 from eitgui.session.journal.file import Event, JournalError
 from eitgui.settings import from_table
-from eitgui.truth import Truth
 
 Role = Literal["check", "baseline", "reading"]
 MOST_ATTEMPTS = 3  # after which a value stands, so that no script can be held up for ever

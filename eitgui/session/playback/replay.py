@@ -8,7 +8,10 @@ from typing import Literal
 
 import numpy as np
 
+from eitgui.answer.truth import Truth
+from eitgui.answer.words import describe_placement
 from eitgui.arrays import Mask
+from eitgui.design.goals import ending
 from eitgui.design.planner import Preferences, row_angles_deg
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions
@@ -17,9 +20,6 @@ from eitgui.physics.readings import Data, Dipoles
 from eitgui.progress import Progress, unwatched
 from eitgui.recording import Recording
 from eitgui.session.loop import Angles, Entry, Loop, Step
-from eitgui.truth import Truth
-from eitgui.wording.answers import ending
-from eitgui.wording.words import describe_placement
 
 Strategy = Literal["adaptive", "random"]
 Key = tuple[Angles, int]  # a placement, and which repeat of it: a row in any frame that has it

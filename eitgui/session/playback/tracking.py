@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 from itertools import count, product
 
+from eitgui.answer.estimate import Estimate
+from eitgui.answer.found import Found
 from eitgui.inference.assumptions import Assumptions
-from eitgui.inference.estimate import Estimate, Found
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.solve import Follower
 from eitgui.recording import Recording

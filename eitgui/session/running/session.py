@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from eitgui.answer.estimate import Estimate
+from eitgui.answer.truth import Truth
 from eitgui.arrays import Mask
 from eitgui.bench.base import Bench
 from eitgui.bench.profile import BY_HAND, Profile
@@ -15,7 +17,6 @@ from eitgui.design.gain import Goal
 from eitgui.design.planner import Preferences
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions, Description
-from eitgui.inference.estimate import Estimate
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.solve import Follower, solve_data
 from eitgui.inference.verdict.summary import Summary
@@ -35,8 +36,6 @@ from eitgui.session.running.connected import Connected
 from eitgui.session.running.frames import frame_entries
 from eitgui.session.running.stored import recording_of
 from eitgui.settings import checked, to_table, whole_number
-from eitgui.truth import Truth
-from eitgui.wording.answers import NO_BASELINE
 
 _ESTIMATE_STANDS = (
     "note",
@@ -50,6 +49,9 @@ _ESTIMATE_STANDS = (
     "truth",
 )
 _PLACES = ("first_deg", "clockwise", "angles_deg", "places_mm")  # of the electrodes
+_NO_BASELINE = (
+    "This placement has no measured baseline. The model's stands in, so its reading tells little."
+)
 
 
 class Session(Connected, Loop):
@@ -190,7 +192,7 @@ class Session(Connected, Loop):
             raise InputError("the object is out; follow the steps to put it back")
         self._check_usable(placement)
         if self.baselines.is_only_modelled(Placement.of(placement)):
-            notify(NO_BASELINE)
+            notify(_NO_BASELINE)
         return self._take("reading", Placement.of(placement))
 
     @property

@@ -11,14 +11,12 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from drivers.errors import InstrumentError, StoppedError
+from eitgui import ledger
+from eitgui.answer.comparison import Kept
 from eitgui.bench.base import CurrentMayFlowError, Output
 from eitgui.bench.connect import PORT_DOUBTS
 from eitgui.bench.left_on import sources_left_on
-from eitgui.display.comparison import Kept
-from eitgui.display.overlays import Overlay
-from eitgui.display.snapshot import Snapshot, take_snapshot
 from eitgui.errors import InputError
-from eitgui.formats import ledger
 from eitgui.notices import Listener
 from eitgui.physics.placement import Placement
 from eitgui.progress import Cancelled, Progress
@@ -26,6 +24,8 @@ from eitgui.session.loop import Angles, Loop
 from eitgui.session.playback.replay import Replay
 from eitgui.session.running.session import Session
 from eitgui.ui.control.worker import Job, Worker
+from eitgui.ui.display.overlays import Overlay
+from eitgui.ui.display.snapshot import Snapshot, take_snapshot
 
 T = TypeVar("T")
 _log = logging.getLogger(__name__)

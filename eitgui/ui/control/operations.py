@@ -7,10 +7,11 @@ from functools import partial
 from itertools import count
 from pathlib import Path
 
+from eitgui.answer.found import Form
 from eitgui.bench.profile import Profile
+from eitgui.disk import naming
 from eitgui.errors import InputError
-from eitgui.formats.disk import naming
-from eitgui.inference.assumptions import Assumptions, Description, Form
+from eitgui.inference.assumptions import Assumptions, Description
 from eitgui.physics.placement import Placement
 from eitgui.progress import Progress
 from eitgui.recording import Recording

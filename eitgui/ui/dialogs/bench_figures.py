@@ -8,6 +8,7 @@ from typing import NamedTuple
 from PySide6.QtWidgets import QDialogButtonBox, QTabWidget, QWidget
 
 from eitgui.errors import require
+from eitgui.files.writers.printing import PrintSize
 from eitgui.progress import Progress
 from eitgui.session.running.session import Session
 from eitgui.study.bench_figures import BenchFigures
@@ -23,7 +24,6 @@ from eitgui.ui.dialogs import file_prompts
 from eitgui.ui.dialogs.forms import FormDialog, edit_settings
 from eitgui.ui.parts.printed import Pictures, pictures_of, show_on_tabs
 from eitgui.ui.parts.widgets import button, label, row
-from eitgui.writers.printing import PrintSize
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from eitgui.bench.profile import Profile
-from eitgui.formats.disk import write_text
+from eitgui.disk import write_text
 from eitgui.session.bench_trial import (
     Outcome,
     bug_report,

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
 )
 
 from eitgui.files.records import grade_folder
+from eitgui.files.writers.class_table import brief_rows, export_class, remarks
 from eitgui.training.course import PASS_SCORE
 from eitgui.training.grading import Class, Grade
 from eitgui.ui.control.controller import Controller
@@ -20,7 +21,6 @@ from eitgui.ui.control.trainer import Trainer
 from eitgui.ui.dialogs import file_prompts
 from eitgui.ui.dialogs.forms import FormDialog
 from eitgui.ui.parts.widgets import button, label, row
-from eitgui.writers.class_table import brief_rows, export_class, remarks
 
 _KEY = (
     f"Best scores, worked out again from what each student did; {PASS_SCORE} passes. Tries are in "

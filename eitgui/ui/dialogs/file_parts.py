@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from PySide6.QtWidgets import QComboBox, QHeaderView, QTableWidget, QTableWidgetItem
 
 from eitgui.files.contents import Part
-from eitgui.formats.options import Role
+from eitgui.read_options import Role
 
 COLUMN_ROLES: dict[Role, str] = {
     "object": "Readings",

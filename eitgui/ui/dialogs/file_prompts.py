@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from eitgui.formats import ledger
+from eitgui import ledger
 
 ANY = "All files (*)"
 JSON = "JSON (*.json)"

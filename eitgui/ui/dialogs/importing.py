@@ -9,12 +9,12 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
 from eitgui.errors import InputError
 from eitgui.files.contents import Contents, contents_of, possible_baselines
+from eitgui.files.meaning.variables import find_variable
 from eitgui.files.opening import Opening
-from eitgui.formats.options import ReadOptions, Role
-from eitgui.formats.variables import find_variable
 from eitgui.inference.model.signs import against_a_flat_tank
 from eitgui.physics.readings import Readings
 from eitgui.progress import Cancelled, Progress
+from eitgui.read_options import ReadOptions, Role
 from eitgui.recording import Recording
 from eitgui.settings import from_table
 from eitgui.ui.control.controller import Controller

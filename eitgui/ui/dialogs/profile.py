@@ -14,8 +14,8 @@ from eitgui.bench.demands import demands_of
 from eitgui.bench.profile import BY_HAND, SIMULATED, STREAM, Profile
 from eitgui.bench.vessel import Tank
 from eitgui.errors import InputError
+from eitgui.files.readers.typed_tables import read_points
 from eitgui.files.toml_settings import built_in, load_profile, save_profile
-from eitgui.formats.readers.typed_tables import read_points
 from eitgui.physics.tank_shape import as_complex
 from eitgui.settings import from_table
 from eitgui.ui.control.controller import Controller

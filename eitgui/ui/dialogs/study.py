@@ -20,9 +20,10 @@ from PySide6.QtWidgets import (
 
 from eitgui.errors import InputError
 from eitgui.files.choices import remembered
-from eitgui.formats.options import ReadOptions
+from eitgui.files.writers.printing import PrintSize
 from eitgui.notices import notify
 from eitgui.progress import Progress
+from eitgui.read_options import ReadOptions
 from eitgui.study import prose
 from eitgui.study.figures import figures_for
 from eitgui.study.folder import PLAN, REPORT, SHEET, StudyFolder, is_a_study
@@ -38,7 +39,6 @@ from eitgui.ui.dialogs.forms import FormDialog
 from eitgui.ui.dialogs.study_plan import StudyPlanDialog
 from eitgui.ui.parts.printed import Pictures, pictures_of, show_on_tabs
 from eitgui.ui.parts.widgets import button, check_box, fill_table, heading, label, plain_table, row
-from eitgui.writers.printing import PrintSize
 
 _MOST_ROWS = 2000
 

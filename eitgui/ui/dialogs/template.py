@@ -3,12 +3,12 @@
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from eitgui.bench.profile import Profile
-from eitgui.formats.disk import write_text
+from eitgui.disk import write_text
+from eitgui.files.writers.template import USUAL_WALL_MM, render_template
 from eitgui.settings import parse_number
 from eitgui.ui.dialogs import file_prompts
 from eitgui.ui.dialogs.forms import FormDialog
 from eitgui.ui.parts.widgets import label, row
-from eitgui.writers.template import USUAL_WALL_MM, render_template
 
 _HOW = "Open the saved page in a browser, and print it at 100%. It wraps round the outside."
 

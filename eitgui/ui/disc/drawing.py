@@ -4,17 +4,17 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor
 
-from eitgui.display.marks import pointer
-from eitgui.display.overlays import Overlay
-from eitgui.display.snapshot import Snapshot
+from eitgui.answer.words import LEAD_NAMES
 from eitgui.physics.placement import Placement
 from eitgui.physics.wall import FURTHEST_PLACE, Wall
 from eitgui.session.loop import Angles
 from eitgui.ui.disc.legend import paint_legend
 from eitgui.ui.disc.painter import DASHED, DASHED_FROM, DOTTED, SOLID, DiscPainter
 from eitgui.ui.disc.scene import Scene, lead_positions
+from eitgui.ui.display.marks import pointer
+from eitgui.ui.display.overlays import Overlay
+from eitgui.ui.display.snapshot import Snapshot
 from eitgui.ui.parts.theme import colour, lead_colours
-from eitgui.wording.words import LEAD_NAMES
 
 _RECENT_PLACEMENTS = 12
 _GAIN_HEIGHT = 0.09
@@ -75,7 +75,7 @@ def _estimate(pen: DiscPainter, scene: Scene, snapshot: Snapshot) -> None:
             pen.polygon(bound.tolist())
         pen.style(ink, 2.2, fill=None if over_image else colour("estimate", 55))
         pen.polygon(found.edge.tolist())
-        if estimate.several:
+        if estimate.verdict == "several":
             pen.text(found.ellipse.centre + (13 + 13j) / pen.scale, str(number), colour("text"))
     for region in estimate.regions:
         pen.style(colour("region"), 2, DASHED if region.a1 > DASHED_FROM else SOLID)

@@ -7,12 +7,12 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from eitgui.display.snapshot import Snapshot
+from eitgui.answer.words import length_unit
 from eitgui.ui.disc.painter import DASHED, DASHED_FROM, DOTTED, SOLID, DiscPainter, field_image
 from eitgui.ui.disc.scene import Scene
 from eitgui.ui.disc.side_view import paint_found, paint_vessel
+from eitgui.ui.display.snapshot import Snapshot
 from eitgui.ui.parts.theme import colour
-from eitgui.wording.words import length_unit
 
 _ALIGN = Qt.AlignmentFlag
 _CORNERS_PX, _SIDE_VIEW_PX, _SAMPLE_PX, _STRIP_LINES = 110, 66, 23, 2

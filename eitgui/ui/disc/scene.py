@@ -4,15 +4,15 @@ from dataclasses import dataclass, field
 
 from PySide6.QtGui import QImage
 
+from eitgui.answer.comparison import Kept
 from eitgui.arrays import Floats
-from eitgui.display.comparison import Kept
-from eitgui.display.layers import Field
-from eitgui.display.overlays import Overlay
-from eitgui.display.snapshot import Snapshot
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.wall import ROUND, Wall
 from eitgui.session.loop import Angles
 from eitgui.ui.disc.viewport import Viewport
+from eitgui.ui.display.layers import Field
+from eitgui.ui.display.overlays import Overlay
+from eitgui.ui.display.snapshot import Snapshot
 
 
 @dataclass

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
+from eitgui.answer.found import Found
 from eitgui.bench.vessel import Electrodes, Tank
-from eitgui.inference.estimate import Found
 from eitgui.physics.deep.cylinder import Cylinder, staggered
 from eitgui.ui.disc.painter import DASHED, DOTTED, SOLID, DiscPainter
 from eitgui.ui.parts.picture import Picture

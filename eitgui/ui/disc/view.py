@@ -8,8 +8,6 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QSinglePointEvent, QWheelEvent
 
-from eitgui.display import layers
-from eitgui.display.snapshot import Snapshot
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.placement import Placement
 from eitgui.physics.readings import Data
@@ -20,6 +18,8 @@ from eitgui.ui.disc.legend import room_for_the_tank
 from eitgui.ui.disc.painter import DiscPainter, field_image, polar
 from eitgui.ui.disc.scene import Scene, lead_positions
 from eitgui.ui.disc.viewport import Viewport
+from eitgui.ui.display import layers
+from eitgui.ui.display.snapshot import Snapshot
 from eitgui.ui.parts.picture import Picture
 
 _GRAB_PX = 9
@@ -132,7 +132,7 @@ class DiscView(Picture):
         if snapshot.measuring and scene.placement is None and not snapshot.is_at_the_answer:
             scene.placement, scene.placement_is_own = snapshot.resting_placement, True
         fields = []
-        by_itself = snapshot.estimate.is_unexplained and not scene.layers & {
+        by_itself = snapshot.estimate.verdict == "poor_fit" and not scene.layers & {
             "potential",
             "sensitivity",
         }

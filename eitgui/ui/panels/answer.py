@@ -5,22 +5,21 @@ from contextlib import suppress
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox
 
-from eitgui.display.snapshot import Snapshot
+from eitgui.answer.truth import Truth
+from eitgui.answer.words import NUMBERS, electrode_number, parse_electrodes
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import MOST_OBJECTS
-from eitgui.inference.estimate import NUMBERS
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.wall import Wall
 from eitgui.training.attempt import Answer
 from eitgui.training.scenario import Topic
-from eitgui.truth import Truth
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.control.trainer import Trainer
+from eitgui.ui.display.snapshot import Snapshot
 from eitgui.ui.panels.debrief import DebriefView
 from eitgui.ui.panels.panel import Panel
 from eitgui.ui.parts.place_grid import PlaceGrid
 from eitgui.ui.parts.widgets import Field, button, column, label, row
-from eitgui.wording.words import electrode_number, parse_electrodes
 
 _HEADINGS = ("x (mm)", "y (mm)", "across (mm)", "long axis (°)")
 _UNASKED_RADIUS = 0.01

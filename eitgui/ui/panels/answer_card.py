@@ -8,31 +8,15 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent, QTextDocumentFragment
 from PySide6.QtWidgets import QFrame, QLabel, QMessageBox, QVBoxLayout
 
-from eitgui.inference.assumptions import Form
+from eitgui.answer.found import Form
 from eitgui.ui.control import operations
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.parts.theme import colour
-from eitgui.ui.parts.widgets import FittedLabel, button, row, scrolling, unbroken
-from eitgui.wording.card import Card
+from eitgui.ui.parts.widgets import FittedLabel, button, row, scrolling
 
-_MARKS = {"ok": "✔", "no_anomaly": "○", "underdetermined": "…", "poor_fit": "✖"}
+_MARKS = {"ok": "✔", "several": "✔", "no_anomaly": "○", "underdetermined": "…", "poor_fit": "✖"}
 _USUAL_LINES = 6
 _MOST_OF_THE_WINDOW = 0.36
-
-
-def _html(card: Card, warnings: list[str]) -> str:
-    faint = colour("faint").name()
-    parts = [f"<div><b>⚠ {escape(each)}</b></div>" for each in warnings]
-    parts += [f"<div>{escape(unbroken(each))}</div>" for each in card.remarks]
-    parts.append("<table cellspacing=0>")
-    for title, rows in card.tables.items():
-        parts += [f"<tr><td colspan=2><b>{title}</b></td></tr>"] * bool(title)
-        parts += [
-            f'<tr><td style="color: {faint}; padding-right: 10px; white-space: nowrap">{name}</td>'
-            f"<td>{escape(unbroken(text))}</td></tr>"
-            for name, text in rows
-        ]
-    return "".join(parts) + "</table>"
 
 
 class AnswerCard(QFrame):
@@ -103,10 +87,11 @@ class AnswerCard(QFrame):
             return
         estimate, card = snapshot.estimate, snapshot.card
         has_a_verdict = estimate.readings and not snapshot.withheld_headline
-        mark = _MARKS["ok" if estimate.several else estimate.verdict]
+        mark = _MARKS[estimate.verdict]
         self.headline.setText(f"{mark} {card.headline}" if has_a_verdict else card.headline)
-        self._body.setText(_html(card, snapshot.warnings))
-        self.notes = [*estimate.notes, *snapshot.recording.notes]
+        warnings = "".join(f"<div><b>⚠ {escape(each)}</b></div>" for each in snapshot.warnings)
+        self._body.setText(warnings + card.body_html(colour("faint").name()))
+        self.notes = list(card.notes)
         count = f"{estimate.readings} reading{'s' * (estimate.readings != 1)}"
         notes = f", {len(self.notes)} note{'s' * (len(self.notes) != 1)}" * bool(self.notes)
         self.rests_on.setText(f"▸ {count}{notes}")

@@ -2,12 +2,13 @@
 
 from string import ascii_uppercase
 
-from eitgui.display.comparison import Kept, against_truths, kept_table
-from eitgui.display.snapshot import Snapshot
+from eitgui.answer.comparison import Kept, against_truths, kept_table
+from eitgui.answer.truth import Truth
+from eitgui.answer.words import length_unit
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import MOST_OBJECTS
-from eitgui.truth import Truth
 from eitgui.ui.control.controller import Controller
+from eitgui.ui.display.snapshot import Snapshot
 from eitgui.ui.panels.panel import Panel
 from eitgui.ui.parts.place_grid import PlaceGrid
 from eitgui.ui.parts.widgets import (
@@ -19,7 +20,6 @@ from eitgui.ui.parts.widgets import (
     plain_table,
     row,
 )
-from eitgui.wording.words import length_unit
 
 _NO_TRUTH = (
     "Give x and y as in the answer, or click the place on the disc. "

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QVBoxLayout, QWidget
 
+from eitgui.answer.words import LEAD_NAMES
 from eitgui.training.course import PASS_SCORE
 from eitgui.training.debrief import Debrief
 from eitgui.training.decisions import Move
@@ -13,7 +14,6 @@ from eitgui.ui.control.controller import Controller
 from eitgui.ui.control.trainer import Trainer
 from eitgui.ui.dialogs.course import save_the_record
 from eitgui.ui.parts.widgets import button, column, heading, label, row, scrolling
-from eitgui.wording.words import LEAD_NAMES
 
 _NATS = "Each reading's gain is in nats: 0.7 halves what is still possible."
 _WORDS_OF_A_PLACEMENT = re.compile(

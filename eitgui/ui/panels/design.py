@@ -5,18 +5,18 @@ from typing import get_args
 
 from PySide6.QtWidgets import QComboBox, QWidget
 
+from eitgui.answer import words
 from eitgui.design.conditioning import Surface
 from eitgui.design.gain import Goal
 from eitgui.design.utility import Estimator, NormalPrior, utility_surface
-from eitgui.display.snapshot import Snapshot
 from eitgui.progress import Progress
 from eitgui.session.running.papers_loop import papers_loop
 from eitgui.settings import parse_number
 from eitgui.ui.control import operations
 from eitgui.ui.dialogs.forms import parse_pairs, value_text
+from eitgui.ui.display.snapshot import Snapshot
 from eitgui.ui.panels.panel import Panel
 from eitgui.ui.parts.widgets import Entry, button, check_box, label, row
-from eitgui.wording import words
 
 _LEAD_COST_NATS = 0.15
 _NATS_TIP = "Information is in nats: 0.7 nats halves the volume of what is still possible."

@@ -3,16 +3,16 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QLabel, QProgressBar, QVBoxLayout, QWidget
 
+from eitgui.answer.words import name_electrode
 from eitgui.bench.typed import TypedBench, has_unit, typed_measurement
-from eitgui.display.snapshot import Snapshot
 from eitgui.errors import InputError
 from eitgui.session.loop import Angles
 from eitgui.ui.control import operations
 from eitgui.ui.control.controller import Controller
+from eitgui.ui.display.snapshot import Snapshot
 from eitgui.ui.parts.lead_cards import Card, LeadCards
 from eitgui.ui.parts.theme import enlarge
 from eitgui.ui.parts.widgets import Field, label
-from eitgui.wording.words import name_electrode
 
 _ADVICE = "Switch on, read the meter, and switch off before you touch the leads"
 

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 from PySide6.QtWidgets import QComboBox, QGridLayout, QWidget
 
-from eitgui.display.snapshot import Located, Snapshot
+from eitgui.answer import words
+from eitgui.answer.intervals import Shown
 from eitgui.physics.readings import Dipoles
+from eitgui.ui.display.snapshot import Located, Snapshot
 from eitgui.ui.panels.panel import Panel
 from eitgui.ui.parts.histogram import Histogram
 from eitgui.ui.parts.widgets import label
-from eitgui.wording import words
-from eitgui.wording.intervals import Shown
 
 _DIRECT_TIP = (
     "The paper's method, from the dipoles alone. One small object could give the signals if they "

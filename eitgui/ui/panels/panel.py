@@ -6,8 +6,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from eitgui.display.snapshot import Snapshot
 from eitgui.ui.control.controller import Controller
+from eitgui.ui.display.snapshot import Snapshot
 from eitgui.ui.parts.widgets import scrolling
 
 _LEAST_PLOT_PX = 150

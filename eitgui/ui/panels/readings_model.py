@@ -6,14 +6,14 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor
 
-from eitgui.display.listing import Listed, label_of
-from eitgui.display.snapshot import Snapshot
+from eitgui.answer import words
 from eitgui.physics.readings import Dipoles
+from eitgui.session.guide.listing import Listed, label_of
 from eitgui.session.journal.state import Ref, Taken
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.control.exclusions import set_excluded
+from eitgui.ui.display.snapshot import Snapshot
 from eitgui.ui.parts.theme import DOUBTED_FILL, DOUBTED_INK
-from eitgui.wording import words
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()

@@ -7,6 +7,7 @@ from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt, QTimer, Sign
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QLineEdit, QTableView, QVBoxLayout, QWidget
 
+from eitgui.answer.words import electrodes_text, name_electrode, parse_electrodes
 from eitgui.bench.profile import BY_HAND
 from eitgui.bench.typed import typed_measurement
 from eitgui.physics.placement import Placement
@@ -16,7 +17,6 @@ from eitgui.ui.dialogs.forms import FormDialog
 from eitgui.ui.dialogs.typed import ask_for_values
 from eitgui.ui.panels.readings_model import CHANGE, FIT, MILLIVOLTS, ReadingsModel
 from eitgui.ui.parts.widgets import button, label, row
-from eitgui.wording.words import electrodes_text, name_electrode, parse_electrodes
 
 _WIDE_ENOUGH_FOR_ALL_PX = 335
 

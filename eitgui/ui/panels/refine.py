@@ -5,15 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from eitgui.display.overlays import Overlay, of_newton
-from eitgui.display.snapshot import Snapshot
-from eitgui.inference.estimate import Estimate
+from eitgui.answer.card import card_of
+from eitgui.answer.estimate import Estimate
 from eitgui.inference.paper.newton import NewtonRun, NewtonSettings, refine
 from eitgui.inference.solve import fit_ellipse
 from eitgui.settings import parse_number
+from eitgui.ui.display.overlays import Overlay, of_newton
+from eitgui.ui.display.snapshot import Snapshot
 from eitgui.ui.panels.panel import Panel
 from eitgui.ui.parts.widgets import Entry, button, label, row
-from eitgui.wording import answers
 
 _SMALLEST_PLOTTED = 1e-17
 
@@ -45,7 +45,7 @@ class RefinePanel(Panel):
 
         self.iterates = Plot("Newton iterates", "iteration (count)", "length (radii)")
         yield self.iterates
-        self.residual = Plot("Newton residual", "iteration (count)", "g left over", True)
+        self.residual = Plot("Newton residual", "iteration (count)", "misfit in the signal g", True)
         yield self.residual
         self.singular = Plot(
             "Singular values of the Jacobian", "iteration (count)", "singular value", True
@@ -99,14 +99,11 @@ class RefinePanel(Panel):
             )
 
     def _show_result(self, method: str, estimate: Estimate) -> None:
-        radius_mm = self._shown.recording.radius_mm if self._shown else None
-        values = ", ".join(
-            f"{name} {value}" for name, value in answers.quantities(estimate, radius_mm)
-        )
-        misfit = f"; {estimate.misfit:.1%} of the signal is left" if estimate.misfit else ""
-        self.result.setText(
-            f"{method}: {values}{misfit}." if values else f"{method}: {estimate.advice}"
-        )
+        card = card_of(self._shown.recording.annotated(estimate) if self._shown else estimate)
+        lines = [f"{method}:", *(line.strip() for line in card.body_text())]
+        if estimate.objects and estimate.misfit:
+            lines.append(f"It leaves {estimate.misfit:.1%} of the signal unexplained.")
+        self.result.setText("\n".join(lines))
 
     def _show_run(self, run: NewtonRun | None) -> None:
         iterated = bool(run and run.iterates)

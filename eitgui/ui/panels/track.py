@@ -7,16 +7,17 @@ import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
+from eitgui.answer.estimate import Estimate
+from eitgui.answer.found import Found
+from eitgui.answer.words import length_unit
 from eitgui.arrays import Floats
-from eitgui.display.snapshot import Snapshot
-from eitgui.inference.estimate import Estimate, Found
 from eitgui.progress import Progress
 from eitgui.session.playback.tracking import identities, track
 from eitgui.ui.control.controller import Controller
+from eitgui.ui.display.snapshot import Snapshot
 from eitgui.ui.panels.panel import Panel
 from eitgui.ui.parts.theme import is_dark
 from eitgui.ui.parts.widgets import button, label, row
-from eitgui.wording.words import length_unit
 
 if TYPE_CHECKING:
     from eitgui.ui.parts.plots import FramePlot

@@ -2,12 +2,11 @@
 
 from PySide6.QtWidgets import QComboBox, QFormLayout, QGroupBox
 
-from eitgui.inference.assumptions import ANY, UNKNOWN, Description
+from eitgui.inference.assumptions import ANY, DONT_KNOW, UNKNOWN, Description
 from eitgui.settings import from_table, parse_number
 from eitgui.ui.control import operations
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.parts.widgets import Entry
-from eitgui.wording.materials import DONT_KNOW
 
 _MATERIALS = {
     DONT_KNOW: UNKNOWN,

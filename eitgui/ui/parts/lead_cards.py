@@ -7,8 +7,8 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFont, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
+from eitgui.answer.words import LEAD_NAMES
 from eitgui.ui.parts.theme import colour, lead_colours
-from eitgui.wording.words import LEAD_NAMES
 
 _GAP_PX, _BORDER_PX = 5, 4
 _NUMBER_SIZE, _WORD_SIZE = 4.0, 1.45  # times the usual

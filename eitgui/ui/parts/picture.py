@@ -7,7 +7,7 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QGraphicsView, QWidget
 
-from eitgui.formats.disk import write_bytes
+from eitgui.disk import write_bytes
 from eitgui.ui.parts.theme import colour
 
 

@@ -9,7 +9,7 @@ from PySide6.QtCore import QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QMouseEvent
 
 from eitgui.design.conditioning import Surface
-from eitgui.display.axes import axis_range, counts_things, round_ticks
+from eitgui.ui.display.axes import axis_range, counts_things, round_ticks
 from eitgui.ui.parts.theme import colour
 
 pg.setConfigOptions(antialias=True)

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPoint, QRect, Qt
 from PySide6.QtGui import QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QTabWidget, QWidget
 
-from eitgui.writers.printing import Drawing
+from eitgui.files.writers.printing import Drawing
 
 SCREEN_DPI = 200.0  # enough for a dense screen
 

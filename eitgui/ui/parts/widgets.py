@@ -41,13 +41,6 @@ def check_box(text: str, action: Callable[[bool], object], tip: str = "") -> QCh
     return made
 
 
-def unbroken(text: str) -> str:
-    """So that no line ends within a value."""
-    for together in (" ± ", " = ", " mm", "I+ ", "I− ", "V+ ", "V− "):
-        text = text.replace(together, together.replace(" ", "\xa0"))
-    return text.replace(")°", ")\u2060°")
-
-
 def label(text: str = "", tip: str = "") -> QLabel:
     """Plain text only: names and notes come from files."""
     made = QLabel(text)

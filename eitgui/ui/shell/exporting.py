@@ -6,22 +6,22 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QGraphicsView, QWidget
 
-from eitgui.display.snapshot import Snapshot
-from eitgui.formats.disk import write_text
-from eitgui.inference.estimate import Estimate
+from eitgui.answer.estimate import Estimate
+from eitgui.disk import write_text
+from eitgui.files.writers import export
+from eitgui.files.writers.figures import export_figure
+from eitgui.files.writers.printing import PrintSize
+from eitgui.files.writers.readings import export_readings
+from eitgui.files.writers.report import render_report
+from eitgui.files.writers.tables import write_table
 from eitgui.progress import Progress
 from eitgui.session.playback.replay import Replay
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.dialogs import file_prompts
 from eitgui.ui.dialogs.forms import edit_settings
+from eitgui.ui.display.snapshot import Snapshot
 from eitgui.ui.panels.track import TrackPanel
 from eitgui.ui.parts.picture import Picture, save_picture
-from eitgui.writers import export
-from eitgui.writers.drawings import export_figure
-from eitgui.writers.printing import PrintSize
-from eitgui.writers.readings import export_readings
-from eitgui.writers.report import render_report
-from eitgui.writers.tables import write_table
 
 _CSV = "CSV or a workbook (*.csv *.xlsx)"
 _FIGURES = "PDF, SVG or PNG (*.pdf *.svg *.png)"

@@ -12,10 +12,10 @@ from eitgui.bench.profile import Profile
 from eitgui.errors import InputError
 from eitgui.files.choices import Choices, remembered
 from eitgui.files.contents import possible_baselines
+from eitgui.files.meaning.column_names import BASELINE_NAME
 from eitgui.files.opening import Opening
 from eitgui.files.toml_settings import load_profile
-from eitgui.formats.column_names import BASELINE_NAME
-from eitgui.formats.options import MissingOptionError
+from eitgui.read_options import MissingOptionError
 from eitgui.recording import Recording
 from eitgui.settings import from_table, to_table
 from eitgui.ui.control import operations

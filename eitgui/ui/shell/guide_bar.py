@@ -5,14 +5,14 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
-from eitgui.display.snapshot import Snapshot
+from eitgui.answer.words import describe_placement, unbroken
 from eitgui.session.guide.guidance import Offer
 from eitgui.session.guide.outlook import CANNOT_TELL, Refinement
 from eitgui.ui.control import operations
 from eitgui.ui.control.controller import Controller
+from eitgui.ui.display.snapshot import Snapshot
 from eitgui.ui.parts.theme import DOUBTED, enlarge
-from eitgui.ui.parts.widgets import FittedLabel, button, column, row, unbroken
-from eitgui.wording.words import describe_placement
+from eitgui.ui.parts.widgets import FittedLabel, button, column, row
 
 _OFFERS: dict[Offer, tuple[str, str]] = {
     "skip_checks": ("Skip the checks", "Go straight to the baseline"),

@@ -22,7 +22,7 @@ from PySide6.QtWidgets import (
 )
 
 from eitgui.bench.base import CurrentMayFlowError
-from eitgui.formats.column_names import BASELINE_NAME
+from eitgui.files.meaning.column_names import BASELINE_NAME
 from eitgui.resource_files import resource
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.control.trainer import Trainer

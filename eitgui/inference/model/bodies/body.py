@@ -8,8 +8,9 @@ from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
+from eitgui.answer.found import Form
 from eitgui.arrays import Complexes, Floats, Integers, Mask
-from eitgui.inference.assumptions import Assumptions, Form
+from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.model.sites import Sites
 from eitgui.physics.bodies.exchange import PlaneDipoles
 from eitgui.physics.ellipse import Ellipses

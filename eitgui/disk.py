@@ -1,0 +1,172 @@
+"""Bytes and text from disk, within limits; and writing that never leaves half a file."""
+
+import codecs
+import os
+import re
+import shutil
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from eitgui import ledger
+from eitgui.errors import InputError
+
+MOST_BYTES = 100_000_000
+MOST_ROWS = 200_000
+MOST_VALUES = 25_000_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_FOREIGN = {
+    **dict.fromkeys((b"\x89PNG", b"\xff\xd8\xff", b"GIF8"), "a picture, not readings"),
+    **dict.fromkeys(
+        (b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!", b"\xfd7zXZ"),
+        "a gzip, 7z, RAR or xz archive; unpack it",
+    ),
+    **dict.fromkeys(
+        (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"),
+        "a Python pickle, and nothing is ever unpickled; save plain arrays with numpy.savez",
+    ),
+    b"%PDF": "a PDF document, not readings",
+    b"version https://git-lfs": "a Git LFS pointer; fetch the file itself with git lfs pull",
+}
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+
+
+@contextmanager
+def naming(path: Path | str) -> Iterator[None]:
+    """Put the file's name in front of any complaint about it."""
+    try:
+        yield
+    except InputError as error:
+        if str(error).startswith(f"{path}:"):
+            raise
+        raise type(error)(f"{path}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror or error}") from None
+
+
+def read_bytes(path: Path, document: str = "") -> bytes:
+    """Read an input of the run. `document` is as for `ledger.claim`."""
+    ledger.note_input(path, document)
+    too_large = InputError(f"the file is over the limit of {MOST_BYTES // 10**6} MB")
+    if path.stat().st_size > MOST_BYTES:
+        raise too_large
+    with path.open("rb") as file:
+        content = file.read(MOST_BYTES + 1)  # a pipe has no size
+    if len(content) > MOST_BYTES:
+        raise too_large
+    if not content.strip():
+        raise InputError("the file is empty")
+    return content
+
+
+def _encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    start = content[:400]
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if start[offset::2].count(0) > len(start) / 3 and start[1 - offset :: 2].count(0) < 4:
+            return encoding
+    return "utf-8"
+
+
+def decode_text(content: bytes) -> str:
+    """With LF line ends. Code pages agree on digits and column names, so any of them reads."""
+    for start, kind in _FOREIGN.items():
+        if content.startswith(start):
+            raise InputError(f"line 1: this is {kind}")
+    encoding = _encoding(content)
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding != "utf-8":
+            raise InputError(
+                f"byte {error.start}: not valid {encoding}"
+                + "; is it cut short?" * (error.end == len(content))
+            ) from None
+        text = content.decode("cp1252", errors="replace")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+    if found := _CONTROL.search(text):
+        line = text.count("\n", 0, found.start()) + 1
+        raise InputError(f"line {line}: binary data, and not MAT, HDF5, npy, npz, xlsx or zip")
+    if not text.strip():
+        raise InputError("the file is empty")
+    if re.match(r"\s*<(!doctype|html|\?xml|head|body|!--)", text, re.IGNORECASE):
+        raise InputError("line 1: this is an HTML or XML page, not data; download the raw file")
+    if text.count("\n") > MOST_ROWS:
+        raise InputError(f"the file is over the limit of {MOST_ROWS} rows")
+    return text
+
+
+def state_folder(name: str) -> Path:
+    """For what the program remembers from one run to the next."""
+    from platformdirs import user_state_path
+
+    return Path(os.environ.get("EITGUI_STATE") or user_state_path("eitgui", False), name)
+
+
+def patiently(action: Callable[[], object]) -> None:
+    """Windows refuses to replace or delete a file while a scanner or a sync client reads it."""
+    for _ in range(20 if sys.platform == "win32" else 0):
+        with suppress(PermissionError):
+            action()
+            return
+        time.sleep(0.02)
+    action()
+
+
+def sync(descriptor: int) -> None:
+    """Return once what was written would survive a power cut."""
+    if sys.platform == "darwin":  # whose fsync leaves it in the drive's cache
+        import fcntl
+
+        with suppress(OSError):  # some network disks have no such call
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+            return
+    os.fsync(descriptor)
+
+
+def replace_whole(path: Path, content: bytes) -> None:
+    """Write one of the program's own files. If that fails, the old one is as it was."""
+    draft = path.with_name(f".{os.getpid()}-{threading.get_ident()}.part")
+    try:
+        with draft.open("wb") as file:
+            file.write(content)
+            file.flush()
+            sync(file.fileno())  # some disks say only now that they are full
+        with suppress(OSError):  # there is no old file, or its disk knows no modes
+            shutil.copymode(path, draft)
+        patiently(lambda: draft.replace(path))
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    """Write an output of the run. If that fails, the file that was there is as it was."""
+    with naming(path):
+        ledger.check_output(path)
+        if path.exists() and not path.is_file():  # a pipe or a device, which must stay one
+            path.write_bytes(content)
+        else:
+            replace_whole(Path(os.path.realpath(path)), content)
+
+
+def discard(path: Path) -> None:
+    """Delete an output that is out of date."""
+    with naming(path):
+        ledger.check_output(path)
+        patiently(lambda: path.unlink(missing_ok=True))
+
+
+def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
+    write_bytes(path, text.encode(encoding, errors="replace"))
