@@ -5,6 +5,7 @@ from pathlib import Path
 
 from eitgui.answer.estimate import Estimate
 from eitgui.design.planner import Preferences, Suggestion, suggest_next
+from eitgui.errors import checked, whole_number
 from eitgui.files.load import load
 from eitgui.files.toml_settings import load_profile
 from eitgui.inference.assumptions import Assumptions
@@ -13,7 +14,6 @@ from eitgui.inference.solve import Method, infer, solve_data
 from eitgui.physics.readings import Data, Dipoles, Readings
 from eitgui.recording import Recording
 from eitgui.session.running.session import Session
-from eitgui.settings import checked, whole_number
 
 Source = Recording | Data | Path | str
 

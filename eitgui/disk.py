@@ -1,6 +1,5 @@
 """Bytes and text from disk, within limits; and writing that never leaves half a file."""
 
-import codecs
 import os
 import re
 import shutil
@@ -17,13 +16,6 @@ from eitgui.errors import InputError
 MOST_BYTES = 100_000_000
 MOST_ROWS = 200_000
 MOST_VALUES = 25_000_000
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _FOREIGN = {
     **dict.fromkeys((b"\x89PNG", b"\xff\xd8\xff", b"GIF8"), "a picture, not readings"),
     **dict.fromkeys(
@@ -37,6 +29,19 @@ _FOREIGN = {
     b"%PDF": "a PDF document, not readings",
     b"version https://git-lfs": "a Git LFS pointer; fetch the file itself with git lfs pull",
 }
+_CODE_PAGES = [
+    "ascii",
+    "utf_8",
+    "utf_16",
+    "utf_16_le",
+    "utf_16_be",
+    "utf_32",
+    "cp1252",
+    "cp1251",
+    "cp932",
+    "gb18030",
+]
+_NO_TEXT = "binary data, and not MAT, HDF5, npy, npz, xlsx or zip"
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
@@ -68,36 +73,23 @@ def read_bytes(path: Path, document: str = "") -> bytes:
     return content
 
 
-def _encoding(content: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    start = content[:400]
-    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
-        if start[offset::2].count(0) > len(start) / 3 and start[1 - offset :: 2].count(0) < 4:
-            return encoding
-    return "utf-8"
-
-
 def decode_text(content: bytes) -> str:
-    """With LF line ends. Code pages agree on digits and column names, so any of them reads."""
+    """Return it with LF line ends."""
+    from charset_normalizer import from_bytes
+
     for start, kind in _FOREIGN.items():
         if content.startswith(start):
             raise InputError(f"line 1: this is {kind}")
-    encoding = _encoding(content)
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError as error:
-        if encoding != "utf-8":
-            raise InputError(
-                f"byte {error.start}: not valid {encoding}"
-                + "; is it cut short?" * (error.end == len(content))
-            ) from None
-        text = content.decode("cp1252", errors="replace")
+    best = from_bytes(content, cp_isolation=_CODE_PAGES, preemptive_behaviour=False).best()
+    if best is None:
+        raise InputError(
+            f"line 1: {_NO_TEXT}, or text that is cut short or in an unknown code page"
+        )
+    text = str(best)
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
     if found := _CONTROL.search(text):
         line = text.count("\n", 0, found.start()) + 1
-        raise InputError(f"line {line}: binary data, and not MAT, HDF5, npy, npz, xlsx or zip")
+        raise InputError(f"line {line}: {_NO_TEXT}")
     if not text.strip():
         raise InputError("the file is empty")
     if re.match(r"\s*<(!doctype|html|\?xml|head|body|!--)", text, re.IGNORECASE):

@@ -1,6 +1,5 @@
 """What the user states where a file does not."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
@@ -9,7 +8,7 @@ from eitgui.arrays import Floats
 from eitgui.errors import InputError
 from eitgui.notices import Routine
 from eitgui.physics.placement import ring_angles_deg
-from eitgui.settings import settle_fields
+from eitgui.settings import Settings, setting
 
 Order = Literal["eidors", "rotated"]
 Role = Literal[
@@ -33,52 +32,84 @@ class MissingOptionError(InputError):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReadOptions:
-    """None leaves it to the file. Frames and frequencies count from 1."""
+class ReadOptions(Settings):
+    """What a file does not say of itself. Each field is described where it is declared, below.
 
-    baseline_frame: int | None = None
-    electrodes: int | None = None
-    first_deg: float | None = None  # the first electrode, counter-clockwise from the right
-    clockwise: bool = False
-    order: Order | None = None  # of an unlabelled vector
-    drive_span: int | None = None  # electrodes from source to sink, in an unlabelled vector
-    sense_span: int | None = None  # from plus to minus
-    single_ended: bool = False  # the values are potentials, and not differences
-    pattern: str | None = None  # a file of four electrode numbers for each value, or of currents
-    variable: str | None = None
-    baseline_variable: str | None = None
-    frequency: int | None = None
-    frequency_hz: float | None = None  # the same, by its value
-    all_frequencies: bool = False  # for the object's conductivity at each
-    radius_mm: float | None = None
-    columns: tuple[Role, ...] = ()  # what each column of a table of numbers is
-    no_baseline: bool = False  # solve against the model of the empty tank
-    outline: str | None = None  # a table of x_mm and y_mm round the wall
-    rectangle: tuple[float, ...] = ()  # or its sides along x and y, and any corners' radius, in mm
-    oval: tuple[float, ...] = ()  # or its axes
-    electrode_places: str | None = None  # such a table; without it they are evenly spaced
+    None leaves it to the file. Frames and frequencies count from 1, angles are in degrees, and
+    lengths in millimetres. A value out of its range raises `InputError`.
+    """
 
-    def __post_init__(self) -> None:
-        settle_fields(self)
+    electrodes: int | None = setting(
+        None, "Electrodes (count)", "Where the file does not say", "Ring", least=4, most=256
+    )
+    first_deg: float | None = setting(
+        None, "Electrode 1 at (°)", "Counter-clockwise from the right; six o'clock is 270", "Ring"
+    )
+    clockwise: bool = setting(False, "Numbered clockwise", "As seen from above", "Ring")
+    electrode_places: str | None = setting(
+        None, "Electrodes' file", "A table of x_mm and y_mm, unless they are evenly spaced", "Ring"
+    )
+    radius_mm: float | None = setting(
+        None, "Tank radius (mm)", "Inside; it turns answers into millimetres", "Tank", above=0
+    )
+    rectangle: tuple[float, ...] = setting(
+        (), "Rectangle (mm)", "Its sides along x and y, and any corners' radius", "Tank"
+    )
+    oval: tuple[float, ...] = setting((), "Oval (mm)", "Its axes along x and y", "Tank")
+    outline: str | None = setting(
+        None, "Outline file", "A table of x_mm and y_mm, in order round the wall", "Tank"
+    )
+    order: Order | None = setting(
+        None,
+        "Order",
+        "eidors: each drive senses from electrode 1; rotated: from its source",
+        "Order",
+    )
+    drive_span: int | None = setting(
+        None, "Drive span (electrodes)", "From source to sink; 1 is adjacent", "Order", least=1
+    )
+    sense_span: int | None = setting(
+        None, "Sense span (electrodes)", "From plus to minus; 1 is adjacent", "Order", least=1
+    )
+    single_ended: bool = setting(
+        False, "Single-ended", "The values are each electrode's potential", "Order"
+    )
+    pattern: str | None = setting(
+        None,
+        "Pattern file",
+        "Four electrode numbers for each value, or a matrix of currents",
+        "Order",
+    )
+    baseline_frame: int | None = setting(
+        None, "Baseline frame (from 1)", "The frame that holds the empty tank", "Parts", least=1
+    )
+    variable: str | None = setting(
+        None, "Object variable", "The MAT variable, or the workbook's sheet", "Parts"
+    )
+    baseline_variable: str | None = setting(
+        None, "Baseline variable", "The MAT variable with the empty tank", "Parts"
+    )
+    columns: tuple[Role, ...] = setting(
+        (), "Columns", "What each column of a table of numbers is", "Parts"
+    )
+    no_baseline: bool = setting(
+        False, "No baseline", "Solve against the model of the empty tank", "Parts"
+    )
+    frequency: int | None = setting(
+        None, "Frequency (from 1)", "Which of a frame's frequencies", "Frequency", least=1
+    )
+    frequency_hz: float | None = setting(
+        None, "Frequency (Hz)", "The same, by its value", "Frequency", above=0
+    )
+    all_frequencies: bool = setting(
+        False, "All frequencies", "Give the object's conductivity at each", "Frequency"
+    )
+
+    def _check(self) -> None:
         self._check_shape()
         if self.no_baseline and (self.baseline_frame or self.baseline_variable):
             raise InputError("a baseline is named, so leave out --no-baseline")
         self._check_columns()
-        for name in (
-            "baseline_frame",
-            "drive_span",
-            "sense_span",
-            "frequency",
-            "frequency_hz",
-            "radius_mm",
-        ):
-            value = getattr(self, name)
-            if value is not None and not 0 < value < math.inf:
-                raise InputError(f"{name} must be above 0")
-        if self.electrodes is not None and not 4 <= self.electrodes <= 256:
-            raise InputError("electrodes must be from 4 to 256")
-        if self.first_deg is not None and not math.isfinite(self.first_deg):
-            raise InputError("first_deg must be a finite number")
         if sum(map(bool, (self.frequency, self.frequency_hz, self.all_frequencies))) > 1:
             raise InputError("choose the frequency in one way: its number, its hertz, or all")
         if self.single_ended and self.sense_span:

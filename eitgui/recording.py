@@ -9,14 +9,13 @@ import numpy as np
 from eitgui.answer.estimate import Estimate
 from eitgui.answer.truth import Truth
 from eitgui.arrays import Floats
-from eitgui.errors import InputError
+from eitgui.errors import InputError, whole_number
 from eitgui.inference.assumptions import Assumptions, Description
 from eitgui.inference.spectrum import with_spectrum
 from eitgui.inference.verdict.summary import Summary
 from eitgui.notices import Routine
 from eitgui.physics.readings import Data, Readings
 from eitgui.physics.wall import ROUND, Wall
-from eitgui.settings import whole_number
 
 _PROVISIONAL = "This answer is provisional: some readings still wait for their own baselines."
 _USUAL_STRAYS = 0.002  # of a real file's readings
@@ -100,7 +99,7 @@ class Recording:
             return self, 1 if frame is None else frame
         frame = 1 if self.bench or self._change(self.frames[0]) else len(self.frames)
         frame = self.usual_frame or frame
-        note = f"Frame {frame} of {len(self.frames)} is used; --frame chooses another, or all."
+        note = f"Frame {frame} of {len(self.frames)} is used; --frame chooses another."
         return replace(self, notes=(*self.notes, note)), frame
 
     @property

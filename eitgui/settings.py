@@ -1,4 +1,7 @@
-"""Settings as dataclasses, to and from the plain tables that TOML and JSON hold."""
+"""Settings, each declared once: its type, default, range, label and flag.
+
+The TOML files, the journal, the window's forms and the command line all follow from that.
+"""
 
 import dataclasses
 import difflib
@@ -7,19 +10,99 @@ import os
 import re
 import reprlib
 import types
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date, time
-from functools import cache
-from numbers import Real
-from pathlib import Path
-from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
+from functools import cache, partial
+from typing import (
+    Annotated,
+    Any,
+    Literal,
+    NamedTuple,
+    TypeVar,
+    Union,
+    get_args,
+    get_origin,
+    get_type_hints,
+)
 
 from eitgui.errors import InputError
 
 T = TypeVar("T")
-_hints = cache(get_type_hints)
 DERIVED = {"derived": True}  # the metadata of a field that is never stored
+RADII = "(radii)"  # in a label; a form that knows the tank's size shows millimetres instead
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
+
+
+class About(NamedTuple):
+    label: str = ""  # in the window, with its unit in brackets
+    tip: str = ""  # its tooltip, and the help of its flag
+    group: str = ""  # its tab in a form, and its heading in --help
+    least: float | None = None
+    above: float | None = None
+    most: float | None = None
+    is_across: bool = False  # a radius, which the window shows as a diameter
+    flag: str = ""  # unless given, its name with dashes
+
+    @property
+    def range_in_words(self) -> str:
+        if self.least is not None:
+            ends = (
+                f"{self.least:g} or more"
+                if self.most is None
+                else f"from {self.least:g} to {self.most:.10g}"
+            )
+        else:
+            ends = f"above {self.above:g}" + (
+                "" if self.most is None else f", and at most {self.most:g}"
+            )
+        return ends + " tank radii" * (RADII in self.label)
+
+
+def setting(default: Any, label: str, tip: str, group: str = "", **more: Any) -> Any:
+    """Declare a field of a dataclass. `more` gives any other fields of `About`."""
+    return dataclasses.field(default=default, metadata={"about": About(label, tip, group, **more)})
+
+
+class Declared(NamedTuple):
+    annotation: Any
+    about: About
+    flag: str
+
+
+def declared(kind: Any) -> dict[str, Declared]:
+    """Return the fields of a dataclass by name, without those that are worked out from others."""
+    return _declared(kind)
+
+
+@cache
+def _declared(kind: Any) -> dict[str, Declared]:
+    hints, stated = get_type_hints(kind), {}
+    for each in dataclasses.fields(kind):
+        if each.metadata != DERIVED:
+            about = each.metadata.get("about", About())
+            flag = about.flag or f"--{each.name.replace('_', '-')}"
+            stated[each.name] = Declared(hints[each.name], about, flag)
+    return stated
+
+
+class Settings:
+    """A frozen dataclass whose fields are given their declared types, or refused by name."""
+
+    def __post_init__(self) -> None:
+        kind: Any = type(self)
+        for name in declared(kind):
+            value, default = getattr(self, name), kind.__dataclass_fields__[name].default
+            if value is not default:
+                value = () if value is None and default == () else _plain(value)
+                object.__setattr__(self, name, _valid(kind, name, value))
+        self._check()
+
+    def _check(self) -> None:
+        """Refuse values that contradict each other."""
+
+
+class _RefusedError(InputError):
+    """Its text begins with the name of a setting."""
 
 
 def parse_number(text: str) -> float:
@@ -37,90 +120,112 @@ def required_type(annotation: Any) -> Any:
     return annotation
 
 
-def _number(value: Any, kind: type) -> float:
-    if isinstance(value, str):
-        value = parse_number(value)
-    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e300:
-        raise InputError(f"{value!r} is not a number")
-    if kind is int and value != int(value):
-        raise InputError(f"{value!r} is not a whole number")
-    return int(value) if kind is int else float(value)
+def _plain(value: Any) -> Any:
+    """Without numpy's types, and without paths."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, list | tuple):
+        return [*map(_plain, value)]
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
-def _sequence(value: Any, item_types: tuple[Any, ...], place: str) -> tuple[Any, ...]:
-    if not isinstance(value, list | tuple):
-        raise InputError(f"{place}: must be a list in square brackets")
-    if item_types[-1] is Ellipsis:
-        item_types = item_types[:1] * len(value)
-    if len(item_types) != len(value):
-        raise InputError(f"{place}: must have {len(item_types)} entries")
-    return tuple(_convert(item, kind, place) for item, kind in zip(value, item_types, strict=True))
-
-
-def _scalar(value: Any, kind: Any) -> Any:
+def _as_typed(kind: Any, value: Any) -> Any:
+    """What a person means by a value: 1,5 is a number, and letter case does not matter."""
     if kind in (int, float):
-        return _number(value, kind)
-    if isinstance(value, list | Mapping):
-        raise InputError("must be a single value")
-    if kind is bool and isinstance(value, int) and value in (0, 1):
-        return bool(value)
-    if kind is str:
-        if not isinstance(value, str | int | float | date | time):  # what TOML has without quotes
-            raise InputError(f"{reprlib.repr(value)} is not text")
-        return str(value)
-    options = (True, False) if kind is bool else get_args(kind)
-    for option in options:
-        if str(option).lower() == str(value).strip().lower():
-            return option
-    raise InputError(f"{value!r} must be one of {', '.join(map(str, options)).lower()}")
+        if isinstance(value, bool):
+            raise InputError(f"{value} is not a number")
+        return parse_number(value) if isinstance(value, str) else value
+    if kind is str:  # TOML reads some text with no quotes as a number or a date
+        return str(value) if isinstance(value, int | float | date | time) else value
+    options = {str(each).lower(): each for each in get_args(kind)}
+    return options.get(str(value).strip().lower(), value)
 
 
-def _convert(value: Any, annotation: Any, place: str) -> Any:
-    kind = required_type(annotation)
-    if value is None and kind is not annotation:
-        return None
-    if isinstance(kind, type) and dataclasses.is_dataclass(kind):
-        return from_table(kind, value, place)
+def _lenient(annotation: Any, about: About) -> Any:
+    """Return the type for pydantic."""
+    from pydantic import BeforeValidator, Field, PlainValidator
+
+    kind: Any = required_type(annotation)
+    if kind is not annotation and get_origin(kind) is Literal:  # an empty one is no choice
+        return Annotated[_lenient(kind, about) | None, BeforeValidator(lambda e: e or None)]
+    if kind is not annotation:
+        return _lenient(kind, about) | None
     if get_origin(kind) is tuple:
-        return _sequence(value, get_args(kind), place)
-    assert kind in (int, float, str, bool) or get_origin(kind) is Literal
+        return types.GenericAlias(
+            tuple, tuple(e if e is ... else _lenient(e, about) for e in get_args(kind))
+        )
+    if isinstance(kind, type) and dataclasses.is_dataclass(kind):
+        return Annotated[
+            Any, PlainValidator(lambda e: e if isinstance(e, kind) else from_table(kind, e))
+        ]
+    rules = Field(
+        ge=about.least,
+        gt=about.above,
+        le=about.most,
+        allow_inf_nan=False if kind is float else None,
+    )
+    return Annotated[kind, rules, BeforeValidator(partial(_as_typed, kind))]
+
+
+@cache
+def _validator(kind: Any, name: str) -> Callable[[Any], Any]:
+    from pydantic import TypeAdapter
+
+    annotation, about, _ = declared(kind)[name]
+    return TypeAdapter(_lenient(annotation, about)).validate_python
+
+
+def _complaint(error: Mapping[str, Any], own: Declared) -> str:
+    """Return pydantic's error in plain words, to follow the setting's name."""
+    value, kind, context = reprlib.repr(error["input"]), error["type"], error.get("ctx", {})
+    if kind == "value_error":
+        return f"{'.' if isinstance(context['error'], _RefusedError) else ': '}{context['error']}"
+    if kind.startswith(("greater", "less")):
+        return f" must be {own.about.range_in_words}"
+    if error["input"] is None:
+        return " cannot be None"
+    if kind in ("missing", "too_long"):
+        return " has the wrong number of entries"
+    if kind == "literal_error":
+        return f": {value} must be one of " + re.sub(r"'", "", context["expected"]).replace(
+            " or ", ", "
+        )
+    wanted = {
+        "tuple": "a list in square brackets",
+        "int": "a whole number",
+        "string": "text",
+        "bool": "true or false",
+    }
+    return f": {value} is not {wanted.get(kind.partition('_')[0], 'a number')}"
+
+
+def _valid(kind: Any, name: str, value: Any) -> Any:
     try:
-        return _scalar(value, kind)
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        return _validator(kind, name)(value)
+    except ValueError as refusal:  # pydantic's, which is not imported until it is needed
+        error = refusal.errors()[0]  # type: ignore[attr-defined]
+        raise _RefusedError(name + _complaint(error, declared(kind)[name])) from None
 
 
-def stated_fields(kind: Any) -> dict[str, Any]:
-    """The type of each field by its name, without those that are worked out from others."""
-    hints = _hints(kind)
-    return {e.name: hints[e.name] for e in dataclasses.fields(kind) if e.metadata != DERIVED}
-
-
-def from_table(kind: type[T], table: Any, place: str = "") -> T:
+def from_table(kind: type[T], table: Any) -> T:
     """Keys may be in any letter case. An unknown key is refused: it could be a mistyped limit."""
     if not isinstance(table, Mapping):
-        raise InputError(f"{place or 'the settings'}: must be a table of settings")
-    hints, values = stated_fields(kind), {}
+        raise InputError("must be a table of settings")
+    names, values = declared(kind), {}
     for key, value in table.items():
-        name = key.strip().lower()
-        within = f"{place}.{name}".lstrip(".")
-        if name not in hints:
-            close = difflib.get_close_matches(name, hints, n=1)
-            hint = f"did you mean {close[0]}?" if close else f"use {', '.join(hints)}"
-            raise InputError(f"{within}: no such setting; {hint}")
+        if (name := key.strip().lower()) not in names:
+            close = difflib.get_close_matches(name, names, n=1)
+            hint = f"did you mean {close[0]}?" if close else f"use {', '.join(names)}"
+            raise _RefusedError(f"{name}: no such setting; {hint}")
         if name in values:
-            raise InputError(f"{within}: given twice")
-        values[name] = _convert(value, hints[name], within)
-    try:
-        return kind(**values)
-    except InputError as error:
-        raise InputError(f"{place}: {error}" if place else str(error)) from None
+            raise _RefusedError(f"{name}: given twice")
+        values[name] = _valid(kind, name, value)
+    return kind(**values)
 
 
 def to_table(settings: Any) -> Any:
     """Plain dictionaries and lists, without the settings that are None."""
     if dataclasses.is_dataclass(settings):
-        values = {name: getattr(settings, name) for name in stated_fields(type(settings))}
+        values = {name: getattr(settings, name) for name in declared(type(settings))}
         return {name: to_table(value) for name, value in values.items() if value is not None}
     return [to_table(item) for item in settings] if isinstance(settings, tuple) else settings
 
@@ -133,46 +238,6 @@ def merged(shown: T, edited: T, current: T) -> T:
         return edited
     values = {
         name: merged(*(getattr(version, name) for version in (shown, edited, current)))
-        for name in stated_fields(type(current))
+        for name in declared(type(current))
     }
     return dataclasses.replace(current, **values)
-
-
-def checked(name: str, value: T, *kinds: type, optional: bool = False) -> T:
-    """An argument of a public function, which must be of one of these kinds."""
-    is_a_path = Path in kinds and isinstance(value, os.PathLike)
-    if isinstance(value, kinds) or is_a_path or (optional and value is None):
-        return value
-    wanted = " or ".join(each.__name__ for each in kinds)
-    raise InputError(f"{name} must be a {wanted}, not {reprlib.repr(value)}")
-
-
-def whole_number(name: str, value: Any, least: int) -> int:
-    is_whole = isinstance(value, Real) and not isinstance(value, bool) and float(value).is_integer()
-    if not (is_whole and value >= least):
-        raise InputError(f"{name} must be a whole number from {least}, not {reprlib.repr(value)}")
-    return int(value)
-
-
-def _plain(value: Any) -> Any:
-    """Without numpy's types, and without paths."""
-    value = value.tolist() if hasattr(value, "tolist") else value
-    if isinstance(value, list | tuple):
-        return [*map(_plain, value)]
-    return os.fspath(value) if isinstance(value, os.PathLike) else value
-
-
-def settle_fields(settings: Any) -> None:
-    """Give each field of a frozen dataclass its declared type, or refuse it by name."""
-    kind: type = type(settings)
-    hints = _hints(kind)
-    for each in dataclasses.fields(settings):
-        value = getattr(settings, each.name)
-        if value is None and each.default == ():
-            object.__setattr__(settings, each.name, ())
-        elif value is not each.default:
-            if value is None and each.default is not None:
-                raise InputError(f"{each.name} cannot be None")
-            object.__setattr__(
-                settings, each.name, _convert(_plain(value), hints[each.name], each.name)
-            )

@@ -139,13 +139,12 @@ class Hand:
         return ohm
 
     def do(self, session):
-        guidance = session.guidance()
-        step = guidance.step
+        step = session.next_step()
         self.steps.append(step)
         if step.kind in ("insert", "remove"):
             self.filled = step.kind == "insert"
         elif step.angles_deg:
-            self.retakes += guidance.retakes is not None
+            self.retakes += step.retakes is not None
             session.bench.enter("1", repr(float(self.read(Placement(*step.angles_deg)))))
         session.advance()
 

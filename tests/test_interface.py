@@ -1,46 +1,70 @@
-"""Whatever a release offered to scripts is still there, and is called in the same way."""
+"""What the manual shows to scripts is there, and is described."""
 
 import inspect
-import json
-from functools import reduce
-
-import pytest
+import re
+from dataclasses import fields
 
 import eitgui
-from eitgui.cli.main import _parser
+from eitgui.cli.main import _COMMANDS, _parser
 from tests.tanks import ROOT
 
-RELEASES = sorted((ROOT / "tests" / "samples").glob("interface-*.json"))
+SAMPLE = ROOT / "resources/samples/ring.csv"
 
 
-@pytest.fixture(params=RELEASES, ids=lambda path: path.stem)
-def released(request):
-    return json.loads(request.param.read_text("utf-8"))
+def rows_below(page, heading):
+    text = (ROOT / "docs" / page).read_text("utf-8").partition(heading)[2].partition("\n## ")[0]
+    return [line.strip("| ").split(" | ") for line in text.splitlines() if line.startswith("| ")][
+        1:
+    ]
 
 
-def test_names_and_arguments(released):
-    for name, before in released["names"].items():
-        found = reduce(getattr, name.split("."), eitgui)
-        if before is None:
-            continue
-        now = inspect.signature(found).parameters
-        by_position = [old for old, kind, _ in before if kind != "KEYWORD_ONLY"]
-        assert list(now)[: len(by_position)] == by_position, name
-        assert {old for old, _, _ in before} <= set(now), name
-        required = {each.name for each in now.values() if each.default is each.empty}
-        assert required <= {old for old, _, optional in before if not optional}, name
+def test_names_and_arguments():
+    calls = [
+        re.fullmatch(r"`(\w+)\((.*)\)`", row[0])
+        for row in rows_below("scripting.md", "## Reference")
+    ]
+    assert len(calls := list(filter(None, calls))) >= 6
+    for name, arguments in (each.groups() for each in calls):
+        shown = [each.partition("=")[0] for each in arguments.split(", ") if each != "*"]
+        assert list(inspect.signature(getattr(eitgui, name)).parameters)[: len(shown)] == shown
 
 
-def test_commands_and_flags(released):
-    for command, flags in released["flags"].items():
-        assert set(flags) <= set(_parser(command or None)._option_string_actions), command
-
-
-def test_json_keys(released, cli):
-    assert set(released["json"]) <= set(cli.json("solve", ROOT / "resources/samples/ring.csv"))
-
-
-def test_a_step_still_unpacks_into_four():
+def test_attributes():
+    rows = {row[0].strip("`"): row[1] for row in rows_below("scripting.md", "## Reference")}
+    rows["Session"] += "".join(text for name, text in rows.items() if name.startswith("…"))
     with eitgui.open_session("simulated") as session:
-        kind, _, action, angles_deg = session.next_step()
-    assert (kind, action, angles_deg) == ("connect", "Connect", None)
+        session.prepare()
+        owners = eitgui.load(SAMPLE), eitgui.solve(SAMPLE), session.analyse().suggestion, session
+        for owner in owners:
+            listed = re.sub(
+                r" \([^)]*\)|\. (A role|With|Each).*?\.(?= |$|`)", "", rows[type(owner).__name__]
+            )
+            names = set(re.findall(r"`([a-z_]+)[`(]", listed))
+            assert len(names) >= 4
+            assert {each for each in names if not hasattr(owner, each)} == set()
+
+
+def test_flags():
+    known = {flag for each in _COMMANDS for flag in _parser(each)._option_string_actions}
+    shown = set(re.findall(r"--[a-z][a-z-]+", (ROOT / "docs/command-line.md").read_text("utf-8")))
+    assert shown - known == set()
+    assert {each.name for each in fields(eitgui.Assumptions)} < set(
+        vars(_parser("solve").parse_args(["x"]))
+    )
+
+
+def test_json_keys(cli):
+    shown = {
+        key
+        for row in rows_below("command-line.md", "## JSON")
+        for key in re.findall(r"`(\w+)`", row[0])
+    }
+    given = {*cli.json("solve", SAMPLE), *cli.json("replay", SAMPLE, "--readings", 1)}
+    assert shown == given
+
+
+def test_each_public_name_is_described():
+    for name in eitgui.__all__:
+        text = getattr(eitgui, name).__doc__ or ""
+        assert len(text) > 40, name
+        assert not text.startswith(f"{name}("), name  # what a dataclass writes for itself

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from eitgui.errors import InputError
-from eitgui.inference.assumptions import DEPTH_RANGE
+from eitgui.physics.deep.cylinder import DEPTH_RANGE
 from eitgui.physics.wall import FURTHEST_PLACE, Wall
 
 _OUTSIDE = "that place is outside the tank; measure x and y from its centre, or as its outline is"

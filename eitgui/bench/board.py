@@ -8,6 +8,7 @@ from drivers.cn0565 import CN0565
 from drivers.cn0565.firmware import Wiring
 from drivers.cn0565.iio import SERIES_OHM
 from eitgui.errors import require
+from eitgui.settings import Settings, setting
 
 _USUAL_MV, _MOST_MV = 600, 800
 _PEAK_VOLT_PER_MV = 0.607 / _MOST_MV  # the AD5940's data sheet gives 607 mV at full scale
@@ -19,16 +20,27 @@ def most_amplitude_mv(limit_ma: float, limit_v: float) -> int:
 
 
 @dataclass(frozen=True, kw_only=True)
-class BoardSettings:
-    amplitude_mv: int | None = None  # unless given, the usual one, or the most that is allowed
-    lines: tuple[int, int, int, int] = Wiring().lines  # of I+, I−, V+ and V−
-    first_chip: Literal["0x71", "0x70"] = "0x71"
-    ohm_scale: float | None = None  # what it reads for one ohm; unknown until the bench test
+class BoardSettings(Settings):
+    amplitude_mv: int | None = setting(
+        None,
+        "Amplitude (mV)",
+        "Up to 800; empty for 600, or the most within the limits",
+        least=1,
+        most=_MOST_MV,
+    )
+    lines: tuple[int, int, int, int] = setting(
+        Wiring().lines,
+        "Lines",
+        "The crosspoints' lines of I+, I−, V+ and V−. The bench test finds them.",
+    )
+    first_chip: Literal["0x71", "0x70"] = setting(
+        "0x71", "First chip", "The crosspoint that has electrodes 1 to 12"
+    )
+    ohm_scale: float | None = setting(
+        None, "Reads for 1 Ω", "The bench test finds it. Until then, values are in a.u.", above=0
+    )
 
-    def __post_init__(self) -> None:
-        in_range = self.amplitude_mv is None or 1 <= self.amplitude_mv <= _MOST_MV
-        require(in_range, f"amplitude_mv must be from 1 to {_MOST_MV}")
-        require(self.ohm_scale is None or self.ohm_scale > 0, "ohm_scale must be above 0")
+    def _check(self) -> None:
         distinct = len(set(self.lines) & set(range(8))) == 4
         require(distinct, "lines must be four different numbers from 0 to 7")
 

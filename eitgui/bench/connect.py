@@ -51,15 +51,13 @@ def _open(connection: Connection, stop: threading.Event, log: TrafficLog) -> Ser
     changes: dict[str, Any] = to_table(connection)
     del changes["driver"], changes["port"]
     if connection.terminator:
-        changes["terminator"] = (
-            connection.terminator.upper().replace("CR", "\r").replace("LF", "\n")
-        )
+        changes["terminator"] = connection.terminator.replace("CR", "\r").replace("LF", "\n")
     elif is_visa(connection.port) and not connection.port.upper().startswith("ASRL"):
         changes["terminator"] = "\n"
     if changes.pop("flow_control", None):
         changes["xonxoff"] = connection.flow_control == "xonxoff"
     if connection.parity:
-        changes["parity"] = connection.parity.upper()
+        changes["parity"] = connection.parity
     return driver(Link(connection.port, replace(driver.serial_settings, **changes), stop, log))
 
 

@@ -13,23 +13,25 @@ from eitgui.physics.deep.cylinder import Cylinder
 from eitgui.physics.deep.surface_charges import Solid
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.wall import FURTHEST_PLACE
+from eitgui.settings import Settings, setting
 
 
 @dataclass(frozen=True, kw_only=True)
-class Phantom:
+class Phantom(Settings):
     """A simulated object, in tank radii. A ball is as tall as a2 makes it wide."""
 
-    x: float = 0.4
-    y: float = 0.5
-    a1: float = 0.08
-    a2: float = 0.04
-    orientation_deg: float = 45.0
-    material: str = "insulator"
-    form: Form = "rod"
-    height: float = 0.0  # of a ball, above the ring's plane
+    x: float = setting(0.4, "Centre x (radii)", "To the right")
+    y: float = setting(0.5, "Centre y (radii)", "Upwards")
+    a1: float = setting(0.08, "Semi-axis a1 (radii)", "Along the orientation", least=0.005)
+    a2: float = setting(0.04, "Semi-axis a2 (radii)", "Across it", least=0.005)
+    orientation_deg: float = setting(45.0, "Orientation (°)", "Counter-clockwise from the right")
+    material: str = setting(
+        "insulator", "Material", "insulator, conductor, or a conductivity ratio"
+    )
+    form: Form = setting("rod", "Form", "A rod reaches from floor to surface")
+    height: float = setting(0.0, "Ball's height (radii)", "Above the plane of the electrodes")
 
-    def __post_init__(self) -> None:
-        require(min(self.a1, self.a2) >= 0.005, "a1 and a2 must be 0.005 or more")
+    def _check(self) -> None:
         require(self.anomaly.ellipse.reach < FURTHEST_PLACE, "the object must be inside the tank")
 
     @property
@@ -50,26 +52,36 @@ class Phantom:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Simulation:
+class Simulation(Settings):
     """The truth of a simulated tank. No estimator sees it."""
 
     objects: tuple[Phantom, ...] = ()
-    model: Literal["linearized", "exact"] = "exact"
-    relative_noise: float = 0.0  # of the object's signal
-    noise_v: float = 0.0
-    offset_v: float = 0.0
-    drift: float = 0.0  # relative change of the water when the object goes in
-    level: float = 0.0  # and how far it rises then, in tank radii
-    contact_ohm: float = 100.0
-    contact_drift: float = 0.0
-    unevenness_deg: float = 0.0  # how far each electrode of a ring is from its place, as an sd
-    loose_electrode: int | None = None  # its lead comes off when the object goes in
-    seed: int = 0
+    model: Literal["linearized", "exact"] = setting(
+        "exact", "Model", "linearized is the paper's; exact holds at any contrast"
+    )
+    relative_noise: float = setting(
+        0.0, "Relative noise (ratio)", "The part that grows with the signal", least=0
+    )
+    noise_v: float = setting(0.0, "Meter noise (V)", "Of each sample", least=0)
+    offset_v: float = setting(0.0, "Meter offset (V)", "Current reversal cancels it")
+    drift: float = setting(
+        0.0, "Drift (ratio)", "The water's change when the object goes in", least=-0.5, most=0.5
+    )
+    level: float = setting(
+        0.0, "Level's rise (radii)", "How far the water rises when the object goes in"
+    )
+    contact_ohm: float = setting(100.0, "Contact (Ω)", "Of each electrode", least=0)
+    contact_drift: float = setting(
+        0.0, "Contact drift (ratio)", "From one placement to the next", least=0
+    )
+    unevenness_deg: float = setting(
+        0.0, "Unevenness (°)", "How far electrodes are out of place; 0.6 is usual", least=0, most=3
+    )
+    loose_electrode: int | None = setting(
+        None, "Lead that comes off", "Its electrode's number. It comes off when the object goes in."
+    )
+    seed: int = setting(0, "Seed", "The same seed gives the same noise", least=0)
 
-    def __post_init__(self) -> None:
-        for name in ("relative_noise", "noise_v", "contact_ohm", "contact_drift", "seed"):
-            require(getattr(self, name) >= 0, f"{name} must be 0 or more")
-        require(0 <= self.unevenness_deg <= 3, "unevenness_deg must be from 0 to 3")
-        require(abs(self.drift) < 0.5, "drift must be between -0.5 and 0.5")
+    def _check(self) -> None:
         finite = all(np.isfinite(each.anomaly.conductivity_ratio) for each in self.objects)
         require(finite or self.model == "exact", "a conductor needs the exact model")

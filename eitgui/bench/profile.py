@@ -10,7 +10,7 @@ from drivers.registry import find_driver, gives_frames
 from eitgui.bench.board import BoardSettings, most_amplitude_mv
 from eitgui.bench.phantoms import Simulation
 from eitgui.bench.stream import StreamSettings
-from eitgui.bench.vessel import Electrodes, Tank, require_positive
+from eitgui.bench.vessel import Electrodes, Tank
 from eitgui.design.planner import Preferences
 from eitgui.errors import require
 from eitgui.inference.assumptions import (
@@ -20,49 +20,54 @@ from eitgui.inference.model.shapes import check_it_is_flat
 from eitgui.inference.model.stagger import expected_tank, likely_tank
 from eitgui.physics.deep.cylinder import Cylinder, staggered
 from eitgui.physics.tank import Tank as PhysicalTank
+from eitgui.settings import Settings, setting
 
 PROFILE_VERSION = 4
 SIMULATED, BY_HAND, STREAM, BOARD = "simulated", "manual", "stream", "cn0565"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Connection:
+class Connection(Settings):
     """An instrument. Serial settings left out are the instrument's factory ones."""
 
-    driver: str = ""
-    port: str = ""
-    baud: int | None = None
-    data_bits: int | None = None
-    parity: str | None = None
-    stop_bits: int | None = None
-    terminator: str | None = None  # CR, LF, CRLF or LFCR
-    timeout_s: float | None = None
-    flow_control: Literal["none", "xonxoff"] | None = None
-
-    def __post_init__(self) -> None:
-        require(self.baud is None or 50 <= self.baud <= 4_000_000, "baud must be 50 to 4000000")
-        require(self.data_bits in (None, 7, 8), "data_bits must be 7 or 8")
-        require((self.parity or "N").upper() in ("N", "E", "O"), "parity must be N, E or O")
-        require(self.stop_bits in (None, 1, 2), "stop_bits must be 1 or 2")
-        endings = ("CR", "LF", "CRLF", "LFCR")
-        known = (self.terminator or "CR").upper() in endings
-        require(known, f"terminator must be one of {', '.join(endings)}")
-        require(self.timeout_s is None or 0 < self.timeout_s <= 600, "timeout_s must be 0 to 600")
+    driver: str = setting(
+        "",
+        "Instrument",
+        "Leave the meter empty if the source measures too, and the switch if by hand",
+    )
+    port: str = setting(
+        "", "Port", "A device, a pyserial URL, or a VISA resource such as GPIB0::24::INSTR"
+    )
+    baud: int | None = setting(
+        None, "Baud rate (bit/s)", "Empty for the factory setting", least=50, most=4000000
+    )
+    data_bits: int | None = setting(None, "Data bits", "7 or 8", least=7, most=8)
+    parity: Literal["N", "E", "O"] | None = setting(None, "Parity", "None, even or odd")
+    stop_bits: int | None = setting(None, "Stop bits", "1 or 2", least=1, most=2)
+    terminator: Literal["CR", "LF", "CRLF", "LFCR"] | None = setting(
+        None, "Command ending", "Replies may end in any"
+    )
+    timeout_s: float | None = setting(
+        None, "Time-out (s)", "The longest wait for a reply", above=0, most=600
+    )
+    flow_control: Literal["none", "xonxoff"] | None = setting(
+        None, "Flow control", "Empty for the factory setting"
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReadingSettings:
-    current_ma: float = 1.0  # rms for a sine
-    compliance_v: float = 5.0
-    frequency_hz: float = 0.0  # 0 is DC, with reversal
-    settle_s: float = 0.1
-    repeats: int = 3
-
-    def __post_init__(self) -> None:
-        require_positive(self, "current_ma", "compliance_v")
-        require(self.frequency_hz >= 0, "frequency_hz must be 0 or more")
-        require(0 <= self.settle_s <= 60, "settle_s must be from 0 to 60")
-        require(1 <= self.repeats <= 100, "repeats must be from 1 to 100")
+class ReadingSettings(Settings):
+    current_ma: float = setting(1.0, "Current (mA)", "Its rms, for a sine", above=0)
+    compliance_v: float = setting(
+        5.0, "Compliance (V)", "The most voltage that the source may apply", above=0
+    )
+    frequency_hz: float = setting(0.0, "Frequency (Hz)", "0 for DC with reversal", least=0)
+    settle_s: float = setting(
+        0.1, "Settling (s)", "The wait after each change of current", least=0, most=60
+    )
+    repeats: int = setting(
+        3, "Repeats (count)", "Two or more give a standard error", least=1, most=100
+    )
 
     @property
     def peak_ma(self) -> float:
@@ -70,12 +75,11 @@ class ReadingSettings:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Limits:
-    current_ma: float = 5.0  # peak
-    compliance_v: float = 10.0
-
-    def __post_init__(self) -> None:
-        require_positive(self, "current_ma", "compliance_v")
+class Limits(Settings):
+    current_ma: float = setting(5.0, "Most current (mA)", "At its peak", above=0)
+    compliance_v: float = setting(
+        10.0, "Most compliance (V)", "No reading may be set higher", above=0
+    )
 
     @property
     def amplitude_mv(self) -> int:
@@ -96,11 +100,11 @@ class Limits:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Profile:
+class Profile(Settings):
     """With no meter named, the source is the meter too."""
 
     version: int = PROFILE_VERSION
-    name: str = "Bench"
+    name: str = setting("Bench", "Name", "Shown in the session and its report")
     tank: Tank = field(default_factory=Tank)
     electrodes: Electrodes = field(default_factory=Electrodes)
     source: Connection = field(default_factory=Connection)
@@ -114,7 +118,7 @@ class Profile:
     design: Preferences = field(default_factory=Preferences)
     simulation: Simulation = field(default_factory=Simulation)
 
-    def __post_init__(self) -> None:
+    def _check(self) -> None:
         require(
             1 <= self.version <= PROFILE_VERSION,
             f"this is a version {self.version} profile; update eitgui to open it",

@@ -8,28 +8,40 @@ import numpy as np
 from drivers.contracts import Sweep
 from drivers.framing import Framing
 from drivers.stream import Stream
-from eitgui.errors import InputError, require
+from eitgui.errors import InputError
 from eitgui.inference.layouts.layout import Layout
 from eitgui.read_options import Order
+from eitgui.settings import Settings, setting
 
 
 @dataclass(frozen=True, kw_only=True)
-class StreamSettings:
-    values: int = 256  # in a frame
-    separator: Literal["comma", "semicolon", "space"] = "comma"
-    marker: str = ""  # how the line above a frame's rows starts; empty if a frame is one line
-    leading: int = 0  # numbers at the start of each line that are no readings, such as a time
-    stale_frames: int = 3
-    drive_span: int = 1
-    sense_span: int = 1  # 0 for potentials
-    order: Order = "eidors"
-
-    def __post_init__(self) -> None:
-        require(self.values > 0 and self.drive_span > 0, "values and drive_span must be above 0")
-        require(
-            min(self.leading, self.sense_span) >= 0 and 0 <= self.stale_frames <= 100,
-            "leading and sense_span must be 0 or more, and stale_frames from 0 to 100",
-        )
+class StreamSettings(Settings):
+    values: int = setting(256, "Values in a frame", "Without any leading numbers", least=1)
+    separator: Literal["comma", "semicolon", "space"] = setting(
+        "comma", "Separator", "Between the numbers; a tab counts as a space"
+    )
+    marker: str = setting(
+        "", "Marker", "How the line above each frame's rows starts; empty for one frame a line"
+    )
+    leading: int = setting(
+        0, "Leading numbers", "At the start of each line, such as a time; they are dropped", least=0
+    )
+    stale_frames: int = setting(
+        3,
+        "Stale frames",
+        "So many are passed over after a change, if it smooths",
+        least=0,
+        most=100,
+    )
+    drive_span: int = setting(
+        1, "Drive span (electrodes)", "From source to sink; 1 is adjacent", least=1
+    )
+    sense_span: int = setting(
+        1, "Sense span (electrodes)", "From plus to minus; 0 for potentials", least=0
+    )
+    order: Order = setting(
+        "eidors", "Order", "eidors: each drive senses from electrode 1; rotated: from its source"
+    )
 
     @property
     def framing(self) -> Framing:

@@ -8,17 +8,13 @@ import numpy as np
 
 from eitgui.arrays import Floats
 from eitgui.errors import require
-from eitgui.inference.assumptions import (
-    DEPTH_RANGE,
-    ONE_RING_ONLY,
-    Assumptions,
-    check_heights_fit,
-)
+from eitgui.inference.assumptions import ONE_RING_ONLY, Assumptions, check_heights_fit
 from eitgui.physics import tank_shape
+from eitgui.physics.deep.cylinder import DEPTH_RANGE
 from eitgui.physics.placement import Placement, nearest_index, wrap_deg
 from eitgui.physics.tank_shape import Shape
 from eitgui.physics.wall import ROUND, Wall
-from eitgui.settings import DERIVED
+from eitgui.settings import DERIVED, Settings, setting
 
 Points = tuple[tuple[float, float], ...]
 _USUAL_DEPTH_MM = 30.0
@@ -26,29 +22,37 @@ _WIDEST_PROBE_OFF_A_CIRCLE_DEG = 10.0  # its pins are rigid, and must all touch 
 _LEAST_STRETCH = 0.05
 
 
-def require_positive(settings: object, *names: str) -> None:
-    for name in names:
-        require(getattr(settings, name) > 0, f"{name} must be above 0")
-
-
 @dataclass(frozen=True, kw_only=True)
-class Tank:
-    shape: Shape = "round"
-    radius_mm: float = 100.0  # of any other shape it is worked out: that of equal area
-    width_mm: float | None = None  # of a rectangle or an oval, along x
-    length_mm: float | None = None  # along y
-    corner_mm: float = 0.0  # the radius of a rectangle's corners
-    outline_mm: Points = ()  # x and y, in order round the wall
-    depth_mm: float | None = None  # of the water; this and the heights may be left to the baseline
-    ring_height_mm: float | None = None  # from the floor to the middle of the electrodes
-    electrode_height_mm: float | None = None
-    conductivity_s_per_m: float = 0.2
-    earthed: bool = False  # else the instruments ground it
+class Tank(Settings):
+    shape: Shape = setting(
+        "round", "Shape", "As seen from above. Any but a round tank must be flat."
+    )
+    # Of a tank that is not round it is worked out: that of the circle of equal area.
+    radius_mm: float = setting(
+        100.0, "Tank radius (mm)", "Inside; it turns answers into millimetres", above=0
+    )
+    width_mm: float | None = setting(None, "Left to right (mm)", "Inside")
+    length_mm: float | None = setting(None, "Front to back (mm)", "Inside")
+    corner_mm: float = setting(0.0, "Corners' radius (mm)", "0 for square ones")
+    outline_mm: Points = setting(
+        (), "Outline (mm)", "x and y in order round the wall, such as 0 0; 200 0; 200 130"
+    )
+    depth_mm: float | None = setting(
+        None, "Water depth (mm)", "Empty to take it from the baseline", above=0
+    )
+    ring_height_mm: float | None = setting(
+        None, "Ring height (mm)", "From the floor to the middle of the electrodes"
+    )
+    electrode_height_mm: float | None = setting(
+        None, "Electrode height (mm)", "Of the wetted part; the whole depth if flat"
+    )
+    conductivity_s_per_m: float = setting(
+        0.2, "Conductivity (S/m)", "Used only where no four-terminal baseline gives it", above=0
+    )
+    earthed: bool = setting(False, "Earthed already", "Else a 622x or an SR830 grounds the tank")
 
-    def __post_init__(self) -> None:
+    def _check(self) -> None:
         object.__setattr__(self, "radius_mm", self._wall_and_radius_mm[1])
-        require_positive(self, "radius_mm", "conductivity_s_per_m")
-        require(self.depth_mm is None or self.depth_mm > 0, "depth_mm must be above 0")
         Assumptions(
             depth=self.depth, ring_height=self.ring_height, electrode_height=self.electrode_height
         )
@@ -102,22 +106,37 @@ class Tank:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Electrodes:
-    kind: Literal["ring", "probe"] = "ring"
-    count: int = 16
-    first_deg: float = 0.0  # where electrode 1 is, counter-clockwise from the right
-    clockwise: bool = False
-    angles_deg: tuple[float, ...] = ()  # of an uneven ring; replaces the three above
-    places_mm: Points = ()  # or each one's x and y, in the coordinates of the tank's outline
-    # From the floor, from electrode 1 on, and repeated round the ring; replaces its one height.
-    heights_mm: tuple[float, ...] = ()
-    baseline: Literal["auto", "paired", "symmetry", "short", "sweep"] = "auto"
-    drive_span_deg: float = 30.0
-    sense_span_deg: float = 10.0
-    terminals: Literal["four", "two", "both"] = "four"  # of a probe
+class Electrodes(Settings):
+    kind: Literal["ring", "probe"] = setting(
+        "ring", "Electrodes", "A fixed ring, or one rigid probe that is moved round the rim"
+    )
+    count: int = setting(16, "Ring: number", "Evenly spaced electrodes")
+    first_deg: float = setting(
+        0.0, "Electrode 1 at (°)", "Counter-clockwise from the right; six o'clock is 270"
+    )
+    clockwise: bool = setting(False, "Numbered clockwise", "As seen from above")
+    angles_deg: tuple[float, ...] = setting(
+        (), "Uneven ring (°)", "Each electrode's angle in order, in place of the three above"
+    )
+    places_mm: Points = setting(
+        (), "Places (mm)", "Each one's x and y, such as 100 0; 100 40. Empty if evenly spaced."
+    )
+    heights_mm: tuple[float, ...] = setting(
+        (), "Heights (mm)", "Of a staggered ring, from the floor: such as 40 60, repeated"
+    )
+    baseline: Literal["auto", "paired", "symmetry", "short", "sweep"] = setting(
+        "auto",
+        "Ring: baseline",
+        "auto is paired by hand: about ten placements, each read without the object and with it",
+    )
+    drive_span_deg: float = setting(30.0, "Probe: current span (°)", "Between the outer pins")
+    sense_span_deg: float = setting(10.0, "Probe: voltage span (°)", "Between the inner pins")
+    terminals: Literal["four", "two", "both"] = setting(
+        "four", "Probe: terminals", "Two terminals include the contact impedance, which drifts"
+    )
     tank: Tank | None = field(default=None, compare=False, repr=False, metadata=DERIVED)
 
-    def __post_init__(self) -> None:
+    def _check(self) -> None:
         listed = len(self.places_mm or self.angles_deg)
         require(8 <= (listed or self.count) <= 64, "a ring has 8 to 64 electrodes")
         require(not (self.places_mm and self.angles_deg), "give places_mm or angles_deg, not both")

@@ -5,10 +5,9 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import fields, replace
 from pathlib import Path
-from typing import Any, NoReturn, get_args
+from typing import Any, Literal, NoReturn, get_args, get_origin
 
 from eitgui import ledger
-from eitgui.answer.found import Form
 from eitgui.design.gain import Goal
 from eitgui.design.planner import Preferences
 from eitgui.disk import naming
@@ -17,11 +16,11 @@ from eitgui.files.choices import Choices, remembered
 from eitgui.files.load import note_recording
 from eitgui.files.opening import Opening
 from eitgui.files.writers.printing import PrintSize
-from eitgui.inference.assumptions import PRIOR_NAMES, Assumptions, Description
-from eitgui.read_options import Order, ReadOptions, Role
+from eitgui.inference.assumptions import Assumptions, Description
+from eitgui.read_options import ReadOptions
 from eitgui.recording import Recording
 from eitgui.session.playback.replay import Exclusions, Replay
-from eitgui.settings import from_table, parse_number
+from eitgui.settings import declared, from_table, parse_number, required_type
 
 _INPUTS = ("file", "baseline", "pattern", "outline", "electrode_places", "bench")
 PORTS = ("source_port", "meter_port", "switch_port", "switched_off")
@@ -96,11 +95,6 @@ def add_seed(parser: Parser) -> None:
     parser.add_argument("--seed", type=at_least(0), default=0, metavar="S")
 
 
-def add_print_size(parser: Parser) -> None:
-    parser.add_argument("--figure-width-mm", type=number, metavar="MM", help="85 unless given")
-    parser.add_argument("--figure-dpi", type=number, metavar="N", help="300 unless given")
-
-
 def print_size(arguments: argparse.Namespace) -> PrintSize:
     return PrintSize(**given(PrintSize, arguments))
 
@@ -124,74 +118,37 @@ def add_file(parser: Parser, optional: bool = False, all_frames: bool = False) -
     add("--exclude", type=at_least(1), nargs="+", default=[], metavar="ROW", help="from 1")
     add("--exclude-electrodes", type=at_least(1), nargs="+", default=[], metavar="N",
         help="leave out every reading that uses them")  # fmt: skip
-    add_read_options(parser)
-    add_assumptions(parser)
+    add_of_a_recording(parser)
 
 
-def add_read_options(parser: Parser) -> None:
-    add = parser.add_argument_group("reading the file").add_argument
-    add("--baseline-frame", type=at_least(1), metavar="K", help="the frame of the empty tank")
-    add("--electrodes", type=at_least(4), metavar="N", help="how many the ring has")
-    add("--first-deg", type=number, metavar="DEG", help="the angle of the first electrode")
-    add("--clockwise", action="store_true", help="electrodes are numbered clockwise")
-    add("--order", choices=get_args(Order), help="of an unlabelled vector")
-    add("--drive-span", type=at_least(1), metavar="N", help="electrodes from source to sink")
-    add("--sense-span", type=at_least(1), metavar="N", help="electrodes from plus to minus")
-    add("--single-ended", action="store_true", help="the values are the electrodes' potentials")
-    add("--pattern", metavar="FILE", help="four electrode numbers for each value, or currents")
-    add("--variable", metavar="NAME", help="the MAT variable or sheet with the object")
-    add("--baseline-variable", metavar="NAME", help="the MAT variable with the empty tank")
-    add("--columns", choices=get_args(Role), nargs="+", metavar="ROLE",
-        help=f"what each column is: {', '.join(get_args(Role))}")  # fmt: skip
-    add("--no-baseline", action="store_true", help="solve against the model of the empty tank")
-    add("--frequency", action=_Frequency, metavar="K", help="from 1; or such as 10kHz; or all")
-    add("--frequency-hz", type=number, metavar="HZ", help="the same, in hertz")
-    add("--all-frequencies", action="store_true", help="give the conductivity at each")
-    add("--radius-mm", type=number, metavar="MM", help="the tank's, for answers in millimetres")
-    add = parser.add_argument_group("a flat tank that is not round (lengths in mm)").add_argument
-    add("--rectangle", type=number, nargs="+", metavar="MM",
-        help="its sides along x and y, and any corners' radius")  # fmt: skip
-    add("--oval", type=number, nargs=2, metavar="MM", help="its axes along x and y")
-    add("--outline", metavar="FILE", help="a table of x_mm and y_mm round the wall")
-    add("--electrode-places", metavar="FILE", help="such a table; else they are evenly spaced")
+def add_settings(parser: Parser, kind: Any) -> None:
+    """Add a flag for each setting of a dataclass. One that is not given is None."""
+    groups: dict[str, Any] = {"": parser}
+    for name, (annotation, about, flag) in declared(kind).items():
+        own = required_type(annotation)
+        is_a_list = get_origin(own) is tuple
+        each = get_args(own)[0] if is_a_list else own
+        how: dict[str, Any] = {"nargs": "+"} if is_a_list else {}
+        if name == "frequency":
+            how = {"action": _Frequency, "metavar": "K"}
+        elif each is bool:
+            how = {"action": "store_true"}
+        elif get_origin(each) is Literal:
+            how |= {"choices": get_args(each)}
+        else:
+            how |= {"metavar": "TEXT"} if each is str else {"type": number, "metavar": "X"}
+        if about.group not in groups:
+            groups[about.group] = parser.add_argument_group(about.group.lower())
+        unit = "".join(re.findall(r" \(.*\)", about.label))
+        tip = f"{about.tip}{' (a radius, in radii)' if about.is_across else unit}"
+        groups[about.group].add_argument(
+            flag, dest=name, default=None, help=tip.replace("%", "%%"), **how
+        )
 
 
-def add_assumptions(parser: Parser) -> None:
-    add = parser.add_argument_group("assumptions (lengths in tank radii)").add_argument
-    add("--material", help="insulator, conductor, a conductivity ratio, or any")
-    add("--object-radius", type=number, metavar="R", help="if known; the conductivity follows")
-    add("--water-s-per-m", type=number, metavar="S", help="unstated, from the baseline")
-    add("--linearized", action="store_true", default=None, help="the paper's weak-contrast model")
-    add(
-        "--noise",
-        type=number,
-        metavar="SD",
-        help="in the unit of the readings; learnt if not given",
-    )
-    add("--relative-noise", type=number, metavar="SD", help="as a share of the signal")
-    add(
-        "--unequal-gains",
-        action="store_true",
-        default=None,
-        help="divide each channel by its baseline",
-    )
-    add("--steady-level", action="store_true", default=None, help="no water was added or lost")
-    add("--drift-sd", type=number, metavar="SD", help="of the water since the baseline")
-    add("--electrode-width-deg", type=number, metavar="DEG", help="of a ring's electrodes")
-    add("--sheet-siemens", type=number, metavar="S", help="conductivity times depth")
-    add(
-        "--form",
-        choices=get_args(Form),
-        help="unstated: a rod in a flat tank, either in a deep one",
-    )
-    add("--objects", type=at_least(1), metavar="N", help="how many there are, if you know")
-    add("--depth", type=number, metavar="H", help="of the water; unstated, from the baseline")
-    add("--ring-height", type=number, metavar="Z", help="from the floor to the electrodes' middle")
-    add("--heights", type=number, nargs="+", metavar="H",
-        help="of each electrode from the floor, from 1 on; they are repeated")  # fmt: skip
-    add("--electrode-height", type=number, metavar="H", help="the whole depth in a flat tank")
-    for name in PRIOR_NAMES:
-        add(f"--prior-{name.replace('_', '-')}", dest=name, type=number, metavar="X")
+def add_of_a_recording(parser: Parser) -> None:
+    add_settings(parser, ReadOptions)
+    add_settings(parser, Assumptions)
 
 
 def add_preferences(parser: Parser) -> None:

@@ -10,6 +10,7 @@ from eitgui.cli.console import progress_bar
 from eitgui.cli.measure import add_bench, profile_of, warn_of_sources_left_on
 from eitgui.disk import naming
 from eitgui.errors import require
+from eitgui.files.writers.printing import PrintSize
 from eitgui.inference.assumptions import Assumptions
 from eitgui.read_options import ReadOptions
 from eitgui.session.running.session import Session
@@ -61,9 +62,8 @@ def add_characterise(parser: flags.Parser) -> None:
     add("--frames", type=flags.at_least(1), default=20, metavar="N", help="to take from the bench")
     add("--seconds-per-frame", type=flags.number, metavar="S", help="of a file")
     add("--output", type=Path, metavar="FOLDER", help="for the maps, the tables and a report")
-    flags.add_print_size(parser)
+    flags.add_settings(parser, PrintSize)
     flags.add_force(parser)
     flags.add_json(parser)
-    flags.add_read_options(parser)
-    flags.add_assumptions(parser)
+    flags.add_of_a_recording(parser)
     parser.set_defaults(run=_characterise)

@@ -66,7 +66,7 @@ def _typed_at(session: Session, placement: Placement) -> tuple[str, str, str]:
 
 
 def _with_operator(session: Session, step: Step) -> None:
-    offers = session.guidance().offers
+    offers = step.offers
     measuring = step.kind in ("measure", "done") and step.angles_deg is not None
     other = ", or type where they really are" * (measuring and "go_on" not in offers)
     other += ", or s to skip" * ("skip_checks" in offers) + ", or g to go on" * ("go_on" in offers)
@@ -131,8 +131,8 @@ def do_and_tell(session: Session, step: Step, warned: set[str]) -> None:
 
 def _is_unfinished(session: Session) -> bool:
     """Whether what was read still needs a retake or a baseline."""
-    guidance = session.guidance()
-    return bool(guidance.retakes or guidance.step.kind in ("remove", "baseline"))
+    step = session.next_step()
+    return bool(step.retakes or step.kind in ("remove", "baseline"))
 
 
 def run_to_the_answer(session: Session, wanted: int | None, warned: set[str]) -> None:
@@ -140,10 +140,10 @@ def run_to_the_answer(session: Session, wanted: int | None, warned: set[str]) ->
     while (more := len(session.state.readings) < goal) or _is_unfinished(session):
         step = session.next_step()
         if step.kind == "done" and wanted is None:
-            print(session.guidance().reason or step.text)
+            print(step.reason or step.text)
             return
         stopping = step.kind == "remove" or (step.kind == "done" and not session.state.in_tank)
-        if wanted and more and stopping and not session.guidance().retakes:
+        if wanted and more and stopping and not step.retakes:
             session.measure_more()
         else:
             do_and_tell(session, step, warned)

@@ -49,7 +49,7 @@ def obey(session: Session, order: str, ask: Ask) -> bool:
     match order.lower().split():
         case ["?" | "help"]:
             print(HELP, file=sys.stderr)
-        case ["s"] if "skip_checks" in session.guidance().offers:
+        case ["s"] if "skip_checks" in session.next_step().offers:
             session.skip_checks()
         case ["g"]:
             session.go_on()

@@ -15,6 +15,7 @@ from eitgui.disk import naming, write_text
 from eitgui.errors import InputError
 from eitgui.files.writers import export, printing
 from eitgui.files.writers.figures import export_figure
+from eitgui.files.writers.printing import PrintSize
 from eitgui.files.writers.readings import check_readings_ending, export_readings
 from eitgui.files.writers.report import REPORT_MARK, render_report
 from eitgui.files.writers.tables import check_table_ending, csv_text, write_table
@@ -138,7 +139,7 @@ def add_solve(parser: Parser) -> None:
     parser.add_output("--output", help="write the estimate: .json, or else CSV")
     parser.add_output("--export-readings", help=".csv, .xlsx, .mat or .npz")
     parser.add_output("--export-figure", help="the answer: .pdf, .svg or .png")
-    flags.add_print_size(parser)
+    flags.add_settings(parser, PrintSize)
     parser.add_output("--export-image", help="write the difference image, as CSV")
     parser.add_output("--export-samples", help="write the posterior's samples")
     flags.add_seed(parser)

@@ -14,6 +14,7 @@ from eitgui.cli import arguments as flags
 from eitgui.cli.console import progress_bar
 from eitgui.cli.measure import add_bench, profile_of, run_to_the_answer, warn_of_sources_left_on
 from eitgui.errors import InputError
+from eitgui.files.writers.printing import PrintSize
 from eitgui.inference.assumptions import Assumptions
 from eitgui.read_options import ReadOptions
 from eitgui.study import plan, prose
@@ -175,7 +176,7 @@ def add_study(parser: flags.Parser) -> None:
     add("--no-measuring", action="store_true", help="write the sheet, and the results so far")
     add("--seed", type=flags.at_least(0), metavar="S")
     add_bench(parser, required=False)
-    flags.add_print_size(parser)
+    flags.add_settings(parser, PrintSize)
     flags.add_force(parser)
     flags.add_json(parser)
     add, number = parser.add_argument_group("planning (lengths in mm)").add_argument, flags.number
@@ -188,6 +189,5 @@ def add_study(parser: flags.Parser) -> None:
     add("--shuffle", action="store_true", help="in a random order, set by the seed")
     add("--baseline-every", type=flags.at_least(0), metavar="RUNS", help="5 unless given; 0 never")
     add("--whole-frames", action="store_true", help="store one with each run")
-    flags.add_read_options(parser)
-    flags.add_assumptions(parser)
+    flags.add_of_a_recording(parser)
     parser.set_defaults(run=_study)

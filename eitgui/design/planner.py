@@ -1,6 +1,5 @@
 """The next placement, and when to stop."""
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,14 +10,13 @@ from eitgui.arrays import Floats, Integers, Mask
 from eitgui.design.gain import Goal, expected_gain
 from eitgui.design.lookahead import READINGS_FOR_SHAPE, shape_outlook
 from eitgui.design.second_object import exposure, gain_about_count
-from eitgui.errors import InputError
 from eitgui.inference.assumptions import ANY, Assumptions
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.verdict.summary import Summary
 from eitgui.inference.verdict.thresholds import LEAST_RESOLVED_ASPECT
 from eitgui.physics.placement import distinct_rows, turn_deg, uses_any
 from eitgui.physics.readings import Data, Dipoles
-from eitgui.settings import settle_fields
+from eitgui.settings import Settings, setting
 
 _NOTHING_TO_GAIN_NATS = 0.03
 _FEWEST_TO_CHECK = 7  # readings, before any goes to look for a second object
@@ -32,24 +30,32 @@ _FEWEST_TO_GIVE_UP = 16
 
 
 @dataclass(frozen=True, kw_only=True)
-class Preferences:
-    """What the operator wants from the next reading, and where electrodes cannot go."""
+class Preferences(Settings):
+    """What the operator wants from the next reading, and where electrodes cannot go.
 
-    goal: Goal = "location"
-    precision: float = 0.03  # tank radii, from the middle of the 95% region to its edge
-    orientation_precision_deg: float = 10.0
-    contrast_precision: float = 0.1  # half of its 95% interval
-    lead_cost_nats: float = 0.0  # gain given up to leave one lead where it is
-    blocked_arcs_deg: tuple[tuple[float, float], ...] = ()  # each counter-clockwise, from and to
-    dead_electrodes_deg: tuple[float, ...] = ()
+    Each field is described where it is declared, below. `precision` is in tank radii.
+    """
 
-    def __post_init__(self) -> None:
-        settle_fields(self)
-        precisions = self.precision, self.orientation_precision_deg, self.contrast_precision
-        if not all(each > 0 for each in precisions):
-            raise InputError("the precision to stop at must be above 0")
-        if not 0 <= self.lead_cost_nats < math.inf:
-            raise InputError("lead_cost_nats must be 0 or more")
+    goal: Goal = setting("location", "Goal", "What the suggestions should find out")
+    precision: float = setting(
+        0.03, "Stop at region (radii)", "The radius of the 95% region that is enough", above=0
+    )
+    orientation_precision_deg: float = setting(
+        10.0, "Stop at orientation (°)", "The half-width that is enough", above=0
+    )
+    contrast_precision: float = setting(
+        0.1, "Stop at contrast (±)", "Plastic is −1, water 0, and metal 1", above=0
+    )
+    lead_cost_nats: float = setting(
+        0.0,
+        "Cost of a lead (nats)",
+        "Information given up to leave one lead in place; 0.7 nats halves the doubt",
+        least=0,
+    )
+    blocked_arcs_deg: tuple[tuple[float, float], ...] = setting(
+        (), "Blocked arcs (°)", "Each counter-clockwise, such as 80 120; 250 270"
+    )
+    dead_electrodes_deg: tuple[float, ...] = setting((), "Dead electrodes (°)", "Their angles")
 
     def applied_to(self, assumptions: Assumptions) -> Assumptions:
         """One who asks for the material has no preference for plastic or metal."""
@@ -68,10 +74,17 @@ class Preferences:
 
 @dataclass(frozen=True, eq=False)
 class Suggestion:
-    """Where to measure next. `stop` says why there is no need to, if there is none."""
+    """Where to measure next.
 
-    row: int  # of the data
-    angles_deg: tuple[float, ...]  # a dipole's angle, or source, sink, plus and minus
+    Attributes:
+        row: of the data, from 0.
+        angles_deg: a dipole's angle; or those of the source, sink, plus and minus.
+        gain_nats: the information that it should give.
+        stop: why there is no need to go on, or None.
+    """
+
+    row: int
+    angles_deg: tuple[float, ...]
     gain_nats: float
     is_check: bool  # chosen to look where other readings have not, not for its gain
     stop: str | None

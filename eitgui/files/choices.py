@@ -13,12 +13,13 @@ import numpy as np
 from eitgui.disk import replace_whole, state_folder
 from eitgui.errors import InputError
 from eitgui.files.opening import Opening
-from eitgui.inference.assumptions import PRIOR_NAMES, Assumptions
+from eitgui.inference.assumptions import Assumptions
 from eitgui.notices import notify
 from eitgui.physics.readings import Readings
+from eitgui.read_options import ReadOptions
 from eitgui.recording import Recording
 from eitgui.session.playback.replay import Exclusions
-from eitgui.settings import from_table, to_table
+from eitgui.settings import declared, from_table, to_table
 
 
 def flags_of(table: Mapping[str, Any], usual: Mapping[str, Any]) -> list[str]:
@@ -27,8 +28,7 @@ def flags_of(table: Mapping[str, Any], usual: Mapping[str, Any]) -> list[str]:
     for name, value in table.items():
         if value != usual.get(name) and value is not False and value != []:
             values = value if isinstance(value, list) else [] if value is True else [value]
-            flag = f"prior_{name}" if name in PRIOR_NAMES else name
-            words.append("--" + flag.replace("_", "-"))
+            words.append((declared(ReadOptions) | declared(Assumptions))[name].flag)
             words += [
                 np.format_float_positional(e, trim="-") if isinstance(e, float) else str(e)
                 for e in values

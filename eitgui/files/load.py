@@ -8,12 +8,11 @@ import numpy as np
 
 from eitgui import ledger
 from eitgui.disk import decode_text, naming, read_bytes
-from eitgui.errors import InputError
+from eitgui.errors import InputError, checked
 from eitgui.files.meaning import own_copy, vectors
 from eitgui.files.meaning.arrays import Arrays
 from eitgui.files.meaning.frames import Frames, with_baseline
 from eitgui.files.meaning.patterns import ListedPattern, pattern_in
-from eitgui.files.meaning.stated_tank import in_the_tank, stated_tank
 from eitgui.files.meaning.variables import Pattern
 from eitgui.files.readers import bundles, geoelectric, sciospec, spectra, table
 from eitgui.files.readers.hdf5 import is_hdf5
@@ -22,11 +21,12 @@ from eitgui.files.readers.matlab import read_mat
 from eitgui.files.readers.numpy_files import read_npy, read_npz
 from eitgui.files.readers.session_file import is_session, read_session
 from eitgui.files.readers.text_arrays import read_text_arrays
+from eitgui.files.stated_tank import in_the_tank, stated_tank
 from eitgui.inference.assumptions import ANY
 from eitgui.inference.spectrum import prominence
 from eitgui.read_options import ReadOptions
 from eitgui.recording import Recording
-from eitgui.settings import checked, to_table
+from eitgui.settings import to_table
 
 Content = Recording | Frames | Arrays
 

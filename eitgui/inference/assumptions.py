@@ -6,23 +6,15 @@ from itertools import pairwise
 
 from eitgui.answer.found import Form
 from eitgui.errors import InputError
+from eitgui.physics.deep.cylinder import DEPTH_RANGE
 from eitgui.physics.small_object import reflection
 from eitgui.physics.wall import FURTHEST_PLACE
-from eitgui.settings import parse_number, settle_fields
+from eitgui.settings import Settings, parse_number, setting
 
 MOST_OBJECTS = 4
 UNKNOWN = "unknown"  # plastic or metal, unless the readings show otherwise
 ANY = "any"  # with no such preference
-PRIOR_NAMES = (
-    "centre_x",
-    "centre_y",
-    "centre_sd",
-    "radius",
-    "radius_log_sd",
-    "aspect_log_sd",
-    "round_share",
-)
-DEPTH_RANGE = (0.02, 10.0)
+MATERIALS = (UNKNOWN, ANY, "insulator", "conductor")
 ONE_RING_ONLY = (
     "Two rings with electrodes above one another are not supported: each needs its own angle."
 )
@@ -58,73 +50,167 @@ def check_heights_fit(heights: int, electrodes: int) -> None:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Assumptions:
-    """Lengths are in tank radii. None means unknown: the readings decide."""
+class Assumptions(Settings):
+    """What is known before the readings. Each field is described where it is declared, below.
 
-    material: str = UNKNOWN  # any, insulator, conductor, or a conductivity ratio such as "1.1"
-    linearized: bool = False  # the paper's weak-contrast model; needs a ratio
-    centre_x: float = 0.0
-    centre_y: float = 0.0
-    centre_sd: float | None = None  # None is anywhere in the tank
-    radius: float = 0.15  # the prior's median
-    radius_log_sd: float = 0.8
-    aspect_log_sd: float = 0.35
-    round_share: float = 0.5  # the chance that it is nearly round, as most phantoms are
-    drift_sd: float = 0.05  # relative change of the water since the baseline
-    noise: float | None = None  # of object less baseline: in ohms, or in g for dipole data
-    relative_noise: float | None = None  # the part that grows with the signal
-    sheet_siemens: float | None = None  # conductivity times depth, for two-terminal readings
-    electrode_width_deg: float = 0.0  # of each electrode of a ring
-    form: Form | None = None  # unstated, a rod in a flat tank and either in a deep one
-    objects: int | None = None  # how many there are
-    depth: float | None = None  # of the water
-    ring_height: float | None = None  # from the floor to the middle of the electrodes
-    electrode_height: float | None = None
-    # Each electrode's own, from electrode 1 on and repeated round the ring; replaces ring_height.
-    heights: tuple[float, ...] = ()
-    unequal_gains: bool = False  # divide each channel by its baseline
-    steady_level: bool = False  # no water was added or lost since the baseline
-    object_radius: float | None = None  # its known size; then the conductivity is measured
-    water_s_per_m: float | None = None  # the water's conductivity, if a meter has given it
+    Lengths are in tank radii, and a size is a radius. None means that the readings decide.
+    `heights` replace `ring_height`. A value out of its range raises `InputError`.
+    """
 
-    def __post_init__(self) -> None:
-        settle_fields(self)
+    material: str = setting(
+        UNKNOWN,
+        "Material",
+        "insulator, conductor, or a conductivity ratio. unknown prefers those two; any does not.",
+        "Object",
+    )
+    form: Form | None = setting(
+        None, "Form", "A rod reaches from floor to surface; a ball is anything compact", "Object"
+    )
+    object_radius: float | None = setting(
+        None,
+        "Size, across (radii)",
+        "With the size given, the conductivity is measured",
+        "Object",
+        least=0.01,
+        most=0.65,
+        is_across=True,
+    )
+    objects: int | None = setting(
+        None, "Objects (count)", "If you know how many", "Object", least=1, most=MOST_OBJECTS
+    )
+    depth: float | None = setting(
+        None,
+        "Water depth (radii)",
+        "Unless given, from the profile or the baseline",
+        "Water",
+        least=DEPTH_RANGE[0],
+        most=DEPTH_RANGE[1],
+    )
+    steady_level: bool = setting(
+        False, "Steady level", "No water was added or lost since the baseline", "Water"
+    )
+    drift_sd: float = setting(
+        0.05,
+        "Drift sd (ratio)",
+        "How much the water may change after the baseline",
+        "Water",
+        least=0,
+    )
+    water_s_per_m: float | None = setting(
+        None,
+        "Water (S/m)",
+        "From a conductivity meter, or else from the baseline",
+        "Water",
+        above=0,
+    )
+    sheet_siemens: float | None = setting(
+        None,
+        "Sheet conductance (S)",
+        "Conductivity times depth, for two-terminal readings",
+        "Water",
+        above=0,
+    )
+    ring_height: float | None = setting(
+        None, "Ring height (radii)", "From the floor to the middle of the electrodes", "Electrodes"
+    )
+    heights: tuple[float, ...] = setting(
+        (),
+        "Heights (radii)",
+        "Of a staggered ring, from the floor: from electrode 1 on, repeated",
+        "Electrodes",
+    )
+    electrode_height: float | None = setting(
+        None, "Electrode height (radii)", "The whole depth in a flat tank", "Electrodes"
+    )
+    electrode_width_deg: float = setting(
+        0.0,
+        "Ring electrode width (°)",
+        "Wide electrodes make an object seem central",
+        "Electrodes",
+        least=0,
+    )
+    noise: float | None = setting(
+        None, "Noise (as read)", "Of object less baseline; learnt unless given", "Readings", least=0
+    )
+    relative_noise: float | None = setting(
+        None, "Relative noise (ratio)", "The part that grows with the signal", "Readings", least=0
+    )
+    unequal_gains: bool = setting(
+        False, "Unequal gains", "Divide each channel by its baseline", "Readings"
+    )
+    linearized: bool = setting(
+        False, "Linearized model", "The paper's: right only for a ratio near 1", "Readings"
+    )
+    centre_x: float = setting(
+        0.0,
+        "Likely x (radii)",
+        "Where you expect the object, from the centre",
+        "Expectations",
+        flag="--prior-centre-x",
+    )
+    centre_y: float = setting(
+        0.0,
+        "Likely y (radii)",
+        "Where you expect the object, from the centre",
+        "Expectations",
+        flag="--prior-centre-y",
+    )
+    centre_sd: float | None = setting(
+        None,
+        "Give or take (radii)",
+        "Unless given, anywhere in the tank",
+        "Expectations",
+        above=0,
+        flag="--prior-centre-sd",
+    )
+    radius: float = setting(
+        0.15,
+        "Usual size, across (radii)",
+        "The size that you expect",
+        "Expectations",
+        least=0.01,
+        most=0.6,
+        is_across=True,
+        flag="--prior-radius",
+    )
+    radius_log_sd: float = setting(
+        0.8,
+        "Spread of size (log)",
+        "0.7 is a factor of two",
+        "Expectations",
+        above=0,
+        flag="--prior-radius-log-sd",
+    )
+    aspect_log_sd: float = setting(
+        0.35,
+        "Spread of shape (log)",
+        "How elongated it may be",
+        "Expectations",
+        above=0,
+        flag="--prior-aspect-log-sd",
+    )
+    round_share: float = setting(
+        0.5,
+        "Chance it is round (0 to 1)",
+        "Most phantoms are rods or cups",
+        "Expectations",
+        least=0,
+        most=1,
+        flag="--prior-round-share",
+    )
+
+    def _check(self) -> None:
         ratio = self.ratio
         if self.linearized and (ratio is None or math.isinf(ratio)):
             raise InputError("the linearized model needs the material as a ratio, such as 1.1")
         if not math.hypot(self.centre_x, self.centre_y) < FURTHEST_PLACE:
             raise InputError("the prior centre must be inside the tank")
-        if not 0.01 <= self.radius <= 0.6:
-            raise InputError("the prior radius must be from 0.01 to 0.6 tank radii")
-        if self.object_radius is not None and not 0.01 <= self.object_radius <= 0.65:
-            raise InputError("the object's radius must be from 0.01 to 0.65 tank radii")
-        if not 0 <= self.round_share <= 1:
-            raise InputError("round_share must be from 0 to 1")
-        for name in (
-            "centre_sd",
-            "radius_log_sd",
-            "aspect_log_sd",
-            "sheet_siemens",
-            "water_s_per_m",
-        ):
-            value = getattr(self, name)
-            if value is not None and not 0 < value < math.inf:
-                raise InputError(f"{name} must be a number above 0")
-        for name in ("drift_sd", "electrode_width_deg", "noise", "relative_noise"):
-            value = getattr(self, name)
-            if value is not None and not 0 <= value < math.inf:
-                raise InputError(f"{name} must be a number of 0 or more")
         if self.linearized and self.form == "ball":
             raise InputError("the linearized model is of a rod in a flat tank, not of a ball")
-        if self.objects not in (None, *range(1, MOST_OBJECTS + 1)):
-            raise InputError(f"the count of objects must be from 1 to {MOST_OBJECTS}")
         self._check_heights()
 
     def _check_heights(self) -> None:
-        shallowest, deepest = DEPTH_RANGE
-        if self.depth is not None and not shallowest <= self.depth <= deepest:
-            raise InputError(f"the depth must be from {shallowest:g} to {deepest:g} tank radii")
-        surface, tall = self.depth or deepest, self.electrode_height or 0.0
+        surface, tall = self.depth or DEPTH_RANGE[1], self.electrode_height or 0.0
         if self.electrode_height is not None and not 0 < tall <= surface * (1 + 1e-9):
             raise InputError("the electrodes' height must be above 0, and no more than the depth")
         rings = self.heights or (() if self.ring_height is None else (self.ring_height,))

@@ -7,10 +7,9 @@ from typing import Self, TypeAlias
 import numpy as np
 
 from eitgui.arrays import Floats, Integers, Mask
-from eitgui.errors import InputError
+from eitgui.errors import InputError, checked
 from eitgui.physics.placement import as_rows, wrap_deg
 from eitgui.physics.wall import ROUND, Wall
-from eitgui.settings import checked
 
 LARGEST_VALUE = 1e15  # beyond any reading in any unit, and below the 9.9e37 of an overload
 

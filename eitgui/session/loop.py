@@ -15,17 +15,44 @@ from eitgui.inference.solve import infer
 from eitgui.inference.verdict.summary import Summary
 from eitgui.progress import Progress, unwatched
 from eitgui.recording import Recording
+from eitgui.session.journal.state import Ref
 
 Angles = tuple[float, ...]
 
 
-class Step(NamedTuple):
-    """What to do next, and the label of the button that does it."""
+Offer = Literal[
+    "skip_checks",
+    "go_on",
+    "measure_more",
+    "refine_shape",
+    "refine_material",
+    "next_object",
+    "fresh_baseline",
+    "live_view",
+    "leave_live_view",
+]
+
+
+@dataclass(frozen=True)
+class Step:
+    """What to do next.
+
+    Attributes:
+        text: the instruction, in words.
+        action: the label of the button that does it.
+        angles_deg: where the leads go, if they must move.
+    """
 
     kind: Literal["connect", "check", "baseline", "insert", "measure", "remove", "done"]
     text: str
     action: str
     angles_deg: Angles | None = None
+    retakes: Ref | None = None
+    is_bridge: bool = False  # a baseline that is read again, to follow the water
+    offers: tuple[Offer, ...] = ()  # what may be done in its place
+    reason: str = ""  # for a retake or an ending; the text holds it too
+    # It measures nothing, but makes these the electrodes that are avoided for a fault.
+    avoids_deg: tuple[float, ...] | None = None
 
 
 class Entry(NamedTuple):

@@ -13,8 +13,7 @@ SMALLEST_SCALE = 1e-13
 
 def log_sum(logs: Floats) -> Floats:
     """log Σ exp over axis 0."""
-    peak = logs.max(axis=0)
-    return np.asarray(peak + np.log(np.exp(logs - peak).sum(axis=0)))
+    return np.asarray(np.logaddexp.reduce(logs, axis=0))
 
 
 def density(residual: Floats, variance: Floats) -> Floats:

@@ -1,13 +1,12 @@
-"""Work shared among the machine's cores, with only a few tasks in hand at a time."""
+"""Work shared among the machine's cores."""
 
-import multiprocessing
 import os
 import signal
 import threading
-from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
-from contextlib import contextmanager
+import time
+import warnings
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import BrokenExecutor
 from typing import TypeVar
 
 from eitgui.errors import InputError
@@ -15,61 +14,41 @@ from eitgui.errors import InputError
 T = TypeVar("T")
 R = TypeVar("R")
 _FEWEST_TO_SHARE = 4  # tasks; starting a process takes as long as a few of them
-_IN_HAND = 8  # for each process, so that a slow task holds up no other
-_MOST_PROCESSES = 60  # Windows allows 61
-_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
-def usable_cores() -> int:
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
-
-
-def _end_with_the_parent() -> None:
+def _end_with(parent: int) -> None:
     """Even if that is killed. Ctrl+C is the parent's to handle."""
 
     def wait() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=wait, daemon=True).start()
-
-
-@contextmanager
-def _one_thread_each() -> Iterator[None]:
-    """New processes read this as they import numpy."""
-    unset = [name for name in _THREADS if name not in os.environ]
-    os.environ.update(dict.fromkeys(unset, "1"))
-    try:
-        yield
-    finally:
-        for name in unset:
-            os.environ.pop(name, None)
+    if os.name != "nt":  # there it never changes, and an idle worker ends after five minutes
+        threading.Thread(target=wait, daemon=True).start()
 
 
 def on_every_core(
     work: Callable[[T], R], tasks: Iterable[T], count: int
 ) -> Generator[R, None, None]:
-    """The results, in order. `count` is how many tasks there are."""
-    processes = min(usable_cores(), count // 2, _MOST_PROCESSES)
-    if processes < 2 or count < _FEWEST_TO_SHARE:
+    """Yield the results in order, with few in hand at a time. There are `count` tasks."""
+    if count < _FEWEST_TO_SHARE:
         yield from map(work, tasks)
         return
-    pool = ProcessPoolExecutor(
-        processes, multiprocessing.get_context("spawn"), _end_with_the_parent
-    )
-    in_hand: deque[Future[R]] = deque()
+    import joblib
+
+    processes = min(joblib.cpu_count(), count // 2)
+    with joblib.parallel_config(
+        "loky", inner_max_num_threads=1, initializer=_end_with, initargs=(os.getpid(),)
+    ):
+        pool = joblib.Parallel(processes, return_as="generator", batch_size=1, max_nbytes=None)
+    results = pool(map(joblib.delayed(work), tasks))
     try:
-        for task in tasks:
-            with _one_thread_each():
-                in_hand.append(pool.submit(work, task))
-            if len(in_hand) > _IN_HAND * processes:
-                yield in_hand.popleft().result()
-        while in_hand:
-            yield in_hand.popleft().result()
+        for result in results:  # noqa: UP028 - so that it is closed below, and not from here
+            yield result
     except BrokenExecutor:
         raise InputError("a worker process was ended, perhaps for lack of memory") from None
     finally:
-        pool.shutdown(cancel_futures=True)
+        with warnings.catch_warnings(action="ignore"):  # that some work was given up
+            results.close()

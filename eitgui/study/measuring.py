@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 
 from eitgui.bench.profile import Profile
 from eitgui.errors import InputError
 from eitgui.progress import Progress, unwatched
-from eitgui.session.guide.guidance import Guidance
 from eitgui.session.loop import Step
 from eitgui.session.running.session import Session
 from eitgui.study.folder import StudyFolder
@@ -64,18 +64,18 @@ class StudySession(Session):
         swap = "Take the last object out. " * self.state.in_tank
         return f"{swap}Put {run.object or 'the object'} {where}."
 
-    def guidance(self) -> Guidance:
+    def next_step(self) -> Step:
         if (run := self.run) is None:
-            return Guidance(Step("done", "The study is finished: every run has been measured.", ""))
-        guidance, wanted = super().guidance(), [e for e in self.study.runs if not e.left_out]
-        kind, text, *_ = guidance.step
+            return Step("done", "The study is finished: every run has been measured.", "")
+        step, wanted = super().next_step(), [e for e in self.study.runs if not e.left_out]
+        kind, text = step.kind, step.text
         if kind == "insert":
             text = text if self.state.inserted else self._order_for(run)
         elif kind == "baseline" and self.state.in_tank:
             text = f"Take the last object out. {text}"
         if kind in ("insert", "done") and not self.is_live:
             text = f"Run {wanted.index(run) + 1} of {len(wanted)}. {text}"
-        return guidance._replace(step=guidance.step._replace(text=text))
+        return replace(step, text=text)
 
     def _begin(self, run: Run) -> None:
         truth = run.truth(self.profile.tank.wall, self.profile.tank.radius_mm)

@@ -47,6 +47,6 @@ def read_runs(path: Path) -> tuple[Run, ...]:
             with naming(f"line {line}"):
                 runs.append(_run_of(row, index + 1, path))
     used = [name for name in columns if "file" in table or name not in _OF_A_RECORDING]
-    if unused := [name for name in table.names if name not in used]:
+    if unused := [name for name in table.names if name not in used and any(table.texts(name))]:
         notify(f"{path}: passed over: {', '.join(unused)}. Its columns can be {', '.join(used)}.")
     return tuple(runs)

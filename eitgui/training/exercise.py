@@ -152,7 +152,7 @@ class Exercise(DealtSession):
             return Step("done", "The budget is spent. Give your answer.", "Answer")
         left = f"{self.readings_left} left"
         if self.scenario.suggestions and step.kind == "measure":
-            return step._replace(text=f"{step.text} ({left})")
+            return replace(step, text=f"{step.text} ({left})")
         if self.scenario.suggestions and step.angles_deg:
             where = describe_placement(step.angles_deg, self.profile.electrodes.ring_deg)
             text = f"Give your answer, or measure on: {where} ({left})"

@@ -1,7 +1,7 @@
 import numpy as np
 
 from eitgui import Readings, solve
-from eitgui.session.baselines.pairs import fixed_pairs
+from eitgui.session.baselines.pairs import planned_pairs
 from tests.benchmarks.figures import show
 from tests.benchmarks.parallel import in_parallel
 from tests.staggered_tanks import StaggeredBeaker, is_wrong, random_object, within
@@ -9,7 +9,7 @@ from tests.tanks import miss
 
 
 def _twelve_pairs(beaker):
-    rows = fixed_pairs(beaker.profile)
+    rows = planned_pairs(beaker.profile)
     data = Readings(rows, *([beaker.ohm(row, filled) for row in rows] for filled in (0, 1)))
     return solve(
         data.on_ring(beaker.profile.electrodes.ring_deg), assumptions=beaker.profile.stated

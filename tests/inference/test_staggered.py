@@ -14,7 +14,7 @@ from eitgui.physics.deep.cylinder import Cylinder, staggered
 from eitgui.physics.deep.surface_charges import Solid
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.placement import ring_angles_deg, senses_on_drive
-from eitgui.session.baselines.pairs import fixed_pairs
+from eitgui.session.baselines.pairs import planned_pairs
 from tests.beakers import beakers_in
 from tests.by_hand import Hand, SimulatedBeaker, whole_session
 from tests.deep_tanks import Truth, simulate_deep
@@ -169,7 +169,7 @@ def test_impossible_heights_are_refused():
 
 def test_the_manual_s_values_are_positive_and_clear_of_zero():
     ring, profile = SimulatedBeaker(0, staggered=True), load_profile("staggered-beaker")
-    assert all(8 < ring.ohm(each, False) < 80 for each in fixed_pairs(profile))
+    assert all(8 < ring.ohm(each, False) < 80 for each in planned_pairs(profile))
 
 
 def test_a_lead_on_the_neighbouring_electrode_is_caught():

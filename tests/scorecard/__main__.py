@@ -18,8 +18,8 @@ from pathlib import Path
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before numpy loads, here and in each examiner
 
 import numpy as np
+from joblib import cpu_count
 
-from eitgui.study.cores import usable_cores
 from tests.scorecard.families import FAMILIES
 from tests.scorecard.grading import grade, pairs
 from tests.tanks import ROOT
@@ -54,7 +54,7 @@ def answers_of(source, paths, state):
     settings = os.environ | {"PYTHONPATH": str(source), "EITGUI_STATE": str(state)}
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     command, idle = [sys.executable, "-P", HERE / "examiner.py"], queue.SimpleQueue()
-    examiners = [subprocess.Popen(command, env=settings, **pipes) for _ in range(usable_cores())]
+    examiners = [subprocess.Popen(command, env=settings, **pipes) for _ in range(cpu_count())]
 
     def ask(path):
         examiner = idle.get()

@@ -100,7 +100,7 @@ def test_a_slip_is_named_and_retaken_at_once(session, slip, words, slip_at):
     assert words in retake.text
     assert (retake.kind, retake.angles_deg) == (wrong.kind, wrong.angles_deg)
     hand.do(session)
-    assert session.guidance().retakes is None
+    assert session.next_step().retakes is None
 
 
 @pytest.fixture
@@ -115,7 +115,7 @@ def test_a_slip_that_shows_only_later_is_retaken_before_the_end(session, every_p
     hand.do(session)
     # Half of this is within what a real object and ring may add, beside a shift of 0.07.
     session.correct_value("reading", 0, 1, 1.25 * session.state.readings[0].millivolts)
-    assert session.guidance().retakes is None
+    assert session.next_step().retakes is None
     found = hand.finish(session)
     assert ["reading 1:" in step.text for step in retakes(hand)] == [True]
     assert covers(found, hand.ring.centre)
@@ -151,7 +151,7 @@ def test_a_failed_check_stops_until_it_is_retried_or_passed_over(session):
     for _ in range(2):
         session.bench.enter("1", "-250")
         session.advance()
-        assert (session.next_step().action, session.guidance().offers) == ("Retry", ("go_on",))
+        assert (session.next_step().action, session.next_step().offers) == ("Retry", ("go_on",))
     session.go_on()
     assert "Reciprocity check" in session.next_step().text
 
@@ -236,7 +236,7 @@ def test_the_journal_keeps_a_mistyped_value_and_its_correction(session, path):
     hand.finish(session, lambda _: hand.slipped)
     wrong_mv = session.state.taken["baseline"][3].millivolts
     session.correct_value("baseline", 3, "1", f"{wrong_mv / 10:.4f}".replace(".", ","))
-    assert session.guidance().retakes is None
+    assert session.next_step().retakes is None
     assert session.state.taken["baseline"][3].earlier_ohms == pytest.approx((wrong_mv,))
     assert [f'"event": "{name}"' in path.read_text() for name in ("retype", "baseline")] == [
         True

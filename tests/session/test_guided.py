@@ -82,7 +82,7 @@ def test_checks_find_swapped_leads_and_broken_reciprocity():
             source, sink, plus, minus = session.next_step().angles_deg
             rig.tank.move(Placement(source, sink, *((minus, plus) if swap else (plus, minus))))
             session.advance()
-            if session.guidance().retakes:
+            if session.next_step().retakes:
                 session.go_on()
         swapped, reciprocity = checks.warnings(session.state, session.bench)
     assert "swap the two sense leads" in swapped

@@ -111,7 +111,7 @@ def test_the_summary_by_sums_of_its_own():
 def test_the_simulator_repeats_with_fresh_noise_on_any_number_of_cores(tmp_path, monkeypatch):
     runs = repeated([Run(name="a", x_mm=40, y_mm=50)], 4, None)
     study = Study(runs=runs, profile=load_profile("simulated"), compare=("direct", "newton"))
-    monkeypatch.setattr("eitgui.study.cores.usable_cores", lambda: 2)
+    monkeypatch.setattr("joblib.cpu_count", lambda: 2)
     folder, steps = StudyFolder(tmp_path), []
     shared = results_of(study, folder, steps.append)
     errors = [each.error_mm for _, each in shared.of()]

@@ -1,17 +1,16 @@
 """Another program's table, whose header names its columns in words that we know."""
 
-import math
 from collections.abc import Iterable
-from itertools import islice
+from itertools import compress, islice
 
 import numpy as np
 
-from eitgui.errors import InputError
 from eitgui.files.meaning.arrays import MOST_COLUMNS, Arrays
 from eitgui.files.meaning.column_names import are_known, lead_named
-from eitgui.files.readers.cells import COMMENT, Cell, NumberStyle, Row, text_rows
+from eitgui.files.readers.cells import COMMENT, Cell, Row, text_rows
+from eitgui.files.readers.headed import HEADER_WITHIN, Table
 
-_HEADER_WITHIN, _FEWEST_ROWS = 100, 8
+_FEWEST_ROWS = 8
 
 
 def _is_a_number(cell: Cell) -> bool:
@@ -19,25 +18,10 @@ def _is_a_number(cell: Cell) -> bool:
     return text[:1].isdigit() and not any(mark in text for mark in ":/j") and text.count("-") < 2
 
 
-def _column(name: str, cells: list[tuple[int, Cell]], style: NumberStyle) -> list[float]:
-    """A column of words, dates or nothing is all gaps."""
-    if 2 * sum(_is_a_number(cell) for _, cell in cells) < len(cells):
-        return [math.nan] * len(cells)
-    values = []
-    for line, cell in cells:
-        try:
-            values.append(style.number(cell))
-        except InputError as error:
-            raise InputError(f"line {line}, column {name}: {error}") from None
-        if math.isnan(values[-1]) and lead_named(name):
-            raise InputError(f"line {line}: column {name} has no value")
-    return values
-
-
 def named_columns(rows: Iterable[Row], delimiter: str = "") -> Arrays | None:
     """None unless one such header stands above all the numbers."""
     rows = iter(rows)
-    for _, header in islice(rows, _HEADER_WITHIN):
+    for _, header in islice(rows, HEADER_WITHIN):
         names = [str(cell).strip().lstrip("#% ") for cell in header]
         if (
             1 < len(names) <= MOST_COLUMNS
@@ -56,10 +40,21 @@ def named_columns(rows: Iterable[Row], delimiter: str = "") -> Arrays | None:
         return None
     if delimiter and any(len(cells) < width or any(cells[width:]) for _, cells in body):
         return None
-    style = NumberStyle((e for _, cells in body for e in cells if _is_a_number(e)), delimiter)
+    # A column of words, dates or nothing is all gaps.
+    are_numbers = [
+        2 * sum(any(map(_is_a_number, e[k : k + 1])) for _, e in body) >= len(body)
+        for k in range(width)
+    ]
+    keys = [name if names.count(name) == 1 else f"{name} ({k + 1})" for k, name in enumerate(names)]
+    numeric = list(compress(keys, are_numbers))
+    table = Table(
+        (0, header), zip(keys, range(width), [1.0] * width, strict=True), numeric, body, delimiter
+    )
     columns = [
-        _column(name, [(line, cells[k] if k < len(cells) else "") for line, cells in body], style)
-        for k, name in enumerate(names)
+        table.numbers(key, gaps=not lead_named(key))
+        if key in numeric
+        else np.full(len(table.rows), np.nan)
+        for key in keys
     ]
     is_complex = any("j" in str(cell) and str(cell)[-1:] in "j)" for cell in body[0][1])
     return None if is_complex else Arrays({"array": np.array(columns).T}, (), tuple(names))

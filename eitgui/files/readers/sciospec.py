@@ -98,7 +98,7 @@ def read_sciospec(text: str, options: ReadOptions) -> Frames:
     volts = np.array(potentials)[:, [columns.index(channel) for channel in wired]]
     used = (
         f"Frequency {frequency} of {frequencies:g} is used, {frequencies_hz[frequency - 1]:g} Hz. "
-        "--frequency all gives the conductivity at each."
+        "--all-frequencies gives the conductivity at each."
     )
     notes = [used] * (frequencies > 1)
     minus: list[int | None] = [(m + 1) % count for m in range(count)]

@@ -2,7 +2,6 @@
 
 import json
 import re
-import unicodedata
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain, islice, pairwise, zip_longest
@@ -17,14 +16,13 @@ from eitgui.files.meaning.arrays import Arrays
 from eitgui.files.meaning.frames import Frames
 from eitgui.files.meaning.own_copy import TABLE_VERSION
 from eitgui.files.readers.cells import (
-    COMMENT,
     DELIMITERS,
     Cell,
-    NumberStyle,
     Row,
     text_rows,
     workbook_sheets,
 )
+from eitgui.files.readers.headed import HEADER_WITHIN, Column, Table, name_of
 from eitgui.files.readers.named_columns import named_columns
 from eitgui.files.readers.text_arrays import read_text_arrays
 from eitgui.inference.assumptions import Assumptions
@@ -38,8 +36,6 @@ from eitgui.recording import Recording
 from eitgui.settings import from_table
 
 T = TypeVar("T")
-LEADS = LEAD_ROLES
-_HEADER_WITHIN = 100  # lines
 _UNITS = {
     **dict.fromkeys(("ohm", "ohms"), ("ohm", 1.0)),
     "kohm": ("ohm", 1e3),
@@ -58,19 +54,18 @@ _AS_NAMED = (
     "wall",
     "table_version",
     "breaks_before",
-    *(f"{lead}_deg" for lead in LEADS),
+    *(f"{lead}_deg" for lead in LEAD_ROLES),
 )
 _AS_JSON = ("assumptions", "wall")
 
-Header = dict[str, tuple[int, float]]  # each known column's position, and its factor to SI
-
 
 def _meaning(cell: Cell) -> tuple[str, float] | None:
-    text = unicodedata.normalize("NFKC", str(cell).replace("°", " deg")).lower()
-    words = re.findall(r"[^\W_]+", text.replace("ω", "ohm").replace("μ", "u"))
-    if (name := "_".join(words)) in _AS_NAMED:
+    """Return a column's name, and its factor to SI."""
+    name = name_of(str(cell).replace("°", " deg")).replace("ω", "ohm").replace("μ", "u")
+    words = name.split("_")
+    if name in _AS_NAMED:
         return name, 1.0
-    if words and words[0] in LEADS and words[1:] in ([], ["electrode"], ["no"], ["number"]):
+    if words and words[0] in LEAD_ROLES and words[1:] in ([], ["electrode"], ["no"], ["number"]):
         return words[0], 1.0
     if words and words[-1] in _UNITS:
         quantity, factor = _UNITS[words[-1]]
@@ -80,70 +75,34 @@ def _meaning(cell: Cell) -> tuple[str, float] | None:
     return None
 
 
-def _header(row: Row) -> Header | None:
-    meanings = [
-        (position, found) for position, cell in enumerate(row[1]) if (found := _meaning(cell))
-    ]
-    names = [name for _, (name, _) in meanings]
-    leads = sum(lead in names or f"{lead}_deg" in names for lead in LEADS)
-    if leads < 3 and not {"angle_deg", "g"} <= set(names):
-        return None
-    if twice := [name for name in names if names.count(name) > 1]:
-        raise InputError(f"line {row[0]}: there are two columns for {twice[0]}")
-    return {name: (position, factor) for position, (name, factor) in meanings}
+def _header(row: Row) -> list[Column] | None:
+    meanings = enumerate(map(_meaning, row[1]))
+    columns = [(found[0], position, found[1]) for position, found in meanings if found]
+    names = {name for name, *_ in columns}
+    leads = sum(lead in names or f"{lead}_deg" in names for lead in LEAD_ROLES)
+    return columns if leads >= 3 or {"angle_deg", "g"} <= names else None
 
 
-def _filled(cells: list[Cell]) -> int:
-    return max((index + 1 for index, cell in enumerate(cells) if str(cell).strip()), default=0)
-
-
-class _Table:
-    def __init__(self, top: Row, header: Header, rows: Iterable[Row], delimiter: str) -> None:
-        self.line, self.header, self.rows = top[0], header, []
-        needed = 1 + max(position for position, _ in header.values())
-        for line, cells in rows:
-            if not _filled(cells) or COMMENT.match(str(cells[0])) or cells == top[1]:
-                continue
-            if delimiter and _filled(cells) > len(top[1]):
-                raise InputError(
-                    f"line {line}: more values than the header has columns; "
-                    "with decimal commas, separate the columns by semicolons"
-                )
-            if delimiter and len(cells) < needed:
-                short = "; is the file cut short?" * (next(iter(rows), None) is None)
-                raise InputError(f"line {line}: too few values ({len(cells)} of {needed}){short}")
-            self.rows.append((line, cells + [""] * (needed - len(cells))))
-        if not self.rows:
-            raise InputError(f"line {self.line}: there are no rows below the header")
-        numeric = [position for name, (position, _) in header.items() if name not in _AS_JSON]
-        self._style = NumberStyle((row[k] for _, row in self.rows for k in numeric), delimiter)
-
-    def refuse(self, bad: Floats, cause: str) -> None:
-        if bad.any():
-            raise InputError(f"line {self.rows[int(bad.argmax())][0]}: {cause}")
+class _Table(Table):
+    def __init__(
+        self, top: Row, columns: list[Column], rows: Iterable[Row], delimiter: str
+    ) -> None:
+        numeric = [name for name, *_ in columns if name not in _AS_JSON]
+        super().__init__(top, columns, numeric, rows, delimiter)
 
     def column(self, name: str, gaps: bool = True) -> Floats:
-        if name not in self.header:
-            raise InputError(f"line {self.line}: the column {name} is missing")
-        (position, factor), values = self.header[name], []
-        for line, cells in self.rows:
-            try:
-                values.append(self._style.number(cells[position]))
-            except InputError as error:
-                raise InputError(f"line {line}, column {name}: {error}") from None
-        column: Floats = factor * np.array(values)
-        self.refuse(np.isnan(column) & (not gaps), f"column {name} has no value")
+        column = self.numbers(name, gaps and name in self)
         self.refuse(np.abs(column) > LARGEST_VALUE, f"column {name} is out of range: an overload?")
         return column
 
     def ohms(self, *owners: str) -> Floats | None:
         """From a column of ohms, or of volts and amps."""
         for owner in owners:
-            if f"{owner}ohm" in self.header:
+            if f"{owner}ohm" in self:
                 return self.column(f"{owner}ohm")
-            if f"{owner}volt" in self.header:
-                current = f"{owner}amp" if f"{owner}amp" in self.header else "amp"
-                if current not in self.header:
+            if f"{owner}volt" in self:
+                current = f"{owner}amp" if f"{owner}amp" in self else "amp"
+                if current not in self:
                     raise InputError(f"line {self.line}: volts need a column such as current_a")
                 amps = self.column(current)
                 self.refuse(np.abs(amps) < 1e-15, "the current is zero")
@@ -151,8 +110,7 @@ class _Table:
         return None
 
     def assumptions(self) -> Assumptions:
-        versions = self.column("table_version") if "table_version" in self.header else np.zeros(0)
-        if (versions > TABLE_VERSION).any():
+        if ((versions := self.numbers("table_version")) > TABLE_VERSION).any():
             raise InputError(
                 f"this is a version {np.nanmax(versions):g} table; update eitgui to open it"
             )
@@ -162,18 +120,16 @@ class _Table:
         return self._stored("wall", StoredWall).wall
 
     def _stored(self, name: str, kind: type[T]) -> T:
-        position, _ = self.header.get(name, (0, 1.0))
-        for line, cells in self.rows if name in self.header else ():
-            if str(cells[position]).lstrip().startswith("{"):
+        for (line, _), text in zip(self.rows, self.texts(name), strict=True):
+            if text.startswith("{"):
                 try:
-                    return from_table(kind, json.loads(str(cells[position])))
+                    return from_table(kind, json.loads(text))
                 except ValueError as error:
                     raise InputError(f"line {line}, column {name}: {error}") from None
         return kind()
 
     def radius_mm(self) -> float | None:
-        stated = self.column("tank_radius_mm") if "tank_radius_mm" in self.header else np.zeros(0)
-        return next((float(radius) for radius in stated if radius > 0), None)
+        return next((float(each) for each in self.numbers("tank_radius_mm") if each > 0), None)
 
 
 def _with_units(names: Row, units: Row) -> Row | None:
@@ -195,12 +151,12 @@ def _with_units(names: Row, units: Row) -> Row | None:
 
 def _names_leads(row: Row) -> bool:
     names = {found[0].removesuffix("_deg") for cell in row[1] if (found := _meaning(cell))}
-    return len(names & set(LEADS)) >= 3 or {"angle", "g"} <= names
+    return len(names & set(LEAD_ROLES)) >= 3 or {"angle", "g"} <= names
 
 
 def _find(rows: Iterable[Row], delimiter: str) -> _Table | None:
     rows = iter(rows)
-    for row, below in islice(pairwise(chain(rows, [(0, list[Cell]())])), _HEADER_WITHIN):
+    for row, below in islice(pairwise(chain(rows, [(0, list[Cell]())])), HEADER_WITHIN):
         if _names_leads(below) and row[1] != below[1]:  # the header, and no row of units
             continue
         joined = _with_units(row, below)
@@ -225,7 +181,7 @@ def _ring_size_is_plain(indices: Integers, ohms: Floats) -> bool:
 
 
 def _numbered(table: _Table, ohms: Floats, options: ReadOptions) -> tuple[Floats, Floats, str]:
-    numbers = np.column_stack([table.column(lead, gaps=False) for lead in LEADS])
+    numbers = np.column_stack([table.column(lead, gaps=False) for lead in LEAD_ROLES])
     odd = (numbers != numbers.round()) | (numbers < 0) | (numbers > 256)
     table.refuse(odd.any(axis=1), "not an electrode number; for angles, name the column source_deg")
     first = int(numbers.min() > 0)
@@ -243,10 +199,10 @@ def _numbered(table: _Table, ohms: Floats, options: ReadOptions) -> tuple[Floats
 
 def _labelled_ring(table: _Table, placements_deg: Floats) -> Floats:
     """The ring, where a table gives each electrode both its angle and its number."""
-    if not all(lead in table.header for lead in LEADS):
+    if not all(lead in table for lead in LEAD_ROLES):
         return np.zeros(0)
     try:
-        numbers = np.column_stack([table.column(lead) for lead in LEADS]).ravel()
+        numbers = np.column_stack([table.column(lead) for lead in LEAD_ROLES]).ravel()
     except InputError:
         return np.zeros(0)  # they are extra columns, and may hold anything
     labels, first_use = np.unique(numbers, return_index=True)
@@ -255,8 +211,8 @@ def _labelled_ring(table: _Table, placements_deg: Floats) -> Floats:
 
 
 def _interpret(table: _Table, name: str, options: ReadOptions) -> Frames | Recording:
-    in_angles = any(f"{lead}_deg" in table.header for lead in LEADS)
-    in_numbers = sum(lead in table.header for lead in LEADS) >= 3
+    in_angles = any(f"{lead}_deg" in table for lead in LEAD_ROLES)
+    in_numbers = sum(lead in table for lead in LEAD_ROLES) >= 3
     if (in_angles or not in_numbers) and (options.first_deg is not None or options.clockwise):
         raise InputError("it gives angles, so --first-deg and --clockwise do not apply")
     if not (in_angles or in_numbers):
@@ -274,7 +230,9 @@ def _interpret(table: _Table, name: str, options: ReadOptions) -> Frames | Recor
     if object_ohm is None:
         raise InputError(f"line {table.line}: the column object_ohm is missing")
     if in_angles:
-        rows = as_rows(np.column_stack([table.column(f"{lead}_deg", gaps=False) for lead in LEADS]))
+        rows = as_rows(
+            np.column_stack([table.column(f"{lead}_deg", gaps=False) for lead in LEAD_ROLES])
+        )
         ring_deg, note = _labelled_ring(table, rows), ""
     else:
         rows, ring_deg, note = _numbered(
@@ -294,9 +252,7 @@ def _interpret(table: _Table, name: str, options: ReadOptions) -> Frames | Recor
         table.assumptions(),
         any_row_order=True,
         wall=table.wall(),
-        breaks_before=table.column("breaks_before")
-        if "breaks_before" in table.header
-        else np.zeros(0),
+        breaks_before=table.column("breaks_before") if "breaks_before" in table else np.zeros(0),
     )
 
 
@@ -309,7 +265,7 @@ def no_header() -> InputError:
 
 def _is_native(table: _Table) -> bool:
     """Other tools too number their leads, but name their values otherwise."""
-    endings = {name.rpartition("_")[2] for name in table.header}
+    endings = {name.rpartition("_")[2] for name in table.names}
     return bool(endings & {"deg", "ohm"}) or endings >= {"volt", "amp"}
 
 
@@ -328,8 +284,8 @@ def _sheet_arrays(rows: list[Row]) -> Arrays | None:
 
 def _own_workbook(sheets: dict[str, list[Row]], name: str) -> Recording:
     top, *rows = sheets["readings"]
-    header = {str(cell): (k, 1.0) for k, cell in enumerate(top[1]) if cell in own_copy.COLUMNS}
-    table = _Table(top, header or {"frame": (0, 1.0)}, rows, "")
+    header = [(str(cell), k, 1.0) for k, cell in enumerate(top[1]) if cell in own_copy.COLUMNS]
+    table = _Table(top, header or [("frame", 0, 1.0)], rows, "")
     about = "".join(str(cell) for _, cells in sheets[own_copy.ABOUT] for cell in cells)
     return own_copy.recording_from(
         name, about, np.column_stack([*map(table.column, own_copy.COLUMNS)])

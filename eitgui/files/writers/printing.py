@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from eitgui.disk import write_bytes
 from eitgui.errors import InputError, require
+from eitgui.settings import Settings, setting
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,12 +34,15 @@ _STYLE: Any = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class PrintSize:
-    figure_width_mm: float = 85.0  # a journal's column
-    figure_dpi: float = 300.0
+class PrintSize(Settings):
+    figure_width_mm: float = setting(
+        85.0, "Width (mm)", "85 is a journal's column, and 175 its page", least=40, most=1000
+    )
+    figure_dpi: float = setting(
+        300.0, "Dots to the inch", "Of a PNG, and of any image within a PDF or an SVG"
+    )
 
-    def __post_init__(self) -> None:
-        require(40 <= self.figure_width_mm <= 1000, "a figure must be 40 to 1000 mm wide")
+    def _check(self) -> None:
         pixels = self.figure_width_mm / MM_PER_INCH * self.figure_dpi
         require(100 <= pixels <= _MOST_PIXELS, f"a figure must be 100 to {_MOST_PIXELS} dots wide")
 

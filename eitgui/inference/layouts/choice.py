@@ -155,7 +155,7 @@ def choose_layout(baseline: Floats, filled: Floats, options: ReadOptions) -> Cho
         return Choice(layout, (note, *rivals))
     if contenders:
         raise MissingOptionError(
-            f"its {len(baseline)} values suit several layouts alike. Run eitgui solve again with "
+            f"its {len(baseline)} values suit several layouts alike. State "
             f"{_named(contenders)}. {PATTERN_ADVICE}"
         )
     if layout := comparison.by_the_change_alone(ranked):

@@ -14,6 +14,7 @@ from eitgui.physics.placement import as_rows, distinct_rows, turn_deg
 
 _DECAYS = 14.0  # a mode has died out after this many lengths of 1/k
 _CYCLES = 70.0  # of the highest order across the narrowest gap, for the taper to do no harm
+DEPTH_RANGE = (0.02, 10.0)  # of the water, in tank radii
 _MOST_TERMS = 4_000_000
 _TURN_DEG = 0.05
 

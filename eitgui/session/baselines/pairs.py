@@ -40,10 +40,8 @@ class _Brief(NamedTuple):
     usable: tuple[bool, ...]
     tank: Tank
     pairs: int
-    form: Form | None = None
-    goal: Goal = "location"
-    new_clips_cost: float = 0.0
-    metal_first: bool = False  # of the trial objects, whose kinds alternate
+    form: Form | None
+    goal: Goal
 
 
 def _narrow_pairs(count: int) -> Integers:
@@ -93,12 +91,10 @@ def further_pairs(profile: Profile) -> list[Placement]:
     ]
 
 
-def _slopes_anywhere(channels: Channels, body: Body, metal_first: bool) -> Floats:
+def _slopes_anywhere(channels: Channels, body: Body) -> Floats:
     """For modest objects of this form all over the tank, on a bench as good as most."""
     alone = hypothesis_of(body)
     trials = body.trials(count=48, reach=0.68, radius=_LARGER * body.modest_radius)
-    if metal_first:
-        trials = trials._replace(reflection=body.other_kind(trials.reflection))
     water_sds = _WATER_SDS[: channels.water_slopes.shape[1]]
     return scaled_slopes(channels, alone, alone.joined([trials]), water_sds, _SCATTER)
 
@@ -114,7 +110,7 @@ def _plan(brief: _Brief) -> list[list[int]]:
     channels = Channels.plain(angles_deg, tank.empty(angles_deg))
     channels = replace(channels, level_slopes=tank.level_slopes(angles_deg))
     bodies = bodies_in(tank, Assumptions(form=brief.form))
-    slopes = [_slopes_anywhere(channels, body, brief.metal_first) for body in bodies]
+    slopes = [_slopes_anywhere(channels, body) for body in bodies]
     aims = [
         [e.place_rows, e.shape_rows] if brief.goal == "shape" else [e.place_rows] for e in bodies
     ]
@@ -123,46 +119,32 @@ def _plan(brief: _Brief) -> list[list[int]]:
     def merit_lost(chosen: list[int]) -> Floats:
         doubts = [doubt_with_each(own, chosen, aim) for own, aim in zip(slopes, aims, strict=True)]
         new_clips = (~np.isin(clips, clips[chosen])).sum(axis=1)
-        return np.asarray(np.mean(doubts, axis=0) + brief.new_clips_cost * new_clips)
+        return np.asarray(np.mean(doubts, axis=0) + _NEW_CLIPS_COST * new_clips)
 
     rows = best_rows(merit_lost, min(brief.pairs, len(indices)))
     route = short_route([Placement(*each) for each in angles_deg[rows].tolist()], tank)
     return [[brief.ring_deg.index(angle) for angle in placement] for placement in route]
 
 
-def _twelve(profile: Profile) -> _Brief:
-    unturned_deg = _unturned(profile.electrodes)
-    usable = profile.design.permits(profile.electrodes.ring_deg[:, None])
-    tank = expected_tank(profile.stated, unturned_deg)
-    return _Brief(tuple(unturned_deg.tolist()), tuple(usable.tolist()), tank, 12)
-
-
-def _on_the_ring(profile: Profile, brief: _Brief) -> list[Placement]:
-    return [Placement.of(profile.electrodes.ring_deg[each]) for each in _plan(brief)]
-
-
-def fixed_pairs(profile: Profile) -> list[Placement]:
-    """The twelve that version 0.2 read, whatever the form and the goal."""
-    return _on_the_ring(profile, _twelve(profile)._replace(metal_first=True))
-
-
 def planned_pairs(profile: Profile) -> list[Placement]:
     """Those that best serve the goal for an object anywhere, ordered to move fewest leads."""
     wanted, wall = profile.design, profile.tank.wall
-    tank = likely_tank(profile.stated, _unturned(profile.electrodes), wall)
+    ring_deg, unturned_deg = profile.electrodes.ring_deg, _unturned(profile.electrodes)
+    tank = likely_tank(profile.stated, unturned_deg, wall)
     asked = [
         tank.water_depth is not None or not wall.is_round,
         wanted.goal == "shape",
         wanted.precision < _FINE_PRECISION,
     ]
-    brief = _twelve(profile)._replace(
-        tank=tank,
-        pairs=_FOR_A_PLACE + _FOR_EACH_MORE_ASKED * asked.count(True),
-        form=profile.stated.form,
-        goal=wanted.goal,
-        new_clips_cost=_NEW_CLIPS_COST,
+    brief = _Brief(
+        tuple(unturned_deg.tolist()),
+        tuple(wanted.permits(ring_deg[:, None]).tolist()),
+        tank,
+        _FOR_A_PLACE + _FOR_EACH_MORE_ASKED * asked.count(True),
+        profile.stated.form,
+        wanted.goal,
     )
-    return _on_the_ring(profile, brief)
+    return [Placement.of(ring_deg[each]) for each in _plan(brief)]
 
 
 def wired_near(placement: Placement, leads: Placement | None, tank: Tank) -> Placement:

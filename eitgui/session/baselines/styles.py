@@ -9,7 +9,6 @@ from typing import ClassVar
 from eitgui.answer.estimate import Estimate
 from eitgui.bench.base import Bench
 from eitgui.design.planner import Preferences, goal_is_reached
-from eitgui.design.route import lead_moves
 from eitgui.physics.placement import Placement, as_rows, canonical
 from eitgui.session.baselines import families, pairs
 from eitgui.session.journal.state import SessionState
@@ -111,7 +110,14 @@ class Paired(Style):
     name, is_paired = "paired", True
 
     def plan(self, bench: Bench) -> list[Placement]:
-        return self.state.plan or pairs.planned_pairs(self.profile)
+        state = self.state
+        if state.plan:
+            return state.plan
+        planned = pairs.planned_pairs(self.profile)
+        # A version 2 file holds no plan. It gets one that begins with what it has measured.
+        is_unrecorded = state.plan is None and self.profile.electrodes.baseline == "paired"
+        taken = [each.placement for each in state.taken["baseline"] if is_unrecorded]
+        return list(dict.fromkeys(taken + planned))[: max(len(taken), len(planned))]
 
     @property
     def needs_its_plan_recorded(self) -> bool:
@@ -202,53 +208,16 @@ class Paired(Style):
         return f"Reading {number} of {'' if number == most else 'at most '}{most}"
 
 
-class FixedPairs(Paired):
-    """A session begun by version 0.2 goes on as it would have: twelve pairs, along their route."""
-
-    def plan(self, bench: Bench) -> list[Placement]:
-        return pairs.fixed_pairs(self.profile)
-
-    @property
-    def needs_its_plan_recorded(self) -> bool:
-        return False
-
-    def _route_left(self) -> list[Placement]:
-        state = self.state
-        first = min((each.spell for each in state.taken["baseline"]), default=0)
-        route = [e.placement for e in state.taken["baseline"] if e.spell == first or e.earlier_ohms]
-        start = state.readings[0].placement if state.readings else state.leads
-        if route and lead_moves(start, route[-1]) <= lead_moves(start, route[0]):
-            route.reverse()
-        return self._not_yet_read(route)
-
-    def unread(self) -> list[Placement]:
-        return self._route_left()[:1]
-
-    @property
-    def fewest(self) -> int:
-        return 12
-
-    def lead_in(self) -> str:
-        done, left = len(self.state.readings), len(self._route_left())
-        return f"Reading {done + 1} of {done + left}" if left else "A further pair"
-
-
 _STYLES = {each.name: each for each in (Sweep, Short, Symmetry, Paired)}
 
 
 def style_named(name: str, state: SessionState) -> Style:
     """Before any object has gone in there is no name, and nothing to choose among."""
-    if (
-        name == "paired"
-        and state.plan is None
-        and (state.taken["check"] or state.taken["baseline"])
-    ):
-        return FixedPairs(state)
     return _STYLES.get(name, Short)(state)
 
 
 def style_for(state: SessionState, bench: Bench) -> Style:
-    profile, electrodes = state.profile, state.profile.electrodes
+    electrodes = state.profile.electrodes
     if state.inserted:
         name = state.style
     elif bench.gives_frames:
@@ -257,8 +226,6 @@ def style_for(state: SessionState, bench: Bench) -> Style:
         name = "symmetry"
     elif electrodes.baseline != "auto":
         name = electrodes.baseline
-    elif bench.switches:
-        name = "sweep"
     else:
-        name = "short" if profile.is_staggered or not electrodes.is_even else "symmetry"
+        name = "sweep" if bench.switches else "paired"
     return style_named(name, state)

@@ -12,7 +12,6 @@ from eitgui.answer.words import name_electrode
 from eitgui.design.route import lead_moves
 from eitgui.inference.model.faults.instruments import NoCurrent, Saturated
 from eitgui.session.baselines.families import permitted
-from eitgui.session.guide.guidance import Guidance
 from eitgui.session.guide.stages import Stage
 from eitgui.session.journal.state import Ref, breaks_before
 from eitgui.session.loop import Step
@@ -20,16 +19,16 @@ from eitgui.session.loop import Step
 
 class _Mishap(Stage):
     @abstractmethod
-    def _remedy(self) -> Guidance | None: ...
+    def _remedy(self) -> Step | None: ...
 
     @cached_property
-    def _step(self) -> Guidance | None:
+    def _step(self) -> Step | None:
         return self._remedy()
 
     def is_finished(self) -> bool:
         return self._step is None
 
-    def step(self) -> Guidance:
+    def step(self) -> Step:
         assert self._step is not None
         return self._step
 
@@ -37,7 +36,7 @@ class _Mishap(Stage):
 class Faults(_Mishap):
     """A doubted electrode is checked, and one that is at fault is avoided while that stands."""
 
-    def _check(self, fault: BenchFault) -> Guidance | None:
+    def _check(self, fault: BenchFault) -> Step | None:
         """One of its readings again, with drive and sense exchanged; once only."""
         read = [self.state.readings[row].placement for row in fault.rows]
         if not self.state.in_tank or any(each.reciprocal in read for each in read):
@@ -47,17 +46,20 @@ class Faults(_Mishap):
         for placement in driven + usable:
             words = what_is_wrong(fault, is_sure=False)
             text = f"{words} To check: {self.now.where(placement.reciprocal, every_lead=True)}"
-            return Guidance(Step("measure", text, "Measure", placement.reciprocal), reason=words)
+            return Step("measure", text, "Measure", placement.reciprocal, reason=words)
         return None
 
-    def _avoid(self, fault: BenchFault) -> Guidance:
+    def _avoid(self, fault: BenchFault) -> Step:
         words, them = what_is_wrong(fault, is_sure=True), ("it", "them")[len(fault.electrodes) > 1]
-        step = Step("check", f"{words} The session goes on without {them}.", "Go on")
-        return Guidance(
-            step, reason=words, avoids_deg=(*self.state.avoided_deg, *fault.electrodes_deg)
+        return Step(
+            "check",
+            f"{words} The session goes on without {them}.",
+            "Go on",
+            reason=words,
+            avoids_deg=(*self.state.avoided_deg, *fault.electrodes_deg),
         )
 
-    def _withdraw(self, estimate: Estimate) -> Guidance | None:
+    def _withdraw(self, estimate: Estimate) -> Step | None:
         """One that this object's readings use, with no doubt left about it or about them."""
         state, faults = self.state, estimate.faults + estimate.possible_faults
         odd = [*estimate.suspect_rows, *(row for each in faults for row in each.rows)]
@@ -66,12 +68,17 @@ class Faults(_Mishap):
         for angle_deg in sorted(used_deg.intersection(state.avoided_deg).difference(doubted_deg)):
             name = name_electrode(angle_deg, state.profile.electrodes.ring_deg)
             words = f"Electrode {name} seems sound after all."
-            step = Step("check", f"{words} The session uses it again.", "Go on")
             rest_deg = tuple(each for each in state.avoided_deg if each != angle_deg)
-            return Guidance(step, reason=words, avoids_deg=rest_deg)
+            return Step(
+                "check",
+                f"{words} The session uses it again.",
+                "Go on",
+                reason=words,
+                avoids_deg=rest_deg,
+            )
         return None
 
-    def _read_again(self, fault: BenchFault) -> Guidance | None:
+    def _read_again(self, fault: BenchFault) -> Step | None:
         """What the source or the meter spoilt. A value that stays shows that nobody mended it."""
         state = self.state
         refs = [Ref("reading", row) for row in fault.rows if fault.kind == NoCurrent.kind]
@@ -84,7 +91,7 @@ class Faults(_Mishap):
             return None
         return self.retakes.retake(refs[-1], what_is_wrong(fault, is_sure=True))
 
-    def _remedy(self) -> Guidance | None:
+    def _remedy(self) -> Step | None:
         if not (len(self.state.profile.electrodes.ring_deg) and self.state.taken["baseline"]):
             return None
         estimate, dead_deg = self.now.analyse().estimate, self.state.wanted.dead_electrodes_deg
@@ -100,7 +107,7 @@ class Faults(_Mishap):
 class AfterABreak(_Mishap):
     """An earlier placement is read again, which shows how far the water changed meanwhile."""
 
-    def _remedy(self) -> Guidance | None:
+    def _remedy(self) -> Step | None:
         readings = self.state.readings
         breaks = breaks_before(readings)
         each = [pair for pair in zip(readings, breaks, strict=True) if not pair[0].excluded]
@@ -111,4 +118,4 @@ class AfterABreak(_Mishap):
             return None
         placement = min(usable, key=lambda own: lead_moves(self.state.leads, own))
         text = f"After the break, to follow the water: {self.now.where(placement)}"
-        return Guidance(Step("measure", text, "Measure", placement))
+        return Step("measure", text, "Measure", placement)

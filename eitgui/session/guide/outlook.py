@@ -13,8 +13,8 @@ from eitgui.design.gain import Goal
 from eitgui.design.planner import open_rows
 from eitgui.physics.placement import Placement, as_rows, senses_on_drive
 from eitgui.session.baselines.styles import Paired
-from eitgui.session.guide.guidance import Situation
 from eitgui.session.guide.prediction import predicted_signals
+from eitgui.session.guide.situation import Situation
 from eitgui.session.guide.slips import empty_tank_of
 
 _UNKNOWN_WATER = 4.0  # the factor by which the profile's conductivity may be out

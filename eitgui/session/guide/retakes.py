@@ -5,7 +5,7 @@ from functools import cached_property
 from eitgui.inference.model.problem import SLIP_CHANCE
 from eitgui.session.guide import causes, slips
 from eitgui.session.guide.checks import findings
-from eitgui.session.guide.guidance import Guidance, Situation
+from eitgui.session.guide.situation import Situation
 from eitgui.session.guide.slips import Doubt
 from eitgui.session.journal.state import MOST_ATTEMPTS, Ref, Role
 from eitgui.session.loop import Step
@@ -20,14 +20,21 @@ class Retakes:
     def __init__(self, now: Situation) -> None:
         self._now, self._state = now, now.state
 
-    def retake(self, ref: Ref, reason: str = "", action: str = "Retake") -> Guidance:
+    def retake(self, ref: Ref, reason: str = "", action: str = "Retake") -> Step:
         taken = self._state[ref]
         if len(taken.earlier_ohms) + 2 == MOST_ATTEMPTS and not taken.confirmed and reason:
             reason += " After this try the value will stand."
         where = self._now.where(taken.placement, every_lead=bool(reason))
         text = f"{reason} {action} {ref.name}: {where}".strip()
-        step = Step("measure" if ref.role == "reading" else ref.role, text, action, taken.placement)
-        return Guidance(step, ref, offers=("go_on",), reason=reason)
+        return Step(
+            "measure" if ref.role == "reading" else ref.role,
+            text,
+            action,
+            taken.placement,
+            retakes=ref,
+            offers=("go_on",),
+            reason=reason,
+        )
 
     def _cause(self, ref: Ref) -> causes.Cause:
         now, state = self._now, self._state
@@ -35,14 +42,14 @@ class Retakes:
             return slips.cause_in_reading(state, now.look_up(), now.analyse().summary, ref.row)
         return slips.cause_in_empty_tank(state, ref)
 
-    def of_a_doubted(self, ref: Ref) -> Guidance:
+    def of_a_doubted(self, ref: Ref) -> Step:
         value = f"{ref.name.capitalize()} ({self._state[ref].millivolts:.4g} mV)"
         return self.retake(ref, f"{value} looks wrong: {self._cause(ref).words}.")
 
     def _asked_for(self, *roles: Role) -> Ref | None:
         return next((ref for ref in self._state.retakes_wanted if ref.role in roles), None)
 
-    def _open_doubt(self, doubts: list[Doubt], among: Role) -> Guidance | None:
+    def _open_doubt(self, doubts: list[Doubt], among: Role) -> Step | None:
         """One that is still to be settled, unless retakes keep confirming what was doubted."""
         needless = sum(bool(e.earlier_ohms) and e.confirmed for e in self._state.taken[among])
         for ref, chance in doubts:
@@ -52,7 +59,7 @@ class Retakes:
                 return self.of_a_doubted(ref)
         return None
 
-    def _failed_check(self, doubts: list[Doubt]) -> Guidance | None:
+    def _failed_check(self, doubts: list[Doubt]) -> Step | None:
         state, chances = self._state, dict(doubts)
         for text, suspects in findings(state):
             if any(state[ref].kept for ref in suspects):
@@ -60,11 +67,15 @@ class Retakes:
             attempts = {ref: 1 + len(state[ref].earlier_ohms) for ref in suspects}
             if refs := [ref for ref in suspects if attempts[ref] < MOST_ATTEMPTS]:
                 ref = min(refs, key=lambda each: (attempts[each], -chances.get(each, 0)))
-                hint = f" Of {ref.name}, {self._cause(ref).words}." if ref in chances else ""
+                hint = (
+                    f" {ref.name.capitalize()} looks wrong: {self._cause(ref).words}."
+                    if ref in chances
+                    else ""
+                )
                 return self.retake(ref, f"Check failed. {text}{hint}", "Retry")
         return None
 
-    def _in_the_empty_tank(self) -> Guidance | None:
+    def _in_the_empty_tank(self) -> Step | None:
         state = self._state
         if asked := self._asked_for("check", "baseline"):
             return self.retake(asked)
@@ -113,14 +124,14 @@ class Retakes:
                 return None if retaken or baseline.kept else Ref("baseline", row)
         return None
 
-    def of_the_owed_baseline(self) -> Guidance:
+    def of_the_owed_baseline(self) -> Step:
         ref = self.owed_baseline
         assert ref is not None
         if ref in self._state.retakes_wanted:
             return self.retake(ref)
         return self.retake(ref, f"The reading here stood when retaken, so {ref.name} may be wrong.")
 
-    def due(self) -> Guidance | None:
+    def due(self) -> Step | None:
         """While the object is out, everything that needs it out comes first."""
         state = self._state
         if not (state.inserted and state.in_tank):

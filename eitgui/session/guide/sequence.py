@@ -3,9 +3,9 @@
 from eitgui.design.route import lead_moves
 from eitgui.session.baselines.families import permitted
 from eitgui.session.guide import mishaps, stages
-from eitgui.session.guide.guidance import Guidance, Offer, Situation
 from eitgui.session.guide.retakes import Retakes
-from eitgui.session.loop import Step
+from eitgui.session.guide.situation import Situation
+from eitgui.session.loop import Offer, Step
 
 _STAGES = (
     stages.Check,
@@ -19,7 +19,7 @@ _STAGES = (
 )
 
 
-def _removal(now: Situation, wanted: Guidance) -> Guidance:
+def _removal(now: Situation, wanted: Step) -> Step:
     offers: tuple[Offer, ...]
     if not now.state.inserted:
         why, offers = "for the baseline", ()
@@ -27,16 +27,21 @@ def _removal(now: Situation, wanted: Guidance) -> Guidance:
         why, offers = "to retake a baseline", ("go_on",)
     else:
         why, offers = "to read the new placements without it", ("measure_more",)
-    step = Step("remove", f"Take the object out, {why}.", "It is out")
-    return Guidance(step, wanted.retakes if "go_on" in offers else None, offers=offers)
+    return Step(
+        "remove",
+        f"Take the object out, {why}.",
+        "It is out",
+        retakes=wanted.retakes if "go_on" in offers else None,
+        offers=offers,
+    )
 
 
-def _return(wanted: Guidance) -> Guidance:
+def _return(wanted: Step) -> Step:
     text = f"{wanted.reason} Put the object in the tank again, exactly where it was.".strip()
-    return Guidance(Step("insert", text, "It is in"), wanted.retakes, offers=("go_on",))
+    return Step("insert", text, "It is in", retakes=wanted.retakes, offers=("go_on",))
 
 
-def _bridge(now: Situation, wanted: Guidance) -> Guidance | None:
+def _bridge(now: Situation, wanted: Step) -> Step | None:
     """Before any late baseline an early one is read again, unless that has been done."""
     state, baselines = now.state, now.state.taken["baseline"]
     if any(each.is_bridge and each.spell == state.spell for each in baselines):
@@ -50,15 +55,15 @@ def _bridge(now: Situation, wanted: Guidance) -> Guidance | None:
         return None
     placement = min(early, key=lambda each: lead_moves(state.leads, each))
     text = f"Baseline again, to follow the water: {now.where(placement)}"
-    return Guidance(Step("baseline", text, "Measure baseline", placement), is_bridge=True)
+    return Step("baseline", text, "Measure baseline", placement, is_bridge=True)
 
 
-def _made_possible(now: Situation, steps: list[Guidance]) -> list[Guidance]:
+def _made_possible(now: Situation, steps: list[Step]) -> list[Step]:
     """These steps; or what must be done first, if the object is not where they need it."""
     state, wanted = now.state, steps[0]
-    if wanted.step.kind == "measure" and not state.in_tank:
+    if wanted.kind == "measure" and not state.in_tank:
         return [_return(wanted)]
-    if wanted.step.kind in ("check", "baseline") and wanted.step.angles_deg and now.style.is_paired:
+    if wanted.kind in ("check", "baseline") and wanted.angles_deg and now.style.is_paired:
         if state.in_tank:
             return [_removal(now, wanted)]
         if state.inserted and (bridge := _bridge(now, wanted)):
@@ -66,7 +71,7 @@ def _made_possible(now: Situation, steps: list[Guidance]) -> list[Guidance]:
     return steps
 
 
-def next_steps(now: Situation) -> list[Guidance]:
+def next_steps(now: Situation) -> list[Step]:
     """The next one, and those of its stage that a bench that switches may do with it."""
     retakes = Retakes(now)
     if retake := retakes.due():

@@ -1,6 +1,7 @@
 """The stages of a session, in order. Each says whether it is finished, and gives its next step."""
 
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from functools import cached_property
 from typing import Literal
 
@@ -10,11 +11,11 @@ from eitgui.design.route import lead_moves
 from eitgui.physics.placement import Placement
 from eitgui.session.baselines.styles import Paired
 from eitgui.session.guide.checks import check_plan
-from eitgui.session.guide.guidance import Guidance, Offer, Situation
 from eitgui.session.guide.prediction import Prediction, predict_reading
 from eitgui.session.guide.retakes import Retakes
+from eitgui.session.guide.situation import Situation
 from eitgui.session.journal.state import Ref
-from eitgui.session.loop import Step
+from eitgui.session.loop import Offer, Step
 
 _NOTABLE_DRIFT = 0.03
 _SHARP = 1.5  # a prediction tests little if the region without that reading is wider by more
@@ -28,17 +29,17 @@ class Stage(ABC):
     def is_finished(self) -> bool: ...
 
     @abstractmethod
-    def step(self) -> Guidance: ...
+    def step(self) -> Step: ...
 
-    def steps(self) -> list[Guidance]:
+    def steps(self) -> list[Step]:
         """All that can be done in one go, by a bench that switches."""
         return [self.step()]
 
-    def _measure(self, lead_in: str, why: str = "") -> Guidance:
+    def _measure(self, lead_in: str, why: str = "") -> Step:
         placement = self.now.suggested
         assert placement is not None
         text = f"{lead_in}: {self.now.where(placement)}{why}"
-        return Guidance(Step("measure", text, "Measure", placement))
+        return Step("measure", text, "Measure", placement)
 
 
 class _InTheEmptyTank(Stage):
@@ -48,10 +49,10 @@ class _InTheEmptyTank(Stage):
     def plan(self) -> list[Placement]: ...
 
     @abstractmethod
-    def _step_at(self, placement: Placement, count: str) -> Guidance: ...
+    def _step_at(self, placement: Placement, count: str) -> Step: ...
 
     @cached_property
-    def _left(self) -> list[Guidance]:
+    def _left(self) -> list[Step]:
         # A baseline that has served one object serves the next, whatever the plan would now be.
         served = any(each.spell < self.state.spell for each in self.state.taken["baseline"])
         if self.state.inserted or served:
@@ -66,10 +67,10 @@ class _InTheEmptyTank(Stage):
     def is_finished(self) -> bool:
         return not self._left
 
-    def step(self) -> Guidance:
+    def step(self) -> Step:
         return self._left[0]
 
-    def steps(self) -> list[Guidance]:
+    def steps(self) -> list[Step]:
         return self._left
 
 
@@ -84,12 +85,12 @@ class Check(_InTheEmptyTank):
             state.usable_profile, bench.switches, self.now.style.reciprocity_checks(bench)
         )
 
-    def _step_at(self, placement: Placement, count: str) -> Guidance:
+    def _step_at(self, placement: Placement, count: str) -> Step:
         text = "Empty the tank of objects, then check the contacts."
         if self.now.by_hand:
             what = "Contact check" if placement.is_two_terminal else "Reciprocity check"
             text = f"{what} {count}, empty tank: {self.now.where(placement)}"
-        return Guidance(Step("check", text, "Check", placement), offers=("skip_checks",))
+        return Step("check", text, "Check", placement, offers=("skip_checks",))
 
 
 class Baseline(_InTheEmptyTank):
@@ -98,20 +99,20 @@ class Baseline(_InTheEmptyTank):
     def plan(self) -> list[Placement]:
         return self.now.style.plan(self.now.bench)
 
-    def _step_at(self, placement: Placement, count: str) -> Guidance:
+    def _step_at(self, placement: Placement, count: str) -> Step:
         text = "With no object in the tank, take the baseline."
         if self.now.by_hand:
             text = f"Baseline {count}, empty tank: {self.now.where(placement)}"
-        return Guidance(Step("baseline", text, "Measure baseline", placement))
+        return Step("baseline", text, "Measure baseline", placement)
 
 
 class Insert(Stage):
     def is_finished(self) -> bool:
         return self.state.inserted
 
-    def step(self) -> Guidance:
+    def step(self) -> Step:
         swap = "Take the last object out. " if self.state.in_tank else ""
-        return Guidance(Step("insert", f"{swap}Put the object in the tank.", "It is in"))
+        return Step("insert", f"{swap}Put the object in the tank.", "It is in")
 
 
 class _Reading(Stage):
@@ -142,7 +143,7 @@ class Locate(_Reading):
     def is_finished(self) -> bool:
         return self._is_past_locating() or not self._is_wanted()
 
-    def step(self) -> Guidance:
+    def step(self) -> Step:
         analysis = self.now.analyse()
         blind_spot = analysis.suggestion is not None and analysis.suggestion.is_check
         why = " (checks a blind spot)" if blind_spot else ""
@@ -153,7 +154,7 @@ class Refine(_Reading):
     def is_finished(self) -> bool:
         return not self._is_wanted()
 
-    def step(self) -> Guidance:
+    def step(self) -> Step:
         return self._measure(f"{self._lead_in()}, for the {self.state.wanted.goal}")
 
 
@@ -163,12 +164,12 @@ class LateBaselines(Stage):
     def is_finished(self) -> bool:
         return not (self.now.waiting or self.retakes.owed_baseline)
 
-    def step(self) -> Guidance:
+    def step(self) -> Step:
         if not (waiting := self.now.waiting):
             return self.retakes.of_the_owed_baseline()
         placement = min(waiting, key=lambda each: lead_moves(self.state.leads, each))
         text = f"Baseline, {len(waiting)} to go, empty tank: {self.now.where(placement)}"
-        return Guidance(Step("baseline", text, "Measure baseline", placement))
+        return Step("baseline", text, "Measure baseline", placement)
 
 
 class Test(Stage):
@@ -200,7 +201,7 @@ class Test(Stage):
         can_go_on = self.now.suggested and self.now.style.may_test_again()
         return self._is_convincing(prediction) or not can_go_on
 
-    def step(self) -> Guidance:
+    def step(self) -> Step:
         if self.prediction and self._needs_retake(self.prediction):
             return self.retakes.of_a_doubted(Ref("reading", self.prediction.row))
         return self._measure("To test the answer")
@@ -220,7 +221,7 @@ def _refinements(now: Situation) -> tuple[Offer, ...]:
     return tuple(offers)
 
 
-def done(now: Situation, prediction: Prediction | None) -> Guidance:
+def done(now: Situation, prediction: Prediction | None) -> Step:
     """The answer. A script that advances from here gets one more reading."""
     state, estimate = now.state, now.analyse().estimate
     passed = prediction.passed if prediction else None
@@ -228,14 +229,11 @@ def done(now: Situation, prediction: Prediction | None) -> Guidance:
     if passed and abs(estimate.drift or 0.0) > _NOTABLE_DRIFT:
         reason += f" The water has drifted by {abs(estimate.drift or 0):.0%}."
     offers: tuple[Offer, ...] = ("next_object", "fresh_baseline") if state.readings else ()
+    step = Step("done", reason, "Put it back", offers=(*offers, "measure_more"), reason=reason)
     if not state.in_tank:
-        step, offers = Step("done", reason, "Put it back"), (*offers, "measure_more")
-    elif now.suggested:
-        step, offers = (
-            Step("done", reason, "Measure again", now.suggested),
-            (*offers, "measure_more"),
-        )
-        offers += _refinements(now)
-    else:
-        step = Step("done", "Every placement is blocked. Free an arc or an electrode.", "")
-    return Guidance(step, offers=offers, reason=reason)
+        return step
+    if not now.suggested:
+        blocked = "Every placement is blocked. Free an arc or an electrode."
+        return replace(step, text=blocked, action="", offers=offers)
+    offers = (*step.offers, *_refinements(now))
+    return replace(step, action="Measure again", angles_deg=now.suggested, offers=offers)

@@ -15,7 +15,7 @@ from eitgui.bench.profile import BY_HAND, Profile
 from eitgui.bench.typed import typed_measurement
 from eitgui.design.gain import Goal
 from eitgui.design.planner import Preferences
-from eitgui.errors import InputError
+from eitgui.errors import InputError, checked, whole_number
 from eitgui.inference.assumptions import Assumptions, Description
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.solve import Follower, solve_data
@@ -28,14 +28,14 @@ from eitgui.recording import FrameOf, Recording
 from eitgui.session.baselines.lookup import Baselines
 from eitgui.session.baselines.styles import Style, style_named
 from eitgui.session.guide import outlook
-from eitgui.session.guide.guidance import Guidance, Situation
 from eitgui.session.guide.sequence import next_steps
+from eitgui.session.guide.situation import Situation
 from eitgui.session.journal.state import Ref, Role, Taken
 from eitgui.session.loop import Entry, Loop, Step
 from eitgui.session.running.connected import Connected
 from eitgui.session.running.frames import frame_entries
 from eitgui.session.running.stored import recording_of
-from eitgui.settings import checked, to_table, whole_number
+from eitgui.settings import to_table
 
 _ESTIMATE_STANDS = (
     "note",
@@ -64,7 +64,7 @@ class Session(Connected, Loop):
         checked("profile", profile, Profile, optional=True)
         checked("path", path, Path, str, optional=True)
         self._baselines: Baselines | None = None
-        self._steps: list[Guidance] = []
+        self._steps: list[Step] = []
         self._answers: list[Estimate] = []
         self.is_live = False  # the latest frame is shown, in place of the readings
         self._follower = Follower(self.seed)
@@ -289,10 +289,10 @@ class Session(Connected, Loop):
 
     def go_on(self) -> None:
         """Decline the retake or the retry that the next step asks for: the value stands."""
-        guidance = self.guidance()
-        if guidance.retakes:
-            self._record("keep", role=guidance.retakes.role, row=guidance.retakes.row)
-        elif "go_on" in guidance.offers:
+        step = self.next_step()
+        if step.retakes:
+            self._record("keep", role=step.retakes.role, row=step.retakes.row)
+        elif "go_on" in step.offers:
             self._record("want_more", wanted=False)
         else:
             raise InputError("the next step is no retake")
@@ -400,7 +400,7 @@ class Session(Connected, Loop):
             raise InputError("connect to the bench first")
         return Situation(self.state, self.bench, lambda: self.baselines, self.analyse)
 
-    def _next_steps(self) -> list[Guidance]:
+    def _next_steps(self) -> list[Step]:
         self._steps = self._steps or next_steps(self._situation())
         return self._steps
 
@@ -410,32 +410,23 @@ class Session(Connected, Loop):
 
     def refinement(self, goal: Goal = "shape") -> outlook.Refinement | None:
         """What refining the shape or the material should take; None if it is not on offer."""
-        offered = f"refine_{goal}" in self.guidance().offers
+        offered = f"refine_{goal}" in self.next_step().offers
         return outlook.refinement(self._situation(), goal) if offered else None
 
-    def guidance(self) -> Guidance:
+    def next_step(self) -> Step:
         if self.bench is None:
-            return Guidance(
-                Step("connect", f"Connect to the bench: {self.profile.name}.", "Connect")
-            )
+            return Step("connect", f"Connect to the bench: {self.profile.name}.", "Connect")
         if self.is_live:
             text = f"Live view, frame {self.frame_of.number}. Every frame is kept; Esc pauses."
-            return Guidance(Step("done", text, "Follow"), offers=("leave_live_view",))
-        guidance = self._next_steps()[0]
-        return (
-            guidance._replace(offers=(*guidance.offers, "live_view"))
-            if self.gives_frames
-            else guidance
-        )
+            return Step("done", text, "Follow", offers=("leave_live_view",))
+        step = self._next_steps()[0]
+        return replace(step, offers=(*step.offers, "live_view")) if self.gives_frames else step
 
-    def next_step(self) -> Step:
-        return self.guidance().step
-
-    def _do(self, guidance: Guidance, bench: Bench, progress: Progress) -> None:
-        if guidance.avoids_deg is not None:
-            self._record("profile", profile=to_table(self.profile), avoids_deg=guidance.avoids_deg)
+    def _do(self, step: Step, bench: Bench, progress: Progress) -> None:
+        if step.avoids_deg is not None:
+            self._record("profile", profile=to_table(self.profile), avoids_deg=step.avoids_deg)
             return
-        (kind, _, action, angles_deg), style = guidance.step, self._situation().style
+        kind, style = step.kind, self._situation().style
         if kind in ("check", "baseline") and style.needs_its_plan_recorded:
             self._record("plan", placements_deg=style.plan(bench))
         if kind == "insert":
@@ -444,12 +435,12 @@ class Session(Connected, Loop):
         elif kind == "remove":
             bench.object_removed()
             self._record("remove")
-        elif angles_deg:
-            more: dict[str, Any] = {"retakes": guidance.retakes.row} if guidance.retakes else {}
-            more |= {"bridge": True} if guidance.is_bridge else {}
+        elif step.angles_deg:
+            more: dict[str, Any] = {"retakes": step.retakes.row} if step.retakes else {}
+            more |= {"bridge": True} if step.is_bridge else {}
             role: Role = kind if kind in ("check", "baseline") else "reading"
-            self._take(role, Placement(*angles_deg), progress, **more)
-        elif action and not self.state.in_tank:
+            self._take(role, Placement(*step.angles_deg), progress, **more)
+        elif step.action and not self.state.in_tank:
             self.measure_more()
         else:
             raise InputError("every placement is blocked; free an arc or an electrode")
@@ -465,10 +456,10 @@ class Session(Connected, Loop):
             return
         steps = self._next_steps()
         if len(steps) == 1 or not bench.switches:
-            steps = [steps[0]._replace(step=self.next_step())]
-        for index, guidance in enumerate(steps):
+            steps = steps[:1]
+        for index, step in enumerate(steps):
             progress(index / len(steps))
-            self._do(guidance, bench, progress)
+            self._do(step, bench, progress)
 
     def prepare(self, progress: Progress = unwatched) -> None:
         """Every step before the first reading, with no pause: for the simulated bench."""

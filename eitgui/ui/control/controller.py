@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from drivers.errors import InstrumentError, StoppedError
@@ -179,6 +179,10 @@ class Controller(QObject):
 
         job = Job(label, work, done, failed)
         self.worker.submit(job)
+
+    def when_idle(self, action: Callable[[], object]) -> None:
+        """Do it once the work in hand is done and shown, unless that is stopped."""
+        self.act("Planning", lambda _: None, lambda: QTimer.singleShot(0, self, action))
 
     def _refresh(self, then: Callable[[], object] | None) -> None:
         def show(snapshot: Snapshot | None) -> None:

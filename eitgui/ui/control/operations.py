@@ -15,8 +15,7 @@ from eitgui.inference.assumptions import Assumptions, Description
 from eitgui.physics.placement import Placement
 from eitgui.progress import Progress
 from eitgui.recording import Recording
-from eitgui.session.guide.guidance import Offer
-from eitgui.session.loop import Entry, Loop
+from eitgui.session.loop import Entry, Loop, Offer
 from eitgui.session.playback.replay import Exclusions, Replay
 from eitgui.session.running.session import Session
 from eitgui.settings import merged

@@ -11,6 +11,7 @@ from eitgui.errors import require
 from eitgui.files.writers.printing import PrintSize
 from eitgui.progress import Progress
 from eitgui.session.running.session import Session
+from eitgui.settings import setting
 from eitgui.study.bench_figures import BenchFigures
 from eitgui.study.bench_report import (
     bench_drawings,
@@ -28,7 +29,7 @@ from eitgui.ui.parts.widgets import button, label, row
 
 @dataclass(frozen=True)
 class _EmptyTank:
-    empty_frames: int = 20
+    empty_frames: int = setting(20, "Frames of the empty tank", "More of them show slower drift")
 
 
 class _Shown(NamedTuple):

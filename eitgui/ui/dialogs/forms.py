@@ -1,6 +1,5 @@
 """A form for any settings dataclass, and a dialog round it."""
 
-import dataclasses
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, Literal, cast, get_args, get_origin
 
@@ -20,12 +19,13 @@ from PySide6.QtWidgets import (
 )
 
 from eitgui.errors import InputError
-from eitgui.settings import from_table, parse_number, required_type, stated_fields, to_table
+from eitgui.inference.assumptions import MATERIALS
+from eitgui.settings import RADII, declared, from_table, parse_number, required_type, to_table
 from eitgui.ui.control.controller import Controller
-from eitgui.ui.dialogs.terms import ACROSS, MATERIALS, RADII, TERMS
+from eitgui.ui.display.flags import without_flags
 from eitgui.ui.parts.widgets import label
 
-_UNSET = "automatic"
+_UNSET = "not set"
 
 
 def value_text(value: object, digits: int = 10) -> str:
@@ -51,15 +51,10 @@ def parse_pairs(text: str) -> tuple[tuple[float, ...], ...]:
     return pairs
 
 
-def _holds_settings(annotation: Any) -> bool:
-    kind = required_type(annotation)
-    return any(map(dataclasses.is_dataclass, (kind, *get_args(kind))))
-
-
 class SettingsForm(QWidget):
     """Fields that are hidden, or hold other settings, are left out, and keep their values.
 
-    With the tank's radius, lengths are shown in millimetres. `groups` puts the fields on tabs.
+    With the tank's radius, lengths are shown in millimetres. Each group is a tab.
     """
 
     edited = Signal()
@@ -70,24 +65,24 @@ class SettingsForm(QWidget):
         offers: Mapping[str, Sequence[str]] | None = None,
         hidden: Sequence[str] = (),
         radius_mm: float | None = None,
-        groups: Mapping[str, Sequence[str]] | None = None,
     ) -> None:
         super().__init__()
         self._settings, self._radius_mm = settings, radius_mm
-        self._hints = {
+        self._fields = {
             name: each
-            for name, each in stated_fields(type(settings)).items()
-            if name not in (*hidden, "version") and not _holds_settings(each)
+            for name, each in declared(type(settings)).items()
+            if each.about.label and name not in hidden
         }
         self.editors: dict[str, QCheckBox | QComboBox | QLineEdit] = {}
         self._forms: dict[str, QFormLayout] = {}
         self._shown: dict[str, str] = {}  # each length as it was filled in
-        layout, tabs = QVBoxLayout(self), QTabWidget() if groups else None
+        groups = dict.fromkeys(each.about.group for each in self._fields.values())
+        layout, tabs = QVBoxLayout(self), QTabWidget() if len(groups) > 1 else None
         layout.setContentsMargins(0, 0, 0, 0)
-        for title, names in (groups or {"": list(self._hints)}).items():
+        for title in groups:
             page = QWidget()
             form = QFormLayout(page)
-            for name in filter(self._hints.__contains__, names):
+            for name in (name for name, e in self._fields.items() if e.about.group == title):
                 self._add(form, name, (offers or {}).get(name))
             if tabs is None:
                 form.setContentsMargins(0, 0, 0, 0)
@@ -98,8 +93,8 @@ class SettingsForm(QWidget):
         self.rescale(radius_mm)
 
     def _add(self, form: QFormLayout, name: str, offers: Sequence[str] | None) -> None:
-        (text, tip), value = TERMS[name], getattr(self._settings, name)
-        editor = self.editors[name] = self._editor(value, self._hints[name], offers)
+        (text, tip, *_), value = self._fields[name].about, getattr(self._settings, name)
+        editor = self.editors[name] = self._editor(value, self._fields[name].annotation, offers)
         editor.setToolTip(tip)
         if self._radius_mm and RADII in text and isinstance(editor, QLineEdit):
             text, self._shown[name] = text.replace(RADII, "(mm)"), editor.text()
@@ -126,7 +121,7 @@ class SettingsForm(QWidget):
     def _scaled(self, name: str, value: Any, power: int) -> Any:
         """From tank radii to what is shown, or back. A size is shown as a diameter."""
         in_mm = self._radius_mm if name in self._shown else None
-        factor = ((in_mm or 1.0) * (2 if name in ACROSS else 1)) ** power
+        factor = ((in_mm or 1.0) * (2 if self._fields[name].about.is_across else 1)) ** power
         if isinstance(value, tuple):
             return tuple(factor * each for each in value)
         return value if value is None else factor * value
@@ -134,7 +129,8 @@ class SettingsForm(QWidget):
     def rescale(self, radius_mm: float | None) -> None:
         """Lengths that were typed keep their millimetres, and the others their tank radii."""
         self._radius_mm = radius_mm
-        for name in self._shown if radius_mm else ACROSS & set(self.editors):
+        across = [name for name, each in self._fields.items() if each.about.is_across]
+        for name in self._shown if radius_mm else across:
             editor = cast(QLineEdit, self.editors[name])
             if editor.text() == self._shown.get(name, editor.text()):
                 self._shown[name] = value_text(
@@ -164,7 +160,7 @@ class SettingsForm(QWidget):
         return line
 
     def _value(self, name: str) -> object:
-        editor, annotation = self.editors[name], self._hints[name]
+        editor, annotation = self.editors[name], self._fields[name].annotation
         if isinstance(editor, QCheckBox):
             return editor.isChecked()
         text = (editor.currentText() if isinstance(editor, QComboBox) else editor.text()).strip()
@@ -219,7 +215,7 @@ class FormDialog(QDialog):
             layout.addWidget(part)
 
     def complain(self, text: str) -> None:
-        self.complaint.setText(text)
+        self.complaint.setText(without_flags(text))
         self.complaint.setVisible(bool(text))
 
     def attempt(self, action: Callable[[], object]) -> bool:
@@ -245,7 +241,11 @@ class FormDialog(QDialog):
 
 
 def edit_settings(
-    parent: QWidget, title: str, settings: Any, apply: Callable[[Any], object], **layout: Any
+    parent: QWidget,
+    title: str,
+    settings: Any,
+    apply: Callable[[Any], object],
+    radius_mm: float | None = None,
 ) -> None:
-    form = SettingsForm(settings, {"material": MATERIALS}, **layout)
+    form = SettingsForm(settings, {"material": MATERIALS}, radius_mm=radius_mm)
     FormDialog(parent, title, [form], lambda: apply(form.settings())).open()

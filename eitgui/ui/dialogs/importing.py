@@ -1,6 +1,5 @@
 """Say what a file does not, and see whether its baseline then looks like an empty tank."""
 
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
@@ -21,24 +20,8 @@ from eitgui.ui.control.controller import Controller
 from eitgui.ui.dialogs import file_prompts
 from eitgui.ui.dialogs.file_parts import COLUMN_ROLES, VARIABLE_ROLES, PartsTable
 from eitgui.ui.dialogs.forms import FormDialog, SettingsForm
+from eitgui.ui.display.flags import without_flags
 from eitgui.ui.parts.widgets import Fold, button, check_box, column, label, row
-
-_IN_THE_WINDOWS_WORDS = (
-    (r"; choose with --variable.*", "; say above which is which"),
-    (r", or its array as in --baseline-variable \S+?(?=\.)", ", or its variable"),
-    (r" with --baseline\b(?!-)", " above"),
-    (r"--no-baseline solves", "tick No baseline to solve"),
-    (r"(, as in| with) --columns.*", ", in the list above."),
-    (r"[Rr]un eitgui solve again with", "Set"),
-    (r"give --pattern FILE", "choose a pattern file"),
-)
-_GROUPS = {
-    "Ring": ("electrodes", "first_deg", "clockwise", "electrode_places"),
-    "Tank": ("radius_mm", "rectangle", "oval", "outline"),
-    "Order": ("order", "drive_span", "sense_span", "single_ended", "pattern"),
-    "Parts": ("baseline_frame", "variable", "baseline_variable"),
-    "Frequency": ("frequency", "frequency_hz", "all_frequencies"),
-}
 
 
 class _Preview(NamedTuple):
@@ -73,15 +56,15 @@ class ImportDialog(FormDialog):
             "No baseline", lambda _: self._edited(), "Solve against the model of the empty tank"
         )
         self.no_baseline.setChecked(offered.options.no_baseline)
-        self.form = SettingsForm(offered.options, groups=_GROUPS)
+        self.form = SettingsForm(offered.options, hidden=("columns", "no_baseline"))
         self.variables = PartsTable(("Variable", "Shape"), VARIABLE_ROLES, self._variable_chosen)
         self.columns = PartsTable(("Column", "Begins"), COLUMN_ROLES, self._column_chosen)
         self.plot = Plot(
             "Baseline against the empty-tank model",
             "empty-tank model (no unit)",
-            "baseline, on the same scale",
+            "baseline (same scale)",
         )
-        self.plot.setMinimumSize(240, 220)
+        self.plot.setMinimumSize(260, 240)
         self.summary, self._lists = label(), column(self.variables, self.columns)
         self._lists.setMinimumWidth(380)
         self._lists.hide()
@@ -209,8 +192,6 @@ class ImportDialog(FormDialog):
             self.plot.show_curves([])
             self.summary.clear()
             text = str(outcome).removeprefix(f"{self._path}: ")
-            for flags, words in _IN_THE_WINDOWS_WORDS:
-                text = re.sub(flags, words, text)
             self.complain(text[:1].upper() + text[1:])
             self.more.setChecked(self.more.isChecked() or not text.startswith("no baseline"))
             return
@@ -223,4 +204,4 @@ class ImportDialog(FormDialog):
         self.more.setChecked(self.more.isChecked() or not matches)
         size = f"Frames: {len(outcome.frames)}, of {len(data)} readings each."
         hint = "The dots lie on a line if the order is right. Check the start angle yourself."
-        self.summary.setText(" ".join([size, *outcome.notes, hint]))
+        self.summary.setText(without_flags(" ".join([size, *outcome.notes, hint])))

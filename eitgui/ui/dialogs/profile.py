@@ -16,6 +16,7 @@ from eitgui.bench.vessel import Tank
 from eitgui.errors import InputError
 from eitgui.files.readers.typed_tables import read_points
 from eitgui.files.toml_settings import built_in, load_profile, save_profile
+from eitgui.inference.assumptions import MATERIALS
 from eitgui.physics.tank_shape import as_complex
 from eitgui.settings import from_table
 from eitgui.ui.control.controller import Controller
@@ -24,7 +25,6 @@ from eitgui.ui.dialogs.forms import FormDialog, SettingsForm, value_text
 from eitgui.ui.dialogs.listening import ListenDialog
 from eitgui.ui.dialogs.needed_settings import STEPS, needed_settings, sizes_of_other_shapes
 from eitgui.ui.dialogs.template import TemplateDialog
-from eitgui.ui.dialogs.terms import MATERIALS
 from eitgui.ui.disc.plan_view import PlanView
 from eitgui.ui.disc.side_view import TankSketch
 from eitgui.ui.parts.theme import DOUBTED
@@ -216,7 +216,7 @@ class ProfileDialog(FormDialog):
 
     def _table(self) -> dict[str, Any]:
         tank = self._tank_table()
-        radius_mm = from_table(Tank, tank, "tank").radius_mm
+        radius_mm = from_table(Tank, tank).radius_mm
         for name in ("assumptions", "design"):
             self.forms[name].rescale(radius_mm)
         tables = {name: self.forms[name].table() for name in _TITLES}

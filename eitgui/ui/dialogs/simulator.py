@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QWidget
 
 from eitgui.bench.phantoms import Phantom, Simulation
 from eitgui.bench.profile import Profile
+from eitgui.inference.assumptions import MATERIALS
 from eitgui.settings import from_table
 from eitgui.ui.dialogs.forms import FormDialog, SettingsForm
-from eitgui.ui.dialogs.terms import MATERIALS
 from eitgui.ui.parts.widgets import row
 
 

@@ -5,13 +5,13 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor
 
 from eitgui.answer.words import LEAD_NAMES
-from eitgui.physics.placement import Placement
+from eitgui.arrays import Complexes
+from eitgui.physics.placement import Placement, rim_point
 from eitgui.physics.wall import FURTHEST_PLACE, Wall
 from eitgui.session.loop import Angles
 from eitgui.ui.disc.legend import paint_legend
 from eitgui.ui.disc.painter import DASHED, DASHED_FROM, DOTTED, SOLID, DiscPainter
 from eitgui.ui.disc.scene import Scene, lead_positions
-from eitgui.ui.display.marks import pointer
 from eitgui.ui.display.overlays import Overlay
 from eitgui.ui.display.snapshot import Snapshot
 from eitgui.ui.parts.theme import colour, lead_colours
@@ -112,7 +112,7 @@ def _taken(pen: DiscPainter, scene: Scene, snapshot: Snapshot) -> None:
     rises = dict(snapshot.estimate.tank.stagger)
     for angle_deg in snapshot.recording.ring_deg.tolist():
         if rise := rises.get(angle_deg):
-            pen.polygon(scene.wall.point(angle_deg) + pointer(rise) * 8.5 / pen.scale)
+            pen.polygon(scene.wall.point(angle_deg) + _pointer(rise) * 8.5 / pen.scale)
         else:
             pen.circle(complex(scene.wall.point(angle_deg)), 4.5)
     pen.dots(scene.wall.point(snapshot.used_deg).tolist(), colour("text"))
@@ -194,3 +194,8 @@ def paint_scene(pen: DiscPainter, scene: Scene, area: QRectF) -> None:
         if scene.placement:
             _next_placement(pen, scene, scene.placement)
         paint_legend(pen, scene, snapshot, area)
+
+
+def _pointer(rise: float) -> Complexes:
+    """A unit triangle that points up for an upper electrode, and down for a lower one."""
+    return np.asarray(np.sign(rise) * rim_point([90, 210, 330]))

@@ -25,17 +25,17 @@ from eitgui.physics.readings import Dipoles
 from eitgui.physics.wall import Wall
 from eitgui.recording import Recording
 from eitgui.session.guide import checks
-from eitgui.session.guide.guidance import Offer
 from eitgui.session.guide.listing import Listed, empty_tank_rows
 from eitgui.session.guide.outlook import Range, Refinement
 from eitgui.session.journal.state import Ref, Taken
-from eitgui.session.loop import Analysis, Entry, Loop, Step
+from eitgui.session.loop import Analysis, Entry, Loop, Offer, Step
 from eitgui.session.playback.replay import Exclusions, Replay
 from eitgui.session.running.session import Session
 from eitgui.training.debrief import Debrief
 from eitgui.training.exercise import Exercise
 from eitgui.training.scenario import Scenario
 from eitgui.ui.display import layers
+from eitgui.ui.display.flags import without_flags
 from eitgui.ui.display.marginals import Marginal, marginals_of
 from eitgui.ui.display.materials import Trade, trade_of
 from eitgui.ui.display.overlays import Overlay, of_the_better_way
@@ -106,6 +106,9 @@ class Snapshot:
     def card(self) -> Card:
         """While the top line gives orders, it gives none."""
         card = card_of(self.estimate, self.step.kind == "done" or bool(self.withheld_headline))
+        card = card._replace(
+            remarks=[*map(without_flags, card.remarks)], notes=tuple(map(without_flags, card.notes))
+        )
         if not (self.estimate.readings or self.estimate.faults or self.withheld_headline):
             return Card("No readings yet", [], {}, card.notes)
         return card._replace(headline=self.withheld_headline or card.headline)
@@ -247,13 +250,12 @@ def take_snapshot(loop: Loop, with_image: bool = False, imager: Imager | None = 
             )
     on_ring = session is None or session.profile.electrodes.kind == "ring"
     in_doubt = bool(analysis.estimate.regions)
-    guidance = session.guidance() if session else None
     is_live = bool(session and session.is_live)
     real = session is not None and not session.profile.is_simulated
     by_hand = session if session and not session.profile.switches else None
     step, wanted = loop.next_step(), session.state.wanted if session else loop.preferences
-    doubted = guidance.retakes if guidance and guidance.reason else None
-    offers = guidance.offers if guidance else ()
+    doubted = step.retakes if step.reason else None
+    offers = step.offers
     if not real:  # there is no other object to put in
         offered = ("skip_checks", "go_on", *(() if exercise else _REFINEMENTS))
         offers = tuple(each for each in offers if each in offered)

@@ -16,7 +16,6 @@ from eitgui.ui.parts.widgets import FittedLabel, button, row, scrolling
 
 _MARKS = {"ok": "✔", "several": "✔", "no_anomaly": "○", "underdetermined": "…", "poor_fit": "✖"}
 _USUAL_LINES = 6
-_MOST_OF_THE_WINDOW = 0.36
 
 
 class AnswerCard(QFrame):
@@ -34,6 +33,7 @@ class AnswerCard(QFrame):
         self._body.setAlignment(Qt.AlignmentFlag.AlignTop)
         self._body.setToolTip("± and brackets are 95% intervals")
         self._room = scrolling(self._body)
+        self._room.setMinimumHeight(_USUAL_LINES * self.fontMetrics().lineSpacing())
         self._room.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.rests_on = button("", self._show_notes)
         self.rests_on.setFlat(True)
@@ -67,16 +67,20 @@ class AnswerCard(QFrame):
         return self._needed_px() <= self._room.height()
 
     def _needed_px(self) -> int:
-        return self._body.heightForWidth(self._room.width())
+        return self._body.heightForWidth(self._room.maximumViewportSize().width())
 
     def _start_over(self) -> None:
-        self._room.setFixedHeight(_USUAL_LINES * self.fontMetrics().lineSpacing())
+        self._lines_px = _USUAL_LINES * self.fontMetrics().lineSpacing()
         self._grow()
 
     def _grow(self) -> None:
-        wanted = min(self._needed_px(), round(_MOST_OF_THE_WINDOW * self.window().height()))
-        if self.isVisible() and wanted > self._room.height():
-            self._room.setFixedHeight(wanted)
+        """It may take all that the other parts of its column can spare."""
+        if self.isVisible():
+            self._lines_px = max(self._lines_px, self._needed_px())
+        self._room.setMaximumHeight(self._lines_px)
+        self.setMaximumHeight(
+            self._lines_px + self.minimumSizeHint().height() - self._room.minimumHeight()
+        )
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         if event.size().width() != event.oldSize().width():

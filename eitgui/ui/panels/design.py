@@ -87,7 +87,11 @@ class DesignPanel(Panel):
 
         self.column.addWidget(row("Goal", self.goal, "to", self.precision, self.precision_unit))
         self.column.addWidget(row("Blocked (°)", self.blocked, self.auto_run))
-        for widget in (self._ring_row, self.advice, *self._paper_rows):
+        for widget in (
+            self._ring_row,
+            *self._paper_rows,
+            self.advice,
+        ):  # its length moves no button
             self.column.addWidget(widget)
 
     def build_plots(self) -> Iterator[QWidget]:
@@ -199,8 +203,9 @@ class DesignPanel(Panel):
             plot.setVisible(each is not None)
             if each:
                 plot.show_surface(each)
-        self.gain.setVisible(not (surface and self._utility))
-        if self.gain.isVisible():
-            self.gain.show_curves(
-                [snapshot.rim_gain] if snapshot.rim_gain and snapshot.guided else []
-            )
+        gains = (
+            snapshot.rim_gain if snapshot.guided and not len(snapshot.recording.ring_deg) else None
+        )
+        self.gain.setVisible(gains is not None and not (surface and self._utility))
+        if gains and self.gain.isVisible():
+            self.gain.show_curves([gains])

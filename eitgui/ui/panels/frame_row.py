@@ -13,7 +13,6 @@ _PLAY, _PAUSE = "▶ Play", "❚❚ Pause"
 
 class FrameRow(QWidget):
     previewed = Signal(object)  # a frame's readings until its estimate is there, and then None
-    track_requested = Signal()
 
     def __init__(self, controller: Controller) -> None:
         super().__init__()
@@ -24,13 +23,10 @@ class FrameRow(QWidget):
         self.slider.setAccessibleName("Frame")
         self.play_button = button(_PAUSE, self.play_or_pause, "Solve the frames in turn (Ctrl+G)")
         self.play_button.setFixedWidth(self.play_button.sizeHint().width())
-        self.track_button = button(
-            "Track", self.track_requested.emit, "Follow each object through every frame"
-        )
         self._clock = QTimer(self, interval=_SHORTEST_FRAME_MS)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        for widget in (self.play_button, self.slider, self._caption, self.track_button):
+        for widget in (self.play_button, self.slider, self._caption):
             layout.addWidget(widget)
         self.hide()
         self.pause()

@@ -15,8 +15,8 @@ from eitgui.ui.parts.widgets import label
 
 _DIRECT_TIP = (
     "The paper's method, from the dipoles alone. One small object could give the signals if they "
-    "share a sign, and their mean level α exceeds their tilt β round the rim. Stability is how far "
-    "the centre moves for a unit error in the ratios of the three most spread dipoles."
+    "share a sign, and their mean level α exceeds their tilt β round the rim. The ratios are those "
+    "of the three most spread dipoles."
 )
 _HISTOGRAMS = 6
 _TITLES = {
@@ -43,9 +43,10 @@ def _direct_text(located: Located, radius_mm: float | None) -> str:
             f"(β = {abs(test.beta):.3g})."
         )
     if stability := located.stability:
+        moved, most = (0.01 * factor * each for each in stability)
         lines.append(
-            f"Stability: {stability.actual:.3g} radii, less is better "
-            f"(bound: {stability.papers_bound:.3g})."
+            f"An error of 0.01 in their ratios would move the centre by {moved:.2g} {unit}. "
+            f"The paper's bound on that is {most:.2g} {unit}."
         )
     return "\n".join(lines)
 
@@ -96,16 +97,12 @@ class LocatePanel(Panel):
         self.trade.setVisible(trade is not None)
         if trade:
             factor, unit = words.length_unit(snapshot.recording.radius_mm)
-            ratio = (
-                "water's ÷ its own (metal is 0)"
-                if trade.is_conductive
-                else "÷ water's (plastic is 0)"
-            )
-            self.trade.relabel(
-                left=f"across ({unit})", bottom=f"conductivity{':' * trade.is_conductive} {ratio}"
-            )
+            ratio = "water's conductivity ÷ its own (metal is 0)"
+            if not trade.is_conductive:
+                ratio = "its conductivity ÷ water's (plastic is 0)"
+            self.trade.relabel(left=f"across ({unit})", bottom=ratio)
             curves = [(x, factor * y) for x, y in (trade.probable, trade.equally_strong)]
-            self.trade.show_curves(curves, (False, True), ("probable", "as strong"))
+            self.trade.show_curves(curves, (False, True), ("probable", "same signal"))
         self.spectrum.setVisible(bool(points))
         if points:
             contrasts = np.clip([(e.contrast, *e.interval) for e in points], -0.98, 0.98).T

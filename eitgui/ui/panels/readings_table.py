@@ -8,13 +8,11 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QLineEdit, QTableView, QVBoxLayout, QWidget
 
 from eitgui.answer.words import electrodes_text, name_electrode, parse_electrodes
-from eitgui.bench.profile import BY_HAND
-from eitgui.bench.typed import typed_measurement
 from eitgui.physics.placement import Placement
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.control.exclusions import leave_out_electrodes, set_excluded
+from eitgui.ui.dialogs.correction import ask_for_a_correction
 from eitgui.ui.dialogs.forms import FormDialog
-from eitgui.ui.dialogs.typed import ask_for_values
 from eitgui.ui.panels.readings_model import CHANGE, FIT, MILLIVOLTS, ReadingsModel
 from eitgui.ui.parts.widgets import button, label, row
 
@@ -57,28 +55,20 @@ class ReadingsTable(QWidget):
         self.electrodes = button(
             "Electrodes…", self.ask_for_electrodes, "Leave out every reading that uses an electrode"
         )
-        self.repeat = button(
-            "Repeat", self._repeat, "Measure the selected placement once more, and average the two"
+        self.retake = button(
+            "Retake", self._retake, "Measure it again. By hand, the new value replaces the old."
         )
         self.correct = button(
-            "Correct",
-            self._correct,
-            "The selected reading was really taken at the placement typed above",
+            "Correct…", self._correct, "Put right where it was taken, or what was typed"
         )
-        self.retake = button("Retake", self._retake, "Measure it again, in place of this value")
-        self.retype = button("Correct the value…", self._retype, "Type a mistyped value again")
-        for each in (self.exclude, self.electrodes, self.repeat, self.correct):
+        for each in (self.exclude, self.electrodes, self.retake, self.correct):
             each.setMinimumWidth(each.fontMetrics().horizontalAdvance(each.text()) + 14)
-        self._by_hand = row(self.retake, self.retype)
-        self._by_hand.hide()
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.view)
-        layout.addWidget(row(self.exclude, self.electrodes, self.repeat, self.correct))
-        layout.addWidget(self._by_hand)
+        layout.addWidget(row(self.exclude, self.electrodes, self.retake, self.correct))
         controller.changed.connect(self._refresh)
         controller.switched.connect(self._unsort)
-        controller.placement_changed.connect(self._enable)
         self.view.selectionModel().selectionChanged.connect(self._enable)
         self._enable()
 
@@ -138,17 +128,14 @@ class ReadingsTable(QWidget):
         # Where both will not fit, the value that was typed matters more.
         is_narrow = self.width() < _WIDE_ENOUGH_FOR_ALL_PX
         self.view.setColumnHidden(CHANGE, bool(snapshot and snapshot.has_volts and is_narrow))
-        self._by_hand.setVisible(bool(snapshot and profile and not snapshot.automatic))
-        self.retype.setVisible(bool(profile and profile.source.driver == BY_HAND))
-        for each in (self.retake, self.retype):
-            each.setEnabled(self._selected_row() is not None)
         self.exclude.setEnabled(bool(self._selected_entries()))
         self.exclude.setText("Include" if self._all_excluded() else "Exclude")
         self.electrodes.setVisible(bool(snapshot and len(snapshot.recording.ring_deg)))
-        for each in (self.repeat, self.correct):
+        for each in (self.retake, self.correct):
             each.setVisible(profile is not None)
-        self.repeat.setEnabled(live)
-        self.correct.setEnabled(live and self._controller.chosen is not None)
+        is_one = snapshot is not None and self._selected_row() is not None
+        self.retake.setEnabled(live or bool(is_one and snapshot and not snapshot.automatic))
+        self.correct.setEnabled(bool(is_one and snapshot and (snapshot.is_typed or live)))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._enable()
@@ -181,32 +168,23 @@ class ReadingsTable(QWidget):
             ),
         ).open()
 
-    def _repeat(self) -> None:
-        """On a bench wired by hand the leads must move first, so this only sets the next step."""
-        if (selected := self._selected()) is not None and (snapshot := self._controller.snapshot):
-            self._controller.preview(Placement(*snapshot.entries[selected].angles_deg))
-            if snapshot.automatic:
-                self.measure_requested.emit()
-
-    def _correct(self) -> None:
-        if (selected := self._selected()) is not None and self._controller.chosen:
-            self._controller.correct_placement(selected, self._controller.chosen)
-            self._controller.preview(None)
-
     def _retake(self) -> None:
-        if (row := self._selected_row()) is not None and (session := self._controller.session):
-            ref = self.model.ref_at(row)
+        """By hand the leads must move first, so this only sets the next step."""
+        row, snapshot, session = (
+            self._selected_row(),
+            self._controller.snapshot,
+            self._controller.session,
+        )
+        if row is None or not (snapshot and session):
+            return
+        ref = self.model.ref_at(row)
+        if snapshot.automatic:
+            self._controller.preview(Placement(*snapshot.entries[ref.row].angles_deg))
+            self.measure_requested.emit()
+        else:
             self._controller.preview(None)
             self._controller.act("Planning", lambda _: session.retake(*ref))
 
-    def _retype(self) -> None:
-        def correct(*typed: str) -> None:
-            typed_measurement(session.profile.limits, *typed)  # refuses while the dialog is open
-            self._controller.act("Estimating", lambda _: session.correct_value(*ref, *typed))
-
-        row = self._selected_row()
-        if row is not None and (taken := self.model.taken_at(row)) and self._controller.session:
-            session, ref = self._controller.session, self.model.ref_at(row)
-            start = f"{1000 * taken.amp:.10g}", f"{taken.millivolts:.10g}"
-            advice = "The session file keeps the old value too."
-            ask_for_values(self, f"Correct {ref.name}", advice, start, correct)
+    def _correct(self) -> None:
+        if (row := self._selected_row()) is not None and (taken := self.model.taken_at(row)):
+            ask_for_a_correction(self, self._controller, self.model.ref_at(row), taken)

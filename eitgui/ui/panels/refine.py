@@ -10,6 +10,7 @@ from eitgui.answer.estimate import Estimate
 from eitgui.inference.paper.newton import NewtonRun, NewtonSettings, refine
 from eitgui.inference.solve import fit_ellipse
 from eitgui.settings import parse_number
+from eitgui.ui.display.flags import without_flags
 from eitgui.ui.display.overlays import Overlay, of_newton
 from eitgui.ui.display.snapshot import Snapshot
 from eitgui.ui.panels.panel import Panel
@@ -100,7 +101,7 @@ class RefinePanel(Panel):
 
     def _show_result(self, method: str, estimate: Estimate) -> None:
         card = card_of(self._shown.recording.annotated(estimate) if self._shown else estimate)
-        lines = [f"{method}:", *(line.strip() for line in card.body_text())]
+        lines = [f"{method}:", *(without_flags(line.strip()) for line in card.body_text())]
         if estimate.objects and estimate.misfit:
             lines.append(f"It leaves {estimate.misfit:.1%} of the signal unexplained.")
         self.result.setText("\n".join(lines))

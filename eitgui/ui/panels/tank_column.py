@@ -72,7 +72,12 @@ class TankColumn(QWidget):
         if snapshot.is_live and not self._was_live:
             self._switch_layer("image", on=True)
         self._was_live = snapshot.is_live
-        self.layers["truth"].setVisible(snapshot.is_sandbox)
-        self.layers["circles"].setVisible(
-            snapshot.located is not None or not len(snapshot.recording.ring_deg)
-        )
+        could_draw = {
+            "circles": snapshot.located is not None
+            or (snapshot.is_sandbox and not len(snapshot.recording.ring_deg)),
+            "density": not snapshot.withheld_headline and snapshot.estimate.verdict != "several",
+            "gain": snapshot.guided and bool(snapshot.rim_gain or snapshot.profile),
+            "truth": snapshot.is_sandbox,
+        }
+        for name, box in self.layers.items():
+            box.setVisible(could_draw.get(name, True))

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from PySide6.QtCore import QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QMouseEvent
 
+from eitgui.arrays import Floats
 from eitgui.design.conditioning import Surface
-from eitgui.ui.display.axes import axis_range, counts_things, round_ticks
 from eitgui.ui.parts.theme import colour
 
 pg.setConfigOptions(antialias=True)
@@ -17,15 +17,36 @@ _INKS = ("estimate", "region", "suggestion", "truth", "text")
 _DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine)
 
 
+def _counts_things(label: str) -> bool:
+    return label.endswith(("(count)", "(number)"))
+
+
+def _axis_range(values: Floats, logarithmic: bool, whole: bool) -> tuple[float, float]:
+    """With a margin, and some width even for one value. Logarithmic values are powers of ten."""
+    finite = values[np.isfinite(values)]
+    if not len(finite):
+        return 0.0, 1.0
+    low, high = float(finite.min()), float(finite.max())
+    least = 0.35 if logarithmic else 0.9 if whole else 0.0
+    margin = max(0.06 * (high - low), least) or abs(low) / 2 or 1.0
+    return low - margin, high + margin
+
+
 class _Axis(pg.AxisItem):  # type: ignore[misc]
-    """A few round ticks in plain digits. On an axis of counts they are whole."""
+    """pyqtgraph's ticks, in plain digits. On an axis of counts they are whole."""
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
-        whole = counts_things(self.labelText)
-        return [(1.0, round_ticks(low, high, self.logMode, whole, most=max(5, int(size / 40))))]
+        levels = [np.array(ticks, float) for _, ticks in super().tickValues(low, high, size)]
+        if self.logMode and high - low < 2.5:  # too few powers of ten
+            powers = np.arange(np.floor(low), high)
+            levels = [np.add.outer(powers, np.log10([1, 2, 5])).ravel()]
+        ticks = levels[0] if levels and len(levels[0]) > 2 else np.concatenate([[], *levels[:2]])
+        if _counts_things(self.labelText):
+            ticks = ticks[(ticks >= 0) & (ticks % 1 == 0)]
+        return [(1.0, ticks[(low <= ticks) & (ticks <= high)].tolist())]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        return [f"{10**value if self.logMode else value:.6g}" for value in values]
+        return [f"{10**value if self.logMode else round(value, 12) + 0:.6g}" for value in values]
 
 
 class Plot(pg.PlotWidget):  # type: ignore[misc]
@@ -86,7 +107,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             values = np.concatenate([[], *(np.asarray(each[index], float) for each in curves)])
             values = np.append(values, self._holding) if index and len(values) else values
             values = np.log10(values[values > 0]) if axis.logMode else values
-            low, high = axis_range(values, axis.logMode, counts_things(self._labels[side]))
+            low, high = _axis_range(values, axis.logMode, _counts_things(self._labels[side]))
             setter(low, high + index * headroom * (high - low), padding=0)
             axis.setTicks(None if np.isfinite(values).any() else [[]])
 

@@ -30,6 +30,7 @@ class Columns(QSplitter):
         self._parts, self._buttons, self._is_narrow = parts, buttons, False
         left = column(parts.task, parts.readings, stretching=parts.readings)
         right = column(parts.card, parts.tabs, stretching=parts.tabs)
+        cast(QVBoxLayout, right.layout()).setStretchFactor(parts.card, 1000)  # it sets its own most
         self._sides: dict[Side, QWidget] = {"left": left, "right": right}
         self.setChildrenCollapsible(False)
         for part in (left, parts.tank, right):

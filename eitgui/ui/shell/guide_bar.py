@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from eitgui.answer.words import describe_placement, unbroken
-from eitgui.session.guide.guidance import Offer
 from eitgui.session.guide.outlook import CANNOT_TELL, Refinement
+from eitgui.session.loop import Offer
 from eitgui.ui.control import operations
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.display.snapshot import Snapshot
@@ -97,7 +97,7 @@ class GuideBar(QWidget):
         controller, snapshot = self._controller, self._controller.snapshot
         if snapshot is None:
             return
-        (_, text, action, _), busy = snapshot.step, controller.worker.busy
+        text, action, busy = snapshot.step.text, snapshot.step.action, controller.worker.busy
         doubted = snapshot.doubted is not None
         if controller.chosen and snapshot.measuring:
             where = describe_placement(controller.chosen, snapshot.recording.ring_deg)

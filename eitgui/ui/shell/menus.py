@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QGraphicsView, QLineEdit, QMainWindow, QMenu, QMes
 
 from eitgui.files.toml_settings import load_profile
 from eitgui.resource_files import resource
+from eitgui.settings import setting
 from eitgui.study.measuring import StudySession
 from eitgui.ui.control import operations
 from eitgui.ui.control.controller import Controller
@@ -26,7 +27,6 @@ from eitgui.ui.dialogs.ports import PortsDialog
 from eitgui.ui.dialogs.profile import ProfileDialog
 from eitgui.ui.dialogs.simulator import SimulatorDialog
 from eitgui.ui.dialogs.study import open_a_study, plan_a_study, show_the_study
-from eitgui.ui.dialogs.terms import ASSUMPTION_GROUPS
 from eitgui.ui.dialogs.traffic import TrafficDialog
 from eitgui.ui.panels.readings_table import ReadingsTable
 from eitgui.ui.panels.tabs import Tabs
@@ -47,8 +47,10 @@ _ABOUT = (
 
 @dataclass(frozen=True)
 class _Numbering:
-    first_deg: float
-    clockwise: bool
+    first_deg: float = setting(
+        0.0, "Electrode 1 at (°)", "Counter-clockwise from the right; six o'clock is 270"
+    )
+    clockwise: bool = setting(False, "Numbered clockwise", "As seen from above")
 
 
 class Parts(NamedTuple):
@@ -295,8 +297,7 @@ class Menus:
             apply = partial(operations.change_assumptions, self._controller, shown)
             snapshot = self._controller.snapshot
             radius_mm = snapshot.recording.radius_mm if snapshot else None
-            layout = {"radius_mm": radius_mm, "groups": ASSUMPTION_GROUPS}
-            edit_settings(self._window, "Assumptions", shown, apply, **layout)
+            edit_settings(self._window, "Assumptions", shown, apply, radius_mm)
 
     def _edit_profile(self, dialog: type[ProfileDialog | SimulatorDialog]) -> None:
         if session := self._controller.session:

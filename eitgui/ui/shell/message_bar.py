@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QMessageBox, QWidget
 
 from eitgui.ui.control.controller import Controller
+from eitgui.ui.display.flags import without_flags
 from eitgui.ui.parts.widgets import FittedLabel, button
 from eitgui.ui.shell.activity import Activity
 
@@ -16,7 +17,7 @@ _STYLES = {
 
 
 class MessageBar(QWidget):
-    """With no message, it says where the readings are kept, or what the file's reader assumed."""
+    """With no message, it says where the readings are kept."""
 
     port_requested = Signal()
 
@@ -42,7 +43,7 @@ class MessageBar(QWidget):
         self._layout.addWidget(widget, 0, Qt.AlignmentFlag.AlignVCenter)
 
     def _take(self, level: str, text: str) -> None:
-        self._level, self.message = level if text else "", text
+        self._level, self.message = level if text else "", without_flags(text)
         self._show()
 
     def _resting_text(self) -> str:
@@ -51,7 +52,7 @@ class MessageBar(QWidget):
             return f"Every reading is saved to {session.path}"
         if snapshot and snapshot.is_sandbox and snapshot.entries:
             return "These simulated readings are not saved. To keep them: File, Save session as."
-        return " ".join(snapshot.recording.notes) if snapshot else ""
+        return ""
 
     def _show(self) -> None:
         if (style := _STYLES.get(self._level, "")) != self.banner.styleSheet():

@@ -97,7 +97,6 @@ class MainWindow(QMainWindow):
         self.tank.disc.pointed.connect(self._mark_the_answer)
         tabs.answer.marked.connect(self.tank.disc.show_marks)
         self.controller.switched.connect(self.tank.disc.setFocus)
-        frames.track_requested.connect(self._track)
         tabs.track.tracked.connect(self.tank.show_paths)
         tabs.track.frame_chosen.connect(frames.slider.setValue)
         tabs.track.export_requested.connect(
@@ -181,22 +180,28 @@ class MainWindow(QMainWindow):
         if not self.trainer.go_on():
             self.menus.choose_exercise()
 
-    def _track(self) -> None:
-        self.tabs.bring_up(self.tabs.track)
-        self.tabs.track.with_track()
-
     def _big_button_clicked(self) -> None:
         """Whatever field was being typed into lets go of the keys."""
-        if isinstance(QApplication.focusWidget(), QLineEdit):
+        focused = QApplication.focusWidget()
+        self._step_after_typing(focused)
+        if isinstance(focused, QLineEdit) and not self.hand.isAncestorOf(focused):
             self.tank.disc.setFocus()
-        self.guide.do_next_step()
 
     def _space(self) -> None:
-        """A button reached by Tab keeps its Space. A number being typed is taken first."""
+        """A button reached by Tab keeps its Space."""
         focused = QApplication.focusWidget()
-        if isinstance(focused, QAbstractButton):
-            focused.click()
-        elif not isinstance(focused, Entry) or focused.commit():
+        focused.click() if isinstance(focused, QAbstractButton) else self._step_after_typing(
+            focused
+        )
+
+    def _step_after_typing(self, focused: QWidget | None) -> None:
+        """A value that is being typed is taken first, and the step waits for that work."""
+        was_busy = self.controller.worker.busy
+        if isinstance(focused, Entry) and not focused.commit():
+            return
+        if self.controller.worker.busy and not was_busy:
+            self.controller.when_idle(self.guide.do_next_step)
+        else:
             self.guide.do_next_step()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:

@@ -1,9 +1,8 @@
-"""The next step, and all that the guide may look at to find it."""
+"""All that the guide may look at to find the next step."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple
 
 from eitgui.answer import words
 from eitgui.bench.base import Bench
@@ -11,30 +10,8 @@ from eitgui.physics.placement import Placement
 from eitgui.session.baselines.lookup import Baselines
 from eitgui.session.baselines.pairs import wired_near
 from eitgui.session.baselines.styles import Style, style_for
-from eitgui.session.journal.state import Ref, SessionState
-from eitgui.session.loop import Analysis, Step
-
-Offer = Literal[
-    "skip_checks",
-    "go_on",
-    "measure_more",
-    "refine_shape",
-    "refine_material",
-    "next_object",
-    "fresh_baseline",
-    "live_view",
-    "leave_live_view",
-]
-
-
-class Guidance(NamedTuple):
-    step: Step
-    retakes: Ref | None = None
-    is_bridge: bool = False
-    offers: tuple[Offer, ...] = ()  # what may be done in place of the step
-    reason: str = ""  # for a retake or an ending; the step's text holds it too
-    # The step measures nothing, but makes these the electrodes that are avoided for a fault.
-    avoids_deg: tuple[float, ...] | None = None
+from eitgui.session.journal.state import SessionState
+from eitgui.session.loop import Analysis
 
 
 @dataclass(frozen=True, eq=False)
