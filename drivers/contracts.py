@@ -11,7 +11,7 @@ Leads = tuple[int, int, int, int]  # the electrodes of source, sink, plus and mi
 
 @dataclass(frozen=True)
 class Drive:
-    """The excitation. For a sine the current is rms; a frequency of 0 is DC."""
+    """The excitation, in amperes, volts and hertz. A sine's current is rms; 0 Hz is DC."""
 
     current_amp: float
     compliance_volt: float
@@ -50,6 +50,12 @@ class Instrument(ABC):
 
 
 class CurrentSource(Instrument):
+    """The contract of a source. Currents are in amperes.
+
+    A bench calls `configure`; then `switch_on`, `settled` and `check_output` for each polarity; and
+    always `switch_off`.
+    """
+
     @abstractmethod
     def switch_on(self, current_amp: float) -> None:
         """Drive this current: signed for DC, rms for a sine. It may be on already."""
@@ -67,6 +73,8 @@ class CurrentSource(Instrument):
 
 
 class Voltmeter(Instrument):
+    """The contract of a meter. A bench calls `configure`, and `read_volt` while current flows."""
+
     settle_s: float = 0.0  # what its own filter needs after the current changes
 
     @abstractmethod

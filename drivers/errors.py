@@ -2,7 +2,7 @@
 
 
 class InstrumentError(Exception):
-    """An instrument, or the link to it, failed."""
+    """An instrument, or the link to it, failed. The message names the cause and a remedy."""
 
 
 class PortError(InstrumentError):

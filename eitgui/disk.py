@@ -29,18 +29,8 @@ _FOREIGN = {
     b"%PDF": "a PDF document, not readings",
     b"version https://git-lfs": "a Git LFS pointer; fetch the file itself with git lfs pull",
 }
-_CODE_PAGES = [
-    "ascii",
-    "utf_8",
-    "utf_16",
-    "utf_16_le",
-    "utf_16_be",
-    "utf_32",
-    "cp1252",
-    "cp1251",
-    "cp932",
-    "gb18030",
-]
+# Code pages agree on digits, and a table has too few words to tell them apart.
+_CODE_PAGES = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
 _NO_TEXT = "binary data, and not MAT, HDF5, npy, npz, xlsx or zip"
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
@@ -80,12 +70,12 @@ def decode_text(content: bytes) -> str:
     for start, kind in _FOREIGN.items():
         if content.startswith(start):
             raise InputError(f"line 1: this is {kind}")
-    best = from_bytes(content, cp_isolation=_CODE_PAGES, preemptive_behaviour=False).best()
-    if best is None:
-        raise InputError(
-            f"line 1: {_NO_TEXT}, or text that is cut short or in an unknown code page"
-        )
-    text = str(best)
+    ways = from_bytes(content, cp_isolation=_CODE_PAGES, preemptive_behaviour=False, threshold=1)
+    if not ways:
+        raise InputError(f"line 1: {_NO_TEXT}; or it is cut short")
+    # Its guess can prefer cp1252, but only UTF-8 is ever valid as UTF-8.
+    is_utf_8 = (e for e in ways if "utf_8" in e.could_be_from_charset and b"\0" not in content)
+    text = str(next(is_utf_8, ways.best()))
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
     if found := _CONTROL.search(text):
         line = text.count("\n", 0, found.start()) + 1

@@ -46,12 +46,22 @@ class FrameOf(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Recording:
+    """What `load` gives: one frame of readings or many, and what the file says of them.
+
+    Attributes:
+        frames: a `Readings` or a `Dipoles` for each. `frame(number)` counts from 1.
+        ring_deg: each electrode's angle in order of its number; shaped (electrodes,).
+        radius_mm: the tank's, or None if it is not known.
+        assumptions: those that the file holds.
+        notes: what the reader assumed or left out.
+    """
+
     name: str
     frames: list[Data]
-    ring_deg: Floats = field(default_factory=lambda: np.zeros(0))  # in order of electrode number
+    ring_deg: Floats = field(default_factory=lambda: np.zeros(0))
     radius_mm: float | None = None
     assumptions: Assumptions = field(default_factory=Assumptions)
-    notes: tuple[str, ...] = ()  # what the reader assumed or left out
+    notes: tuple[str, ...] = ()
     bench: tuple[tuple[str, str], ...] = ()  # names and values, for the report
     layout_assumed: bool = False  # the file does not say where its electrodes are
     provisional_frames: tuple[int, ...] = ()  # whose readings still wait for their baselines

@@ -147,6 +147,6 @@ def outcome_of(estimate, mishap, centre, within=0.03):
     misplaced = is_ok and not is_near and not covers(estimate, centre, slack=0.015)
     blamed = {each for fault in faults for each in fault["electrodes"]}
     innocent = blamed - {each for fault in mishap.named for each in fault["electrodes"]}
-    wrong = misplaced or bool(estimate.several or innocent) or estimate.verdict == "no_anomaly"
+    wrong = misplaced or bool(innocent) or estimate.verdict in ("several", "no_anomaly")
     answered = mishap.way == "no current" or (is_ok and not misplaced)
     return Outcome(wrong, faults == mishap.named and answered, estimate.verdict, faults)

@@ -120,6 +120,10 @@ class Operator:
         QTest.mouseClick(bar, LEFT, pos=bar.tabRect(self.window.tabs.indexOf(panel)).center())
         self.settle()
 
+    def track(self):
+        self.open_tab(self.window.tabs.track)
+        self.click(self.window.tabs.track.track_button)
+
     def point_at(self, z):
         QTest.mouseClick(self.disc, LEFT, pos=self.disc.pixel_of(z).toPoint())
         self.settle()

@@ -29,7 +29,7 @@ def test_what_is_natural_works(tmp_path):
     assert not Readings(**ARRAYS, error_ohm=None).error_ohm.any()
     found = solve(str(write_table(tmp_path / "a.csv", READINGS)), seed=np.int64(1))
     assert repr(found).splitlines()[0].endswith("(ok; 208 readings)")
-    assert "<table>" in found._repr_html_()
+    assert "<table" in found._repr_html_()
     axes = found.plot(Figure().subplots())
     (outline,) = (each for each in axes.lines if each.get_label() == "estimate")
     assert outline.get_xydata().mean(axis=0) == pytest.approx([0.35, -0.3], abs=0.02)

@@ -23,7 +23,8 @@ def test_names_and_arguments():
         re.fullmatch(r"`(\w+)\((.*)\)`", row[0])
         for row in rows_below("scripting.md", "## Reference")
     ]
-    assert len(calls := list(filter(None, calls))) >= 6
+    calls = list(filter(None, calls))
+    assert len(calls) >= 6
     for name, arguments in (each.groups() for each in calls):
         shown = [each.partition("=")[0] for each in arguments.split(", ") if each != "*"]
         assert list(inspect.signature(getattr(eitgui, name)).parameters)[: len(shown)] == shown

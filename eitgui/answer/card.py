@@ -28,12 +28,13 @@ class Card(NamedTuple):
     remarks: list[str]  # what is wrong with the bench; why there is no object; what else it may be
     tables: dict[str, Rows]  # by the object or the form; one alone has no name
     notes: tuple[str, ...] = ()
+    footnote: str = ""  # what the sizes assume
 
     def body_text(self) -> list[str]:
         lines = list(self.remarks)
         for title, rows in self.tables.items():
             lines += [title] * bool(title) + [f"  {name:9} {text}" for name, text in rows]
-        return lines
+        return lines + [self.footnote] * bool(self.footnote)
 
     def text(self, after_the_headline: str = "") -> str:
         notes = (f"Note: {each}" for each in self.notes)
@@ -50,7 +51,7 @@ class Card(NamedTuple):
                 f'<tr><td style="{style}">{name}</td><td>{escape(unbroken(text))}</td></tr>'
                 for name, text in rows
             ]
-        return "".join(parts) + "</table>"
+        return "".join(parts) + f'</table><div style="color: {faint}">{self.footnote}</div>'
 
     def html(self) -> str:
         notes = "".join(f"<p>Note: {escape(each)}</p>" for each in self.notes)
@@ -129,6 +130,13 @@ def _of_the_water(findings: Findings) -> Rows:
     return rows
 
 
+def _footnote(findings: Findings) -> str:
+    forms = {each.form for each in findings.to_draw if each.material_source == "assumed"}
+    if "rod" in forms and not findings.tank.water:
+        return "A gel, or an object that fills only part of the depth, would be wider."
+    return "A gel or a vegetable would be wider." * bool(forms)
+
+
 def card_of(findings: Findings, with_orders: bool = True) -> Card:
     """Without orders it says only how things stand, since a session's top line gives those."""
     tables, each = {}, findings.to_draw
@@ -139,4 +147,5 @@ def card_of(findings: Findings, with_orders: bool = True) -> Card:
         tables["Conductivity"] = [*map(at_frequency, findings.spectrum)]
     if water := _of_the_water(findings):
         tables["The water"] = water
-    return Card(headline(findings), list(_remarks(findings, with_orders)), tables, findings.notes)
+    remarks = list(_remarks(findings, with_orders))
+    return Card(headline(findings), remarks, tables, findings.notes, _footnote(findings))

@@ -173,6 +173,10 @@ class Findings:
         return self.nearest.form if self.nearest else self.ruled_out_form
 
     @property
+    def shape_resolved(self) -> bool:
+        return bool(self.nearest and self.nearest.shape_resolved)
+
+    @property
     def intervals(self) -> dict[str, tuple[float, float]]:
         return self.nearest.intervals if self.nearest else {}
 

@@ -33,8 +33,7 @@ def material_of(found: Found, water_s_per_m: float | None) -> str:
     if found.material_source == "measured":
         return conductivity(found.contrast, found.intervals["contrast"], water_s_per_m)
     if found.material_source == "assumed":
-        wider = "a gel" if found.form == "ball" else "a gel, or a shorter object,"
-        return f"{found.kind}, like {PERFECT[found.kind]}; {wider} would be wider"
+        return f"{found.kind}, like {PERFECT[found.kind]}"
     if abs(found.contrast) == 1:
         return f"{found.kind}, like {PERFECT[found.kind]}, as stated"
     return f"{ratio_of(found.contrast):.4g} times as conductive as the water, as stated"

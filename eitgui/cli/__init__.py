@@ -1,1 +1,4 @@
-"""The commands. Qt is imported only to open the window."""
+"""The commands, a module for each. Start at `main.main`.
+
+They parse flags, call the layers below, and print. Qt is imported only to open the window.
+"""

@@ -90,6 +90,7 @@ def _after_failed_output(error: OSError) -> int:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command in `argv`, or else in the program's arguments. Return the exit status."""
     words = list(sys.argv[1:] if argv is None else argv)
     spell_out_what_cannot_be_printed()
     command = words.pop(0) if words and words[0] in _COMMANDS else None

@@ -161,7 +161,12 @@ def suggest_next(
     available: Mask | None = None,
     leads_deg: tuple[float, ...] | None = None,
 ) -> Suggestion | None:
-    """The best row not yet taken, or None if there is none. `leads_deg` is where the leads are."""
+    """Return the best row not yet taken, or None if there is none.
+
+    Args:
+        available: which rows of the data may be measured; shaped (rows,).
+        leads_deg: the four angles where the leads are, if moving them has a cost.
+    """
     problem, comparison, estimate = summary.problem, summary.comparison, summary.estimate
     angles_deg = row_angles_deg(problem.data)
     if available is None:

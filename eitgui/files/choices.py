@@ -16,7 +16,6 @@ from eitgui.files.opening import Opening
 from eitgui.inference.assumptions import Assumptions
 from eitgui.notices import notify
 from eitgui.physics.readings import Readings
-from eitgui.read_options import ReadOptions
 from eitgui.recording import Recording
 from eitgui.session.playback.replay import Exclusions
 from eitgui.settings import declared, from_table, to_table
@@ -28,7 +27,8 @@ def flags_of(table: Mapping[str, Any], usual: Mapping[str, Any]) -> list[str]:
     for name, value in table.items():
         if value != usual.get(name) and value is not False and value != []:
             values = value if isinstance(value, list) else [] if value is True else [value]
-            words.append((declared(ReadOptions) | declared(Assumptions))[name].flag)
+            own = declared(Assumptions).get(name)
+            words.append(own.flag if own else f"--{name.replace('_', '-')}")
             words += [
                 np.format_float_positional(e, trim="-") if isinstance(e, float) else str(e)
                 for e in values

@@ -24,12 +24,22 @@ def built_in(folder: str) -> dict[str, Path]:
     return {path.stem: path for path in sorted(resource(folder).glob("*.toml"), key=order)}
 
 
+def _check_code_page(content: bytes, text: str) -> None:
+    """Lone accents in a file that is not Unicode are Western. Runs of them are not."""
+    is_unicode = b"\0" in content or content.decode(errors="ignore").encode() == content
+    if not is_unicode and (found := re.search(r"[^\x00-\x7f]{3}|[ÂÃ][^\x00-\x7f]|\ufffd", text)):
+        line = text.count("\n", 0, found.start()) + 1
+        raise InputError(f"line {line}: its code page is unknown; save the file as UTF-8")
+
+
 def _load(kind: type[T], source: Path | str, folder: str) -> T:
     path = built_in(folder).get(source, Path(source)) if isinstance(source, str) else source
     with naming(path):
         if not path.exists():
             raise InputError(f"no such file; the built-in ones are {', '.join(built_in(folder))}")
-        text = decode_text(read_bytes(path, document=kind.__name__))
+        content = read_bytes(path, document=kind.__name__)
+        text = decode_text(content)
+        _check_code_page(content, text)
         try:
             return from_table(kind, tomllib.loads(text))
         except tomllib.TOMLDecodeError as error:

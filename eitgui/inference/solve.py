@@ -42,6 +42,7 @@ def as_dipoles(problem: Problem) -> Dipoles | None:
 
 
 def infer(problem: Problem, seed: int = 0, progress: Progress = unwatched) -> Summary:
+    """Return the answer to a problem, with the fits behind it. `seed` is that of the sampler."""
     return summarise(Comparison(problem, seed, progress))
 
 
@@ -74,6 +75,7 @@ def solve_data(
     seed: int = 0,
     newton: NewtonSettings | None = None,
 ) -> Estimate:
+    """Return the answer to one frame by any method. "direct" and "newton" need dipoles."""
     problem = Problem(data, assumptions)
     if method == "bayes":
         return infer(problem, seed).estimate

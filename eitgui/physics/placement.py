@@ -18,7 +18,10 @@ MOST_RING_ELECTRODES = 64  # more distinct angles than this are a probe's, and n
 
 
 class Placement(NamedTuple):
-    """Current enters at source and leaves at sink; the voltage is U(plus) − U(minus)."""
+    """Where four leads are, in degrees counter-clockwise from the right.
+
+    Current enters at source and leaves at sink; the voltage is U(plus) − U(minus).
+    """
 
     source_deg: float
     sink_deg: float

@@ -36,7 +36,12 @@ def _column(values: Floats, rows: int, name: str) -> Floats:
 
 @dataclass(eq=False)
 class Dipoles:
-    """The paper's datum g at each dipole angle. NaN marks one that was not taken."""
+    """The paper's data.
+
+    Args:
+        angles_deg: of each dipole, counter-clockwise from the right; shaped (rows,).
+        g: its signal, which has no unit; shaped (rows,). NaN marks one that was not taken.
+    """
 
     angles_deg: Floats
     g: Floats
@@ -70,11 +75,15 @@ class Dipoles:
 class Readings:
     """Transfer resistances without and with the object, a row for each placement.
 
-    A row whose `object_ohm` is NaN was not taken, but its baseline still tells about the tank.
-    `error_ohm` is any known standard error of object less baseline. `ring_deg` is each
-    electrode's angle in order of its number, if that is known. Without `has_baseline`, no empty
-    tank was measured, and `baseline_ohm` is only the model's. `breaks_before` counts the long
-    pauses before each object reading, in any of which the water may have changed.
+    Args:
+        placements_deg: the angles of the source, sink, plus and minus; shaped (rows, 4).
+        baseline_ohm: volts over amperes in the empty tank; shaped (rows,).
+        object_ohm: the same with the object in. NaN marks a row that was not taken, whose baseline
+            still tells about the tank.
+        error_ohm: any known standard error of object less baseline; one number, or one a row.
+        ring_deg: each electrode's angle in order of its number, if that is known.
+        has_baseline: if False, no empty tank was measured, and `baseline_ohm` is the model's.
+        breaks_before: how many long pauses came before each row; the water may change in them.
     """
 
     placements_deg: Floats

@@ -103,5 +103,5 @@ def screenshots():
         operator.menu("Keep this answer")
         window.tank.frames.slider.setValue(24)
         operator.settle()
-        operator.click(window.tank.frames.track_button)
+        operator.track()
         window.grab().save(str(folder / "track.png"))

@@ -150,7 +150,7 @@ def responsiveness():
             controller, Recording("frames", [simulate(seed=k) for k in range(40)])
         )
         operator.settle()
-        watch("tracking 40 frames", window.tank.frames.track_button.click)
+        watch("tracking 40 frames", window.tabs.track.with_track)
         watch("a frame on", lambda: window.tank.frames.slider.triggerAction(NEXT_FRAME), 5)
         operator.open_tab(window.tabs.locate)
         for name, stall_ms in stalls.items():

@@ -40,7 +40,7 @@ def test_each_method_on_dipoles(cli, dipoles, method):
 def test_plain_words_in_millimetres(cli, table):
     assert cli.run("solve", table, "--radius-mm", "100") == 0
     assert re.search(
-        r"resistive anomaly at x = 3[45]\.\d+ ± 0\.\d+ mm.*times as long as wide", cli.out
+        r"x = 3[45]\.\d+ ± 0\.\d+ mm.*times as long as wide.*resistive", cli.out, re.DOTALL
     )
 
 

@@ -24,7 +24,7 @@ def found(cli, *words):
     result = cli.json("solve", *words)
     assert (result["verdict"], result["kind"]) == ("ok", "resistive")
     assert abs(complex(*result["centre"]) - PLASTIC.centre) < 0.02
-    return " ".join(result["notes"])
+    return " ".join(result["how_read"] + result["notes"])
 
 
 def test_random_tanks_in_random_layouts(tmp_path):

@@ -249,7 +249,7 @@ def test_real_cross_checks(tanks, cli, name, baseline, kind, centre, radius):
     [
         ("sciospec/setup_00010.eit", "sciospec/setup_00001.eit", "no_anomaly"),
         ("kit4/datamat_1_0.mat", "kit4/datamat_1_0.mat", "no_anomaly"),
-        ("kit4/datamat_4_4.mat", "kit4/datamat_1_0.mat", "poor_fit"),
+        ("kit4/datamat_4_4.mat", "kit4/datamat_1_0.mat", "several"),
         ("ktc2023/level3_2_gaps.mat", "ktc2023/ref.mat", "ok"),
     ],
 )

@@ -167,7 +167,7 @@ def test_the_table_decides_what_a_mark_means(tmp_path, text, g):
             b"source_deg,sink_deg,plus_deg,minus_deg,baseline_ohm,object_ohm\n0,360,2,3,4,5",
             "line 2: a pair",
         ),
-        ("angle_deg,g\n0,1".encode("utf-16")[:-1], "not valid utf-16"),
+        ("angle_deg,g\n0,1".encode("utf-16")[:-1], "cut short"),
         (bytes(range(256)), "binary data"),
         (b"PK\x03\x04 cut", "index is damaged"),
         (b"MATLAB 7.3 MAT-file".ljust(600), "not a readable HDF5 or MAT 7.3"),

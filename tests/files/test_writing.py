@@ -86,7 +86,7 @@ def test_the_report_is_whole_self_contained_and_escaped(tmp_path, cli):
         "5 Ω",
         "&lt;b&gt;",
         "(ok)",
-        "± ",
+        "\N{NO-BREAK SPACE}±",
         VERSION,
         "Convergence",
         "Assumptions",
@@ -106,7 +106,9 @@ def test_a_report_without_an_answer_gives_no_location(tmp_path, cli, readings):
         )
         == 0
     )
-    assert "No location is given" in (tmp_path / "r.html").read_text("utf-8")
+    page = (tmp_path / "r.html").read_text("utf-8")
+    assert "Cannot tell yet" in page or "No anomaly" in page
+    assert ">Place<" not in page
 
 
 def test_the_report_draws_the_residuals_and_keys_its_image_in_words(tmp_path, cli):
@@ -155,7 +157,7 @@ def test_profiles_read_back_as_saved(tmp_path, name):
         ("[limits]\ncurent_ma = 1", r"limits\.curent_ma.*did you mean current_ma"),
         ("[reading]\ncurrent_ma = 15", "over this bench's limit"),
         ("[reading]\ncurrent_ma = nan", r"reading\.current_ma.*not a number"),
-        ("[tank]\nradius_mm = -1", "tank: radius_mm must be above 0"),
+        ("[tank]\nradius_mm = -1", "tank.radius_mm must be above 0"),
         ("[electrodes]\nkind = 'belt'", "ring, probe"),
         ("version = 5", "version 5 profile"),
     ],
@@ -164,6 +166,22 @@ def test_bad_profiles(tmp_path, text, cause):
     (tmp_path / "p.toml").write_text(f'source.driver = "manual"\n{text}')
     with pytest.raises(InputError, match=rf"p\.toml.*{cause}"):
         load_profile(tmp_path / "p.toml")
+
+
+@pytest.mark.parametrize(
+    ("name", "code_page"),
+    [
+        ("Стенд", "utf-16-le"),
+        ("Müller, 10 µA", "cp1252"),
+        ("Cuve à eau", "cp1252"),
+        ("水槽", "utf-8"),
+    ],
+)
+def test_a_name_keeps_its_letters_in_any_usual_code_page(tmp_path, name, code_page):
+    (tmp_path / "p.toml").write_bytes(
+        f'source.driver = "manual"\nname = "{name}"'.encode(code_page)
+    )
+    assert load_profile(tmp_path / "p.toml").name == name
 
 
 def test_a_profile_in_an_unknown_code_page_is_reported(tmp_path):

@@ -54,7 +54,7 @@ def test_with_no_baseline_an_uneven_ring_gives_the_object_and_says_what_it_rests
     assert covers(found, PLASTIC.centre)
     assert 0.02 < found.region.a1 < 0.06
     assert found.intervals["radius"][0] < 0.15 < found.intervals["radius"][1]
-    assert "rests on the model" in found.notes[1]
+    assert "rests on the model" in found.notes[0]
 
 
 def test_with_no_baseline_it_says_why_it_cannot_tell():

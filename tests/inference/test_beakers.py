@@ -62,7 +62,8 @@ def test_a_rise_of_the_level_is_reported(beakers, cli, tmp_path, name, rise):
     found = cli.json("solve", path, "--form", "ball", "--radius-mm", 50)
     assert found["level_interval"][0] < rise < found["level_interval"][1]
     assert found["level"] == pytest.approx(rise, rel=0.25)
-    assert any("The water has risen" in note for note in found["notes"])
+    assert cli.run("solve", path, "--form", "ball", "--radius-mm", 50) == 0
+    assert "risen by" in cli.out
 
 
 def test_a_level_that_stays_is_not_spoken_of_and_a_flat_tank_has_none(beakers):
@@ -89,7 +90,7 @@ def test_short_electrodes_give_both_forms_and_a_flat_tank_says_that_it_assumes_a
     }
     told = solve(simulate(), assumptions=Assumptions(depth=0.3, electrode_height=0.05))
     assert told.tank.kind == "deep"
-    assert any("assumes a rod" in note for note in solve(simulate()).notes)
+    assert "fills only part of the depth" in str(solve(simulate()))
 
 
 def test_a_lying_bar_gets_a_wider_answer_that_holds_it():

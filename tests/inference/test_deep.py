@@ -49,7 +49,7 @@ def test_a_stated_ratio():
 def test_with_the_form_unstated_both_answers_are_given(cli, tmp_path):
     path = write_table(tmp_path / "deep.csv", simulate_deep([BALL]))
     assert cli.run("solve", path) == 0
-    assert all(words in cli.out for words in ("If a ball", "If a rod", "The tank is deep"))
+    assert all(words in cli.out for words in ("If a ball", "If a rod", "Depth"))
     found = cli.json("solve", path)
     assert {each["form"] for each in found["forms"]} == {"ball", "rod"}
     assert found["intervals"]["radius"][0] < 0.07 < 0.15 < found["intervals"]["radius"][1]

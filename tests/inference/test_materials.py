@@ -2,7 +2,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from eitgui.answer.answers import describe_estimate
 
 from eitgui import Assumptions, InputError, Preferences, ReadOptions, Recording, load, solve
 from eitgui.answer.materials import conductivity
@@ -28,8 +27,8 @@ def test_plastic_stays_tight_and_its_size_is_the_least_that_it_can_be():
     found, stated = (solve(simulate(), assumptions=Assumptions(material=e)) for e in ("unknown", 0))
     assert (found.material_source, stated.material_source) == ("assumed", "stated")
     assert np.ptp(found.intervals["radius"]) < 1.2 * np.ptp(stated.intervals["radius"])
-    assert "at least" in describe_estimate(found, 100.0, [])
-    assert "at least" not in describe_estimate(stated, 100.0, [])
+    assert "at least" in str(found)
+    assert "at least" not in str(stated)
 
 
 def test_the_size_gives_the_conductivity_from_few_readings():
@@ -51,7 +50,7 @@ def test_few_readings_of_any_material_leave_both_open():
 def test_a_gel_gains_no_faint_companion_while_its_material_is_refined():
     replay = replayed(simulate([AGAR]), 24, preferences=Preferences(goal="material"))
     estimate = replay.analyse().estimate
-    assert (estimate.verdict, len(estimate.forms), estimate.several) == ("ok", 1, ())
+    assert (estimate.verdict, len(estimate.forms)) == ("ok", 1)
 
 
 def test_the_baseline_gives_siemens_per_metre(cli, tmp_path):
@@ -62,15 +61,15 @@ def test_the_baseline_gives_siemens_per_metre(cli, tmp_path):
     assert record["objects"][0]["material_source"] == "measured"
     assert record["intervals"]["contrast"][0] < -1 / 3 < record["intervals"]["contrast"][1]
     cli.run("solve", table, *flags)
-    assert " S/m." in cli.out
-    assert "only a part of the depth reads like a gel" in cli.out
+    assert " S/m" in cli.out
+    assert "a gel, or plastic that fills part of the depth" in cli.out
 
 
 def test_conductivities_in_words():
     assert conductivity(-1 / 3, (-0.4, -0.25), 0.2).startswith(
-        "0.50 (0.43 to 0.60) times the water"
+        "0.50 (0.43 to 0.60) times as conductive"
     )
-    assert conductivity(0.9, (0.8, 1.0), None) == "over 9 times the water's"
+    assert conductivity(0.9, (0.8, 1.0), None) == "over 9 times as conductive as the water"
 
 
 @pytest.mark.parametrize(

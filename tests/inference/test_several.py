@@ -35,7 +35,7 @@ def test_two_objects_in_json_words_report_and_exports(cli, tmp_path):
     found = cli.json(
         "solve", path, "--export-image", tmp_path / "i.csv", "--output", tmp_path / "e.csv"
     )
-    assert found["verdict"] == "poor_fit"
+    assert found["verdict"] == "several"
     assert [(each["kind"], each["form"]) for each in found["objects"]] == [
         ("resistive", "rod"),
         ("conductive", "rod"),
@@ -45,11 +45,11 @@ def test_two_objects_in_json_words_report_and_exports(cli, tmp_path):
         assert each["area"] == pytest.approx(truth.ellipse.area, rel=0.03)
     assert cli.run("solve", path) == 0
     assert cli.out.startswith("Found two anomalies")
-    assert "2: A conductive anomaly" in cli.out
+    assert "conductive" in cli.out.partition("Anomaly 2")[2]
     assert cli.run("report", path, "--output", tmp_path / "r.html") == 0
     page = (tmp_path / "r.html").read_text("utf-8")
     assert all(
-        words in page for words in ("Found two anomalies", "diameter of 2", "A difference image")
+        words in page for words in ("Found two anomalies", "Anomaly 2", "A difference image")
     )
     assert "radius_2" in (tmp_path / "e.csv").read_text()
     with (tmp_path / "i.csv").open() as file:
@@ -75,7 +75,7 @@ def test_two_objects_in_json_words_report_and_exports(cli, tmp_path):
 )
 def test_every_object_is_found(truths):
     found = solve(simulate(truths))
-    assert (found.verdict, len(found.objects)) == ("poor_fit", len(truths))
+    assert (found.verdict, len(found.objects)) == ("several", len(truths))
     for each, shape in matched(found.objects, [truth.ellipse for truth in truths]):
         assert miss(each, shape.centre) < 0.02
 
@@ -202,7 +202,7 @@ def test_real_pairs(tanks):
     for name, truths in ktc_objects().items():
         if len(truths) == 2:
             found = solve(ktc(name))
-            assert (found.verdict, len(found.objects)) == ("poor_fit", 2)
+            assert (found.verdict, len(found.objects)) == ("several", 2)
             for each, truth in matched(found.objects, truths):
                 assert each.kind == truth.kind
                 errors.append(miss(each, truth.centre))

@@ -130,7 +130,7 @@ def test_a_stagger_that_was_not_stated_is_noticed_and_its_flag_works(cli, tmp_pa
     page = (tmp_path / "r.html").read_text("utf-8")
     assert all(
         words in page
-        for words in ("upper electrode", "the electrodes&#39; mean height", "from the side")
+        for words in ("upper electrode", "the electrodes&#x27; mean height", "from the side")
     )
 
 

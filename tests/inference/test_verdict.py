@@ -77,7 +77,7 @@ def test_two_objects(ratio):
     readings = simulate([PLASTIC, SECOND._replace(conductivity_ratio=ratio)])
     kinds = ["resistive", "conductive" if ratio else "resistive"]
     assert [each.kind for each in solve(readings).objects] == kinds
-    assert replayed(readings, 12).analyse().estimate.verdict == "poor_fit"
+    assert replayed(readings, 12).analyse().estimate.verdict == "several"
 
 
 def test_rows_with_the_wrong_labels():

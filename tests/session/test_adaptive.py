@@ -56,17 +56,20 @@ def test_a_plan_that_is_begun_stands_when_the_goal_changes():
         assert session.next_step() == step
 
 
-def test_a_session_of_version_2_goes_on_as_it_would_have(tmp_path):
+def test_a_session_of_version_2_goes_on_with_the_baselines_that_it_has(tmp_path):
     lines = (ROOT / "tests/samples/version-2.eitsession").read_bytes().splitlines(keepends=True)
     events = [json.loads(line) for line in lines]
-    for kind, number in (("check", 1), ("baseline", 7), ("reading", 3), ("reading", 11)):
+    for kind, number in (("baseline", 7), ("reading", 3)):
         plain = [k for k, e in enumerate(events) if e["event"] == kind and "retakes" not in e]
         path = tmp_path / f"{kind}{number}.eitsession"
         path.write_bytes(b"".join(lines[: plain[number]]))
         with Session(None, path) as session:
             session.connect()
-            assert list(session.next_step().angles_deg) == events[plain[number]]["placement_deg"]
-            assert f"{number + 1} of {2 if kind == 'check' else 12}" in session.next_step().text
+            step, own = session.next_step(), [e.placement for e in session.state.taken["baseline"]]
+            if kind == "baseline":
+                assert ("Baseline 8 of 10" in step.text, step.angles_deg in own) == (True, False)
+            else:
+                assert (len(set(own)), step.kind, step.angles_deg in own) == (12, "measure", True)
 
 
 def _refined(hand, path):

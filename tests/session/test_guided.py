@@ -17,10 +17,10 @@ UNEVEN_DEG = tuple(np.arange(16) * 22.5 + np.tile([0, 4, -3, 6], 4))
 @pytest.mark.parametrize(
     ("electrodes", "most_baselines"),
     [
-        (Electrodes(), 11),
-        (Electrodes(count=32, first_deg=270, clockwise=True), 12),
-        (Electrodes(count=8), 5),
-        (Electrodes(angles_deg=UNEVEN_DEG), 24),
+        (Electrodes(baseline="symmetry"), 11),
+        (Electrodes(count=32, first_deg=270, clockwise=True, baseline="symmetry"), 12),
+        (Electrodes(count=8, baseline="symmetry"), 5),
+        (Electrodes(angles_deg=UNEVEN_DEG, baseline="short"), 24),
         (Electrodes(kind="probe", drive_span_deg=60, sense_span_deg=20), 1),
     ],
 )

@@ -192,11 +192,18 @@ def test_a_version_1_session_goes_on_in_the_same_file(path):
     assert solve(load(path)).readings == 11
 
 
-def test_a_session_begun_on_the_old_ready_made_profile_keeps_its_baseline(path):
-    with Session(hand_profile("auto"), path) as session:
+def test_a_session_keeps_the_baseline_that_it_was_begun_with(path):
+    with Session(hand_profile("symmetry"), path) as session:
         Hand(SimulatedRing(1)).finish(session, lambda step: step.kind == "measure")
+    path.write_text(path.read_text().replace('"symmetry"', '"auto"', 1))  # as 0.4.0 wrote it
     with open_session("by-hand", path) as session:
         assert (session.profile.electrodes.baseline, session.state.style) == ("auto", "symmetry")
+
+
+def test_by_hand_the_baseline_is_paired_unless_another_is_asked_for():
+    with Session(hand_profile("auto")) as session:
+        Hand(SimulatedRing(1)).finish(session, lambda step: step.kind == "measure")
+        assert (session.state.style, len(session.state.taken["baseline"])) == ("paired", 10)
 
 
 def test_version_2_samples_open_whole(path):

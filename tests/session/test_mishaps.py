@@ -5,9 +5,9 @@ from datetime import UTC, datetime, timedelta
 from types import SimpleNamespace
 
 import pytest
-from eitgui.answer.answers import describe_estimate, headline
 
 from eitgui import Placement, Session, load, open_session, solve
+from eitgui.answer.card import headline
 from eitgui.files.writers.readings import export_readings
 from tests.by_hand import Hand, SimulatedRing, hand_profile
 from tests.faulty_benches import FaultyRing, Mishap
@@ -67,7 +67,7 @@ def test_after_a_break_one_placement_is_read_again(session, monkeypatch, tmp_pat
 def test_an_object_that_has_just_gone_in_is_too_faint_and_not_absent(session):
     found = Hand(SimulatedRing(3, empty=True)).finish(session)
     assert (found.verdict, headline(found)) == ("no_anomaly", "Too faint to see")
-    assert "nearer the wall" in describe_estimate(found, 100, [])
+    assert "nearer the wall" in str(found)
 
 
 def test_a_baseline_that_was_doubted_and_stands_is_in_the_answer(session):

@@ -152,7 +152,7 @@ def test_a_run_that_is_left_out_half_way_lends_no_reading_to_the_next(tmp_path):
         while not is_there():
             step = session.next_step()
             obey(rig, step.text)
-            rig.obey(step._replace(kind="measure"))
+            rig.obey(replace(step, kind="measure"))
             session.advance()
 
     with Rig("keithley2400") as rig:

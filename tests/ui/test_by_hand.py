@@ -70,7 +70,7 @@ def test_baselines_are_listed_doubted_retaken_and_corrected(operator, path):
     assert window.guide.offers["go_on"].isVisible()
     assert operator.disc.mapTo(window, operator.disc.rect().center()).y() == disc_at.y()
     window.table.view.selectRow(7)
-    operator.click(window.table.retype)
+    operator.click(window.table.correct)
     type_value(operator, float(table(operator)["⚠ B6"][1]) / 10)
     assert "Baseline 7 of 10" in window.guide.instruction.text()
     assert table(operator)["B6"][1].endswith("↻")
@@ -127,7 +127,7 @@ def test_a_beaker_is_shown_from_the_side_and_the_window_asks_for_the_form(operat
     card = operator.window.card
     assert "If a ball" in card.text()
     assert "If a rod" in card.text()
-    assert "The tank is deep" in " ".join(card.notes)
+    assert "Depth" in card.text()
     assert (inked(operator.disc, "estimate")[:, 0] > operator.disc.width() - 95).any()
     operator.click(card.forms["ball"])
     assert "a ball;" in card.text()

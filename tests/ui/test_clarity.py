@@ -45,7 +45,7 @@ def test_one_point_has_a_sensible_axis(operator):
     operator.open_tab(plot)
     operator.space()
     assert ticks(plot.scatter, "bottom") == [1]
-    assert {-3, 0, 3} <= set(ticks(plot.scatter, "left"))
+    assert {-4, 0, 4} <= set(ticks(plot.scatter, "left"))
     assert len(inked(plot.scatter, "estimate")) > 5
 
 

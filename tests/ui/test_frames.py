@@ -75,7 +75,7 @@ def test_play_shows_each_frame_and_pauses(launch, frames):
 def test_the_track_is_drawn_plotted_and_exported(launch, frames, pick, tmp_path):
     operator = launch(moving(frames))
     panel = operator.window.tabs.track
-    operator.click(operator.window.tank.frames.track_button)
+    operator.track()
     assert operator.disc.scene.paths[0] == pytest.approx(CENTRES, abs=0.01)
     assert all(len(inked(plot, "estimate")) > 100 for plot in panel.plots)
     plot = panel.plots[0]
@@ -185,7 +185,7 @@ def test_a_frame_with_gaps_or_no_readings_upsets_neither_track_nor_exclusions(la
         moving([frames[0], frames[1].keeping([]), frames[2].keeping(range(100, 208))])
     )
     row, table = operator.window.tank.frames, operator.window.table
-    operator.click(row.track_button)
+    operator.track()
     assert operator.disc.scene.paths[0] == pytest.approx(CENTRES[::2], abs=0.02)
     table.view.selectRow(150)
     row.slider.setValue(3)

@@ -52,7 +52,7 @@ def test_no_baseline(operator, tmp_path):
     np.save(tmp_path / "gel.npy", FILLED)
     drop(operator, tmp_path / "gel.npy")
     dialog = operator.dialog(ImportDialog)
-    assert "tick No baseline" in dialog.complaint.text()
+    assert "choose “No baseline”" in dialog.complaint.text()
     operator.click(dialog.no_baseline)
     operator.click(dialog.ok)
     assert miss(operator.snapshot.estimate, PLASTIC.centre) < 0.01

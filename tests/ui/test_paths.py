@@ -77,7 +77,7 @@ def test_assumptions_are_in_millimetres_and_size_meets_conductivity(operator):
     operator.click(dialog.ok)
     after = operator.controller.loop.assumptions
     assert (after.object_radius, after.radius) == (pytest.approx(radius), before.radius)
-    assert "times the water's" in operator.window.card.text()
+    assert "times as conductive as the water" in operator.window.card.text()
 
 
 def test_a_file_with_its_baseline_beside_it_takes_one_confirmation(operator, tmp_path):

@@ -40,7 +40,7 @@ def test_the_image_appears_when_nothing_fits(launch):
     wide = simulate([Anomaly(Ellipse(0.1, 0, 0.75, 0.75), 0.7)])
     core = simulate([Anomaly(Ellipse(0.1, 0, 0.35, 0.35), 3.0)], noise=0, drift=0)
     operator = launch(recording(wide.with_objects(wide.object_ohm + core.change)))
-    assert operator.snapshot.estimate.is_unexplained
+    assert operator.snapshot.estimate.verdict == "poor_fit"
     assert not operator.window.tank.layers["image"].isChecked()
     assert [field.label for field, _ in operator.disc.scene.fields] == ["change in conductivity"]
     assert redness(operator, 0.72 + 0.1j) < -40

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QLineEdit
 
 from eitgui import Placement
 from eitgui.session.running import connected
@@ -35,7 +36,7 @@ def test_three_dipoles_locate_two_more_refine_then_take_the_suggestion(operator)
     assert drawn_at(operator, "estimate", 0.4 + 0.5j) > 40
     assert "Found one anomaly" in window.card.headline.text()
     assert "in range" in window.tabs.locate.direct.text()
-    assert "Stability" in window.tabs.locate.direct.text()
+    assert "would move the centre by 2.7 mm" in window.tabs.locate.direct.text()
     assert len(inked(window.tabs.locate.uncertainty, "estimate")) > 30
 
     operator.measure_dipoles(180)
@@ -46,7 +47,7 @@ def test_three_dipoles_locate_two_more_refine_then_take_the_suggestion(operator)
     )
     operator.open_tab(window.tabs.refine)
     operator.click(window.tabs.refine.newton_button)
-    assert "long axis" in window.tabs.refine.result.text()
+    assert "times as long as wide" in window.tabs.refine.result.text()
     for plot in (
         window.tabs.refine.iterates,
         window.tabs.refine.residual,
@@ -121,7 +122,7 @@ def test_the_exact_model_with_metal(operator):
     assert miss(operator.snapshot.estimate, 0.4 + 0.5j) < 0.02
 
 
-def test_exclude_repeat_correct_and_undo(operator):
+def test_exclude_retake_correct_and_undo(operator):
     table = operator.window.table
     operator.measure_dipoles(0, 90, 270)
     table.view.selectRow(1)
@@ -129,16 +130,18 @@ def test_exclude_repeat_correct_and_undo(operator):
     assert operator.snapshot.estimate.verdict == "underdetermined"
     operator.press(Qt.Key.Key_Z, modifier=CONTROL)
     assert operator.snapshot.estimate.readings == 3
-    operator.click(table.repeat)
+    operator.click(table.retake)
     assert operator.snapshot.entries[3].angles_deg == operator.snapshot.entries[1].angles_deg
 
     operator.drag(polar(1, 200), polar(1, 210))
     assert "probe at 210°" in operator.window.guide.instruction.text()
     operator.press(Qt.Key.Key_Z, modifier=CONTROL)
     assert operator.controller.chosen is None
-    operator.drag(polar(1, 100), polar(1, 100))
     table.view.selectRow(3)
     operator.click(table.correct)
+    dialog = operator.dialog(FormDialog)
+    dialog.findChild(QLineEdit).setText("100")
+    operator.click(dialog.ok)
     assert Placement(*operator.snapshot.entries[3].angles_deg).middle_deg == pytest.approx(
         100, abs=1
     )

@@ -1,1 +1,1 @@
-"""Other programs' files as recordings. It knows no bench and no session."""
+"""What unlabelled arrays hold, and the pairing of frames with their baseline."""

@@ -122,8 +122,8 @@ def _matched(frames: Frames, baseline: Frames, options: ReadOptions) -> Floats:
 
 def missing_baseline(more: str = "") -> InputError:
     return MissingOptionError(
-        f"no baseline: name the empty tank's file with --baseline{more}. If there is none, "
-        "--no-baseline solves against the model of the tank"
+        f"no baseline: give the empty tank's file as --baseline{more}. If there is none, "
+        "choose --no-baseline to solve against the model of the tank"
     )
 
 

@@ -55,7 +55,12 @@ _NO_BASELINE = (
 
 
 class Session(Connected, Loop):
-    """Give a `path` to have each event synced to it. A session already there is continued."""
+    """A guided measurement on a bench. Do what `next_step` says, and `advance`, until it is done.
+
+    Args:
+        profile: the bench. None continues with the one in the file.
+        path: the file to which each event is synced. A session already there is continued.
+    """
 
     has_a_plan = False  # which says what goes in, so that the operator need not
 
@@ -221,6 +226,7 @@ class Session(Connected, Loop):
         self.is_live = True
 
     def leave_live_view(self) -> None:
+        """Have `analyse` answer for the single readings again."""
         self.is_live, self._stale, self.uncertainty = False, True, {}
 
     def _check_usable(self, placement: Placement) -> None:
@@ -236,6 +242,7 @@ class Session(Connected, Loop):
         self._record("correct", reading=self._index(entry), placement_deg=list(placement))
 
     def set_excluded(self, entry: int, excluded: bool) -> None:
+        """Leave a reading out, or take it back. Readings count from 0."""
         self._record("exclude", reading=self._index(entry), excluded=bool(excluded))
 
     def _index(self, entry: int) -> int:
@@ -244,6 +251,7 @@ class Session(Connected, Loop):
         return int(entry)
 
     def add_note(self, text: str) -> None:
+        """Keep this text in the session, and in its report."""
         self._record("note", text=str(text))
 
     def state_truths(self, truths: Sequence[Truth]) -> None:
@@ -414,6 +422,7 @@ class Session(Connected, Loop):
         return outlook.refinement(self._situation(), goal) if offered else None
 
     def next_step(self) -> Step:
+        """Return what to do next. Nothing is measured until `advance`."""
         if self.bench is None:
             return Step("connect", f"Connect to the bench: {self.profile.name}.", "Connect")
         if self.is_live:

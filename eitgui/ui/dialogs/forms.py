@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, Literal, cast, get_args, get_origin
 
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -213,6 +213,14 @@ class FormDialog(QDialog):
         layout = QVBoxLayout(self)
         for part in (*parts, self.complaint, self.buttons):
             layout.addWidget(part)
+
+    def event(self, event: QEvent) -> bool:
+        """Qt leaves wrapped text out of a window's least height, and would cut other parts off."""
+        is_handled = super().event(event)
+        if event.type() == QEvent.Type.LayoutRequest and (layout := self.layout()):
+            needed = layout.totalMinimumHeightForWidth(self.width())
+            self.resize(self.width(), max(self.height(), needed))
+        return is_handled
 
     def complain(self, text: str) -> None:
         self.complaint.setText(without_flags(text))

@@ -202,6 +202,7 @@ class ImportDialog(FormDialog):
         matches = signs is None or signs.matches_model
         self.complain("" if matches else "The baseline does not look like an empty round tank.")
         self.more.setChecked(self.more.isChecked() or not matches)
-        size = f"Frames: {len(outcome.frames)}, of {len(data)} readings each."
+        frames = len(outcome.frames)
+        size = f"{len(data)} readings" + f" in each of {frames} frames" * (frames > 1) + "."
         hint = "The dots lie on a line if the order is right. Check the start angle yourself."
         self.summary.setText(without_flags(" ".join([size, *outcome.notes, hint])))

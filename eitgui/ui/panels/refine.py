@@ -16,6 +16,7 @@ from eitgui.ui.display.snapshot import Snapshot
 from eitgui.ui.panels.panel import Panel
 from eitgui.ui.parts.widgets import Entry, button, label, row
 
+_NOTABLE_MISFIT = 0.001  # five dipoles leave none, however wrong the ellipse
 _SMALLEST_PLOTTED = 1e-17
 
 
@@ -56,7 +57,7 @@ class RefinePanel(Panel):
             "Residual of each reading",
             "reading (number)",
             "misfit ÷ expected scatter",
-            holding=(-3, 3),
+            holding=(-4, 4),
         )
         yield self.scatter
 
@@ -102,7 +103,7 @@ class RefinePanel(Panel):
     def _show_result(self, method: str, estimate: Estimate) -> None:
         card = card_of(self._shown.recording.annotated(estimate) if self._shown else estimate)
         lines = [f"{method}:", *(without_flags(line.strip()) for line in card.body_text())]
-        if estimate.objects and estimate.misfit:
+        if estimate.objects and (estimate.misfit or 0) > _NOTABLE_MISFIT:
             lines.append(f"It leaves {estimate.misfit:.1%} of the signal unexplained.")
         self.result.setText("\n".join(lines))
 
