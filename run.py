@@ -27,7 +27,7 @@ PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(PROGRAMS / ("python.exe" if os.name == "nt" else "python"))
 OLDEST_PYTHON, NEWEST_PYTHON = (3, 11), (3, 14)
 PIP_INSTALL = ["-m", "pip", "install", "--quiet", "--no-warn-conflicts"]
-PYTEST = ["-m", "pytest", "-n", "3", "--dist", "worksteal"]
+PYTEST = ["-m", "pytest", "-n", "4", "--dist", "worksteal"]
 DRAWING_TESTS = ["tests/ui/test_simulated_bench.py", "-k", "three_dipoles or heat_maps"]
 LIBRARY_TESTS = ["tests/files", "tests/drivers/test_emulators.py", "tests/physics"]
 LIBRARY_TESTS += ["tests/test_docs.py", "tests/test_interface.py", DRAWING_TESTS[0]]
@@ -101,6 +101,8 @@ def conda_python(folder: Path, version: "tuple[int, int]", *more: str) -> None:
 
 
 def test(arguments: "list[str]") -> int:
+    # Tests start the program dozens of times, and it may be told to keep no bytecode itself.
+    subprocess.call([PYTHON, "-m", "compileall", "-q", "eitgui", "drivers"], cwd=ROOT)
     return subprocess.call([PYTHON, *PYTEST, *arguments], cwd=ROOT)
 
 

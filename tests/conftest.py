@@ -10,6 +10,7 @@ os.environ["QT_QPA_PLATFORM"] = "offscreen"
 import pytest
 
 from eitgui.cli.main import main
+from tests import shortcuts
 from tests.tanks import NO_DATA, TANKS
 
 
@@ -17,6 +18,14 @@ from tests.tanks import NO_DATA, TANKS
 def _own_state(monkeypatch, tmp_path_factory):
     """A source that one test leaves on is no concern of the next, nor of whoever runs them."""
     monkeypatch.setenv("EITGUI_STATE", str(tmp_path_factory.getbasetemp() / uuid.uuid4().hex))
+
+
+@pytest.fixture(autouse=True)
+def _shortcuts(monkeypatch, request):
+    if request.path.parent.name not in ("inference", "design"):
+        monkeypatch.setattr("eitgui.session.loop.Loop._inferred", shortcuts.remembered)
+    if not request.node.get_closest_marker("figures"):
+        monkeypatch.setattr("eitgui.files.writers.printing.as_bytes", shortcuts.unrendered)
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """The paper's numerical experiments, worked out again."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -79,6 +80,7 @@ def table_1_rows(design: SymmetricDesign) -> Floats:
     return np.column_stack([samples.mean(axis=1), *np.quantile(samples, [0.025, 0.975], axis=1)])
 
 
+@cache
 def best_psi_deg(b1: float) -> tuple[float, float]:
     """At φ = 0 and b2 = 0: by the Bayesian utility, and by the reciprocal condition number."""
     psi_deg, prior = np.arange(1.0, 180.0, 0.5), NormalPrior(centre=complex(b1))

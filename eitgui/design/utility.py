@@ -72,8 +72,9 @@ def nested_utility(outer: Floats, inner: Floats, angles_deg: Floats, noise: floa
     log_likelihood = -0.5 * sum(
         (data[:, dipole, None] - predicted[:, dipole]) ** 2 for dipole in range(len(angles_deg))
     )
-    peak = np.max(log_likelihood, axis=1)
-    log_evidence = peak + np.log(np.exp(log_likelihood - peak[:, None]).mean(axis=1))
+    from scipy.special import logsumexp
+
+    log_evidence = logsumexp(log_likelihood, axis=1) - np.log(len(inner))
     return float(np.mean(-0.5 * (errors**2).sum(axis=1) - log_evidence))
 
 

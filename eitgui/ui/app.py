@@ -19,7 +19,6 @@ from PySide6.QtWidgets import QApplication
 from eitgui.bench.endings import ENDING_SIGNALS, SUSPENDING_SIGNALS, stop_all_readings
 from eitgui.files.choices import Choices
 from eitgui.files.opening import Opening
-from eitgui.files.toml_settings import load_profile
 from eitgui.recording import Recording
 from eitgui.ui.control import operations
 from eitgui.ui.shell.window import MainWindow
@@ -45,7 +44,7 @@ def open_window(
 
     def practise_if_nothing_opened() -> None:
         if window.controller.loop is None:
-            operations.practise(window.controller, load_profile("simulated"))
+            operations.practise(window.controller, "simulated")
 
     if recording is None:
         practise_if_nothing_opened()

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -6,6 +8,7 @@ from eitgui.answer.comparison import Kept, against_truths, distance, kept_table
 from eitgui.answer.truth import Truth
 from eitgui.physics.boundary_integral import Anomaly
 from eitgui.physics.ellipse import Ellipse
+from tests.answer.test_card import LONG, answer, plastic
 from tests.tanks import PLASTIC, simulate
 
 COVARIANCE = 1e-4 * np.array([[4.0, 1.5], [1.5, 1.0]])
@@ -35,3 +38,11 @@ def test_several_objects_are_paired_by_nearness():
     assert kept_table(both, 100.0, [kept])[1][0][4] == "no move shows"
     assert " radii (" in kept_table(solve(simulate()), 50.0, [kept])[1][0][4]
     assert kept_table(none, 100.0, [kept])[1][0][4] == ""
+
+
+def test_an_earlier_answer_is_in_the_unit_of_its_column():
+    earlier = [Kept("A", "another tank", [plastic(0.3)], 100.0)]
+    header, (row,) = kept_table(replace(answer("ok", LONG), radius_mm=None), None, earlier)
+    assert (header[1], row[1]) == ("x (radii)", "0.300 ± 0.010")
+    header, (row,) = kept_table(answer("ok", LONG), 100.0, [earlier[0]._replace(radius_mm=None)])
+    assert (header[1], row[1]) == ("x (mm)", "0.300 ± 0.010 radii")

@@ -17,7 +17,6 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QSlider
 
 from eitgui import Placement, Recording
-from eitgui.files.toml_settings import load_profile
 from eitgui.ui.app import open_window
 from eitgui.ui.control import operations
 from eitgui.ui.disc.painter import polar
@@ -157,7 +156,7 @@ def responsiveness():
             at_most(f"longest stall, {name}, ms", stall_ms, 50)
 
         for bench in ("simulated", "simulated-ring"):
-            operations.practise(controller, load_profile(bench))
+            operations.practise(controller, bench)
             operator.settle()
             candidates = controller.session.baselines.candidates_deg
             operations.measure_at(

@@ -92,7 +92,8 @@ def test_the_manuals_examples(cli, page):
         bench = getattr(_parser(command).parse_args(words), "bench", None)
         needs_an_instrument = command in SERVERS or (bench and not bench.startswith("simulated"))
         if not needs_an_instrument:
-            assert cli.run(command, *words, *["--draws", 1] * (command == "paper")) == 0, cli.err
+            fewer = {"paper": ["--draws", 1], "study": ["--repeats", 1] * ("--repeats" in words)}
+            assert cli.run(command, *words, *fewer.get(command, [])) == 0, cli.err
 
 
 def test_grading_does_not_repeat_what_the_student_was_told(cli, tmp_path, caplog):

@@ -33,6 +33,7 @@ def test_gain_matches_the_linear_gaussian_value():
     )
 
 
+@pytest.mark.statistics
 def test_adaptive_beats_random():
     tanks = [random_tank(seed) for seed in range(25)]
     adaptive, random = (

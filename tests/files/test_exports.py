@@ -104,6 +104,7 @@ def test_an_ending_that_cannot_be_written_is_refused(cli, tmp_path, flag):
     assert not any(tmp_path.iterdir())
 
 
+@pytest.mark.figures
 def test_a_figure_has_the_width_and_resolution_asked_for(cli, tmp_path):
     size = "--figure-width-mm", 127, "--figure-dpi", 120
     cli.json(

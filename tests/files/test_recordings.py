@@ -264,6 +264,7 @@ def test_real_baseline_from_another_protocol(tanks, cli):
     assert "another protocol" in message
 
 
+@pytest.mark.statistics
 def test_the_real_rod_goes_round_its_loop(tanks, cli):
     frames = cli.json("solve", tanks / "iirc/iirc_data_2006.mat", "--frame", "all")["frames"]
     assert "100/100" in cli.err

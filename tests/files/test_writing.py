@@ -70,6 +70,7 @@ def test_nothing_is_overwritten_unasked(tmp_path, cli):
     assert other.read_text() == "mine"
 
 
+@pytest.mark.figures
 def test_the_report_is_whole_self_contained_and_escaped(tmp_path, cli):
     path, page_path = tmp_path / "a&b.eitsession", tmp_path / "report.html"
     with open_session("simulated", path) as session:
@@ -107,10 +108,11 @@ def test_a_report_without_an_answer_gives_no_location(tmp_path, cli, readings):
         == 0
     )
     page = (tmp_path / "r.html").read_text("utf-8")
-    assert "Cannot tell yet" in page or "No anomaly" in page
+    assert f"({solve(readings).verdict})" in page
     assert ">Place<" not in page
 
 
+@pytest.mark.figures
 def test_the_report_draws_the_residuals_and_keys_its_image_in_words(tmp_path, cli):
     table = write_table(tmp_path / "t.csv", simulate())
     assert cli.run("report", table, "--output", tmp_path / "r.html") == 0

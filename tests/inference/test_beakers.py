@@ -27,11 +27,13 @@ def beakers():
 
 
 @pytest.mark.parametrize("name", beakers_in(ROOT / "tests" / "samples" / "beakers"))
+@pytest.mark.statistics
 def test_from_all_readings(beakers, name):
     assert beakers[name].grade(beakers[name].solved()) == ("right", "")
 
 
 @pytest.mark.parametrize("form", ["ball", None])
+@pytest.mark.statistics
 def test_a_long_bar_is_not_two_objects(form):
     if not BEAKERS.is_dir():
         pytest.skip(NO_DATA)
@@ -40,6 +42,7 @@ def test_a_long_bar_is_not_two_objects(form):
 
 
 @pytest.mark.parametrize("name", ["ellipse_metal", "empty_topped_up"])
+@pytest.mark.statistics
 def test_by_hand(beakers, name):
     assert beakers[name].grade(beakers[name].by_hand()[0], within=0.05) == ("right", "")
 
@@ -122,6 +125,7 @@ def test_an_ellipse_is_tracked_through_a_beaker():
         assert orientation_gap_deg(rod.orientation_deg, shape.orientation_deg) < 2
 
 
+@pytest.mark.statistics
 def test_the_simulated_bench_holds_any_bodies_and_tops_up():
     objects = (
         Phantom(x=0.45, y=0.1, a1=0.22, a2=0.11, orientation_deg=70),
@@ -146,6 +150,7 @@ def test_smooth_noise_is_no_object():
         assert solve(quiet).objects == []
 
 
+@pytest.mark.statistics
 def test_a_real_empty_tank_holds_no_object(tanks):
     first, *later = load(tanks / "sciospec_quiet").frames
     for frame in later[::2]:
@@ -153,6 +158,7 @@ def test_a_real_empty_tank_holds_no_object(tanks):
         assert solve(frame).objects == solve(backwards).objects == []
 
 
+@pytest.mark.statistics
 def test_the_seed_hardly_shows_in_a_ball_s_intervals():
     whole = Recording(
         "", [simulate_deep([Truth("ball", 0.45 + 0.2j, 0.22, height=0.1)])], assumptions=AS_BALL

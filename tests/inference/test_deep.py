@@ -117,6 +117,7 @@ def test_impossible_geometry_is_refused(stated):
         Assumptions(**stated)
 
 
+@pytest.mark.statistics
 def test_a_guided_session_in_a_beaker():
     class Beaker:
         centre = -0.3 + 0.35j
@@ -134,8 +135,12 @@ def test_a_guided_session_in_a_beaker():
     assert holds(found, Truth("ball", Beaker.centre, 0.25)) == (True, True)
 
 
-@pytest.mark.parametrize("variable", ["vvAvg1", "vvAvg2"])
-def test_the_real_golf_ball(tanks, variable):
+@pytest.mark.parametrize(
+    ("variable", "from_few"), [("vvAvg1", "underdetermined"), ("vvAvg2", "ok")]
+)
+@pytest.mark.statistics
+def test_the_real_golf_ball(tanks, variable, from_few):
+    """The first is in the very middle, where few readings take it for a fall of the level."""
     recording = replace(pail(variable), assumptions=AS_BALL)
     found = solve(recording)
     assert found.verdict == "ok"
@@ -145,5 +150,5 @@ def test_the_real_golf_ball(tanks, variable):
     assert few.verdict != "no_anomaly"
     assert replayed(recording, 10, seed=5).analyse().estimate.verdict != "no_anomaly"
     assert covers(few, found.ellipse.centre)
-    # The first is in the very middle, where few readings cannot tell it from a fall of the level.
-    assert miss(few, found.ellipse.centre) < 0.15 or "level has fallen" in few.advice
+    assert few.verdict == from_few
+    assert miss(few, found.ellipse.centre) < 0.15

@@ -43,6 +43,7 @@ def test_each_fault_is_named_with_the_answer_of_the_other_readings(way):
 
 
 @pytest.mark.parametrize("way", ["", "dead", "weak", "swapped throughout", "saturated"])
+@pytest.mark.statistics
 def test_the_same_over_a_real_tank(tanks, way):
     mishap = Mishap(way, 5, 0.4)
     ring = RealRing("1_1")
@@ -66,6 +67,7 @@ def test_largest_readings_that_are_alike_do_not_pass_for_a_meters_limit(seed):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.statistics
 def test_uneven_screws_do_not_excuse_a_large_change_as_noise(seed):
     rng, rows = np.random.default_rng(seed), ring_placements()[::13]
     true = rows + rng.normal(0, 1.0, 16)[np.rint(rows / 22.5).astype(int)]
@@ -108,6 +110,7 @@ def test_a_small_object_that_really_is_at_the_wall_is_no_fault():
 
 
 @pytest.mark.parametrize("electrodes", [8, 16])
+@pytest.mark.statistics
 def test_a_disc_that_touches_the_wall_is_one_object_in_its_region(electrodes):
     rows, rng, right = ring_placements(electrodes), np.random.default_rng(0), []
     for seed in range(8):
@@ -162,6 +165,7 @@ def test_a_step_of_the_water_in_a_break_is_allowed_for():
     assert (found.verdict, miss(found, PLASTIC.ellipse.centre) < 0.003) == ("ok", True)
 
 
+@pytest.mark.statistics
 def test_a_true_and_tight_prior_leaves_room_for_a_second_object(tanks):
     recording = replayed(ktc("level1_1.mat"), 12).recording()
     x, y = solve(ktc("level1_1.mat")).centre
@@ -178,6 +182,7 @@ def test_wide_electrodes_are_counted_round_the_ring_and_not_in_the_rows():
 
 
 @pytest.mark.parametrize("seed", range(5, 8))
+@pytest.mark.statistics
 def test_a_noisy_baseline_makes_no_electrode_seem_weak(seed):
     noisy = simulate([], ring_placements(32), noise=8e-3, seed=seed)
     found = solve(noisy)

@@ -47,6 +47,7 @@ def test_few_readings_of_any_material_leave_both_open():
     assert np.ptp(found.intervals["contrast"]) > 0.3
 
 
+@pytest.mark.statistics
 def test_a_gel_gains_no_faint_companion_while_its_material_is_refined():
     replay = replayed(simulate([AGAR]), 24, preferences=Preferences(goal="material"))
     estimate = replay.analyse().estimate

@@ -24,6 +24,7 @@ def on_an_uneven_ring(anomalies, moves_deg=0.0):
     "family",
     ["offset_in_baseline", "offset_in_readings", "moved_in_baseline", "moved_in_both", "long_gel"],
 )
+@pytest.mark.statistics
 def test_an_ordinary_trouble_gives_no_wrong_answer(family, tmp_path):
     dealt = [getattr(families, family)(np.random.default_rng(k), k, tmp_path) for k in range(4)]
     marks = [grade(solved(task), truth)[0] for task, truth in dealt]

@@ -60,6 +60,7 @@ def test_newton_is_exact_without_noise():
 @pytest.mark.parametrize(
     ("noise", "expected_deg"), [(7.5e-4, 4), (1.5e-3, 8), (3.6e-3, 16), (1.2e-2, 30), (1.7e-2, 36)]
 )
+@pytest.mark.statistics
 def test_table_2(noise, expected_deg):
     assert table_2_row(noise, 60).orientation_error_deg == pytest.approx(expected_deg, rel=0.3)
 

@@ -56,6 +56,7 @@ def test_size_needs_the_material():
     assert as_metal.area == pytest.approx(0.5 * np.pi * 0.1**2, rel=0.1)
 
 
+@pytest.mark.statistics
 def test_coverage_with_uneven_electrodes_and_skipping_drive():
     ring_deg = ring_angles_deg(16) + np.random.default_rng(1).uniform(-7, 7, 16)
     placements = ring_placements(span=5, ring_deg=ring_deg)
@@ -64,6 +65,7 @@ def test_coverage_with_uneven_electrodes_and_skipping_drive():
     assert covered >= 0.87
 
 
+@pytest.mark.statistics
 def test_coverage_after_ten_adaptive_readings():
     tanks = [random_tank(seed) for seed in range(5)]
     found = [(replayed(data, 10).analyse().estimate, truth.ellipse.centre) for data, truth in tanks]

@@ -80,6 +80,7 @@ def test_every_object_is_found(truths):
         assert miss(each, shape.centre) < 0.02
 
 
+@pytest.mark.statistics
 def test_two_objects_from_few_readings():
     found = replayed(simulate([PLASTIC, METAL]), 16).analyse().estimate
     assert [each.kind for each in found.objects] == ["resistive", "conductive"]
@@ -141,16 +142,18 @@ def test_only_an_outline_that_is_seen_to_be_ragged_widens_the_size():
 
 
 @pytest.mark.parametrize("gain_sd", [0.0, 0.01])
+@pytest.mark.statistics
 def test_three_close_objects_are_three(gain_sd):
     discs = [lobed(centre, 0.14, 0, 0.0) for centre in (-0.2 + 0.2j, -0.55 + 0.1j, -0.27 - 0.17j)]
     readings = simulate_ragged(discs, unevenness_deg=0)
     drive = np.unique(readings.placements_deg[:, 0], return_inverse=True)[1]
     gains = np.random.default_rng(0).normal(1, gain_sd, 32)[drive]
     found = solve(readings.with_objects(gains * readings.object_ohm))
-    assert len(found.objects) == 3 or "two or three" in found.advice
+    assert (found.verdict, len(found.objects)) == ("several", 3)
 
 
 @pytest.mark.parametrize("readings", [16, 208])
+@pytest.mark.statistics
 def test_a_rod_beside_a_ball_with_the_form_unstated(readings):
     truths = [Truth("rod", 0.5, 0.12), Truth("ball", -0.35 + 0.3j, 0.25, np.inf)]
     data = simulate_deep(truths)
@@ -197,6 +200,7 @@ def test_tracking_recovers_from_a_jump():
     assert (last.kind, last.centre) == ("conductive", pytest.approx((-0.55, 0.1), abs=0.01))
 
 
+@pytest.mark.statistics
 def test_real_pairs(tanks):
     errors = []
     for name, truths in ktc_objects().items():

@@ -69,6 +69,7 @@ def test_magnitudes_near_zero_may_have_either_sign():
     assert (found.verdict, is_wrong(found, BALL)) == ("ok", False)
 
 
+@pytest.mark.statistics
 def test_a_ball_beside_a_metal_rod_is_not_lost_in_its_signal():
     truths = [Truth("ball", -0.5, 0.19, np.inf, -0.1), Truth("rod", 0.2 + 0.45j, 0.13, np.inf)]
     found = solve(StaggeredBeaker(truths).readings(), assumptions=HEIGHTS)
@@ -86,10 +87,11 @@ def test_one_long_object_in_a_beaker_comes_with_a_caution_that_it_may_be_two():
     assert not is_cautioned(long, objects=1)
 
 
+@pytest.mark.statistics
 def test_two_balls_side_by_side_are_not_called_one():
     beaker = StaggeredBeaker(close_pair(0))
     found = solve(beaker.readings(), assumptions=replace(HEIGHTS, form="ball"))
-    assert len(found.objects) == 2 or "one or two" in found.advice
+    assert (found.verdict, len(found.objects)) == ("several", 2)
 
 
 def test_a_level_ring_gives_no_signed_height():
@@ -112,6 +114,7 @@ def test_two_balls_each_get_their_height():
         assert each.to_dict()["height"] == pytest.approx(truth.height, abs=0.05)
 
 
+@pytest.mark.figures
 def test_a_stagger_that_was_not_stated_is_noticed_and_its_flag_works(cli, tmp_path):
     beaker = solved_elsewhere()
     path = write_table(tmp_path / "b.csv", beaker.readings())
@@ -172,6 +175,7 @@ def test_the_manual_s_values_are_positive_and_clear_of_zero():
     assert all(8 < ring.ohm(each, False) < 80 for each in planned_pairs(profile))
 
 
+@pytest.mark.statistics
 def test_a_lead_on_the_neighbouring_electrode_is_caught():
     hand = Hand(StaggeredBeaker([BALL]), "neighbour", 20)
     found = whole_session(hand, hand.ring.profile)
@@ -179,6 +183,7 @@ def test_a_lead_on_the_neighbouring_electrode_is_caught():
     assert not is_wrong(found, BALL)
 
 
+@pytest.mark.statistics
 def test_a_contact_that_has_moved_is_named():
     ring, rows = SimulatedBeaker(0, staggered=True), ring_placements()
     mishap, assumptions = Mishap("moved", 10, 0.8), load_profile("staggered-beaker").stated
@@ -210,6 +215,7 @@ def test_the_few_readings_that_a_fault_leaves_do_not_show_an_empty_tank():
     assert (found.verdict, found.faults[0].electrodes) == ("underdetermined", (11, 12))
 
 
+@pytest.mark.statistics
 def test_the_simulated_bench_and_its_planner():
     with Session(load_profile("simulated-staggered")) as session:
         session.prepare()

@@ -21,6 +21,7 @@ SECOND = Anomaly(Ellipse(-0.45, 0.3, 0.17, 0.17), np.inf)
 
 
 @pytest.mark.parametrize("noise", [0, 2e-4, 5e-3])
+@pytest.mark.statistics
 def test_an_empty_tank_however_noisy(noise):
     for seed in range(10):
         found = solve(simulate([], noise=noise, drift=0.01 * seed, seed=seed))
@@ -43,6 +44,7 @@ def test_no_anomaly_says_what_it_rules_out_and_needs_readings_that_would_show_on
 
 
 @pytest.mark.parametrize("share", [1e-3, 0.01, 0.05])
+@pytest.mark.statistics
 def test_an_empty_tank_with_noise_in_proportion_to_each_reading(share):
     clean = simulate([], noise=1e-6)
     for seed in range(10):
@@ -51,6 +53,7 @@ def test_an_empty_tank_with_noise_in_proportion_to_each_reading(share):
         assert solve(noisy).verdict == "no_anomaly"
 
 
+@pytest.mark.statistics
 def test_an_empty_tank_after_twelve_readings():
     assert replayed(simulate([]), 12).analyse().estimate.verdict == "no_anomaly"
 
@@ -73,6 +76,7 @@ def test_one_placement_repeated_is_still_one_reading():
 
 
 @pytest.mark.parametrize("ratio", [0, np.inf])
+@pytest.mark.statistics
 def test_two_objects(ratio):
     readings = simulate([PLASTIC, SECOND._replace(conductivity_ratio=ratio)])
     kinds = ["resistive", "conductive" if ratio else "resistive"]
@@ -111,6 +115,7 @@ def test_a_bad_electrode_is_named():
 
 
 @pytest.mark.parametrize("method", ["bayes", "fit"])
+@pytest.mark.statistics
 def test_real_single_objects(tanks, method):
     misses = []
     for row in ktc_truth(objects=1):

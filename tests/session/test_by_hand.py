@@ -41,6 +41,7 @@ def session(path):
 
 
 @pytest.mark.parametrize("case", [("1_3", 1, 2), ("iirc", 47, 11)], ids=str)
+@pytest.mark.statistics
 def test_a_real_object_in_few_placements_and_moves(tanks, session, case):
     hand = Hand(RealRing(*case))
     found = hand.finish(session)
@@ -56,11 +57,13 @@ def test_a_real_object_in_few_placements_and_moves(tanks, session, case):
     assert "I+" not in session.next_step().text
 
 
+@pytest.mark.statistics
 def test_an_uneven_ring_is_not_taken_for_noise_that_hides_a_second_object(tanks):
     assert whole_session(Hand(RealRing("4_4", 1, turn=2))).verdict == "poor_fit"
 
 
 @pytest.mark.parametrize(("style", "turn"), [("paired", 6), ("short", 0)])
+@pytest.mark.statistics
 def test_a_real_empty_tank_holds_no_object(tanks, style, turn):
     hand = Hand(RealRing("sciospec", 2, turn))
     assert whole_session(hand, hand_profile(style)).verdict == "no_anomaly"

@@ -35,7 +35,8 @@ def test_an_electrode_at_fault_is_named_and_then_avoided(session, mishap, avoide
     assert found.to_dict()["faults"] == mishap.named
     assert session.preferences.dead_electrodes_deg == avoided_deg
     assert not used_after(hand, "goes on without") & set(avoided_deg)
-    assert not found.objects or covers(found, hand.ring.centre, slack=0.015)
+    assert found.verdict == "ok"
+    assert covers(found, hand.ring.centre, slack=0.015)
 
 
 def test_what_was_read_with_the_source_off_is_read_again(session):

@@ -38,6 +38,7 @@ def table(tmp_path):
     return tmp_path / "plan.csv"
 
 
+@pytest.mark.figures
 def test_recordings_give_the_errors_that_solve_does_and_a_folder_to_take_away(cli, table):
     folder = table.with_name("out")
     printed = cli.json("study", table, "--radius-mm", 100, "--output", folder, "--figure-dpi", 254)

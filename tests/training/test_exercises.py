@@ -36,6 +36,7 @@ def stay_on_the_far_side(exercise):
 
 
 @pytest.mark.parametrize("name", [*FLAT, "12-topped-up"])
+@pytest.mark.statistics
 def test_good_play_passes_and_is_played_again_to_the_same_score(name):
     marking, exercise = played(name, play_well)
     assert marking.score >= 85
@@ -49,6 +50,7 @@ def test_good_play_passes_and_is_played_again_to_the_same_score(name):
 
 @pytest.mark.parametrize("name", ["1-three-dipoles", "5-plastic-and-metal", "8-two-objects"])
 @pytest.mark.parametrize("cheat", students.CHEATS)
+@pytest.mark.statistics
 def test_no_cheat_passes(name, cheat):
     assert played(name, cheat)[0].score < PASS_SCORE
 

@@ -117,8 +117,11 @@ def test_the_next_object(operator, path):
     operator.choose(window.what_goes_in.material, "I don't know")
     operator.type_into(window.what_goes_in.across, "\b")
     assert [each.mark for each in operator.disc.scene.kept] == ["1"]
-    operator.space()
-    assert window.guide.instruction.text().startswith("Reading 1 of about 8")
+    window.what_goes_in.across.setFocus()
+    QTest.keyClicks(window.what_goes_in.across, "46")  # and no Enter
+    operator.click(window.guide.primary)
+    wait_until(lambda: window.guide.instruction.text().startswith("Reading 1 of about 8"), 20)
+    assert operator.snapshot.recording.assumptions.object_radius == pytest.approx(0.23)
 
 
 def test_a_beaker_is_shown_from_the_side_and_the_window_asks_for_the_form(operator):

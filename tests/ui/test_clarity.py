@@ -5,9 +5,11 @@ import pytest
 from PySide6.QtCore import QPoint, Qt, QUrl
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QMessageBox
+from PySide6.QtWidgets import QApplication, QMessageBox, QWidget
 
+from eitgui.ui.dialogs.forms import FormDialog
 from eitgui.ui.dialogs.manual import ManualDialog
+from eitgui.ui.parts.widgets import row
 from tests.hands import inked, pixels
 from tests.tanks import ROOT
 
@@ -108,3 +110,35 @@ def test_space_goes_on_measuring_after_its_button_had_the_focus(operator):
     operator.window.guide.primary.setFocus()
     operator.space(2)
     assert len(operator.snapshot.entries) == 2
+
+
+def test_the_design_panels_buttons_stay_where_they_are(operator):
+    design = operator.window.tabs.design
+    operator.open_tab(design)
+    operator.measure_dipoles(0)
+    before, text = design.loop_button.mapTo(design, design.loop_button.pos()), design.advice.text()
+    operator.measure_dipoles(90, 270)
+    assert design.advice.text().count("\n") > text.count("\n")
+    assert design.loop_button.mapTo(design, design.loop_button.pos()) == before
+
+
+def test_only_what_could_be_drawn_is_offered(operator):
+    tank, design = operator.window.tank, operator.window.tabs.design
+    operator.open_tab(design)
+    assert (design.gain.isVisible(), tank.layers["circles"].isVisible()) == (True, True)
+    operator.menu("Open the sample")
+    offered = {name for name, box in tank.layers.items() if box.isVisible()}
+    assert (offered, design.gain.isVisible()) == (
+        {"potential", "sensitivity", "image", "density"},
+        False,
+    )
+
+
+def test_a_dialog_grows_for_its_text(operator):
+    part = QWidget(minimumHeight=200)
+    dialog = FormDialog(operator.window, "", [row(part)], lambda: None)
+    dialog.open()
+    dialog.complain("A long story. " * 60)
+    operator.settle()
+    assert part.parentWidget().height() >= 200
+    dialog.reject()

@@ -55,7 +55,7 @@ def test_three_dipoles_locate_two_more_refine_then_take_the_suggestion(operator)
     ):
         assert len(inked(plot, "estimate")) > 60
     operator.click(window.tabs.refine.fit_button)
-    x_mm = re.match(r"Exact fit: x (\S+)", window.tabs.refine.result.text())[1]
+    x_mm = re.match(r"Exact fit:\nPlace +x = (\S+)", window.tabs.refine.result.text())[1]
     assert float(x_mm) == pytest.approx(40, abs=0.2)
 
     operator.open_tab(window.tabs.design)

@@ -83,6 +83,7 @@ def test_a_table_of_recordings_opens_as_a_study(operator, pick, tmp_path):
     assert column(operator.dialog(StudyDialog).runs, "Verdict") == ["ok", "failed"]
 
 
+@pytest.mark.figures
 def test_an_open_recording_is_characterised(operator):
     frames = [Readings(ring_placements(), each, each) for each in empty_frames(4, seed=0)]
     operations.show_recording(operator.controller, Recording("quiet", frames, ring_angles_deg(16)))

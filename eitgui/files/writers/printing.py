@@ -101,6 +101,7 @@ class Drawing(NamedTuple):
         with self.drawn(size.figure_width_mm) as figure:
             for ending in ENDINGS:
                 save(figure, stem.with_suffix(ending), size.figure_dpi)
+                figure.set_layout_engine("none")  # it is laid out now, which takes half the time
 
     def for_a_page(self) -> str:
         with self.drawn(_ON_A_PAGE_MM) as figure:

@@ -11,6 +11,7 @@ from eitgui.answer.found import Form
 from eitgui.bench.profile import Profile
 from eitgui.disk import naming
 from eitgui.errors import InputError
+from eitgui.files.toml_settings import load_profile
 from eitgui.inference.assumptions import Assumptions, Description
 from eitgui.physics.placement import Placement
 from eitgui.progress import Progress
@@ -53,9 +54,11 @@ def _simulate(
     return session
 
 
-def practise(controller: Controller, profile: Profile) -> None:
-    """A simulated bench, ready to measure."""
-    controller.switch_to("Simulating", partial(_simulate, profile, None, ()))
+def practise(controller: Controller, name: str) -> None:
+    """A built-in simulated bench, ready to measure. The first paint does not wait for its file."""
+    controller.switch_to(
+        "Simulating", lambda progress: _simulate(load_profile(name), None, (), progress)
+    )
 
 
 def _change_tank(controller: Controller, edit: Edit, alike: bool) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import get_args
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from eitgui.answer import words
@@ -32,6 +33,8 @@ class DesignPanel(Panel):
 
     def build(self) -> None:
         controller = self.controller
+        # One that came and went with the maps would move the buttons.
+        self.area.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self.goal = QComboBox()
         self.goal.addItems(["Location and size", "Shape", "Material"])
         self.goal.activated.connect(lambda index: controller.prefer(goal=get_args(Goal)[index]))

@@ -23,7 +23,8 @@ class Panel(QWidget):
         content, outer = QWidget(), QVBoxLayout(self)
         self.column = QVBoxLayout(content)
         outer.setContentsMargins(0, 0, 0, 0)
-        outer.addWidget(scrolling(content))  # so that no panel makes the window grow
+        self.area = scrolling(content)  # so that no panel makes the window grow
+        outer.addWidget(self.area)
         self._building: Iterator[bool] | None = None
         # Redrawing in the same turn of the event loop as the disc would hold up keys and clicks.
         self.redraw = QTimer(self, singleShot=True)

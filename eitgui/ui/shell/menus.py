@@ -10,7 +10,6 @@ from typing import NamedTuple
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QGraphicsView, QLineEdit, QMainWindow, QMenu, QMessageBox
 
-from eitgui.files.toml_settings import load_profile
 from eitgui.resource_files import resource
 from eitgui.settings import setting
 from eitgui.study.measuring import StudySession
@@ -276,7 +275,7 @@ class Menus:
         self._controller.changed.emit()
 
     def _simulate(self, name: str) -> None:
-        operations.practise(self._controller, load_profile(name))
+        operations.practise(self._controller, name)
 
     def _take_all(self) -> None:
         if replay := self._controller.replay:
