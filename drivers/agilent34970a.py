@@ -18,6 +18,7 @@ def _listed(channels: list[int]) -> str:
 
 
 class Agilent34970A(SerialInstrument, Switch):
+    key = "agilent34970a"
     name = "Agilent 34970A"
     identity_marks = ("34970A", "34972A")
     serial_settings = SerialSettings(baud=57600, terminator="\n", xonxoff=True)

@@ -13,6 +13,7 @@ _LIMITING = 8 | 16 | 65536  # compliance, over-voltage protection, range complia
 
 
 class Keithley2400(SerialInstrument, CurrentSource, Voltmeter):
+    key = "keithley2400"
     name = "Keithley 2400"
     identity_marks = ("MODEL 2400", "MODEL 2401")
     device_clear = b"\x03"

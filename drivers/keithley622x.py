@@ -16,6 +16,7 @@ _IN_COMPLIANCE = 8
 
 
 class Keithley6220(SerialInstrument, CurrentSource):
+    key = "keithley6220"
     name = "Keithley 6220"
     identity_marks = ("MODEL 622",)
     serial_settings = SerialSettings(baud=19200, terminator="\r\n")
@@ -64,6 +65,7 @@ class Keithley6220(SerialInstrument, CurrentSource):
 
 
 class Keithley6221(Keithley6220):
+    key = "keithley6221"
     name = "Keithley 6221"
     identity_marks = ("MODEL 6221",)
     off_commands = ("SOUR:WAVE:ABOR", "SOUR:CLE:IMM")

@@ -10,6 +10,8 @@ from pathlib import Path
 from drivers.errors import PortError
 from drivers.port_names import network_address, plain_name
 
+# The libraries lock a file's first bytes on Windows, which keeps its readers out.
+# A locking library takes a file's first bytes on Windows, which would keep a session's readers out.
 # Windows locks bytes, and shares none. A shared lock takes one of these, any other all of them.
 _WINDOWS_SEATS = 64
 _WINDOWS_FIRST_SEAT = 2**31 - 1 - _WINDOWS_SEATS  # past any data, so that readers are not kept out

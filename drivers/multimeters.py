@@ -32,6 +32,7 @@ class _Multimeter(SerialInstrument, Voltmeter):
 
 
 class HP34401A(_Multimeter):
+    key = "hp34401a"
     name = "HP 34401A"
     identity_marks = ("34401A",)
     serial_settings = SerialSettings(data_bits=7, parity="E", stop_bits=2, terminator="\n")
@@ -46,6 +47,7 @@ class HP34401A(_Multimeter):
 
 
 class Keithley2000(_Multimeter):
+    key = "keithley2000"
     name = "Keithley 2000"
     identity_marks = ("MODEL 2000",)
     serial_settings = SerialSettings(baud=4800)

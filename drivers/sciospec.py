@@ -37,6 +37,7 @@ class _NotAsSetError(InstrumentError):
 
 
 class Sciospec(SerialInstrument, SwitchedRing):
+    key = "sciospec"
     name = "Sciospec EIT"
     serial_settings = SerialSettings(baud=115200)
     can_stop = True

@@ -42,6 +42,7 @@ def parse_frame(line: str) -> list[float] | None:
 
 
 class Spectra(PrintingRing):
+    key = "spectra"
     name = "OpenEIT Spectra"
     serial_settings = SerialSettings(baud=115200, terminator="\n", timeout_s=5.0)
 

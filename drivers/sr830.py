@@ -21,6 +21,7 @@ def _range_for(volt: float) -> int:
 
 
 class SR830(SerialInstrument, Voltmeter):
+    key = "sr830"
     name = "SR830"
     identity_marks = ("SR830",)
     pacing_query = "HARM?"

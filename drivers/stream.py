@@ -20,6 +20,7 @@ _LONGEST_WAIT_S = 180.0
 
 
 class Stream(PrintingRing):
+    key = "stream"
     name = "streaming board"
     serial_settings = SerialSettings(baud=115200, timeout_s=8.0)  # opening the port may reboot it
     tells_ohms = False

@@ -156,3 +156,7 @@ class ReadOptions(Settings):
         direction = "clockwise" if self.clockwise else "counter-clockwise"
         note = Routine(f"{count} electrodes, the first at {first_deg:g}°, numbered {direction}.")
         return ring_angles_deg(count, first_deg, self.clockwise), note
+
+
+class OfTheBaseline(ReadOptions):
+    """The same options, as they apply to the empty tank's own file."""

@@ -18,6 +18,7 @@ _IIO_REFUSAL = re.compile(r"-\d+$")
 
 
 class CN0565(SerialInstrument, SwitchedRing):
+    key = "cn0565"
     name = "CN0565"
     serial_settings = SerialSettings(baud=230400, terminator="\n")
     can_stop = sets_any_four = True

@@ -9,6 +9,7 @@ from drivers.simulated import Circuit
 
 
 class Emulated34970A(ScpiDevice):
+    key = "agilent34970a"
     identity = "HEWLETT-PACKARD,34970A,0,00-0-0"
     terminator = "\r\n"
     clears_on_control_c = True

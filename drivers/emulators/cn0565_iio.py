@@ -50,6 +50,7 @@ def _with_length(value: object) -> str:
 class EmulatedCN0565Iio(Device):
     """Its inputs are both where two owners found them and where the maker's client has them."""
 
+    key = "cn0565-iio"
     terminator = "\n"
     drive_lines = (0, 3)
     measuring_lines: tuple[tuple[int, int], ...] = ((6, 7), (1, 2))

@@ -27,6 +27,7 @@ def _bits(number: float) -> str:
 
 
 class EmulatedCN0565(Device):
+    key = "cn0565"
     terminator = "\n"
 
     def __init__(self, circuit: Circuit) -> None:

@@ -12,6 +12,7 @@ _LEVEL = "[:LEVel][:IMMediate][:AMPLitude]"
 
 
 class Emulated2400(ScpiDevice):
+    key = "keithley2400"
     identity = "KEITHLEY INSTRUMENTS INC.,MODEL 2400,0000000,C30 emulated"
     clears_on_control_c = True
     peak_drive_volt, relay_moves, _relay_closed = 0.0, 0, False  # over its whole life

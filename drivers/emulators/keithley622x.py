@@ -11,6 +11,7 @@ _OVERSHOOT_VOLT = 2.0
 
 
 class Emulated6220(ScpiDevice):
+    key = "keithley6220"
     identity = "KEITHLEY INSTRUMENTS INC.,MODEL 6220,0000000,D03 emulated"
     terminator = "\n"
     interlock_closed = True
@@ -60,6 +61,7 @@ class Emulated6220(ScpiDevice):
 
 
 class Emulated6221(Emulated6220):
+    key = "keithley6221"
     identity = "KEITHLEY INSTRUMENTS INC.,MODEL 6221,0000000,D03 emulated"
     registers: ClassVar = Emulated6220.registers | {
         "wave": Register(f"{_WAVE}:FUNCtion", "SIN", choices=("SINusoid",)),

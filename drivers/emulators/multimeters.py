@@ -59,6 +59,7 @@ class _Multimeter(ScpiDevice):
 
 
 class Emulated34401A(_Multimeter):
+    key = "hp34401a"
     identity = "HEWLETT-PACKARD,34401A,0,00-00-00"
     terminator = "\r\n"
     no_error = '+0,"No error"'
@@ -98,6 +99,7 @@ class Emulated34401A(_Multimeter):
 
 
 class Emulated2000(_Multimeter):
+    key = "keithley2000"
     identity = "KEITHLEY INSTRUMENTS INC.,MODEL 2000,0000000,A17 emulated  "
     overload = "+9.9E37"
     registers: ClassVar = _Multimeter.registers | {

@@ -18,6 +18,7 @@ def _message(tag: int, payload: bytes) -> str:
 
 
 class EmulatedSciospec(Device):
+    key = "sciospec"
     first_is_positive = True  # drivers disagree on it
 
     def __init__(self, circuit: Circuit) -> None:

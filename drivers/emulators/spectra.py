@@ -11,6 +11,7 @@ _BETWEEN_FRAMES_S = 0.02
 
 
 class EmulatedSpectra(Device):
+    key = "spectra"
     terminator = "\r\n"
     value_s = 0.039  # in real time
 

@@ -32,6 +32,7 @@ _SETTINGS: dict[str, tuple[float, float, float]] = {
 
 
 class EmulatedSR830(Device):
+    key = "sr830"
     lock_s = 0.1  # in real time
 
     def __init__(self, circuit: Circuit) -> None:

@@ -15,6 +15,7 @@ _OF_THE_LAST_FRAME = 0.2  # is left in each
 class EmulatedStream(Device):
     """Adjacent drives, each with every adjacent pair from 0 on; 0 where they touch."""
 
+    key = "stream"
     terminator = "\r\n"
     baud = 115200
     separator = ","

@@ -122,10 +122,8 @@ def _of_the_water(findings: Findings) -> Rows:
     source = _SOURCES.get(tank.source, "by the baseline")
     rows = [("Depth", f"{span(tank.depth_interval, factor)} {unit}, {source}")]
     if findings.level_has_changed and findings.level and findings.level_interval:
-        way, ends = (
-            "risen" if findings.level > 0 else "fallen",
-            sorted(map(abs, findings.level_interval)),
-        )
+        way = "risen" if findings.level > 0 else "fallen"
+        ends = sorted(map(abs, findings.level_interval))
         rows.append(("Level", f"{way} by {span(ends, factor)} {unit}; this is allowed for"))
     return rows
 

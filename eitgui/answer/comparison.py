@@ -94,10 +94,8 @@ def _error_in_height(found: Found, truth: Truth, radius_mm: float | None) -> str
     if found.height is None or truth.height is None:
         return ""
     (factor, unit), (low, high) = length_unit(radius_mm), found.intervals["height"]
-    excess, within = (
-        found.height - truth.height,
-        low - truth.doubt <= truth.height <= high + truth.doubt,
-    )
+    excess = found.height - truth.height
+    within = low - truth.doubt <= truth.height <= high + truth.doubt
     amount = _too(factor * excess, factor * (high - low) / 2, unit, ("high", "low"))
     return f" The height is {amount}: {'within' if within else 'OUTSIDE'} its 95% interval."
 

@@ -116,10 +116,8 @@ class Found:
         """Of a ball over the ring's plane: 0 if it may be there, else above, below or both."""
         if self.height is not None:
             return [self.height]
-        (low, high), (nearest, furthest) = (
-            self.intervals["height"],
-            self.intervals["distance_from_ring"],
-        )
+        low, high = self.intervals["height"]
+        nearest, furthest = self.intervals["distance_from_ring"]
         if nearest < 0.2 * furthest:
             return [0.0]
         middle = (nearest + furthest) / 2

@@ -65,10 +65,8 @@ def nested_utility(outer: Floats, inner: Floats, angles_deg: Floats, noise: floa
     It is biased upwards without limit when no inner draw lands near a sharp likelihood.
     """
     errors = np.random.default_rng(0).standard_normal((len(outer), len(angles_deg)))
-    data, predicted = (
-        _predict(outer, angles_deg) / noise + errors,
-        _predict(inner, angles_deg) / noise,
-    )
+    data = _predict(outer, angles_deg) / noise + errors
+    predicted = _predict(inner, angles_deg) / noise
     log_likelihood = -0.5 * sum(
         (data[:, dipole, None] - predicted[:, dipole]) ** 2 for dipole in range(len(angles_deg))
     )

@@ -14,21 +14,17 @@ from eitgui.files.meaning.arrays import Arrays
 from eitgui.files.meaning.frames import Frames, with_baseline
 from eitgui.files.meaning.patterns import ListedPattern, pattern_in
 from eitgui.files.meaning.variables import Pattern
-from eitgui.files.readers import bundles, geoelectric, sciospec, spectra, table
-from eitgui.files.readers.hdf5 import is_hdf5
-from eitgui.files.readers.mat_structure import is_version_4
-from eitgui.files.readers.matlab import read_mat
-from eitgui.files.readers.numpy_files import read_npy, read_npz
+from eitgui.files.readers import bundles, geoelectric, sciospec, table
+from eitgui.files.readers.numpy_files import read_npz
+from eitgui.files.readers.registry import Content, reader_of
 from eitgui.files.readers.session_file import is_session, read_session
 from eitgui.files.readers.text_arrays import read_text_arrays
 from eitgui.files.stated_tank import in_the_tank, stated_tank
 from eitgui.inference.assumptions import ANY
 from eitgui.inference.spectrum import prominence
-from eitgui.read_options import ReadOptions
+from eitgui.read_options import OfTheBaseline, ReadOptions
 from eitgui.recording import Recording
 from eitgui.settings import to_table
-
-Content = Recording | Frames | Arrays
 
 
 def _or_own_copy(content: Content, name: str) -> Content:
@@ -54,18 +50,16 @@ def _check_it_follows(later: Content, first: Content, first_name: str) -> None:
 
 class _Reader:
     def __init__(self, options: ReadOptions, as_baseline: bool = False) -> None:
-        self._options, self._as_baseline = options, as_baseline
-        self._is_unpacking = False
+        if as_baseline:
+            variable = options.baseline_variable or options.variable
+            options = replace(OfTheBaseline(**vars(options)), variable=variable)
+        self._options, self._is_unpacking = options, False
 
     def _text(self, text: str, name: str) -> Content:
-        if sciospec.is_sciospec(text):
-            return sciospec.read_sciospec(text, self._options)
-        if spectra.is_spectra(text):
-            return spectra.read_spectra(text, self._options)
-        if geoelectric.is_unified(text):
-            return geoelectric.read_unified(text, self._options)
-        if geoelectric.is_protocol(text) and not self._options.columns:
-            return geoelectric.read_protocol(text, self._options)
+        read = reader_of(text)
+        # A protocol has no mark of its own, so stated columns say that it is a plain table.
+        if read and not (self._options.columns and read is geoelectric.read_protocol):
+            return read(text, self._options)
         native = None if self._options.columns else table.read_table(text, name, self._options)
         found = native or read_text_arrays(text)
         if found is None:
@@ -93,10 +87,7 @@ class _Reader:
     def _zip(self, content: bytes, name: str) -> Content:
         members = bundles.zip_members(content)
         if "[Content_Types].xml" in members:
-            options = self._options
-            if self._as_baseline and options.baseline_variable:
-                options = replace(options, variable=options.baseline_variable)
-            return table.read_workbook(content, name, options)
+            return table.read_workbook(content, name, self._options)
         if members and all(each.endswith(".npy") for each in members):
             return _or_own_copy(read_npz(members), name)
         if self._is_unpacking:
@@ -105,11 +96,8 @@ class _Reader:
         return self._bundle(members)
 
     def _bytes(self, content: bytes, name: str) -> Content:
-        is_mat = content.startswith(b"MATLAB") and b"MAT-file" in content[:30]
-        if is_mat or is_hdf5(content) or is_version_4(content):
-            return _or_own_copy(read_mat(content, self._options, self._as_baseline), name)
-        if content.startswith(b"\x93NUMPY"):
-            return read_npy(content)
+        if read := reader_of(content):
+            return _or_own_copy(read(content, self._options), name)
         if content.startswith(b"PK\x03\x04"):
             return self._zip(content, name)
         if content.startswith(b"\xd0\xcf\x11\xe0"):

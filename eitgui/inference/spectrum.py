@@ -51,10 +51,8 @@ def _changes(problem: Problem, samples: Samples) -> Floats:
 
 def _contrasts(problem: Problem, samples: Samples, rng: np.random.Generator) -> Floats:
     """Draws, by least squares beside the water's unknowns. The scatter's scale is unknown."""
-    scale, sds = (
-        rough_sds(problem, np.arange(len(problem.signals)))[:, None],
-        problem.expected.water_sds,
-    )
+    scale = rough_sds(problem, np.arange(len(problem.signals)))[:, None]
+    sds = problem.expected.water_sds
     water = problem.channels.water_slopes * sds / scale
     to_water = np.linalg.solve(water.T @ water + np.eye(water.shape[1]), water.T)
     signal, draws = problem.signals[:, None] / scale, []

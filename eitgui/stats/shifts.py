@@ -31,11 +31,9 @@ class Apparent:
     """A fitted model, as one of θ + δ."""
 
     def __init__(self, found: Fit) -> None:
-        self._model, self._shifts, prior = (
-            found.model,
-            covariance_of_shifts(found),
-            found.model.prior,
-        )
+        self._model = found.model
+        self._shifts = covariance_of_shifts(found)
+        prior = found.model.prior
         self.prior = Prior(
             prior.weights, prior.means, np.sqrt(prior.sds**2 + self._shifts.diagonal())
         )

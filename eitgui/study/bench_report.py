@@ -45,11 +45,9 @@ def _smallest_records(figures: BenchFigures) -> list[Record]:
 
 
 def bench_record(figures: BenchFigures) -> Record:
-    worst, (spans, deviation), seconds = (
-        figures.worst_electrode,
-        figures.allan,
-        figures.seconds_per_frame,
-    )
+    worst = figures.worst_electrode
+    spans, deviation = figures.allan
+    seconds = figures.seconds_per_frame
     return {
         "frames": len(figures.values),
         "placements_deg": figures.placements_deg.tolist(),

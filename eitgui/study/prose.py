@@ -133,10 +133,8 @@ def _listed(facts: Iterable[tuple[str, str]]) -> str:
 
 def _of_the_bench(state: SessionState) -> str:
     runs, first = state.earlier_objects, state.earlier_objects[0].readings[0].time[:10]
-    last, baselines = (
-        runs[-1].readings[-1].time[:10],
-        len({each.baselines[0].time for each in runs}),
-    )
+    last = runs[-1].readings[-1].time[:10]
+    baselines = len({each.baselines[0].time for each in runs})
     text = f"Readings were taken {f'on {first}' if first == last else f'from {first} to {last}'}. "
     text += f"{_listed(account_of(state))} Baselines of the empty tank: {baselines}."
     frames = sum(each.frame is not None for each in runs)
@@ -171,10 +169,8 @@ def _source(results: Results) -> str:
 
 
 def _stated(results: Results) -> str:
-    profile, usual = (
-        results.state.profile if results.state else results.study.profile,
-        Assumptions(),
-    )
+    profile = results.state.profile if results.state else results.study.profile
+    usual = Assumptions()
     first = results.first_recording
     own = profile.assumptions if profile else first.assumptions if first else usual
     told = [

@@ -85,10 +85,8 @@ def fault_in(session: Session, scenario: Scenario) -> Fault | None:
     """All that is wrong in what the estimator and the planner were told."""
     profile, faults = session.profile, _wrong_assumptions(session.profile)
     changes = {name: value for _, own in faults for name, value in own.items()}
-    design, words = (
-        replace(profile.design, dead_electrodes_deg=loose_deg(profile)),
-        [w for w, _ in faults],
-    )
+    design = replace(profile.design, dead_electrodes_deg=loose_deg(profile))
+    words = [w for w, _ in faults]
     if "orientation" in scenario.topics and design.goal != "shape":
         design = replace(design, goal="shape")
         words.append("left the planner's goal at the place, and not the shape")

@@ -63,10 +63,8 @@ def against_the_truth(dealt: Profile, answer: Answer, tolerance: float) -> Share
     truths, given = [e.anomaly.ellipse for e in dealt.simulation.objects], answer.objects or ()
     partners = pair_by_nearness([e.centre for e in given], [e.centre for e in truths])
     pairs = [(given[own], truths[real]) for own, real in partners.items()]
-    misses, among = (
-        [abs(own.centre - real.centre) for own, real in pairs],
-        max(len(given), len(truths)),
-    )
+    misses = [abs(own.centre - real.centre) for own, real in pairs]
+    among = max(len(given), len(truths))
     near = [pair for pair, miss in zip(pairs, misses, strict=True) if miss < _NEAR]
     sizes = [abs(own.radius / real.radius - 1) for own, real in near]
     turns = [orientation_gap_deg(own.orientation_deg, real.orientation_deg) for own, real in near]

@@ -242,11 +242,9 @@ def read_columns(columns: Floats, roles: Roles) -> Columns:
     def having(*wanted: Role) -> list[int]:
         return [k for k, role in enumerate(roles) if role in wanted]
 
-    valued, imaginary, currents = (
-        having("object", "baseline"),
-        having("imaginary"),
-        having("current"),
-    )
+    valued = having("object", "baseline")
+    imaginary = having("imaginary")
+    currents = having("current")
     values = columns[valued]
     if imaginary and len(imaginary) != len(valued):
         raise MissingOptionError(

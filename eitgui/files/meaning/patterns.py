@@ -96,10 +96,8 @@ class MatrixPattern:
         )
         self.ring_size, self.shape = len(currents), (currents.shape[1], senses.shape[1])
         self.length = self.shape[0] * self.shape[1]
-        self._drives, self._senses = (
-            _as_pairs(currents, "the currents"),
-            _as_pairs(senses, "the senses"),
-        )
+        self._drives = _as_pairs(currents, "the currents")
+        self._senses = _as_pairs(senses, "the senses")
         weights = self._drives[1], self._senses[1]
         self.are_combined = any((np.count_nonzero(each, axis=0) > 1).any() for each in weights)
         self.unused = sum(int((~each.any(axis=1)).sum()) for each in weights)

@@ -11,6 +11,7 @@ from eitgui.arrays import Floats
 from eitgui.errors import InputError
 from eitgui.files.meaning.frames import Frames
 from eitgui.files.meaning.places import at_places
+from eitgui.files.readers.registry import reads
 from eitgui.read_options import ReadOptions
 
 _COUNT = re.compile(r"\s*(\d+)\s*(#.*)?")
@@ -131,6 +132,7 @@ def _on_a_ring(numbers: Floats, ohms: Floats, count: int, options: ReadOptions) 
     return replace(frames, any_row_order=True)
 
 
+@reads(str, is_unified)
 def read_unified(text: str, options: ReadOptions) -> Frames:
     lines = iter(_lines(text))
     axes, places = _block(lines, "electrodes")
@@ -168,6 +170,7 @@ def _is_a_baseline(column: Floats, ohms: Floats) -> bool:
     return bool(np.mean(np.abs(column - ohms) < _LIKE_THE_READINGS * np.abs(ohms)) > 0.5)
 
 
+@reads(str, is_protocol)
 def read_protocol(text: str, options: ReadOptions) -> Frames:
     """R2 has the sense pair first, and ResIPy calls the same columns the drive's. Either serves."""
     rows = (steps := _steps(text))[0]

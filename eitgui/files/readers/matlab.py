@@ -15,11 +15,12 @@ from eitgui.files.meaning.frames import Frames
 from eitgui.files.meaning.patterns import MatrixPattern
 from eitgui.files.meaning.variables import find_variable
 from eitgui.files.readers.hdf5 import is_hdf5, read_hdf5
-from eitgui.files.readers.mat_structure import check_structure, check_version_4
+from eitgui.files.readers.mat_structure import check_structure, check_version_4, is_version_4
+from eitgui.files.readers.registry import reads
 from eitgui.files.readers.sparse import dense
 from eitgui.inference.assumptions import Assumptions
 from eitgui.notices import Routine
-from eitgui.read_options import ReadOptions
+from eitgui.read_options import OfTheBaseline, ReadOptions
 
 _KTC_FIRST_DEG, _KTC_WIDTH_DEG, _KTC_RADIUS_MM = 90.0, 5.625, 115.0
 _KIT4_FIRST_DEG = 90.0  # and clockwise, as the archive photographs its tank
@@ -90,15 +91,20 @@ def _patterned(
     return replace(frames, notes=(*frames.notes, *notes))
 
 
-def read_mat(content: bytes, options: ReadOptions, as_baseline: bool = False) -> Frames | Arrays:
+def _is_mat(content: bytes) -> bool:
+    is_version_5 = content.startswith(b"MATLAB") and b"MAT-file" in content[:30]
+    return is_version_5 or is_hdf5(content) or is_version_4(content)
+
+
+@reads(bytes, _is_mat)
+def read_mat(content: bytes, options: ReadOptions) -> Frames | Arrays:
     arrays, notes = _numeric_arrays(content)
-    wanted = (options.baseline_variable if as_baseline else None) or options.variable
-    volts = find_variable(list(arrays), wanted) if wanted else None
+    volts = find_variable(list(arrays), options.variable) if options.variable else None
     if "CurrentPattern" in arrays and ("MeasPattern" in arrays or "Uel" in arrays):
         if options.first_deg is None and not options.clockwise:
             options = replace(options, first_deg=_KIT4_FIRST_DEG, clockwise=True)
         return _patterned(arrays, ("CurrentPattern", "MeasPattern", volts or "Uel"), options, 0.0)
-    for suffix in ("ref", "") if as_baseline else ("", "ref"):
+    for suffix in ("ref", "") if isinstance(options, OfTheBaseline) else ("", "ref"):
         if f"Inj{suffix}" in arrays and ("Mpat" in arrays or f"Uel{suffix}" in arrays):
             names = (f"Inj{suffix}", "Mpat", volts or f"Uel{suffix}")
             return replace(

@@ -10,6 +10,8 @@ from eitgui.arrays import Floats
 from eitgui.disk import MOST_VALUES, naming
 from eitgui.errors import InputError
 from eitgui.files.meaning.arrays import Arrays
+from eitgui.files.readers.registry import reads
+from eitgui.read_options import ReadOptions
 
 
 class _NotNumbersError(InputError):
@@ -39,7 +41,8 @@ def _array(content: bytes, room: int) -> Floats:
         raise InputError(f"the header of this .npy array is damaged ({error}){short}") from error
 
 
-def read_npy(content: bytes) -> Arrays:
+@reads(bytes, lambda content: content.startswith(b"\x93NUMPY"))
+def read_npy(content: bytes, _: ReadOptions) -> Arrays:
     return Arrays({"array": _array(content, MOST_VALUES)})
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from eitgui.errors import InputError
 from eitgui.files.meaning.frames import Frames
+from eitgui.files.readers.registry import reads
 from eitgui.read_options import ReadOptions
 
 _START = re.compile(r"\s*(9|1\d|2\d)[ \t]*\n(.*\n){1,2}\d{4}\.\d\d\.\d\d")
@@ -62,6 +63,7 @@ def _time_s(line: str) -> tuple[float, ...]:
     return ()
 
 
+@reads(str, is_sciospec)
 def read_sciospec(text: str, options: ReadOptions) -> Frames:
     lines = text.strip().split("\n")
     header = int(lines[0])

@@ -9,6 +9,7 @@ from drivers.spectra import MODE_LETTERS, SATURATED, sweep_order
 from eitgui.errors import InputError
 from eitgui.files.meaning.arrays import Arrays
 from eitgui.files.meaning.frames import Frames
+from eitgui.files.readers.registry import reads
 from eitgui.inference.layouts.layout import ring_sizes
 from eitgui.read_options import ReadOptions
 
@@ -29,6 +30,7 @@ def _values(line: str) -> list[float]:
     )
 
 
+@reads(str, is_spectra)
 def read_spectra(text: str, options: ReadOptions) -> Frames | Arrays:
     """The standard firmware's frames have a known order. Any other is an unlabelled vector."""
     lines = [_values(line) for line in text.split("\n") if "," in line]

@@ -26,6 +26,7 @@ from eitgui.files.readers.headed import HEADER_WITHIN, Column, Table, name_of
 from eitgui.files.readers.named_columns import named_columns
 from eitgui.files.readers.text_arrays import read_text_arrays
 from eitgui.inference.assumptions import Assumptions
+from eitgui.inference.model.matching import size_misfits
 from eitgui.notices import Routine
 from eitgui.physics.placement import as_rows, empty_tank, senses_on_drive
 from eitgui.physics.readings import LARGEST_VALUE, Dipoles
@@ -172,11 +173,9 @@ def _ring_size_is_plain(indices: Integers, ohms: Floats) -> bool:
     count, usable = int(indices.max()) + 1, np.isfinite(ohms) & ~senses_on_drive(indices)
     if len(np.unique(indices)) < max(count, 8) or usable.sum() < count or not ohms[usable].any():
         return False
-    indices, sizes = indices[usable][:500], np.abs(ohms[usable][:500])
-    models = [
-        np.abs(empty_tank(indices * 360 / ring)) + 1e-9 for ring in range(count, 2 * count + 33)
-    ]
-    misfits = [np.abs(model / model.sum() - sizes / sizes.sum()).sum() for model in models]
+    rings = range(count, 2 * count + 33)
+    models = np.array([empty_tank(indices[usable][:500] * 360 / ring) for ring in rings])
+    misfits = size_misfits(models, ohms[usable][:500])
     return bool(misfits[0] <= 1.3 * min(misfits) + 1e-6)
 
 

@@ -45,11 +45,9 @@ class Hole(NamedTuple):
 
 def _along_the_outside(profile: Profile, outside_mm: float) -> tuple[Floats, float]:
     """From electrode 1 to each, and once round. Each radian of bend adds the wall's thickness."""
-    wall, ring_deg, radius_mm = (
-        profile.tank.wall,
-        profile.electrodes.ring_deg,
-        profile.tank.radius_mm,
-    )
+    wall = profile.tank.wall
+    ring_deg = profile.electrodes.ring_deg
+    radius_mm = profile.tank.radius_mm
     thickness_mm = outside_mm / 2 - radius_mm
     shares = (wall.share_at(ring_deg) - wall.share_at(ring_deg[0])) % 1
     outwards = wall.point(ring_deg, 1.0) - wall.point(ring_deg)
@@ -60,11 +58,9 @@ def _along_the_outside(profile: Profile, outside_mm: float) -> tuple[Floats, flo
 
 def holes(profile: Profile, outside_mm: float) -> list[Hole]:
     """Seen from outside, left to right is counter-clockwise from above."""
-    ring_deg, stated, radius_mm = (
-        profile.electrodes.ring_deg,
-        profile.stated,
-        profile.tank.radius_mm,
-    )
+    ring_deg = profile.electrodes.ring_deg
+    stated = profile.stated
+    radius_mm = profile.tank.radius_mm
     heights = stated.heights or (() if stated.ring_height is None else (stated.ring_height,))
     if stated.depth and not (heights or profile.tank.wall.is_round):
         heights = (stated.depth / 2,)

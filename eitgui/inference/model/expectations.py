@@ -79,10 +79,8 @@ def _meter(found: Calibration, even: float) -> Scale:
 def _of_a_ring(found: Calibration, assumptions: Assumptions, others: int) -> Expectations:
     """The more even the ring, the more likely that nothing but the meter scatters."""
     even = 1 / (1 + (found.unevenness / _EVEN) ** 4)
-    factor, excess = (
-        _IF_EVEN**even,
-        max(found.unevenness - _MOST_UNEVENNESS, 0) / _UNEVENNESS_PER_ERROR,
-    )
+    factor = _IF_EVEN**even
+    excess = max(found.unevenness - _MOST_UNEVENNESS, 0) / _UNEVENNESS_PER_ERROR
     return Expectations(
         meter=_meter(found, even),
         rest=Scale(0.01 * factor, 1.0 + even),

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eitgui.arrays import Floats, median
+from eitgui.arrays import Floats
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions
+from eitgui.inference.model.matching import NOTABLE_MISFIT, size_misfits
 from eitgui.physics import polygon
 from eitgui.physics.conformal import ConformalMap
 from eitgui.physics.deep.cylinder import Cylinder, empty_cylinders
@@ -17,7 +18,6 @@ from eitgui.physics.wall import Wall
 from eitgui.physics.wiring import Wiring
 
 _FEWEST, _MOST = 10, 300  # baselines
-_NOTABLE_MISFIT = 0.06  # of a typical reading; uneven screws leave less
 _FAR_BETTER = 0.4  # of the stated tank's misfit
 _ASPECTS = np.geomspace(1, 3.2, 9).tolist()
 _ROUNDINGS = (0.0, 0.2)  # of the shorter side
@@ -64,13 +64,6 @@ def _radians_along(rival: Rival) -> Floats:
     return ConformalMap(corners, _ROUGH_DEGREE).wall_radians
 
 
-def _misfits(models: Floats, sizes: Floats) -> Floats:
-    """Of each row's sizes, since a meter may give no sign; as a share of each reading."""
-    models, weights = np.abs(models), 1 / (sizes + median(sizes) + 1e-30)
-    models *= (weights @ sizes / (models @ weights + 1e-30))[:, None]
-    return np.asarray(np.abs(models - sizes) @ weights / (weights @ sizes))
-
-
 def _misfit_as(rival: Rival, shares: Floats, wiring: Wiring, sizes: Floats) -> float:
     """With the electrodes spaced along its wall as they are stated, from the best start."""
     known = _radians_along(rival)
@@ -80,7 +73,7 @@ def _misfit_as(rival: Rival, shares: Floats, wiring: Wiring, sizes: Floats) -> f
     )
     first, second = (radians / 2).astype(np.float32)[wiring.couples[0].T]  # several times quicker
     potentials = -np.log(np.abs(np.sin(first - second)) + np.float32(1e-12))
-    return float(_misfits(wiring.from_couples(potentials).T, sizes.astype(np.float32)).min())
+    return float(size_misfits(wiring.from_couples(potentials).T, sizes.astype(np.float32)).min())
 
 
 def _best_rival(shares: Floats, wiring: Wiring, sizes: Floats) -> tuple[float, Rival]:
@@ -99,14 +92,14 @@ def noticed_shape(placements_deg: Floats, ohms: Floats, wall: Wall, model: Float
     wiring, sizes = Wiring(placements_deg[some]), np.abs(ohms[some])
     if len(sizes) < _FEWEST or len(wiring.points) > MOST_RING_ELECTRODES or not sizes.any():
         return None
-    if (as_stated := float(_misfits(model[None, some], sizes)[0])) < _NOTABLE_MISFIT:
+    if (as_stated := float(size_misfits(model[None, some], sizes)[0])) < NOTABLE_MISFIT:
         return None
     shares = wall.share_at(wiring.angles_deg)
     misfit, rival = _best_rival(shares, wiring, sizes)
     if not wall.is_round:
         rows_deg = 360 * shares[wiring.electrodes]
         deep = empty_cylinders([Cylinder(each, each / 2, 0.08) for each in _DEPTHS], rows_deg)
-        as_round = _misfits(np.vstack([empty_tank(rows_deg), deep]), sizes).min()
+        as_round = size_misfits(np.vstack([empty_tank(rows_deg), deep]), sizes).min()
         misfit, rival = min((misfit, rival), (float(as_round), Rival("round")))
     if rival.shape == "oval" and rival.aspect < _ASPECTS[1] ** 0.5:
         rival = Rival("round")

@@ -9,6 +9,7 @@ import numpy as np
 from eitgui.arrays import Floats
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions, check_heights_fit
+from eitgui.inference.model.matching import NOTABLE_MISFIT, size_misfits
 from eitgui.physics.deep.cylinder import Cylinder, Stagger, empty_cylinders, staggered
 from eitgui.physics.deep.tank import DeepTank
 from eitgui.physics.placement import MOST_RING_ELECTRODES, ring_angles_deg, turn_deg
@@ -21,7 +22,6 @@ _DEPTHS = np.geomspace(0.5, 3.0, 14).tolist()
 _SEPARATIONS = np.arange(0.04, 0.7, 0.03).tolist()  # as shares of the depth
 _FEWEST_TO_NOTICE, _MOST_TO_TRY = 12, 300  # baselines
 _FAR_BETTER = 0.5  # of the best level ring's misfit
-_NOTABLE_MISFIT = 0.06  # of a typical reading
 
 
 def ring_of(angles_deg: Floats) -> Floats:
@@ -88,12 +88,6 @@ def _zigzags(ring_deg: tuple[float, ...]) -> tuple[Cylinder, ...]:
     return tuple(each)
 
 
-def _misfits(models: Floats, sizes: Floats) -> Floats:
-    """Of each model's sizes, since a meter may give no sign; as a share of each reading."""
-    models = np.abs(models) * np.sum(sizes) / np.abs(models).sum(axis=1, keepdims=True)
-    return np.asarray((np.abs(models - sizes) / (sizes + np.median(sizes) + 1e-300)).mean(axis=1))
-
-
 def noticed_stagger(placements_deg: Floats, ohms: Floats, ring_deg: Floats) -> Cylinder | None:
     """A ring with every other electrode higher, if it fits far better than any level one."""
     if (
@@ -105,9 +99,9 @@ def noticed_stagger(placements_deg: Floats, ohms: Floats, ring_deg: Floats) -> C
     some = np.random.default_rng(0).permutation(len(ohms))[:_MOST_TO_TRY]
     rows, sizes = placements_deg[some], np.abs(ohms[some])
     level = [Cylinder(depth, depth / 2, _USUAL_ELECTRODE) for depth in (0.1, *_DEPTHS)]
-    as_level = _misfits(empty_cylinders(level, rows), sizes).min()
-    if as_level < _NOTABLE_MISFIT:
+    as_level = size_misfits(empty_cylinders(level, rows), sizes).min()
+    if as_level < 2 * NOTABLE_MISFIT:
         return None
     zigzags = _zigzags(tuple(ring_deg.tolist()))
-    misfits = _misfits(empty_cylinders(zigzags, rows), sizes)
+    misfits = size_misfits(empty_cylinders(zigzags, rows), sizes)
     return zigzags[int(np.argmin(misfits))] if misfits.min() < _FAR_BETTER * as_level else None

@@ -64,10 +64,8 @@ class _Families(NamedTuple):
 def _families(placements_deg: Floats, measured: Floats, stagger: Stagger) -> _Families | None:
     """None if there are too few to tell one tank from another."""
     drive_deg, sense_deg = placements_deg[:, [0, 1, 0, 1]], placements_deg[:, [2, 3, 3, 2]]
-    gaps_deg, sign = (
-        np.abs(turn_deg(drive_deg, sense_deg)),
-        np.sign(empty_tank(placements_deg).round(9)),
-    )
+    gaps_deg = np.abs(turn_deg(drive_deg, sense_deg))
+    sign = np.sign(empty_tank(placements_deg).round(9))
     usable = np.flatnonzero((sign != 0) & (gaps_deg.min(axis=1) > _NARROWEST_DEG))
     if len(usable) < FEWEST_TO_JUDGE:
         return None
@@ -155,15 +153,11 @@ class _Baseline:
         rough = max(
             (self.belief(each, _ROUGHLY) for each in lattices), key=lambda e: e.log_posterior.max()
         )
-        nearest, some = (
-            int(np.argmax(rough.log_posterior)),
-            slice(None, None, len(measured) // 300 + 1),
-        )
-        cylinder, rows, measured = (
-            rough.lattice.cylinders[_ROUGHLY * nearest],
-            placements_deg[some],
-            measured[some],
-        )
+        nearest = int(np.argmax(rough.log_posterior))
+        some = slice(None, None, len(measured) // 300 + 1)
+        cylinder = rough.lattice.cylinders[_ROUGHLY * nearest]
+        rows = placements_deg[some]
+        measured = measured[some]
         expected = self._as_read(rough.scales[nearest] * cylinder.empty(rows), measured)
         # Misplaced electrodes raise some of a family and lower others, and leave its mean alone.
         gap = measured - expected
@@ -194,15 +188,11 @@ def _remembered(rows: bytes, assumptions: Assumptions, heights: Heights, unsigne
     """A session asks again after every reading."""
     table = np.frombuffer(rows).reshape(-1, 5)
     placements_deg, measured = table[:, :4], table[:, 4]
-    depth, tall, width_deg = (
-        assumptions.depth,
-        assumptions.electrode_height,
-        assumptions.electrode_width_deg,
-    )
-    is_stated, is_ball = (
-        (depth, heights.mean, tall) != (None, None, None),
-        assumptions.form == "ball",
-    )
+    depth = assumptions.depth
+    tall = assumptions.electrode_height
+    width_deg = assumptions.electrode_width_deg
+    is_stated = (depth, heights.mean, tall) != (None, None, None)
+    is_ball = assumptions.form == "ball"
     families = _families(placements_deg, measured, heights.stagger)
     if assumptions.linearized or not (families or is_stated or is_ball):
         return Survey()

@@ -35,10 +35,8 @@ _TYPICAL_DEG = 22.5 * np.array(
 @lru_cache(maxsize=4)
 def _of_the_depth(survey: Survey, body: Body) -> Floats:
     """How a typical object would seem to differ, in the other tanks that the baseline allows."""
-    channels, alone = (
-        Channels.plain(_TYPICAL_DEG, body.tank.empty(_TYPICAL_DEG)),
-        hypothesis_of(body),
-    )
+    channels = Channels.plain(_TYPICAL_DEG, body.tank.empty(_TYPICAL_DEG))
+    alone = hypothesis_of(body)
     typical = alone.joined([body.at(np.array([0.45 + 0j]), body.modest_radius)])
     accuracy = SKETCH._replace(tabulated=False)
     own = channels.respond(alone, with_finite_steps(typical, 0.01)[:, :4], accuracy).change

@@ -106,10 +106,8 @@ def two_circles(angles_deg: Floats, g: Floats) -> list[Complexes]:
 
     Equal data give a straight line, so each is traced as the image of a circle under a Möbius map.
     """
-    points, turn = (
-        rim_point(angles_deg),
-        np.exp(1j * np.linspace(0, 2 * np.pi, 720, endpoint=False)),
-    )
+    points = rim_point(angles_deg)
+    turn = np.exp(1j * np.linspace(0, 2 * np.pi, 720, endpoint=False))
     arcs = []
     for index in (0, 1):
         ratio = abs(g[2] / g[index]) ** 0.25 * turn * np.exp(1e-9j)

@@ -69,11 +69,9 @@ class Explanation:
 
     @property
     def log_prior(self) -> float:
-        problem, hypothesis, stated = (
-            self.problem,
-            self.hypothesis,
-            self.problem.assumptions.objects,
-        )
+        problem = self.problem
+        hypothesis = self.hypothesis
+        stated = self.problem.assumptions.objects
         each = _FURTHER_WITHOUT_BASELINE if problem.lacks_baseline else _FURTHER_OBJECT
         nats = each * max(self.count - (stated or 1), 0)
         if stated and self.count not in (0, stated):

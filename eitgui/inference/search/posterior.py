@@ -65,10 +65,8 @@ class Posterior:
             or len(hypothesis.free) % len(objects)
         ):
             return objects
-        orders, particle = (
-            np.array([*permutations(range(len(objects)))]),
-            np.arange(self.population.shape[1]),
-        )
+        orders = np.array([*permutations(range(len(objects)))])
+        particle = np.arange(self.population.shape[1])
         centres, wanted = (
             np.array([e.centres for e in each]) for each in (objects, self.explanation.figures)
         )
@@ -81,10 +79,8 @@ class Posterior:
         fit, own = later.fit, self.explanation.fit
         if fit.best[KIND] != own.best[KIND]:
             return None
-        shift, widths = (
-            (fit.best - own.best)[1:],
-            [np.trace(e.covariance[:2, :2]) for e in (fit, own)],
-        )
+        shift = (fit.best - own.best)[1:]
+        widths = [np.trace(e.covariance[:2, :2]) for e in (fit, own)]
         # What the readings hardly tell differs from fit to fit, and the cloud spans it anyway.
         loose = own.covariance.diagonal() > _LIKE**2
         shift -= own.covariance[:, loose] @ np.linalg.solve(
@@ -113,10 +109,8 @@ class Posterior:
             problem.signals[:, None]
             - problem.channels.respond(self.hypothesis, population, accuracy).change
         )
-        white_columns, white_left = (
-            regression.whitener @ regression.columns,
-            regression.whitener @ left,
-        )
+        white_columns = regression.whitener @ regression.columns
+        white_left = regression.whitener @ left
         parts = []
         for some in np.array_split(rows, len(rows) // _ROWS_AT_ONCE + 1):
             channels = problem.row_channels.select(some)
@@ -149,10 +143,8 @@ def roughly(explanation: Explanation) -> Posterior:
 
 def about_least_squares(explanation: Explanation) -> Posterior:
     """Laplace's approximation, moved to where the readings alone put it."""
-    points, best = (
-        approximate(explanation.fit, np.random.default_rng(0)),
-        least_squares(explanation.fit),
-    )
+    points = approximate(explanation.fit, np.random.default_rng(0))
+    best = least_squares(explanation.fit)
     points[1:] += (best[1:] - np.median(points[1:], axis=1))[:, None]
     inside = explanation.hypothesis.allowed(points)
     return Posterior(explanation, points[:, inside] if inside.mean() > 0.9 else points)

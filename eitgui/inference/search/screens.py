@@ -141,11 +141,9 @@ def may_hide_a_fault(found: Explanation) -> bool:
 
 def gross_faults(found: Explanation) -> Iterator[Fault]:
     """Objects may have bent to a gross fault, so readings are also held against the baseline."""
-    problem, usable, variance = (
-        found.problem,
-        found.likelihood.usable,
-        found.fit.regression.variance,
-    )
+    problem = found.problem
+    usable = found.likelihood.usable
+    variance = found.fit.regression.variance
     left = np.minimum(np.abs(found.residual), np.abs(problem.signals))
     is_off = (left > _MAY_BE_GROSS * problem.channels.sizes)[usable].sum() > 1
     is_off &= is_strained(found) or found.misfit > _CLOSE_FIT

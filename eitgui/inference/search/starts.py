@@ -48,10 +48,8 @@ def probes(channels: Channels, body: Body) -> tuple[Complexes, Floats]:
 
 def made_to_fit(hypothesis: Hypothesis, population: Floats) -> Floats:
     """Return those that are allowed, once their objects are shrunk until they are all apart."""
-    sizes, least = (
-        X + SIZE + hypothesis.starts[:, None],
-        math.log(0.05 if hypothesis.count > 1 else 0.008),
-    )
+    sizes = X + SIZE + hypothesis.starts[:, None]
+    least = math.log(0.05 if hypothesis.count > 1 else 0.008)
     population[sizes] = population[sizes].clip(least, math.log(0.6))
     for _ in range(14):
         if (allowed := hypothesis.allowed(population)).all():
@@ -256,10 +254,8 @@ class Starts:
                 )
         if not faults:
             return
-        points, nuisance = (
-            np.tile(starts, len(faults)),
-            np.repeat(patterns, starts.shape[1], axis=0),
-        )
+        points = np.tile(starts, len(faults))
+        nuisance = np.repeat(patterns, starts.shape[1], axis=0)
         found = descend(
             self._misfit, hypothesis.allowed, points, hypothesis.prior.broad, 6, nuisance
         )
@@ -272,10 +268,8 @@ class Starts:
 
     def modes(self, starts: Floats) -> Iterator[tuple[Floats, Mask]]:
         """Yield the best few ends of a descent from these, each with the channels that slipped."""
-        hypothesis, slipped = (
-            self._hypothesis,
-            np.zeros((starts.shape[1], len(self._likelihood.usable)), bool),
-        )
+        hypothesis = self._hypothesis
+        slipped = np.zeros((starts.shape[1], len(self._likelihood.usable)), bool)
         if not (len(self._rows) and starts.size):
             yield from zip(starts.T[:1], slipped, strict=False)
             return

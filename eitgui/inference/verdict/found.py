@@ -23,10 +23,8 @@ def interval_of(values: Floats) -> tuple[float, float]:
 def found_from(samples: Samples) -> Found:
     """Place and size are medians, which a long thin tail does not drag along."""
     figures, (core, centre_cov) = samples.figures, centre_region(samples.centres)
-    centre, shape = (
-        complex(*median(samples.centres)),
-        complex(figures.shapes[core].mean()),
-    )
+    centre = complex(*median(samples.centres))
+    shape = complex(figures.shapes[core].mean())
     radius, stretch = float(median(figures.radii)), float(np.exp(abs(shape) / 2))
     turn_deg = float(np.angle(shape, deg=True)) / 2
     axes = radius * stretch, radius / stretch

@@ -25,10 +25,8 @@ class BenchTestDialog(FormDialog):
     def __init__(self, parent: QWidget, controller: Controller, session: Session) -> None:
         advice = label(wiring_advice(session.profile))
         self._controller, self._session, self._report = controller, session, ""
-        self.ohms, self.results = (
-            QLineEdit("100"),
-            label("It checks identity, sign, scale, noise and switch-off."),
-        )
+        self.ohms = QLineEdit("100")
+        self.results = label("It checks identity, sign, scale, noise and switch-off.")
         self.results.setMinimumHeight(130)
         self.verdict = heading(factor=1.3)
         self.verdict.hide()

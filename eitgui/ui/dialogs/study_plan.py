@@ -40,10 +40,8 @@ class StudyPlanDialog(FormDialog):
         self.objects.setToolTip("One a line, as name: material, form and size across")
         self.kind, self.places = QComboBox(), QLineEdit()
         self.kind.addItems(list(_KINDS))
-        self.repeats, self.baseline_every = (
-            QSpinBox(minimum=1, maximum=1000),
-            QSpinBox(maximum=1000),
-        )
+        self.repeats = QSpinBox(minimum=1, maximum=1000)
+        self.baseline_every = QSpinBox(maximum=1000)
         self.baseline_every.setValue(Study.baseline_every)
         self.baseline_every.setSuffix(" runs")
         self.baseline_every.setSpecialValueText("never again")

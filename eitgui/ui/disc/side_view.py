@@ -73,10 +73,8 @@ class TankSketch(Picture):
         ring = depth / 2 if tank.ring_height is None else tank.ring_height
         heights_mm, ring_deg = self._electrodes.heights_mm, self._electrodes.ring_deg
         heights = [each / tank.radius_mm for each in heights_mm] or [ring]
-        depth, (ring, stagger) = (
-            tank.depth or max(depth, 1.3 * max(heights)),
-            staggered(heights, ring_deg),
-        )
+        depth = tank.depth or max(depth, 1.3 * max(heights))
+        ring, stagger = staggered(heights, ring_deg)
         water = Cylinder(depth, ring, tank.electrode_height or min(0.12, depth / 3), 0.0, stagger)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         area = QRectF(self.rect()).adjusted(84, 12, -84, -26)

@@ -257,11 +257,9 @@ class DiscView(Picture):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         steps = {Qt.Key.Key_Left: 1, Qt.Key.Key_Up: 1, Qt.Key.Key_Right: -1, Qt.Key.Key_Down: -1}
-        step, leads, snapshot = (
-            steps.get(Qt.Key(event.key())),
-            self._leads(),
-            self._controller.snapshot,
-        )
+        step = steps.get(Qt.Key(event.key()))
+        leads = self._leads()
+        snapshot = self._controller.snapshot
         if step and leads and snapshot and snapshot.profile:
             self._controller.choose(
                 snapshot.profile.electrodes.turned(leads, step), self._controller.chosen

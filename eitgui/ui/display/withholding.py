@@ -40,7 +40,9 @@ def withheld(analysis: Analysis, scenario: Scenario, radius_mm: float | None) ->
         ]
         objects = f"{NUMBERS[leader.count]} object{'s' if leader.count > 1 else ''}"
         headline, overlay = f"The best fit of {objects}", Overlay("best fit", "estimate", outlines)
-        advice = f"It leaves {leader.misfit:.0%} of the signal over. At {'; and '.join(places)}."
+        advice = (
+            f"It leaves {leader.misfit:.0%} of the signal unexplained. At {'; and '.join(places)}."
+        )
     blank = Estimate(
         verdict="underdetermined",
         advice=advice,

@@ -83,10 +83,8 @@ class BenchPanel(QGroupBox):
             each.setVisible(profile is not None and not snapshot.is_typed)
         self._placement_row.setEnabled(snapshot.measuring)
         if profile:
-            probe, leads = (
-                profile.electrodes.kind == "probe",
-                Placement(*(angles_deg or snapshot.resting_placement)),
-            )
+            probe = profile.electrodes.kind == "probe"
+            leads = Placement(*(angles_deg or snapshot.resting_placement))
             self.connect_button.setText(
                 "Connect" if snapshot.step.kind == "connect" else "Disconnect"
             )

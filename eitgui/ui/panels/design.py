@@ -181,10 +181,8 @@ class DesignPanel(Panel):
             self._shown, self._utility = snapshot, None
         self._show_preferences(snapshot)
         located = snapshot.located if snapshot.guided else None
-        surface, suggestion = (
-            located.conditioning if located else None,
-            snapshot.analysis.suggestion,
-        )
+        surface = located.conditioning if located else None
+        suggestion = snapshot.analysis.suggestion
         lines = ["There is nothing to suggest now."]
         if not snapshot.guided:
             lines = ["In this exercise the planner keeps its choice for the debrief."]

@@ -110,10 +110,8 @@ class LocatePanel(Panel):
             self.spectrum.show_curves([(hertz, (1 + mu) / (1 - mu)) for mu in contrasts])
 
     def _show_marginals(self, snapshot: Snapshot) -> None:
-        names, (factor, unit) = (
-            [*snapshot.marginals],
-            words.length_unit(snapshot.recording.radius_mm),
-        )
+        names = [*snapshot.marginals]
+        factor, unit = words.length_unit(snapshot.recording.radius_mm)
         if names != [self.which.itemText(index) for index in range(self.which.count())]:
             self.which.clear()
             self.which.addItems(names)

@@ -24,11 +24,9 @@ class ReadingsTable(QWidget):
 
     def __init__(self, controller: Controller) -> None:
         super().__init__()
-        self._controller, self.model, self.view = (
-            controller,
-            ReadingsModel(controller),
-            QTableView(),
-        )
+        self._controller = controller
+        self.model = ReadingsModel(controller)
+        self.view = QTableView()
         self.view.setModel(self.model)
         self.view.setAccessibleName("Readings")
         self.view.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
@@ -170,11 +168,9 @@ class ReadingsTable(QWidget):
 
     def _retake(self) -> None:
         """By hand the leads must move first, so this only sets the next step."""
-        row, snapshot, session = (
-            self._selected_row(),
-            self._controller.snapshot,
-            self._controller.session,
-        )
+        row = self._selected_row()
+        snapshot = self._controller.snapshot
+        session = self._controller.session
         if row is None or not (snapshot and session):
             return
         ref = self.model.ref_at(row)

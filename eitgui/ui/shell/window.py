@@ -61,10 +61,8 @@ class MainWindow(QMainWindow):
         self.setWindowIcon(QIcon(str(resource("icon.svg"))))
         self.setAcceptDrops(True)
         controller = self.controller = Controller(self)
-        self.files, self.trainer = (
-            FileActions(self, controller, settings),
-            Trainer(controller, settings),
-        )
+        self.files = FileActions(self, controller, settings)
+        self.trainer = Trainer(controller, settings)
         self.guide, self.messages = GuideBar(controller), MessageBar(controller)
         self.danger = DangerBar(controller)
         self.bench, self.exercise = BenchPanel(controller), ExercisePanel(controller, self.trainer)

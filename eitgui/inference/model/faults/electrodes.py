@@ -168,10 +168,8 @@ class Gradual(Fault):
         false_gains = leads.any(axis=1) * (1 / channels.gains - 1)
         further = [false_gains * patterns[:, 0], false_gains * change / self.usual]
         further += self._higher_orders(couplings, nearness.clip(-30, 30), np.cos(halves))
-        columns, own = (
-            by_electrode(channels, fitted).columns(couplings),
-            np.square(patterns).sum(axis=1),
-        )
+        columns = by_electrode(channels, fitted).columns(couplings)
+        own = np.square(patterns).sum(axis=1)
         return [
             Component(self.name, patterns, self.usual, 0.7),
             Component(f"{self.name} further", np.column_stack(further), self.usual),
