@@ -78,7 +78,8 @@ def requirements() -> "list[str]":
 
 
 def oldest_pins() -> "list[str]":
-    bounds = r"(numpy|scipy|pyqtgraph|PySide6-Essentials)>=([\d.]+)"
+    # A later pydantic needs bcryptprimitives.dll, which Wine 8 lacks.
+    bounds = r"(numpy|scipy|pydantic|pyqtgraph|PySide6-Essentials)>=([\d.]+)"
     return [f"{name}=={version}" for name, version in re.findall(bounds, " ".join(requirements()))]
 
 
