@@ -182,7 +182,7 @@ class Assumptions(Settings):
         flag="--prior-radius-log-sd",
     )
     aspect_log_sd: float = setting(
-        0.35,
+        0.5,
         "Spread of shape (log)",
         "How elongated it may be",
         "Expectations",
@@ -190,7 +190,7 @@ class Assumptions(Settings):
         flag="--prior-aspect-log-sd",
     )
     round_share: float = setting(
-        0.5,
+        0.25,
         "Chance it is round (0 to 1)",
         "Most phantoms are rods or cups",
         "Expectations",

@@ -71,6 +71,12 @@ class Mixture:
         weights, labels, means, covariances = map(np.array, zip(*components, strict=True))
         return cls(weights, labels, means, covariances)
 
+    def joined(self, other: "Mixture") -> "Mixture":
+        """Half of each."""
+        own, theirs = ((e._weights, e._labels, e._means, e._covariances) for e in (self, other))
+        weights, labels, means, covariances = map(np.concatenate, zip(own, theirs, strict=True))
+        return Mixture(weights, labels, means, covariances, self._degrees)
+
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
         chosen = np.searchsorted(np.cumsum(self._weights)[:-1], rng.random(count))
         spread = np.sqrt(self._degrees / rng.chisquare(self._degrees, count))[:, None]

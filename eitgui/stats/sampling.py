@@ -25,6 +25,8 @@ _FROM_THE_PRIOR = 0.1  # of the first draw, against a mixture that has missed a 
 _TETHER = 0.25  # of the prior's sd: so anchors spread along a ridge, and each follows a short piece
 _SLIGHT_SHIFT = 0.035  # an sd whose square does not matter
 _ANCHOR_STEPS = 4
+_ALONG_THE_RIDGE, _ELSEWHERE = 40, 40  # anchors
+_MOST_SPARE_ON_A_RIDGE = 2.0  # degrees of freedom; more leave no ridge thin enough to miss
 _IMPOSSIBLE = -1e30
 
 
@@ -96,6 +98,27 @@ def _anchored(target: _Posterior, starts: Floats) -> Mixture:
     return Mixture(weights, points[0], points[1:].T, found.covariance[kept])
 
 
+def _with_the_ridge(mixture: Mixture, target: _Posterior, rng: np.random.Generator) -> Mixture:
+    """Where the data leave θ to its prior, the posterior is a thin ridge, and that may bend.
+
+    Draws from its tangent and from the prior are brought back onto it, and each stands for a
+    short piece (after Oliver, He and Reynolds 1996). Only the fit weighs them.
+    """
+    model, best = target.model, target.fit.best
+    if target.fit.spare > _MOST_SPARE_ON_A_RIDGE:
+        return mixture
+    tangent = Mixture(np.ones(1), best[:1], best[None, 1:], target.fit.covariance[None], 30.0)
+    anywhere = np.vstack([np.full(_ELSEWHERE, best[0]), model.prior.draw(rng, _ELSEWHERE)])
+    drawn = np.hstack([tangent.draw_evenly(rng, _ALONG_THE_RIDGE), anywhere])
+    if not (drawn := drawn[:, model.allowed(drawn)]).size:
+        return mixture
+    tethers = drawn[1:].T, _TETHER * model.prior.broad[1]
+    found = descend(target.misfit, model.allowed, drawn, tethers, _ANCHOR_STEPS)
+    prior, posterior = target.log_prior_and_posterior(found.points)
+    weights = np.exp(0.6 * (posterior - prior - (posterior - prior).max()).clip(min=-20))
+    return mixture.joined(Mixture(weights, found.points[0], found.points[1:].T, found.covariance))
+
+
 def _by_importance(target: _Posterior, mixture: Mixture, rng: np.random.Generator) -> Floats | None:
     """Adaptive importance sampling (Cappé and others 2008); None if too few draws count."""
     drawn, weights = list[Floats](), list[Floats]()
@@ -155,10 +178,14 @@ def sample(
         normal = _about(fits, best.model.degrees + best.spare)
         pilot = normal.draw(rng, _PILOT)
         logs = target.log_prior_and_posterior(pilot)[1] - normal.log_density(pilot)
-        if (share := effective_share(logs)) > _NEARLY_EXACT:
+        share, is_on_a_ridge = effective_share(logs), best.spare <= _MOST_SPARE_ON_A_RIDGE
+        # There its heavy tails are too wide, and one piece of the prior can pass the pilot alone.
+        if share > _NEARLY_EXACT and not is_on_a_ridge:
             return approximate(best, rng)
-        if share > _CLOSE and (found := _by_importance(target, _about(fits, 6.0), rng)) is not None:
+        is_close = share > (_NEARLY_EXACT if is_on_a_ridge else _CLOSE)
+        if is_close and (found := _by_importance(target, _about(fits, 6.0), rng)) is not None:
             return found
     rough = _anchored(target, np.column_stack([starts(), *(each.best for each in fits)]))
+    rough = _with_the_ridge(rough, target, rng)
     found = _by_importance(target, rough, rng)
     return _tempered(target, rough, labels, rng, progress) if found is None else found

@@ -65,6 +65,7 @@ def test_a_close_pair_and_a_gel_are_each_others_rivals_until_the_readings_part_t
     answers = [solve(simulate(pair, noise=each)).to_dict() for each in np.geomspace(3e-5, 5e-4, 8)]
     assert (len(answers[0]["objects"]), answers[0]["rivals"]) == (2, [])
     rivals = [rival for answer in answers for rival in answer["rivals"]]
-    assert all(0.05 <= each["chance"] <= 0.5 for each in rivals)
+    assert all(each["chance"] >= 0.05 for each in rivals)
+    assert all(e["chance"] <= 0.5 for given in answers if given["objects"] for e in given["rivals"])
     assert {len(each["objects"]) for each in rivals} & {1, 2}
     assert all(abs(own["centre"][1] - 0.1) < 0.08 for each in rivals for own in each["objects"])

@@ -204,16 +204,46 @@ def dipoles(rng, number, folder):
     return task, Truth((object_of(Anomaly(shape, np.inf)),), slack=0.002)
 
 
-def plastic_dipoles(rng, number, folder):
-    """A narrow probe's, of a small ellipse of full contrast."""
-    anomaly = drawn(rng, (0.05, 0.1), (1, 2.2), 0.0)
-    rows = np.arange(0, 360, 10.0)[:, None] + [-10, 10, -5, 5]
+def _by_a_narrow_probe(rng, anomaly, material, count, angles_deg=range(0, 360, 10)):
+    rows = np.array(angles_deg, float)[:, None] + [-10, 10, -5, 5]
     change = exact_change([anomaly], rows) * rng.normal(1, 0.0045, len(rows))
     ohms = OHMS * empty_tank(rows), OHMS * (empty_tank(rows) + change)
     data = dict(zip(("placements_deg", "baseline_ohm", "object_ohm"), (rows, *ohms), strict=True))
-    stated = {"material": "insulator", "drift_sd": 0.0, "noise": 0.0, "relative_noise": 0.0045}
-    task = {"data": data, "assumptions": stated, "chosen": 5 + number % 4}
+    stated = {"material": material, "drift_sd": 0.0, "noise": 0.0, "relative_noise": 0.0045}
+    task = {"data": data, "assumptions": stated, "chosen": count}
     return task, Truth((object_of(anomaly),), slack=0.002)
+
+
+def plastic_dipoles(rng, number, folder):
+    """A narrow probe's, of a small ellipse of full contrast."""
+    return _by_a_narrow_probe(
+        rng, drawn(rng, (0.05, 0.1), (1, 2.2), 0.0), "insulator", 5 + number % 4
+    )
+
+
+def _long(rng, number, count):
+    ratio = (0.0, np.inf, 0.0, 1.1, 0.4, np.inf, 3.0)[number % 7]
+    return _by_a_narrow_probe(rng, drawn(rng, (0.05, 0.15), (1.5, 2.2), ratio), str(ratio), count)
+
+
+def long_few(rng, number, folder):
+    """Three, four or six to eight dipoles, chosen or anywhere, of a long object of any material."""
+    task, truth = _long(rng, number, count := (3, 4, 3, 4, 6, 8)[number // 2 % 6])
+    if number % 2:
+        unread = rng.permutation(36)[count:]
+        task["data"]["object_ohm"][unread], task["chosen"] = np.nan, 0
+    return task, truth
+
+
+def long_five(rng, number, folder):
+    """The same from five dipoles that the planner places."""
+    return _long(rng, number, 5)
+
+
+def papers_ellipse(rng, number, folder):
+    """In plastic, from the paper's five angles."""
+    anomaly = Anomaly(Ellipse(0.4, 0.5, 0.08, 0.04, 45.0), 0.0)
+    return _by_a_narrow_probe(rng, anomaly, "insulator", 0, (0, 90, 270, 180, 45))
 
 
 # Finite elements: stored matrices, turned and with fresh noise.
@@ -320,6 +350,14 @@ def real_rods(rng, number, folder):
 def real_few(rng, number, folder):
     ring, truth = _real(rng, number)
     return {"data": ring.readings(rng), "chosen": 8 + 2 * (number % 3)}, truth
+
+
+def real_probe(rng, number, folder):
+    """Eight of the sixteen placements that the wide probe could take on a real ring."""
+    ring, truth = _real(rng, number)
+    is_the_probes = (LEADS[:, 2] - LEADS[:, 0]) % 16 == 4
+    data = {name: each[is_the_probes] for name, each in ring.readings(rng).items()}
+    return {"data": data, "chosen": 8}, truth
 
 
 def real_poor(rng, number, folder):
@@ -429,6 +467,9 @@ FAMILIES = {
         Family(staggered, 10),
         Family(dipoles, 12),
         Family(plastic_dipoles, 8),
+        Family(long_few, 12),
+        Family(long_five, 7),
+        Family(papers_ellipse, 2),
         Family(beakers, 28, BEAKERS),
         Family(outlines, 8, OUTLINES),
         Family(real_singles, 5, TANKS, is_fixed=True),
@@ -436,6 +477,7 @@ FAMILIES = {
         Family(real_poor, 8, TANKS, is_fixed=True),
         Family(real_rods, 10, TANKS),
         Family(real_few, 10, TANKS),
+        Family(real_probe, 10, TANKS),
         Family(real_empty, 12, TANKS),
         Family(real_faults, 10, TANKS),
         Family(hand_flat, 10),

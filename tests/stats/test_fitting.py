@@ -128,13 +128,14 @@ def test_an_error_that_reads_like_a_shift_is_not_taken_to_first_order():
     assert np.quantile(drawn, [0.025, 0.5, 0.975]) == pytest.approx([-0.49, 0, 0.49], abs=0.06)
 
 
+@pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("sd", [0.3, 0.02])
-def test_the_samples_of_a_ring_shaped_posterior_are_those_of_a_quadrature(sd):
+def test_the_samples_of_a_ring_shaped_posterior_are_those_of_a_quadrature(sd, seed):
     def squared(theta):
         return np.square(theta).sum(axis=0, keepdims=True)
 
     model = Toy(np.ones(1), squared, [white(1, sd)], Prior.of([Piece(1.0, [0.6, 0], [0.8, 0.8])]))
-    rng, grid = np.random.default_rng(0), np.mgrid[-2:2:800j, -2:2:800j].reshape(2, -1)
+    rng, grid = np.random.default_rng(seed), np.mgrid[-2:2:800j, -2:2:800j].reshape(2, -1)
     weights = np.exp(model.prior.log_density(grid) + stats.norm.logpdf(squared(grid)[0], 1, sd))
     starts = np.vstack([np.zeros(12), model.prior.draw(rng, 12)])
     found = fit(model, np.array([0, 0.9, 0.1]))

@@ -31,6 +31,8 @@ _CLEAR_OF_ZERO = 0.4  # of what the placement would read in a flat tank
 _LARGER = 16 / 15  # than a modest object, the one that is planned for
 _WATER_SDS = np.array([0.05, 0.03])  # the drift, and the level in tank radii
 _SCATTER = Scatter(TYPICAL_NOISE, USUAL_UNEVENNESS, 1e-3)
+# Its own prior, since a change of plan changes which slips and faults can be seen.
+_PLANNED_FOR = Assumptions(aspect_log_sd=0.35, round_share=0.5)
 
 
 class _Brief(NamedTuple):
@@ -109,7 +111,7 @@ def _plan(brief: _Brief) -> list[list[int]]:
     angles_deg = ring_deg[indices]
     channels = Channels.plain(angles_deg, tank.empty(angles_deg))
     channels = replace(channels, level_slopes=tank.level_slopes(angles_deg))
-    bodies = bodies_in(tank, Assumptions(form=brief.form))
+    bodies = bodies_in(tank, replace(_PLANNED_FOR, form=brief.form))
     slopes = [_slopes_anywhere(channels, body) for body in bodies]
     aims = [
         [e.place_rows, e.shape_rows] if brief.goal == "shape" else [e.place_rows] for e in bodies

@@ -23,7 +23,7 @@ _IN_PLANE_SD = 0.06
 _OFF_PLANE_SD = 0.5
 _IN_PLANE_ODDS = 0.7
 _SLICE = 0.15  # of the heights, for each piece of the prior
-_ROUND_SHAPE, _FREE_SHAPE = 0.08, 1.5  # of the sd in shape that a rod has
+_ROUND_SHAPE, _FREE_SHAPE = 0.056, 1.05  # of the sd in shape that a rod has
 _CLEAR_SHARE = 0.8  # of its half height: one on the floor must not be lost to a wrong ring height
 
 
@@ -57,8 +57,8 @@ class Ball(Body):
     def beliefs(self) -> list[list[Piece]]:
         if not self.shape_rows:
             return [self._heights()]
-        # It is round unless it is irregular both from above and from the side.
-        sd, free = self.assumptions.aspect_log_sd, (1 - self.assumptions.round_share) ** 2
+        # Long things are mostly stood upright, so a ball is irregular a third as often as a rod.
+        sd, free = self.assumptions.aspect_log_sd, (1 - self.assumptions.round_share) / 3
         shapes = [
             Piece(1 - free, [0] * 4, [*[_ROUND_SHAPE * sd] * 3, _SPREAD_SDS[0]]),
             Piece(free, [0] * 4, [*[_FREE_SHAPE * sd] * 3, _SPREAD_SDS[1]]),

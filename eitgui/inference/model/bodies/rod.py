@@ -12,7 +12,7 @@ from eitgui.physics.bodies.exchange import PlaneDipoles
 from eitgui.physics.response import Accuracy, Response
 from eitgui.stats.prior import Piece
 
-_ROUND_SPREAD = 0.2  # of the spread in shape that other objects have
+_ROUND_SPREAD = 0.14  # of the spread in shape that other objects have
 
 
 class Rod(Body):
