@@ -1,4 +1,4 @@
-"""What a bench needs of a current source, a voltmeter and a switch. One class may be several."""
+"""What a bench needs of a current source, a voltmeter, a switch and a stage."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -98,6 +98,37 @@ class Switch(Instrument):
     @abstractmethod
     def route(self, source: int, sink: int, plus: int, minus: int) -> None:
         """From all open, close these electrodes (from 1) and read every relay back."""
+
+
+class Stage(Instrument):
+    """A motor that turns a probe or a table. Positions are its own count, one unit to a degree.
+
+    It is asked to move only while the current is off. After a reset or an alarm, any method raises
+    `InstrumentError`; the bench then has the operator set the zero, and calls `unlock`.
+    """
+
+    def configure(self, drive: Drive) -> None:
+        """The drive is not its concern."""
+
+    def release(self) -> None:
+        """Let the motor be turned by hand."""
+
+    def unlock(self) -> None:
+        """Clear any alarm, without moving."""
+
+    @abstractmethod
+    def position(self) -> float:
+        """Read it back, at rest."""
+
+    @abstractmethod
+    def move(
+        self, start: float, end: float, per_s: float, passing: Callable[[float], None]
+    ) -> float:
+        """Return the position read back once it is at rest. `passing` hears of those on the way."""
+
+    @abstractmethod
+    def halt(self) -> float:
+        """Stop, drop what is left of the move, and return the position."""
 
 
 class SwitchedRing(Instrument):

@@ -25,6 +25,10 @@ class BadReadingError(InstrumentError):
     """Compliance, overload or lost lock: the link is sound, but the value must not be used."""
 
 
+class PositionLostError(InstrumentError):
+    """A stage may be anywhere, so the operator must set its zero again."""
+
+
 class StoppedError(InstrumentError):
     """The operator pressed Stop."""
 

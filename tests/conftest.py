@@ -67,3 +67,10 @@ class CommandLine:
 @pytest.fixture
 def cli(capsys):
     return CommandLine(capsys)
+
+
+@pytest.fixture
+def quick_stages(monkeypatch):
+    """An emulator does not restart when its port is opened, and can be polled at any rate."""
+    monkeypatch.setattr("drivers.motion.GcodeStage.boot_s", 0.0)
+    monkeypatch.setattr("drivers.grbl.Grbl.poll_s", 0.01)
