@@ -1,6 +1,6 @@
 """Find an object in a tank from a handful of readings. These names are the script interface."""
 
-from drivers.contracts import CurrentSource, Drive, Switch, Voltmeter
+from drivers.contracts import CurrentSource, Drive, Stage, Switch, Voltmeter
 from drivers.errors import BadReadingError, InstrumentError
 from drivers.serial_instrument import SerialInstrument
 from drivers.serial_settings import SerialSettings
@@ -35,6 +35,7 @@ __all__ = [
     "SerialInstrument",
     "SerialSettings",
     "Session",
+    "Stage",
     "Suggestion",
     "Switch",
     "Voltmeter",

@@ -8,7 +8,7 @@ from drivers.emulators.emulator import Emulator
 from drivers.emulators.wires import HAS_TERMINALS
 from drivers.registry import gives_frames
 from drivers.simulated import resistor_circuit
-from eitgui.bench.profile import Connection, ReadingSettings
+from eitgui.bench.profile import Connection, ReadingSettings, StageSettings
 from eitgui.bench.simulated import SimulatedTank
 from eitgui.files.toml_settings import load_profile
 from eitgui.physics.placement import Placement
@@ -78,10 +78,32 @@ class Rig(ExitStack):
             self.tank.insert_object()
         elif step.kind == "remove":
             self.tank.remove_object()
-        elif step.angles_deg and not self.profile.switch.driver:
+        elif step.kind == "zero":
+            self.tank.move(self.profile.electrodes.at_mark(0))
+        elif step.angles_deg and not (self.profile.switch.driver or self.profile.stage.driver):
             self.tank.move(Placement(*step.angles_deg))
 
     def run(self, session, readings):
         while len(session.state.readings) < readings:
             self.obey(session.next_step())
             session.advance()
+
+
+class MotorRig(Rig):
+    """A SourceMeter and a stage, round the wide probe."""
+
+    def __init__(self, driver, timeout_s=5.0, resistor_ohm=None, **stage):
+        settings = StageSettings(settle_s=0.0, timeout_s=timeout_s, **stage)
+        probe = load_profile("keithley2400-grbl").electrodes
+        super().__init__(
+            "keithley2400", resistor_ohm=resistor_ohm, electrodes=probe, stage=settings
+        )
+        self.motor = DEVICES[driver](self.circuit)
+        self.stage = self.enter_context(Emulator(self.motor))
+        settings = replace(settings, driver=driver, port=self.stage.port)
+        self.profile = replace(self.profile, stage=settings)
+
+    @property
+    def mark_deg(self):
+        """Where it really stands, within ±180°."""
+        return (self.profile.electrodes.mark_deg(Placement(*self.circuit.leads)) + 180) % 360 - 180

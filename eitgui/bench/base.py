@@ -62,6 +62,9 @@ class Bench(ABC):
     output: Output = "off"
     can_stop = True  # else it drives current whenever it has power
     switches = False  # it moves its own leads, with no hand
+    rewires = True  # else its four leads stay on the same pins
+    needs_zero = False  # its stage is nowhere that it knows
+    passing: Placement | None = None  # while its stage moves; any thread may read it
     gives_frames = False
     tells_ohms = True  # else its unit is its own
     placements: Sequence[Placement] = ()  # all that it can switch to, if that is fixed
@@ -81,6 +84,13 @@ class Bench(ABC):
     def find_wiring(self, settings: ReadingSettings) -> Wiring | None:
         """How a board's crosspoints are wired, from a loop of resistors; None if it is fixed."""
         return None
+
+    def set_zero(self) -> None:  # noqa: B027 - most benches have no stage
+        """The operator has turned the stage to 0°."""
+
+    def turn_to(self, mark_deg: float) -> float:
+        """Return the angle that was read back, from the zero."""
+        raise InputError("this bench has no motor")
 
     def volt_when_off(self) -> float | None:
         """What a separate meter reads with the source off."""

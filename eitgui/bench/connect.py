@@ -4,10 +4,9 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from typing import Any
 
 from drivers.cn0565 import CN0565
-from drivers.contracts import CurrentSource, Switch, SwitchedRing, Voltmeter
+from drivers.contracts import CurrentSource, Stage, Switch, SwitchedRing, Voltmeter
 from drivers.errors import GarbledError, PortError, SilenceError, WrongInstrumentError
 from drivers.link import Link, TrafficLog
 from drivers.registry import find_driver
@@ -20,11 +19,12 @@ from eitgui.bench.pair import PairBench
 from eitgui.bench.profile import BY_HAND, Connection, Profile
 from eitgui.bench.ring import RingBench
 from eitgui.bench.simulated import SimulatedBench
+from eitgui.bench.staged import StagedBench
 from eitgui.bench.switched import SwitchedBench
 from eitgui.bench.typed import TypedBench
 from eitgui.errors import InputError
 from eitgui.progress import Progress, unwatched
-from eitgui.settings import to_table
+from eitgui.settings import declared, to_table
 
 
 class NoPortError(InputError):
@@ -48,8 +48,8 @@ def _open(connection: Connection, stop: threading.Event, log: TrafficLog) -> Ser
     driver = find_driver(connection.driver)
     if not connection.port:
         raise NoPortError(f"the bench profile gives no port for the {driver.name}.")
-    changes: dict[str, Any] = to_table(connection)
-    del changes["driver"], changes["port"]
+    of_the_line = declared(Connection).keys() - {"driver", "port"}
+    changes = {name: value for name, value in to_table(connection).items() if name in of_the_line}
     if connection.terminator:
         changes["terminator"] = connection.terminator.replace("CR", "\r").replace("LF", "\n")
     elif is_visa(connection.port) and not connection.port.upper().startswith("ASRL"):
@@ -70,10 +70,16 @@ def _assemble(
     named = (profile.meter.driver, profile.meter.port)
     separate = profile.meter.driver and named != (profile.source.driver, profile.source.port)
     meter = open_other(profile.meter) if separate else source
-    if isinstance(source, SwitchedRing) and source is meter and not profile.switch.driver:
+    moves_leads = profile.switch.driver or profile.stage.driver
+    if isinstance(source, SwitchedRing) and source is meter and not moves_leads:
         return RingBench(source, profile)
     if not (isinstance(source, CurrentSource) and isinstance(meter, Voltmeter)):
         raise _no_bench(profile)
+    if profile.stage.driver:
+        stage = open_other(profile.stage)
+        if not isinstance(stage, Stage):
+            raise InputError(f"the profile gives the {stage.name} as a stage, which it is not")
+        return StagedBench(source, meter, stage, profile, stop)
     if not profile.switch.driver:
         return PairBench(source, meter, profile, stop)
     switch = open_other(profile.switch)

@@ -1,5 +1,6 @@
 """A bench profile: the tank, its electrodes, the instruments and their limits."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -19,10 +20,11 @@ from eitgui.inference.assumptions import (
 from eitgui.inference.model.shapes import check_it_is_flat
 from eitgui.inference.model.stagger import expected_tank, likely_tank
 from eitgui.physics.deep.cylinder import Cylinder, staggered
+from eitgui.physics.placement import Placement
 from eitgui.physics.tank import Tank as PhysicalTank
 from eitgui.settings import Settings, setting
 
-PROFILE_VERSION = 4
+PROFILE_VERSION = 5
 SIMULATED, BY_HAND, STREAM, BOARD = "simulated", "manual", "stream", "cn0565"
 
 
@@ -33,7 +35,7 @@ class Connection(Settings):
     driver: str = setting(
         "",
         "Instrument",
-        "Leave the meter empty if the source measures too, and the switch if by hand",
+        "Leave the meter empty if the source measures too, and the switch or stage if by hand",
     )
     port: str = setting(
         "", "Port", "A device, a pyserial URL, or a VISA resource such as GPIB0::24::INSTR"
@@ -53,6 +55,36 @@ class Connection(Settings):
     flow_control: Literal["none", "xonxoff"] | None = setting(
         None, "Flow control", "Empty for the factory setting"
     )
+
+
+@dataclass(frozen=True, kw_only=True)
+class StageSettings(Connection):
+    moves: Literal["probe", "object"] = setting(
+        "probe", "What turns", "The probe; or the object, on a turntable under four fixed pins"
+    )
+    travel_deg: tuple[float, float] = setting(
+        (-180.0, 180.0),
+        "Travel (°)",
+        "From the zero, so that no cable winds up",
+        least=-720,
+        most=720,
+    )
+    speed_deg_per_s: float = setting(60.0, "Speed (°/s)", "Slow makes no waves", least=1, most=720)
+    settle_s: float = setting(
+        0.5, "Wait after a move (s)", "For the water to come to rest", least=0, most=60
+    )
+    tolerance_deg: float = setting(
+        0.2, "Tolerance (°)", "Of the position read back; over half a step", above=0, most=2
+    )
+
+    def _check(self) -> None:
+        low, high = self.travel_deg
+        require(low <= 0 <= high and low < high, "travel_deg must run upwards, and include 0")
+
+    def ways_to(self, mark_deg: float) -> list[float]:
+        """The positions within its travel at which the scale reads this."""
+        low, high = ((each - mark_deg) / 360 for each in self.travel_deg)
+        return [mark_deg + 360 * turns for turns in range(math.ceil(low), math.floor(high) + 1)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,6 +142,7 @@ class Profile(Settings):
     source: Connection = field(default_factory=Connection)
     meter: Connection = field(default_factory=Connection)
     switch: Connection = field(default_factory=Connection)
+    stage: StageSettings = field(default_factory=StageSettings)
     stream: StreamSettings = field(default_factory=StreamSettings)
     board: BoardSettings = field(default_factory=BoardSettings)
     reading: ReadingSettings = field(default_factory=ReadingSettings)
@@ -123,8 +156,16 @@ class Profile(Settings):
             1 <= self.version <= PROFILE_VERSION,
             f"this is a version {self.version} profile; update eitgui to open it",
         )
-        if self.electrodes.tank != self.tank:
-            object.__setattr__(self, "electrodes", replace(self.electrodes, tank=self.tank))
+        turns = self.stage.moves == "object"
+        if (self.electrodes.tank, self.electrodes.has_turntable) != (self.tank, turns):
+            electrodes = replace(self.electrodes, tank=self.tank, has_turntable=turns)
+            object.__setattr__(self, "electrodes", electrodes)
+        if turns or self.stage.driver:
+            can_turn = self.electrodes.kind == "probe" and self.tank.wall.is_round
+            require(can_turn, 'a stage needs a round tank, and electrodes of kind = "probe"')
+        if self.stage.driver:
+            require(self.source.driver != BY_HAND, "a stage's motor needs a source with a driver")
+            require(self.electrodes.terminals != "both", "a motor cannot change the terminals")
         check_it_is_flat(self.stated, self.tank.wall, self.electrodes.ring_deg)
         if self.version < 3 and self.is_simulated and self.simulated_water:
             # Its small electrodes were simulated as too light a load, and 5 V cannot drive them.
@@ -232,7 +273,13 @@ class Profile(Settings):
         with suppress(InstrumentError):  # connecting will name a driver that is missing
             if self.has_instruments and gives_frames(self.source.driver):
                 return True
-        return self.is_simulated or bool(self.switch.driver)
+        return self.is_simulated or bool(self.switch.driver or self.stage.driver)
+
+    def reaches(self, placement: Placement) -> bool:
+        """False beyond the travel of a motor."""
+        return not self.stage.driver or bool(
+            self.stage.ways_to(self.electrodes.mark_deg(placement))
+        )
 
     @property
     def tells_ohms(self) -> bool:

@@ -84,6 +84,14 @@ class SimulatedTank:
             # A resumed session must not draw the same noise again.
             rng=np.random.default_rng([simulation.seed, readings_so_far]),
         )
+        self._mark_deg = 0.0
+        if profile.electrodes.kind == "probe":
+            self.circuit.leads, self.circuit.turn = profile.electrodes.at_mark(0), self._turn
+
+    def _turn(self, by_deg: float) -> None:
+        mark_deg = self._mark_deg + by_deg
+        self.move(self._profile.electrodes.at_mark(mark_deg))
+        self._mark_deg = mark_deg  # not rounded, since a motor takes many small steps
 
     def _without_noise(self, leads: Leads) -> tuple[float, float]:
         """The water's part of the reading and the objects', in s·Z at the baseline's depth."""
@@ -110,6 +118,7 @@ class SimulatedTank:
 
     def move(self, placement: Placement) -> None:
         self.circuit.move(placement)
+        self._mark_deg = self._profile.electrodes.mark_deg(placement)
         noise = self._profile.simulation.relative_noise
         self._signal_factor = 1 + noise * self.circuit.rng.standard_normal()
 

@@ -11,7 +11,7 @@ from eitgui.errors import require
 from eitgui.inference.assumptions import ONE_RING_ONLY, Assumptions, check_heights_fit
 from eitgui.physics import tank_shape
 from eitgui.physics.deep.cylinder import DEPTH_RANGE
-from eitgui.physics.placement import Placement, nearest_index, wrap_deg
+from eitgui.physics.placement import Placement, nearest_index, turn_deg, wrap_deg
 from eitgui.physics.tank_shape import Shape
 from eitgui.physics.wall import ROUND, Wall
 from eitgui.settings import DERIVED, Settings, setting
@@ -20,6 +20,7 @@ Points = tuple[tuple[float, float], ...]
 _USUAL_DEPTH_MM = 30.0
 _WIDEST_PROBE_OFF_A_CIRCLE_DEG = 10.0  # its pins are rigid, and must all touch the wall
 _LEAST_STRETCH = 0.05
+_CLOSEST_PINS_DEG = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,8 +127,11 @@ class Electrodes(Settings):
     )
     baseline: Literal["auto", "paired", "symmetry", "short", "sweep"] = setting(
         "auto",
-        "Ring: baseline",
+        "Baseline",
         "auto is paired by hand: about ten placements, each read without the object and with it",
+    )
+    pins_deg: tuple[float, ...] = setting(
+        (), "Probe: pins (°)", "I+, I−, V+ and V−, from its middle; in place of the two spans"
     )
     drive_span_deg: float = setting(30.0, "Probe: current span (°)", "Between the outer pins")
     sense_span_deg: float = setting(10.0, "Probe: voltage span (°)", "Between the inner pins")
@@ -135,8 +139,15 @@ class Electrodes(Settings):
         "four", "Probe: terminals", "Two terminals include the contact impedance, which drifts"
     )
     tank: Tank | None = field(default=None, compare=False, repr=False, metadata=DERIVED)
+    has_turntable: bool = field(default=False, repr=False, metadata=DERIVED)
 
     def _check(self) -> None:
+        if pins_deg := self.pins_deg:
+            require(self.kind == "probe", 'pins_deg needs kind = "probe"')
+            require(self.wall.is_round, "pins_deg needs a round tank, since the probe is rigid")
+            gaps_deg = np.abs(turn_deg(*np.meshgrid(pins_deg, pins_deg)))
+            are_apart = len(pins_deg) == 4 and (gaps_deg < _CLOSEST_PINS_DEG).sum() == 4
+            require(are_apart, "pins_deg must be four different angles: I+, I−, V+ and V−")
         listed = len(self.places_mm or self.angles_deg)
         require(8 <= (listed or self.count) <= 64, "a ring has 8 to 64 electrodes")
         require(not (self.places_mm and self.angles_deg), "give places_mm or angles_deg, not both")
@@ -183,12 +194,35 @@ class Electrodes(Settings):
         count = len(self.places_mm) or self.count
         return tank_shape.even_ring_deg(wall, count, self.first_deg, self.clockwise)
 
+    @property
+    def probe_pins_deg(self) -> tuple[float, ...]:
+        """I+, I−, V+ and V−, from the probe's middle."""
+        drive, sense = self.drive_span_deg / 2, self.sense_span_deg / 2
+        return self.pins_deg or (-drive, drive, -sense, sense)
+
     def probe_at(self, angle_deg: float, two_terminal: bool = False) -> Placement:
+        """On a turntable, the angle is where the probe is as the object sees it."""
         two_terminal = self.terminals == "two" or (two_terminal and self.terminals == "both")
-        sense_span_deg = self.drive_span_deg if two_terminal else self.sense_span_deg
+        pins_deg = self.probe_pins_deg[:2] * 2 if two_terminal else self.probe_pins_deg
         angle_deg = round(angle_deg, 2)
         stretch = max(float(self.wall.stretch(angle_deg)), _LEAST_STRETCH)
-        return Placement.probe(angle_deg, stretch * self.drive_span_deg, stretch * sense_span_deg)
+        return Placement.of(angle_deg + stretch * np.array(pins_deg))
+
+    def angle_of(self, placement: Placement) -> float:
+        """Where the probe is, even with drive and sense exchanged."""
+        if not self.pins_deg:
+            return placement.middle_deg
+        source, _, plus, _ = self.pins_deg
+        swapped = self.probe_at(placement.source_deg - plus).reciprocal.is_close_to(placement)
+        return float(wrap_deg(placement.source_deg - (plus if swapped else source)))
+
+    def at_mark(self, mark_deg: float, two_terminal: bool = False) -> Placement:
+        """A mark is what the scale reads. To turn the object is to turn the probe the other way."""
+        return self.probe_at(-mark_deg if self.has_turntable else mark_deg, two_terminal)
+
+    def mark_deg(self, placement: Placement) -> float:
+        angle_deg = self.angle_of(placement)
+        return float(wrap_deg(-angle_deg if self.has_turntable else angle_deg))
 
     def moved(self, leads: Placement, lead: int, angle_deg: float) -> Placement:
         """With the probe at this angle, or one lead on the nearest electrode if that is free."""
@@ -201,6 +235,6 @@ class Electrodes(Settings):
     def turned(self, leads: Placement, steps: int) -> Placement:
         """All leads moved on by so many electrodes, or the probe by five degrees each."""
         if self.kind == "probe":
-            return self.probe_at(leads.middle_deg + 5 * steps, leads.is_two_terminal)
+            return self.probe_at(self.angle_of(leads) + 5 * steps, leads.is_two_terminal)
         indices = np.array([nearest_index(angle, self.ring_deg) for angle in leads]) + steps
         return Placement.of(self.ring_deg.take(indices, mode="wrap"))

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import cast, get_args
 
 from drivers.emulators import DEVICES, driver_of
+from drivers.emulators.axis import Axis
 from drivers.emulators.emulator import Emulator, Fault
 from drivers.emulators.wires import HAS_TERMINALS
 from drivers.registry import gives_frames
@@ -69,6 +70,9 @@ def _insert(tank: SimulatedTank, profile: Profile, words: list[str]) -> None:
 
 def _emulate(arguments: Namespace) -> None:
     profile = load_profile(arguments.bench)
+    has_a_motor = any(issubclass(DEVICES[name], Axis) for name in arguments.instrument)
+    if has_a_motor and profile.electrodes.kind != "probe":
+        profile = replace(profile, electrodes=load_profile("keithley2400-grbl").electrodes)
     if arguments.unevenness_deg is not None:
         simulation = replace(profile.simulation, unevenness_deg=arguments.unevenness_deg)
         profile = replace(profile, simulation=simulation)

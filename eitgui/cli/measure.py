@@ -7,14 +7,14 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from drivers.errors import BadReadingError
+from drivers.errors import BadReadingError, PositionLostError
 from drivers.registry import gives_frames
 from eitgui.answer.card import in_one_line
-from eitgui.answer.words import describe_placement, measured
+from eitgui.answer.words import measured
 from eitgui.bench.base import CurrentMayFlowError
 from eitgui.bench.demands import demands_of
 from eitgui.bench.left_on import sources_left_on
-from eitgui.bench.placing import parse_placement
+from eitgui.bench.placing import parse_placement, placement_in_words
 from eitgui.bench.profile import Profile
 from eitgui.bench.typed import TypedBench, has_unit, typed_measurement
 from eitgui.cli import orders
@@ -51,7 +51,7 @@ def ask(prompt: str) -> str:
 def _needs_operator(session: Session, step: Step) -> bool:
     if step.kind == "connect" or session.profile.is_simulated:
         return False
-    return not session.automatic or step.kind in ("check", "baseline", "insert", "remove")
+    return not session.automatic or step.kind not in ("measure", "done")
 
 
 def _typed_at(session: Session, placement: Placement) -> tuple[str, str, str]:
@@ -72,9 +72,7 @@ def _with_operator(session: Session, step: Step) -> None:
     other += ", or s to skip" * ("skip_checks" in offers) + ", or g to go on" * ("go_on" in offers)
     text = step.text
     if step.kind == "done" and step.angles_deg:  # --readings asks for more than the answer needs
-        text = (
-            f"One more: {describe_placement(step.angles_deg, session.profile.electrodes.ring_deg)}"
-        )
+        text = f"One more: {placement_in_words(step.angles_deg, session.profile.electrodes)}"
     radius_mm = session.profile.tank.radius_mm
     is_new = step.kind == "insert" and not (session.state.inserted or session.has_a_plan)
     if is_new:
@@ -95,23 +93,23 @@ def _with_operator(session: Session, step: Step) -> None:
 
 
 def _do(session: Session, step: Step) -> None:
-    if not _needs_operator(session, step):
-        session.advance()
-        return
+    is_attended = _needs_operator(session, step)
     try:
-        _with_operator(session, step)
+        _with_operator(session, step) if is_attended else session.advance()
+    except PositionLostError as error:
+        print(f"Not recorded: {error}", file=sys.stderr)  # the next step asks for the zero
     except (BadReadingError, InputError) as error:
-        if isinstance(error, JournalError | EndOfInputError):
+        if isinstance(error, JournalError | EndOfInputError) or not is_attended:
             raise
         print(f"Not recorded: {error}", file=sys.stderr)
 
 
 def do_and_tell(session: Session, step: Step, warned: set[str]) -> None:
-    state, ring_deg = session.state, session.profile.electrodes.ring_deg
+    state = session.state
     before, first = len(state.readings), [*state.taken["check"], *state.taken["baseline"]]
     _do(session, step)
     for taken in state.readings[before:]:
-        where = describe_placement(taken.placement, ring_deg)
+        where = placement_in_words(taken.placement, session.profile.electrodes)
         value = measured(taken.ohm, taken.error_ohm)
         print(f"reading {len(state.readings)}: {where}: {value} ohm", flush=True)
         if math.isfinite(change := session.present().frame().change[len(state.readings) - 1]):
@@ -194,7 +192,8 @@ def profile_of(arguments: Namespace, stored: Profile | None = None) -> Profile:
     source = replace(profile.source, port=arguments.source_port or profile.source.port)
     meter = replace(profile.meter, port=arguments.meter_port or profile.meter.port)
     switch = replace(profile.switch, port=arguments.switch_port or profile.switch.port)
-    return replace(profile, source=source, meter=meter, switch=switch)
+    stage = replace(profile.stage, port=arguments.stage_port or profile.stage.port)
+    return replace(profile, source=source, meter=meter, switch=switch, stage=stage)
 
 
 def warn_of_sources_left_on(session: Session, switched_off: bool) -> None:
@@ -254,7 +253,7 @@ def _measure(arguments: Namespace) -> None:
 def add_bench(parser: Parser, required: bool = True) -> None:
     add = parser.add_argument
     add("--bench", required=required, metavar="PROFILE", help="a TOML file, or a built-in name")
-    for role in ("source", "meter", "switch"):
+    for role in ("source", "meter", "switch", "stage"):
         add(f"--{role}-port", metavar="PORT", help="in place of the profile's")
     add("--switched-off", action="store_true", help="every source that was left on is now off")
 

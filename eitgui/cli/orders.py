@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable
 
-from eitgui.answer.words import describe_placement
+from eitgui.bench.placing import placement_in_words
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import parse_description
 from eitgui.session.guide.listing import Listed, empty_tank_rows, label_of, parse_label
@@ -30,7 +30,7 @@ def ask_for_values(ask: Ask, expected: str = "") -> tuple[str, str, str]:
 
 
 def _line(session: Session, row: Listed) -> str:
-    where = describe_placement(row.taken.placement, session.profile.electrodes.ring_deg)
+    where = placement_in_words(row.taken.placement, session.profile.electrodes)
     compared = "" if row.from_model is None else f", {row.from_model:+z.0%} from the model"
     again = ", taken again" * bool(row.taken.earlier_ohms)
     return f"{label_of(row.ref):>4}  {where}: {row.taken.millivolts:.4g} mV{compared}{again}"

@@ -1,4 +1,4 @@
-"""A drilling template for a profile's beaker."""
+"""A template for a profile's electrodes."""
 
 from argparse import Namespace
 
@@ -13,7 +13,9 @@ def _template(arguments: Namespace) -> None:
     if outside_mm is None:
         outside_mm = 2 * (profile.tank.radius_mm + arguments.wall_mm)
     write_text(arguments.output, render_template(profile, outside_mm))
-    size = f", for {outside_mm:g} mm across outside" * profile.tank.wall.is_round
+    size = f", for {outside_mm:g} mm across outside" * (
+        profile.tank.wall.is_round and profile.electrodes.kind == "ring"
+    )
     print(f"Wrote {arguments.output}{size}. Print it at 100%.")
 
 

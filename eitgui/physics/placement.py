@@ -50,6 +50,9 @@ class Placement(NamedTuple):
     def is_two_terminal(self) -> bool:
         return self[:2] == self[2:]
 
+    def is_close_to(self, other: "Placement") -> bool:
+        return bool(np.abs(turn_deg(self, other)).max() < 0.02)
+
     @property
     def middle_deg(self) -> float:
         """The angle halfway between source and sink: where a probe sits."""

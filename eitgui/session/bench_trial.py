@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
-from drivers.errors import InstrumentError, StoppedError
+from drivers.errors import InstrumentError, PositionLostError, StoppedError
 from drivers.registry import gives_frames
 from drivers.simulated import loop_ohm
 from eitgui.bench.base import CurrentMayFlowError
@@ -18,6 +18,7 @@ from eitgui.session.running.connected import Connected
 from eitgui.version import VERSION
 
 _READINGS = 4
+_TRIAL_DEG = 45.0  # of a stage
 _MOST_SCALE_ERROR = 0.03  # a 1% resistor, and a real source and meter
 _MOST_UNEVEN = 0.15
 _MOST_NOISE = 0.005
@@ -58,7 +59,7 @@ def wiring_advice(profile: Profile) -> str:
         return "In place of the tank, put the resistor between the leads of electrodes 1 and 2."
     return (
         "In place of the tank, clip I+ and V+ to one end of the resistor, I− and V− to the other."
-    )
+    ) + " Turn the stage to 0°; it will move a little." * bool(profile.stage.driver)
 
 
 def _scale(ratio: float) -> Outcome:
@@ -89,6 +90,7 @@ def _ratios(
         progress(index / _READINGS)
         if not session.bench.gives_frames:
             across = Placement(*ring_deg[:2], *ring_deg[:2])
+            across = across if session.bench.rewires else session.profile.electrodes.at_mark(0)
             ratios.append(session.read(across).ohm / resistor_ohm)
             continue
         pairs = [
@@ -138,6 +140,23 @@ def _lines(session: Connected) -> list[Outcome]:
     return [Outcome("Lines", False, text, replace(profile, board=board))]
 
 
+def _stage(session: Connected) -> list[Outcome]:
+    """Steps that are lost go unreported, so the operator must look."""
+    if not session.profile.stage.driver:
+        return []
+    out_deg = max(
+        (min(max(e, -_TRIAL_DEG), _TRIAL_DEG) for e in session.profile.stage.travel_deg[::-1]),
+        key=abs,
+    )
+    try:
+        session.set_zero()
+        there_deg, back_deg = session.turn_to(out_deg), session.turn_to(0.0)
+    except PositionLostError as error:
+        return [Outcome("Stage", False, str(error))]
+    text = f"it counted {there_deg:z.1f}°, and then {back_deg:z.1f}°. Check that it turned so"
+    return [Outcome("Stage", True, f"{text}; counter-clockwise from above is positive")]
+
+
 def mended_profile(outcomes: list[Outcome]) -> Profile | None:
     return next((each.mended for each in outcomes if each.mended), None)
 
@@ -166,8 +185,8 @@ def try_bench(
         session.connect(progress)
         assert session.bench is not None
         outcomes.append(Outcome("Identity", True, "; ".join(session.bench.identities)))
-        outcomes += _lines(session)
-        if mended_profile(outcomes):
+        outcomes += _lines(session) + _stage(session)
+        if not all(each.passed for each in outcomes):
             return outcomes
         ratios, signed = _ratios(session, resistor_ohm, progress)
         mean, spread = statistics.fmean(ratios), statistics.stdev(ratios)
@@ -205,5 +224,12 @@ def bug_report(session: Connected, resistor_ohm: float, outcomes: list[Outcome])
         verdict(outcomes),
         *map(str, outcomes),
     ]
-    settings = (profile.source, profile.meter, profile.switch, profile.board, profile.reading)
+    settings = (
+        profile.source,
+        profile.meter,
+        profile.switch,
+        profile.stage,
+        profile.board,
+        profile.reading,
+    )
     return "\n".join([*lines, "", *map(repr, settings), "", session.traffic.text(), ""])

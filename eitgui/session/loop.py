@@ -43,7 +43,7 @@ class Step:
         angles_deg: where the leads go, if they must move.
     """
 
-    kind: Literal["connect", "check", "baseline", "insert", "measure", "remove", "done"]
+    kind: Literal["connect", "zero", "check", "baseline", "insert", "measure", "remove", "done"]
     text: str
     action: str
     angles_deg: Angles | None = None

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
-from eitgui.answer.words import describe_placement
+from eitgui.bench.placing import placement_in_words
 from eitgui.bench.profile import Profile
 from eitgui.errors import InputError
 from eitgui.notices import replaying
@@ -154,7 +154,7 @@ class Exercise(DealtSession):
         if self.scenario.suggestions and step.kind == "measure":
             return replace(step, text=f"{step.text} ({left})")
         if self.scenario.suggestions and step.angles_deg:
-            where = describe_placement(step.angles_deg, self.profile.electrodes.ring_deg)
+            where = placement_in_words(step.angles_deg, self.profile.electrodes)
             text = f"Give your answer, or measure on: {where} ({left})"
             return Step("measure", text, "Measure", step.angles_deg)
         probe = self.profile.electrodes.kind == "probe"

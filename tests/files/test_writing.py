@@ -161,7 +161,7 @@ def test_profiles_read_back_as_saved(tmp_path, name):
         ("[reading]\ncurrent_ma = nan", r"reading\.current_ma.*not a number"),
         ("[tank]\nradius_mm = -1", "tank.radius_mm must be above 0"),
         ("[electrodes]\nkind = 'belt'", "ring, probe"),
-        ("version = 5", "version 5 profile"),
+        ("version = 6", "version 6 profile"),
     ],
 )
 def test_bad_profiles(tmp_path, text, cause):

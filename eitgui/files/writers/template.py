@@ -9,32 +9,12 @@ import numpy as np
 from eitgui.arrays import Floats
 from eitgui.bench.profile import Profile
 from eitgui.errors import InputError
+from eitgui.files.writers.protractor import render_protractor
+from eitgui.files.writers.sheet import page, picture
 
 _STRIP_MM = 230.0  # with its tab, it fits across both A4 and Letter
 _TAB_MM, _MARGIN_MM, _TALLEST_MM = 10.0, 14.0, 150.0
-_RULE_MM = 100
 USUAL_WALL_MM = 2.0
-
-_PAGE = """<!doctype html>
-<html lang="en"><meta charset="utf-8"><title>Drilling template</title>
-<style>
-@page {{ size: landscape; margin: 12mm }}
-body {{ font: 10pt sans-serif; margin: 0 }}
-svg {{ display: block; margin: 4mm 0; break-inside: avoid; overflow: visible }}
-path, rect, circle {{ fill: none; stroke: black; stroke-width: .2 }}
-text {{ font-size: 3.2px; text-anchor: middle }}
-p {{ max-width: 240mm; margin: 2mm 0 }}
-</style>
-<p><b>Drilling template for {name}</b>: {count} holes, for {vessel}, {around:.1f} mm round.
-Print at 100%, never "fit to page", and check the rule.</p>
-<p>Cut the strips out, and lay each one's start over the last one's tab. Wrap them round the tank,
-print outwards, with the lower edge {edge:g} mm above the <b>inside</b> of the floor. The end should
-meet the start; if it does not, measure round the tank, and print again.
-{start}</p>
-{rule}
-{strips}
-</html>
-"""
 
 
 class Hole(NamedTuple):
@@ -79,11 +59,6 @@ def holes(profile: Profile, outside_mm: float) -> list[Hole]:
     return [*map(Hole, range(1, len(ring_deg) + 1), along_mm.tolist(), heights_mm.tolist())]
 
 
-def _picture(width_mm: float, height_mm: float, parts: list[str]) -> str:
-    size = f'width="{width_mm:.2f}mm" height="{height_mm:.2f}mm"'
-    return f'<svg {size} viewBox="0 0 {width_mm:.2f} {height_mm:.2f}">{"".join(parts)}</svg>'
-
-
 def _strip(
     number: int, own: list[Hole], start_mm: float, length_mm: float, ends_mm: tuple[float, float]
 ) -> str:
@@ -102,7 +77,7 @@ def _strip(
             f'<path d="M{x - 4:.2f} {y:.2f}h8m-4 -4v8"/>',
             f'<text x="{x:.2f}" y="{y - 5:.2f}">{hole.number}</text>',
         ]
-    return _picture(length_mm + _TAB_MM, high - low, parts)
+    return picture(length_mm + _TAB_MM, high - low, parts)
 
 
 def _vessel(profile: Profile, outside_mm: float) -> str:
@@ -122,7 +97,9 @@ def _start(profile: Profile) -> str:
 
 
 def render_template(profile: Profile, outside_mm: float) -> str:
-    """One page of HTML. `outside_mm` is the beaker's outer diameter."""
+    """One page of HTML. `outside_mm` is the beaker's outer diameter, which a probe ignores."""
+    if profile.electrodes.kind == "probe":
+        return render_protractor(profile)
     each, around_mm = holes(profile, outside_mm), _along_the_outside(profile, outside_mm)[1]
     heights_mm = [hole.height_mm for hole in each]
     ends_mm = max(round(min(heights_mm) - _MARGIN_MM), 0), max(heights_mm) + _MARGIN_MM
@@ -142,15 +119,13 @@ def render_template(profile: Profile, outside_mm: float) -> str:
         )
         for k in range(count)
     ]
-    ticks = "".join(f"M{mm} 0v3" for mm in range(0, _RULE_MM + 1, 10))
-    rule = [f'<path d="M0 3H{_RULE_MM}{ticks}"/>', f'<text x="50" y="7">{_RULE_MM} mm</text>']
-    return _PAGE.format(
-        name=escape(profile.name),
-        count=len(each),
-        vessel=_vessel(profile, outside_mm),
-        start=_start(profile),
-        around=around_mm,
-        edge=ends_mm[0],
-        rule=_picture(_RULE_MM, 8, rule),
-        strips="\n".join(strips),
+    return page(
+        "Drilling template",
+        f"<b>Drilling template for {escape(profile.name)}</b>: {len(each)} holes, for "
+        f"{_vessel(profile, outside_mm)}, {around_mm:.1f} mm round.",
+        "Cut the strips out, and lay each one's start over the last one's tab. Wrap them round the "
+        f"tank, print outwards, with the lower edge {ends_mm[0]:g} mm above the <b>inside</b> of "
+        "the floor. The end should meet the start; if it does not, measure round the tank, and "
+        f"print again. {_start(profile)}",
+        strips,
     )

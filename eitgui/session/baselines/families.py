@@ -9,6 +9,7 @@ from eitgui.bench.vessel import Electrodes
 from eitgui.physics.placement import Placement, as_rows, senses_on_drive
 
 Indices = tuple[int, int, int, int]
+_HAND_STEP_DEG, _MOTOR_STEP_DEG = 22.5, 15.0  # between a probe's baselines
 
 
 def _on_ring(electrodes: Electrodes, indices: Iterable[Indices]) -> list[Placement]:
@@ -45,7 +46,11 @@ def short_set(electrodes: Electrodes) -> list[Placement]:
     return _on_ring(electrodes, indices)
 
 
-def sweep(electrodes: Electrodes) -> list[Placement]:
+def sweep(electrodes: Electrodes, by_hand: bool = False) -> list[Placement]:
+    if electrodes.kind == "probe":
+        # From the far side and back round, so that a motor need not unwind on the way.
+        marks_deg = np.arange(-180, 180, _HAND_STEP_DEG if by_hand else _MOTOR_STEP_DEG)
+        return [*map(electrodes.at_mark, np.sort(marks_deg % 360) if by_hand else marks_deg)]
     count = len(electrodes.ring_deg)
     return _on_ring(
         electrodes,
@@ -60,4 +65,5 @@ def sweep(electrodes: Electrodes) -> list[Placement]:
 
 def permitted(profile: Profile, placements: Sequence[Placement]) -> list[Placement]:
     allowed = profile.design.permits(as_rows(placements))
-    return [placement for placement, ok in zip(placements, allowed, strict=True) if ok]
+    pairs = zip(placements, allowed, strict=True)
+    return [placement for placement, ok in pairs if ok and profile.reaches(placement)]

@@ -157,7 +157,8 @@ class Baselines:
         baseline_ohm[:known], error_ohm[:known] = self.look_up(placements[:known]).T
         object_ohm[: len(readings)] = [np.nan if each.excluded else each.ohm for each in readings]
         assumptions, calibration = self._profile.assumptions, self._calibration
-        if self._profile.electrodes.kind == "probe" and assumptions.linearized:
+        electrodes = self._profile.electrodes
+        if electrodes.kind == "probe" and assumptions.linearized and not electrodes.pins_deg:
             contrast = 2 * abs(assumptions.reflections[0])
             middles_deg = halfway_deg(placements[:, 0], placements[:, 1])
             polarity = calibration.polarity

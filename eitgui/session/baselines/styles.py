@@ -82,7 +82,7 @@ class Sweep(Style):
     name = "sweep"
 
     def plan(self, bench: Bench) -> list[Placement]:
-        every = bench.placements or families.sweep(self.profile.electrodes)
+        every = bench.placements or families.sweep(self.profile.electrodes, not bench.switches)
         return families.permitted(self.profile, every)
 
 
@@ -101,7 +101,8 @@ class Symmetry(Style):
         return [each for family in alike for each in families.permitted(self.profile, family)[:1]]
 
     def unmeasured(self, measured: Sequence[Placement]) -> list[Placement]:
-        return [each for family in families.families(self.profile.electrodes) for each in family]
+        alike = families.families(self.profile.electrodes)
+        return [each for family in alike for each in family if self.profile.reaches(each)]
 
 
 class Paired(Style):
@@ -223,7 +224,10 @@ def style_for(state: SessionState, bench: Bench) -> Style:
     elif bench.gives_frames:
         name = "sweep"
     elif electrodes.kind == "probe":
-        name = "symmetry"
+        # No dish is quite round, and a motor makes a baseline for each angle cheap.
+        by_motor = state.profile.stage.driver and not electrodes.has_turntable
+        sweeps = electrodes.baseline == "sweep" or (electrodes.baseline == "auto" and by_motor)
+        name = "sweep" if sweeps else "symmetry"
     elif electrodes.baseline != "auto":
         name = electrodes.baseline
     else:

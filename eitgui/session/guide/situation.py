@@ -6,6 +6,7 @@ from functools import cached_property
 
 from eitgui.answer import words
 from eitgui.bench.base import Bench
+from eitgui.bench.placing import placement_in_words
 from eitgui.physics.placement import Placement
 from eitgui.session.baselines.lookup import Baselines
 from eitgui.session.baselines.pairs import wired_near
@@ -49,7 +50,7 @@ class Situation:
     def where(self, placement: Placement, every_lead: bool = False) -> str:
         """`every_lead` is for when it is in doubt where they really are."""
         ring_deg = self.state.profile.electrodes.ring_deg
-        where = words.describe_placement(placement, ring_deg)
+        where = placement_in_words(placement, self.state.profile.electrodes)
         if self.by_hand and every_lead:
             return f"{where} (check every lead)"
         moves = words.describe_moves(self.state.leads, placement)

@@ -79,7 +79,7 @@ class Check(_InTheEmptyTank):
 
     def plan(self) -> list[Placement]:
         state, bench = self.state, self.now.bench
-        if state.checks_skipped or bench.placements or state.taken["baseline"]:
+        if state.checks_skipped or bench.placements or not bench.rewires or state.taken["baseline"]:
             return []
         return check_plan(
             state.usable_profile, bench.switches, self.now.style.reciprocity_checks(bench)

@@ -55,7 +55,10 @@ def account_of(state: SessionState) -> tuple[tuple[str, str], ...]:
     tank, electrodes = state.profile.tank, state.profile.electrodes
     layout = f"ring of {len(electrodes.ring_deg)}"
     if electrodes.kind == "probe":
-        layout = f"probe, spans {electrodes.drive_span_deg:g}° and {electrodes.sense_span_deg:g}°"
+        pins = ", ".join(f"{each:g}°" for each in electrodes.pins_deg)
+        spans = f"spans {electrodes.drive_span_deg:g}° and {electrodes.sense_span_deg:g}°"
+        layout = f"probe, {f'pins at {pins}' if pins else spans}"
+        layout += "; the object on a turntable" * electrodes.has_turntable
     depth = f", depth {tank.depth_mm:g} mm" if tank.depth_mm else ""
     return (
         ("Profile", state.profile.name),

@@ -263,6 +263,14 @@ class Connected:
             ohms[placement] = self.read(placement).ohm
         return ohms
 
+    def set_zero(self) -> None:
+        """The operator has turned the stage to 0°."""
+        self._drive(lambda bench: bench.set_zero(), unwatched)
+
+    def turn_to(self, mark_deg: float) -> float:
+        """Move the stage with no reading, and return the angle that it reads back."""
+        return self._drive(lambda bench: bench.turn_to(mark_deg), unwatched)
+
     def find_wiring(self) -> Wiring | None:
         """Of a board's crosspoints, with a loop of resistors in place of the tank."""
         return self._drive(lambda bench: bench.find_wiring(self.profile.reading), unwatched)

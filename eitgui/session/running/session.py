@@ -135,7 +135,7 @@ class Session(Connected, Loop):
                 "simulation; start a new session for this profile"
             )
         instruments = [
-            (e.source, e.meter, e.switch, e.stream, e.board, e.limits, e.tank.earthed)
+            (e.source, e.meter, e.switch, e.stage, e.stream, e.board, e.limits, e.tank.earthed)
             for e in (old, profile)
         ]
         switched = renumbered and self.bench and self.bench.switches
@@ -190,7 +190,7 @@ class Session(Connected, Loop):
         if not self.state.inserted:
             raise InputError("there is no baseline yet; follow the steps to take one")
 
-    def measure(self, placement: Placement) -> Taken:
+    def measure(self, placement: Placement, progress: Progress = unwatched) -> Taken:
         """Take a reading where the electrodes really are, suggested or not."""
         self._require_a_baseline()
         if not self.state.in_tank:
@@ -198,7 +198,7 @@ class Session(Connected, Loop):
         self._check_usable(placement)
         if self.baselines.is_only_modelled(Placement.of(placement)):
             notify(_NO_BASELINE)
-        return self._take("reading", Placement.of(placement))
+        return self._take("reading", Placement.of(placement), progress)
 
     @property
     def gives_frames(self) -> bool:
@@ -425,6 +425,10 @@ class Session(Connected, Loop):
         """Return what to do next. Nothing is measured until `advance`."""
         if self.bench is None:
             return Step("connect", f"Connect to the bench: {self.profile.name}.", "Connect")
+        if self.bench.needs_zero:
+            is_a_table = self.profile.electrodes.has_turntable
+            what = "table to 0°" if is_a_table else "probe to 0°, with its cable unwound"
+            return Step("zero", f"By hand, turn the {what}.", "It is at 0°")
         if self.is_live:
             text = f"Live view, frame {self.frame_of.number}. Every frame is kept; Esc pauses."
             return Step("done", text, "Follow", offers=("leave_live_view",))
@@ -459,6 +463,9 @@ class Session(Connected, Loop):
         bench = self.bench
         if bench is None:
             self.connect(progress)
+            return
+        if bench.needs_zero:
+            self.set_zero()
             return
         if self.is_live:
             self.follow(progress)

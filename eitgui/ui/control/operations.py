@@ -139,7 +139,7 @@ def measure_at(
     def work(progress: Progress) -> None:
         for index, placement in enumerate(placements):
             progress(index / len(placements))
-            session.measure(placement)
+            session.measure(placement, progress)
 
     if controller.session:
         session = controller.session
@@ -150,7 +150,12 @@ def advance(controller: Controller, then: Callable[[], object] | None = None) ->
     if controller.chosen:
         measure_at(controller, [controller.chosen], then)
     elif controller.loop and controller.snapshot:
-        labels = {"connect": "Connecting", "insert": "Planning", "remove": "Planning"}
+        labels = {
+            "connect": "Connecting",
+            "zero": "Reading the stage",
+            "insert": "Planning",
+            "remove": "Planning",
+        }
         label = labels.get(controller.snapshot.step.kind, "Measuring")
         controller.act(label, controller.loop.advance, then)
 

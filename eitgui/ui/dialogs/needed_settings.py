@@ -9,7 +9,7 @@ from drivers.registry import gives_frames
 from eitgui.bench.profile import BOARD, BY_HAND, SIMULATED, STREAM
 
 STEPS = {
-    "Instruments": ("source", "meter", "switch", "stream", "board", "reading", "limits"),
+    "Instruments": ("source", "meter", "switch", "stage", "stream", "board", "reading", "limits"),
     "Tank": ("tank", "electrodes"),
     "What goes in": ("assumptions", "design"),
 }
@@ -31,6 +31,9 @@ def _of_the_instruments(chosen: Mapping[str, Mapping[str, Any]]) -> Needed:
     for role in ("meter", "switch"):
         own = ("driver", "port") if chosen[role]["driver"] else ("driver",)
         needed[role] = own if is_wired and not is_a_board else ()
+    motor = ("driver", "port", "travel_deg") if chosen["stage"]["driver"] else ("driver",)
+    can_turn = chosen["electrodes"]["kind"] == "probe" or chosen["stage"]["driver"]
+    needed["stage"] = ("moves", *(motor if is_wired else ())) if can_turn else ()
     needed["stream"] = None if driver == STREAM else ()
     needed["board"] = None if driver == BOARD else ()
     needed["reading"] = () if driver == STREAM else ("current_ma", "compliance_v", "frequency_hz")
@@ -46,7 +49,8 @@ def needed_settings(chosen: Mapping[str, Mapping[str, Any]]) -> Needed:
     shape, electrodes = chosen["tank"]["shape"], chosen["electrodes"]
     places: tuple[str, ...] = ("count", "first_deg", "clockwise")
     if electrodes["kind"] == "probe":
-        places = ("drive_span_deg", "sense_span_deg", "terminals")
+        spans = () if electrodes["pins_deg"] else ("drive_span_deg", "sense_span_deg")
+        places = ("pins_deg", *spans, "terminals")
     elif electrodes["places_mm"]:
         places = ("places_mm",)
     elif shape == "round":

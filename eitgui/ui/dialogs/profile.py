@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QLineEdit, QTabWid
 
 from drivers.registry import driver_names
 from drivers.serial_port import list_ports
+from eitgui.answer.words import LEAD_NAMES
 from eitgui.bench.demands import demands_of
 from eitgui.bench.profile import BY_HAND, SIMULATED, STREAM, Profile
 from eitgui.bench.vessel import Tank
@@ -36,6 +37,7 @@ _TITLES = {
     "source": "Current source",
     "meter": "Voltmeter, if it is another instrument",
     "switch": "Switch, if the leads are not moved by hand",
+    "stage": "Motor or turntable",
     "stream": "What the board prints",
     "board": "The board",
     "reading": "Each reading",
@@ -169,7 +171,9 @@ class ProfileDialog(FormDialog):
         self.plan.show_tank(tank, places / tank.radius_mm - tank.wall.origin)
         electrodes = replace(self.forms["electrodes"].settings(), tank=tank)
         self.sketch.show_tank(tank, electrodes)
-        if not self.by_clicking.isChecked():
+        if electrodes.kind == "probe":
+            self.plan.show_tank(tank, tank.wall.point(electrodes.probe_at(0)), LEAD_NAMES)
+        elif not self.by_clicking.isChecked():
             self.plan.show_tank(tank, tank.wall.point(electrodes.ring_deg))
 
     def _fill(self, section: str, name: str, points_mm: tuple[tuple[float, ...], ...]) -> None:

@@ -18,6 +18,8 @@ class TemplateDialog(FormDialog):
         self._profile = profile
         self.outside = QLineEdit(f"{2 * (profile.tank.radius_mm + USUAL_WALL_MM):g}")
         parts = [row("Beaker's outside diameter (mm)", self.outside), label(_HOW)]
+        if profile.electrodes.kind == "probe":
+            parts = [label("Open the saved page in a browser, and print it at 100%.")]
         super().__init__(parent, "Drilling template", parts, self._save)
 
     def _save(self) -> bool:

@@ -159,11 +159,18 @@ def _next_placement(pen: DiscPainter, scene: Scene, angles_deg: Angles) -> None:
     ink = colour("text" if scene.placement_is_own else "suggestion")
     if len(angles_deg) == 1 or not scene.on_ring:
         middle_deg = angles_deg[0] if len(angles_deg) == 1 else Placement(*angles_deg).middle_deg
+        if profile := len(angles_deg) == 4 and scene.snapshot and scene.snapshot.profile:
+            middle_deg = profile.electrodes.angle_of(Placement(*angles_deg))
         pen.style(colour("base"), 1, fill=ink)
         tip, back = scene.wall.point(middle_deg, [-0.01, 0.11]).tolist()
         pen.polygon([tip, back + 0.5j * (back - tip), back - 0.5j * (back - tip)])
         for angle_deg in angles_deg:
             pen.circle(complex(scene.wall.point(angle_deg)), 4)
+        if profile and profile.electrodes.pins_deg:
+            for angle_deg, name in dict(
+                zip(angles_deg[::-1], LEAD_NAMES[::-1], strict=True)
+            ).items():
+                pen.text(complex(scene.wall.point(angle_deg, -0.09)), name, ink)
         return
     ends = lead_positions(angles_deg, scene.wall)
     for pair, dashes in ((ends[:2], SOLID), (ends[2:], DASHED)):

@@ -1,5 +1,7 @@
 """A profile's tank from above, on whose wall the electrodes can be clicked."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Signal
 from PySide6.QtGui import QMouseEvent, QPainter
@@ -18,11 +20,13 @@ class PlanView(Picture):
     def __init__(self) -> None:
         super().__init__()
         self._tank, self._places = Tank(), np.zeros(0, complex)
+        self._names: Sequence[str] = ()
         self.setMinimumSize(300, 220)
         self.setAccessibleName("Sketch of the tank from above")
 
-    def show_tank(self, tank: Tank, places: Complexes) -> None:
-        """The electrodes' places are in tank radii."""
+    def show_tank(self, tank: Tank, places: Complexes, names: Sequence[str] = ()) -> None:
+        """The electrodes' places are in tank radii. Without names they are numbered."""
+        self._names = names or [str(number + 1) for number in range(len(places))]
         self._tank, self._places = tank, places
         self.update()
 
@@ -39,10 +43,10 @@ class PlanView(Picture):
         pen.style(colour("text"), 1.6, fill=colour("water"))
         pen.polygon(wall.edge.tolist())
         labels = wall.point(wall.angle_deg(self._places), 0.15)
-        for number, (place, beside) in enumerate(zip(self._places, labels, strict=True), start=1):
+        for name, place, beside in zip(self._names, self._places, labels, strict=True):
             pen.style(colour("text"), 1, fill=colour("estimate"))
             pen.circle(place, 3.5)
-            pen.text(beside, str(number), colour("text"))
+            pen.text(beside, name, colour("text"))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         offset, wall = (event.position() - self.pixel_of(0)) / self._scale, self._tank.wall

@@ -7,6 +7,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor
 
 from eitgui.answer import words
+from eitgui.bench.placing import placement_in_words
 from eitgui.physics.readings import Dipoles
 from eitgui.session.guide.listing import Listed, label_of
 from eitgui.session.journal.state import Ref, Taken
@@ -127,8 +128,10 @@ class ReadingsModel(QAbstractTableModel):
     @staticmethod
     def _placement(snapshot: Snapshot, angles_deg: tuple[float, ...]) -> str:
         ring_deg = snapshot.recording.ring_deg
-        if len(angles_deg) == 4 and (len(ring_deg) or not snapshot.profile):
-            return words.electrodes_text(angles_deg, ring_deg)
+        if len(angles_deg) == 4:
+            if len(ring_deg) or not snapshot.profile:
+                return words.electrodes_text(angles_deg, ring_deg)
+            return placement_in_words(angles_deg, snapshot.profile.electrodes).partition(" at ")[2]
         return words.describe_placement(angles_deg, ring_deg).partition(" at ")[2]
 
     def _of_the_empty_tank(self, snapshot: Snapshot, row: Listed, column: int) -> str:

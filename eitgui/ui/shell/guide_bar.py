@@ -5,7 +5,8 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
-from eitgui.answer.words import describe_placement, unbroken
+from eitgui.answer.words import unbroken
+from eitgui.bench.placing import placement_in_words
 from eitgui.session.guide.outlook import CANNOT_TELL, Refinement
 from eitgui.session.loop import Offer
 from eitgui.ui.control import operations
@@ -99,8 +100,8 @@ class GuideBar(QWidget):
             return
         text, action, busy = snapshot.step.text, snapshot.step.action, controller.worker.busy
         doubted = snapshot.doubted is not None
-        if controller.chosen and snapshot.measuring:
-            where = describe_placement(controller.chosen, snapshot.recording.ring_deg)
+        if controller.chosen and snapshot.measuring and snapshot.profile:
+            where = placement_in_words(controller.chosen, snapshot.profile.electrodes)
             text, action, doubted = f"Your choice: {where}", "Measure", False
         elif snapshot.is_at_the_answer:
             action = _OFFERS["next_object"][0]
