@@ -65,8 +65,7 @@ def height(found: Found, radius_mm: float | None) -> str:
 
 
 def shape(found: Found) -> str:
-    # Newton's ellipse has no intervals to judge by.
-    if found.shape_resolved or (found.has_shape and not found.intervals):
+    if found.shape_resolved:
         axis = _shown(found, "orientation_deg")
         return f"{_shown(found, 'aspect')} times as long as wide, along {axis}°"
     if found.outline is not None:

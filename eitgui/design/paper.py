@@ -11,7 +11,7 @@ from eitgui.design.conditioning import (
     reciprocal_condition,
     symmetric_angles_deg,
 )
-from eitgui.design.utility import NormalPrior, laplace_utility
+from eitgui.design.utility import PAPERS_NOISE, NormalPrior, laplace_utility
 from eitgui.inference.paper.direct import locate
 from eitgui.inference.paper.newton import refine
 from eitgui.physics.dipole import first_order, kernel, second_order
@@ -22,7 +22,7 @@ ELLIPSE = Ellipse(0.4, 0.5, 0.08, 0.04, 45.0)
 ANGLES_DEG = np.array([0.0, 90.0, 270.0, 180.0, 45.0])
 TABLE_2_NOISES = (7.5e-4, 1.5e-3, 3.6e-3, 1.2e-2, 1.7e-2)
 SD_PER_L1_NOISE = (np.pi / 2) ** 0.5
-TABLE_1_NOISE = 2.5e-4  # the paper omits it; this value gives its intervals
+TABLE_1_NOISE = PAPERS_NOISE
 TABLE_1_DESIGNS = {"best": SymmetricDesign(36.3, 44.1, 0), "worst": SymmetricDesign(218.1, 0.7, 0)}
 _TABLE_1_CENTRE, _TABLE_1_AREA = 0.2760 + 0.1874j, 0.0107
 

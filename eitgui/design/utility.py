@@ -6,11 +6,12 @@ from typing import Literal
 import numpy as np
 
 from eitgui.arrays import Floats
-from eitgui.design.conditioning import Surface, best_on_grid, symmetric_angles_deg
+from eitgui.design.conditioning import Surface, Usable, best_on_grid, symmetric_angles_deg
 from eitgui.physics.dipole import first_order, first_order_jacobian
 from eitgui.progress import Progress, unwatched
 
 Estimator = Literal["laplace", "nested"]
+PAPERS_NOISE = 2.5e-4  # in its datum; the paper omits it, and this value gives its intervals
 
 
 @dataclass(frozen=True)
@@ -78,9 +79,10 @@ def nested_utility(outer: Floats, inner: Floats, angles_deg: Floats, noise: floa
 
 def utility_surface(
     prior: NormalPrior,
-    noise: float = 2.5e-4,
+    noise: float = PAPERS_NOISE,
     estimator: Estimator = "laplace",
     progress: Progress = unwatched,
+    usable: Usable | None = None,
 ) -> Surface:
     """Nats over (φ, ψ). The grid in φ passes through the direction of the prior's centre."""
     rng = np.random.default_rng(0)
@@ -96,4 +98,4 @@ def utility_surface(
             values[row] = laplace_utility(prior, outer, designs, noise)
         else:
             values[row] = [nested_utility(outer, inner, design, noise) for design in designs]
-    return Surface(phi_deg, psi_deg, values, best_on_grid(phi_deg, psi_deg, values))
+    return Surface(phi_deg, psi_deg, values, best_on_grid(phi_deg, psi_deg, values, usable))

@@ -34,7 +34,7 @@ def test_each_method_on_dipoles(cli, dipoles, method):
     assert set(found) >= KEYS
     assert found["centre"] == pytest.approx([0.4, 0.5], abs=0.01)
     assert (found["axes"] is None) == (method == "direct")
-    assert (found["centre_cov"] is None) == (method in ("direct", "newton"))
+    assert found["intervals"]["x"][0] < found["centre"][0] < found["intervals"]["x"][1]
 
 
 def test_plain_words_in_millimetres(cli, table):
@@ -47,7 +47,6 @@ def test_plain_words_in_millimetres(cli, table):
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        (["solve", "--method", "direct"], "needs dipole data"),
         (["solve", "--method", "magic"], "invalid choice"),
         (["solve", "--frame", "0"], "1 or more"),
         (["solve", "--material", "cheese"], "material"),

@@ -50,7 +50,7 @@ def test_dipoles_close_in_as_the_anomaly_nears_the_rim():
 def test_the_papers_loop_settles_on_the_optimum():
     with open_session("simulated") as session:
         session.prepare()
-        designs = list(papers_loop(session))
+        designs = [each.best for each in papers_loop(session)]
     wanted = conditioning_surface(paper.ELLIPSE.centre, paper.ELLIPSE.area).best
     assert 2 <= len(designs) < 6
     assert_allclose(designs[-1][:2], wanted[:2], atol=1.5)

@@ -130,8 +130,8 @@ def test_chosen_random_and_all_readings_are_of_the_same_run(table):
     methods = {"compare": ("chosen", "random", "all", "direct"), "readings": 6}
     study = Study(runs=read_runs(table)[:1], options=ReadOptions(radius_mm=100), **methods)
     (outcomes,) = results_of(study).outcomes.values()
-    assert [each.readings for each in outcomes] == [208, 6, 6, 208, 0]
-    assert "needs dipole data" in outcomes[-1].problem
+    assert [each.readings for each in outcomes] == [208, 6, 6, 208, 208]
+    assert outcomes[-1].error_mm < 3
 
 
 def test_a_switching_bench_is_told_what_goes_where_and_goes_on_after_a_kill(tmp_path):

@@ -118,6 +118,7 @@ def test_the_design_panels_buttons_stay_where_they_are(operator):
     operator.measure_dipoles(0)
     before, text = design.loop_button.mapTo(design, design.loop_button.pos()), design.advice.text()
     operator.measure_dipoles(90, 270)
+    operator.click(design.utility_button)
     assert design.advice.text().count("\n") > text.count("\n")
     assert design.loop_button.mapTo(design, design.loop_button.pos()) == before
 

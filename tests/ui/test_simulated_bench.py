@@ -47,7 +47,8 @@ def test_three_dipoles_locate_two_more_refine_then_take_the_suggestion(operator)
     )
     operator.open_tab(window.tabs.refine)
     operator.click(window.tabs.refine.newton_button)
-    assert "times as long as wide" in window.tabs.refine.result.text()
+    assert "Newton: Converged" in window.tabs.refine.result.text()
+    assert all("±" in window.tabs.refine.methods.item(0, k).text() for k in (2, 3, 4))
     for plot in (
         window.tabs.refine.iterates,
         window.tabs.refine.residual,

@@ -58,6 +58,13 @@ class DiscView(Picture):
         controller.placement_changed.connect(self.rebuild)
         controller.kept_changed.connect(self.rebuild)
         controller.switched.connect(self.show_whole_tank)
+        controller.worker.progressed.connect(self._follow_the_motor)
+
+    def _follow_the_motor(self) -> None:
+        session = self._controller.session
+        if session and (bench := session.bench) and (passing := bench.passing):
+            self.scene.placement, self.scene.placement_is_own = passing, True
+            self.update()
 
     @property
     def _room(self) -> QRectF:
@@ -149,11 +156,9 @@ class DiscView(Picture):
             fields.append(snapshot.density)
         scene.fields = [(each, field_image(each)) for each in fields]
         if self._handle is None:
-            visible = snapshot.is_sandbox and snapshot.profile and "truth" in scene.layers
-            objects = snapshot.profile.simulation.objects if visible and snapshot.profile else ()
-            revealed = snapshot.result.truth if snapshot.result else ()
-            truths = tuple(each.anomaly.ellipse for each in objects)
-            self._show_truths(truths or revealed, editable=bool(truths))
+            is_hidden = snapshot.is_sandbox and "truth" not in scene.layers
+            truths = () if is_hidden else snapshot.true_ellipses
+            self._show_truths(truths, editable=bool(truths) and snapshot.is_sandbox)
         self.update()
 
     def _show_truths(self, truths: tuple[Ellipse, ...], editable: bool) -> None:

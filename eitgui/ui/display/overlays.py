@@ -24,7 +24,8 @@ class Overlay(NamedTuple):
 
 def of_newton(run: NewtonRun) -> Overlay | None:
     if not run.iterates:
-        return None
+        outlines = tuple(each.ellipse for each in run.estimate.objects)
+        return Overlay("Newton", "other", outlines) if outlines else None
     *steps, last = run.iterates
     # The first steps are the longest.
     shown = np.unique(np.geomspace(1, len(run.iterates), _MOST_STEPS).astype(int))[:-1] - 1

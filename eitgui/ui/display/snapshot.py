@@ -12,14 +12,16 @@ from eitgui.answer.truth import Truth
 from eitgui.arrays import Complexes, Floats
 from eitgui.bench.left_on import Source
 from eitgui.bench.profile import BY_HAND, Profile
-from eitgui.design.conditioning import Surface, conditioning_surface
+from eitgui.design.conditioning import Surface, Usable, conditioning_surface
 from eitgui.design.gain import Goal
 from eitgui.design.goals import Narrowing, narrowing
+from eitgui.design.maps import Belief, belief_of
 from eitgui.design.planner import Preferences
 from eitgui.inference.assumptions import Description
 from eitgui.inference.image import Imager
 from eitgui.inference.paper import direct
-from eitgui.inference.solve import as_dipoles
+from eitgui.inference.paper.steps import as_dipoles, first_step, why_not_the_formulas
+from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.placement import Placement
 from eitgui.physics.readings import Dipoles
 from eitgui.physics.wall import Wall
@@ -30,6 +32,7 @@ from eitgui.session.guide.outlook import Range, Refinement
 from eitgui.session.journal.state import Ref, Taken
 from eitgui.session.loop import Analysis, Entry, Loop, Offer, Step
 from eitgui.session.playback.replay import Exclusions, Replay
+from eitgui.session.running.papers_loop import usable_angles
 from eitgui.session.running.session import Session
 from eitgui.training.debrief import Debrief
 from eitgui.training.exercise import Exercise
@@ -53,6 +56,8 @@ class Located(NamedTuple):
     stability: direct.Stability | None
     circles: list[Complexes]
     conditioning: Surface | None
+    belief: Belief  # for which the maps are drawn
+    usable: Usable | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,6 +132,20 @@ class Snapshot:
         return self.recording.truths.get(1, ())
 
     @property
+    def true_ellipses(self) -> tuple[Ellipse, ...]:
+        """Those that may be shown: a simulated bench's, or an exercise's once it is marked."""
+        objects = self.profile.simulation.objects if self.profile and self.is_sandbox else ()
+        revealed = self.result.truth if self.result else ()
+        return tuple(each.anomaly.ellipse for each in objects) or revealed
+
+    @property
+    def is_of_a_probe(self) -> bool:
+        """Then the panels lead through the paper."""
+        return self.located is not None or bool(
+            self.profile and self.profile.electrodes.kind == "probe"
+        )
+
+    @property
     def earlier_objects(self) -> list[Kept]:
         return [
             Kept(str(number), "an earlier object", each.objects, self.recording.radius_mm)
@@ -193,13 +212,17 @@ class Snapshot:
         return self.profile is not None and self.profile.is_simulated and self.scenario is None
 
 
-def _located(analysis: Analysis) -> Located | None:
+def _located(analysis: Analysis, profile: Profile | None) -> Located | None:
     problem = analysis.summary.problem
     dipoles = as_dipoles(problem) if len(problem) or problem.channels.are_dipoles else None
     if dipoles is None:
         return None
-    estimate, (angles_deg, g) = direct.locate(dipoles), direct.taken(dipoles)
-    test, stability, circles, surface = None, None, [], None
+    # On the exact model the first step is a fit, which waits until it is asked for.
+    estimate = (
+        direct.locate(dipoles) if why_not_the_formulas(problem) else first_step(analysis.summary)
+    )
+    angles_deg, g = direct.taken(dipoles)
+    test, stability, circles = None, None, []
     wall = dipoles.wall
     in_the_disc = estimate.ellipse and wall.in_the_disc(estimate.ellipse.as_batch()).first()
     if len(np.unique(angles_deg)) >= 3 and g.all():
@@ -209,9 +232,10 @@ def _located(analysis: Analysis) -> Located | None:
             circles = [wall.from_disc(each)[0] for each in arcs]
             if in_the_disc:
                 stability = direct.stability(in_the_disc.centre, angles_deg[triple])
-    if in_the_disc:
-        surface = conditioning_surface(in_the_disc.centre, in_the_disc.area)
-    return Located(dipoles, estimate, test, stability, circles, surface)
+    belief = belief_of(analysis.summary, dipoles)
+    usable = usable_angles(profile) if profile and profile.electrodes.kind == "probe" else None
+    surface = conditioning_surface(belief.normal.centre, belief.normal.area, usable)
+    return Located(dipoles, estimate, test, stability, circles, surface, belief, usable)
 
 
 def _imager(analysis: Analysis, wanted: bool, earlier: Imager | None) -> Imager | None:
@@ -240,7 +264,7 @@ def take_snapshot(loop: Loop, with_image: bool = False, imager: Imager | None = 
     session = loop if isinstance(loop, Session) else None
     replay = loop if isinstance(loop, Replay) else None
     exercise = loop if isinstance(loop, Exercise) else None
-    located, headline = _located(analysis), ""
+    located, headline = _located(analysis, session.profile if session else None), ""
     overlay = of_the_better_way(exercise.result.better) if exercise and exercise.result else None
     if exercise and not exercise.result and exercise.scenario.shows != "answer":
         headline, analysis, overlay = withheld(analysis, exercise.scenario, recording.radius_mm)

@@ -9,15 +9,25 @@ from PySide6.QtWidgets import QComboBox, QWidget
 from eitgui.answer import words
 from eitgui.design.conditioning import Surface
 from eitgui.design.gain import Goal
-from eitgui.design.utility import Estimator, NormalPrior, utility_surface
+from eitgui.design.utility import Estimator, utility_surface
+from eitgui.physics.placement import Placement
 from eitgui.progress import Progress
-from eitgui.session.running.papers_loop import papers_loop
+from eitgui.session.running.papers_loop import Round, papers_loop
 from eitgui.settings import parse_number
 from eitgui.ui.control import operations
 from eitgui.ui.dialogs.forms import parse_pairs, value_text
 from eitgui.ui.display.snapshot import Snapshot
 from eitgui.ui.panels.panel import Panel
-from eitgui.ui.parts.widgets import Entry, button, check_box, label, row
+from eitgui.ui.parts.widgets import (
+    Entry,
+    button,
+    check_box,
+    fill_table,
+    fit_to_its_rows,
+    label,
+    plain_table,
+    row,
+)
 
 _LEAD_COST_NATS = 0.15
 _NATS_TIP = "Information is in nats: 0.7 nats halves the volume of what is still possible."
@@ -30,6 +40,7 @@ _NESTED_TIP = (
 class DesignPanel(Panel):
     _utility: Surface | None = None
     _shown: Snapshot | None = None
+    _to_measure: tuple[Placement, ...] = ()  # of an optimum, by hand
 
     def build(self) -> None:
         controller = self.controller
@@ -69,7 +80,9 @@ class DesignPanel(Panel):
         )
         self.advice = label(tip=_NATS_TIP)
         self.best_three = button(
-            "Measure the optimum", self._measure_best, "The three dipoles at the cross on the map"
+            "Measure the optimum",
+            self._measure_best,
+            "The three dipoles at the cross on the last map",
         )
         self.loop_button = button(
             "Paper's loop", self._run_loop, "Estimate, move three dipoles, and estimate again"
@@ -80,12 +93,16 @@ class DesignPanel(Panel):
         self.utility_button = button(
             "Bayesian utility",
             self._compute_utility,
-            "With the paper's prior widths about the estimate",
+            "The information that three more dipoles should give",
         )
         self._paper_rows = (
             row(self.best_three, self.loop_button),
             row(self.utility_button, self.estimator),
         )
+        self.rounds = plain_table("Rounds of the paper's loop")
+        self.rounds.hide()
+        controller.switched.connect(self.rounds.hide)
+        controller.placement_changed.connect(self._offer_the_next)
         self._ring_row = row("Dead electrodes", self.dead, self.few_leads)
 
         self.column.addWidget(row("Goal", self.goal, "to", self.precision, self.precision_unit))
@@ -94,6 +111,7 @@ class DesignPanel(Panel):
             self._ring_row,
             *self._paper_rows,
             self.advice,
+            self.rounds,
         ):  # its length moves no button
             self.column.addWidget(widget)
 
@@ -126,36 +144,63 @@ class DesignPanel(Panel):
     def _measure_best(self) -> None:
         snapshot = self._shown
         if snapshot and snapshot.profile and snapshot.located and snapshot.located.conditioning:
-            angles_deg = snapshot.located.conditioning.best.angles_deg
-            operations.measure_at(
-                self.controller,
-                [snapshot.profile.electrodes.probe_at(round(a, 1)) for a in angles_deg],
-            )
+            best = (self._utility or snapshot.located.conditioning).best
+            placements = [
+                snapshot.profile.electrodes.probe_at(round(a, 1)) for a in best.angles_deg
+            ]
+            if snapshot.automatic:
+                operations.measure_at(self.controller, placements)
+            else:
+                self._to_measure = tuple(placements)
+                self.controller.preview(placements[0])
+
+    def _offer_the_next(self) -> None:
+        """A hand takes the three in turn. Any other reading ends that."""
+        snapshot, left = self.controller.snapshot, self._to_measure
+        if left and snapshot and self.controller.chosen != left[0]:
+            is_taken = bool(snapshot.entries) and snapshot.entries[-1].angles_deg == left[0]
+            self._to_measure = left[1:] if is_taken else ()
+            if self._to_measure:
+                self.controller.preview(self._to_measure[0])
 
     def _run_loop(self) -> None:
         def work(progress: Progress) -> None:
-            for rounds, _ in enumerate(papers_loop(session), start=1):
-                progress(1 - 0.5**rounds)
+            for each in papers_loop(session):
+                rounds.append(each)
+                progress(1 - 0.5 ** len(rounds))
 
         if self.controller.session:
-            session = self.controller.session
-            self.controller.act("Measuring", work)
+            session, rounds = self.controller.session, list[Round]()
+            self.controller.act("Measuring", work, lambda: self._show_rounds(rounds))
+
+    def _show_rounds(self, rounds: list[Round]) -> None:
+        assert self._shown is not None
+        factor, unit = words.length_unit(self._shown.recording.radius_mm)
+        header = ["Round", "Dipoles (°)", f"x ({unit})", f"y ({unit})", f"A ({unit}²)"]
+        rows = []
+        for number, (angles_deg, found, _) in enumerate(rounds, start=1):
+            place = factor * (found.centre + self._shown.wall.origin)
+            values = (f"{each:z.3g}" for each in (place.real, place.imag, factor**2 * found.area))
+            rows.append([str(number), " ".join(f"{e:.0f}" for e in sorted(angles_deg)), *values])
+        fill_table(self.rounds, header, rows)
+        fit_to_its_rows(self.rounds)
+        self.rounds.show()
 
     def _compute_utility(self) -> None:
         def show(surface: Surface) -> None:
             self._utility = surface
             self.refresh_soon()
 
-        found = self._shown.estimate.ellipse if self._shown else None
-        if found and self._shown:
-            found = self._shown.wall.in_the_disc(found.as_batch()).first()
-        prior = NormalPrior(found.area, found.centre, found.area / 2) if found else NormalPrior()
-        estimator = get_args(Estimator)[self.estimator.currentIndex()]
-        self.controller.compute(
-            "Bayesian utility",
-            lambda progress: utility_surface(prior, estimator=estimator, progress=progress),
-            show,
-        )
+        if self._shown and (located := self._shown.located):
+            _, normal, noise = located.belief
+            estimator = get_args(Estimator)[self.estimator.currentIndex()]
+            self.controller.compute(
+                "Bayesian utility",
+                lambda progress: utility_surface(
+                    normal, noise, estimator, progress, located.usable
+                ),
+                show,
+            )
 
     def _show_preferences(self, snapshot: Snapshot) -> None:
         wanted, ring_deg = snapshot.preferences, snapshot.recording.ring_deg
@@ -188,6 +233,8 @@ class DesignPanel(Panel):
             lines = ["In this exercise the planner keeps its choice for the debrief."]
         elif suggestion:
             lines = [f"The suggestion should gain {words.information(suggestion.gain_nats)}."]
+        if located and surface:
+            lines.append(f"Step 3 of 3: where to move. The maps are for {located.belief.source}.")
         for name, each in (("Best conditioned", surface), ("Most informative", self._utility)):
             if each:
                 lines.append(
@@ -197,9 +244,7 @@ class DesignPanel(Panel):
         for holder in self._paper_rows:
             holder.setVisible(located is not None)
         self.loop_button.setEnabled(snapshot.measuring and snapshot.automatic)
-        self.best_three.setEnabled(
-            snapshot.measuring and snapshot.automatic and surface is not None
-        )
+        self.best_three.setEnabled(snapshot.measuring and surface is not None)
         for plot, each in ((self.conditioning, surface), (self.utility, self._utility)):
             plot.setVisible(each is not None)
             if each:

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QWidget
 
 from eitgui.answer import words
 from eitgui.answer.intervals import Shown
+from eitgui.inference.paper.steps import why_not_the_formulas
 from eitgui.physics.readings import Dipoles
 from eitgui.ui.display.snapshot import Located, Snapshot
 from eitgui.ui.panels.panel import Panel
@@ -49,6 +50,18 @@ def _direct_text(located: Located, radius_mm: float | None) -> str:
             f"The paper's bound on that is {most:.2g} {unit}."
         )
     return "\n".join(lines)
+
+
+def _first_step(snapshot: Snapshot) -> str:
+    """Where the paper's path stands, and what comes next."""
+    count, problem = snapshot.estimate.readings, snapshot.analysis.summary.problem
+    if count < 3:
+        return f"Step 1 of 3: three readings give the place and the size. You have {count}."
+    why = why_not_the_formulas(problem)
+    text = why or (
+        _direct_text(snapshot.located, snapshot.recording.radius_mm) if snapshot.located else ""
+    )
+    return f"{text}\nNext: {'measure five, and then ' * (count < 5)}open Refine for the ellipse."
 
 
 def _caption(snapshot: Snapshot) -> str:
@@ -134,11 +147,11 @@ class LocatePanel(Panel):
             histogram.show_bars("", np.zeros(0), np.zeros(0), ())
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
-        recording, located = snapshot.recording, snapshot.located
+        recording = snapshot.recording
         self.caption.setText(_caption(snapshot))
-        self.direct.setText(_direct_text(located, recording.radius_mm) if located else "")
         is_shown = bool(snapshot.residuals) and not snapshot.withheld_headline
-        self.direct.setVisible(located is not None and is_shown)
+        self.direct.setText(_first_step(snapshot) if snapshot.is_of_a_probe and is_shown else "")
+        self.direct.setVisible(snapshot.is_of_a_probe and is_shown)
         self._show_marginals(snapshot)
         self._show_material(snapshot)
         settling = len(snapshot.uncertainty) > 1 and bool(snapshot.marginals)

@@ -243,3 +243,9 @@ def fill_table(table: QTableWidget, header: Sequence[str], rows: Sequence[Sequen
         for place, text in enumerate(cells):
             table.setItem(index, place, QTableWidgetItem(text))
     table.resizeColumnsToContents()
+
+
+def fit_to_its_rows(table: QTableWidget) -> None:
+    """With room for a scroll bar below."""
+    rows = table.verticalHeader().length() + table.horizontalHeader().sizeHint().height()
+    table.setFixedHeight(rows + table.horizontalScrollBar().sizeHint().height() + 4)
