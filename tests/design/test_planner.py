@@ -35,7 +35,7 @@ def test_gain_matches_the_linear_gaussian_value():
 
 @pytest.mark.statistics
 def test_adaptive_beats_random():
-    tanks = [random_tank(seed) for seed in range(25)]
+    tanks = [random_tank(seed) for seed in range(50)]
     adaptive, random = (
         np.median(
             [

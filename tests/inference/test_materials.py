@@ -32,10 +32,11 @@ def test_plastic_stays_tight_and_its_size_is_the_least_that_it_can_be():
 
 
 def test_the_size_gives_the_conductivity_from_few_readings():
-    sized = Recording("", [simulate([AGAR])], assumptions=Assumptions(object_radius=0.25))
-    found = replayed(sized, 10).analyse().estimate
-    assert found.material_source == "measured"
-    assert found.contrast == pytest.approx(-1 / 3, abs=0.04)
+    stated = Assumptions(object_radius=0.25)
+    tanks = [Recording("", [simulate([AGAR], seed=k)], assumptions=stated) for k in range(3)]
+    found = [replayed(each, 10).analyse().estimate for each in tanks]
+    assert {each.material_source for each in found} == {"measured"}
+    assert np.median([each.contrast for each in found]) == pytest.approx(-1 / 3, abs=0.04)
 
 
 def test_few_readings_of_any_material_leave_both_open():

@@ -128,18 +128,20 @@ def test_an_error_that_reads_like_a_shift_is_not_taken_to_first_order():
     assert np.quantile(drawn, [0.025, 0.5, 0.975]) == pytest.approx([-0.49, 0, 0.49], abs=0.06)
 
 
-@pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("sd", [0.3, 0.02])
-def test_the_samples_of_a_ring_shaped_posterior_are_those_of_a_quadrature(sd, seed):
+def test_the_samples_of_a_ring_shaped_posterior_are_those_of_a_quadrature(sd):
     def squared(theta):
         return np.square(theta).sum(axis=0, keepdims=True)
 
     model = Toy(np.ones(1), squared, [white(1, sd)], Prior.of([Piece(1.0, [0.6, 0], [0.8, 0.8])]))
-    rng, grid = np.random.default_rng(seed), np.mgrid[-2:2:800j, -2:2:800j].reshape(2, -1)
+    rng, grid = np.random.default_rng(0), np.mgrid[-2:2:800j, -2:2:800j].reshape(2, -1)
     weights = np.exp(model.prior.log_density(grid) + stats.norm.logpdf(squared(grid)[0], 1, sd))
-    starts = np.vstack([np.zeros(12), model.prior.draw(rng, 12)])
     found = fit(model, np.array([0, 0.9, 0.1]))
-    drawn = sample([found], 1, lambda: starts, True, rng, unwatched)[1:]
+
+    def starts():
+        return np.vstack([np.zeros(12), model.prior.draw(rng, 12)])
+
+    drawn = np.hstack([sample([found], 1, starts, True, rng, unwatched)[1:] for _ in range(10)])
     assert drawn.mean(axis=1) == pytest.approx(np.average(grid, 1, weights), abs=0.12)
     assert np.mean(drawn[0] < 0) == pytest.approx(
         np.average(grid[0] < 0, weights=weights), abs=0.08

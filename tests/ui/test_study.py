@@ -5,6 +5,7 @@ import pytest
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLineEdit
 
+from eitgui.design.planner import Preferences
 from eitgui.files.choices import Choices
 from eitgui.files.opening import Opening
 from eitgui.physics.placement import ring_angles_deg
@@ -57,7 +58,7 @@ def test_the_simulator_runs_a_clicked_plan_by_itself(operator, pick, tmp_path):
 
 
 def test_the_top_line_says_what_goes_where(operator, pick, tmp_path):
-    with Rig("sciospec", None, 10_000) as rig:
+    with Rig("sciospec", None, 10_000, design=Preferences(precision=0.015)) as rig:
         operations.start_session(operator.controller, rig.profile, tmp_path / "a.eitsession")
         operator.settle()
         pick(tmp_path / "study")
