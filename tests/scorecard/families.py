@@ -1,5 +1,6 @@
 """The families of cases. Each deals a task and its truth, from a generator and a case's number."""
 
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -355,8 +356,8 @@ def real_few(rng, number, folder):
 def real_probe(rng, number, folder):
     """Eight of the sixteen placements that the wide probe could take on a real ring."""
     ring, truth = _real(rng, number)
-    is_the_probes = (LEADS[:, 2] - LEADS[:, 0]) % 16 == 4
-    data = {name: each[is_the_probes] for name, each in ring.readings(rng).items()}
+    leads = (np.arange(16)[:, None] + [0, 2, 5, 7]) % 16
+    data = replace(ring, leads=leads).readings(rng)
     return {"data": data, "chosen": 8}, truth
 
 

@@ -63,6 +63,7 @@ class Ring:
     offsets: np.ndarray = field(default_factory=lambda: np.zeros(2))
     limit_ohm: float = np.inf
     contact_ohm: float = 250.0
+    leads: np.ndarray = field(default_factory=LEADS.copy)  # of each reading
 
     @classmethod
     def of(cls, ohms, noise_ohm):
@@ -73,7 +74,7 @@ class Ring:
 
     @property
     def ohms(self):
-        z, (a, b, m, n) = self.matrices, LEADS.T
+        z, (a, b, m, n) = self.matrices, self.leads.T
         drive, sense = self.gains.swapaxes(0, 1)
         ohms = z[:, a, m] - z[:, a, n] - z[:, b, m] + z[:, b, n]
         ohms = ohms * drive[:, a] * drive[:, b] * sense[:, m] * sense[:, n] + self.offsets[:, None]
@@ -85,7 +86,7 @@ class Ring:
 
     def readings(self, rng):
         ohms = rng.normal(self.ohms, np.hypot(self.noise_ohm, 3e-4 * self.ohms))
-        return {"placements_deg": ROWS_DEG, "baseline_ohm": ohms[0], "object_ohm": ohms[1]}
+        return {"placements_deg": 22.5 * self.leads, "baseline_ohm": ohms[0], "object_ohm": ohms[1]}
 
     def session(self, rng, folder, profile, slip=""):
         save_profile(profile, path := folder / "bench.toml")
