@@ -11,6 +11,7 @@ from eitgui.bench.placing import parse_placement, placement_in_words, placement_
 from eitgui.bench.profile import Profile
 from eitgui.files.toml_settings import load_profile
 from eitgui.files.writers.template import render_template
+from eitgui.session.guide import checks
 from eitgui.settings import from_table
 from tests.rigs import Rig
 from tests.tanks import miss
@@ -63,7 +64,8 @@ def test_a_turntable_by_hand_has_one_baseline():
             rig.obey(step)
             session.advance()
         assert miss(session.analyse().estimate, rig.truth.centre) < 0.08
-        assert len(session.state.taken["baseline"]) == 1
+        assert [len(session.state.taken[each]) for each in ("check", "baseline")] == [2, 1]
+        assert checks.reciprocal_pair(session.state)
 
 
 def test_the_template_has_the_pins_at_true_size():

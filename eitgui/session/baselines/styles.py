@@ -44,6 +44,8 @@ class Style(ABC):
     def reciprocity_checks(self, bench: Bench) -> list[Placement]:
         """A placement and its reciprocal, but for any that is a baseline too."""
         usable = families.permitted(self.profile, families.families(self.profile.electrodes)[0])
+        if usable and self.profile.stage.moves == "object" and not usable[0].is_two_terminal:
+            return [usable[0].reciprocal]  # of the one baseline, on which every reading rests
         return [each for first in usable[:1] for each in dict.fromkeys([first, first.reciprocal])]
 
     def unmeasured(self, measured: Sequence[Placement]) -> list[Placement]:
