@@ -102,6 +102,7 @@ class Found:
         """By the names of their intervals."""
         shape = self.ellipse
         own = {"x": shape.x, "y": shape.y, "radius": shape.radius, "aspect": shape.a1 / shape.a2}
+        own |= {"a1": shape.a1, "a2": shape.a2, "area": shape.area}
         own["orientation_deg"] = shape.orientation_deg
         if self.contrast is not None:
             own["contrast"] = self.contrast

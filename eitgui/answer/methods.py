@@ -11,7 +11,7 @@ _UNKNOWN = "–"
 
 def _cell(found: Found, name: str, scale: float) -> str:
     shape, origin = found.ellipse, found.wall.origin
-    values = found.values | {"a1": shape.a1, "a2": shape.a2, "area": shape.area}
+    values = found.values
     is_round = shape.a1 == shape.a2
     if (name in ("a1", "a2") and not found.has_shape) or (name == "orientation_deg" and is_round):
         return _UNKNOWN

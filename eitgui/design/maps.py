@@ -10,7 +10,7 @@ from eitgui.inference.verdict.samples import reported
 from eitgui.inference.verdict.summary import Summary
 from eitgui.physics.readings import Dipoles
 
-_ANYWHERE_SD = 0.5  # of each coordinate, over the whole tank
+_EVEN_SD = 0.5  # of each coordinate of a place that is spread evenly over the disc
 
 
 class Belief(NamedTuple):
@@ -27,7 +27,7 @@ def belief_of(summary: Summary, dipoles: Dipoles) -> Belief:
         centre = complex(stated.centre_x, stated.centre_y)
         # The sd that the normal has, if it spans what the log-normal does below its median.
         area_sd = area * (1 - math.exp(-2 * stated.radius_log_sd))
-        normal = NormalPrior(area, centre, area_sd, stated.centre_sd or _ANYWHERE_SD)
+        normal = NormalPrior(area, centre, area_sd, stated.centre_sd or _EVEN_SD)
         return Belief("your prior", normal, (stated.relative_noise or 0.0) * area or PAPERS_NOISE)
     posterior = comparison.posterior(comparison.singles[0])
     drawn = dipoles.wall.in_the_disc(reported(posterior)[0].figures.ellipses)

@@ -9,14 +9,13 @@ from dataclasses import replace
 import numpy as np
 
 from eitgui.answer.estimate import Estimate
-from eitgui.answer.found import CHI_SQUARED_95, Found
-from eitgui.arrays import Floats, quantile
+from eitgui.answer.found import Found
+from eitgui.arrays import quantile
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.paper.direct import locate
 from eitgui.inference.paper.newton import NewtonRun, NewtonSettings, refine
-from eitgui.inference.verdict import thresholds as limit
 from eitgui.inference.verdict.comparison import Comparison
-from eitgui.inference.verdict.found import found_from
+from eitgui.inference.verdict.found import covering, found_from, is_resolved
 from eitgui.inference.verdict.samples import reported
 from eitgui.inference.verdict.summary import Summary, summarise
 from eitgui.physics.dipole import ohms_per_datum
@@ -63,6 +62,14 @@ def why_not_the_formulas(problem: Problem) -> str:
     return f"The paper's formulas need {needs}, so its steps are run on the exact model."
 
 
+def _for_the_formulas(problem: Problem) -> Dipoles | None:
+    return None if why_not_the_formulas(problem) else as_dipoles(problem)
+
+
+def _on_the_exact_model(estimate: Estimate, method: str, problem: Problem) -> Estimate:
+    return replace(estimate, method=method, notes=(why_not_the_formulas(problem), *estimate.notes))
+
+
 def with_intervals(found: Found, summary: Summary) -> Found:
     """Of x, y, the radius and the area; and if it has a shape, of that."""
     comparison, shape = summary.comparison, found.ellipse
@@ -70,7 +77,7 @@ def with_intervals(found: Found, summary: Summary) -> Found:
     drawn = samples.marginals(shape.orientation_deg)
     radii, stretch = drawn["radius"], np.sqrt(drawn["aspect"])
     drawn |= {"a1": radii * stretch, "a2": radii / stretch, "area": np.pi * radii**2}
-    values = found.values | {"a1": shape.a1, "a2": shape.a2, "area": shape.area}
+    values = found.values
 
     def about(name: str, least: float = -np.inf) -> tuple[float, float]:
         reach = float(quantile(np.abs(drawn[name] - values[name]), 0.95))
@@ -79,20 +86,12 @@ def with_intervals(found: Found, summary: Summary) -> Found:
     least = {"radius": 0.0, "area": 0.0, "a1": 0.0, "a2": 0.0, "aspect": 1.0}
     names = ("x", "y", "radius", "area", *_OF_SHAPE * found.has_shape)
     intervals = {name: about(name, least.get(name, -np.inf)) for name in names}
-    is_turned = np.ptp(intervals.get("orientation_deg", (0, 180))) < limit.WIDEST_RESOLVED_TURN_DEG
     return replace(
         found,
         intervals=found.intervals | intervals,
-        centre_cov=_covering(samples.centres - np.array(found.centre)[:, None]),
-        shape_resolved=bool(is_turned and values["aspect"] > limit.LEAST_RESOLVED_ASPECT),
+        centre_cov=covering(found, [samples]),
+        shape_resolved=found.has_shape and is_resolved(shape, intervals),
     )
-
-
-def _covering(offsets: Floats) -> Floats:
-    """A covariance whose 95% ellipse about zero holds 95% of them."""
-    spread = offsets @ offsets.T / offsets.shape[1] + 1e-16 * np.eye(2)
-    edge = quantile((offsets * np.linalg.solve(spread, offsets)).sum(axis=0), 0.95)
-    return np.asarray(spread * edge / CHI_SQUARED_95)
 
 
 def _weighed(estimate: Estimate, summary: Summary) -> Estimate:
@@ -137,10 +136,11 @@ def _exact_circle(summary: Summary, progress: Progress) -> Estimate:
 def first_step(summary: Summary, progress: Progress = unwatched) -> Estimate:
     """The place and the size, as if the object were round."""
     problem = summary.comparison.given
-    if not (why := why_not_the_formulas(problem)) and (dipoles := as_dipoles(problem)) is not None:
+    if (dipoles := _for_the_formulas(problem)) is not None:
         return _weighed(locate(dipoles), summary)
-    estimate = _exact_circle(summary, progress)
-    return _weighed(replace(estimate, method="direct", notes=(why, *estimate.notes)), summary)
+    return _weighed(
+        _on_the_exact_model(_exact_circle(summary, progress), "direct", problem), summary
+    )
 
 
 def second_step(
@@ -148,11 +148,9 @@ def second_step(
 ) -> NewtonRun:
     """The ellipse. On the exact model no iterates are kept."""
     problem = summary.comparison.given
-    if not (why := why_not_the_formulas(problem)) and (dipoles := as_dipoles(problem)) is not None:
+    if (dipoles := _for_the_formulas(problem)) is not None:
         run = refine(dipoles, settings, None, progress)
     else:
-        estimate = fit_ellipse(problem, progress)
-        run = NewtonRun(
-            replace(estimate, method="newton", notes=(why, *estimate.notes)), [], [], []
-        )
+        estimate = _on_the_exact_model(fit_ellipse(problem, progress), "newton", problem)
+        run = NewtonRun(estimate, [], [], [])
     return run._replace(estimate=_weighed(run.estimate, summary))

@@ -20,6 +20,12 @@ def interval_of(values: Floats) -> tuple[float, float]:
     return low, high
 
 
+def is_resolved(shape: Ellipse, intervals: dict[str, tuple[float, float]]) -> bool:
+    """Return whether it is clearly not round, and its long axis is known."""
+    is_turned = np.ptp(intervals["orientation_deg"]) < limit.WIDEST_RESOLVED_TURN_DEG
+    return bool(is_turned and shape.a1 / shape.a2 > limit.LEAST_RESOLVED_ASPECT)
+
+
 def found_from(samples: Samples) -> Found:
     """Place and size are medians, which a long thin tail does not drag along."""
     figures, (core, centre_cov) = samples.figures, centre_region(samples.centres)
@@ -45,14 +51,13 @@ def found_from(samples: Samples) -> Found:
         values["contrast"] = np.full(1, contrast or sign)
     intervals = {name: interval_of(each) for name, each in values.items()}
     signed = "height" in values and samples.body.tank.tells_height
-    turn_known = np.ptp(intervals["orientation_deg"]) < limit.WIDEST_RESOLVED_TURN_DEG
     found = Found(
         ellipse,
         centre_cov,
         kind_of(sign),
         samples.body.form,
         intervals,
-        shape_resolved=bool(turn_known and stretch**2 > limit.LEAST_RESOLVED_ASPECT),
+        shape_resolved=is_resolved(ellipse, intervals),
         half_height=None if figures.half_heights is None else float(median(figures.half_heights)),
         is_ragged=samples.raggedness > limit.RAGGED,
         height=float(median(values["height"])) if signed else None,
@@ -70,15 +75,20 @@ def found_from(samples: Samples) -> Found:
     return replace(found, outline=edge, outline_bounds=(inner, outer))
 
 
+def covering(found: Found, samples: Sequence[Samples]) -> Floats:
+    """Return a covariance whose 95% ellipse about its centre holds 95% of each of the samples."""
+    offsets = [each.centres - np.array(found.centre)[:, None] for each in samples]
+    spread = sum(each @ each.T / each.shape[1] for each in offsets) + 1e-16 * np.eye(2)
+    precision = np.linalg.inv(spread)
+    edge = max(float(quantile((e * (precision @ e)).sum(axis=0), 0.95)) for e in offsets)
+    return np.asarray(spread * edge / CHI_SQUARED_95)
+
+
 def spanning(samples: Sequence[Samples]) -> Found:
     """The first form's answer, with a region and intervals that hold those of every form."""
     first, *others = forms = tuple(map(found_from, samples))
     if not others:
         return first
-    offsets = [each.centres - np.array(first.centre)[:, None] for each in samples]
-    spread = sum(each @ each.T / each.shape[1] for each in offsets)
-    precision = np.linalg.inv(spread)
-    edge = max(float(quantile((e * (precision @ e)).sum(axis=0), 0.95)) for e in offsets)
     intervals, turn_deg = dict(first.intervals), first.ellipse.orientation_deg
     for other in others:
         for name, (low, high) in other.intervals.items():
@@ -95,7 +105,7 @@ def spanning(samples: Sequence[Samples]) -> Found:
         intervals["orientation_deg"] = (turn_deg - 90, turn_deg + 90)
     return replace(
         first,
-        centre_cov=np.asarray(spread * edge / CHI_SQUARED_95),
+        centre_cov=covering(first, samples),
         intervals=intervals,
         shape_resolved=agreed,
         possible_forms=forms,
