@@ -34,6 +34,7 @@ LIBRARY_TESTS += ["tests/test_docs.py", "tests/test_interface.py", DRAWING_TESTS
 SYSTEM_TESTS = ["tests/bench", "tests/drivers", "tests/cli", "tests/files/test_writing.py"]
 SYSTEM_TESTS += ["tests/session/test_journal.py", "tests/session/test_session_file.py"]
 SYSTEM_TESTS += ["tests/ui/test_real_bench.py", "tests/ui/test_files.py"]
+SYSTEM_TESTS += ["tests/ui/test_probe.py::test_a_motor_from_the_ready_made_profile"]
 SYSTEM_TESTS += ["--ignore", "tests/drivers/test_emulators.py"]  # PyMeasure needs a real port list
 # Python wakes a pool of processes with empty messages on a pipe, and under Wine that read hangs.
 NOT_UNDER_WINE = ["--deselect", "tests/cli/test_manual.py::test_the_manuals_examples[study.md]"]

@@ -96,7 +96,7 @@ def test_short_electrodes_give_both_forms_and_a_flat_tank_says_that_it_assumes_a
     assert "fills only part of the depth" in str(solve(simulate()))
 
 
-def test_a_lying_bar_gets_a_wider_answer_that_holds_it():
+def test_a_lying_bar_is_told_from_a_ball_and_its_answer_holds_it():
     bar = Solid(Ellipse(0.3, 0.1, 0.33, 0.12, 130), 0, 0.0)
     found, ball = (
         solve(simulate_deep([e]), assumptions=AS_BALL)
@@ -104,7 +104,8 @@ def test_a_lying_bar_gets_a_wider_answer_that_holds_it():
     )
     assert holds(found, Truth("ball", bar.ellipse.centre, bar.ellipse.radius)) == (True, True)
     assert orientation_gap_deg(found.ellipse.orientation_deg, 130) < 10
-    assert np.ptp(found.intervals["radius"]) > np.ptp(ball.intervals["radius"])
+    assert (found.shape_resolved, ball.shape_resolved) == (True, False)
+    assert found.intervals["aspect"][0] > ball.intervals["aspect"][1]
 
 
 def test_a_compact_body_with_a_weaker_fringe_than_a_ball_s_keeps_its_place():

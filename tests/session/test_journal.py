@@ -289,6 +289,13 @@ def test_a_version_4_scenario_opens_whole():
     assert (len(bench.electrodes.ring_deg), bench.assumptions.object_radius) == (8, 0.2)
 
 
+def test_a_version_5_profile_opens_whole():
+    profile = load_profile(SAMPLES / "version-5-profile.toml")
+    assert profile.electrodes.pins_deg == (-78.75, -33.75, 33.75, 78.75)
+    stage = profile.stage
+    assert (stage.driver, stage.moves, stage.travel_deg) == ("grbl", "object", (-90, 200))
+
+
 def test_on_a_mac_each_event_is_flushed_from_the_drives_cache(tmp_path, monkeypatch):
     fcntl, asked = pytest.importorskip("fcntl"), []
     with open_session("simulated", tmp_path / "s") as session, monkeypatch.context() as patch:
