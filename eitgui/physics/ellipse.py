@@ -47,10 +47,6 @@ class Ellipses(NamedTuple):
         """m = (a1 − a2)/(a1 + a2)."""
         return np.asarray((self.a1 - self.a2) / (self.a1 + self.a2))
 
-    def scaled(self, factor: float) -> "Ellipses":
-        """About the middle of the tank."""
-        return Ellipses(self.centre * factor, self.a1 * factor, self.a2 * factor, self.heading)
-
     def single_precision(self) -> "Ellipses":
         return Ellipses(
             self.centre.astype(np.complex64),

@@ -82,7 +82,7 @@ def open_water(
     linearized: bool = False,
     stress_detail: bool = False,
 ) -> OpenWater:
-    points = wiring.points
+    points = wiring.sources.points
     if accuracy.single_precision and wiring.narrowest_pair > _NARROWEST_IN_SINGLE_PRECISION:
         ellipses, points = ellipses.single_precision(), points.astype(np.complex64)
     mu = reflection.astype(ellipses.a1.dtype)
@@ -95,6 +95,7 @@ def open_water(
     powers = _powers(ellipses.exterior_coordinate(points), accuracy.orders)
     potentials, order = np.concatenate([powers.real, powers.imag]), np.concatenate([order, order])
     potentials *= (weight / (np.pi * order))[:, None]
+    potentials = wiring.sources.to_electrodes(potentials)
     incident = wiring.by_pair(potentials)
     stress = (order**2 if stress_detail else np.ones_like(order)).T
     size = np.sqrt(stress @ np.square(incident).reshape(len(order), -1)).reshape(incident.shape[1:])

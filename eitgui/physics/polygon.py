@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eitgui.arrays import Complexes, Floats
+from eitgui.arrays import Complexes, Floats, Mask
 
 _POINTS_AT_ONCE = 500
 
@@ -49,7 +49,7 @@ def nearest_on(corners: Complexes, points: Complexes) -> tuple[Complexes, Floats
     return corners[side] + way, distances_along(corners)[side] + np.abs(way)
 
 
-def _are_inside(corners: Complexes, points: Complexes) -> Floats:
+def are_inside(corners: Complexes, points: Complexes) -> Mask:
     """A ray from each to the right crosses the edge an odd number of times."""
     starts = corners - points[:, None]
     ends = np.roll(starts, -1, axis=1)
@@ -63,7 +63,7 @@ def clearances(corners: Complexes, points: Complexes) -> tuple[Floats, Complexes
     """Each point's distance from the edge, negative outside; and the way in which that grows."""
     pieces = np.array_split(points, len(points) // _POINTS_AT_ONCE + 1)
     offsets = points - np.concatenate([nearest_on(corners, each)[0] for each in pieces])
-    signs = np.where(np.concatenate([_are_inside(corners, each) for each in pieces]), 1, -1)
+    signs = np.where(np.concatenate([are_inside(corners, each) for each in pieces]), 1, -1)
     return signs * np.abs(offsets), signs * offsets / (np.abs(offsets) + 1e-12)
 
 

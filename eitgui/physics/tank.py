@@ -1,19 +1,29 @@
 """A tank gives its empty reading, its electrodes' fields, and its walls' echo. It knows no body."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from eitgui.arrays import Complexes, Floats
-from eitgui.physics.ellipse import Ellipses
-from eitgui.physics.placement import as_rows, empty_tank, empty_tank_slopes, senses_on_drive
+from eitgui.arrays import Complexes, Floats, Integers
+from eitgui.physics.placement import (
+    MOST_RING_ELECTRODES,
+    as_rows,
+    empty_tank,
+    empty_tank_slopes,
+    senses_on_drive,
+    turn_deg,
+)
 from eitgui.physics.response import Accuracy
 from eitgui.physics.wall import ROUND, Wall
-from eitgui.physics.wiring import Wiring
+from eitgui.physics.wide_electrodes import WideElectrodes
+from eitgui.physics.wiring import Sources, Wiring
 
+USUAL_CONTACT = 0.1
+_MOST_COVER = 0.95
 _NO_DEPTH = "only a tank with a floor and a surface has a field in depth"
 
 
@@ -62,14 +72,9 @@ class Tank(ABC):
     def wall(self) -> Wall:
         return ROUND
 
-    def in_the_disc(self, ellipses: Ellipses) -> Ellipses:
-        """As the flat term's mathematics sees them."""
-        return self.wall.in_the_disc(ellipses).scaled(1 / self.magnification)
-
-    @property
-    def magnification(self) -> float:
-        """How much larger the tank seems from within than it is."""
-        return 1.0
+    def wired(self, wiring: Wiring) -> Wiring:
+        """Return the same placements, with the sources by which they drive the flat term."""
+        return wiring
 
     @property
     def floor_and_surface(self) -> tuple[float, float] | None:
@@ -115,24 +120,69 @@ def _remembered_slopes(tank: Tank, placements: bytes) -> Floats:
 
 @dataclass(frozen=True)
 class FlatTank(Tank):
-    """The electrodes reach from floor to surface. Wide ones shunt the wall."""
+    """The electrodes reach from floor to surface. Those of a ring may be wide.
 
-    electrodes: int = 1
+    The width is a share of the wall, in degrees. `contact` is as for `WideElectrodes`.
+    """
+
+    ring_deg: tuple[float, ...] = ()
     electrode_width_deg: float = 0.0
+    contact: float = USUAL_CONTACT
+
+    @property
+    def pitch_deg(self) -> float:
+        """The least way along the wall from one electrode's middle to the next."""
+        shares = np.sort(self.wall.share_at(self.ring_deg))
+        return float(360 * np.diff(shares, append=shares[0] + 1).min())
+
+    def nearest_electrodes(self, angles_deg: Floats) -> Integers:
+        return np.asarray(np.abs(turn_deg(angles_deg[:, None], self.ring_deg)).argmin(axis=1))
 
     def empty(self, placements_deg: Floats) -> Floats:
-        return empty_tank(placements_deg)
+        if (wide := _wide_electrodes(self)) is None:
+            return empty_tank(placements_deg)
+        angles_deg, leads = np.unique(as_rows(placements_deg), return_inverse=True)
+        a, b, m, n = self.nearest_electrodes(angles_deg)[leads.reshape(-1, 4)].T
+        more = wide.beyond_points
+        added = (more[a, m] + more[b, n] - more[a, n] - more[b, m]) * (
+            (a != m) & (b != n) & (a != n) & (b != m)
+        )
+        return np.asarray(empty_tank(placements_deg) + added)
 
     def _slopes(self, placements_deg: Floats) -> Floats:
         return empty_tank_slopes(placements_deg)
 
-    @property
-    def magnification(self) -> float:
-        """Conducting strips of width w and pitch p pass as much current along the wall as a further
-        (p/π)·ln sec(πw/2p) of water would.
-        """
-        cover = min(self.electrodes * self.electrode_width_deg / 360, 0.9)
-        return float(1 - 2 / self.electrodes * np.log(np.cos(np.pi / 2 * cover)))
+    def wired(self, wiring: Wiring) -> Wiring:
+        return _wired(self, wiring) if self.electrode_width_deg else wiring
+
+
+@lru_cache(maxsize=32)
+def _wide_electrodes(tank: FlatTank) -> WideElectrodes | None:
+    if not (tank.electrode_width_deg and 1 < len(tank.ring_deg) <= MOST_RING_ELECTRODES):
+        return None
+    ring_deg, width_deg = np.array(tank.ring_deg), tank.electrode_width_deg
+    half_share = min(width_deg, _MOST_COVER * tank.pitch_deg) / 720
+    ends_deg = [
+        tank.wall.angle_deg_at(tank.wall.share_at(ring_deg) + e) for e in (-half_share, half_share)
+    ]
+    # An electrode in a corner has an image that is off its middle, and must not meet the next.
+    gaps_deg = np.abs(turn_deg(ring_deg[:, None], ring_deg)) + 360 * np.eye(len(ring_deg))
+    widths_deg = np.minimum(np.abs(turn_deg(*ends_deg)), _MOST_COVER * gaps_deg.min(axis=1))
+    return WideElectrodes(np.radians(ring_deg), np.radians(widths_deg + 1e-9) / 2, tank.contact)
+
+
+@lru_cache(maxsize=16)
+def _wired(tank: FlatTank, wiring: Wiring) -> Wiring:
+    """An electrode that is a little off its place takes its sources along."""
+    if (wide := _wide_electrodes(tank)) is None:
+        return wiring
+    used = tank.nearest_electrodes(wiring.angles_deg)
+    if len(set(used.tolist())) < len(used):  # these are not all the ring's
+        return wiring
+    ring_deg = np.array(tank.ring_deg)
+    ring_deg[used] = wiring.angles_deg
+    sources = Sources(wide.sources(np.radians(ring_deg)), wide.currents[:, used], wide.shunt)
+    return wiring.driven_by(sources)
 
 
 @dataclass(frozen=True)
@@ -149,7 +199,7 @@ class OutlinedTank(FlatTank):
         return self.outline
 
 
-def flat_tank(wall: Wall, electrodes: int = 1, electrode_width_deg: float = 0.0) -> FlatTank:
+def flat_tank(wall: Wall, ring_deg: Sequence[float] = (), width_deg: float = 0.0) -> FlatTank:
     if wall.is_round:
-        return FlatTank(electrodes, electrode_width_deg)
-    return OutlinedTank(electrodes, electrode_width_deg, wall)
+        return FlatTank(tuple(ring_deg), width_deg)
+    return OutlinedTank(tuple(ring_deg), width_deg, outline=wall)

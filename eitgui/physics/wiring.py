@@ -1,14 +1,31 @@
 """From what each electrode's field does, to the readings of many placements."""
 
+from copy import copy
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eitgui.arrays import Floats, Integers
+from eitgui.arrays import Complexes, Floats, Integers
 from eitgui.physics.placement import as_rows, distinct_rows, rim_point
 
 _FEW_PLACEMENTS = 16  # for so few, a matrix product for each of a batch does not pay
+
+
+class Sources(NamedTuple):
+    """The points of the rim at which current enters. A point electrode is its own one."""
+
+    points: Complexes
+    currents: Floats | None = None  # (points, electrodes), for a unit current at each
+    shunt: Floats | None = None  # the current that leaves at each, for a unit potential on each
+
+    def to_electrodes(self, features: Floats) -> Floats:
+        """From features shaped (feature, point, batch), or (feature, point)."""
+        if self.currents is None:
+            return features
+        currents = self.currents.astype(features.real.dtype)
+        return np.asarray(features @ currents if features.ndim == 2 else currents.T @ features)
 
 
 class Wiring:
@@ -20,12 +37,18 @@ class Wiring:
     def __init__(self, placements_deg: ArrayLike) -> None:
         self.angles_deg, electrodes = np.unique(as_rows(placements_deg), return_inverse=True)
         self.points = rim_point(self.angles_deg)
+        self.sources = Sources(self.points)
         self.electrodes: Integers = electrodes.reshape(-1, 4)
         self.pairs, pair_of = distinct_rows(self.electrodes.reshape(-1, 2))
         self.drive_of, self.sense_of = pair_of[0::2], pair_of[1::2]
 
     def __len__(self) -> int:
         return len(self.electrodes)
+
+    def driven_by(self, sources: Sources) -> "Wiring":
+        wide = copy(self)
+        wide.sources = sources
+        return wide
 
     @cached_property
     def narrowest_pair(self) -> float:

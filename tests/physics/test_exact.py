@@ -8,6 +8,7 @@ from scipy.spatial import Delaunay
 from skfem.helpers import dot, grad
 
 from eitgui import Assumptions, Readings, solve
+from eitgui.inference.model.problem import Problem
 from eitgui.physics.boundary_integral import Anomaly, exact_change
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.exact_disc import disc_change
@@ -144,8 +145,7 @@ def test_wide_electrodes_against_finite_elements():
         return volts[m, a] - volts[n, a] - volts[m, b] + volts[n, b]
 
     readings = Readings(placements, transfer(1.0), transfer(1e-6))
-    as_points, as_wide = (
-        miss(solve(readings, assumptions=Assumptions(electrode_width_deg=width)), shape.centre)
-        for width in (0, 11.25)
-    )
-    assert as_wide < 0.008 < 0.015 < as_points
+    for stated_deg in (0, 11.25):
+        stated = Assumptions(electrode_width_deg=stated_deg)
+        assert miss(solve(readings, assumptions=stated), shape.centre) < 0.004
+        assert Problem(readings, stated).tank.electrode_width_deg == pytest.approx(11.25, rel=0.25)

@@ -10,7 +10,7 @@ from tests.tanks import ring_placements
 
 
 @pytest.mark.parametrize("reflection", [-1.0, 0.4])
-@pytest.mark.parametrize(("column", "order", "wave"), [(0, 3, np.cos), (6, 4, np.sin)])
+@pytest.mark.parametrize(("column", "order", "wave"), [(0, 3, np.cos), (9, 4, np.sin)])
 def test_a_shallow_lobe_on_a_disc_is_that_of_the_integral_equation(reflection, column, order, wave):
     disc, wiring = Ellipse(0.3, -0.2, 0.15, 0.15), Wiring(ring_placements())
     turns = np.arange(64) * 2 * np.pi / 64

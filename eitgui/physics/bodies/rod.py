@@ -116,7 +116,7 @@ def respond(
 
     They act on each other through the flat term, which reaches furthest and has an exact series.
     """
-    seen = [tank.in_the_disc(rods.ellipses) for rods in each]
+    seen, wiring = [tank.wall.in_the_disc(rods.ellipses) for rods in each], tank.wired(wiring)
     reflections = [rods.reflection for rods in each]
     if len(each) == 1 or linearized:
         flat = summed(
