@@ -3,6 +3,7 @@
 FOUND = "One anomaly explains the readings. Measure more only to narrow it down."
 ALL_FOUND = "Together they explain the readings. Measure more only to narrow them down."
 SEVERAL_VAGUE = "There is more than one object, but they are not pinned down yet. Measure more."
+SOME_UNSURE = "Together they explain the readings, but some are unsure. Measure more."
 VAGUE = "The readings do not pin the anomaly down yet. Measure more."
 UNSURE = "No anomaly is certain yet. Measure more, all round the tank."
 TOO_NOISY = (
@@ -43,6 +44,20 @@ NOTHING_LEFT = "No reading is left to give an answer. Mend the bench, and measur
 GAINS_UNPROVEN = (
     "The baseline looks like a tank's only if each channel has its own gain, and so few readings "
     "cannot bear that out. Measure more, or state --unequal-gains."
+)
+
+# Where the baseline is no tank's. Each cause is followed by one of the endings.
+NO_TANKS = {
+    "common_mode": "The baseline is no tank's: the amplifier seems to pass common mode. ",
+    "noise_floor": "The baseline is no tank's: its values seem to lie on a floor of noise. ",
+    "no_tank": "The baseline shows no tank: its values are all of one size. ",
+    "unknown": "The baseline is no tank's, for no cause that it shows. ",
+}
+PLACE_ALONE = "So only the place is given, and no size."
+SEVERAL_ON_A_STRANGE_BOARD = "There may be several objects, and such readings cannot part them."
+NOT_EVEN_A_PLACE = (
+    "No one object stands out from the change. Check that current flows, and the order of the "
+    "electrodes and of the values."
 )
 
 # With no baseline.

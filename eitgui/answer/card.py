@@ -87,6 +87,8 @@ def _ruled_out(findings: Findings) -> str:
 
 def _remarks(findings: Findings, with_orders: bool) -> Iterator[str]:
     yield from fault_lines(findings)
+    if findings.objects and not findings.objects[0].has_size:
+        yield findings.advice
     if not findings.objects:
         state = findings.advice.partition(". ")[0].rstrip(".") + "."
         yield _ruled_out(findings) + (findings.advice if with_orders else state)
@@ -105,7 +107,8 @@ def _rows(found: Found, findings: Findings) -> Iterator[tuple[str, str]]:
     )
     if found.half_height is not None:
         yield "Height", quantities.height(found, radius_mm)
-    yield "Size", quantities.size(found, radius_mm)
+    if found.has_size:
+        yield "Size", quantities.size(found, radius_mm)
     is_named = (
         findings.tank.water and found.form_is_sure and len(findings.to_draw) == len(findings.best)
     )
@@ -140,6 +143,7 @@ def card_of(findings: Findings, with_orders: bool = True) -> Card:
     tables, each = {}, findings.to_draw
     for number, found in enumerate(each, start=1):
         name = f"Anomaly {number}" if findings.verdict == "several" else f"If a {found.form}"
+        name += "" if found.is_sure else ", unsure"
         tables[name * (len(each) > 1)] = list(_rows(found, findings))
     if findings.spectrum:
         tables["Conductivity"] = [*map(at_frequency, findings.spectrum)]

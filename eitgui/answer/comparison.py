@@ -69,9 +69,7 @@ def kept_table(
         shared_mm = radius_mm if radius_mm == kept.radius_mm else None
         own_factor, own_unit = length_unit(kept.radius_mm) if radius_mm else (factor, unit)
         for index, old in enumerate(kept.objects):
-            across = "≥ " * (old.material_source == "assumed") + quantities.diameter(
-                old, own_factor
-            )
+            across = "≥ " * old.size_is_the_least + quantities.diameter(old, own_factor)
             cells = [*quantities.coordinates(old, own_factor), across]
             cells = [text if own_unit == unit else f"{text} {own_unit}" for text in cells]
             new = estimate.objects[partners[index]] if index in partners else None
@@ -121,7 +119,7 @@ def _error(found: Found, truth: Truth, radius_mm: float | None) -> str:
     text += f"{'OUTSIDE' if gap.low else 'within'} the 95% region"
     text += ", allowing for the ruler." if truth.doubt else "."
     text += _error_in_height(found, truth, radius_mm)
-    if truth.radius is None:
+    if truth.radius is None or not found.has_size:
         return text
     (low, high), excess = found.intervals["radius"], found.ellipse.radius - truth.radius
     amount = _too(2 * factor * excess, factor * (high - low), unit, ("large", "small"))

@@ -86,7 +86,7 @@ def draw_answer(
         for bound in found.outline_bounds or ():
             plan.outline(bound, color=BLUE, linewidth=0.3)
         if estimate.verdict == "several":
-            plan.text(found.ellipse.centre + 0.07 + 0.07j, str(number))
+            plan.text(found.ellipse.centre + 0.07 + 0.07j, f"{number}" + "?" * (not found.is_sure))
     for region in estimate.regions:
         plan.outline(region.outline(), color=ORANGE, label="95% region of its centre")
     for each in kept:

@@ -198,7 +198,7 @@ class Findings:
 
     @property
     def area(self) -> float | None:
-        return self.nearest.area if self.nearest else None
+        return self.nearest.area if self.nearest and self.nearest.has_size else None
 
     @property
     def height(self) -> float | None:

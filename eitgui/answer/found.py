@@ -1,7 +1,7 @@
 """One object of an answer."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -16,6 +16,7 @@ Form = Literal["rod", "ball"]
 Kind = Literal["resistive", "conductive"]
 MaterialSource = Literal["stated", "measured", "assumed"]
 CHI_SQUARED_95 = 5.991464547  # in two dimensions
+_MARK = 0.015  # tank radii
 GEL_CONTRAST = 0.85  # a fainter object is called a gel; real plastic fits down to about this
 
 
@@ -51,9 +52,27 @@ class Found:
     stated_radius: float | None = None
     height: float | None = None  # of its centre over the electrodes' mean, where its sign is known
     contrast: float | None = None  # μ = (κ − 1)/(κ + 1)
-    # If it is assumed to be plastic or metal, the size is the least that it can be.
     material_source: MaterialSource | None = None
     wall: Wall = ROUND
+    has_size: bool = True  # False if only its place is known; its ellipse then means no more
+    # A smooth one that is assumed to be plastic or metal can be no smaller. A ragged one can.
+    size_is_the_least: bool = False
+    is_sure: bool = True  # False for one of several that may not be there, or is not pinned down
+
+    def as_a_place(self) -> "Found":
+        """Return it with no more than its centre, its region and its kind."""
+        intervals = {name: self.intervals[name] for name in "xy"}
+        disc = Ellipse.disc(self.ellipse.centre, self.area)
+        return Found(
+            disc,
+            self.centre_cov,
+            self.kind,
+            self.form,
+            intervals,
+            wall=self.wall,
+            has_shape=False,
+            has_size=False,
+        )
 
     def centre_mm(self, radius_mm: float) -> complex:
         """In the coordinates in which the tank's outline was given."""
@@ -74,6 +93,8 @@ class Found:
 
     @property
     def edge(self) -> Complexes:
+        if not self.has_size:  # only a mark
+            return replace(self.ellipse, a1=_MARK, a2=_MARK).outline(64)
         return self.ellipse.outline(64) if self.outline is None else self.outline
 
     @property
@@ -83,6 +104,11 @@ class Found:
     @property
     def area(self) -> float:
         return self.ellipse.area
+
+    @property
+    def radius(self) -> float | None:
+        """Of the disc with its area."""
+        return self.ellipse.radius if self.has_size else None
 
     @property
     def conductivity_ratio(self) -> float | None:
@@ -151,8 +177,9 @@ class Found:
         return {
             "centre": list(self.centre),
             "centre_mm": radius_mm and [centre_mm.real, centre_mm.imag],
-            "across_mm": radius_mm and 2 * radius_mm * self.ellipse.radius,
-            "area": self.area,
+            "across_mm": radius_mm and self.radius and 2 * radius_mm * self.radius,
+            "area": self.area if self.has_size else None,
+            "is_sure": self.is_sure,
             "centre_cov": None if self.centre_cov is None else self.centre_cov.tolist(),
             "axes": list(self.axes) if self.axes else None,
             "orientation_deg": self.orientation_deg,

@@ -32,6 +32,8 @@ def coordinates(found: Found, factor: float) -> tuple[str, str]:
 
 
 def diameter(found: Found, factor: float) -> str:
+    if not found.has_size:
+        return "–"
     if found.stated_radius:
         return f"{2 * factor * found.stated_radius:.4g}"
     return _shown(found, "radius", 2 * factor)
@@ -45,10 +47,12 @@ def place(found: Found, radius_mm: float | None) -> str:
 
 def size(found: Found, radius_mm: float | None) -> str:
     factor, unit = length_unit(radius_mm)
+    if not found.has_size:
+        return "size unknown"
     across = f"{diameter(found, factor)} {unit} across"
     if found.stated_radius:
         return f"{across}, as stated"
-    return f"at least {across}" if found.material_source == "assumed" else across
+    return f"at least {across}" if found.size_is_the_least else across
 
 
 def height(found: Found, radius_mm: float | None) -> str:

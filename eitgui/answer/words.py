@@ -10,7 +10,7 @@ from eitgui.errors import InputError
 from eitgui.physics.placement import Placement, halfway_deg, turn_deg
 
 LEAD_NAMES = ("I+", "I−", "V+", "V−")
-NUMBERS = ("no", "one", "two", "three", "four")
+NUMBERS = ("no", "one", "two", "three", "four", "five", "six")
 _CONCENTRIC_DEG = 0.05  # a probe's two pairs have one middle
 
 

@@ -24,7 +24,9 @@ def ending(estimate: Estimate, wanted: Preferences, tested: bool | None = None) 
         return "No answer: the readings cannot tell."
     if tested is False:
         return "Not confirmed: the answer did not predict the last reading."
-    if wanted.goal == "shape":
+    if not estimate.area:
+        reason = "only its place can be told"
+    elif wanted.goal == "shape":
         reason = shape_is_settled(estimate.forms[0], wanted) or "found, but its shape stays open"
     elif wanted.goal == "material":
         is_settled = material_is_settled(estimate.forms[0], wanted)
@@ -44,7 +46,7 @@ class Narrowing(NamedTuple):
 def narrowing(estimate: Estimate, wanted: Preferences) -> Narrowing:
     """The doubt about the place; or, once that is found, about what else is wanted."""
     factor, unit = length_unit(estimate.radius_mm)
-    found = estimate.forms[0] if estimate.forms else None
+    found = estimate.forms[0] if estimate.area else None
     if found and estimate.verdict == "ok" and wanted.goal == "shape":
         doubt, widest = float(np.ptp(found.intervals["orientation_deg"])) / 2, 90.0
         goal = wanted.orientation_precision_deg

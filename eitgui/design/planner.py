@@ -21,6 +21,7 @@ from eitgui.settings import Settings, setting
 _NOTHING_TO_GAIN_NATS = 0.03
 _FEWEST_TO_CHECK = 7  # readings, before any goes to look for a second object
 _WORTH_SETTLING = 0.01  # the chance of another count
+_PARTS_NATS = 0.2  # about the count: a reading that would tell so much is taken before stopping
 _MOST_FOR_SEVERAL = 40
 _SEARCH_BELOW_LOG_ODDS = 0.5  # with no sign of an anomaly, covering the tank comes first
 _WORTH_A_CHECK = 0.04  # share of the tank
@@ -121,6 +122,8 @@ def material_is_settled(found: Found, preferences: Preferences) -> str | None:
 
 def goal_is_reached(found: Found, preferences: Preferences) -> str | None:
     """Why no further reading is needed; None if one is."""
+    if not found.has_size:
+        return "nothing more to gain"
     if preferences.goal == "shape":
         return shape_is_settled(found, preferences)
     if preferences.goal == "material":
@@ -186,8 +189,11 @@ def suggest_next(
         gains = expected_gain(posterior, rows, "location" if too_early else preferences.goal)
     merit, ranked = gains, summary.comparison.by_count
     unsettled = len(ranked) > 1 and ranked[1][1] > _WORTH_SETTLING
+    is_rivalled = False
     if unsettled:
         about_count = gain_about_count([comparison.posterior(each) for each, _ in ranked[:2]], rows)
+        is_rivalled = about_count.max() > _PARTS_NATS and len(problem) < _MOST_FOR_SEVERAL
+        is_rivalled &= estimate.verdict == "ok"
         merit = gains + _COUNT_WEIGHT * min(ranked[1][1] / 0.1, 1) * about_count
     if weigh_leads:
         moved = (np.abs(turn_deg(np.array(leads_deg), angles_deg[rows])) > 1e-3).sum(axis=1)
@@ -201,6 +207,7 @@ def suggest_next(
         if exposed.max() > _WORTH_A_CHECK:
             best, is_check = int(np.argmax(exposed)), True
     fewest = 3 if papers_setting else _FEWEST_TO_STOP
+    is_check |= is_rivalled
     stop = None if is_check else _reason_to_stop(estimate, preferences, gains.max(), fewest)
     row = int(rows[best])
     chosen_deg = tuple(angles_deg[row].tolist())

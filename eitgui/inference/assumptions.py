@@ -11,7 +11,7 @@ from eitgui.physics.small_object import reflection
 from eitgui.physics.wall import FURTHEST_PLACE
 from eitgui.settings import Settings, parse_number, setting
 
-MOST_OBJECTS = 4
+MOST_OBJECTS = 6
 UNKNOWN = "unknown"  # plastic or metal, unless the readings show otherwise
 ANY = "any"  # with no such preference
 MATERIALS = (UNKNOWN, ANY, "insulator", "conductor")
@@ -125,7 +125,7 @@ class Assumptions(Settings):
     electrode_width_deg: float = setting(
         0.0,
         "Ring electrode width (°)",
-        "Wide electrodes make an object seem central",
+        "In a flat tank, 0 lets the baseline tell it",
         "Electrodes",
         least=0,
     )

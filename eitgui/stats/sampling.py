@@ -122,6 +122,8 @@ def _with_the_ridge(mixture: Mixture, target: _Posterior, rng: np.random.Generat
 def _by_importance(target: _Posterior, mixture: Mixture, rng: np.random.Generator) -> Floats | None:
     """Adaptive importance sampling (Cappé and others 2008); None if too few draws count."""
     drawn, weights = list[Floats](), list[Floats]()
+    # The first round may fall to one stray weight. Adapting puts that right, but loses a ridge.
+    grace = 0.6 if target.fit.spare <= _MOST_SPARE_ON_A_RIDGE else 1.0
     for _ in range(_MOST_ROUNDS):
         drawn.append(mixture.draw(rng, _ROUND))
         log_proposal, sources = mixture.log_density_and_sources(drawn[-1])
@@ -130,7 +132,7 @@ def _by_importance(target: _Posterior, mixture: Mixture, rng: np.random.Generato
         own = np.minimum(own, own.mean() * math.sqrt(_ROUND))  # Ionides 2008
         weights.append(own * own.sum() / (own @ own))  # they add up to the effective count
         total = sum(each.sum() for each in weights)
-        if logs.max() < _IMPOSSIBLE / 2 or total < _WORKABLE * _ROUND * (len(drawn) - 0.6):
+        if logs.max() < _IMPOSSIBLE / 2 or total < _WORKABLE * _ROUND * (len(drawn) - grace):
             return None
         if total > _ENOUGH:
             break

@@ -46,7 +46,7 @@ def scored(run: Run, method: str, estimate: Estimate, radius_mm: float) -> Outco
         outcome,
         found_x_mm=centre_mm.real,
         found_y_mm=centre_mm.imag,
-        found_across_mm=2 * radius_mm * found.ellipse.radius,
+        found_across_mm=found.radius and 2 * radius_mm * found.radius,
         found_contrast=found.contrast,
         material_source=found.material_source,
         region_mm=radius_mm * found.region.a1 if found.region else None,

@@ -134,6 +134,13 @@ def _as_stated(comparison: _Comparison, stated: list[Layout]) -> Choice:
     return Choice(layout, (read,))
 
 
+def suits_some_layout(baseline: Floats) -> bool:
+    """Return whether these values, in this order, are closely a tank's in any known layout."""
+    comparison = _Comparison(baseline, baseline)
+    scores = (comparison.scores[each] for each in comparison.ranked(ReadOptions())[:1])
+    return any(each.shows_a_tank and each.gain_spread < _ROUGH_GAINS for each in scores)
+
+
 def choose_layout(baseline: Floats, filled: Floats, options: ReadOptions) -> Choice:
     """`filled` is the frame that differs most from the baseline."""
     comparison = _Comparison(baseline, filled)
@@ -150,6 +157,8 @@ def choose_layout(baseline: Floats, filled: Floats, options: ReadOptions) -> Cho
     contenders = comparison.contenders(ranked)
     if layout := comparison.winner(contenders):
         note: str = Routine(f"Unlabelled values, read in {layout}, which the baseline bears out.")
+        if not comparison.scores[layout].shows_a_tank:
+            note = f"Unlabelled values, read in {layout}, only by where the driven ones stand."
         others = [each for each in contenders if each != layout]
         rivals = [f"They would suit {_named(others)} as well."] if others else []
         return Choice(layout, (note, *rivals))

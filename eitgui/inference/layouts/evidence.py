@@ -187,13 +187,20 @@ class Evidence:
 
     @property
     def is_tank_like(self) -> bool:
-        """By the sizes, or by what no gain can hide: the signs, and the driven readings."""
+        """Or failing that its driven readings stand apart, which no gain can hide."""
+        if self.nats == -np.inf or self.shows_a_tank:
+            return self.shows_a_tank
+        return self._sign_agreement > 0.7 and self._driven_stand_apart
+
+    @property
+    def shows_a_tank(self) -> bool:
+        """By the sizes, or by the signs."""
         if self.nats == -np.inf or self._are_potentials:
             return self.nats > -np.inf
         mixed = 0.15 < (self._baseline.values[self._clear] < 0).mean() < 0.85
         by_sizes = self._scatter < 0.55 * self._spread and self._slope > _LEAST_SLOPE
         by_signs = mixed and self._sign_agreement > 0.96
-        return self._sign_agreement > 0.7 and bool(by_sizes or by_signs or self._driven_stand_apart)
+        return self._sign_agreement > 0.7 and bool(by_sizes or by_signs)
 
     @property
     def is_symmetric(self) -> bool:

@@ -8,34 +8,31 @@ import numpy as np
 from eitgui.arrays import Floats, Integers, Mask
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions
+from eitgui.inference.model.front_end import (
+    Cause,
+)
 from eitgui.inference.model.gains import (
-    FEWEST_TO_SHOW_GAINS,
-    ROUGHEST_RING,
-    UNEQUAL_GAINS,
-    gain_spread,
     shared_ratios,
 )
 from eitgui.inference.model.lattice import NEIGHBOURS_DEG
-from eitgui.inference.model.shapes import Rival, looks_deep, noticed_shape
-from eitgui.inference.model.signs import Signs, ohms_per_unit, sign_is_in_doubt, signs_of
+from eitgui.inference.model.leaks import leaks_in
+from eitgui.inference.model.shapes import Rival
+from eitgui.inference.model.signs import Signs, ohms_per_unit, sign_is_in_doubt
 from eitgui.inference.model.stagger import (
     Heights,
-    expected_tank,
-    noticed_stagger,
     ring_in,
-    stated_heights,
 )
 from eitgui.inference.model.survey import FEWEST_TO_JUDGE, Survey, survey
-from eitgui.inference.model.unevenness import USUAL_UNEVENNESS, by_misplacement, learn_unevenness
+from eitgui.inference.model.unevenness import USUAL_UNEVENNESS, learn_unevenness
+from eitgui.inference.model.widths import with_its_electrodes
 from eitgui.physics.deep.cylinder import Cylinder
 from eitgui.physics.deep.tank import DeepTank
 from eitgui.physics.placement import canonical, distinct_rows, senses_on_drive
-from eitgui.physics.readings import Data, Readings
-from eitgui.physics.tank import Tank, flat_tank
+from eitgui.physics.readings import Readings
+from eitgui.physics.tank import FlatTank, Tank, flat_tank
 from eitgui.stats.robust import robust_sd, root_mean_square
 
 _EXACT = 1e-7  # in s·Z: less scatter than this is a computed or copied baseline
-_SUSPECT_RING = 0.1  # one this uneven may not be level, or may have unequal gains
 _MOST_TRUSTED_ERROR = 0.01  # a baseline with more was borrowed, and tells nothing of the tank
 
 
@@ -45,6 +42,7 @@ class Calibration:
     per_ohm: Floats  # takes each row to s·Z, with its sign and gain put right
     gains: Floats  # of each row: those that an uneven ring may have, and `per_ohm` divides out
     gain_variance: Floats  # what is still unknown of each row's gain
+    leaks: Floats  # the common mode in each row's baseline, in s·Z
     on_drive: Mask
     model: Floats  # each row in the empty tank, in s·Z; NaN on a driven electrode
     level_slopes: Floats  # of that, as the tank gives them; 0 on a driven electrode
@@ -62,6 +60,11 @@ class Calibration:
     noticed_shape: Rival | None = None  # the same of an outline
     is_too_deep: bool = False  # for a tank that is not round
     noticed_gains: bool = False  # very unequal ones that were not stated, and are divided out
+    strangeness: Cause | None = None  # why the baseline is no tank's
+    is_for_the_place: bool = False  # so the signals are known too roughly to give more
+    for_the_place: "Calibration | None" = None  # how to take it, if no object bears gains out
+    common_share: float = 0.0  # of the sense pair's mean potential, that every reading has
+    own_variance: Floats | float = 0.0  # of each row's change, from rounding or a wild baseline
     # With no baseline: how each error of the model would change each row, and the sd of each.
     ring_slopes: Floats | None = None
     ring_sds: Floats = field(default_factory=lambda: np.zeros(0))
@@ -97,11 +100,10 @@ def own_baselines(readings: Readings, usable: Mask) -> Mask:
 
 
 def _as_modelled(
-    readings: Readings, signs: Signs, sheet: float, found: Survey, assumptions: Assumptions
+    readings: Readings, signs: Signs, sheet: float, found: Survey, flat: FlatTank
 ) -> Calibration:
     """In the tank that was found, with no gains put right."""
     placements_deg, four = readings.placements_deg, ~senses_on_drive(readings.placements_deg)
-    flat = flat_tank(readings.wall, max(len(ring_in(readings)), 1), assumptions.electrode_width_deg)
     tank = DeepTank(found.water) if found.water else flat
     rows = placements_deg[four] if four.any() else np.array([NEIGHBOURS_DEG])
     slopes = tank.level_slopes(rows)
@@ -114,6 +116,7 @@ def _as_modelled(
         per_ohm=signs.per_ohm * (1 if signs.sheet_siemens else sheet),
         gains=np.ones(len(four)),
         gain_variance=np.where(in_doubt, 1.0, 0.0),
+        leaks=np.zeros(len(four)),
         on_drive=~four,
         model=model,
         level_slopes=level_slopes,
@@ -165,7 +168,7 @@ def _with_gains(
     )
 
 
-def _calibrated(
+def as_a_tank(
     readings: Readings, signs: Signs, assumptions: Assumptions, heights: Heights, learn_gains: bool
 ) -> Calibration:
     def surveyed(placements_deg: Floats, measured: Floats) -> Survey:
@@ -173,6 +176,7 @@ def _calibrated(
             return Survey("stated")
         return survey(placements_deg, measured, assumptions, heights, signs.magnitudes)
 
+    flat = flat_tank(readings.wall, ring_in(readings).tolist(), assumptions.electrode_width_deg)
     sheet = signs.sheet_siemens or assumptions.sheet_siemens
     if sheet is None:
         raise InputError(
@@ -181,7 +185,7 @@ def _calibrated(
         )
     if signs.sheet_siemens is None or assumptions.unequal_gains:  # it says nothing of the tank
         found = surveyed(np.zeros((0, 4)), np.zeros(0))
-        plain = _as_modelled(readings, signs, sheet, found, assumptions)
+        plain = _as_modelled(readings, signs, sheet, found, flat)
         if signs.sheet_siemens is None:
             return plain
         return _divided_by_baseline(plain, readings.baseline_ohm, signs.usable)
@@ -190,9 +194,18 @@ def _calibrated(
     table = np.column_stack([readings.placements_deg, readings.baseline_ohm * signs.per_ohm])
     twins, twin_of = distinct_rows(table[rows])
     found = surveyed(twins[:, :4], twins[:, 4])
-    plain, model = _as_modelled(readings, signs, sheet, found, assumptions), np.zeros(len(twins))
+    shows_widths = learn_gains and len(twins) >= FEWEST_TO_JUDGE and signs.enough
+    leaks = np.zeros(len(readings))
+    if shows_widths and signs.matches_model:
+        tank = DeepTank(found.water) if found.water else flat
+        own = leaks_in(twins[:, :4], twins[:, 4], tank.empty(twins[:, :4]))
+        twins[:, 4], leaks[rows] = twins[:, 4] - own, own[twin_of]
+        if not found.water:
+            flat = with_its_electrodes(flat, twins[:, :4], twins[:, 4])
+    plain = replace(_as_modelled(readings, signs, sheet, found, flat), leaks=leaks)
+    model = np.zeros(len(twins))
     model[twin_of] = plain.model[rows]
-    if found.water and (twins[:, 4] * model).any():
+    if (found.water or flat.electrode_width_deg) and (twins[:, 4] * model).any():
         better = 1 / abs(ohms_per_unit(twins[:, 4], model))
         plain = replace(plain, sheet_siemens=sheet * better, per_ohm=plain.per_ohm * better)
         twins[:, 4] *= better
@@ -200,73 +213,3 @@ def _calibrated(
         return plain
     plain = replace(plain, matches_model=signs.matches_model)
     return _with_gains(plain, rows, twins, twin_of) if learn_gains else plain
-
-
-def _has_unequal_gains(signs: Signs, readings: Readings, found: Calibration) -> bool:
-    """Gains leave the signs alone, and make the sizes unlike those of the nearest tank."""
-    own = own_baselines(readings, signs.usable)[signs.usable]
-    if own.sum() < FEWEST_TO_SHOW_GAINS or not signs.agree:
-        return False
-    rows, model = readings.placements_deg[signs.usable][own], found.model[signs.usable][own]
-    measured = signs.measured[own]
-    measured = measured / abs(ohms_per_unit(measured, model))
-    # Electrodes that are far out of place also move the answer, and must not pass for gains.
-    spreads = [
-        gain_spread(measured, model + moved)
-        for moved in (0.0, by_misplacement(found.tank, rows, measured - model, model))
-    ]
-    return spreads[0] > UNEQUAL_GAINS and spreads[1] > spreads[0] / 2
-
-
-def _with_its_shape_checked(found: Calibration, readings: Readings, signs: Signs) -> Calibration:
-    if not signs.enough:
-        return found
-    own = own_baselines(readings, signs.usable)
-    table = np.column_stack([readings.placements_deg, readings.baseline_ohm, found.model])
-    table = distinct_rows(table[own])[0]
-    baseline = table[:, :4], table[:, 4], readings.wall, table[:, 5]
-    rival = noticed_shape(*baseline)
-    return replace(found, noticed_shape=rival, is_too_deep=not rival and looks_deep(*baseline))
-
-
-def calibrate(
-    readings: Readings, assumptions: Assumptions, learn_gains: bool = True
-) -> Calibration:
-    """The assumptions' `sheet_siemens` is used only if no four-terminal baseline can give it."""
-    placements_deg, ring_deg = readings.placements_deg, ring_in(readings)
-    heights = stated_heights(assumptions, ring_deg)
-    signs = signs_of(readings, expected_tank(assumptions, ring_deg))
-    found = _calibrated(readings, signs, assumptions, heights, learn_gains)
-    if heights.stagger:
-        # The signs may have been those of another depth than the baseline shows.
-        signs = signs_of(readings, found.tank)
-        found = _calibrated(readings, signs, assumptions, heights, learn_gains)
-    if not (heights.stagger or assumptions.unequal_gains):
-        found = _with_its_shape_checked(found, readings, signs)
-    is_even = learn_gains and found.matches_model and found.unevenness < _SUSPECT_RING
-    if is_even or found.noticed_shape or found.is_too_deep:
-        return found
-    rows, may_zigzag = placements_deg[signs.usable], readings.wall.is_round and not heights.stagger
-    stagger = noticed_stagger(rows, signs.measured, ring_deg) if may_zigzag else None
-    staggered = stagger and gain_spread(signs.measured, stagger.empty(rows)) < ROUGHEST_RING
-    if learn_gains and not staggered and _has_unequal_gains(signs, readings, found):
-        stated = replace(assumptions, unequal_gains=True)
-        divided = _calibrated(readings, signs, stated, heights, learn_gains)
-        matches = signs.matches_model and stagger is None
-        return replace(divided, noticed_gains=True, matches_model=matches)
-    return replace(found, noticed_stagger=stagger)
-
-
-def calibrate_alike(first: Data, second: Data) -> bool:
-    """Whether `calibrate` would give the same for both."""
-    return (
-        isinstance(first, Readings)
-        and isinstance(second, Readings)
-        and first.has_baseline
-        and second.has_baseline
-        and np.array_equal(first.placements_deg, second.placements_deg)
-        and first.wall == second.wall
-        and np.array_equal(first.ring_deg, second.ring_deg)
-        and np.array_equal(first.baseline_ohm, second.baseline_ohm, equal_nan=True)
-        and bool((first.baseline_ohm < 0).any() or not (second.object_ohm < 0).any())
-    )

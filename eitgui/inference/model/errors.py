@@ -13,7 +13,7 @@ from eitgui.inference.model.channels import Channels
 from eitgui.inference.model.expectations import Expectations
 from eitgui.physics.bodies.lobes import lobe_slopes
 from eitgui.physics.placement import halfway_deg
-from eitgui.physics.tank import Tank
+from eitgui.physics.tank import FlatTank, Tank
 from eitgui.physics.wiring import Wiring
 from eitgui.stats.linear import Component
 from eitgui.stats.robust import root_mean_square
@@ -80,21 +80,42 @@ def _couples(orders: int) -> tuple[Floats, ...]:
     return np.triu_indices(2 * orders)
 
 
+def sunflower(count: int, reach: float) -> Complexes:
+    """Return places spread evenly over a disc of this radius."""
+    index = np.arange(count) + 0.5
+    return np.asarray(reach * np.sqrt(index / count) * np.exp(2.39996j * index))
+
+
+def dipole_patterns(wiring: Wiring, places: Complexes) -> Floats:
+    """Return a column for each place in the disc: the product of the two pairs' fields there."""
+    pairs = wiring.by_pair(1 / (places[:, None] - wiring.points)).T / math.pi
+    return np.asarray((pairs[wiring.drive_of] * pairs[wiring.sense_of].conj()).real)
+
+
 @cache
 def _smooth_fields() -> tuple[Complexes, Floats]:
     """Places spread over the disc, and there the polynomials to the fourth degree, of rms 1."""
-    index = np.arange(_PATCH_PLACES) + 0.5
-    places = _WATER_REACH * np.sqrt(index / len(index)) * np.exp(2.39996j * index)
+    places = sunflower(_PATCH_PLACES, _WATER_REACH)
     powers = [places.real**k * places.imag ** (n - k) for n in range(5) for k in range(n + 1)]
-    return places, np.linalg.qr(np.transpose(powers))[0] * math.sqrt(len(index) / len(powers))
+    return places, np.linalg.qr(np.transpose(powers))[0] * math.sqrt(len(places) / len(powers))
 
 
 def _patches(wiring: Wiring) -> Floats:
     """For a conductivity that varies smoothly, as it does where warm water has been stirred in."""
     places, fields = _smooth_fields()
-    pairs = wiring.by_pair(1 / (places[:, None] - wiring.points)).T / math.pi
-    products = (pairs[wiring.drive_of] * pairs[wiring.sense_of].conj()).real
-    return np.asarray(products @ fields * (math.pi * _WATER_REACH**2 / len(places)))
+    area = math.pi * _WATER_REACH**2 / len(places)
+    return np.asarray(dipole_patterns(wiring, places) @ fields * area)
+
+
+def _shunting(tank: FlatTank, wiring: Wiring) -> Floats:
+    """For each wide electrode, and for all: a change by a share in what it shorts."""
+    halves = np.radians(np.subtract.outer(tank.ring_deg, wiring.angles_deg)) / 2
+    is_apart = np.abs(np.sin(halves)) > 1e-3
+    along = is_apart / np.tan(np.where(is_apart, halves, 1)) / math.tau
+    pairs, is_used = wiring.by_pair(along).T, wiring.by_electrode(np.ones((len(wiring), 4)))
+    columns = pairs[wiring.drive_of] * pairs[wiring.sense_of] * (is_used @ ~is_apart.T == 0)
+    columns *= math.pi / 8 * math.radians(tank.electrode_width_deg) ** 2
+    return np.column_stack([columns, columns.sum(axis=1)])
 
 
 def _smooth_round_the_ring(placements_deg: Floats) -> Floats:
@@ -132,7 +153,35 @@ def of_the_ring(
         Component("uneven water", water, 3e-4, 1.3),
         Component("uneven water, in patches", _patches(channels.wiring), 1e-3, 1.2),
     ]
+    if isinstance(tank, FlatTank) and tank.electrode_width_deg and not is_made:
+        real.append(Component("electrode's contact", _shunting(tank, channels.wiring), 0.03, 1.0))
     return [e._replace(median=e.median * factor, log_sd=e.log_sd + doubt / 2) for e in real]
+
+
+def of_a_strange_board(channels: Channels, fitted: Channels) -> list[Component]:
+    """Each channel wanders by itself. A pattern that they shared would pass for any object."""
+    # Common mode counts from the board's ground, which may be anywhere.
+    grounds = channels.common_shares.repeat(2, axis=1) * [1, -1, 1, -1]
+    return [
+        Component("offset", channels.offset_slopes[:, None], 1e-3, 2.0),
+        Component("channel's gain", None, 0.01, 1.5, channels.baseline**2 / channels.repeats),
+        Component("meter, as amplified", None, 1e-3, 2.0, channels.offset_slopes**2),
+        by_electrode(channels, fitted).component("common mode's ground", grounds, 0.02, 1.0),
+    ]
+
+
+@lru_cache(maxsize=4)
+def of_common_mode(channels: Channels, fitted: Channels) -> list[Component]:
+    """What the baseline showed of it follows the potential across each driven contact."""
+    if not fitted.leaks.any():
+        return []
+    leaks = channels.leaks[:, None]
+    driven = leaks * np.abs(channels.first_drives[:, None] - [0, 0, 1, 1])
+    return [
+        Component("common mode", leaks, 0.05),
+        by_electrode(channels, fitted).component("common mode, by contact", driven, 0.02, 1.0),
+        Component("channel's common mode", None, 0.005, 1.2, channels.leaks**2),
+    ]
 
 
 def of_the_water(channels: Channels, change: Floats, expected: Expectations) -> Iterator[Component]:
@@ -149,6 +198,7 @@ class Signal(NamedTuple):
     change: Floats
     size: Floats  # the same if the two pairs' fields lined up
     slopes: Floats  # of the change, by each row of the geometry
+    lobes: tuple[Floats, ...] = ()  # the same by each object's lobes, if they are known exactly
 
 
 def _forms(channels: Channels, objects: list[Figures], size: Floats) -> Floats:
@@ -181,9 +231,14 @@ def of_the_objects(
     for index, figures in enumerate(objects):
         is_shallow = (tank.water_depth or 0.0) <= _DEEPEST_WITH_LOBES
         if may_be_ragged and is_shallow and figures.heights is None and index not in gels:
-            lobes = lobe_slopes(tank, figures.ellipses, figures.kinds[0], channels.wiring)
+            if signal.lobes:
+                lobes = signal.lobes[index]
+            else:
+                lobes = lobe_slopes(tank, figures.ellipses, figures.kinds[0], channels.wiring)
             # Gaps between lobes act as if they were filled in, so the size is in doubt too. In a
             # crowd that doubt would let an object shrink away from a neighbour that it touches.
-            growth = np.eye(signal.slopes.shape[1], 1, -SIZE) * (len(objects) == 1)
+            growth = np.eye(signal.slopes.shape[1], 1, -SIZE) * (
+                len(objects) == 1 and not signal.lobes
+            )
             lobes = np.hstack([lobes, signal.slopes @ growth])
             yield Component(f"lobes {index}", lobes, 0.017 * factor, log_sd, shifts=growth)

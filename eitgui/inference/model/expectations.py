@@ -55,6 +55,10 @@ class Expectations(NamedTuple):
         return self.form > 0.3
 
 
+# Its centre is then unsure by 0.04, whatever the noise.
+_OF_A_STRANGE_BOARD = Expectations(Scale(1e-3, 1.5), Scale(0.1, 0.5), form=3.0, unseen=8.0)
+
+
 def _water_sds(found: Calibration, assumptions: Assumptions, others: int) -> tuple[float, ...]:
     if found.ring_slopes is not None:
         return SCALE_SD, *found.ring_sds.tolist()
@@ -78,6 +82,8 @@ def _meter(found: Calibration, even: float) -> Scale:
 @lru_cache(maxsize=4)
 def _of_a_ring(found: Calibration, assumptions: Assumptions, others: int) -> Expectations:
     """The more even the ring, the more likely that nothing but the meter scatters."""
+    if found.is_for_the_place:
+        return _OF_A_STRANGE_BOARD._replace(water_sds=_water_sds(found, assumptions, others))
     even = 1 / (1 + (found.unevenness / _EVEN) ** 4)
     factor = _IF_EVEN**even
     excess = max(found.unevenness - _MOST_UNEVENNESS, 0) / _UNEVENNESS_PER_ERROR

@@ -14,6 +14,7 @@ from eitgui.inference.model.faults.fault import Fault
 from eitgui.inference.model.hypothesis import Hypothesis
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.model.unseen import unseen_sds
+from eitgui.physics.bodies.lobes import LOBES
 from eitgui.physics.readings import Readings
 from eitgui.physics.response import QUICK, ROUGH, Accuracy
 from eitgui.stats.descent import with_finite_steps
@@ -37,6 +38,7 @@ class Likelihood:
         for fault in faults:
             if not isinstance(fault, Gradual):
                 self.usable &= ~self.spoilt_by(fault)
+        self.lobes = np.zeros((hypothesis.count, LOBES.shape[1]))  # about which it is linear
         self.quick = ROUGH if problem.expected.is_coarse else QUICK
 
     def spoilt_by(self, fault: Fault) -> Mask:
@@ -62,6 +64,10 @@ class Likelihood:
             e.astype(float) for e in channels.respond(self.hypothesis, stepped, accuracy)
         )
         return Signal(change[:, 0], size[:, 0], (change[:, 1:] - change[:, :1]) / step)
+
+    def beyond_the_series(self, channels: Channels, point: Floats) -> Floats:
+        """Return as a column what the signal has there that `Channels.respond` lacks."""
+        return np.zeros((len(channels), 1))
 
     def about(self, point: Floats) -> Linearisation:
         channels, signal = self.problem.channels, self.signal(self.problem.channels, point)
@@ -94,6 +100,9 @@ class Likelihood:
             # Learnt, since a fixed share of each object's signal would favour splitting one in two.
             doubt = channels.relative_variance * signal.size**2
             each.append(Component("signal's gain", None, 0.8, 0.6, doubt))
+        each += errors.of_common_mode(channels, fitted)
+        if problem.is_for_the_place:
+            return each + errors.of_a_strange_board(channels, fitted)
         ring = expected.ring, expected.doubt, problem.lacks_baseline
         each += errors.of_the_ring(tank, channels, fitted, *ring)
         if objects and expected.form:

@@ -7,7 +7,8 @@ import numpy as np
 from eitgui.arrays import Floats
 from eitgui.errors import InputError
 from eitgui.inference.assumptions import Assumptions
-from eitgui.inference.model.calibration import Calibration, calibrate
+from eitgui.inference.model.calibration import Calibration
+from eitgui.inference.model.diagnosis import calibrate
 from eitgui.inference.model.signs import signs_of
 from eitgui.inference.model.survey import FEWEST_TO_JUDGE
 from eitgui.inference.model.unevenness import USUAL_UNEVENNESS

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,11 +12,13 @@ from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.model.bodies.body import Body
 from eitgui.inference.model.bodies.forms import bodies_in
 from eitgui.inference.model.bodies.papers_ellipse import papers_ellipse
-from eitgui.inference.model.calibration import Calibration, calibrate, calibrate_alike
+from eitgui.inference.model.calibration import Calibration
 from eitgui.inference.model.channels import Channels
+from eitgui.inference.model.diagnosis import calibrate, calibrate_alike
 from eitgui.inference.model.expectations import expectations_of
 from eitgui.inference.model.no_baseline import CHANNEL_SD, against_the_model
 from eitgui.inference.model.shapes import check_it_is_flat
+from eitgui.inference.model.thinning import thinned
 from eitgui.inference.model.unevenness import TYPICAL_NOISE
 from eitgui.physics.placement import canonical, distinct_rows
 from eitgui.physics.readings import Data, Dipoles, Readings
@@ -23,6 +26,7 @@ from eitgui.physics.tank import Tank, flat_tank
 from eitgui.stats.robust import robust_sd, root_mean_square
 
 SLIP_CHANCE = 0.003
+_CLIPPED = 0.02  # of each tail
 _MOST_CHANNELS = 136  # to fit: the matrices are dense, and more would share the same errors
 _MOST_IF_EVEN = 256  # a ring that has few such errors
 _NOISY_METER, _MOST_IF_NOISY = 5 * TYPICAL_NOISE, 512  # each reading of this tells more still
@@ -47,7 +51,8 @@ def _row_channels(data: Data, calibration: Calibration | None) -> tuple[Channels
     assert calibration is not None
     angles_deg, sign = canonical(data.placements_deg)
     per_ohm, model = sign * calibration.per_ohm, sign * calibration.model
-    baseline, own_variance = data.baseline_ohm * per_ohm, np.zeros(len(data))
+    leaks = sign * calibration.leaks / calibration.gains
+    baseline, own_variance = data.baseline_ohm * per_ohm - leaks, np.zeros(len(data))
     # Alone, two-terminal readings have their scatter learnt; among better ones they must not lead.
     if not calibration.on_drive.all():
         doubt = _MODEL_DOUBT * root_mean_square(model[~calibration.on_drive]) + 1e-30
@@ -59,18 +64,29 @@ def _row_channels(data: Data, calibration: Calibration | None) -> tuple[Channels
     if calibration.ring_slopes is not None:
         other_slopes = sign[:, None] * calibration.ring_slopes
         own_variance = own_variance + (CHANNEL_SD * baseline) ** 2
+    is_first = (np.sort(data.placements_deg[:, :2]) == angles_deg[:, :2]).all(axis=1)
+    shares = calibration.common_share * sign * np.sign(np.diff(data.placements_deg[:, :2])[:, 0])
     channels = replace(
         Channels.plain(angles_deg, baseline, data.wall),
         level_slopes=sign[:, None] * calibration.level_slopes,
         other_slopes=other_slopes,
         offset_slopes=per_ohm / calibration.sheet_siemens,
+        leaks=leaks,
         gains=calibration.gains,
-        first_drives=1.0 * (np.sort(data.placements_deg[:, :2]) == angles_deg[:, :2]).all(axis=1),
-        known_variance=(data.error_ohm * per_ohm) ** 2 + own_variance,
+        first_drives=1.0 * is_first,
+        common_shares=shares[:, None] * np.column_stack([is_first, ~is_first]),
+        known_variance=(data.error_ohm * per_ohm) ** 2 + own_variance + calibration.own_variance,
         relative_variance=calibration.gain_variance,
         magnitudes=calibration.magnitudes,
     )
     return channels, per_ohm
+
+
+@lru_cache(maxsize=2)
+def _thinned(row_channels: Channels, rows: bytes, count: int) -> Integers:
+    """Every frame of a recording asks again."""
+    channels = row_channels.select(np.frombuffer(rows, np.intp))
+    return thinned(channels, count)
 
 
 def _check_they_suit(assumptions: Assumptions, data: Data) -> None:
@@ -102,10 +118,12 @@ class Problem:
         assumptions: Assumptions,
         earlier: "Problem | None" = None,
         as_if_empty_ohm: Floats | None = None,
+        calibration: Calibration | None = None,
     ) -> None:
         """An `earlier` problem on the same baseline saves surveying it again.
 
         With no baseline, the tank is told from `as_if_empty_ohm`, or else from the readings.
+        A `calibration` is another way to take that problem's baseline.
         """
         keep_work_arrays_in_memory()
         self.assumptions: Assumptions = assumptions
@@ -120,11 +138,17 @@ class Problem:
                 self.calibration = calibrate(data, assumptions)
             elif isinstance(data, Readings):
                 data, self.calibration = against_the_model(data, assumptions, as_if_empty_ohm)
+        self.calibration = calibration or self.calibration
+        self.is_for_the_place = bool(self.calibration and self.calibration.is_for_the_place)
+        cause = self.calibration and self.calibration.strangeness
+        self._wanders = self.is_for_the_place and cause == "unknown"
+        self.is_rough = self.lacks_baseline or self.is_for_the_place  # flaws can pass for detail
         self.data: Data = data
         self.tank: Tank = self.calibration.tank if self.calibration else flat_tank(data.wall)
         self.bodies = self.bodies_under(assumptions)
         self.rows = np.flatnonzero(data.taken)
-        like = earlier if earlier and _are_read_alike(earlier.data, data) else None
+        like = earlier if earlier and earlier.calibration is self.calibration else None
+        like = like if like and _are_read_alike(like.data, data) else None
         self.row_channels: Channels
         self.signal_per_unit: Floats
         self._placement_of: Integers
@@ -134,8 +158,10 @@ class Problem:
         else:
             self.row_channels, self.signal_per_unit = _row_channels(data, self.calibration)
             keys = np.hstack([self.row_channels.angles_deg, _after_each_break(data)])
+            if self._wanders and isinstance(data, Readings):
+                keys = np.hstack([keys, data.placements_deg])  # its reciprocals do not read alike
             self._placement_of = distinct_rows(keys[self.rows])[1]
-        self.row_signals = data.change * self.signal_per_unit
+        self.row_signals = self._tamed_change() * self.signal_per_unit
         disagrees, repeat_sd = self._of_repeats()
         others = self.row_channels.other_slopes.shape[1]
         self.expected = expectations_of(self.calibration, assumptions, repeat_sd, others)
@@ -161,13 +187,22 @@ class Problem:
             return None
         return None if self.assumptions.unequal_gains else calibration.sheet_siemens
 
+    def _tamed_change(self) -> Floats:
+        """Where no cause is known, channels wander so often that the furthest are clipped."""
+        change = self.data.change
+        if not self._wanders:
+            return change
+        sound = change[self.rows][self.row_channels.known_variance[self.rows] < 1]
+        return np.asarray(change.clip(*np.quantile(np.append(sound, 0), [_CLIPPED, 1 - _CLIPPED])))
+
     @property
     def slip_density(self) -> Floats:
         """For each channel, the chance of a slip times the density of its signal if it is one."""
         width = self.channels.sizes / 2
         if self.channels.are_dipoles:
             width = np.full(len(self.signals), 3 * root_mean_square(self.signals) + 1e-2)
-        return np.asarray(SLIP_CHANCE * width / (math.pi * (width**2 + self.signals**2)))
+        chance = 1e-300 if self.is_for_the_place else SLIP_CHANCE
+        return np.asarray(chance * width / (math.pi * (width**2 + self.signals**2)))
 
     def mean_by_channel(self, by_row: Floats) -> Floats:
         """From an entry for each row of the data."""
@@ -192,15 +227,13 @@ class Problem:
         keys = np.column_stack([self._placement_of, disagrees * self.row_signals[self.rows]])
         channel_of = distinct_rows(keys)[1] if disagrees.any() else self._placement_of
         most = _MOST_CHANNELS if self.expected.is_coarse else _MOST_IF_EVEN
+        most = _MOST_IF_EVEN if self.is_for_the_place else most
         most = _MOST_IF_NOISY if self.expected.meter.median > _NOISY_METER else most
         if (count := channel_of.max(initial=-1) + 1) <= most:
             return channel_of
-        order = np.random.default_rng(0).random(len(self))[self._placement_of]
-        if self.calibration:  # readings on a driven electrode tell least
-            order += self.calibration.on_drive[self.rows]
-        ranks, numbers = np.zeros(count), np.full(count, -1)
-        ranks[channel_of] = order
-        numbers[np.sort(np.argsort(ranks, kind="stable")[:most])] = np.arange(most)
+        first = self.rows[np.unique(channel_of, return_index=True)[1]]
+        numbers = np.full(count, -1)
+        numbers[_thinned(self.row_channels, first.tobytes(), most)] = np.arange(most)
         return numbers[channel_of]
 
     def _averaged_channels(self) -> Channels:

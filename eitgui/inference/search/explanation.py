@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from eitgui.arrays import Floats, Mask, median
-from eitgui.inference.model.bodies.body import Figures
+from eitgui.inference.model.bodies.body import SIZE, Figures
 from eitgui.inference.model.errors import WATER
 from eitgui.inference.model.faults.electrodes import Gradual
 from eitgui.inference.model.faults.fault import Fault, Seen
@@ -22,10 +22,11 @@ from eitgui.stats.fitting import Fit
 from eitgui.stats.robust import root_mean_square
 
 # What is against a hypothesis beforehand, in nats.
-_FURTHER_OBJECT = 4.5
+_SECOND_OBJECT, _FURTHER_OBJECT = 4.5, 3.0
 _FURTHER_WITHOUT_BASELINE = 12.0  # a dent in the wall or the floor is far likelier
 _GEL = 6.0
 _MISSTATED = 6.0  # a material, a size or a count
+_TWIN_SHARE, _TWIN_LOG_SD = 0.4, 0.05  # of pairs, that are two of one thing; and of their sizes
 _FAINT_CHANGE = 0.02  # of the baseline; stirred water showed 0.016
 _SAME_PLACE = 0.1
 _DEEPEST_LOBES = 0.3  # of the radius; deeper ones would be no outline at all
@@ -62,23 +63,50 @@ class Explanation:
     def figures(self) -> list[Figures]:
         return self.hypothesis.figures(self.fit.best[:, None])
 
+    @cached_property
+    def lobes(self) -> Floats:
+        """The likeliest amounts, with a row for each object."""
+        regression, lobes = self.fit.regression, np.zeros_like(self.likelihood.lobes)
+        for index, name in enumerate(regression.errors.names):
+            if name.startswith("lobes"):
+                amounts = regression.amounts[regression.errors.owner == index]
+                lobes[int(name.split()[1])] = regression.scales[index] * amounts[: lobes.shape[1]]
+        return lobes
+
     @property
     def doubts_the_description(self) -> bool:
         """Whether it sets aside the material or the size that was stated."""
         return any(e.assumptions != self.problem.assumptions for e in self.hypothesis.bodies)
 
     @property
+    def _log_odds_of_likeness(self) -> float:
+        """Of a pair, under a prior that expects twins, over one that takes each alone."""
+        if self.count != 2 or self.hypothesis.free:
+            return 0.0
+        (first, second), bodies = self.figures, self.hypothesis.bodies
+        sizes, signs = self.hypothesis.starts + SIZE, np.array([1, -1])
+        doubt = signs @ self.fit.covariance[sizes][:, sizes] @ signs
+        variances = doubt + np.array([_TWIN_LOG_SD, bodies[0].prior.broad[1][SIZE]]) ** 2 * 2
+        gap = math.log(first.radii[0] / second.radii[0])
+        as_twins, alone = np.exp(-(gap**2) / 2 / variances) / np.sqrt(variances) + 1e-30
+        are_alike = bodies[0] is bodies[1] and first.kinds[0] == second.kinds[0]
+        odds = are_alike * len(bodies[0].reflections) * as_twins / alone
+        return math.log(1 - _TWIN_SHARE + _TWIN_SHARE * odds)
+
+    @property
     def log_prior(self) -> float:
         problem = self.problem
         hypothesis = self.hypothesis
         stated = self.problem.assumptions.objects
-        each = _FURTHER_WITHOUT_BASELINE if problem.lacks_baseline else _FURTHER_OBJECT
-        nats = each * max(self.count - (stated or 1), 0)
+        further = range(stated or 1, self.count)
+        nats = sum(_SECOND_OBJECT if count == 1 else _FURTHER_OBJECT for count in further)
+        nats = _FURTHER_WITHOUT_BASELINE * len(further) if problem.is_rough else nats
         if stated and self.count not in (0, stated):
             nats = max(nats, _MISSTATED)
         nats += _MISSTATED * self.doubts_the_description
         if hypothesis.free and not hypothesis.bodies[0].assumptions.measures_contrast:
             nats += _GEL * len(hypothesis.free)
+        nats -= self._log_odds_of_likeness
         data = problem.data
         return sum(e.log_prior(data) for e in self.faults if isinstance(data, Readings)) - nats
 
@@ -126,16 +154,16 @@ class Explanation:
         """The signals, less what is put down to the water, the contacts and faults."""
         ring = ("electrode's",) * self.problem.lacks_baseline
         return np.asarray(
-            self.problem.signals - self.fit.part(*WATER, "fault", "channel's gap", *ring)
+            self.problem.signals
+            - self.fit.part(*WATER, "fault", "channel's gap", "common mode", *ring)
         )
 
     @cached_property
     def residual(self) -> Floats:
         """What is put down to neither those nor the objects."""
         moved = self.fit.regression.local.jacobian @ (self.fit.best - self.fit.point)[1:]
-        lobes = (
-            name for name, sd in self.fit.scales.items() if "lobes" in name and sd < _DEEPEST_LOBES
-        )
+        deepest = math.inf if self.likelihood.lobes.any() else _DEEPEST_LOBES
+        lobes = (name for name, sd in self.fit.scales.items() if "lobes" in name and sd < deepest)
         return np.asarray(self.beyond_the_water - self.change - moved - self.fit.part(*lobes))
 
     @cached_property
@@ -173,9 +201,8 @@ class Explanation:
     @cached_property
     def flaws(self) -> float:
         """The size of what is put down to anything but white noise."""
-        return self.size_of(
-            self.residual - self.fit.part("meter", "known", "channel's gain", "signal's gain")
-        )
+        white = "meter", "known", "channel's gain", "channel's common mode", "signal's gain"
+        return self.size_of(self.residual - self.fit.part(*white))
 
     @property
     def strain_nats(self) -> float:

@@ -109,12 +109,14 @@ class Posterior:
             problem.signals[:, None]
             - problem.channels.respond(self.hypothesis, population, accuracy).change
         )
+        left = left - likelihood.beyond_the_series(problem.channels, fit.point)
         white_columns = regression.whitener @ regression.columns
         white_left = regression.whitener @ left
         parts = []
         for some in np.array_split(rows, len(rows) // _ROWS_AT_ONCE + 1):
             channels = problem.row_channels.select(some)
             change, sizes = channels.respond(self.hypothesis, population, accuracy)
+            change = change + likelihood.beyond_the_series(channels, fit.point)
             typical = np.exp(np.log(sizes[:, ::7] + 1e-30).mean(axis=1, dtype=float))
             signal = likelihood.signal(channels, fit.point, is_rough=True)._replace(size=typical)
             errors = Errors(likelihood.components(channels, fit.point, signal), len(some))

@@ -7,7 +7,7 @@ import numpy as np
 
 from eitgui.arrays import Mask
 from eitgui.inference.assumptions import MOST_OBJECTS
-from eitgui.inference.model.bodies.body import SIZE
+from eitgui.inference.model.bodies.body import SIZE, Body
 from eitgui.inference.model.errors import by_electrode
 from eitgui.inference.model.faults import GRADUAL_FAULTS, GROSS_FAULTS
 from eitgui.inference.model.faults.electrodes import Moved, Noisy
@@ -35,6 +35,7 @@ _GEL_SDS, _STRAINED_SDS = 2.0, 2.0
 _NEARLY = 0.7  # of the least amount that is a fault
 _SLIP_SDS = 1.8
 _AT_THE_WALL, _SPECK = 0.15, 0.12  # the gap and the radius of a body that could mimic a fault
+_TWINS_LEAVE = 0.15  # of the signal
 _AS_LONG_AS_TWO = 0.55  # the log of an aspect
 
 
@@ -72,7 +73,15 @@ def has_room_for_another(found: Explanation) -> bool:
     fewest = _READINGS_FOR_EACH_OBJECT * (count + (count > 2))
     if count == 2 and is_strained(found):  # or the second would pass for a fault
         fewest = FEWEST_FOR_A_FAULT
-    return count <= MOST_OBJECTS and len(found.problem) >= fewest
+    most = 2 if found.problem.is_for_the_place else MOST_OBJECTS
+    return count <= most and len(found.problem) >= fewest
+
+
+def may_be_twins(found: Explanation) -> bool:
+    """Return whether few readings leave so much that its one object may be two side by side."""
+    is_loose = found.misfit > _TWINS_LEAVE or is_strained(found)
+    is_open = found.count == 1 and found.fit.spare < _FEW_TO_SPARE
+    return is_open and is_loose and not found.problem.lacks_baseline
 
 
 def may_hold_another(found: Explanation) -> bool:
@@ -83,7 +92,9 @@ def may_hold_another(found: Explanation) -> bool:
         return False
     # One gel or one long object reads much like a close pair.
     is_long = any(abs(each.shapes[0]) > _AS_LONG_AS_TWO for each in found.figures)
-    if (is_long or found.hypothesis.free) and found.misfit > 0.005 and not problem.lacks_baseline:
+    if (is_long or found.hypothesis.free) and found.misfit > 0.005 and not problem.is_rough:
+        return True
+    if may_be_twins(found):
         return True
     body = found.hypothesis.bodies[-1].alone
     usual, least = (
@@ -100,10 +111,28 @@ def may_hold_another(found: Explanation) -> bool:
     )
 
 
+def further_objects(
+    found: Explanation, body: Body, least_nats: float
+) -> Iterator[tuple[int, float]]:
+    """Yield for each kind the best place among the `probes`, and its amount, if it gains enough."""
+    centres, patterns = probes(found.problem.channels, body.alone)
+    usual = (body.modest_radius / PROBE_RADIUS) ** body.growth
+    nats, amounts = found.fit.screen(patterns[..., None], usual)
+    for own in found.figures:
+        way = centres - own.centres + 1e-12
+        nats[np.abs(way) < own.extent(way) + body.modest_radius] = -np.inf
+    signs = np.sign(amounts[:, 0]) * np.resize(np.sign(body.reflections), len(nats))
+    for own_nats in (
+        np.where(signs == sign, nats, -np.inf) for sign in {*np.sign(body.reflections)}
+    ):
+        if own_nats[best := int(np.argmax(own_nats))] > least_nats:
+            yield best, float(amounts[best, 0])
+
+
 def may_be_gels(found: Explanation) -> list[int]:
     """Return the objects that the residual shows to be larger, and fainter."""
     hypothesis, problem = found.hypothesis, found.problem
-    if not hypothesis.assumes_a_material or problem.lacks_baseline or found.fit.spare < 1:
+    if not hypothesis.assumes_a_material or problem.is_rough or found.fit.spare < 1:
         return []
     if found.count == 1 and found.strain_nats > _UNEXPLAINED_NATS:
         return [0]  # a faint one is so far from plastic or metal that no slope points to it
@@ -119,13 +148,15 @@ def with_a_slip(found: Explanation) -> Iterator[Mask]:
     used, (surprise, variance) = found.fit.regression.used, found.fit.regression.left_out
     squares = used * surprise**2 / variance
     least = max(_SLIP_SDS**2, found.fit.spare / 3, 0.6 * squares.max())
-    for index in np.argsort(-squares)[:2]:
+    for index in np.argsort(-squares)[: 2 * (not found.problem.is_for_the_place)]:
         if squares[index] > least and used.sum() >= FEWEST_FOR_A_FAULT:
             yield found.fit.outliers | (np.arange(len(used)) == index)
 
 
 def can_show_a_fault(problem: Problem) -> bool:
     if not isinstance(problem.data, Readings) or len(problem.rows) < FEWEST_FOR_A_FAULT:
+        return False
+    if problem.is_for_the_place:
         return False
     return len(by_electrode(problem.channels, problem.channels).keys) <= MOST_RING_ELECTRODES
 

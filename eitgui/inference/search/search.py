@@ -16,6 +16,7 @@ from eitgui.inference.model.likelihood import Likelihood
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.search import screens
 from eitgui.inference.search.explanation import Explanation
+from eitgui.inference.search.outlines import with_outlines
 from eitgui.inference.search.starts import Starts, at_a_usual_contrast, made_to_fit
 from eitgui.progress import Progress
 from eitgui.stats.fitting import fit
@@ -130,9 +131,8 @@ class Search:
         if self._is_new(frozenset(faults)):
             likelihood = Likelihood(self._problem, hypothesis_of(), faults)
             gaps, sizes = np.abs(self._problem.signals), self._problem.channels.sizes
-            self.fit(
-                likelihood, np.zeros(1), gaps > 0.1 * sizes + 10 * np.median(gaps / sizes) * sizes
-            )
+            slips = gaps > 0.1 * sizes + 10 * np.median(gaps / sizes) * sizes
+            self.fit(likelihood, np.zeros(1), slips & (not self._problem.is_for_the_place))
 
     def _one_more(self, parent: Explanation) -> None:
         for body in self._bodies:
@@ -151,6 +151,28 @@ class Search:
                 ):
                     starts = Starts(likelihood := Likelihood(self._problem, crowd, own.faults))
                     self._descend(likelihood, starts, starts.with_one_more(own.figures))
+                    if self.leader.count < crowd.count:
+                        self._where_the_residual_points(own, likelihood, starts)
+
+    def _where_the_residual_points(
+        self,
+        parent: Explanation,
+        likelihood: Likelihood,
+        starts: Starts,
+        least_nats: float = _CLEAR_NATS,
+    ) -> None:
+        """A descent knows nothing of the bench's errors, which can lead it from a faint object."""
+        for place, amount in screens.further_objects(
+            parent, likelihood.hypothesis.bodies[-1], least_nats
+        ):
+            if (start := starts.with_one_at(parent.figures, place, amount)).size:
+                self.fit(likelihood, start[:, 0], parent.fit.outliers)
+
+    def from_the_empty_tank(self) -> None:
+        """Fit one object of each kind, where the noise is so great that no descent finds it."""
+        self.empty()
+        empty, likelihood = self.found[0], Likelihood(self._problem, hypothesis_of(self._bodies[0]))
+        self._where_the_residual_points(empty, likelihood, Starts(likelihood), -math.inf)
 
     def _one_less(self, parent: Explanation, index: int) -> None:
         kept = [k for k in range(parent.count) if k != index]
@@ -228,12 +250,13 @@ class Search:
                 self._refit(parent, parent.hypothesis, rest, parent.fit.best)
         if screens.may_hide_a_fault(parent):
             self._with_hidden_faults(parent)
-        is_doubtful = any(screens.may_be_a_mimic(parent, k) for k in range(parent.count))
-        fewer = (e for e in self.found if e.count == parent.count - 1 and e.faults == parent.faults)
-        simpler = _best(fewer) if is_doubtful or parent.fit.spare < 10 else None
-        while simpler and self._is_new("faults", simpler):  # it may take several to catch up
-            self._with_gradual_faults(simpler)
-            simpler = _best(e for e in self.found if e.hypothesis is simpler.hypothesis)
+        mimics = sum(screens.may_be_a_mimic(parent, k) for k in range(parent.count))
+        for less in sorted({1, mimics} - {0}) if mimics or parent.fit.spare < 10 else ():
+            fewer = (e for e in self.found if e.count == parent.count - less)
+            simpler = _best(e for e in fewer if e.faults == parent.faults)
+            while simpler and self._is_new("faults", simpler):  # it may take several to catch up
+                self._with_gradual_faults(simpler)
+                simpler = _best(e for e in self.found if e.hypothesis is simpler.hypothesis)
 
     def _neighbours_of(self, leader: Explanation) -> None:
         may_be_faulty = screens.can_show_a_fault(self._problem)
@@ -256,14 +279,15 @@ class Search:
             return
         if leader.count:
             self._with_other_objects(leader)
-        if may_be_faulty and self.leader.count == leader.count:
+        has_mimics = any(screens.may_be_a_mimic(leader, k) for k in range(leader.count))
+        if may_be_faulty and (self.leader.count == leader.count or has_mimics):
             self._with_other_troubles(leader)
 
     def _with_other_objects(self, leader: Explanation) -> None:
         fewer = (each.log_evidence for each in self.found if each.count < leader.count)
         is_marginal = leader.log_evidence < max(fewer, default=-np.inf) + _CLEAR_NATS
         is_open = leader.count >= (self._problem.assumptions.objects or 0)
-        if leader.is_faint and is_marginal and is_open:
+        if leader.is_faint and is_marginal and is_open and not screens.may_be_twins(leader):
             return  # further objects can mimic any noise
         free, wants_more = leader.hypothesis.free, screens.may_hold_another(leader)
         gels = screens.may_be_gels(leader)
@@ -358,9 +382,11 @@ def explanations_of(
     misfit = _misfit_if_followed(search, problem, before) if before else math.inf
     is_settled = misfit < min(1.3 * settled, _MOST_FOLLOWED_MISFIT)
     if is_settled and not (search.leader.is_faint or search.leader.fit.outliers.any()):
-        return ranked(search.found), settled
+        return ranked(with_outlines(search.found)), settled
+    if problem.is_for_the_place and len(problem):
+        search.from_the_empty_tank()
     if misfit > min(2 * settled + 0.02, _MOST_FOLLOWED_MISFIT):
         search.singles()
     found = search.run() if len(problem) else search.found
-    found = ranked([*found, *_if_misdescribed(search.leader, progress)])
+    found = ranked(with_outlines([*found, *_if_misdescribed(search.leader, progress)]))
     return found, found[0].misfit

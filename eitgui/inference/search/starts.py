@@ -21,6 +21,7 @@ from eitgui.stats.descent import descend
 PROBE_RADIUS = 0.05
 _PLACES, _REACH = 120, 0.88
 _SHARE = 0.02  # of a signal, as its scatter
+_LEAK_SHARE = 0.1  # by which the common mode may have changed
 _LOOSE_WATER = 3.0  # times its sds
 _MOST_ROWS = 80
 _ROOM = 0.85  # of the way to the wall
@@ -96,6 +97,7 @@ def rough_sds(problem: Problem, rows: Integers) -> Floats:
     if len(rows) and not channels.are_dipoles:  # a ring's may cancel
         sizes = sizes + median(sizes)
     relative = (channels.relative_variance[rows] + _SHARE**2) * sizes**2
+    relative = relative + (_LEAK_SHARE * channels.leaks[rows]) ** 2
     return np.asarray(
         np.sqrt(problem.expected.meter.median**2 + channels.known_variance[rows] + relative)
     )
@@ -231,6 +233,13 @@ class Starts:
                 starts.append(self.sized_to_suit(each))
         return at_a_usual_contrast(self._hypothesis, np.hstack(starts))
 
+    def with_one_at(self, found: Sequence[Figures], place: int, amount: float) -> Floats:
+        """Return the start, if there is room, that adds so many times one of the `probes`."""
+        *bodies, new = self._hypothesis.bodies
+        objects = [body.like(each) for body, each in zip(bodies, found, strict=True)]
+        added = new.like(new.alone.figures(_places(new.alone).chosen([place])))
+        return self._resized([*objects, added], np.append(np.ones(len(found)), amount)[:, None])
+
     def _misfit(self, points: Floats) -> tuple[Floats, Floats]:
         residual, barriers = self._likelihood.misfit(points)
         return residual[self._rows] / self._scale, barriers
@@ -279,7 +288,9 @@ class Starts:
         )
         logs = found.log_likelihood + hypothesis.prior.log_density(found.points[GEOMETRY])
         logs += np.linalg.slogdet(found.covariance)[1] / 2
-        slipped[:, self._rows] = np.abs(found.residual) > _SLIP_SDS
+        # Among fewer readings than unknowns, one left over shows only an unfinished descent.
+        can_tell = len(self._rows) >= len(found.points) - X
+        slipped[:, self._rows] = (np.abs(found.residual) > _SLIP_SDS) & can_tell
         centres = np.sort([each.centres for each in hypothesis.figures(found.points)], axis=0)
         for _ in range(_MOST_MODES if hypothesis.count == 1 else 2):
             best = int(np.nanargmax(logs))

@@ -4,6 +4,7 @@ import numpy as np
 
 from eitgui.answer import advice
 from eitgui.arrays import Floats, median
+from eitgui.inference.model.errors import WATER
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.model.unevenness import TYPICAL_NOISE
 from eitgui.inference.search.explanation import Explanation
@@ -86,6 +87,17 @@ def fits_closely(found: Explanation) -> bool:
     """Return whether the structured residual is under 15% of the signal."""
     pattern = min(found.flaws / found.signal, found.misfit)
     return found.misfit < limit.MOST_MISFIT and pattern < limit.CLOSE_FIT
+
+
+def follows_the_change(found: Explanation) -> bool:
+    """Return whether the objects' signal goes with the change, once wild readings are tamed."""
+    sds = np.sqrt(found.fit.regression.variance)
+    own, seen = (
+        found.change / sds,
+        (found.problem.signals - found.fit.part(*WATER, "common mode")) / sds,
+    )
+    seen = seen.clip(*np.quantile(seen, [0.02, 0.98]))
+    return bool(own @ seen > limit.LEAST_CORRELATION * np.sqrt((own @ own) * (seen @ seen)))
 
 
 def is_only_noisy(problem: Problem) -> bool:

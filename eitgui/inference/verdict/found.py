@@ -65,10 +65,13 @@ def found_from(samples: Samples) -> Found:
         stated_radius=samples.body.known_radius,
         material_source=samples.material_source,
         wall=samples.body.tank.wall,
+        size_is_the_least=samples.material_source == "assumed"
+        and samples.outlines is None
+        and not samples.body.in_company,
     )
     if samples.outlines is None:
         return found
-    edge = samples.outlines.mean(axis=1)
+    edge = samples.outlines[:, 0]
     outwards = np.exp(1j * np.angle(edge - edge.mean()))
     offsets = ((samples.outlines - edge[:, None]) * outwards[:, None].conj()).real
     inner, outer = edge + outwards * np.quantile(offsets, [0.025, 0.975], axis=1)

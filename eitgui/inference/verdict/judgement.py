@@ -10,12 +10,13 @@ from eitgui.inference.verdict import against_the_model
 from eitgui.inference.verdict import thresholds as limit
 from eitgui.inference.verdict.adequacy import (
     fits_closely,
+    follows_the_change,
     is_only_noisy,
     leaves_a_pattern,
     why_it_fails,
 )
 from eitgui.inference.verdict.comparison import Comparison, Forms
-from eitgui.inference.verdict.resolution import is_pinned_down, radius_ruled_out
+from eitgui.inference.verdict.resolution import is_pinned_down, pinned_down, radius_ruled_out
 from eitgui.inference.verdict.water import has_fallen
 
 _FEWEST_TO_REFUSE = 8  # readings
@@ -64,6 +65,12 @@ def _standing(comparison: Comparison) -> Forms:
     return _told_apart(standing) if len(standing) > 1 else standing
 
 
+def are_sure(comparison: Comparison, found: Explanation) -> list[bool]:
+    """Return for each of its objects whether it is surely there, and is pinned down."""
+    each = zip(comparison.chances_of(found), pinned_down(comparison.posterior(found)), strict=True)
+    return [chance >= limit.SURE_OF_COUNT and is_pinned for chance, is_pinned in each]
+
+
 def _of_objects(comparison: Comparison, standing: Forms) -> Judgement:
     """There surely is something in the tank, and these explain it."""
     chances = {each.count: chance for each, chance in comparison.by_count}
@@ -72,10 +79,9 @@ def _of_objects(comparison: Comparison, standing: Forms) -> Judgement:
         if doubt or not is_pinned_down(comparison.posterior(standing[0])):
             return Judgement("underdetermined", doubt or advice.VAGUE, standing)
         return Judgement("ok", advice.FOUND, standing)
-    if 1 - chances.get(1, 0.0) < limit.SURE_OF_COUNT:
-        return Judgement("underdetermined", doubt or advice.VAGUE, singles)
-    if is_pinned_down(comparison.posterior(standing[0])):
-        return Judgement("several", doubt or advice.ALL_FOUND, standing)
+    if any(sure := are_sure(comparison, standing[0])):
+        words = advice.ALL_FOUND if all(sure) else advice.SOME_UNSURE
+        return Judgement("several", doubt or words, standing)
     return Judgement("underdetermined", doubt or advice.SEVERAL_VAGUE, singles)
 
 
@@ -93,7 +99,8 @@ def _of_no_sure_object(comparison: Comparison, standing: Forms) -> Judgement:
         )
     if failure := why_it_fails(empty):
         # With no readings to spare, one more could still change what fits.
-        if standing or too_few:
+        near = (e for e, chance in comparison.by_count if chance > limit.WORTH_MORE_READINGS)
+        if standing or too_few or any(e.count > leader.count and not why_it_fails(e) for e in near):
             return Judgement("underdetermined", advice.UNSURE, singles)
         own_failure = why_it_fails(leader) if comparison.log_odds > limit.SURE_NATS else None
         return Judgement("poor_fit", own_failure or failure, singles)
@@ -132,6 +139,24 @@ def _with_a_strange_baseline(comparison: Comparison) -> Judgement:
     elif not found and is_only_noisy(problem):
         return judgement
     return Judgement("poor_fit", advice.WIRING, singles)
+
+
+def _of_the_place_alone(comparison: Comparison) -> Judgement:
+    """The baseline is no tank's, so the tank is never called empty."""
+    calibration, single = comparison.problem.calibration, comparison.singles[0]
+    assert calibration is not None
+    assert calibration.strangeness is not None
+    state, singles = advice.NO_TANKS[calibration.strangeness], (single,)
+    if comparison.leader.count > 1:
+        return Judgement("underdetermined", state + advice.SEVERAL_ON_A_STRANGE_BOARD, singles)
+    is_plain = comparison.log_odds > limit.PLACE_NATS and follows_the_change(single)
+    if (
+        is_plain
+        and len(single.problem) >= limit.FEWEST_UNAIDED
+        and all(are_sure(comparison, single))
+    ):
+        return Judgement("ok", state + advice.PLACE_ALONE, singles)
+    return Judgement("poor_fit", state + advice.NOT_EVEN_A_PLACE, singles)
 
 
 def _without_a_baseline(comparison: Comparison) -> Judgement:
@@ -177,6 +202,8 @@ def judge(comparison: Comparison) -> Judgement:
         return Judgement("poor_fit", staggered, comparison.singles[:1])
     if problem.lacks_baseline:
         return _without_a_baseline(comparison)
+    if problem.is_for_the_place:
+        return _of_the_place_alone(comparison)
     if calibration and not calibration.matches_model:
         return _with_a_strange_baseline(comparison)
     return _by_the_change(comparison)

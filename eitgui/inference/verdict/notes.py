@@ -6,6 +6,7 @@ from eitgui.answer.found import Found
 from eitgui.answer.words import NUMBERS
 from eitgui.inference.model.problem import Problem
 from eitgui.inference.search.explanation import Explanation
+from eitgui.inference.verdict.resolution import unread_arc_deg
 from eitgui.inference.verdict.thresholds import (
     DISH_DEPTH,
     LEAST_BEYOND_LEVEL,
@@ -20,6 +21,8 @@ _ENOUGH_FOR_A_NEIGHBOUR = 20  # readings
 
 def about_the_tank(problem: Problem) -> Iterator[str]:
     calibration = problem.calibration
+    if problem.is_for_the_place:  # the verdict says it all
+        return
     if problem.lacks_baseline:
         yield (
             "There is no baseline, so this rests on the model of an empty tank, and the "
@@ -86,10 +89,13 @@ def _about_what_was_stated(found: Explanation) -> Iterator[str]:
         yield f"The stated count is wrong: the readings show {shown}, not {told}."
 
 
-def about_the_readings(problem: Problem) -> Iterator[str]:
-    calibration = problem.calibration
+def about_the_readings(found: Explanation) -> Iterator[str]:
+    problem, calibration = found.problem, found.problem.calibration
     if calibration is None:
         return
+    if arc_deg := unread_arc_deg(found):
+        start, end = (f"{each:.0f}°" for each in arc_deg)
+        yield f"No electrode was read from {start} to {end}, so an object there could be missed."
     if problem.expected.is_coarse and len(problem) < _ENOUGH_FOR_A_NEIGHBOUR:
         yield "So few readings can miss a further object near another."
     if calibration.magnitudes:

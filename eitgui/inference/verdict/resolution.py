@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from eitgui.arrays import Floats
+from eitgui.arrays import Complexes, Floats, Mask
 from eitgui.inference.model import patterns
-from eitgui.inference.model.bodies.body import RADIUS_RANGE, Body
+from eitgui.inference.model.bodies.body import RADIUS_RANGE, Body, Figures
 from eitgui.inference.model.unevenness import TYPICAL_NOISE
 from eitgui.inference.search.explanation import Explanation
 from eitgui.inference.search.posterior import Posterior
@@ -60,16 +60,38 @@ def radius_ruled_out(empty: Explanation) -> float | None:
     return radius if radius <= limit.LARGEST_UNSEEN_RADIUS else None
 
 
-def is_pinned_down(posterior: Posterior) -> bool:
+def _is_pinned(own: Figures, widest: float) -> bool:
+    conductive = float(np.mean(own.kinds > 0))
+    spread = centre_region(np.array([own.centres.real, own.centres.imag]))[1]
+    is_of_a_kind = max(conductive, 1 - conductive) >= limit.SURE_OF_KIND
+    return is_of_a_kind and region_radius(spread) <= widest
+
+
+def pinned_down(posterior: Posterior) -> list[bool]:
+    """Return for each object whether its place and its kind are known."""
     problem, count = posterior.problem, posterior.hypothesis.count
-    if len(problem) < (5 if problem.expected.water_may_change else 3) * count:
-        return False
-    for body in posterior.figures:
-        conductive = float(np.mean(body.kinds > 0))
-        spread = centre_region(np.array([body.centres.real, body.centres.imag]))[1]
-        if (
-            region_radius(spread) > limit.WIDEST_REGION
-            or max(conductive, 1 - conductive) < limit.SURE_OF_KIND
-        ):
-            return False
-    return True
+    are_enough = len(problem) >= (5 if problem.expected.water_may_change else 3) * count
+    widest = limit.WIDEST_PLACE if problem.is_for_the_place else limit.WIDEST_REGION
+    return [are_enough and _is_pinned(own, widest) for own in posterior.figures]
+
+
+def is_pinned_down(posterior: Posterior) -> bool:
+    return all(pinned_down(posterior))
+
+
+def unread_arc_deg(found: Explanation) -> tuple[float, float] | None:
+    """Return the ends of the arc that many readings have all left out, if there is one."""
+    angles_deg = np.unique(found.problem.channels.angles_deg[found.likelihood.usable])
+    if len(found.problem) < limit.FEWEST_UNAIDED or len(angles_deg) < 4:
+        return None
+    gaps_deg = np.diff(angles_deg, append=angles_deg[0] + 360)
+    start_deg, widest_deg = float(angles_deg[gaps_deg.argmax()]), float(gaps_deg.max())
+    is_missing = widest_deg > max(limit.WIDEST_GAP_DEG, 2.5 * np.median(gaps_deg))
+    return (start_deg, (start_deg + widest_deg) % 360) if is_missing else None
+
+
+def would_be_missed(found: Explanation, centres: Complexes) -> Mask:
+    """Return where a further small object would not stand out, beside the errors of this fit."""
+    body = found.problem.bodies[0]
+    trials = found.problem.channels.sketch(body, body.at(centres, limit.SMALL_RADIUS))
+    return np.asarray(found.fit.regression.norms(trials) < limit.PLAIN_SDS**2)

@@ -8,12 +8,12 @@ import numpy as np
 from eitgui.answer.found import CHI_SQUARED_95, MaterialSource
 from eitgui.arrays import Complexes, Floats, Mask, median
 from eitgui.inference.model.bodies.body import Body, Figures
-from eitgui.inference.search.explanation import Explanation
 from eitgui.inference.search.posterior import Posterior
 from eitgui.inference.verdict.thresholds import LOBED, LOBES_SDS
-from eitgui.physics.bodies.lobes import LOBES, filled_in, nodes_of
+from eitgui.physics.bodies.lobes import LOBES, filled_in, moments_of, outlines_of
 
 _OUTLINES = 200
+_HAS_FINER_LOBES, _FINER = 0.25, 0.3  # the chance; and the most that they fill in, over the depth
 _MOST_FILLED_IN = 0.15  # in the log of the radius; the series holds no further
 
 
@@ -24,7 +24,7 @@ class Samples:
     body: Body
     figures: Figures
     drifts: Floats
-    outlines: Complexes | None  # shaped (points, draws), if the readings show it to be no ellipse
+    outlines: Complexes | None  # if it is no ellipse: the likeliest as a column, and then draws
     raggedness: float  # the depth of its lobes, as a share of the radius
     material_source: MaterialSource
 
@@ -73,30 +73,27 @@ def region_radius(centre_cov: Floats) -> float:
 
 
 def _with_lobes(
-    found: Explanation, index: int, drawn: Figures, rng: np.random.Generator
+    posterior: Posterior, index: int, drawn: Figures, rng: np.random.Generator
 ) -> tuple[Figures, Complexes | None, float]:
-    """Return the particles with the radii of their outlines; some outlines; and the lobes' depth.
-
-    The ellipse that is fitted is the one that a ragged object acts as, which is larger.
-    """
-    if found.fit.strain.get(f"lobes {index}", 0.0) < LOBES_SDS:
+    """Return particles with their outlines' moments; some outlines; and the lobes' depth."""
+    found, name = posterior.explanation, f"lobes {index}"
+    depth = math.sqrt(2 * np.mean((LOBES @ found.lobes[index]) ** 2))
+    if found.fit.strain.get(name, 0.0) < LOBES_SDS or depth < LOBED:
         return drawn, None, 0.0
-    means, covariance = found.fit.amounts(f"lobes {index}")
-    if (depth := math.sqrt(2 * np.mean((LOBES @ means[:-1]) ** 2))) < LOBED:
-        return drawn, None, 0.0
-    lobes = rng.multivariate_normal(means, covariance, len(drawn.radii), check_valid="ignore").T[
-        :-1
-    ]
-    drawn = drawn._replace(
-        radii=drawn.radii * np.exp(-np.minimum(filled_in(lobes), _MOST_FILLED_IN))
+    means, covariance = found.fit.amounts(name)
+    each = rng.multivariate_normal(means, covariance, len(drawn.radii), check_valid="ignore")
+    lobes = each.T[: LOBES.shape[1]]
+    outlines = outlines_of(drawn.ellipses, lobes)
+    centres, long, short, headings = moments_of(outlines)
+    # Lobes that no reading shows would make the object act as a larger one, if it has them.
+    unseen = filled_in(lobes - found.lobes[index][:, None]) + _FINER * depth * rng.random(len(long))
+    unseen = np.minimum(unseen, _MOST_FILLED_IN)
+    radii = np.sqrt(long * short) * np.exp(-unseen * (rng.random(len(unseen)) < _HAS_FINER_LOBES))
+    moments = drawn._replace(
+        centres=centres, radii=radii, shapes=np.log(long / short) * headings**2
     )
-    about = found.hypothesis.figures(found.fit.point[:, None])[index]
-    points, steps = nodes_of(about.ellipses)
-    spokes, outwards = (points - about.centres)[:, None], -1j * (steps / np.abs(steps))[:, None]
-    centres, long, short, headings = (part[:_OUTLINES] for part in drawn.ellipses)
-    along = spokes / headings
-    smooth = centres + spokes / np.hypot(along.real / long, along.imag / short)
-    return drawn, smooth + outwards * about.radii * (LOBES @ lobes[:, :_OUTLINES]), depth
+    likeliest = outlines_of(found.figures[index].ellipses, found.lobes[index][:, None])
+    return moments, np.hstack([likeliest, outlines[:, :_OUTLINES]]), depth
 
 
 def reported(posterior: Posterior) -> list[Samples]:
@@ -112,6 +109,6 @@ def reported(posterior: Posterior) -> list[Samples]:
             if index in hypothesis.free
             else figures
         )
-        own, outlines, depth = _with_lobes(found, index, own, rng)
+        own, outlines, depth = _with_lobes(posterior, index, own, rng)
         each.append(Samples(body, own, drifts, outlines, depth, hypothesis.material_source(index)))
     return sorted(each, key=lambda samples: -float(samples.figures.radii.mean()))

@@ -17,7 +17,7 @@ from eitgui.inference.search.posterior import Posterior, roughly
 from eitgui.inference.verdict import notes
 from eitgui.inference.verdict.comparison import Comparison, Forms
 from eitgui.inference.verdict.found import found_from, spanning
-from eitgui.inference.verdict.judgement import judge
+from eitgui.inference.verdict.judgement import are_sure, judge
 from eitgui.inference.verdict.samples import Samples, reported
 from eitgui.inference.verdict.suspects import bench_faults, left_out, suspect_rows, suspects_in
 from eitgui.inference.verdict.thresholds import LEAST_RIVAL
@@ -76,6 +76,15 @@ def _objects(crowds: Sequence[Sequence[Samples]]) -> tuple[Found, ...]:
     return tuple(sorted(map(spanning, forms), key=lambda each: -each.area))
 
 
+def _marked(
+    objects: Sequence[Found], comparison: Comparison, given: Explanation
+) -> tuple[Found, ...]:
+    fitted = [complex(each.centres[0]) for each in given.figures]
+    partners = pair_by_nearness([each.ellipse.centre for each in objects], fitted)
+    sure = are_sure(comparison, given)
+    return tuple(replace(each, is_sure=sure[partners[k]]) for k, each in enumerate(objects))
+
+
 def _rivals(comparison: Comparison, given: Explanation) -> tuple[Rival, ...]:
     """Explanations with the same objects count together, whatever their faults and slips."""
     chances: dict[Explanation, float] = {given: 0.0}
@@ -117,6 +126,14 @@ def _of_the_bodies(comparison: Comparison, method: str) -> Summary:
         return Summary(estimate, comparison, shown)
     count = shown[0].count if verdict == "several" else 1
     best = _objects([reported(comparison.posterior(each))[:count] for each in shown])
+    if verdict == "several":
+        best = _marked(best, comparison, shown[0])
+    if problem.is_for_the_place:
+        return Summary(
+            replace(estimate, best=(best[0].as_a_place(),), misfit=shown[0].misfit),
+            comparison,
+            shown,
+        )
     if not estimate.is_explained:
         best = (replace(best[0], shape_resolved=False),)
     estimate = replace(
@@ -130,7 +147,7 @@ def _of_the_bodies(comparison: Comparison, method: str) -> Summary:
         notes.about_the_objects(best, shown[0], comparison.empty) if estimate.objects else ()
     )
     estimate = replace(
-        estimate, notes=(*of_objects, *estimate.notes, *notes.about_the_readings(problem))
+        estimate, notes=(*of_objects, *estimate.notes, *notes.about_the_readings(shown[0]))
     )
     return Summary(estimate, comparison, shown)
 

@@ -5,6 +5,7 @@ SURE_NATS = 5.0  # above this there is an object
 DOUBTFUL_NATS = 2.0  # below this there is no sign of one
 SURE_OF_COUNT = 0.8
 LEAST_RIVAL = 0.05  # the chance of another explanation, for it to be given
+WORTH_MORE_READINGS = 0.001  # the same of more objects that fit, where the leader does not
 
 # Does the leader predict the readings?
 MOST_MISFIT = 0.3  # the share of the signal that may be left, beyond plausible noise
@@ -24,6 +25,7 @@ LEVEL_FORM_NATS = 30.0  # on a level one
 DISH_DEPTH = 1.0  # tank radii
 SURE_OF_KIND = 0.95
 PLAIN_SDS = 6.0  # an object's signal over the scatter, for it to be ruled out
+WIDEST_GAP_DEG, SMALL_RADIUS = 50.0, 0.1  # past such a gap in the ring, an object that may hide
 SUSPECT_LEVEL = 0.02  # tank radii: more than a faint object displaces
 LEAST_BEYOND_LEVEL = 0.5  # of such an object's signal, that the water alone could not have made
 FEWEST_BEYOND_THE_WATER = 5  # readings, more than its unknowns, for a tank to be called empty
@@ -32,6 +34,9 @@ LARGEST_UNSEEN_RADIUS = 0.5  # "no anomaly" is not said if a larger object could
 # Where the baseline is no tank's, or there is none.
 FEWEST_UNAIDED = 20  # readings
 CLOSE_FIT = 0.15  # of the signal: an object that leaves less bears out a gain for each channel
+PLACE_NATS = 3.0  # for a place alone; with real noise and no object, 72 frames stayed under this
+WIDEST_PLACE = 0.3  # tank radii, as for WIDEST_REGION
+LEAST_CORRELATION = 0.35  # of one object's signal with the change, for its place to be given
 PLAIN_OFFSET_SDS = 2.0  # over its usual size; such an offset could hide an object in the middle
 SURE_NATS_WITHOUT_BASELINE = 12.0
 MOST_UNKNOWN_GAIN = 0.04  # of a reading, once the objects and each electrode's errors are fitted

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from eitgui.arrays import Floats
-from eitgui.inference.model.calibration import calibrate
+from eitgui.inference.model.diagnosis import calibrate
 from eitgui.physics.dipole import ohms_per_datum
 from eitgui.physics.placement import (
     Placement,

@@ -196,7 +196,8 @@ class Paired(Style):
             return estimate.verdict == "underdetermined"
         vague = self._times_the_precision(estimate) > _VAGUE
         worth = vague and self._is_worth(analysis, _PLACEMENTS_FOR_A_FURTHER_PAIR)
-        return worth or self._is_unrefined(estimate)
+        is_rivalled = any(len(each.objects) > 1 for each in estimate.rivals)
+        return worth or is_rivalled or self._is_unrefined(estimate)
 
     def may_test_again(self) -> bool:
         return bool(self.unread())

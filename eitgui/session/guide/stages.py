@@ -210,7 +210,7 @@ class Test(Stage):
 def _refinements(now: Situation) -> tuple[Offer, ...]:
     wanted, summary, style = now.state.wanted, now.analyse().summary, now.style
     spent = isinstance(style, Paired) and not style.unread() and style.further_pairs_left <= 0
-    if summary.estimate.verdict != "ok" or spent:
+    if summary.estimate.verdict != "ok" or spent or not summary.estimate.area:
         return ()
     found, offers = summary.estimate.forms[0], list[Offer]()
     has_shape = bool(summary.posterior.hypothesis.shape_rows)

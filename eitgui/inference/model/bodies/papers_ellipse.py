@@ -22,7 +22,7 @@ class PapersEllipse(Rod):
         self.known_radius = None
 
     def respond(self, each: Sequence[Guesses], sites: Sites, accuracy: Accuracy) -> Response:
-        seen = [self.tank.in_the_disc(self.figures(guesses).ellipses) for guesses in each]
+        seen = [self.tank.wall.in_the_disc(self.figures(guesses).ellipses) for guesses in each]
         sizes = [kernel_integral(ellipses, sites.angles_deg[:, 0]) for ellipses in seen]
         return summed(
             Response(guesses.reflection * size, size)
