@@ -13,7 +13,7 @@ from eitgui.cli import arguments as flags
 from eitgui.cli.arguments import Parser
 from eitgui.disk import naming, write_text
 from eitgui.errors import InputError
-from eitgui.files.writers import export, printing
+from eitgui.files.writers import export, printing, segmentation
 from eitgui.files.writers.figures import export_figure
 from eitgui.files.writers.printing import PrintSize
 from eitgui.files.writers.readings import check_readings_ending, export_readings
@@ -46,6 +46,7 @@ def _exports(arguments: Namespace) -> tuple[Path | None, ...]:
         arguments.export_samples,
         arguments.export_image,
         arguments.export_figure,
+        arguments.export_segmentation,
     )
 
 
@@ -87,6 +88,7 @@ def _check_endings(arguments: Namespace) -> None:
         (arguments.export_image, check_table_ending),
         (arguments.export_readings, check_readings_ending),
         (arguments.export_figure, printing.check_ending),
+        (arguments.export_segmentation, segmentation.check_ending),
     ):
         if path:
             check(path)
@@ -115,6 +117,8 @@ def _solve(arguments: Namespace) -> None:
         export_readings(whole, arguments.export_readings, arguments.frame)
     if arguments.export_figure:
         export_figure(arguments.export_figure, size, estimate, truths=recording.truths.get(1, ()))
+    if arguments.export_segmentation:
+        segmentation.export_segmentation(estimate, arguments.export_segmentation)
     if arguments.export_samples:
         export.export_samples(
             _summary(recording, arguments), arguments.frame, arguments.export_samples
@@ -141,6 +145,7 @@ def add_solve(parser: Parser) -> None:
     parser.add_output("--export-figure", help="the answer: .pdf, .svg or .png")
     flags.add_settings(parser, PrintSize)
     parser.add_output("--export-image", help="write the difference image, as CSV")
+    parser.add_output("--export-segmentation", help="the objects as pixels: .png or .mat")
     parser.add_output("--export-samples", help="write the posterior's samples")
     flags.add_seed(parser)
     flags.add_json(parser)

@@ -63,7 +63,9 @@ def export_estimate(estimate: Estimate, recording: Recording, path: Path, **more
         rows.append((name, record[name], None, None, "count" if name == "readings" else "label"))
     rows.append(("frame", record["frame"], None, None, "label"))
     if shape := estimate.ellipse:
-        values = {"x": shape.x, "y": shape.y, "radius": shape.radius, "drift": estimate.drift}
+        values: dict[str, float | None] = {"x": shape.x, "y": shape.y}
+        if estimate.area:
+            values |= {"radius": shape.radius, "drift": estimate.drift}
         if estimate.best[0].has_shape:
             values |= {"aspect": shape.a1 / shape.a2, "orientation_deg": shape.orientation_deg}
         if estimate.height is not None:
@@ -77,7 +79,7 @@ def export_estimate(estimate: Estimate, recording: Recording, path: Path, **more
             if recording.radius_mm and name in ("x", "y", "radius", "height"):
                 in_mm = (np.array(numbers) + origins.get(name, 0.0)) * recording.radius_mm
                 rows.append((f"{name}_mm", *in_mm.tolist(), "mm"))
-        rows.append(("area", shape.area, None, None, "tank radii squared"))
+        rows.append(("area", estimate.area, None, None, "tank radii squared"))
     if estimate.material_source:
         rows.append(("material_source", estimate.material_source, None, None, "label"))
     if estimate.water_s_per_m:
@@ -154,11 +156,11 @@ def track_rows(estimates: Sequence[Estimate]) -> list[Sequence[object]]:
         header += ["contrast", *(f"contrast_{k}" for k in numbers)]
     rows: list[Sequence[object]] = [header]
     for number, estimate in enumerate(estimates, start=1):
-        shape, region = estimate.ellipse, estimate.region
-        lengths: list[float | None] = [shape.x, shape.y, shape.radius] if shape else [None] * 3
+        first, region = estimate.nearest, estimate.region
+        lengths: list[float | None] = [*first.centre, first.radius] if first else [None] * 3
         lengths.append(region.a1 if region else None)
         for found in map(named[number - 1].get, numbers):
-            lengths += [*found.centre, found.ellipse.radius] if found else [None] * 3
+            lengths += [*found.centre, found.radius] if found else [None] * 3
         if staggered:
             objects = map(named[number - 1].get, numbers)
             lengths += [estimate.height, *(found.height if found else None for found in objects)]

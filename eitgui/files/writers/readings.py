@@ -15,7 +15,7 @@ from eitgui.disk import MOST_ROWS, MOST_VALUES, write_bytes
 from eitgui.errors import InputError
 from eitgui.files.meaning import own_copy
 from eitgui.files.writers.tables import TEXT_ENDINGS, write_table, write_workbook
-from eitgui.inference.model.calibration import calibrate, calibrate_alike
+from eitgui.inference.model.diagnosis import calibrate, calibrate_alike
 from eitgui.inference.model.signs import sign_is_in_doubt
 from eitgui.inference.model.stagger import ring_in
 from eitgui.physics.placement import distinct_rows, renumbered, turn_deg

@@ -28,6 +28,7 @@ def _tank(pen: DiscPainter, scene: Scene) -> None:
         pen.line([-axis, axis])
     for layer, image in scene.fields:
         pen.image(layer, image)
+    for layer in scene.hatched:
         if layer.blind is not None:
             pen.hatch(layer, layer.blind, colour("text", 60))
 
@@ -73,10 +74,12 @@ def _estimate(pen: DiscPainter, scene: Scene, snapshot: Snapshot) -> None:
         pen.style(ink, 0.7)
         for bound in found.outline_bounds or ():
             pen.polygon(bound.tolist())
-        pen.style(ink, 2.2, fill=None if over_image else colour("estimate", 55))
+        fill = None if over_image or not found.is_sure else colour("estimate", 55)
+        pen.style(ink, 2.2, SOLID if found.is_sure else DASHED, fill)
         pen.polygon(found.edge.tolist())
         if estimate.verdict == "several":
-            pen.text(found.ellipse.centre + (13 + 13j) / pen.scale, str(number), colour("text"))
+            label = f"{number}" if found.is_sure else f"{number}?"
+            pen.text(found.ellipse.centre + (13 + 13j) / pen.scale, label, colour("text"))
     for region in estimate.regions:
         pen.style(colour("region"), 2, DASHED if region.a1 > DASHED_FROM else SOLID)
         pen.polygon(region.outline(64).tolist())

@@ -32,7 +32,6 @@ def keys_of(scene: Scene, snapshot: Snapshot) -> list[Key]:
     suggested = bool(scene.placement) and not (scene.placement_is_own or snapshot.by_hand)
     by_hand = bool(snapshot.leads and scene.placement and scene.on_ring)
     circles = "circles" in scene.layers and snapshot.located and snapshot.located.circles
-    hatched = any(layer.blind is not None and layer.blind.any() for layer, _ in scene.fields)
     keys = [
         (estimate.to_draw, Key("estimate", colour(scene.estimate_ink))),
         (estimate.regions, Key("95% region", colour("region"), DASHED if wide else SOLID)),
@@ -43,7 +42,7 @@ def keys_of(scene: Scene, snapshot: Snapshot) -> list[Key]:
         (circles, Key("circles", colour("text", 190), width=1)),
         (suggested, Key("suggestion", colour("suggestion"))),
         (scene.rim_gain, Key("gain", colour("suggestion", 110), width=7)),
-        (hatched, Key("not seen", colour("text", 160), "▨")),
+        (scene.hatched, Key("not seen", colour("text", 160), "▨")),
         (scene.marks or (result and result.answer.objects), Key("your mark", text, "✚")),
         (by_hand, Key("lead moves", text, "●")),
         (by_hand, Key("lead stays", text, "□")),

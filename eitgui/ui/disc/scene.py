@@ -46,6 +46,13 @@ class Scene:
         return any(layer.blind is not None for layer, _ in self.fields)
 
     @property
+    def hatched(self) -> list[Field]:
+        """An image has a blind region of its own."""
+        unseen = self.snapshot.unseen if self.snapshot and not self.has_an_image else None
+        each = [*(layer for layer, _ in self.fields), unseen]
+        return [layer for layer in each if layer and layer.blind is not None and layer.blind.any()]
+
+    @property
     def estimate_ink(self) -> str:
         """Blue would be lost on the image."""
         return "text" if self.has_an_image else "estimate"

@@ -8,13 +8,15 @@ import numpy as np
 from eitgui.arrays import Complexes, Floats, Mask
 from eitgui.design.planner import Suggestion
 from eitgui.inference.image import Image, pixel_centres
+from eitgui.inference.verdict.resolution import unread_arc_deg, would_be_missed
 from eitgui.inference.verdict.summary import Summary
+from eitgui.inference.verdict.thresholds import SMALL_RADIUS
 from eitgui.physics import dipole
 from eitgui.physics.placement import Placement, halfway_deg, pair_potential, sensitivity
 from eitgui.physics.wall import Wall
 from eitgui.session.loop import Angles
 
-_PIXELS = 160
+_PIXELS, _BLIND_PIXELS = 160, 32
 
 
 class Field(NamedTuple):
@@ -82,6 +84,19 @@ def density_field(summary: Summary) -> Field:
     return Field(
         values, 0.0, float(values.max()), *key, complex(left, top), complex(right, bottom), True
     )
+
+
+def blind_field(summary: Summary) -> Field | None:
+    """Where a further object could hide, if part of the ring was not read. It has no values."""
+    found, wall = summary.shown[0], summary.problem.tank.wall
+    if summary.problem.channels.are_dipoles or not unread_arc_deg(found):
+        return None
+    pixels = pixel_centres(wall, _BLIND_PIXELS)
+    # No object's centre can be so near the wall, so those pixels go by the nearest that can.
+    places = pixels[wall.clearance(pixels) > 1.2 * SMALL_RADIUS]
+    nearest = np.abs(pixels[..., None] - places).argmin(axis=-1)
+    blind = would_be_missed(found, places)[nearest]
+    return _over_the_tank(Field(np.zeros((0, 0)), 0, 0, "", ("", ""), blind=blind), wall)
 
 
 def image_field(image: Image) -> Field:

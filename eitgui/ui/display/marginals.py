@@ -22,7 +22,11 @@ def _histograms(samples: Mapping[str, Floats], found: Found) -> dict[str, Margin
     each, is_round = {}, np.ptp(samples["aspect"]) == 0
     for name, values in samples.items():
         low, high = np.quantile(values, [0.004, 0.996])
-        if high - low > 1e-12 and not (is_round and name == "orientation_deg"):
+        if (
+            name in found.intervals
+            and high - low > 1e-12
+            and not (is_round and name == "orientation_deg")
+        ):
             counts, edges = np.histogram(values, 24, (low, high))
             origin = {"x": found.wall.origin.real, "y": found.wall.origin.imag}.get(name, 0.0)
             middle = origin + found.values.get(name, float(np.median(values)))

@@ -74,6 +74,7 @@ class Snapshot:
     located: Located | None
     marginals: dict[str, dict[str, Marginal]]  # of each object or form, by its name
     density: layers.Field | None
+    unseen: layers.Field | None
     rim_gain: tuple[Floats, Floats] | None
     used_deg: Floats  # every electrode that a reading used
     profile: Profile | None  # None for a recording
@@ -301,6 +302,7 @@ def take_snapshot(loop: Loop, with_image: bool = False, imager: Imager | None = 
         by_hand=by_hand is not None,
         located=located,
         marginals=marginals_of(analysis.summary) if in_doubt else {},
+        unseen=layers.blind_field(analysis.summary) if analysis.estimate.objects else None,
         density=layers.density_field(analysis.summary)
         if len(analysis.estimate.regions) == 1
         else None,

@@ -26,7 +26,7 @@ _QUANTITIES = ("x", "y", "diameter")
 
 
 def _lengths(found: Found | None) -> tuple[float, float, float]:
-    return (*found.centre, 2 * found.ellipse.radius) if found else (np.nan, np.nan, np.nan)
+    return (*found.centre, 2 * (found.radius or np.nan)) if found else (np.nan, np.nan, np.nan)
 
 
 class TrackPanel(Panel):

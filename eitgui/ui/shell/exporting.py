@@ -13,6 +13,7 @@ from eitgui.files.writers.figures import export_figure
 from eitgui.files.writers.printing import PrintSize
 from eitgui.files.writers.readings import export_readings
 from eitgui.files.writers.report import render_report
+from eitgui.files.writers.segmentation import export_segmentation
 from eitgui.files.writers.tables import write_table
 from eitgui.progress import Progress
 from eitgui.session.playback.replay import Replay
@@ -30,6 +31,7 @@ EXPORTS = {
     "Readings": ("readings.csv", "CSV, a workbook, EIDORS or pyEIT (*.csv *.xlsx *.mat *.npz)"),
     "Estimate": ("estimate.json", "JSON or CSV (*.json *.csv)"),
     "Image": ("image.csv", _CSV),
+    "Segmentation": ("segmentation.png", "PNG or MAT (*.png *.mat)"),
     "Posterior samples": ("samples.csv", _CSV),
 }
 
@@ -67,6 +69,7 @@ class Exports:
             "Readings": lambda _: self._export_readings(snapshot, path),
             "Estimate": lambda _: export.export_estimate(snapshot.estimate, recording, path),
             "Image": lambda _: export.export_image(summary.problem, snapshot.frame, path),
+            "Segmentation": lambda _: export_segmentation(snapshot.estimate, path),
             "Posterior samples": lambda _: export.export_samples(summary, snapshot.frame, path),
         }
 

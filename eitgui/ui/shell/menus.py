@@ -102,7 +102,7 @@ class Menus:
         self._add(menu, "&Save session as…", files.save_session_as, "Ctrl+S")
         menu.addSeparator()
         exports = menu.addMenu("&Export")
-        for what, keys in zip(EXPORTS, ("Ctrl+P", "Ctrl+E", "", "", ""), strict=True):
+        for what, keys in zip(EXPORTS, ("Ctrl+P", "Ctrl+E", "", "", "", ""), strict=True):
             self._add(exports, f"{what}…", partial(self._parts.exports.export, what), keys)
         self._add(exports, "Figure for print…", self._parts.exports.export_figure)
         self._add(exports, "Track…", self._parts.exports.export_track)
