@@ -40,6 +40,7 @@ SIMULATED = [
 ]
 REAL = [
     outlines.outline_speed,
+    accuracy.challenge,
     comparison.pyeit,
     speed.step,
     speed.from_nothing,

@@ -1,7 +1,11 @@
+import time
+
 import numpy as np
 
+import tests.challenge
 from eitgui import Assumptions, Dipoles, Preferences, Recording, solve
 from eitgui.design.paper import ANGLES_DEG, ELLIPSE, SD_PER_L1_NOISE
+from eitgui.files.writers.segmentation import segmentation
 from eitgui.physics.dipole import kernel_integral
 from eitgui.physics.ellipse import orientation_gap_deg
 from eitgui.session.playback.replay import Replay
@@ -15,6 +19,19 @@ from tests.tanks import (
     replayed,
     true_centre,
 )
+
+
+def challenge():
+    """The score of the Kuopio Tomography Challenge 2023 on eleven tanks, at three levels."""
+    for level in (1, 4, 7):
+        scores, times = [], []
+        for name, truth in tests.challenge.truths().items():
+            data, assumptions = tests.challenge.at_level(name, level)
+            start, estimate = time.perf_counter(), solve(data, assumptions=assumptions)
+            times.append(time.perf_counter() - start)
+            scores.append(tests.challenge.score(truth, segmentation(estimate)))
+        print(f"  level {level}: {np.mean(scores):.3f} in {np.mean(times):.2f} s", end="")
+        print(f"; at most {max(times):.2f} s")
 
 
 def papers_ellipse():

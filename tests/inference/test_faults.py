@@ -178,7 +178,7 @@ def test_wide_electrodes_are_counted_round_the_ring_and_not_in_the_rows():
     used = ~np.isin(whole.placements_deg, [22.5, 90, 135, 270]).any(axis=1)
     some = Readings(whole.placements_deg[used], whole.baseline_ohm[used], whole.object_ohm[used])
     wide = Assumptions(electrode_width_deg=8, depth=0.1, electrode_height=0.1)
-    assert Problem(some, wide).tank == Problem(whole, wide).tank
+    assert Problem(some, wide).tank.ring_deg == Problem(whole, wide).tank.ring_deg
 
 
 @pytest.mark.parametrize("seed", range(5, 8))

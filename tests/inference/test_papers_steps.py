@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from eitgui import Assumptions, Dipoles, Readings, solve
+from eitgui import Assumptions, Dipoles, Readings, open_session, solve
 from eitgui.physics.boundary_integral import Anomaly, exact_change
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.placement import empty_tank
@@ -75,3 +75,14 @@ def test_where_the_formulas_do_not_apply_the_exact_model_does(pins_deg, why, met
     else:
         reach = np.ptp(found.intervals["x"]) / 2 + 0.003
         assert (found.objects[0].axes, found.centre[0]) == (None, pytest.approx(0.4, abs=reach))
+
+
+@pytest.mark.parametrize("angles_deg", [(0, 42, 126), (0, 30, 106), (0, 36, 120), (0, 28, 98)])
+def test_a_strong_dipole_among_three_is_no_slip(angles_deg):
+    with open_session("simulated") as session:
+        session.prepare()
+        for angle_deg in angles_deg:
+            session.measure(session.profile.electrodes.probe_at(angle_deg))
+        found = session.analyse().estimate
+    assert (found.verdict, found.suspect_rows) == ("ok", ())
+    assert found.centre == pytest.approx((0.4, 0.5), abs=0.03)

@@ -100,8 +100,8 @@ def test_the_operator_may_state_the_count():
     told_one = solve(readings, assumptions=Assumptions(objects=1))
     assert len(told_one.objects) == 2
     assert "The stated count is wrong: the readings show two, not one." in told_one.notes
-    with pytest.raises(InputError, match="from 1 to 4"):
-        Assumptions(objects=5)
+    with pytest.raises(InputError, match="from 1 to 6"):
+        Assumptions(objects=7)
 
 
 @pytest.mark.parametrize(("lobes", "depth"), [(3, 0.35), (4, 0.3), (5, 0.3)])
@@ -115,14 +115,7 @@ def test_a_ragged_object_stays_one_and_gets_its_outline(lobes, depth):
     assert (inner < outer).all()
 
 
-HIDDEN = pytest.mark.xfail(
-    strict=True, reason="0.023: lobes are of first order, and miss deep gaps"
-)
-
-
-@pytest.mark.parametrize(
-    ("lobes", "depth"), [(3, 0.35), (4, 0.3), pytest.param(5, 0.3, marks=HIDDEN)]
-)
+@pytest.mark.parametrize(("lobes", "depth"), [(3, 0.35), (4, 0.3), (5, 0.3)])
 def test_the_outline_is_near_the_true_one(lobes, depth):
     star = lobed(0.4 + 0.2j, 0.26, lobes, depth)
     (only,) = solve(simulate_ragged([star], unevenness_deg=0.1)).objects

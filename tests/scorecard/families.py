@@ -18,7 +18,9 @@ from tests.deep_tanks import random_deep_tank
 from tests.faulty_benches import KINDS, Mishap, real_with, simulated_with_its_object
 from tests.gels import true_ratio
 from tests.outlines import Outlined, names_in
-from tests.ragged_tanks import random_ragged_tank
+from tests.poor_boards import KINDS as BOARDS
+from tests.poor_boards import read_by
+from tests.ragged_tanks import lobed, random_ragged_tank, simulate_ragged
 from tests.scorecard.grading import Object, Truth
 from tests.scorecard.rings import (
     LEADS,
@@ -99,6 +101,31 @@ def close_pairs(rng, number, folder):
     return _flat(rng, [Anomaly(each, 0.0) for each in discs])
 
 
+def big_crowds(rng, number, folder):
+    """Four to six ellipses, at least their mean radius apart, on 32 electrodes."""
+    objects = []
+    while len(objects) < 4 + number % 3:
+        shape, ratio = drawn(rng, (0.1, 0.16), (1, 1.4), furthest=0.72, reach=0.88)
+        new = lobed(shape.centre, shape.radius, 3, 0, reflection(ratio), rng.uniform(0, 7), 1.1)
+        gaps = [abs(new.centre - e.centre) / (new.radius + e.radius) for e in objects]
+        objects += [new] * bool(min(gaps, default=2) > 1.6)
+    true = tuple(Object(each.centre, each.radius, each.reflection) for each in objects)
+    readings = simulate_ragged(objects, _seed(rng, number))
+    return {"data": _arrays(readings)}, Truth(true, within=0.05, size_slack=0.15)
+
+
+def _pair(rng, apart):
+    """Equal rods, with a gap of so many diameters."""
+    radius, middle, way = rng.uniform(0.08, 0.15), *np.exp(2j * np.pi * rng.random(2))
+    centres = 0.4 * middle * np.sqrt(rng.random()) + np.array([-1, 1]) * way * radius * (1 + apart)
+    ratio = rng.choice([0, np.inf])
+    return [Anomaly(Ellipse.disc(each, np.pi * radius**2), ratio) for each in centres]
+
+
+def twins(rng, number, folder):
+    return _flat(rng, _pair(rng, 0.5), within=FROM_FEW)
+
+
 def gels(rng, number, folder):
     contrast = rng.choice([-1, 1]) * rng.uniform(0.1, 0.65)
     gel = drawn(rng, (0.2, 0.35), (1, 1.5), (1 + contrast) / (1 - contrast), furthest=0.5)
@@ -171,6 +198,12 @@ def faults(rng, number, folder):
         return readings, Truth((object_of(anomaly),), within=FROM_FEW)
 
     return _faulty(make, rng, number, folder)
+
+
+def poor_boards(rng, number, folder):
+    anomaly, kind = drawn(rng, (0.13, 0.25), (1, 1.4)), BOARDS[number % len(BOARDS)]
+    truth = Truth((object_of(anomaly),), within=0.15, has_no_answer=kind == "no tank")
+    return {"data": read_by(kind, [anomaly], rng)}, truth
 
 
 # Deep tanks.
@@ -367,13 +400,20 @@ def real_poor(rng, number, folder):
         frame, centre = list(MONTREAL_PLACES.items())[number]
         options = {"variable": "zc_demo3", "baseline_variable": "zc_h_demo3"}
         task = {"file": str(TANKS / "montreal" / "demo3.mat"), "options": options, "frame": frame}
-        return task, Truth((Object(centre, None, -1.0),), 0.2, 0.15, may_have="saturated_meter")
+        return task, Truth((Object(centre, None, -1.0),), 0.12, 0.05)
     options = {"variable": f"vvAvg{number - 5}", "baseline_variable": "vvRef"}
     task = {"file": str(TANKS / "pail" / "phantom_16elec_1planeA.mat"), "options": options}
     ball = Object(0.51j * (number - 6), 0.144, -1.0)
     return task | {"assumptions": {"form": "ball"}}, Truth(
         (ball,), within=0.1, slack=0.06, size_slack=0.15
     )
+
+
+def real_spectra(rng, number, folder):
+    """The truth of its angle is itself fitted."""
+    centre = 0.5 * np.exp(1j * np.radians(180 + 15 * (number % 24)))
+    task = {"file": str(TANKS / "spectra" / "triangle.txt"), "frame": 2 + number % 24}
+    return task, Truth((Object(centre, 0.16, -1.0),), within=0.15, slack=0.05)
 
 
 def real_empty(rng, number, folder):
@@ -401,6 +441,11 @@ def hand_flat(rng, number, folder):
 def hand_real(rng, number, folder):
     ring, truth = _real(rng, number)
     return ring.session(rng, folder, hand_profile()), truth
+
+
+def hand_twins(rng, number, folder):
+    truth = Truth(tuple(map(object_of, anomalies := _pair(rng, 1.0))), FROM_FEW)
+    return flat_ring(rng, anomalies).session(rng, folder, hand_profile()), truth
 
 
 def hand_slips(rng, number, folder):
@@ -455,6 +500,8 @@ FAMILIES = {
         Family(empty, 16),
         Family(crowds, 24),
         Family(close_pairs, 6),
+        Family(twins, 6),
+        Family(big_crowds, 3),
         Family(gels, 20),
         Family(long_gel, 10),
         Family(no_baseline, 16),
@@ -464,6 +511,7 @@ FAMILIES = {
         Family(moved_in_both, 10),
         Family(misstated, 12),
         Family(faults, 30),
+        Family(poor_boards, 15),
         Family(deep, 16),
         Family(staggered, 10),
         Family(dipoles, 12),
@@ -476,6 +524,7 @@ FAMILIES = {
         Family(real_singles, 5, TANKS, is_fixed=True),
         Family(real_crowds, 7, TANKS, is_fixed=True),
         Family(real_poor, 8, TANKS, is_fixed=True),
+        Family(real_spectra, 24, TANKS, is_fixed=True),
         Family(real_rods, 10, TANKS),
         Family(real_few, 10, TANKS),
         Family(real_probe, 10, TANKS),
@@ -483,6 +532,7 @@ FAMILIES = {
         Family(real_faults, 10, TANKS),
         Family(hand_flat, 10),
         Family(hand_real, 10, TANKS),
+        Family(hand_twins, 3),
         Family(hand_slips, 12),
         Family(hand_faults, 8),
         Family(hand_beakers, 4, BEAKERS),

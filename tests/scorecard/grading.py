@@ -25,7 +25,6 @@ class Truth(NamedTuple):
     at_fault: frozenset[int] = frozenset()  # electrodes, from 1
     fault: str = ""  # the kind that must be named, to be right
     has_no_answer: bool = False
-    may_have: str = ""  # a kind of fault that nobody has ruled out
 
 
 def _is_covered(found, centre, slack):
@@ -49,7 +48,8 @@ def _flaws(found, true, truth):
     if abs(complex(*found["centre"]) - true.centre) > truth.within:
         yield "short", "centre"
     is_a_bound = source == "assumed" and abs(true.contrast) < 1
-    sizes = (intervals["radius"][0], np.inf) if is_a_bound else intervals["radius"]
+    sizes = intervals.get("radius", (0, np.inf))  # a place alone claims none
+    sizes = (sizes[0], np.inf) if is_a_bound else sizes
     if true.radius and not _holds(sizes, true.radius, truth.size_slack):
         yield "wrong", "radius"
     if source == "measured" and not _holds(intervals["contrast"], true.contrast, 0.1):
@@ -73,7 +73,7 @@ def pairs(answer, truth):
 def grade(answer, truth):
     """Wrong, short or right; and why."""
     verdict, found, flaws = answer["verdict"], answer["objects"], []
-    faults = [each for each in answer.get("faults", []) if each["kind"] != truth.may_have]
+    faults = answer.get("faults", [])
     if verdict.startswith("crashed"):
         return "wrong", verdict
     blamed = {number for each in faults for number in each["electrodes"]}
@@ -86,7 +86,9 @@ def grade(answer, truth):
     elif not found:
         flaws += [("short", verdict)] * (not truth.has_no_answer)
     elif len(found) != len(truth.objects):
-        flaws.append(("wrong", f"count {len(found)}"))
+        counts = [len(each["objects"]) for each in answer.get("rivals", [])]
+        mark = "short" if len(truth.objects) in counts else "wrong"  # it gave the truth as a rival
+        flaws.append((mark, f"count {len(found)}"))
     else:
         flaws += [flaw for pair in pairs(answer, truth) for flaw in _flaws(*pair, truth)]
     return max(flaws, default=("right", ""))

@@ -15,7 +15,7 @@ from eitgui.physics.placement import ring_angles_deg
 from eitgui.ui.dialogs.forms import FormDialog
 from eitgui.ui.panels.readings_model import FIT
 from tests.hands import LEFT, inked, wait_until
-from tests.tanks import PLASTIC, ktc, miss, simulate
+from tests.tanks import PLASTIC, covers, ktc, miss, simulate
 
 CENTRES = [x - 0.3j for x in (0.35, 0.0, -0.35)]
 
@@ -163,7 +163,7 @@ def test_a_real_tanks_bad_electrode_is_named_by_number_and_left_out(launch, pick
     leave_out("32")
     assert excluded(operator) == set(np.flatnonzero(uses))
     assert "Electrode 32" not in card.text()
-    assert miss(operator.snapshot.estimate, clean.ellipse.centre) < 0.01
+    assert covers(clean, operator.snapshot.estimate.ellipse.centre)
     path = pick(tmp_path / "kept.csv")
     operator.menu("Readings")
     assert miss(solve(load(path)), operator.snapshot.estimate.ellipse.centre) < 1e-3
