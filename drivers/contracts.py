@@ -100,12 +100,19 @@ class Switch(Instrument):
         """From all open, close these electrodes (from 1) and read every relay back."""
 
 
+Point = tuple[float, ...]
+"""A stage's own count on each of its axes."""
+
+
 class Stage(Instrument):
-    """A motor that turns a probe or a table. Positions are its own count, one unit to a degree.
+    """A motor that turns a probe or a table, in degrees; or a gantry's three, in millimetres.
 
     It is asked to move only while the current is off. After a reset or an alarm, any method raises
     `InstrumentError`; the bench then has the operator set the zero, and calls `unlock`.
     """
+
+    axes = "X"  # a gantry's are set to "XYZ" before it is identified
+    has_restarted = True  # as it was identified; if not, it still has the count of an earlier run
 
     def configure(self, drive: Drive) -> None:
         """The drive is not its concern."""
@@ -117,17 +124,17 @@ class Stage(Instrument):
         """Clear any alarm, without moving."""
 
     @abstractmethod
-    def position(self) -> float:
+    def position(self) -> Point:
         """Read it back, at rest."""
 
     @abstractmethod
     def move(
-        self, start: float, end: float, per_s: float, passing: Callable[[float], None]
-    ) -> float:
-        """Return the position read back once it is at rest. `passing` hears of those on the way."""
+        self, start: Point, end: Point, per_s: float, passing: Callable[[Point], None]
+    ) -> Point:
+        """In a straight line. Return the position read back at rest; `passing` hears of others."""
 
     @abstractmethod
-    def halt(self) -> float:
+    def halt(self) -> Point:
         """Stop, drop what is left of the move, and return the position."""
 
 

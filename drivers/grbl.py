@@ -1,16 +1,20 @@
-"""GRBL 1.1, and grblHAL and FluidNC, which speak as it does. The X axis turns the stage."""
+"""GRBL 1.1, and grblHAL and FluidNC, which speak as it does."""
 
+import math
 import re
 import time
 from collections.abc import Callable
+from contextlib import suppress
 
-from drivers.errors import InstrumentError, PositionLostError
+from drivers.contracts import Point
+from drivers.errors import GarbledError, InstrumentError, PositionLostError, SilenceError
 from drivers.motion import GcodeStage
 
 _REPORT, _HOLD, _RESET = b"?", b"!", b"\x18"
-_STATUS = re.compile(r"<(\w+(?::\d)?)\|([MW])Pos:(-?\d+\.\d+),.*>")
-_OFFSET = re.compile(r"\|WCO:(-?\d+\.\d+),")
+_STATUS = re.compile(r"<(\w+(?::\d)?)\|([MW])Pos:((?:-?\d+\.\d+,)+-?\d+\.\d+)(?:\|.*)?>")
+_OFFSET = re.compile(r"\|WCO:((?:-?\d+\.\d+,)+-?\d+\.\d+)")
 _MOST_REPORTS_WITHOUT_OFFSET = 31
+_TO_REPORT_S = 0.5
 _MM_PER_INCH = 25.4
 _SLOWEST = 3.0  # times the time of a move at full speed, since the board may limit that
 
@@ -22,7 +26,7 @@ class Grbl(GcodeStage):
     alarm = re.compile(r"ALARM:")
     poll_s = 0.2  # its makers ask for no more than five reports a second
     _polled_at, _per_reported = 0.0, 1.0
-    _offset: float | None = None  # of the work position, which a board may report instead
+    _offset: Point | None = None  # of the work position, which a board may report instead
 
     def _command(self, command: str, extra_wait_s: float = 0.0) -> list[str]:
         self.link.write(command)
@@ -44,14 +48,14 @@ class Grbl(GcodeStage):
         if self._await_boot():
             self.link.discard_until_quiet()
         else:
-            self._reset()  # a program that was killed may have left it moving
+            self._brake()  # a program that was killed may have left it moving
         lines = self._command("$I")
         if not (version := next((each for each in lines if each.startswith("[VER:")), "")):
             raise self._not_this(lines)
         self._per_reported = _MM_PER_INCH if "$13=1" in self._command("$$") else 1.0
         return f"GRBL {version[5:].strip(':]')}"
 
-    def _report(self) -> tuple[str, float]:
+    def _report(self) -> tuple[str, Point]:
         """Return its state, and the machine's position."""
         for _ in range(_MOST_REPORTS_WITHOUT_OFFSET):
             self.link.pause(max(self._polled_at + self.poll_s - time.monotonic(), 0))
@@ -63,9 +67,10 @@ class Grbl(GcodeStage):
             if not (status := _STATUS.fullmatch(line)):
                 raise self.link.garbled(line)
             if offset := _OFFSET.search(line):
-                self._offset = float(offset[1])
-            if (shift := 0.0 if status[2] == "M" else self._offset) is not None:
-                return status[1], (float(status[3]) + shift) * self._per_reported
+                self._offset = self._point(offset[1].split(","))
+            if (shift := (0.0, 0.0, 0.0) if status[2] == "M" else self._offset) is not None:
+                each = zip(self._point(status[3].split(",")), shift, strict=False)
+                return status[1], tuple(sum(pair) * self._per_reported for pair in each)
         raise InstrumentError("GRBL does not report its machine position. Set $10=1 on it.")
 
     def unlock(self) -> None:
@@ -73,18 +78,18 @@ class Grbl(GcodeStage):
         if self._report()[0] == "Alarm":
             self._command("$X")
 
-    def position(self) -> float:
+    def position(self) -> Point:
         state, position = self._report()
         if state != "Idle":
             raise PositionLostError(f"GRBL should be at rest, but its state is {state}.")
         return position
 
     def move(
-        self, start: float, end: float, per_s: float, passing: Callable[[float], None]
-    ) -> float:
+        self, start: Point, end: Point, per_s: float, passing: Callable[[Point], None]
+    ) -> Point:
         # Every mode is given, since a reset forgets them. G53 passes over any work offset.
-        self._command(f"G21 G90 G94 G53 G1 X{end:.3f} F{60 * per_s:.0f}")
-        deadline, before = self.link.deadline(_SLOWEST * abs(end - start) / per_s), None
+        self._command(f"G21 G90 G94 G53 G1 {self._to(end, per_s)}")
+        deadline, before = self.link.deadline(_SLOWEST * math.dist(start, end) / per_s), None
         while time.monotonic() < deadline:
             state, position = self._report()
             if state not in ("Run", "Idle"):
@@ -96,7 +101,19 @@ class Grbl(GcodeStage):
             before = position
         raise InstrumentError("GRBL did not finish its move. Lower the stage's speed.")
 
-    def halt(self) -> float:
+    def _brake(self) -> None:
+        """As `halt`, for a board that has not yet shown itself to be GRBL."""
+        self.link.discard_input()
+        self.link.write_raw(_HOLD)
+        deadline = self.link.deadline()
+        with suppress(SilenceError, GarbledError, PositionLostError):
+            self.link.write_raw(_REPORT)
+            line = self.link.read_line(time.monotonic() + _TO_REPORT_S)
+            while line.startswith(("<Run", "<Hold:1")) and time.monotonic() < deadline:
+                line = f"<{self._report()[0]}"
+        self._reset()
+
+    def halt(self) -> Point:
         """A reset keeps the position only once the motor has braked."""
         self.link.write_raw(_HOLD)
         deadline = self.link.deadline()

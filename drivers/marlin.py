@@ -1,13 +1,14 @@
-"""Marlin 2, the firmware of most 3D printers. The X axis turns the stage."""
+"""Marlin 2, the firmware of most 3D printers."""
 
 import math
 import re
 from collections.abc import Callable
 
+from drivers.contracts import Point
 from drivers.errors import InstrumentError
 from drivers.motion import GcodeStage
 
-_POSITION = re.compile(r"X:(-?\d+\.\d+) Y:")
+_POSITION = re.compile(r"X:(-?\d+\.\d+) Y:(-?\d+\.\d+) Z:(-?\d+\.\d+)")
 _FIRMWARE = re.compile(r"FIRMWARE_NAME:(.*?Marlin.*?)(?: [A-Z_]+:|$)")
 # Its own quick stop loses the position, and on many builds waits in the queue. So no more than
 # this much of a move is ever sent, and stopping is to send no more.
@@ -39,7 +40,8 @@ class Marlin(GcodeStage):
         lines = self._command("M115")
         if not (firmware := _FIRMWARE.search("\n".join(lines).replace("\n", " Cap:"))):
             raise self._not_this(lines)
-        self.release()
+        if self.axes == "X":  # for the hand that sets its zero; a gantry would drop its load
+            self.release()
         return firmware[1]
 
     def release(self) -> None:
@@ -49,24 +51,25 @@ class Marlin(GcodeStage):
         self.link.discard_input()
         self.link.discard_until_quiet()
 
-    def position(self) -> float:
+    def position(self) -> Point:
         self._command("M400", _PIECE_S)  # else M114 gives where it means to go
         lines = self._command("M114")
         if not (found := next(filter(None, map(_POSITION.match, lines)), None)):
             raise self.link.garbled(" ".join(lines))
-        return float(found[1])
+        return self._point(found.groups())
 
     def move(
-        self, start: float, end: float, per_s: float, passing: Callable[[float], None]
-    ) -> float:
+        self, start: Point, end: Point, per_s: float, passing: Callable[[Point], None]
+    ) -> Point:
         self._command("G21")
         self._command("G90")
-        count, position = math.ceil(abs(end - start) / per_s / _PIECE_S), start
+        count, position = math.ceil(math.dist(start, end) / per_s / _PIECE_S), start
         for piece in range(1, count + 1):
             self.link.pause(0)
-            self._command(f"G1 X{start + (end - start) * piece / count:.3f} F{60 * per_s:.0f}")
+            between = (a + (b - a) * piece / count for a, b in zip(start, end, strict=True))
+            self._command(f"G1 {self._to(tuple(between), per_s)}")
             passing(position := self.position())
         return position
 
-    def halt(self) -> float:
+    def halt(self) -> Point:
         return self.position()

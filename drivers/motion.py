@@ -3,11 +3,18 @@
 import re
 import time
 from abc import abstractmethod
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import ClassVar
 
-from drivers.contracts import Stage
-from drivers.errors import GarbledError, PositionLostError, SilenceError, WrongInstrumentError
+from drivers.contracts import Point, Stage
+from drivers.errors import (
+    GarbledError,
+    InstrumentError,
+    PositionLostError,
+    SilenceError,
+    WrongInstrumentError,
+)
 from drivers.serial_instrument import SerialInstrument
 from drivers.serial_settings import SerialSettings
 
@@ -29,7 +36,18 @@ class GcodeStage(SerialInstrument, Stage):
         return False
 
     def _await_boot(self) -> bool:
-        return not self.link.is_on_a_network and self._await_banner(self.boot_s)
+        self.has_restarted = not self.link.is_on_a_network and self._await_banner(self.boot_s)
+        return self.has_restarted
+
+    def _to(self, end: Point, per_s: float) -> str:
+        """The words of a move."""
+        each = (f"{axis}{value:.3f}" for axis, value in zip(self.axes, end, strict=True))
+        return f"{' '.join(each)} F{60 * per_s:.0f}"
+
+    def _point(self, numbers: Sequence[str]) -> Point:
+        if len(numbers) < len(self.axes):
+            raise InstrumentError(f"{self.name} reports too few axes for {self.axes}.")
+        return tuple(map(float, numbers[: len(self.axes)]))
 
     def _line(self, deadline: float) -> str:
         line = self.link.read_line(deadline)

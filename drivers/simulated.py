@@ -31,7 +31,7 @@ class Circuit:
     marker_since: float = 0.0  # on the monotonic clock
     ring_deg: tuple[float, ...] = ()  # for an instrument that switches
     wired: bool = True  # False while a switch has its relays open
-    turn: Callable[[float], None] = lambda by_deg: None  # what a motor does to it
+    shift: Callable[[float, float, float], None] = lambda x, y, z: None  # what motors do to it
     _contact_factor: float = 1.0
 
     def move(self, leads: Leads) -> None:

@@ -1,14 +1,17 @@
-"""An emulated motor controller with one axis, which turns whatever the circuit has on it."""
+"""An emulated motor controller with three axes, which move whatever the circuit has on them."""
 
-import math
 import time
 from abc import abstractmethod
 from collections import deque
 from collections.abc import Iterator
 
+import numpy as np
+from numpy.typing import NDArray
+
 from drivers.emulators.device import Device
 from drivers.simulated import Circuit
 
+Place = NDArray[np.float64]
 _TICK_S = 0.005
 _HASTE = 40.0  # unless it runs in real time
 
@@ -21,8 +24,8 @@ class Axis(Device):
 
     def __init__(self, circuit: Circuit) -> None:
         super().__init__(circuit)
-        self.position = 0.0  # by its own count
-        self.moves: deque[tuple[float, float]] = deque()  # each one's end, and units a second
+        self.place: Place = np.zeros(3)  # by its own count
+        self.moves: deque[tuple[Place, float]] = deque()  # each one's end, and units a second
         self.lines: deque[str] = deque()
         self.unasked: list[str] = []
         self.is_held = False
@@ -41,22 +44,34 @@ class Axis(Device):
         """It counts from zero again, wherever the motor stands."""
         self.moves.clear()
         self.lines.clear()
-        self.position, self.is_held = 0.0, False
+        self.place, self.is_held = np.zeros(3), False
         self.unasked += self.greeting()
 
-    def queue_move(self, end: float, per_minute: float) -> None:
-        self.moves.append((round(end * self.steps_per_unit) / self.steps_per_unit, per_minute / 60))
+    @property
+    def planned(self) -> Place:
+        return self.moves[-1][0] if self.moves else self.place
+
+    def in_steps(self, place: Place) -> Place:
+        return np.asarray(np.round(place * self.steps_per_unit))
+
+    def end_of(self, words: dict[str, float], origin: Place) -> Place:
+        """An axis that is not named stays."""
+        named = np.array([words.get(axis, np.nan) for axis in "XYZ"])
+        return np.where(np.isnan(named), self.planned, origin + named)
+
+    def queue_move(self, end: Place, per_minute: float) -> None:
+        self.moves.append((self.in_steps(end) / self.steps_per_unit, per_minute / 60))
 
     def run(self) -> list[str]:
         """Catch up with the clock, and return what is then to be said."""
         seconds, self._at = time.monotonic() - self._at, time.monotonic()
         if self.moves and not self.is_held:
             end, per_s = self.moves[0]
-            reach, left = seconds * per_s * (1 if self.real_time else _HASTE), end - self.position
-            step = math.copysign(min(reach, abs(left)), left)
-            self.hot_moves += bool(step and self.circuit.asked_amp)
-            self.circuit.turn(step)
-            self.position = self.moves.popleft()[0] if reach >= abs(left) else self.position + step
+            reach, left = seconds * per_s * (1 if self.real_time else _HASTE), end - self.place
+            share = min(reach / (float(np.linalg.norm(left)) + 1e-12), 1.0)
+            self.hot_moves += bool(left.any() and self.circuit.asked_amp)
+            self.circuit.shift(*(share * left).tolist())
+            self.place = self.moves.popleft()[0] if share == 1 else self.place + share * left
         said, self.unasked = self.unasked, []
         while self.lines and (replies := self.obey(self.lines[0])) is not None:
             self.lines.popleft()

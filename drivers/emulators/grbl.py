@@ -3,7 +3,9 @@
 import re
 from itertools import count
 
-from drivers.emulators.axis import Axis
+import numpy as np
+
+from drivers.emulators.axis import Axis, Place
 from drivers.simulated import Circuit
 
 _AT_ONCE = ("?", "!", "~", "\x18")
@@ -22,6 +24,10 @@ class EmulatedGrbl(Axis):
         self.work_offset = 0.0
         self.is_locked = self._is_braking = False
         self._forget_modes()
+
+    @property
+    def _work_origin(self) -> Place:
+        return np.array([self.work_offset, 0.0, 0.0])
 
     def _forget_modes(self) -> None:
         self._feed, self._is_relative, self._reports = 0.0, False, count()
@@ -57,13 +63,13 @@ class EmulatedGrbl(Axis):
         self._is_braking = False
         per_unit, digits = (1 / 25.4, 4) if self.settings[13] else (1.0, 3)
 
-        def axes(x: float) -> str:
-            return ",".join(f"{each * per_unit:z.{digits}f}" for each in (x, 0, 0))
+        def axes(place: Place) -> str:
+            return ",".join(f"{each * per_unit:z.{digits}f}" for each in place)
 
-        place = round(self.position * self.steps_per_unit) / self.steps_per_unit
-        frame, place = ("M", place) if self.settings[10] % 2 else ("W", place - self.work_offset)
+        place = self.in_steps(self.place) / self.steps_per_unit
+        frame, place = ("M", place) if self.settings[10] % 2 else ("W", place - self._work_origin)
         offset = (
-            "" if next(self._reports) % _REPORTS_TO_AN_OFFSET else f"|WCO:{axes(self.work_offset)}"
+            "" if next(self._reports) % _REPORTS_TO_AN_OFFSET else f"|WCO:{axes(self._work_origin)}"
         )
         feed = self._feed if self.moves and not self.is_held else 0
         state = state or ("Run" if self.moves else "Idle")
@@ -111,12 +117,11 @@ class EmulatedGrbl(Axis):
             return None
         self._is_relative = "G91" in modes or (self._is_relative and "G90" not in modes)
         self._feed = values.get("F", self._feed)
-        if "X" in values:
+        if values.keys() & set("XYZ"):
             if not (feed := 500.0 if "G0" in modes else self._feed):
                 return ["error:22"]
-            planned = self.moves[-1][0] if self.moves else self.position
-            origin = 0.0 if "G53" in modes else planned if self._is_relative else self.work_offset
-            self.queue_move(origin + values["X"], feed)
+            origin = self.planned if self._is_relative else self._work_origin
+            self.queue_move(self.end_of(values, origin * ("G53" not in modes)), feed)
         return ["ok"]
 
     def obey(self, line: str) -> list[str] | None:

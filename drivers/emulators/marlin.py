@@ -34,16 +34,12 @@ class EmulatedMarlin(Axis):
         self.is_killed = True
         self.unasked.append("Error:Printer halted. kill() called!")
 
-    @property
-    def _planned(self) -> float:
-        return self.moves[-1][0] if self.moves else self.position
-
     def _move(self, words: list[str]) -> None:
         values = {word[0]: float(word[1:]) for word in words}
         self._feed, (low, high) = values.get("F", self._feed), self.soft_limits
-        if "X" in values:
-            end = values["X"] + self._is_relative * self._planned
-            self.queue_move(min(max(end, low), high), self._feed)
+        if values.keys() & set("XYZ"):
+            end = self.end_of(values, self._is_relative * self.planned)
+            self.queue_move(end.clip(low, high), self._feed)
 
     def _await_the_motor(self) -> list[str] | None:
         now = time.monotonic()
@@ -67,11 +63,9 @@ class EmulatedMarlin(Axis):
             case "M410":
                 self.moves.clear()
             case "M114":
-                steps = round(self.position * self.steps_per_unit)
-                return [
-                    f"X:{self._planned:z.2f} Y:0.00 Z:0.00 E:0.00 Count X:{steps} Y:0 Z:0",
-                    "ok",
-                ]
+                place = "X:{:z.2f} Y:{:z.2f} Z:{:z.2f} E:0.00".format(*self.planned)
+                steps = "Count X:{:z.0f} Y:{:z.0f} Z:{:z.0f}".format(*self.in_steps(self.place))
+                return [f"{place} {steps}", "ok"]
             case "M115":
                 name = "FIRMWARE_NAME:Marlin 2.1.2.1 (May 22 2023) PROTOCOL_VERSION:1.0"
                 return [name, "Cap:EMERGENCY_PARSER:0", "ok"]

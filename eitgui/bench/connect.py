@@ -61,6 +61,24 @@ def _open(connection: Connection, stop: threading.Event, log: TrafficLog) -> Ser
     return driver(Link(connection.port, replace(driver.serial_settings, **changes), stop, log))
 
 
+def _as_a_stage(instrument: SerialInstrument) -> Stage:
+    if not isinstance(instrument, Stage):
+        raise InputError(f"the profile gives the {instrument.name} as a stage, which it is not")
+    return instrument
+
+
+def open_gantry(profile: Profile, stop: threading.Event, log: TrafficLog) -> Stage:
+    """Identified. If that fails, its port is closed again."""
+    with _offering_ports(), ExitStack() as on_failure:
+        instrument = _open(profile.stage, stop, log)
+        on_failure.callback(instrument.close)
+        stage = _as_a_stage(instrument)
+        stage.axes = "XYZ"
+        stage.identify()
+        on_failure.pop_all()
+        return stage
+
+
 def _assemble(
     profile: Profile,
     source: CurrentSource | SwitchedRing,
@@ -70,16 +88,13 @@ def _assemble(
     named = (profile.meter.driver, profile.meter.port)
     separate = profile.meter.driver and named != (profile.source.driver, profile.source.port)
     meter = open_other(profile.meter) if separate else source
-    moves_leads = profile.switch.driver or profile.stage.driver
+    moves_leads = profile.switch.driver or profile.stage.turns
     if isinstance(source, SwitchedRing) and source is meter and not moves_leads:
         return RingBench(source, profile)
     if not (isinstance(source, CurrentSource) and isinstance(meter, Voltmeter)):
         raise _no_bench(profile)
-    if profile.stage.driver:
-        stage = open_other(profile.stage)
-        if not isinstance(stage, Stage):
-            raise InputError(f"the profile gives the {stage.name} as a stage, which it is not")
-        return StagedBench(source, meter, stage, profile, stop)
+    if profile.stage.turns:
+        return StagedBench(source, meter, _as_a_stage(open_other(profile.stage)), profile, stop)
     if not profile.switch.driver:
         return PairBench(source, meter, profile, stop)
     switch = open_other(profile.switch)

@@ -59,8 +59,10 @@ class Connection(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class StageSettings(Connection):
-    moves: Literal["probe", "object"] = setting(
-        "probe", "What turns", "The probe; or the object, on a turntable under four fixed pins"
+    moves: Literal["probe", "object", "place"] = setting(
+        "probe",
+        "What moves",
+        "The probe; the object, on a turntable; or its place, by a gantry in a study",
     )
     travel_deg: tuple[float, float] = setting(
         (-180.0, 180.0),
@@ -76,6 +78,27 @@ class StageSettings(Connection):
     tolerance_deg: float = setting(
         0.2, "Tolerance (°)", "Of the position read back; over half a step", above=0, most=2
     )
+    dip_mm: float | None = setting(
+        None,
+        "Dip (mm)",
+        "Of the object's lower end under the surface; else the depth less 1",
+        above=0,
+    )
+    lift_mm: float = setting(
+        10.0, "Lift (mm)", "Of that end over the surface, to carry it", above=0
+    )
+    wall_gap_mm: float = setting(3.0, "Gap to the wall (mm)", "That a gantry keeps", least=0.5)
+    speed_mm_per_s: float = setting(20.0, "Speed (mm/s)", "Of a gantry", least=0.5, most=500)
+
+    @property
+    def turns(self) -> bool:
+        """Whether a motor turns the probe or a table."""
+        return bool(self.driver) and self.moves != "place"
+
+    @property
+    def carries(self) -> bool:
+        """Whether a gantry carries the object."""
+        return bool(self.driver) and self.moves == "place"
 
     def _check(self) -> None:
         low, high = self.travel_deg
@@ -160,9 +183,14 @@ class Profile(Settings):
         if (self.electrodes.tank, self.electrodes.has_turntable) != (self.tank, turns):
             electrodes = replace(self.electrodes, tank=self.tank, has_turntable=turns)
             object.__setattr__(self, "electrodes", electrodes)
-        if turns or self.stage.driver:
+        if turns or self.stage.turns:
             can_turn = self.electrodes.kind == "probe" and self.tank.wall.is_round
             require(can_turn, 'a stage needs a round tank, and electrodes of kind = "probe"')
+        if self.stage.moves == "place":
+            require(self.electrodes.kind == "ring", 'a gantry needs electrodes of kind = "ring"')
+            require(bool(self.tank.depth_mm), "a gantry needs tank.depth_mm")
+            is_clear = (self.stage.dip_mm or 0.0) < (self.tank.depth_mm or 0.0)
+            require(is_clear, "stage.dip_mm would drive the object into the floor")
         if self.stage.driver:
             require(self.source.driver != BY_HAND, "a stage's motor needs a source with a driver")
             require(self.electrodes.terminals != "both", "a motor cannot change the terminals")
@@ -273,13 +301,11 @@ class Profile(Settings):
         with suppress(InstrumentError):  # connecting will name a driver that is missing
             if self.has_instruments and gives_frames(self.source.driver):
                 return True
-        return self.is_simulated or bool(self.switch.driver or self.stage.driver)
+        return self.is_simulated or bool(self.switch.driver or self.stage.turns)
 
     def reaches(self, placement: Placement) -> bool:
         """False beyond the travel of a motor."""
-        return not self.stage.driver or bool(
-            self.stage.ways_to(self.electrodes.mark_deg(placement))
-        )
+        return not self.stage.turns or bool(self.stage.ways_to(self.electrodes.mark_deg(placement)))
 
     @property
     def tells_ohms(self) -> bool:

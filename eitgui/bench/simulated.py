@@ -42,8 +42,14 @@ def true_change(
     return exact_change(anomalies, placements_deg, wall)
 
 
-def holding(profile: Profile, place_mm: complex, described: Description) -> Profile:
-    """With one round object there. What is not said of it is as in the profile's first."""
+def holding(
+    profile: Profile,
+    place_mm: complex,
+    described: Description,
+    aspect: float = 1.0,
+    orientation_deg: float = 0.0,
+) -> Profile:
+    """With one object there. What is not said of it is as in the profile's first."""
     tank, usual = profile.tank, next(iter(profile.simulation.objects), Phantom())
     centre = place_mm / tank.radius_mm - tank.wall.origin
     radius = described.object_radius or usual.anomaly.ellipse.radius
@@ -53,8 +59,9 @@ def holding(profile: Profile, place_mm: complex, described: Description) -> Prof
         usual,
         x=centre.real,
         y=centre.imag,
-        a1=radius,
-        a2=radius,
+        a1=radius * aspect**0.5,
+        a2=radius / aspect**0.5,
+        orientation_deg=orientation_deg,
         material=usual.material if described.material == UNKNOWN else described.material,
         form=described.form or usual.form,
     )
@@ -84,11 +91,23 @@ class SimulatedTank:
             # A resumed session must not draw the same noise again.
             rng=np.random.default_rng([simulation.seed, readings_so_far]),
         )
-        self._mark_deg = 0.0
+        self._mark_deg, self._carried_mm = 0.0, np.zeros(3)
+        self.circuit.shift = self._carry
         if profile.electrodes.kind == "probe":
-            self.circuit.leads, self.circuit.turn = profile.electrodes.at_mark(0), self._turn
+            self.circuit.leads, self.circuit.shift = profile.electrodes.at_mark(0), self._turn
 
-    def _turn(self, by_deg: float) -> None:
+    def _carry(self, *by_mm: float) -> None:
+        """A gantry starts with the object's end on the water, at the tank's centre."""
+        self._carried_mm += by_mm
+        x_mm, y_mm, z_mm = self._carried_mm.round(3).tolist()
+        if z_mm < 0 and not self._filled:
+            tank = self._profile.tank
+            self.swap_object(complex(x_mm, y_mm) + tank.wall.origin * tank.radius_mm, Description())
+            self.insert_object()
+        elif z_mm >= 0 and self._filled:
+            self.remove_object()
+
+    def _turn(self, by_deg: float, *_: float) -> None:
         mark_deg = self._mark_deg + by_deg
         self.move(self._profile.electrodes.at_mark(mark_deg))
         self._mark_deg = mark_deg  # not rounded, since a motor takes many small steps

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from drivers.contracts import CurrentSource, Stage, Voltmeter
+from drivers.contracts import CurrentSource, Point, Stage, Voltmeter
 from drivers.errors import InstrumentError, PortError, PositionLostError, StoppedError
 from drivers.waiting import pause
 from eitgui.bench.base import Measurement
@@ -44,13 +44,13 @@ class StagedBench(PairBench):
 
     def set_zero(self) -> None:
         self._stage.unlock()
-        self._zero = self._resting = self._stage.position()
+        self._zero = self._resting = self._stage.position()[0]
         self.needs_zero = False
 
     def _halt(self) -> bool:
         """Return whether it came to rest at a known place."""
         with suppress(InstrumentError), self._stage.uninterrupted():
-            self._resting = self._stage.halt()
+            (self._resting,) = self._stage.halt()
             return True
         return False
 
@@ -89,16 +89,18 @@ class StagedBench(PairBench):
         if self.output != "off":
             self._switch_off()
 
-        def passing(position: float) -> None:
+        def passing(point: Point) -> None:
+            (position,) = point
             self.passing = self._electrodes.at_mark(position - self._zero)
             self._progress(min(abs((position - start) / (end - start)), 1.0))
 
         with self._halting():
-            start = self._stage.position()
+            (start,) = self._stage.position()
             self._require_near(start, self._resting)  # before it moves by a count that is wrong
             end = min((self._zero + each for each in ways), key=lambda each: abs(each - start))
             if abs(end - start) > self._travel.tolerance_deg:
-                self._resting = self._stage.move(start, end, self._travel.speed_deg_per_s, passing)
+                per_s = self._travel.speed_deg_per_s
+                (self._resting,) = self._stage.move((start,), (end,), per_s, passing)
                 self._require_near(self._resting, end)
         return self._resting - self._zero
 

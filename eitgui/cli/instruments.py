@@ -7,11 +7,12 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import cast, get_args
 
+from drivers.contracts import Switch, SwitchedRing
 from drivers.emulators import DEVICES, driver_of
 from drivers.emulators.axis import Axis
 from drivers.emulators.emulator import Emulator, Fault
 from drivers.emulators.wires import HAS_TERMINALS
-from drivers.registry import gives_frames
+from drivers.registry import find_driver, gives_frames
 from drivers.serial_port import list_ports
 from drivers.simulated import resistor_circuit
 from eitgui.bench.listening import listen
@@ -68,10 +69,16 @@ def _insert(tank: SimulatedTank, profile: Profile, words: list[str]) -> None:
     tank.insert_object()
 
 
+def _switches(driver: str) -> bool:
+    return issubclass(find_driver(driver), Switch | SwitchedRing)
+
+
 def _emulate(arguments: Namespace) -> None:
     profile = load_profile(arguments.bench)
     has_a_motor = any(issubclass(DEVICES[name], Axis) for name in arguments.instrument)
-    if has_a_motor and profile.electrodes.kind != "probe":
+    # Beside a switch or a board the motors are a gantry's.
+    has_a_ring = any(_switches(driver_of(name)) for name in arguments.instrument)
+    if has_a_motor and profile.electrodes.kind != "probe" and not has_a_ring:
         profile = replace(profile, electrodes=load_profile("keithley2400-grbl").electrodes)
     if arguments.unevenness_deg is not None:
         simulation = replace(profile.simulation, unevenness_deg=arguments.unevenness_deg)

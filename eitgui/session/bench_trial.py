@@ -59,7 +59,7 @@ def wiring_advice(profile: Profile) -> str:
         return "In place of the tank, put the resistor between the leads of electrodes 1 and 2."
     return (
         "In place of the tank, clip I+ and V+ to one end of the resistor, I− and V− to the other."
-    ) + " Turn the stage to 0°; it will move a little." * bool(profile.stage.driver)
+    ) + " Turn the stage to 0°; it will move a little." * profile.stage.turns
 
 
 def _scale(ratio: float) -> Outcome:
@@ -142,7 +142,7 @@ def _lines(session: Connected) -> list[Outcome]:
 
 def _stage(session: Connected) -> list[Outcome]:
     """Steps that are lost go unreported, so the operator must look."""
-    if not session.profile.stage.driver:
+    if not session.profile.stage.turns:
         return []
     out_deg = max(
         (min(max(e, -_TRIAL_DEG), _TRIAL_DEG) for e in session.profile.stage.travel_deg[::-1]),

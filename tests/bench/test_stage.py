@@ -67,13 +67,13 @@ def test_it_goes_the_long_way_round_to_spare_the_cable(driver):
         session, ends = zeroed(rig), []
         for mark_deg in (165, 270, 10):
             read_at(session, mark_deg)
-            ends.append(rig.motor.position)
+            ends.append(rig.motor.place[0])
         assert ends == pytest.approx([165, -90, 10])
         with pytest.raises(InputError, match="beyond the stage's travel"):
             read_at(session, 200)
         with pytest.raises(InputError, match="only turns its probe"):
             session.read(Placement(0, 90, 180, 270))
-        assert rig.motor.position == pytest.approx(10)
+        assert rig.motor.place[0] == pytest.approx(10)
 
 
 @pytest.mark.parametrize("moves", ["probe", "object"])
@@ -136,7 +136,7 @@ def test_a_reset_whose_greeting_was_lost_is_seen_before_any_move(driver):
     with MotorRig(driver) as rig:
         session = zeroed(rig)
         read_at(session, 170)
-        rig.motor.position = 0.0
+        rig.motor.place[0] = 0.0
         with pytest.raises(PositionLostError, match=r"is at 0\.00°, and should be at 170\.00°"):
             read_at(session, 175)
         assert rig.mark_deg == pytest.approx(170, abs=0.05)

@@ -228,7 +228,7 @@ def style_for(state: SessionState, bench: Bench) -> Style:
         name = "sweep"
     elif electrodes.kind == "probe":
         # No dish is quite round, and a motor makes a baseline for each angle cheap.
-        by_motor = state.profile.stage.driver and not electrodes.has_turntable
+        by_motor = state.profile.stage.turns and not electrodes.has_turntable
         sweeps = electrodes.baseline == "sweep" or (electrodes.baseline == "auto" and by_motor)
         name = "sweep" if sweeps else "symmetry"
     elif electrodes.baseline != "auto":

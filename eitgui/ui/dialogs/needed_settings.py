@@ -31,9 +31,10 @@ def _of_the_instruments(chosen: Mapping[str, Mapping[str, Any]]) -> Needed:
     for role in ("meter", "switch"):
         own = ("driver", "port") if chosen[role]["driver"] else ("driver",)
         needed[role] = own if is_wired and not is_a_board else ()
-    motor = ("driver", "port", "travel_deg") if chosen["stage"]["driver"] else ("driver",)
-    can_turn = chosen["electrodes"]["kind"] == "probe" or chosen["stage"]["driver"]
-    needed["stage"] = ("moves", *(motor if is_wired else ())) if can_turn else ()
+    own = ("dip_mm", "settle_s") if chosen["stage"]["moves"] == "place" else ("travel_deg",)
+    motor = ("driver", "port", *own) if chosen["stage"]["driver"] else ("driver",)
+    can_move = chosen["electrodes"]["kind"] == "probe" or chosen["stage"]["driver"]
+    needed["stage"] = ("moves", *(motor if is_wired else ())) if can_move else ()
     needed["stream"] = None if driver == STREAM else ()
     needed["board"] = None if driver == BOARD else ()
     needed["reading"] = () if driver == STREAM else ("current_ma", "compliance_v", "frequency_hz")

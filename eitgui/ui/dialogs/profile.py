@@ -37,7 +37,7 @@ _TITLES = {
     "source": "Current source",
     "meter": "Voltmeter, if it is another instrument",
     "switch": "Switch, if the leads are not moved by hand",
-    "stage": "Motor or turntable",
+    "stage": "Motor, turntable or gantry",
     "stream": "What the board prints",
     "board": "The board",
     "reading": "Each reading",
