@@ -1,5 +1,6 @@
 """What the user states where a file does not."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
@@ -25,6 +26,12 @@ Role = Literal[
 ]
 LEAD_ROLES: tuple[Role, ...] = ("source", "sink", "plus", "minus")
 _FILES = ("outline", "electrode_places", "pattern")
+
+
+def frame_range(text: str) -> tuple[int, ...]:
+    """Return the ends of a range such as 5-20; nothing if the text is none."""
+    ends = re.fullmatch(r"([0-9]+) *[-–] *([0-9]+)", text.strip())
+    return tuple(map(int, ends.groups())) if ends else ()
 
 
 class MissingOptionError(InputError):
@@ -83,6 +90,9 @@ class ReadOptions(Settings):
     baseline_frame: int | None = setting(
         None, "Baseline frame (from 1)", "The frame that holds the empty tank", "Parts", least=1
     )
+    mean_of_frames: tuple[int, ...] = setting(
+        (), "Mean of frames (from 1)", "The first and the last; it stands in for the first", "Parts"
+    )
     variable: str | None = setting(
         None, "Object variable", "The MAT variable, or the workbook's sheet", "Parts"
     )
@@ -110,6 +120,8 @@ class ReadOptions(Settings):
         if self.no_baseline and (self.baseline_frame or self.baseline_variable):
             raise InputError("a baseline is named, so leave out --no-baseline")
         self._check_columns()
+        if (ends := self.mean_of_frames) and not (len(ends) == 2 and 1 <= ends[0] <= ends[1]):
+            raise InputError("a mean of frames takes the first and the last, such as 5-20")
         if sum(map(bool, (self.frequency, self.frequency_hz, self.all_frequencies))) > 1:
             raise InputError("choose the frequency in one way: its number, its hertz, or all")
         if self.single_ended and self.sense_span:

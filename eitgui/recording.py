@@ -14,7 +14,7 @@ from eitgui.inference.assumptions import Assumptions, Description
 from eitgui.inference.spectrum import with_spectrum
 from eitgui.inference.verdict.summary import Summary
 from eitgui.notices import Routine
-from eitgui.physics.readings import Data, Readings
+from eitgui.physics.readings import Data, Dipoles, Readings
 from eitgui.physics.wall import ROUND, Wall
 
 _PROVISIONAL = "This answer is provisional: some readings still wait for their own baselines."
@@ -127,6 +127,35 @@ class Recording:
         if (number := whole_number("frame", number, least=1)) > len(self.frames):
             raise InputError(f"there is no frame {number}; the last is {len(self.frames)}")
         return self.frames[number - 1]
+
+    def with_the_mean_of(self, first: int, last: int) -> "Recording":
+        """It takes the place of the first of those frames, and is the one to use."""
+
+        def averaged(frames: Sequence[Data]) -> list[Data]:
+            own, some = frames[first - 1], frames[first - 1 : last]
+            name, places = (
+                ("g", "angles_deg")
+                if isinstance(own, Dipoles)
+                else ("object_ohm", "placements_deg")
+            )
+            if not all(np.array_equal(getattr(e, places), getattr(own, places)) for e in some):
+                raise InputError(f"frames {first} to {last} are of different placements")
+            mean: Any = np.ma.masked_invalid([getattr(e, name) for e in some]).mean(axis=0)
+            return [
+                *frames[: first - 1],
+                replace(own, **{name: mean.filled(np.nan)}),
+                *frames[first:],
+            ]
+
+        self.frame(last)
+        return replace(
+            self,
+            frames=averaged(self.frames),
+            spectra={hertz: averaged(each) for hertz, each in self.spectra.items()},
+            usual_frame=first,
+            notes=(*self.notes, f"Frame {first} stands for the mean of frames {first} to {last}."),
+            read_with={**self.read_with, "mean_of_frames": [first, last]},
+        )
 
     def assumptions_of(self, frame: int) -> Assumptions:
         described = self.described.get(frame)

@@ -3,11 +3,14 @@
 from contextlib import ExitStack
 from dataclasses import replace
 
+import numpy as np
+
 from drivers.emulators import DEVICES, driver_of
 from drivers.emulators.emulator import Emulator
 from drivers.emulators.wires import HAS_TERMINALS
 from drivers.registry import gives_frames
 from drivers.simulated import resistor_circuit
+from eitgui.bench.phantoms import Phantom
 from eitgui.bench.profile import Connection, ReadingSettings, StageSettings
 from eitgui.bench.simulated import SimulatedTank
 from eitgui.files.toml_settings import load_profile
@@ -107,3 +110,26 @@ class MotorRig(Rig):
     def mark_deg(self):
         """Where it really stands, within ±180°."""
         return (self.profile.electrodes.mark_deg(Placement(*self.circuit.leads)) + 180) % 360 - 180
+
+
+class GantryRig(Rig):
+    """A switched ring, and a gantry that holds a plastic rod of 36 mm."""
+
+    def __init__(self, driver, source="sciospec", switch=None):
+        rod = Phantom(x=0.0, y=0.0, a1=0.18, a2=0.18, material="insulator")
+        simulation = replace(load_profile("simulated-ring").simulation, objects=(rod,))
+        hertz = 0.0 if switch else 10_000
+        tank = load_profile("gantry").tank
+        super().__init__(source, None, hertz, switch=switch, simulation=simulation, tank=tank)
+        self.motor = DEVICES[driver](self.circuit)
+        self.stage = self.enter_context(Emulator(self.motor))
+        stage = StageSettings(driver=driver, port=self.stage.port, moves="place", settle_s=0.0)
+        self.profile = replace(self.profile, stage=stage)
+        self.path_mm, self.amps, shift = [np.zeros(3)], [], self.circuit.shift
+
+        def watched(*by_mm):
+            self.path_mm.append(self.path_mm[-1] + by_mm)
+            self.amps.append(self.circuit.asked_amp)
+            shift(*by_mm)
+
+        self.circuit.shift = watched

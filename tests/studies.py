@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import threading
+import time
 from contextlib import suppress
 
 from eitgui.inference.assumptions import parse_description
@@ -23,24 +24,34 @@ def obey(rig, prompt):
         rig.tank.remove_object()
 
 
+def _kill_when(is_time, program):
+    while program.poll() is None and not is_time():
+        time.sleep(0.005)
+    program.kill()
+
+
 def run_in_a_terminal(rig, words, kill_after=None):
-    """`kill_after` is a count of prompts, and the seconds after the last. None if it is killed."""
+    """None if it is killed. `kill_after` says when: by a call, or as prompts and then seconds."""
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     command = [sys.executable, "-m", "eitgui", "study", *map(str, words), "--json"]
+    said, prompts_s, printed = b"", [], []
+
+    def is_time():
+        if kill_after is None or callable(kill_after):
+            return kill_after and kill_after()
+        last, delay_s = kill_after
+        return len(prompts_s) >= last and time.monotonic() > prompts_s[last - 1] + delay_s
+
     with subprocess.Popen(command, cwd=ROOT, bufsize=0, **pipes) as program:
-        said, prompts, (last, delay_s) = b"", 0, kill_after or (-1, 0)
-        printed = []
         reader = threading.Thread(target=lambda: printed.append(program.stdout.read()))
         reader.start()
-        killer = threading.Timer(delay_s, program.kill)
+        threading.Thread(target=_kill_when, args=(is_time, program)).start()
         while more := program.stderr.read(4096):
             if (said := said + more).endswith(b"] "):
                 obey(rig, said.decode(errors="replace").splitlines()[-1])
                 with suppress(OSError):
                     program.stdin.write(b"\n")
-                if (prompts := prompts + 1) == last:
-                    killer.start()
-        killer.cancel()
+                prompts_s.append(time.monotonic())
         reader.join()
-    assert program.returncode == 0 or prompts >= last > 0, said.decode(errors="replace")
+    assert program.returncode == 0 or is_time(), said.decode(errors="replace")
     return json.loads(printed[0]) if program.returncode == 0 else None

@@ -7,13 +7,16 @@ import numpy as np
 
 from eitgui.answer.comparison import Kept
 from eitgui.answer.findings import Findings
+from eitgui.answer.marks import Mark, of_an_answer
 from eitgui.answer.truth import Truth
 from eitgui.answer.words import length_unit
 from eitgui.arrays import Complexes, Floats
-from eitgui.physics.placement import rim_point
 from eitgui.physics.wall import Wall
 
 BLUE, ORANGE, GREEN, PINK, GREY = "#0072b2", "#d55e00", "#009e73", "#a8468a", "#666666"
+_INKS = {"estimate": BLUE, "region": ORANGE, "other": GREEN, "truth": PINK}
+_INKS |= {"text": "black", "base": "white"}
+_POINTS_PER_PX, _FAINTEST = 0.45, 90  # the least alpha that survives a printer
 _MOST_NUMBERED, _MOST_MARKED = 32, 360  # electrodes
 _BY_RISE = {0: ("o", None), 1: ("^", "upper electrode"), -1: ("v", "lower electrode")}
 
@@ -35,11 +38,14 @@ class Plan:
         scaled = self._factor * (np.asarray(points, complex) + self._wall.origin)
         return scaled.real, scaled.imag
 
-    def outline(self, points: Complexes, **style: Any) -> None:
-        (line,) = self.axes.plot(
-            *self.xy(np.append(points, points[0])), **({"linewidth": 1} | style)
-        )
+    def line(self, points: Complexes, **style: Any) -> None:
+        limits = self.axes.dataLim.frozen()  # what the wall clips must not widen the view
+        (line,) = self.axes.plot(*self.xy(points), **({"linewidth": 1} | style))
+        self.axes.dataLim.set(limits)
         line.set_clip_path(self.edge)
+
+    def outline(self, points: Complexes, **style: Any) -> None:
+        self.line(np.append(points, points[0]), **style)
 
     def marks(self, points: Complexes | Sequence[complex], marker: str, **style: Any) -> None:
         self.axes.plot(*self.xy(points), marker, **({"markersize": 3.5, "zorder": 4} | style))
@@ -71,33 +77,43 @@ class Plan:
             )
 
 
+def draw_marks(plan: Plan, marks: Sequence[Mark]) -> None:
+    for mark in marks:
+        ink, points = _INKS[mark.ink], np.asarray(mark.points)
+        style = {"color": ink, "alpha": max(mark.alpha, _FAINTEST) / 255}
+        if mark.kind in ("text", "tag"):
+            plan.text(points[0] + (0.07 + 0.07j) * (mark.kind == "tag"), mark.words, **style)
+        elif mark.kind in ("dots", "cross"):
+            plan.marks(points, "o" if mark.kind == "dots" else "x", **style)
+        else:
+            if mark.is_filled:
+                plan.axes.fill(*plan.xy(points), color=ink, alpha=0.2, linewidth=0)
+            draw = plan.outline if mark.kind == "outline" else plan.line
+            width = _POINTS_PER_PX * mark.width_px
+            draw(points, linewidth=width, linestyle=mark.dashes, label=mark.name or None, **style)
+    plan.key()
+
+
+def draw_tank(axes: Any, estimate: Findings) -> Plan:
+    wall, rises = estimate.tank.wall, dict(estimate.tank.stagger)
+    plan, is_a_ring = (
+        Plan(axes, wall, estimate.radius_mm, estimate.ring_deg),
+        len(estimate.ring_deg),
+    )
+    for angle_deg in (estimate.ring_deg if is_a_ring else estimate.used_deg)[
+        :_MOST_MARKED
+    ].tolist():
+        shape, label = _BY_RISE[int(np.sign(rises.get(angle_deg, 0)))]
+        plan.marks(
+            wall.point([angle_deg]), shape, color="black", label=label if is_a_ring else "dipoles"
+        )
+    return plan
+
+
 def draw_answer(
     axes: Any, estimate: Findings, kept: Sequence[Kept] = (), truths: Sequence[Truth] = ()
 ) -> None:
-    wall, rises = estimate.tank.wall, dict(estimate.tank.stagger)
-    plan = Plan(axes, wall, estimate.radius_mm, estimate.ring_deg)
-    electrodes_deg = estimate.ring_deg if len(estimate.ring_deg) else estimate.used_deg
-    for angle_deg in electrodes_deg[:_MOST_MARKED].tolist():
-        shape, label = _BY_RISE[int(np.sign(rises.get(angle_deg, 0)))]
-        plan.marks(wall.point([angle_deg]), shape, color="black", label=label)
-    for number, found in enumerate(estimate.to_draw, start=1):
-        axes.fill(*plan.xy(found.edge), color=BLUE, alpha=0.2, linewidth=0)
-        plan.outline(found.edge, color=BLUE, label="estimate")
-        for bound in found.outline_bounds or ():
-            plan.outline(bound, color=BLUE, linewidth=0.3)
-        if estimate.verdict == "several":
-            plan.text(found.ellipse.centre + 0.07 + 0.07j, f"{number}" + "?" * (not found.is_sure))
-    for region in estimate.regions:
-        plan.outline(region.outline(), color=ORANGE, label="95% region of its centre")
-    for each in kept:
-        for found in each.objects:
-            plan.outline(found.edge, color=GREY, linestyle="--", label="earlier")
-            plan.text(found.ellipse.centre, each.mark, color=GREY)
-    for truth in truths:
-        plan.marks([truth.centre], "x", color=PINK, label="truth")
-        edge = truth.centre + (truth.radius or 0.0) * rim_point(np.arange(0, 360, 6))
-        plan.outline(edge, color=PINK, linestyle=":")
-    plan.key()
+    draw_marks(draw_tank(axes, estimate), of_an_answer(estimate, kept, truths))
 
 
 def draw_from_the_side(axes: Any, estimate: Findings) -> None:

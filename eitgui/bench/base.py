@@ -53,8 +53,10 @@ class Measurement:
     @property
     def error_ohm(self) -> float:
         """The standard error; 0 if there was one repeat."""
-        repeats = self._repeats_ohm
-        return statistics.stdev(repeats) / math.sqrt(len(repeats)) if len(repeats) > 1 else 0.0
+        first, *others = self._repeats_ohm
+        gaps, count = [each - first for each in others], len(others) + 1  # equal ones give just 0
+        squares = sum(each * each for each in gaps) - sum(gaps) ** 2 / count
+        return math.sqrt(squares / (count * len(gaps))) if gaps else 0.0
 
 
 class Bench(ABC):

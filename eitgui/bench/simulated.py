@@ -68,6 +68,11 @@ def holding(
     return replace(profile, simulation=replace(profile.simulation, objects=(own,)))
 
 
+@lru_cache(maxsize=4096)  # each run of a study reads the same empty tank
+def _empty(water: Cylinder | None, width_deg: float, leads_deg: tuple[float, ...]) -> float:
+    return float(empty_with_contacts(water, width_deg, as_rows(leads_deg))[0])
+
+
 class SimulatedTank:
     """It starts empty. `circuit` is what simulated instruments and emulators are wired to."""
 
@@ -114,17 +119,17 @@ class SimulatedTank:
 
     def _without_noise(self, leads: Leads) -> tuple[float, float]:
         """The water's part of the reading and the objects', in s·Z at the baseline's depth."""
-        rows = as_rows([self._true_deg.get(angle, angle) for angle in leads])
+        true_deg = tuple(self._true_deg.get(angle, angle) for angle in leads)
         simulation, water = self._profile.simulation, self._water
         depth, rise = self._profile.tank.depth or 1.0, simulation.level if self._filled else 0.0
         water = water._replace(depth=depth + rise) if water else None
-        empty = empty_with_contacts(water, self._profile.assumptions.electrode_width_deg, rows)
+        empty = _empty(water, self._profile.assumptions.electrode_width_deg, true_deg)
         change = (
-            true_change(simulation, water, rows, self._profile.tank.wall)[0]
+            true_change(simulation, water, as_rows(true_deg), self._profile.tank.wall)[0]
             if self._filled
             else 0.0
         )
-        return float(empty[0]) * depth / (depth + rise), float(change) * depth / (depth + rise)
+        return empty * depth / (depth + rise), float(change) * depth / (depth + rise)
 
     def _ohms(self, leads: Leads) -> float:
         if (leads, self._filled) not in self._known:

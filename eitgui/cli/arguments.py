@@ -17,7 +17,7 @@ from eitgui.files.load import note_recording
 from eitgui.files.opening import Opening
 from eitgui.files.writers.printing import PrintSize
 from eitgui.inference.assumptions import Assumptions, Description
-from eitgui.read_options import ReadOptions
+from eitgui.read_options import ReadOptions, frame_range
 from eitgui.recording import Recording
 from eitgui.session.playback.replay import Exclusions, Replay
 from eitgui.settings import declared, from_table, parse_number, required_type
@@ -108,13 +108,25 @@ def add_force(parser: Parser) -> None:
 
 
 def add_file(parser: Parser, optional: bool = False, all_frames: bool = False) -> None:
-    def frame(text: str) -> int | str:
-        return text if all_frames and text == "all" else at_least(1)(text)
+    class Frame(argparse.Action):
+        def __call__(self, _: Any, arguments: argparse.Namespace, text: Any, *__: Any) -> None:
+            if ends := frame_range(text):
+                arguments.frame, arguments.mean_of_frames = ends[0], ends
+                return
+            try:
+                arguments.frame = text if all_frames and text == "all" else at_least(1)(text)
+            except argparse.ArgumentTypeError as error:
+                raise argparse.ArgumentError(self, f"{error}, or a range like 5-20") from None
 
     parser.add_argument("file", type=Path, metavar="FILE", nargs="?" if optional else None)
     add = parser.add_argument_group("choosing the readings").add_argument
     add("--baseline", type=Path, metavar="FILE", help="the empty tank")
-    add("--frame", type=frame, metavar="K", help="from 1" + ", or all" * all_frames)
+    add(
+        "--frame",
+        action=Frame,
+        metavar="K",
+        help="from 1; or 5-20 for their mean" + ", or all" * all_frames,
+    )
     add("--exclude", type=at_least(1), nargs="+", default=[], metavar="ROW", help="from 1")
     add("--exclude-electrodes", type=at_least(1), nargs="+", default=[], metavar="N",
         help="leave out every reading that uses them")  # fmt: skip

@@ -49,7 +49,7 @@ def ask(prompt: str) -> str:
 
 
 def _needs_operator(session: Session, step: Step) -> bool:
-    if step.kind == "connect" or session.profile.is_simulated:
+    if step.kind == "connect" or session.needs_no_hand:
         return False
     return not session.automatic or step.kind not in ("measure", "done")
 

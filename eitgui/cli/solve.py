@@ -9,6 +9,7 @@ from typing import Any, get_args
 
 from eitgui.answer import words
 from eitgui.answer.estimate import Estimate
+from eitgui.answer.marks import of_an_answer
 from eitgui.cli import arguments as flags
 from eitgui.cli.arguments import Parser
 from eitgui.disk import naming, write_text
@@ -116,7 +117,12 @@ def _solve(arguments: Namespace) -> None:
     if arguments.export_readings:
         export_readings(whole, arguments.export_readings, arguments.frame)
     if arguments.export_figure:
-        export_figure(arguments.export_figure, size, estimate, truths=recording.truths.get(1, ()))
+        export_figure(
+            arguments.export_figure,
+            size,
+            estimate,
+            of_an_answer(estimate, truths=recording.truths.get(1, ())),
+        )
     if arguments.export_segmentation:
         segmentation.export_segmentation(estimate, arguments.export_segmentation)
     if arguments.export_samples:

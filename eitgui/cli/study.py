@@ -14,22 +14,36 @@ from eitgui.cli import arguments as flags
 from eitgui.cli.console import progress_bar
 from eitgui.cli.measure import add_bench, profile_of, run_to_the_answer, warn_of_sources_left_on
 from eitgui.errors import InputError
+from eitgui.files.load import load
 from eitgui.files.writers.printing import PrintSize
+from eitgui.files.writers.tables import write_table
 from eitgui.inference.assumptions import Assumptions
 from eitgui.read_options import ReadOptions
+from eitgui.settings import parse_number
 from eitgui.study import plan, prose
-from eitgui.study.figures import write_sheet
 from eitgui.study.folder import SHEET, StudyFolder, is_a_study
 from eitgui.study.measuring import StudySession
 from eitgui.study.plan import Run, Study
 from eitgui.study.results import Results, results_of
+from eitgui.study.series import runs_in_a_folder, runs_of_frames
+from eitgui.study.sheet import write_sheet
 from eitgui.study.summary import run_records, summary_of
-from eitgui.study.typed_plan import read_runs
+from eitgui.study.typed_plan import plan_table, read_runs
 from eitgui.study.writing import write_results
 
 _PLACES = ("object", "place", "line", "grid")
 _OF_A_BENCH = ("repeats", "shuffle", "whole_frames", "baseline_every")
-_OF_A_NEW_STUDY = (*_PLACES, *_OF_A_BENCH, *flags.OF_A_RECORDING, "bench", "output", "seed")
+_OF_A_NEW_STUDY = (
+    *_PLACES,
+    *_OF_A_BENCH,
+    *flags.OF_A_RECORDING,
+    "bench",
+    "output",
+    "seed",
+    "sweep",
+    "positions",
+    "write_plan",
+)
 
 
 def _planned_runs(arguments: Namespace, profile: Profile) -> list[Run]:
@@ -45,11 +59,30 @@ def _planned_runs(arguments: Namespace, profile: Profile) -> list[Run]:
     return plan.at_each_place(objects, places_mm)
 
 
+def _runs_given(arguments: Namespace) -> tuple[Run, ...]:
+    """Those that are not typed are shown, since names and arrays can be misread."""
+    if arguments.positions:
+        options = ReadOptions(**flags.given(ReadOptions, arguments))
+        recording = load(arguments.plan, arguments.baseline, options)
+        runs = runs_of_frames(arguments.plan, recording, arguments.positions)
+    elif arguments.plan.is_dir():
+        runs = runs_in_a_folder(arguments.plan)
+    else:
+        flags.refuse(arguments, ["write_plan"], "the plan is a table already")
+        return read_runs(arguments.plan)
+    header, *rows = (
+        [f"{e:g}" if isinstance(e, float) else str(e or "") for e in row]
+        for row in plan_table(runs, Path("plan"))
+    )
+    print(f"The plan, as it was read\n{prose.Table(header, rows)}\n", file=sys.stderr)
+    return runs
+
+
 def _new_study(arguments: Namespace) -> Study:
     profile = profile_of(arguments) if arguments.bench else None
     if arguments.plan:
         flags.refuse(arguments, _PLACES, "the table gives the objects and their places")
-        runs = list(read_runs(arguments.plan))
+        runs = list(_runs_given(arguments))
     elif profile:
         runs = _planned_runs(arguments, profile)
     else:
@@ -69,6 +102,10 @@ def _new_study(arguments: Namespace) -> Study:
         flags.refuse(arguments, _OF_A_BENCH, "the recordings have been made already")
     if arguments.baseline:
         runs = [replace(e, baseline=e.baseline or str(arguments.baseline.absolute())) for e in runs]
+    for name, *values in arguments.sweep or ():
+        if name not in ("readings", "noise") or not values:
+            raise InputError("give --sweep readings N… or --sweep noise SD…")
+        runs = plan.swept(runs, name, list(dict.fromkeys(map(parse_number, values))))
     seed = arguments.seed or 0
     return Study(
         name=(arguments.plan or arguments.output or Path("Study")).absolute().stem,
@@ -96,7 +133,12 @@ def _as_amended(study: Study, arguments: Namespace) -> Study:
     for name in arguments.redo:
         study = study.redoing(name, arguments.reason)
     compare = study.compare if arguments.compare is None else tuple(arguments.compare)
-    return replace(study, compare=compare, readings=arguments.readings or study.readings)
+    if study.sweeps("readings") and study.has_frames:  # its curve is for both
+        compare = tuple(dict.fromkeys(("random", *compare)))
+    study = replace(study, compare=compare, readings=arguments.readings or study.readings)
+    if arguments.compare is not None:
+        study.check_it_can_compare()
+    return study
 
 
 @contextmanager
@@ -124,9 +166,11 @@ def _study_and_folder(arguments: Namespace) -> Iterator[tuple[Study, StudyFolder
 def _measure(study: Study, folder: StudyFolder, arguments: Namespace) -> None:
     state, warned = folder.state(), set[str]()
     write_sheet(study, folder.path / SHEET)
-    print(f"Lay {folder.path / SHEET} under the tank, printed at 100%.", file=sys.stderr)
     profile = profile_of(arguments, state.profile if state else study.profile)
+    if not profile.stage.carries:
+        print(f"Lay {folder.path / SHEET} under the tank, printed at 100%.", file=sys.stderr)
     with StudySession(folder, profile) as session, redirect_stdout(sys.stderr):
+        session.tell = print
         warn_of_sources_left_on(session, arguments.switched_off)
         while run := session.run:
             run_to_the_answer(session, None, warned)
@@ -142,7 +186,7 @@ def _print(results: Results, as_json: bool) -> None:
             json.dumps({"runs": [*run_records(results)], "compared": compared, "summary": summary})
         )
         return
-    runs, tables = prose.runs_table(results), prose.summary_tables(summary)
+    runs, tables = prose.runs_table(results), prose.summary_tables(summary, results.study)
     if len(runs.rows) <= prose.MOST_RUNS_LISTED:
         tables = {"Runs": runs} | tables
     for title, table in tables.items():
@@ -152,6 +196,9 @@ def _print(results: Results, as_json: bool) -> None:
 
 def _study(arguments: Namespace) -> None:
     size = flags.print_size(arguments)
+    if arguments.write_plan and arguments.plan and not is_a_study(arguments.plan):
+        write_table(arguments.write_plan, plan_table(_runs_given(arguments), arguments.write_plan))
+        return
     with _study_and_folder(arguments) as (study, folder):
         if folder and study.needs_an_operator and not arguments.no_measuring:
             _measure(study, folder, arguments)
@@ -164,7 +211,10 @@ def _study(arguments: Namespace) -> None:
 
 def add_study(parser: flags.Parser) -> None:
     add = parser.add_argument
-    add("plan", type=Path, nargs="?", metavar="PLAN", help="a table of runs, or a study's folder")
+    add("plan", type=Path, nargs="?", metavar="PLAN", help="a table of runs, a series, or a study")
+    add("--positions", type=Path, metavar="FILE", help="x and y in mm, for each frame of PLAN")
+    parser.add_output("--write-plan", help="only write a series' plan, as a table to check")
+    add("--sweep", nargs="+", action="append", metavar="WORD", help="readings N… or noise SD…")
     add("--output", type=Path, metavar="FOLDER", help="for the study, its tables and its figures")
     add("--baseline", type=Path, metavar="FILE", help="for rows that name none")
     add("--compare", choices=get_args(plan.Method), nargs="*", help="methods, side by side")
@@ -177,7 +227,6 @@ def add_study(parser: flags.Parser) -> None:
     add("--seed", type=flags.at_least(0), metavar="S")
     add_bench(parser, required=False)
     flags.add_settings(parser, PrintSize)
-    flags.add_force(parser)
     flags.add_json(parser)
     add, number = parser.add_argument_group("planning (lengths in mm)").add_argument, flags.number
     add("--object", nargs=2, action="append", metavar=("NAME", "WHAT"),

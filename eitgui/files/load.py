@@ -177,6 +177,10 @@ def load(
     options = checked("options", options, ReadOptions, optional=True) or ReadOptions()
     if baseline and options.no_baseline:
         raise InputError("a baseline is named, so leave out --no-baseline")
+    if ends := options.mean_of_frames:
+        each = load(path, baseline, replace(options, mean_of_frames=()))
+        with naming(path):
+            return each.with_the_mean_of(*ends)
     if options.all_frequencies:
         return _at_every_frequency(path, baseline, options)
     if not options.states_the_tank:

@@ -1,144 +1,223 @@
-"""A study's figures, and the sheet of its places that lies under the tank."""
+"""A study's figures."""
 
-import io
 from collections import defaultdict
+from collections.abc import Callable, Sequence
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from eitgui.answer.drawings import BLUE, GREEN, GREY, ORANGE, PINK, Plan
-from eitgui.disk import write_bytes
 from eitgui.files.writers import printing
-from eitgui.notices import notify
-from eitgui.physics.placement import rim_point
-from eitgui.study.plan import Study, place_numbers
-from eitgui.study.results import Layout, Results
+from eitgui.physics.ellipse import Ellipse
+from eitgui.study.outcome import Outcome
+from eitgui.study.plan import WHOLE, Run, place_numbers
+from eitgui.study.prose import method_name
+from eitgui.study.results import Results
+from eitgui.study.summary import by_object
 
 _INKS, _MARKERS = (BLUE, ORANGE, GREEN, PINK, GREY, "black"), "os^Dv"
-_PAGE_MM, _PRINTED_MM = (210.0, 279.0), (180.0, 230.0)  # fits both A4 and Letter
-_OVERLAP_MM, _RULE_MM = 10.0, 100
+_MOST_OUTLINED = 30  # places
 
 
 def _style(index: int) -> dict[str, Any]:
     return {"color": _INKS[index % len(_INKS)], "markersize": 3, "markeredgewidth": 0}
 
 
+def draw_outlines(axes: Any, shapes: Sequence[Ellipse], **style: Any) -> None:
+    """As one line with gaps, which stays small for thousands."""
+    edges = [np.append(edge := each.outline(40), [edge[0], np.nan]) for each in shapes]
+    points = np.concatenate([np.zeros(0, complex), *edges])
+    axes.plot(points.real, points.imag, **style)
+
+
+def _as_found(own: Outcome) -> tuple[Ellipse | None, Ellipse | None]:
+    """Its outline and its region, in millimetres."""
+    place, stretch = (own.found_x_mm or 0.0, own.found_y_mm or 0.0), (own.aspect or 1) ** 0.5
+    radius, turn_deg = (own.found_across_mm or 0) / 2, own.found_orientation_deg or 0.0
+    region = own.region_mm or 0.0, own.region_minor_mm or 0.0, own.region_deg or 0.0
+    return (
+        Ellipse(*place, radius * stretch, radius / stretch, turn_deg) if radius else None,
+        Ellipse(*place, *region) if region[0] else None,
+    )
+
+
+def _found_of(pairs: Sequence[tuple[Run, Outcome]]) -> str:
+    return f"n = {sum(each.error_mm is not None for _, each in pairs)} of {len(pairs)}"
+
+
 def draw_places(axes: Any, results: Results) -> None:
-    """Each truth, joined to its estimates."""
     if (tank := results.tank) is None:
         return
     plan, planned = Plan(axes, *tank), [run for run in results.study.runs if not run.left_out]
     plan.marks(tank.wall.point(tank.ring_deg), "o", color="black", markersize=2.5)
     truths = np.array([*place_numbers(planned)], complex)
-    axes.plot(truths.real, truths.imag, "+", color="black", markeredgewidth=0.6, label="truth")
-    found = [(run, e) for run, e in results.counted() if e.error_mm is not None]
-    for index, name in enumerate(dict.fromkeys(run.object for run, _ in found)):
-        own = [(r.x_mm, e.found_x_mm, r.y_mm, e.found_y_mm) for r, e in found if r.object == name]
-        ends = np.array(own).T
-        x, y = (
-            np.vstack([each, np.full(len(own), np.nan)]).T.ravel() for each in (ends[:2], ends[2:])
+    is_sparse = len(truths) <= _MOST_OUTLINED
+    if is_sparse:
+        shapes = list(filter(None, {run.ellipse_mm for run in planned}))
+        draw_outlines(axes, shapes, color="black", linewidth=0.7, linestyle=":", zorder=3)
+    axes.plot(
+        truths.real,
+        truths.imag,
+        "+",
+        color="black",
+        markersize=3,
+        markeredgewidth=0.4,
+        label="truth",
+        zorder=4,
+    )
+    for index, (name, own) in enumerate(by_object(results.counted()).items()):
+        found, ink = [(run, e) for run, e in own if e.error_mm is not None], _style(index)["color"]
+        # Of each place's repeats one is outlined, since more would only be a blot.
+        shown = [_as_found(e) for e in {run.place_mm: e for run, e in found}.values()]
+        if is_sparse:
+            draw_outlines(axes, [edge for edge, _ in shown if edge], color=ink, linewidth=0.6)
+        draw_outlines(
+            axes, [e for _, e in shown if e], color=GREY, linewidth=0.5, label="95% region"
         )
-        axes.plot(x, y, color=_style(index)["color"], linewidth=0.4)
+        places = np.array([complex(e.found_x_mm or 0, e.found_y_mm or 0) for _, e in found])
+        label, marker = f"{name or 'estimate'}, {_found_of(own)}", _MARKERS[index % len(_MARKERS)]
         axes.plot(
-            ends[1],
-            ends[3],
-            _MARKERS[index % len(_MARKERS)],
-            label=name or "estimate",
-            **_style(index),
+            places.real, places.imag, marker, label=label, **_style(index) | {"markersize": 1.8}
         )
     plan.key()
 
 
+def _key(axes: Any) -> None:
+    """Above the plot, where it covers nothing. A name may begin with an underscore."""
+    named = [each for each in axes.lines if not each.get_label().startswith("_child")]
+    if named:
+        names = [each.get_label() for each in named]
+        axes.legend(named, names, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, fontsize=7)
+
+
 def draw_errors(axes: Any, results: Results) -> None:
-    series = defaultdict(list)
-    for run, each in results.counted():
-        if each.error_mm is not None:
-            series[run.object].append((each.from_centre_mm, each.error_mm))
-    for index, (name, points) in enumerate(series.items()):
-        marker = _MARKERS[index % len(_MARKERS)]
-        axes.plot(*zip(*points, strict=True), marker, label=name, clip_on=False, **_style(index))
+    for index, (name, own) in enumerate(by_object(results.counted()).items()):
+        points = [(e.from_centre_mm, e.error_mm) for _, e in own if e.error_mm is not None]
+        label, marker = f"{name or 'estimate'}, {_found_of(own)}", _MARKERS[index % len(_MARKERS)]
+        axes.plot(
+            *np.array(points).reshape(-1, 2).T, marker, label=label, clip_on=False, **_style(index)
+        )
     axes.set(xlabel="distance from the tank's centre (mm)", ylabel="error of the centre (mm)")
     axes.set(xlim=(0, None), ylim=(0, None))
-    if len(series) > 1:
-        axes.legend(axes.lines, list(series))
+    _key(axes)
+
+
+def draw_sizes(axes: Any, results: Results) -> None:
+    each = [(r.across_mm, e) for r, e in results.counted() if r.across_mm and e.found_across_mm]
+    for is_a_bound, name, marker in ((False, "estimate", "o"), (True, "lower bound", "^")):
+        points = [(true, e.found_across_mm) for true, e in each if e.size_is_a_bound == is_a_bound]
+        if points:
+            label = f"{name}, n = {len(points)}"
+            axes.plot(*np.array(points).T, marker, label=label, **_style(is_a_bound))
+    most = 1.15 * max((max(true, e.found_across_mm or 0) for true, e in each), default=1)
+    axes.plot([0, most], [0, most], color=GREY, linewidth=0.5)
+    axes.set(
+        xlim=(0, most), ylim=(0, most), xlabel="true diameter (mm)", ylabel="found diameter (mm)"
+    )
+    _key(axes)
 
 
 def draw_methods(axes: Any, results: Results) -> None:
+    """They lie in rows, so that their names have room."""
     names = []
     for index, method in enumerate(results.study.methods):
         counted = results.counted(method)
         errors = [max(e.error_mm, 1e-3) for _, e in counted if e.error_mm is not None]
-        names.append(f"{method}\n{len(errors)} of {len(counted)}")
+        names.append(f"{method_name(method, results.study)}\n{_found_of(counted)}")
         if errors:
-            axes.plot(index + np.linspace(-0.2, 0.2, len(errors)), errors, "o", **_style(0))
-            axes.hlines(np.median(errors), index - 0.3, index + 0.3, color=ORANGE)
-            axes.set_yscale("log")
-    printing.label_plainly(axes.yaxis)
-    axes.set_xticks(range(len(names)), names)
-    axes.set(xlim=(-0.5, len(names) - 0.5), ylabel="error of the centre (mm)")
+            axes.plot(errors, index + np.linspace(-0.2, 0.2, len(errors)), "o", **_style(0))
+            axes.vlines(np.median(errors), index - 0.3, index + 0.3, color=ORANGE)
+            axes.set_xscale("log")
+    printing.label_plainly(axes.xaxis)
+    axes.set_yticks(range(len(names)), names, fontsize=7)
+    axes.set(ylim=(len(names) - 0.5, -0.5), xlabel="error of the centre (mm)")
+
+
+def draw_sweep(axes: Any, results: Results, name: str) -> None:
+    """The median error, and a band between the quartiles. A run with no answer counts as worst."""
+    study, values = results.study, set[float]()
+    for index, method in enumerate(study.methods):
+        errors, ink = defaultdict(list), _style(index)["color"]
+        for run, own in results.counted(method):
+            is_level = name == "readings" and method in WHOLE
+            value = getattr(run, name) * (100 if name == "noise" else 1)
+            errors[0 if is_level else value].append(
+                np.inf if own.error_mm is None else max(own.error_mm, 1e-3)
+            )
+            values.add(value)
+        if not errors:
+            continue
+        ends = np.array(
+            [np.quantile(errors[e], [0.25, 0.5, 0.75], method="lower") for e in sorted(errors)]
+        )
+        low, middle, high = np.where(np.isinf(ends), np.nan, ends).T
+        label = (
+            "Chosen readings"
+            if (method, name) == ("bayes", "readings")
+            else method_name(method, study)
+        )
+        if is_level:
+            axes.axhline(
+                middle[0],
+                color=ink,
+                linestyle="--",
+                linewidth=1,
+                label=f"{label}, all readings".replace("Whole frame", "Posterior"),
+            )
+            continue
+        axes.fill_between(sorted(errors), low, high, color=ink, alpha=0.15, linewidth=0)
+        axes.plot(
+            sorted(errors),
+            middle,
+            "-" + _MARKERS[index % len(_MARKERS)],
+            label=label,
+            linewidth=1,
+            **_style(index),
+        )
+    each = len(results.counted()) // max(len(values), 1)
+    what = "readings" if name == "readings" else "noise (% of the signal)"
+    axes.set(xlabel=f"{what}; n = {each} at each", ylabel="median error of the centre (mm)")
+    if any(np.isfinite(line.get_ydata()).any() for line in axes.lines):
+        axes.set_yscale("log")
+        printing.label_plainly(axes.yaxis)
+    if name == "readings":
+        axes.xaxis.get_major_locator().set_params(integer=True)
+        axes.set_xlim(min(values) - 0.5, max(values) + 0.5)  # also where none had an answer
+    _key(axes)
 
 
 def figures_for(results: Results) -> dict[str, printing.Drawing]:
     half_x, half_y = results.tank.wall.half_sides if results.tank else (1, 1)
-    each = [
-        ("places", draw_places, 0.2 + 0.8 * half_y / half_x, "Truths, joined to their estimates."),
-        ("errors", draw_errors, 0.7, "The error against the true distance from the centre."),
-        ("methods", draw_methods, 0.7, "Errors, their median, and the runs that found one object."),
+    study, tall = results.study, 0.25 + 0.8 * half_y / half_x
+    each: list[tuple[str, Callable[..., None], float, str]] = [
+        (
+            "places",
+            draw_places,
+            tall,
+            "Truths, dotted; each centre that was found; and one outline and region a place.",
+        ),
+        ("errors", draw_errors, 0.75, "The error against the true distance from the centre."),
+        (
+            "sizes",
+            draw_sizes,
+            0.8,
+            "The diameter of the disc with the same area, against the truth.",
+        ),
     ]
+    if len(study.methods) > 1:
+        each.append(
+            (
+                "methods",
+                draw_methods,
+                0.25 + 0.13 * len(study.methods),
+                "Errors and their median; n counts the runs that found one object.",
+            )
+        )
+    for name in filter(study.sweeps, ("readings", "noise")):
+        caption = "The median error and the quartiles. A run with no answer counts as the worst."
+        each.append((name, partial(draw_sweep, name=name), 0.85, caption))
     return {
         name: printing.Drawing(partial(draw, results=results), height_share, caption)
-        for name, draw, height_share, caption in each[: 2 + (len(results.study.methods) > 1)]
+        for name, draw, height_share, caption in each
     }
-
-
-def _draw_sheet(axes: Any, study: Study, tank: Layout) -> None:
-    plan = Plan(axes, *tank)
-    plan.marks(tank.wall.point(tank.ring_deg), "o", color="black")
-    for along in (1, 1j):
-        axes.plot(*plan.xy(3 * along * np.array([-1, 1])), ":", color=GREY, linewidth=0.4)
-    for place, across_mm in {(each.place_mm or 0j, each.across_mm or 0) for each in study.runs}:
-        edge = place + across_mm / 2 * rim_point(np.arange(0, 361, 5))
-        axes.plot(edge.real, edge.imag, color=GREY, linewidth=0.4)
-    for place, number in place_numbers(study.runs).items():
-        axes.plot(place.real, place.imag, "+", color="black", markersize=9, markeredgewidth=0.5)
-        axes.text(place.real + 1, place.imag + 1, str(number))
-    for text in axes.texts:
-        text.set_clip_on(True)
-
-
-def write_sheet(study: Study, path: Path) -> None:
-    """A PDF at true size. A tank that is larger than a page takes several, which overlap."""
-    from matplotlib.backends.backend_pdf import PdfPages
-
-    if not study.fits_a_sheet:  # an earlier release let such a study be planned
-        notify("This tank is too large for a sheet of its places, so none is written.")
-        return
-    tank, stream = Results(study, {}).tank, io.BytesIO()
-    assert tank is not None
-    page, printed = np.array(_PAGE_MM), np.array(_PRINTED_MM)
-    needed = 2 * tank.radius_mm * (np.array(tank.wall.half_sides) + 0.14)
-    counts = np.ceil((needed - _OVERLAP_MM) / (printed - _OVERLAP_MM)).astype(int).clip(1)
-    middle = tank.wall.origin * tank.radius_mm
-    tiles = list(np.ndindex(*counts))
-    with PdfPages(stream) as pages:
-        for number, tile in enumerate(tiles, start=1):
-            x, y = (tile - (counts - 1) / 2) * (printed - _OVERLAP_MM) + [middle.real, middle.imag]
-            with printing.new_figure(page[0], page[1] / page[0], is_laid_out=False) as figure:
-                across, up = printed / page
-                axes = figure.add_axes(((1 - across) / 2, 0.06, across, up))
-                _draw_sheet(axes, study, tank)
-                width, height = printed / 2
-                axes.set(xlim=(x - width, x + width), ylim=(y - height, y + height))
-                axes.set(xlabel="", ylabel="")
-                axes.plot(np.array([0.1, 0.1 + _RULE_MM / page[0]]), [0.91] * 2, "k|-",
-                    transform=figure.transFigure, clip_on=False)  # fmt: skip
-                figure.text(
-                    0.1, 0.92, f"Print at 100%: this rule is {_RULE_MM} mm. The scales are in mm."
-                )
-                figure.text(
-                    0.1, 0.95, f"{study.name}: places from above, page {number} of {len(tiles)}"
-                )
-                pages.savefig(figure)
-    write_bytes(path, stream.getvalue())

@@ -23,7 +23,8 @@ from eitgui.study.plan import STUDY_VERSION, Study, reason_in
 
 PLAN, JOURNAL, SIMULATED = "study.json", "bench.eitsession", "simulated.jsonl"
 REPORT, SHEET = "report.html", "sheet.pdf"
-SUMMARIES = ("groups", "places", "distances", "methods")
+GANTRY, LATEX = "gantry.json", "tables.tex"
+SUMMARIES = ("groups", "places", "distances", "methods", "sweep")
 _LOCK, _FORMAT = ".study.lock", "eitstudy"
 
 _turn = threading.Lock()
@@ -105,8 +106,9 @@ class StudyFolder:
                             (folder / _LOCK).unlink()
 
     def _outputs(self, study: Study) -> list[Path]:
-        figures = ["places", "errors"] + ["methods"] * (len(study.methods) > 1)
-        names = [PLAN, REPORT, "methods.txt", "runs.csv", *(f"{e}.csv" for e in SUMMARIES)]
+        figures = ["places", "errors", "sizes"] + ["methods"] * (len(study.methods) > 1)
+        figures += [name for name in ("readings", "noise") if study.sweeps(name)]
+        names = [PLAN, REPORT, LATEX, "methods.txt", "runs.csv", *(f"{e}.csv" for e in SUMMARIES)]
         names += [figure + ending for figure in figures for ending in ENDINGS]
         if study.profile:
             names.append(SHEET if study.needs_an_operator else SIMULATED)

@@ -1,28 +1,21 @@
 """A study in words: its tables as they are shown, and its methods paragraph."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from eitgui.inference.assumptions import Assumptions
-from eitgui.session.journal.state import SessionState
-from eitgui.session.running.account import account_of
-from eitgui.study.plan import place_numbers
+from eitgui.study.plan import WHOLE, Study
 from eitgui.study.results import Results
 from eitgui.study.summary import Record, run_records
-from eitgui.version import VERSION
 
-PAPER = (
-    "G. Chen, F. Santosa and A. Titi, Determination of a Small Elliptical Anomaly in Electrical "
-    "Impedance Tomography using Minimal Measurements (2024)"
-)
-METHODS = {
-    "bayes": "the posterior",
-    "direct": "the paper's direct method",
-    "newton": "the paper's Newton iteration",
-    "chosen": "{} chosen readings",
-    "random": "{} random readings",
-    "all": "the whole frame",
+_METHODS = {
+    "bayes": "Posterior",
+    "direct": "Direct method",
+    "newton": "Newton's method",
+    "chosen": "{}chosen readings",
+    "random": "{}random readings",
+    "all": "Whole frame",
+    "greit": "GREIT",
+    "jac": "Gauss–Newton",
 }
 MOST_RUNS_LISTED = 300
 _HEADINGS = {
@@ -45,44 +38,66 @@ _HEADINGS = {
     "bias_across_mm": "Bias across",
     "repeatability_mm": "Repeatability",
     "coverage": "In 95% region",
+    "size_bounds": "Sizes that are bounds",
+    "aspect": "Found aspect",
+    "orientation_error_deg": "Axis error (°)",
+    "bias_aspect": "Bias aspect",
+    "aspect_coverage": "Aspect in interval",
+    "median_orientation_error_deg": "Median axis error (°)",
+    "orientation_coverage": "Axis in interval",
 }
 _RUN_COLUMNS = ("name", "x_mm", "y_mm", "across_mm", "verdict", "error_mm", "covered",
-    "found_x_mm", "found_y_mm", "found_across_mm", "readings", "remark")  # fmt: skip
+    "found_x_mm", "found_y_mm", "found_across_mm", "aspect", "orientation_error_deg", "readings",
+    "remark")  # fmt: skip
 _FIGURES = ("runs", "found", "median_error_mm", "worst_error_mm", "bias_x_mm", "bias_y_mm",
-    "bias_across_mm", "repeatability_mm", "coverage", "median_readings")  # fmt: skip
-_FROM_THE_JOURNAL = ("Tank", "Electrodes", "Instrument", "Current", "Frequency")
+    "bias_across_mm", "size_bounds", "repeatability_mm", "coverage", "median_readings")  # fmt: skip
+_OF_SHAPE = (
+    "bias_aspect",
+    "aspect_coverage",
+    "median_orientation_error_deg",
+    "orientation_coverage",
+)
+
+
+def method_name(method: str, study: Study) -> str:
+    name = _METHODS[method].format("" if study.sweeps("readings") else f"{study.readings} ")
+    return name[0].upper() + name[1:]
 
 
 class Table(NamedTuple):
     header: list[str]
     rows: list[list[str]]
 
+    @property
+    def filled_columns(self) -> list[tuple[str, ...]]:
+        return [each for each in zip(self.header, *self.rows, strict=True) if any(each[1:])]
+
     def __str__(self) -> str:
-        """Without its empty columns."""
-        columns = [each for each in zip(self.header, *self.rows, strict=True) if any(each[1:])]
+        columns = self.filled_columns
         padded = (
             [cell.ljust(width) for cell in e] for e in columns for width in [max(map(len, e))]
         )
         return "\n".join("  ".join(row).rstrip() for row in zip(*padded, strict=True))
 
 
-def _cell(name: str, value: object) -> str:
-    if isinstance(value, bool):
+def _cell(name: str, record: Record) -> str:
+    if isinstance(value := record[name], bool):
         return "yes" if value else "no"
-    if isinstance(value, float):
-        return (
-            f"{value:.0%}"
-            if name == "coverage"
-            else f"{value:z.2f}"
-            if "_mm" in name
-            else f"{value:g}"
-        )
-    return "" if value is None else str(value)
+    if not isinstance(value, float):
+        return "" if value is None or (name == "size_bounds" and not value) else str(value)
+    if name.endswith("coverage"):
+        return f"{value:.0%}"
+    bound = "≥ " * (name == "found_across_mm" and record["size_is_a_bound"])
+    return f"{value:g}" if name in ("noise", "median_readings") else f"{bound}{value:z.2f}"
 
 
 def _table(records: Iterable[Record], names: Sequence[str]) -> Table:
     header = [_HEADINGS.get(name, name.capitalize()) for name in names]
-    return Table(header, [[_cell(name, each[name]) for name in names] for each in records])
+    return Table(header, [[_cell(name, each) for name in names] for each in records])
+
+
+def _has_shapes(study: Study) -> bool:
+    return any((run.aspect or 1) > 1 for run in study.runs)
 
 
 def runs_table(results: Results) -> Table:
@@ -90,19 +105,32 @@ def runs_table(results: Results) -> Table:
         parts = run["left_out"] and f"Left out: {run['left_out']}", run["problem"], run["faults"]
         return "; ".join(filter(None, parts))
 
-    return _table((each | {"remark": remark(each)} for each in run_records(results)), _RUN_COLUMNS)
+    of_shape = () if _has_shapes(results.study) else ("aspect", "orientation_error_deg")
+    names = [each for each in _RUN_COLUMNS if each not in of_shape]
+    return _table((each | {"remark": remark(each)} for each in run_records(results)), names)
 
 
-def summary_tables(summary: Record) -> dict[str, Table]:
+def summary_tables(summary: Record, study: Study) -> dict[str, Table]:
     """Lengths are in millimetres."""
+
+    def named(records: Iterable[Record]) -> list[Record]:
+        return [each | {"method": method_name(each["method"], study)} for each in records]
+
+    figures = [e for e in _FIGURES if e != "size_bounds" or summary["size_bounds"]]
+    figures += _OF_SHAPE * _has_shapes(study)
     tables = {
-        "By object": _table(summary["groups"], ("object", *_FIGURES)),
+        "By object": _table(summary["groups"], ("object", *figures)),
         "By distance from the centre": _table(
-            summary["distances"], ("object", "from_mm", "to_mm", *_FIGURES)
+            summary["distances"], ("object", "from_mm", "to_mm", *figures)
         ),
     }
     if len(summary["methods"]) > 1:
-        tables["By method"] = _table(summary["methods"], ("method", *_FIGURES))
+        tables["By method"] = _table(named(summary["methods"]), ("method", *figures))
+    swept = [name for name in ("readings", "noise") if study.sweeps(name)]
+    is_fixed = "readings" in swept  # an image's count is then not the one that is swept
+    rows = named(e for e in summary["sweep"] if not (is_fixed and e["method"] in WHOLE))
+    brief = [e for e in figures if "bias" not in e and e not in ("size_bounds", "median_readings")]
+    tables[f"By {' and '.join(swept)}"] = _table(rows, ("method", *swept, *brief))
     return {title: table for title, table in tables.items() if table.rows}
 
 
@@ -122,78 +150,31 @@ def headline(summary: Record) -> str:
     )
 
 
-def _listed(facts: Iterable[tuple[str, str]]) -> str:
-    told = defaultdict(list)
-    for name, value in facts:
-        told[name].append(value)
-    return " ".join(
-        f"{name}: {'; '.join(told[name])}." for name in _FROM_THE_JOURNAL if name in told
-    )
+_LATEX = {e: f"\\{e}" for e in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",  # after a line break it would begin a length, and so would a star
+    "*": "{*}",
+    "°": r"\textdegree{}",
+    "≥": r"$\geq$",
+    "\n": " ",
+    "\r": " ",
+}
 
 
-def _of_the_bench(state: SessionState) -> str:
-    runs, first = state.earlier_objects, state.earlier_objects[0].readings[0].time[:10]
-    last = runs[-1].readings[-1].time[:10]
-    baselines = len({each.baselines[0].time for each in runs})
-    text = f"Readings were taken {f'on {first}' if first == last else f'from {first} to {last}'}. "
-    text += f"{_listed(account_of(state))} Baselines of the empty tank: {baselines}."
-    frames = sum(each.frame is not None for each in runs)
-    return text + f" Runs with a whole frame stored: {frames}." * bool(frames)
+def as_latex(tables: dict[str, Table]) -> str:
+    """They need no package."""
 
+    def line(cells: Iterable[str]) -> str:
+        return " & ".join(each.translate(str.maketrans(_LATEX)) for each in cells) + r" \\"
 
-def _source(results: Results) -> str:
-    profile = results.study.profile
-    if results.state and results.state.earlier_objects:
-        return _of_the_bench(results.state)
-    if profile and profile.is_simulated:
-        facts = [
-            *account_of(SessionState(profile)),
-            ("Current", f"{profile.reading.current_ma:g} mA"),
-        ]
-        own = profile.simulation
-        return (
-            f"All readings were simulated, with the {own.model} model and the profile "
-            f"{profile.name}. {_listed(facts)} The meter's noise was {own.noise_v:g} V, and the "
-            f"signal's {100 * own.relative_noise:g}%."
-        )
-    if (first := results.first_recording) is None:
-        return "No readings have been used."
-    facts = [*first.bench] or [
-        ("Tank", f"{first.radius_mm:g} mm in radius" if first.wall.is_round else "not round"),
-        *[("Electrodes", str(len(first.ring_deg)))] * bool(len(first.ring_deg)),
-        ("Instrument", "not stated"),
-        ("Current", "not stated"),
-        ("Frequency", f"{first.frequency_hz:g} Hz" if first.frequency_hz else "not stated"),
-    ]
-    return f"The readings came from recordings, of which the first gives this. {_listed(facts)}"
-
-
-def _stated(results: Results) -> str:
-    profile = results.state.profile if results.state else results.study.profile
-    usual = Assumptions()
-    first = results.first_recording
-    own = profile.assumptions if profile else first.assumptions if first else usual
-    told = [
-        f"{name} = {value}" for name, value in vars(own).items() if value != getattr(usual, name)
-    ]
-    return f" The estimator assumed {', '.join(told)}." * bool(told)
-
-
-def methods_paragraph(results: Results) -> str:
-    """It states only what the plan, the journal and the recordings hold."""
-    study, runs = results.study, [run for run, _ in results.counted()]
-    objects = ", ".join(dict.fromkeys(filter(None, (run.object for run in runs))))
-    text = (
-        f"Runs: {len(runs)}. Places: {len(place_numbers(runs))}."
-        + f" Objects: {objects}." * bool(objects)
-    )
-    text += (
-        f" {_source(results)} Each run was solved for the posterior of the object's place and size "
-        f"by eitgui {VERSION} (seed {study.seed}), which builds on {PAPER}.{_stated(results)} "
-        "The table of true places and sizes was used only to score the answers."
-    )
-    if others := [METHODS[each].format(study.readings) for each in study.methods[1:]]:
-        text += f" The posterior was compared, on the same runs, with {', '.join(others)}."
-    if left_out := [f"{run.name} ({run.left_out})" for run in study.runs if run.left_out]:
-        text += f" Left out: {'; '.join(left_out)}."
-    return text
+    lines = []
+    for title, table in tables.items():
+        header, *rows = zip(*table.filled_columns, strict=True)
+        lines += [f"% {title}", r"\begin{tabular}{l" + "r" * (len(header) - 1) + "}", r"\hline"]
+        lines += [line(header), r"\hline", *map(line, rows), r"\hline", r"\end{tabular}", ""]
+    return "\n".join(lines)

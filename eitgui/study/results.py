@@ -8,6 +8,8 @@ from functools import cached_property
 from hashlib import sha256
 from typing import NamedTuple
 
+import numpy as np
+
 from eitgui.arrays import Floats
 from eitgui.disk import naming
 from eitgui.physics.wall import Wall
@@ -17,8 +19,9 @@ from eitgui.session.journal.state import SessionState
 from eitgui.settings import from_table, to_table
 from eitgui.study.cores import on_every_core
 from eitgui.study.folder import SIMULATED, StudyFolder
+from eitgui.study.images import USUAL
 from eitgui.study.outcome import Outcome
-from eitgui.study.plan import Run, Study
+from eitgui.study.plan import IMAGES, Run, Study
 from eitgui.study.tasks import Task, recorded, taken_in, work_out
 from eitgui.version import VERSION
 
@@ -35,11 +38,30 @@ class Results:
     outcomes: dict[str, list[Outcome]]  # by the run's name, one for each method
     state: SessionState | None = None  # of the bench
 
-    def of(self, method: str = "bayes") -> list[tuple[Run, Outcome]]:
+    def _as_worked_out(self, method: str) -> list[tuple[Run, Outcome]]:
         index = list[str](self.study.methods).index(method)
         return [
             (run, own[index] if (own := self.outcomes.get(run.name)) else _not_run(run, method))
             for run in self.study.runs
+        ]
+
+    @cached_property
+    def image_settings(self) -> dict[str, int]:
+        """For each image, the one of `images.SETTINGS` with the least median error here."""
+        best = {}
+        for method in (each for each in self.study.methods if each in IMAGES):
+            errors = [
+                [abs(complex(x, y) - run.place_mm) for x, y, _ in own.blobs_mm]
+                for run, own in self._as_worked_out(method)
+                if own.blobs_mm and run.place_mm is not None and not run.left_out
+            ]
+            best[str(method)] = int(np.median(errors, axis=0).argmin()) if errors else USUAL
+        return best
+
+    def of(self, method: str = "bayes") -> list[tuple[Run, Outcome]]:
+        return [
+            (run, own.at_setting(self.image_settings[method], run) if own.blobs_mm else own)
+            for run, own in self._as_worked_out(method)
         ]
 
     def counted(self, method: str = "bayes") -> list[tuple[Run, Outcome]]:
@@ -59,7 +81,7 @@ class Results:
     @cached_property
     def first_recording(self) -> Recording | None:
         read = [run for run, outcome in self.of() if run.file and not outcome.problem]
-        return recorded(read[0], self.study).own if read else None
+        return recorded(replace(read[0], readings=None), self.study).own if read else None
 
 
 def _not_run(run: Run, method: str) -> Outcome:

@@ -39,6 +39,10 @@ def _grouped(pairs: Pairs, key: Callable[[Run], Any]) -> dict[Any, list[tuple[Ru
     return groups
 
 
+def by_object(pairs: Pairs) -> dict[str, list[tuple[Run, Outcome]]]:
+    return _grouped(pairs, lambda run: run.object)
+
+
 def _by_place(pairs: Pairs) -> dict[Any, list[tuple[Run, Outcome]]]:
     placed = [(run, outcome) for run, outcome in pairs if run.place_mm is not None]
     return _grouped(placed, lambda run: (run.object, run.x_mm, run.y_mm, run.across_mm))
@@ -47,8 +51,10 @@ def _by_place(pairs: Pairs) -> dict[Any, list[tuple[Run, Outcome]]]:
 def _pooled_sd(pairs: Pairs, *names: str) -> float | None:
     """Of repeats about their own mean; of several values, the root of the sum of squares."""
     squares, freedoms = 0.0, 0
-    for repeats in _by_place(pairs).values():
+    alike = _grouped(pairs, lambda e: (e.object, e.place_mm, e.ellipse_mm, e.readings, e.noise))
+    for repeats in alike.values():
         found = [[getattr(e, name) for name in names] for _, e in repeats if e.error_mm is not None]
+        found = [each for each in found if None not in each]
         if len(found) > 1:
             squares += float(np.square(found - np.mean(found, axis=0)).sum())
             freedoms += len(found) - 1
@@ -58,6 +64,7 @@ def _pooled_sd(pairs: Pairs, *names: str) -> float | None:
 def figures_of(pairs: Pairs) -> Record:
     outcomes = [outcome for _, outcome in pairs]
     errors = [each.error_mm for each in outcomes if each.error_mm is not None]
+    sized = [(run, each) for run, each in pairs if not each.size_is_a_bound]
     return {
         "runs": len(pairs),
         "found": sum(each.verdict == "ok" for each in outcomes),
@@ -67,11 +74,16 @@ def figures_of(pairs: Pairs) -> Record:
         "worst_error_mm": max(errors, default=None),
         "bias_x_mm": _mean(_less(each.found_x_mm, run.x_mm) for run, each in pairs),
         "bias_y_mm": _mean(_less(each.found_y_mm, run.y_mm) for run, each in pairs),
-        "bias_across_mm": _mean(_less(each.found_across_mm, run.across_mm) for run, each in pairs),
+        "bias_across_mm": _mean(_less(each.found_across_mm, run.across_mm) for run, each in sized),
+        "size_bounds": len(pairs) - len(sized),
         "repeatability_mm": _pooled_sd(pairs, "found_x_mm", "found_y_mm"),
-        "repeatability_across_mm": _pooled_sd(pairs, "found_across_mm"),
+        "repeatability_across_mm": _pooled_sd(sized, "found_across_mm"),
         "coverage": _mean(each.covered for each in outcomes),
         "size_coverage": _mean(each.size_covered for each in outcomes),
+        "bias_aspect": _mean(_less(each.aspect, run.aspect) for run, each in pairs),
+        "aspect_coverage": _mean(each.aspect_covered for each in outcomes),
+        "median_orientation_error_deg": _median(e.orientation_error_deg for e in outcomes),
+        "orientation_coverage": _mean(each.orientation_covered for each in outcomes),
     }
 
 
@@ -89,9 +101,13 @@ def _by_distance(pairs: Pairs, radius_mm: float) -> list[Record]:
     ]
 
 
+def _swept(run: Run) -> tuple[int | None, float | None]:
+    return run.readings, run.noise
+
+
 def summary_of(results: Results) -> Record:
     pairs, tank = results.counted(), results.tank
-    groups = _grouped(pairs, lambda run: run.object)
+    groups = by_object(pairs)
     return figures_of(pairs) | {
         "left_out": sum(bool(run.left_out) for run in results.study.runs),
         "not_run": sum(e.verdict == "not_run" and not run.left_out for run, e in results.of()),
@@ -105,6 +121,12 @@ def summary_of(results: Results) -> Record:
             for name, own in (groups.items() if tank else ())
             for band in _by_distance(own, tank.radius_mm if tank else 1.0)
         ],
+        "sweep": [
+            {"method": method, "readings": readings, "noise": noise, **figures_of(own)}
+            for method in results.study.methods
+            for (readings, noise), own in _grouped(results.counted(method), _swept).items()
+            if (readings, noise) != (None, None)
+        ],
         "methods": [
             {"method": method, **figures_of(results.counted(method))}
             for method in results.study.methods
@@ -115,5 +137,8 @@ def summary_of(results: Results) -> Record:
 def run_records(results: Results, method: str = "bayes") -> Iterator[Record]:
     for run, outcome in results.of(method):
         truth = {e: getattr(run, e) for e in ("name", "object", "x_mm", "y_mm", "across_mm")}
+        truth |= {"true_aspect": run.aspect, "true_orientation_deg": run.orientation_deg}
+        truth |= {"noise": run.noise}
+        found = {name: value for name, value in vars(outcome).items() if name != "blobs_mm"}
         source = {"file": Path(run.file).name, "frame": run.frame} if run.file else {}
-        yield truth | vars(outcome) | {"left_out": run.left_out} | source
+        yield truth | found | {"left_out": run.left_out} | source

@@ -9,7 +9,7 @@ from drivers.errors import InstrumentError
 from eitgui.answer.estimate import Estimate
 from eitgui.api import solve
 from eitgui.bench.profile import Profile
-from eitgui.bench.simulated import SimulatedBench, holding
+from eitgui.bench.simulated import SimulatedBench
 from eitgui.errors import InputError
 from eitgui.files.load import load
 from eitgui.inference.assumptions import Assumptions
@@ -20,11 +20,9 @@ from eitgui.session.journal.state import Measured, SessionState
 from eitgui.session.playback.replay import Replay
 from eitgui.session.running.session import Session
 from eitgui.session.running.stored import recording_of
-from eitgui.study.measuring import read_until_done
-from eitgui.study.outcome import Outcome, scored
-from eitgui.study.plan import Method, Run, Study
-
-_NEED_A_FRAME = {"chosen", "random", "all"}
+from eitgui.study.measuring import MOST_UNASKED, wants_a_reading
+from eitgui.study.outcome import Outcome, of_an_image, scored
+from eitgui.study.plan import IMAGES, NEED_A_FRAME, Method, Run, Study
 
 
 class RunReadings(NamedTuple):
@@ -52,15 +50,18 @@ def taken_in(state: SessionState, measured: Measured) -> RunReadings:
 
 def _simulated(task: Task, profile: Profile) -> RunReadings:
     run, study = task.run, task.study
-    profile = holding(profile, run.place_mm or 0j, run.described(profile.tank.radius_mm))
+    profile = run.on_the_simulator(profile)
     with Session(profile) as session:
         session.connect()
         assert isinstance(session.bench, SimulatedBench)
         session.bench.deal_noise(study.seed, task.number)
         session.prepare()
-        read_until_done(session, session.advance)
+        while len(session.state.readings) < MOST_UNASKED + (run.readings or 0):
+            if not wants_a_reading(session, run, study):
+                break
+            session.advance()
         own = session.present()
-        if not _NEED_A_FRAME & set(study.compare):
+        if not set(NEED_A_FRAME) & set(study.compare):
             return RunReadings(own, None)
         is_probe = profile.electrodes.kind == "probe"
         placements = session.baselines.candidates_deg[:: 10 if is_probe else 1]
@@ -76,6 +77,9 @@ def recorded(run: Run, study: Study) -> RunReadings:
         raise InputError("its row names no file")
     options = run.options or study.options
     options = replace(options, radius_mm=run.radius_mm or options.radius_mm)
+    options = replace(options, baseline_frame=run.baseline_frame or options.baseline_frame)
+    if run.frame and run.last_frame:
+        options = replace(options, mean_of_frames=(run.frame, run.last_frame))
     whole, frame = load(run.file, run.baseline or None, options).at(run.frame)
     if not whole.radius_mm:
         raise InputError(f"{run.file}: the tank's size is unknown; add a column radius_mm")
@@ -83,22 +87,29 @@ def recorded(run: Run, study: Study) -> RunReadings:
     stated = {name: e for name, e in vars(study.assumptions).items() if e != usual[name]}
     own = whole.only(frame)
     own = replace(own.assuming(replace(own.assumptions, **stated), 1), truths={})
-    return RunReadings(own, own)
+    if run.readings is None:
+        return RunReadings(own, own)
+    (replay := Replay(own, seed=study.seed)).take(run.readings)
+    return RunReadings(replay.recording(), own)
+
+
+def _whole(taken: RunReadings) -> Recording:
+    if taken.whole is None:
+        raise InputError("no whole frame was stored with this run")
+    return taken.whole
 
 
 def _estimate(taken: RunReadings, method: Method, task: Task) -> Estimate:
     study = task.study
     if method in ("bayes", "direct", "newton"):
         return solve(taken.own, method=method, seed=study.seed)
-    if taken.whole is None:
-        raise InputError("no whole frame was stored with this run")
     if method == "all":
-        return solve(taken.whole, seed=study.seed)
+        return solve(_whole(taken), seed=study.seed)
     if method == "chosen":
-        replay = Replay(taken.whole, seed=study.seed)
+        replay = Replay(_whole(taken), seed=study.seed)
     else:
-        replay = Replay(taken.whole, seed=study.seed + task.number, strategy="random")
-    replay.take(study.readings)
+        replay = Replay(_whole(taken), seed=study.seed + task.number, strategy="random")
+    replay.take(task.run.readings or study.readings)
     return replay.analyse().estimate
 
 
@@ -114,7 +125,11 @@ def work_out(task: Task) -> list[Outcome]:
         return [Outcome(name=run.name, method=e, problem=str(error)) for e in study.methods]
     for method in study.methods:
         try:
-            outcome = scored(run, method, _estimate(taken, method, task), taken.own.radius_mm or 1)
+            if method in IMAGES:
+                outcome = of_an_image(run, method, _whole(taken))
+            else:
+                estimate = _estimate(taken, method, task)
+                outcome = scored(run, method, estimate, taken.own.radius_mm or 1)
         except InputError as error:
             outcome = Outcome(name=run.name, method=method, problem=str(error))
         outcomes.append(outcome)

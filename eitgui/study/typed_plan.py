@@ -1,6 +1,8 @@
 """A study's runs from a table: of recordings with their truths, or of places to be measured."""
 
 import math
+import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -8,12 +10,22 @@ from eitgui.disk import naming
 from eitgui.errors import require
 from eitgui.files.readers.typed_tables import read_typed_table
 from eitgui.notices import notify
-from eitgui.settings import from_table
+from eitgui.read_options import frame_range
+from eitgui.settings import from_table, parse_number
 from eitgui.study.plan import Run, reason_in
 
-_TEXTS = ("name", "object", "file", "baseline", "material", "form", "left_out")
-_NUMBERS = ("x_mm", "y_mm", "across_mm", "diameter_mm", "radius_mm", "frame")
-_OF_A_RECORDING = ("baseline", "radius_mm", "frame")
+_TEXTS = ("name", "object", "file", "baseline", "material", "form", "left_out", "frame")
+_NUMBERS = (
+    "x_mm",
+    "y_mm",
+    "across_mm",
+    "diameter_mm",
+    "radius_mm",
+    "baseline_frame",
+    "aspect",
+    "orientation_deg",
+)
+_OF_A_RECORDING = ("baseline", "radius_mm", "frame", "baseline_frame")
 
 
 def _beside(plan: Path, name: str) -> str:
@@ -27,6 +39,10 @@ def _run_of(row: dict[str, Any], number: int, plan: Path) -> Run:
         agrees = row.setdefault("across_mm", diameter_mm) == diameter_mm
         require(agrees, "diameter_mm and across_mm are the same thing, and differ")
     of_a_file = Path(row.get("file", "").replace("\\", "/")).stem
+    if ends := frame_range(row.get("frame", "")):
+        row["frame"], row["last_frame"] = ends
+    elif "frame" in row:
+        row["frame"] = parse_number(row["frame"])
     frame = f"-{row['frame']:g}" if "frame" in row else ""
     row.setdefault("name", of_a_file + frame if of_a_file else str(number))
     row |= {name: _beside(plan, row[name]) for name in ("file", "baseline") if name in row}
@@ -50,3 +66,26 @@ def read_runs(path: Path) -> tuple[Run, ...]:
     if unused := [name for name in table.names if name not in used and any(table.texts(name))]:
         notify(f"{path}: passed over: {', '.join(unused)}. Its columns can be {', '.join(used)}.")
     return tuple(runs)
+
+
+def plan_table(runs: Sequence[Run], path: Path) -> list[Sequence[object]]:
+    """Return the rows that `read_runs` would read at this path."""
+
+    def from_there(name: str) -> str:
+        return name and Path(os.path.relpath(name, path.absolute().parent)).as_posix()
+
+    return [
+        ("name", "file", "frame", "baseline", "x_mm", "y_mm", "across_mm"),
+        *(
+            (
+                e.name,
+                from_there(e.file),
+                e.frame,
+                from_there(e.baseline),
+                e.x_mm,
+                e.y_mm,
+                e.across_mm,
+            )
+            for e in runs
+        ),
+    ]

@@ -30,6 +30,7 @@ SIMULATED = [
     probes.probes_ellipse,
     readers.random_layouts,
     studies.study_killed,
+    studies.study_gantry,
     studies.smallest_objects,
     studies.study_cores,
     speed.deep_step,

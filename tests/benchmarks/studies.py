@@ -15,10 +15,12 @@ from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.readings import Readings
 from eitgui.recording import Recording
 from eitgui.study.bench_figures import BenchFigures
+from eitgui.study.folder import StudyFolder
+from eitgui.study.plan import Study, at_each_place, object_named
 from tests.benchmarks.figures import at_least, at_most, between, show
 from tests.benchmarks.parallel import in_parallel
 from tests.quiet_tanks import empty_frames
-from tests.rigs import Rig
+from tests.rigs import GantryRig, Rig
 from tests.studies import OBJECTS, run_in_a_terminal
 from tests.tanks import miss, ring_placements, simulate
 
@@ -86,3 +88,27 @@ def smallest_objects():
     at_most("found at half the size", half, 0.1)
     at_least("  at that size", whole, 0.8)
     at_least("  at 1.3 times", more, 0.95)
+
+
+def study_gantry():
+    """200 places on an emulated source-meter, switch and printer, through ten kills."""
+    rng, kills = np.random.default_rng(0), 0
+    places = rng.uniform(25, 70, 200) * np.exp(2j * np.pi * rng.random(200))
+    runs = at_each_place([object_named("rod", OBJECTS["rod"], 100)], places.round(1).tolist())
+    with (
+        tempfile.TemporaryDirectory() as name,
+        GantryRig("marlin", "keithley2400", "agilent34970a") as rig,
+    ):
+        study = Study(runs=tuple(runs), profile=rig.profile, baseline_every=20)
+        (folder := StudyFolder(Path(name))).begin(study)
+        while kills < 10:
+            moves, delay_s = len(rig.path_mm) + rng.integers(10, 60), rng.choice([0, 0.3])
+
+            def is_time(moves=moves, delay_s=delay_s):
+                return len(rig.path_mm) >= moves and not time.sleep(delay_s * rng.random())
+
+            kills += run_in_a_terminal(rig, [folder.path], is_time) is None
+        summary = run_in_a_terminal(rig, [folder.path])["summary"]
+    at_least("runs found", summary["found"], 200)
+    at_most("the worst error, mm", summary["worst_error_mm"], 5)
+    at_most("moves while current flowed", np.count_nonzero(rig.amps), 0)

@@ -9,9 +9,9 @@ from eitgui.bench.profile import Connection
 from eitgui.errors import InputError
 from eitgui.files.toml_settings import load_profile
 from eitgui.study import plan
-from eitgui.study.figures import write_sheet
 from eitgui.study.folder import StudyFolder
 from eitgui.study.plan import Run, Study
+from eitgui.study.sheet import write_sheet
 from eitgui.study.typed_plan import read_runs
 from tests.tanks import ROOT
 

@@ -55,7 +55,13 @@ def test_recordings_give_the_errors_that_solve_does_and_a_folder_to_take_away(cl
     assert int.from_bytes((folder / "errors.png").read_bytes()[16:20]) == 850
     assert (folder / "places.pdf").read_bytes().startswith(b"%PDF")
     methods = (folder / "methods.txt").read_text("utf-8")
-    for fact in ("Instrument: not stated", f"eitgui {VERSION} (seed 0)", "Santosa"):
+    for fact in (
+        "3 runs at 3 known places",
+        "2 of the 3 runs were solved",
+        "lost could not",
+        f"eitgui {VERSION} (seed 0)",
+        "Santosa",
+    ):
         assert fact in methods
 
 
@@ -138,13 +144,13 @@ def test_a_switching_bench_is_told_what_goes_where_and_goes_on_after_a_kill(tmp_
     with Rig("sciospec", None, 10_000) as rig:
         save_profile(rig.profile, tmp_path / "bench.toml")
         words = ["--bench", tmp_path / "bench.toml", "--object", "rod", OBJECTS["rod"]]
-        words += ["--line", -50, 20, 50, 20, 3, "--baseline-every", 2, "--whole-frames"]
+        words += ["--line", -50, 50, 50, 50, 3, "--baseline-every", 2, "--whole-frames"]
         assert run_in_a_terminal(rig, [*words, "--output", tmp_path / "s"], (3, 0.3)) is None
         printed = run_in_a_terminal(rig, [tmp_path / "s", "--compare", "all"])
     assert [each["error_mm"] < 3 for each in printed["runs"] + printed["compared"]] == [True] * 6
     assert [each["readings"] for each in printed["compared"]] == [208] * 3
     methods = (tmp_path / "s" / "methods.txt").read_text("utf-8")
-    for fact in ("Sciospec", "Frequency: 10000 Hz", "1 mA", "empty tank: 2", "frame stored: 3"):
+    for fact in ("Sciospec", "1 mA (10000 Hz)", "measured 2 times", "stored with 3 runs"):
         assert fact in methods
 
 
@@ -168,7 +174,7 @@ def test_a_run_that_is_left_out_half_way_lends_no_reading_to_the_next(tmp_path):
             go_on_until(lambda: session.next_step().kind == "insert")
             assert session.state.readings == []
             assert session.next_step().text == (
-                "Run 1 of 2. Take the last object out. Put rod on place 1 (x = -20, y = 45 mm)."
+                "Run 1 of 2. Take the last object out. Put rod on place 2 (x = 35, y = -30 mm)."
             )
 
 

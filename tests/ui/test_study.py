@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pytest
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QLineEdit
+from PySide6.QtWidgets import QDialog, QLineEdit
 
 from eitgui.design.planner import Preferences
 from eitgui.files.choices import Choices
@@ -106,3 +106,17 @@ def test_what_was_chosen_for_one_recording_holds_for_it_alone(operator, pick, tm
     operator.menu("Open a study")
     dialog = operator.dialog(StudyDialog)
     assert [*map(float, column(dialog.runs, "Found y"))] == pytest.approx([30, -30], abs=1)
+
+
+@pytest.mark.figures
+def test_a_figure_for_print_has_the_key_of_the_disc(operator, pick, tmp_path):
+    operator.menu("Simulated dipole")
+    operator.measure_dipoles(0, 90, 270, 45, 180)
+    operator.open_tab(refine := operator.window.tabs.refine)
+    operator.click(refine.newton_button)
+    path = pick(tmp_path / "figure.svg")
+    operator.menu("Figure for print")
+    operator.dialog(QDialog).accept()
+    operator.settle()
+    for name in ("dipoles", "circles", "estimate", "95% region", "Newton", "truth"):
+        assert name in path.read_text("utf-8")

@@ -25,7 +25,7 @@ from eitgui.physics.readings import Dipoles
 from eitgui.progress import Progress, unwatched
 
 _WIDEST_DIPOLE_DEG = 30.0
-_WEAK_REFLECTION = 0.15  # a conductivity within about 30% of the water's
+WEAK_REFLECTION = 0.15  # a conductivity within about 30% of the water's
 _OF_SHAPE = ("aspect", "orientation_deg", "a1", "a2")
 
 
@@ -55,7 +55,7 @@ def why_not_the_formulas(problem: Problem) -> str:
         return ""
     if as_dipoles(problem) is None:
         needs = "a narrow probe"
-    elif abs(problem.assumptions.reflections[0]) > _WEAK_REFLECTION:
+    elif abs(problem.assumptions.reflections[0]) > WEAK_REFLECTION:
         needs = "an object that is stated to conduct nearly as the water does"
     else:
         return ""

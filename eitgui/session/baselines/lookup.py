@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -42,6 +43,7 @@ def _spellings(placement: Placement) -> Iterator[tuple[Key, float]]:
         yield from (((*drive, *sense[::-1]), -1), ((*sense[::-1], *drive), -1))
 
 
+@lru_cache(maxsize=2**15)
 def _unrotated(angles_deg: Key, mirror: float = 1.0) -> Key:
     return tuple(round((mirror * (angle - angles_deg[0])) % 360, 3) % 360 for angle in angles_deg)
 

@@ -64,6 +64,11 @@ class Session(Connected, Loop):
 
     has_a_plan = False  # which says what goes in, so that the operator need not
 
+    @property
+    def needs_no_hand(self) -> bool:
+        """Whether even the object goes in and out by itself."""
+        return self.profile.is_simulated
+
     def __init__(self, profile: Profile | None, path: Path | str | None = None) -> None:
         Loop.__init__(self)
         checked("profile", profile, Profile, optional=True)

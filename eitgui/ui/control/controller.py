@@ -13,6 +13,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from drivers.errors import InstrumentError, StoppedError
 from eitgui import ledger
 from eitgui.answer.comparison import Kept
+from eitgui.answer.marks import Overlay
 from eitgui.bench.base import CurrentMayFlowError, Output
 from eitgui.bench.connect import PORT_DOUBTS
 from eitgui.bench.left_on import sources_left_on
@@ -24,7 +25,6 @@ from eitgui.session.loop import Angles, Loop
 from eitgui.session.playback.replay import Replay
 from eitgui.session.running.session import Session
 from eitgui.ui.control.worker import Job, Worker
-from eitgui.ui.display.overlays import Overlay
 from eitgui.ui.display.snapshot import Snapshot, take_snapshot
 
 T = TypeVar("T")

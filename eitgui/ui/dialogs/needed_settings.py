@@ -33,7 +33,8 @@ def _of_the_instruments(chosen: Mapping[str, Mapping[str, Any]]) -> Needed:
         needed[role] = own if is_wired and not is_a_board else ()
     own = ("dip_mm", "settle_s") if chosen["stage"]["moves"] == "place" else ("travel_deg",)
     motor = ("driver", "port", *own) if chosen["stage"]["driver"] else ("driver",)
-    can_move = chosen["electrodes"]["kind"] == "probe" or chosen["stage"]["driver"]
+    switches = is_a_board or (is_wired and chosen["switch"]["driver"])  # so a gantry is of use
+    can_move = chosen["electrodes"]["kind"] == "probe" or chosen["stage"]["driver"] or switches
     needed["stage"] = ("moves", *(motor if is_wired else ())) if can_move else ()
     needed["stream"] = None if driver == STREAM else ()
     needed["board"] = None if driver == BOARD else ()

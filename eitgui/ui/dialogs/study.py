@@ -30,6 +30,7 @@ from eitgui.study.folder import PLAN, REPORT, SHEET, StudyFolder, is_a_study
 from eitgui.study.measuring import StudySession
 from eitgui.study.plan import Method, Run, Study
 from eitgui.study.results import results_of
+from eitgui.study.series import runs_in_a_folder
 from eitgui.study.summary import summary_of
 from eitgui.study.typed_plan import read_runs
 from eitgui.study.writing import write_results
@@ -54,7 +55,7 @@ def _worked_out(folder: StudyFolder, progress: Progress) -> _Shown:
         results = results_of(folder.load(), folder, progress)
         write_results(results, folder.path, PrintSize())
     summary = summary_of(results)
-    tables = {"Runs": prose.runs_table(results)} | prose.summary_tables(summary)
+    tables = {"Runs": prose.runs_table(results)} | prose.summary_tables(summary, results.study)
     return _Shown(prose.headline(summary), tables, pictures_of(figures_for(results)))
 
 
@@ -72,7 +73,7 @@ class StudyDialog(FormDialog):
         self.tables.addTab(self.runs, "Runs")
         self.compare = {
             method: check_box(
-                prose.METHODS[method].format(study.readings).removeprefix("the "),
+                prose.method_name(method, study),
                 lambda _: self.attempt(self._compare),
             )
             for method in get_args(Method)[1:]
@@ -152,7 +153,9 @@ class StudyDialog(FormDialog):
 
     def _compare(self) -> None:
         wanted = tuple(method for method, box in self.compare.items() if box.isChecked())
-        self._change(replace(self._folder.load(), compare=wanted))
+        study = replace(self._folder.load(), compare=wanted)
+        study.check_it_can_compare()
+        self._change(study)
 
     def _chosen_name(self) -> str:
         if (item := self.runs.item(self.runs.currentRow(), 0)) is None:
@@ -200,7 +203,8 @@ def _as_last_open(run: Run) -> Run:
 
 
 def _folder_for(window: QWidget, controller: Controller, table: Path) -> StudyFolder | None:
-    study = Study(name=table.stem, runs=tuple(map(_as_last_open, read_runs(table))))
+    runs = runs_in_a_folder(table) if table.is_dir() else read_runs(table)
+    study = Study(name=table.stem, runs=tuple(map(_as_last_open, runs)))
     if not any(run.file for run in study.runs):
         if controller.session is None:
             raise InputError(f"{table}: it names no file; open the bench that is to measure it")
@@ -227,6 +231,12 @@ def open_a_study(window: QWidget, controller: Controller) -> None:
         folder = StudyFolder.at(path) if is_a_study(path) else _folder_for(window, controller, path)
         if folder:
             StudyDialog(window, controller, folder).show()
+
+
+def study_a_series(window: QWidget, controller: Controller) -> None:
+    series = file_prompts.ask_for_folder(window, "A folder whose names hold the places")
+    if series and (folder := _folder_for(window, controller, series)):
+        StudyDialog(window, controller, folder).show()
 
 
 def show_the_study(window: QWidget, controller: Controller) -> None:

@@ -37,7 +37,7 @@ class StudyPlanDialog(FormDialog):
         self.objects = QPlainTextEdit(f"rod: plastic {round(profile.tank.radius_mm / 3)} mm")
         self.objects.setTabChangesFocus(True)
         self.objects.setFixedHeight(4 * self.objects.fontMetrics().height())
-        self.objects.setToolTip("One a line, as name: material, form and size across")
+        self.objects.setToolTip("One a line, as name: material, form, and 30 mm or 48x24 mm at 30")
         self.kind, self.places = QComboBox(), QLineEdit()
         self.kind.addItems(list(_KINDS))
         self.repeats = QSpinBox(minimum=1, maximum=1000)
@@ -47,6 +47,9 @@ class StudyPlanDialog(FormDialog):
         self.baseline_every.setSpecialValueText("never again")
         self.shuffle = QCheckBox("In a random order")
         self.whole_frames = QCheckBox("Store a whole frame with each run")
+        self.readings, self.noise = QLineEdit(), QLineEdit()
+        self.readings.setPlaceholderText("Until precise; or a run for each of, say, 6 8 12")
+        self.noise.setPlaceholderText("As the bench has; or shares of the signal: 0.001 0.01")
         self.view, self.total = PlacesView(profile), label()
         fields = QWidget()
         self._lay_out(QFormLayout(fields))
@@ -63,6 +66,8 @@ class StudyPlanDialog(FormDialog):
         for signal in (
             self.objects.textChanged,
             self.places.textChanged,
+            self.readings.textChanged,
+            self.noise.textChanged,
             self.repeats.valueChanged,
             self.kind.currentIndexChanged,
         ):
@@ -74,6 +79,9 @@ class StudyPlanDialog(FormDialog):
         form.addRow("Objects", self.objects)
         form.addRow("Places", self.kind)
         form.addRow("", self.places)
+        form.addRow("Readings", self.readings)
+        if self._profile.is_simulated:
+            form.addRow("Noise", self.noise)
         form.addRow("Repeats", self.repeats)
         form.addRow("", self.shuffle)
         if not self._profile.is_simulated:
@@ -101,7 +109,13 @@ class StudyPlanDialog(FormDialog):
         ]
         require(bool(objects), "name at least one object")
         runs = plan.at_each_place(objects, self._places_mm(objects))
+        if counts := parse_numbers(self.readings.text()):
+            runs = plan.swept(runs, "readings", counts)
+        if sds := parse_numbers(self.noise.text()):
+            runs = plan.swept(runs, "noise", sds)
+        has_frames = self._profile.is_simulated or self.whole_frames.isChecked()
         return Study(
+            compare=("random",) if counts and has_frames else (),
             name=name,
             runs=plan.repeated(runs, self.repeats.value(), 0 if self.shuffle.isChecked() else None),
             profile=self._profile,

@@ -7,16 +7,14 @@ from PySide6.QtGui import QColor
 from eitgui.answer.words import LEAD_NAMES
 from eitgui.arrays import Complexes
 from eitgui.physics.placement import Placement, rim_point
-from eitgui.physics.wall import FURTHEST_PLACE, Wall
+from eitgui.physics.wall import FURTHEST_PLACE
 from eitgui.session.loop import Angles
 from eitgui.ui.disc.legend import paint_legend
-from eitgui.ui.disc.painter import DASHED, DASHED_FROM, DOTTED, SOLID, DiscPainter
+from eitgui.ui.disc.painter import DASHED, SOLID, DiscPainter
 from eitgui.ui.disc.scene import Scene, lead_positions
-from eitgui.ui.display.overlays import Overlay
 from eitgui.ui.display.snapshot import Snapshot
 from eitgui.ui.parts.theme import colour, lead_colours
 
-_RECENT_PLACEMENTS = 12
 _GAIN_HEIGHT = 0.09
 
 
@@ -33,67 +31,9 @@ def _tank(pen: DiscPainter, scene: Scene) -> None:
             pen.hatch(layer, layer.blind, colour("text", 60))
 
 
-def _overlay(pen: DiscPainter, overlay: Overlay, wall: Wall) -> None:
-    ink = colour(overlay.ink)
-    for index, step in enumerate(overlay.steps):
-        pen.style(colour(overlay.ink, 70 + 90 * index // len(overlay.steps)), 1)
-        pen.polygon(step.outline(64).tolist())
-    pen.style(ink, 1.2)
-    pen.line(each.centre for each in (*overlay.steps, *overlay.outlines) if overlay.steps)
-    pen.style(ink, 1.2, DASHED)
-    for region in overlay.regions:
-        pen.polygon(region.outline(64).tolist())
-    pen.style(ink, 2.2)
-    for outline in overlay.outlines:
-        pen.polygon(outline.outline(64).tolist())
-    for placement in overlay.placements:
-        ends = wall.point(placement, -0.03).tolist()
-        for pair, dashes in ((ends[:2], SOLID), (ends[2:], DASHED)):
-            pen.style(ink, 1.5, dashes)
-            pen.line(pair)
-        pen.dots(ends, ink)
-
-
 def _estimate(pen: DiscPainter, scene: Scene, snapshot: Snapshot) -> None:
-    if "circles" in scene.layers and snapshot.located:
-        pen.style(colour("text", 190), 1)
-        for arc in snapshot.located.circles:
-            pen.line(arc.tolist())
-    for path in scene.paths:
-        for name, width in (("base", 4.5), ("other", 2.2)):  # it must show over any image
-            pen.style(colour(name), width)
-            pen.line(path)
-    estimate = snapshot.estimate
-    for kept in scene.kept:
-        for found in kept.objects:
-            pen.style(colour("text", 150), 1.4, DASHED)
-            pen.polygon(found.edge.tolist())
-            pen.text(found.ellipse.centre, kept.mark, colour("text", 190))
-    ink, over_image = colour(scene.estimate_ink), scene.has_an_image
-    for number, found in enumerate(estimate.to_draw, start=1):
-        pen.style(ink, 0.7)
-        for bound in found.outline_bounds or ():
-            pen.polygon(bound.tolist())
-        fill = None if over_image or not found.is_sure else colour("estimate", 55)
-        pen.style(ink, 2.2, SOLID if found.is_sure else DASHED, fill)
-        pen.polygon(found.edge.tolist())
-        if estimate.verdict == "several":
-            label = f"{number}" if found.is_sure else f"{number}?"
-            pen.text(found.ellipse.centre + (13 + 13j) / pen.scale, label, colour("text"))
-    for region in estimate.regions:
-        pen.style(colour("region"), 2, DASHED if region.a1 > DASHED_FROM else SOLID)
-        pen.polygon(region.outline(64).tolist())
-    for overlay in scene.overlays:
-        _overlay(pen, overlay, scene.wall)
-    for truth in scene.truths:
-        pen.style(colour("truth"), 2.2, DOTTED)
-        pen.polygon(truth.outline(64).tolist())
-    for stated in snapshot.truths:
-        pen.style(colour("truth"), 2.2, DOTTED)
-        pen.circle(stated.centre, (stated.radius or 0.0) * pen.scale)
-        pen.style(colour("truth"), 2.2)
-        for arm in (5 + 5j, 5 - 5j):
-            pen.line(stated.centre + side * arm / pen.scale for side in (-1, 1))
+    for each in scene.in_the_water:
+        pen.mark(each)
     given = snapshot.result.answer.objects or () if snapshot.result else ()
     for mark in [each.centre for each in given] or scene.marks:
         pen.text(mark, "✚", colour("text"))
@@ -103,14 +43,8 @@ def _estimate(pen: DiscPainter, scene: Scene, snapshot: Snapshot) -> None:
 
 
 def _taken(pen: DiscPainter, scene: Scene, snapshot: Snapshot) -> None:
-    recent = [entry for entry in snapshot.entries[-_RECENT_PLACEMENTS:] if not entry.excluded]
-    is_filled = any(not layer.is_density for layer, _ in scene.fields)
-    if scene.on_ring and not is_filled and len(snapshot.entries) <= 5 * _RECENT_PLACEMENTS:
-        for entry in recent:
-            ends = scene.wall.point(entry.angles_deg).tolist()
-            for pair, dashes in ((ends[:2], SOLID), (ends[2:], DASHED)):
-                pen.style(colour("text", 45), 1, dashes)
-                pen.line(pair)
+    for each in scene.recent_placements:
+        pen.mark(each)
     pen.style(colour("text"), 1.3, fill=colour("base"))
     rises = dict(snapshot.estimate.tank.stagger)
     for angle_deg in snapshot.recording.ring_deg.tolist():

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from eitgui.answer.words import length_unit
-from eitgui.ui.disc.painter import DASHED, DASHED_FROM, DOTTED, SOLID, DiscPainter, field_image
+from eitgui.ui.disc.painter import DASHES, SOLID, DiscPainter, field_image
 from eitgui.ui.disc.scene import Scene
 from eitgui.ui.disc.side_view import paint_found, paint_vessel
 from eitgui.ui.display.snapshot import Snapshot
@@ -28,18 +28,14 @@ class Key(NamedTuple):
 def keys_of(scene: Scene, snapshot: Snapshot) -> list[Key]:
     """One for each thing that is drawn, in its own ink."""
     estimate, text, result = snapshot.estimate, colour("text"), snapshot.result
-    wide = any(each.a1 > DASHED_FROM for each in estimate.regions)
     suggested = bool(scene.placement) and not (scene.placement_is_own or snapshot.by_hand)
     by_hand = bool(snapshot.leads and scene.placement and scene.on_ring)
-    circles = "circles" in scene.layers and snapshot.located and snapshot.located.circles
+    named = {
+        e.name: Key(e.name, colour(e.ink, e.alpha), DASHES[e.dashes], min(e.width_px, 2))
+        for e in scene.in_the_water
+    }
     keys = [
-        (estimate.to_draw, Key("estimate", colour(scene.estimate_ink))),
-        (estimate.regions, Key("95% region", colour("region"), DASHED if wide else SOLID)),
-        *((True, Key(each.name, colour(each.ink))) for each in scene.overlays),
-        (scene.truths or snapshot.truths, Key("truth", colour("truth"), DOTTED)),
-        (scene.kept, Key("earlier", colour("text", 150), DASHED)),
-        (any(scene.paths), Key("track", colour("other"))),
-        (circles, Key("circles", colour("text", 190), width=1)),
+        *((key.text, key) for key in named.values()),
         (suggested, Key("suggestion", colour("suggestion"))),
         (scene.rim_gain, Key("gain", colour("suggestion", 110), width=7)),
         (scene.hatched, Key("not seen", colour("text", 160), "▨")),

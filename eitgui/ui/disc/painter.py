@@ -7,12 +7,13 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPainterPath, QPen, QPolygonF
 
+from eitgui.answer.marks import Mark
 from eitgui.arrays import Floats, Mask
 from eitgui.ui.display.layers import Field
 from eitgui.ui.parts.theme import colour
 
 SOLID, DASHED, DOTTED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
-DASHED_FROM = 0.04  # a smaller region has no room for dashes
+DASHES = {"-": SOLID, "--": DASHED, ":": DOTTED}
 
 
 def polar(radius: float, angle_deg: float) -> complex:
@@ -82,6 +83,25 @@ class DiscPainter:
         box = QRectF(self.at(z) - QPointF(60, 15), self.at(z) + QPointF(60, 15))
         self.painter.drawText(box, Qt.AlignmentFlag.AlignCenter, words)
         self.painter.restore()
+
+    def mark(self, mark: Mark) -> None:
+        ink, points = colour(mark.ink, mark.alpha), np.asarray(mark.points).tolist()
+        fill = colour(mark.ink, 55) if mark.is_filled else None
+        self.style(ink, mark.width_px, DASHES[mark.dashes], fill)
+        match mark.kind:
+            case "line":
+                self.line(points)
+            case "outline":
+                self.polygon(points)
+            case "dots":
+                self.dots(points, ink)
+            case "cross":
+                for arm in (5 + 5j, 5 - 5j):
+                    self.line(points[0] + side * arm / self.scale for side in (-1, 1))
+            case _:
+                self.text(
+                    points[0] + (13 + 13j) * (mark.kind == "tag") / self.scale, mark.words, ink
+                )
 
     def image(self, field: Field, image: QImage) -> None:
         self.painter.drawImage(QRectF(self.at(field.top_left), self.at(field.bottom_right)), image)

@@ -4,15 +4,18 @@ from dataclasses import dataclass, field
 
 from PySide6.QtGui import QImage
 
+from eitgui.answer import marks as marking
 from eitgui.answer.comparison import Kept
+from eitgui.answer.marks import Overlay
 from eitgui.arrays import Floats
 from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.wall import ROUND, Wall
 from eitgui.session.loop import Angles
 from eitgui.ui.disc.viewport import Viewport
 from eitgui.ui.display.layers import Field
-from eitgui.ui.display.overlays import Overlay
 from eitgui.ui.display.snapshot import Snapshot
+
+_RECENT_PLACEMENTS = 12
 
 
 @dataclass
@@ -53,9 +56,28 @@ class Scene:
         return [layer for layer in each if layer and layer.blind is not None and layer.blind.any()]
 
     @property
-    def estimate_ink(self) -> str:
-        """Blue would be lost on the image."""
-        return "text" if self.has_an_image else "estimate"
+    def in_the_water(self) -> list[marking.Mark]:
+        if (snapshot := self.snapshot) is None:
+            return []
+        located = snapshot.located if "circles" in self.layers else None
+        return [
+            *marking.of_circles(located.circles if located else ()),
+            *marking.of_tracks(self.paths),
+            *marking.of_earlier(self.kept),
+            *marking.of_the_estimate(snapshot.estimate, self.has_an_image),
+            *(mark for overlay in self.overlays for mark in overlay.marks(self.wall)),
+            *marking.of_truths(snapshot.truths, self.truths),
+        ]
+
+    @property
+    def recent_placements(self) -> list[marking.Mark]:
+        """None where they would only clutter it."""
+        entries = self.snapshot.entries if self.snapshot else []
+        is_filled = any(not layer.is_density for layer, _ in self.fields)
+        if is_filled or not self.on_ring or len(entries) > 5 * _RECENT_PLACEMENTS:
+            return []
+        recent = [each.angles_deg for each in entries[-_RECENT_PLACEMENTS:] if not each.excluded]
+        return [*marking.of_placements(recent, self.wall)]
 
     @property
     def on_ring(self) -> bool:

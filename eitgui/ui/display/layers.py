@@ -1,17 +1,19 @@
 """Fields over the tank and round its rim, as arrays to draw."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from eitgui.answer.found import Found
 from eitgui.arrays import Complexes, Floats, Mask
 from eitgui.design.planner import Suggestion
 from eitgui.inference.image import Image, pixel_centres
 from eitgui.inference.verdict.resolution import unread_arc_deg, would_be_missed
 from eitgui.inference.verdict.summary import Summary
 from eitgui.inference.verdict.thresholds import SMALL_RADIUS
-from eitgui.physics import dipole
+from eitgui.physics import dipole, polygon
 from eitgui.physics.placement import Placement, halfway_deg, pair_potential, sensitivity
 from eitgui.physics.wall import Wall
 from eitgui.session.loop import Angles
@@ -86,7 +88,7 @@ def density_field(summary: Summary) -> Field:
     )
 
 
-def blind_field(summary: Summary) -> Field | None:
+def blind_field(summary: Summary, objects: Sequence[Found]) -> Field | None:
     """Where a further object could hide, if part of the ring was not read. It has no values."""
     found, wall = summary.shown[0], summary.problem.tank.wall
     if summary.problem.channels.are_dipoles or not unread_arc_deg(found):
@@ -96,6 +98,8 @@ def blind_field(summary: Summary) -> Field | None:
     places = pixels[wall.clearance(pixels) > 1.2 * SMALL_RADIUS]
     nearest = np.abs(pixels[..., None] - places).argmin(axis=-1)
     blind = would_be_missed(found, places)[nearest]
+    for each in objects:  # nothing else can be there
+        blind &= ~polygon.are_inside(each.edge, pixels.ravel()).reshape(blind.shape)
     return _over_the_tank(Field(np.zeros((0, 0)), 0, 0, "", ("", ""), blind=blind), wall)
 
 

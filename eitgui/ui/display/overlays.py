@@ -1,25 +1,13 @@
 """Outlines that are drawn on the disc beside the estimate."""
 
-from typing import NamedTuple
-
 import numpy as np
 
+from eitgui.answer.marks import Overlay
 from eitgui.inference.paper.newton import NewtonRun
-from eitgui.physics.ellipse import Ellipse
-from eitgui.physics.placement import Placement
 from eitgui.training.debrief import Better
 from eitgui.training.marks import answers_in
 
 _MOST_STEPS = 12
-
-
-class Overlay(NamedTuple):
-    name: str  # in the key
-    ink: str
-    outlines: tuple[Ellipse, ...]
-    steps: tuple[Ellipse, ...] = ()  # on the way there, which are fainter
-    regions: tuple[Ellipse, ...] = ()
-    placements: tuple[Placement, ...] = ()
 
 
 def of_newton(run: NewtonRun) -> Overlay | None:

@@ -8,6 +8,7 @@ import numpy as np
 from eitgui.answer.card import Card, card_of
 from eitgui.answer.comparison import Kept
 from eitgui.answer.estimate import Estimate
+from eitgui.answer.marks import Overlay
 from eitgui.answer.truth import Truth
 from eitgui.arrays import Complexes, Floats
 from eitgui.bench.left_on import Source
@@ -41,7 +42,7 @@ from eitgui.ui.display import layers
 from eitgui.ui.display.flags import without_flags
 from eitgui.ui.display.marginals import Marginal, marginals_of
 from eitgui.ui.display.materials import Trade, trade_of
-from eitgui.ui.display.overlays import Overlay, of_the_better_way
+from eitgui.ui.display.overlays import of_the_better_way
 from eitgui.ui.display.withholding import withheld
 
 _REFINEMENTS: dict[Offer, Goal] = {"refine_shape": "shape", "refine_material": "material"}
@@ -302,7 +303,9 @@ def take_snapshot(loop: Loop, with_image: bool = False, imager: Imager | None = 
         by_hand=by_hand is not None,
         located=located,
         marginals=marginals_of(analysis.summary) if in_doubt else {},
-        unseen=layers.blind_field(analysis.summary) if analysis.estimate.objects else None,
+        unseen=layers.blind_field(analysis.summary, analysis.estimate.to_draw)
+        if analysis.estimate.objects
+        else None,
         density=layers.density_field(analysis.summary)
         if len(analysis.estimate.regions) == 1
         else None,

@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 from eitgui.answer.estimate import Estimate
+from eitgui.answer.marks import Overlay
 from eitgui.answer.words import NUMBERS, length_unit
 from eitgui.inference.verdict.found import found_from
 from eitgui.inference.verdict.samples import reported
 from eitgui.session.loop import Analysis
 from eitgui.training.scenario import Scenario
-from eitgui.ui.display.overlays import Overlay
 
 _FEWEST_TO_FIT = 6  # readings, for each object
 

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 from eitgui.answer.card import card_of
 from eitgui.answer.estimate import Estimate
 from eitgui.answer.found import Found
+from eitgui.answer.marks import Overlay
 from eitgui.answer.methods import methods_table
 from eitgui.inference.paper.newton import NewtonRun, NewtonSettings
 from eitgui.inference.paper.steps import (
@@ -20,7 +21,7 @@ from eitgui.inference.paper.steps import (
 from eitgui.progress import Progress
 from eitgui.settings import parse_number
 from eitgui.ui.display.flags import without_flags
-from eitgui.ui.display.overlays import Overlay, of_newton
+from eitgui.ui.display.overlays import of_newton
 from eitgui.ui.display.snapshot import Snapshot
 from eitgui.ui.panels.panel import Panel
 from eitgui.ui.parts.widgets import (

@@ -20,6 +20,7 @@ from eitgui.session.playback.replay import Replay
 from eitgui.ui.control.controller import Controller
 from eitgui.ui.dialogs import file_prompts
 from eitgui.ui.dialogs.forms import edit_settings
+from eitgui.ui.disc.scene import Scene
 from eitgui.ui.display.snapshot import Snapshot
 from eitgui.ui.panels.track import TrackPanel
 from eitgui.ui.parts.picture import Picture, save_picture
@@ -37,8 +38,10 @@ EXPORTS = {
 
 
 class Exports:
-    def __init__(self, window: QWidget, controller: Controller, track: TrackPanel) -> None:
-        self._window, self._controller, self._track = window, controller, track
+    def __init__(
+        self, window: QWidget, controller: Controller, track: TrackPanel, scene: Scene
+    ) -> None:
+        self._window, self._controller, self._track, self._scene = window, controller, track, scene
         self._size = PrintSize()
 
     def _ask(self, what: str, name: str, kinds: str, of_a_frame: bool = True) -> Path | None:
@@ -90,11 +93,14 @@ class Exports:
         def write(size: PrintSize) -> None:
             self._size = size
             if snapshot and (path := self._ask("Figure", "figure.pdf", _FIGURES)):
-                answer = snapshot.estimate, kept, snapshot.truths
+                estimate = replace(snapshot.estimate, used_deg=snapshot.used_deg)
                 image = imager.image(snapshot.recording.frame()) if imager else None
-                self._write(path, lambda _: export_figure(path, size, *answer, image))
+                self._write(path, lambda _: export_figure(path, size, estimate, marks, image))
 
-        snapshot, kept = self._controller.snapshot, self._controller.to_compare
+        snapshot, marks = (
+            self._scene.snapshot,
+            self._scene.recent_placements + self._scene.in_the_water,
+        )
         imager = snapshot.imager if snapshot and self._controller.wants_image else None
         edit_settings(self._window, "A figure for print", self._size, write)
 

@@ -25,7 +25,7 @@ from eitgui.ui.dialogs.manual import ManualDialog
 from eitgui.ui.dialogs.ports import PortsDialog
 from eitgui.ui.dialogs.profile import ProfileDialog
 from eitgui.ui.dialogs.simulator import SimulatorDialog
-from eitgui.ui.dialogs.study import open_a_study, plan_a_study, show_the_study
+from eitgui.ui.dialogs.study import open_a_study, plan_a_study, show_the_study, study_a_series
 from eitgui.ui.dialogs.traffic import TrafficDialog
 from eitgui.ui.panels.readings_table import ReadingsTable
 from eitgui.ui.panels.tabs import Tabs
@@ -187,6 +187,7 @@ class Menus:
         for text, action in (
             ("&Plan a study…", plan_a_study),
             ("&Open a study…", open_a_study),
+            ("Study a &series…", study_a_series),
             ("&Results so far", show_the_study),
             ("&Know the bench…", know_the_bench),
         ):

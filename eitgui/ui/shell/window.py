@@ -70,7 +70,7 @@ class MainWindow(QMainWindow):
         self.hand, self.tabs = HandPanel(controller), Tabs(controller, self.trainer)
         self.what_goes_in = WhatGoesIn(controller)
         self.card = AnswerCard(controller)
-        self.exports = Exports(self, controller, self.tabs.track)
+        self.exports = Exports(self, controller, self.tabs.track, self.tank.disc.scene)
         self._lay_out()
         parts = self.files, self.exports, self.trainer, self.table, self.tank, self.tabs
         self.menus = Menus(self, controller, Parts(*parts, self.columns), theme)
