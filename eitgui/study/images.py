@@ -1,6 +1,7 @@
 """The standard reconstructions, by pyEIT itself: GREIT, and one step of Gauss–Newton."""
 
-from functools import lru_cache
+from copy import copy
+from functools import cache, lru_cache
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ from eitgui.physics.placement import MOST_RING_ELECTRODES, distinct_rows, senses
 from eitgui.physics.readings import Data, Readings
 from eitgui.physics.wiring import Wiring
 
-WEIGHTS = (1e-4, 1e-3, 1e-2, 1e-1, 1.0)  # of the regularisation
+WEIGHTS = (1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1, 1.0)  # of the regularisation
 THRESHOLDS = (0.25, 0.5, 0.75)  # of the image's extreme
 _MESH_STEP, _PIXELS = 0.07, 48
 _POWERS = {"greit": 0.2, "jac": 0.5}  # pyEIT's own, of the regularisation's diagonal
@@ -53,11 +54,12 @@ def _imager(method: str, placements: bytes) -> _Imager:
     protocol = PyEITProtocol(drives, wiring.electrodes[rows, 2:], np.ones(rows.size, bool))
     fixed = np.column_stack([wiring.points.real, wiring.points.imag])
     mesh = meshes.create(len(fixed), h0=_MESH_STEP, p_fix=fixed)
-    solvers = {weight: (GREIT if method == "greit" else JAC)(mesh, protocol) for weight in WEIGHTS}
-    for weight, solver in solvers.items():
-        solver.setup(
-            p=_POWERS[method], lamb=weight, perm=1, **({"n": _PIXELS} if method == "greit" else {})
-        )
+    solver, solvers = (GREIT if method == "greit" else JAC)(mesh, protocol), {}
+    solver.fwd.compute_jac = cache(solver.fwd.compute_jac)  # it is the same for each weight
+    pixels = {"n": _PIXELS} if method == "greit" else {}
+    for weight in WEIGHTS:
+        solver.setup(p=_POWERS[method], lamb=weight, perm=1, **pixels)
+        solvers[weight] = copy(solver)
     if method == "greit":
         places = (solver.xg + 1j * solver.yg).ravel()
         return _Imager(rows.ravel(), solvers, places, (np.abs(places) < 1) * (2 / _PIXELS) ** 2)

@@ -69,6 +69,13 @@ def of_an_image(run: Run, method: str, whole: Recording) -> Outcome:
     )
 
 
+def _is_a_bound(found: Found, run: Run) -> bool:
+    """The plan's material settles it. With none, it is as the answer itself says."""
+    if (ratio := conductivity_ratio(run.material)) is None:
+        return found.size_is_the_least
+    return found.material_source == "assumed" and 0 < ratio < math.inf
+
+
 def _with_the_shape(outcome: Outcome, run: Run, found: Found) -> Outcome:
     if not found.has_shape:
         return outcome
@@ -109,8 +116,7 @@ def scored(run: Run, method: str, estimate: Estimate, radius_mm: float) -> Outco
         found_across_mm=found.radius and 2 * radius_mm * found.radius,
         found_contrast=found.contrast,
         material_source=found.material_source,
-        size_is_a_bound=found.material_source == "assumed"
-        and conductivity_ratio(run.material) not in (0, math.inf),
+        size_is_a_bound=_is_a_bound(found, run),
     )
     outcome = _with_the_shape(outcome, run, found)
     if region := found.region:

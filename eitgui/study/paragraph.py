@@ -10,7 +10,7 @@ from eitgui.inference.assumptions import Assumptions, conductivity_ratio
 from eitgui.session.journal.state import SessionState
 from eitgui.session.running.account import account_of
 from eitgui.study.images import SETTINGS, THRESHOLDS, WEIGHTS
-from eitgui.study.plan import IMAGES, Method, Run, place_numbers
+from eitgui.study.plan import IMAGES, Run, place_numbers
 from eitgui.study.results import Results
 from eitgui.version import VERSION
 
@@ -203,24 +203,30 @@ def _comparisons(results: Results) -> str:
             )
             each.append(name + f" (an answer in {found} of {len(own)} runs)" * (found < len(own)))
     text = f"The posterior was compared, on the same runs, with {_listed(each)}. " if each else ""
-    return text + "".join(_of_an_image(results, e) for e in study.methods if e in IMAGES)
+    return text + _of_the_images(results)
 
 
-def _of_an_image(results: Results, method: Method) -> str:
-    if not any(outcome.blobs_mm for _, outcome in results.counted(method)):
+def _of_the_images(results: Results) -> str:
+    each, is_tuned = [], any(run.place_mm is not None for run, _ in results.counted())
+    for method in (e for e in results.study.methods if e in IMAGES):
+        if any(outcome.blobs_mm for _, outcome in results.counted(method)):
+            weight, removes_drift, threshold = SETTINGS[results.image_settings[method]]
+            each.append(
+                f"For {_RIVALS[method]} those were λ = {weight:g} and {threshold:.0%} of the "
+                f"extreme, with the drift {'divided out' if removes_drift else 'left in'}. "
+            )
+    if not each:
         return ""
-    weight, removes_drift, threshold = SETTINGS[results.image_settings[method]]
     how = (
         f"Of {len(WEIGHTS)} regularisations and {len(THRESHOLDS)} thresholds, with and without "
-        "the drift divided out, it was given those with the least median error against this "
-        "study's own truths, which favours it"
-        if any(run.place_mm is not None for run, _ in results.counted(method))
-        else "With no truths it had usual settings"
+        "the drift divided out, an image had the settings with the least median error against "
+        "this study's own truths, which favours it. "
+        if is_tuned
+        else "With no truths, an image had usual settings. "
     )
     return (
-        f"For {_RIVALS[method]} we used pyEIT {version('pyeit')} on whole frames, and took the "
-        f"centroid of the image beyond a threshold. {how}: λ = {weight:g}, {threshold:.0%} of "
-        f"the extreme, and the drift {'divided out' if removes_drift else 'left in'}. "
+        f"Images were made by pyEIT {version('pyeit')} from whole frames, and the centre was the "
+        f"centroid of the pixels beyond a threshold. {how}{''.join(each)}"
     )
 
 
@@ -246,7 +252,7 @@ def methods_paragraph(results: Results) -> str:
         f"{VERSION} (seed {study.seed}), which builds on {_PAPER}. "
     )
     text += " ".join(_priors(stated, results.tank.radius_mm if results.tank else 1.0))
-    text += " The true places were used only to score the answers. " + _comparisons(results)
+    text += " The estimator never saw the true places. " + _comparisons(results)
     if failed:
         named = failed[:10] + ["others"] * (len(failed) > 10)
         text += f"{_listed(named)} could not be read or solved. "

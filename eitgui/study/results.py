@@ -21,7 +21,7 @@ from eitgui.study.cores import on_every_core
 from eitgui.study.folder import SIMULATED, StudyFolder
 from eitgui.study.images import USUAL
 from eitgui.study.outcome import Outcome
-from eitgui.study.plan import IMAGES, Run, Study
+from eitgui.study.plan import IMAGES, WHOLE, Run, Study
 from eitgui.study.tasks import Task, recorded, taken_in, work_out
 from eitgui.version import VERSION
 
@@ -65,10 +65,11 @@ class Results:
         ]
 
     def counted(self, method: str = "bayes") -> list[tuple[Run, Outcome]]:
-        """Those that the summary is of."""
-        return [
-            (run, e) for run, e in self.of(method) if not run.left_out and e.verdict != "not_run"
-        ]
+        """Those that the summary is of. A frame that a sweep uses again counts once when whole."""
+        pairs = [(r, e) for r, e in self.of(method) if not r.left_out and e.verdict != "not_run"]
+        if method in WHOLE and self.study.profile is None and self.study.sweeps("readings"):
+            return [*{replace(r, name="-", readings=None): (r, e) for r, e in pairs}.values()]
+        return pairs
 
     @cached_property
     def tank(self) -> Layout | None:
