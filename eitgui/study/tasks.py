@@ -82,7 +82,7 @@ def recorded(run: Run, study: Study) -> RunReadings:
         options = replace(options, mean_of_frames=(run.frame, run.last_frame))
     whole, frame = load(run.file, run.baseline or None, options).at(run.frame)
     if not whole.radius_mm:
-        raise InputError(f"{run.file}: the tank's size is unknown; add a column radius_mm")
+        raise InputError(f"{run.file}: the tank's size is unknown; state its radius_mm")
     usual = vars(Assumptions())
     stated = {name: e for name, e in vars(study.assumptions).items() if e != usual[name]}
     own = whole.only(frame)

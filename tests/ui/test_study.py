@@ -3,11 +3,13 @@ import re
 import numpy as np
 import pytest
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QDialog, QLineEdit
+from PySide6.QtWidgets import QDialog, QLineEdit, QTableWidget
 
 from eitgui.design.planner import Preferences
 from eitgui.files.choices import Choices
 from eitgui.files.opening import Opening
+from eitgui.physics.boundary_integral import Anomaly
+from eitgui.physics.ellipse import Ellipse
 from eitgui.physics.placement import ring_angles_deg
 from eitgui.physics.readings import Readings
 from eitgui.read_options import ReadOptions
@@ -120,3 +122,19 @@ def test_a_figure_for_print_has_the_key_of_the_disc(operator, pick, tmp_path):
     operator.settle()
     for name in ("dipoles", "circles", "estimate", "95% region", "Newton", "truth"):
         assert name in path.read_text("utf-8")
+
+
+@pytest.mark.figures
+def test_a_series_is_shown_for_checking_and_takes_the_tanks_radius(operator, pick, tmp_path):
+    (series := tmp_path / "series").mkdir()
+    rod = Anomaly(Ellipse(0.35, -0.3, 0.18, 0.18), 0.0)
+    write_table(series / "rod_x35_y-30.csv", simulate([rod]))
+    pick(series)
+    operator.menu("Study a series")
+    plan = operator.dialog(QDialog)
+    assert plan.findChild(QTableWidget).item(0, 2).text() == "-30"
+    QTest.keyClicks(plan.findChild(QLineEdit), "100")
+    pick(tmp_path / "study")
+    plan.accept()
+    operator.settle()
+    assert "found in 1 of 1" in operator.dialog(StudyDialog).headline.text()

@@ -1,6 +1,6 @@
 """A study's runs against their truths, and what can be done with them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
@@ -24,6 +24,7 @@ from eitgui.files.writers.printing import PrintSize
 from eitgui.notices import notify
 from eitgui.progress import Progress
 from eitgui.read_options import ReadOptions
+from eitgui.settings import parse_number
 from eitgui.study import prose
 from eitgui.study.figures import figures_for
 from eitgui.study.folder import PLAN, REPORT, SHEET, StudyFolder, is_a_study
@@ -56,7 +57,8 @@ def _worked_out(folder: StudyFolder, progress: Progress) -> _Shown:
         write_results(results, folder.path, PrintSize())
     summary = summary_of(results)
     tables = {"Runs": prose.runs_table(results)} | prose.summary_tables(summary, results.study)
-    return _Shown(prose.headline(summary), tables, pictures_of(figures_for(results)))
+    why = next((f" {e.name}: {e.problem}" for _, e in results.counted() if e.problem), "")
+    return _Shown(prose.headline(summary) + why, tables, pictures_of(figures_for(results)))
 
 
 class StudyDialog(FormDialog):
@@ -202,8 +204,9 @@ def _as_last_open(run: Run) -> Run:
     return replace(run, options=options, baseline=run.baseline or chosen.opening.baseline or "")
 
 
-def _folder_for(window: QWidget, controller: Controller, table: Path) -> StudyFolder | None:
-    runs = runs_in_a_folder(table) if table.is_dir() else read_runs(table)
+def _folder_for(
+    window: QWidget, controller: Controller, table: Path, runs: Sequence[Run]
+) -> StudyFolder | None:
     study = Study(name=table.stem, runs=tuple(map(_as_last_open, runs)))
     if not any(run.file for run in study.runs):
         if controller.session is None:
@@ -228,15 +231,32 @@ def _folder_for(window: QWidget, controller: Controller, table: Path) -> StudyFo
 def open_a_study(window: QWidget, controller: Controller) -> None:
     kinds = f"A study, or a table of runs ({PLAN} *.csv *.tsv *.txt *.xlsx);;{file_prompts.ANY}"
     if path := file_prompts.ask_to_open(window, "Open a study", kinds):
-        folder = StudyFolder.at(path) if is_a_study(path) else _folder_for(window, controller, path)
+        folder = (
+            StudyFolder.at(path)
+            if is_a_study(path)
+            else _folder_for(window, controller, path, read_runs(path))
+        )
         if folder:
             StudyDialog(window, controller, folder).show()
 
 
 def study_a_series(window: QWidget, controller: Controller) -> None:
-    series = file_prompts.ask_for_folder(window, "A folder whose names hold the places")
-    if series and (folder := _folder_for(window, controller, series)):
-        StudyDialog(window, controller, folder).show()
+    """Its plan is shown first, since names can be misread."""
+    if not (series := file_prompts.ask_for_folder(window, "A folder whose names hold the places")):
+        return
+    runs, table, radius = runs_in_a_folder(series), plain_table("The plan"), QLineEdit()
+    rows = [[e.name, f"{e.x_mm:g}", f"{e.y_mm:g}", Path(e.baseline).name] for e in runs]
+    fill_table(table, ["Recording", "x (mm)", "y (mm)", "Baseline"], rows[:_MOST_ROWS])
+    radius.setPlaceholderText("As the recordings give it")
+
+    def begin() -> None:
+        stated = ReadOptions(radius_mm=parse_number(radius.text()) if radius.text() else None)
+        own = [replace(run, radius_mm=stated.radius_mm) for run in runs]
+        if folder := _folder_for(window, controller, series, own):
+            StudyDialog(window, controller, folder).show()
+
+    parts = [table, row(label("Tank radius (mm)"), radius)]
+    FormDialog(window, "Check the places that the names hold", parts, begin).open()
 
 
 def show_the_study(window: QWidget, controller: Controller) -> None:
