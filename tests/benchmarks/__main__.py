@@ -51,7 +51,7 @@ REAL = [
 ]
 EVERY = REAL + SIMULATED
 ON_MADE_TANKS = [outlines.outline_speed, speed.against_the_last_release]
-FOR_THE_DOCS = [accuracy.error_plot, screenshots.screenshots]
+FOR_THE_DOCS = [accuracy.error_plot, screenshots.screenshots, screenshots.animation]
 
 by_name = {each.__name__: [each] for each in EVERY + FOR_THE_DOCS}
 if unknown := set(sys.argv[1:]) - set(by_name):

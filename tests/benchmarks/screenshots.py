@@ -2,6 +2,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+from PIL import Image
 
 from eitgui import Recording, Session
 from eitgui.files.toml_settings import load_profile
@@ -105,3 +106,31 @@ def screenshots():
         operator.settle()
         operator.track()
         window.grab().save(str(folder / "track.png"))
+
+
+def animation():
+    """Writes the paper's experiment, as the README opens with it."""
+    with operated_window() as operator, tempfile.TemporaryDirectory() as scratch:
+        window, frames = operator.window, []
+
+        def shoot():
+            window.grab().save(name := str(Path(scratch, f"{len(frames)}.png")))
+            frames.append(Image.open(name).convert("RGB"))
+            frames[-1].thumbnail((1000, 1000), Image.Resampling.LANCZOS)
+
+        operator.menu("Light theme")
+        operator.menu("Simulated dipole")
+        operator.open_tab(window.tabs.locate)
+        for angle_deg in (0, 90, 270, 45, 180):
+            shoot()
+            operator.measure_dipoles(angle_deg)
+        operator.open_tab(window.tabs.refine)
+        shoot()
+        operator.click(window.tabs.refine.newton_button)
+        shoot()
+        operator.open_tab(window.tabs.design)
+        operator.click(window.tabs.design.utility_button)
+        shoot()
+    path = ROOT / "docs" / "images" / "experiment.gif"
+    frames = [each.quantize(method=Image.Quantize.FASTOCTREE) for each in frames]  # keeps thin inks
+    frames[0].save(path, save_all=True, append_images=frames[1:], duration=1800, loop=0)
