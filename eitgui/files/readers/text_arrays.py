@@ -2,6 +2,8 @@
 
 import re
 from collections import Counter
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +12,8 @@ from eitgui.files.meaning.arrays import Arrays
 from eitgui.files.meaning.column_names import are_known, names_in
 from eitgui.files.readers.lists import plain_number, read_lists
 from eitgui.files.readers.named_columns import read_named_columns
+from eitgui.files.readers.registry import reads
+from eitgui.read_options import ReadOptions
 
 _LABEL = re.compile(r"\s*[A-Za-z\[][^:=]{0,30}[:=](?=(?:[\s,;]*[-+.\d][^\s,;]*+){4})")
 _LIKE_A_NUMBER = re.compile(r"\s*[-+(]?\.?\d(?![\d.]*+[-/:]\d)")  # and not like a date or a time
@@ -101,3 +105,13 @@ def read_text_arrays(text: str) -> Arrays | None:
             )
     names = _column_names(text, rows_from, array.shape[1])
     return Arrays({"array": array if array.imag.any() else array.real}, tuple(notes), names)
+
+
+@reads(str, lambda text: text.startswith("# Created by Octave"))
+def read_octaves_text(text: str, options: ReadOptions) -> Arrays:
+    """One matrix reads as any other. The note is part of any later refusal."""
+    hint = "This is Octave's own text, whose names are not read; save it with: save -v7 FILE.mat"
+    with suppress(InputError):
+        if found := read_text_arrays(text):
+            return replace(found, notes=(*found.notes, hint))
+    raise InputError(hint)

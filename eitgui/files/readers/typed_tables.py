@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -39,18 +40,33 @@ def _column(position: int, name: str) -> Column:
     )
 
 
+def _is_a_row_of_units(words: list[str]) -> bool:
+    return bool(_MM_IN.keys() & words) and {*_MM_IN, "", "deg", "degrees"}.issuperset(words)
+
+
+def _with_unit(name: str, unit: str) -> str:
+    own = name.rpartition("_")[2]
+    if own in _MM_IN and unit in _MM_IN and own != unit:
+        raise InputError(f"the unit {unit} contradicts the column {name}")
+    unit = "deg" if name == "orientation" else unit  # a degree's sign is no word
+    return f"{name}_{unit}" if name and unit and own not in (*_MM_IN, "deg") else name
+
+
 def read_typed_table(path: Path, needed: Mapping[str, str]) -> Table:
     """The header has a name that fits each of the `needed` patterns, which are by column.
 
-    Lengths may be in mm, cm or m, as the column's name says; they are asked for as `name_mm`.
+    Lengths are asked for as `name_mm`. A column's name or a row of units may say mm, cm or m.
     """
     for rows, delimiter in _readings_of(read_bytes(path)):
         for index, header in enumerate(rows[:HEADER_WITHIN]):
-            names = [*map(name_of, header[1])]
+            names, body = [*map(name_of, header[1])], rows[index + 1 :]
+            if body and _is_a_row_of_units(units := [*map(name_of, body[0][1])]):
+                names = [_with_unit(*each) for each in zip_longest(names, units, fillvalue="")]
+                body = body[1:]
             if all(any(re.fullmatch(each, name) for name in names) for each in needed.values()):
                 columns = [_column(*each) for each in enumerate(names) if each[1]]
                 lengths = [name for name, *_ in columns if name.endswith("_mm")]
-                return Table(header, columns, lengths, rows[index + 1 :], delimiter, is_typed=True)
+                return Table(header, columns, lengths, body, delimiter, is_typed=True)
     raise InputError(f"line 1: no header names the columns {' and '.join(needed)}")
 
 
