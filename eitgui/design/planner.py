@@ -20,7 +20,7 @@ from eitgui.settings import Settings, setting
 
 _NOTHING_TO_GAIN_NATS = 0.03
 _FEWEST_TO_CHECK = 7  # readings, before any goes to look for a second object
-_WORTH_SETTLING = 0.01  # the chance of another count
+_WORTH_SETTLING = 0.001  # the chance of another count
 _PARTS_NATS = 0.2  # about the count: a reading that would tell so much is taken before stopping
 _MOST_FOR_SEVERAL = 40
 _SEARCH_BELOW_LOG_ODDS = 0.5  # with no sign of an anomaly, covering the tank comes first

@@ -35,7 +35,7 @@ _GEL_SDS, _STRAINED_SDS = 2.0, 2.0
 _NEARLY = 0.7  # of the least amount that is a fault
 _SLIP_SDS = 1.8
 _AT_THE_WALL, _SPECK = 0.15, 0.12  # the gap and the radius of a body that could mimic a fault
-_TWINS_LEAVE = 0.15  # of the signal
+_TWINS_LEAVE = 0.02  # of the signal
 _AS_LONG_AS_TWO = 0.55  # the log of an aspect
 
 
