@@ -95,18 +95,13 @@ def draw_marks(plan: Plan, marks: Sequence[Mark]) -> None:
 
 
 def draw_tank(axes: Any, estimate: Findings) -> Plan:
-    wall, rises = estimate.tank.wall, dict(estimate.tank.stagger)
-    plan, is_a_ring = (
-        Plan(axes, wall, estimate.radius_mm, estimate.ring_deg),
-        len(estimate.ring_deg),
-    )
-    for angle_deg in (estimate.ring_deg if is_a_ring else estimate.used_deg)[
-        :_MOST_MARKED
-    ].tolist():
+    wall, rises, ring_deg = estimate.tank.wall, dict(estimate.tank.stagger), estimate.ring_deg
+    plan, plain = Plan(axes, wall, estimate.radius_mm, ring_deg), None
+    if not len(ring_deg):  # so no numbers say what the dots are
+        ring_deg, plain = estimate.used_deg, "electrodes"
+    for angle_deg in ring_deg[:_MOST_MARKED].tolist():
         shape, label = _BY_RISE[int(np.sign(rises.get(angle_deg, 0)))]
-        plan.marks(
-            wall.point([angle_deg]), shape, color="black", label=label if is_a_ring else "dipoles"
-        )
+        plan.marks(wall.point([angle_deg]), shape, color="black", label=label or plain)
     return plan
 
 

@@ -120,7 +120,7 @@ def test_a_figure_for_print_has_the_key_of_the_disc(operator, pick, tmp_path):
     operator.menu("Figure for print")
     operator.dialog(QDialog).accept()
     operator.settle()
-    for name in ("dipoles", "circles", "estimate", "95% region", "Newton", "truth"):
+    for name in ("electrodes", "circles", "estimate", "95% region", "Newton", "truth"):
         assert name in path.read_text("utf-8")
 
 

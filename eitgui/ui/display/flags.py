@@ -11,7 +11,7 @@ _LABELS = {
     each.flag: "“{}”".format(re.sub(r" \(.*\)", "", each.about.label))
     for kind in (ReadOptions, Assumptions)
     for each in declared(kind).values()
-} | {"--baseline": "“Baseline”", "--frame": "the slider"}
+} | {"--baseline": "“Baseline”", "--frame": "the slider", "--whole-frames": "whole frames"}
 
 
 def without_flags(text: str) -> str:
