@@ -18,6 +18,7 @@ from eitgui.study.summary import by_object
 
 _INKS, _MARKERS = (BLUE, ORANGE, GREEN, PINK, GREY, "black"), "os^Dv"
 _MOST_OUTLINED = 30  # places
+_NO_ANSWER_MM = 1e12  # finite, since quantiles interpolate
 
 
 def _style(index: int) -> dict[str, Any]:
@@ -143,15 +144,13 @@ def draw_sweep(axes: Any, results: Results, name: str) -> None:
             is_level = name == "readings" and method in WHOLE
             value = getattr(run, name) * (100 if name == "noise" else 1)
             errors[0 if is_level else value].append(
-                np.inf if own.error_mm is None else max(own.error_mm, 1e-3)
+                _NO_ANSWER_MM if own.error_mm is None else max(own.error_mm, 1e-3)
             )
             values.add(value)
         if not errors:
             continue
-        ends = np.array(
-            [np.quantile(errors[e], [0.25, 0.5, 0.75], method="lower") for e in sorted(errors)]
-        )
-        low, middle, high = np.where(np.isinf(ends), np.nan, ends).T
+        ends = np.array([np.quantile(errors[e], [0.25, 0.5, 0.75]) for e in sorted(errors)])
+        low, middle, high = np.where(ends > _NO_ANSWER_MM / 10, np.nan, ends).T
         label = (
             "Chosen readings"
             if (method, name) == ("bayes", "readings")

@@ -146,7 +146,7 @@ def _stopping(results: Results, profile: Profile | None, runs: list[Run]) -> str
         "material": f"the contrast was known to {wanted.contrast_precision:g}",
     }[wanted.goal]
     fewest = results.study.fewest_readings
-    least = f", and it had {fewest} readings" * (fewest > 1)
+    least = f", with {fewest} readings at least" * (fewest > 1)
     return (
         f"{chosen}until {until} or little more could be gained{least}. "
         f"That took a median of {median} readings. "
