@@ -5,9 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from eitgui.arrays import Mask, median
+from eitgui.arrays import Floats, Integers, Mask, median
 from eitgui.inference.assumptions import Assumptions
 from eitgui.inference.model.calibration import Calibration, own_baselines
+from eitgui.inference.model.diagnosis import calibrate
 from eitgui.inference.model.faults import GROSS_FAULTS
 from eitgui.inference.model.faults.fault import Fault, Seen
 from eitgui.inference.model.no_baseline import LEAST_OFFSET, apparent_offset, with_modelled_baseline
@@ -17,9 +18,10 @@ from eitgui.inference.model.stagger import ring_in
 from eitgui.inference.model.survey import FEWEST_TO_JUDGE
 from eitgui.inference.search.explanation import Explanation
 from eitgui.inference.search.search import Search, ranked
-from eitgui.physics.placement import MOST_RING_ELECTRODES, distinct_rows
+from eitgui.physics.placement import MOST_RING_ELECTRODES, distinct_rows, empty_tank
 from eitgui.physics.readings import Readings
 from eitgui.physics.response import SKETCH
+from eitgui.physics.tank import FlatTank
 from eitgui.progress import Progress, unwatched
 
 _MOST_TO_SCREEN = 400  # baselines
@@ -41,8 +43,14 @@ def chances_of_faults(explanations: list[Explanation]) -> dict[Fault, float]:
 
 
 def _looks_faulty(data: Readings, rows: Mask, found: Calibration) -> bool:
+    """Learnt electrodes may have widened to suit a fault, so thin ones are tried too."""
     some = np.random.default_rng(0).permutation(np.flatnonzero(rows))[:_MOST_TO_SCREEN]
-    ohms, model = data.baseline_ohm[some], found.model[some]
+    thin = [empty_tank(data.placements_deg[some])] * isinstance(found.tank, FlatTank)
+    return any(_has_a_suspect(data, some, found, each) for each in (found.model[some], *thin))
+
+
+def _has_a_suspect(data: Readings, some: Integers, found: Calibration, model: Floats) -> bool:
+    ohms = data.baseline_ohm[some]
     signed = ohms * np.sign(found.per_ohm[some])
     sizes, ones = np.hypot(model, median(np.abs(model)) + 1e-12), np.ones(len(some))
     values = signed / abs(ohms_per_unit(signed, model)), model, model, ones, sizes
@@ -105,6 +113,10 @@ def with_a_sound_baseline(problem: Problem, earlier: Problem | None) -> tuple[Pr
     spoilt = np.any([rows for _, rows in suspects.values()], axis=0)
     rest = replace(data, baseline_ohm=np.where(spoilt, np.nan, data.baseline_ohm))
     mended = Problem(rest, problem.assumptions, earlier)
+    if found.is_a_plain_tank and mended.calibration and mended.calibration.strangeness:
+        # Without its largest readings, a ring of wide electrodes can pass for a poor board.
+        plain = calibrate(rest, problem.assumptions, learn_gains=False)
+        mended = Problem(rest, problem.assumptions, mended, calibration=plain)
     # Otherwise the fault does not explain the baseline, whatever else would.
     is_mended = mended.calibration and mended.calibration.is_a_plain_tank
     return (mended, suspects) if is_mended else (problem, {})
